@@ -1,0 +1,17 @@
+/* Comparisons that compile to one instruction, where fmin() is a call. */
+#ifndef FABINT_CLAMP_H
+#define FABINT_CLAMP_H
+
+static inline double smaller(double a, double b) {
+  return b < a ? b : a;
+}
+
+static inline double larger(double a, double b) {
+  return b > a ? b : a;
+}
+
+static inline double clamp(double x, double lower, double upper) {
+  return smaller(larger(x, lower), upper);
+}
+
+#endif

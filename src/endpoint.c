@@ -1,0 +1,192 @@
+#include "endpoint.h"
+#include "clamp.h"
+#include "root.h"
+#include <math.h>
+
+/* The error allowed in an endpoint, in standard errors. */
+#define ENDPOINT_TOLERANCE 1e-10
+/* The spacing of probes for a detached piece, in asinh(delta / scale). */
+#define PROBE_STEP 0.5
+
+/* If the centre lies beyond the standard interval, the interval stretches
+ * towards it and t is the region's far end. Otherwise t is the near end. */
+typedef struct {
+  model *test;
+  const level *regions;
+  group_position position;
+  bool stretched;
+  student_point anchor;
+} endpoint_search;
+
+static double endpoint_at(endpoint_search *search, double x) {
+  if (search->stretched) return level_far(search->regions, x);
+  return level_region(search->regions, x, &search->anchor).near.t;
+}
+
+/* Negative at x = 0, and zero where the observed statistic is on the edge. */
+static root_sample edge_condition(double x, void *context) {
+  endpoint_search *search = context;
+  const region ends = level_region(search->regions, x, &search->anchor);
+  const bool far = search->stretched;
+  const double t = far ? ends.far.t : ends.near.t;
+  const double t_slope = far ? ends.far_slope : ends.near_slope;
+  const double other_slope = far ? ends.near_slope : ends.far_slope;
+  const double unit = search->position.delta_per_se, sign = far ? -1 : 1;
+  const imbalance gap =
+      model_imbalance(search->test, t, far ? ends.near.t : ends.far.t,
+                      (search->position.centre - t) * unit);
+  const double slope = (gap.left_slope - gap.delta_slope * unit) * t_slope +
+                       gap.right_slope * other_slope;
+  return (root_sample){sign * gap.value, sign * slope,
+                       ENDPOINT_TOLERANCE / fabs(t_slope)};
+}
+
+/* Solves Pratt's condition, far - near = 2 |delta| / tau2, with the near end
+ * approximated by a hyperbola in the far end's excess g over its minimum. */
+static double first_guess(const endpoint_search *search) {
+  const level *regions = search->regions;
+  const double q = regions->two_sided.t, span = q - regions->one_sided.t;
+  const model *test = search->test;
+  const double spread =
+      test->kind == MODEL_MIXTURE ? test->tau2 + 0.1 : test->tau2;
+  const double per_score =
+      smaller(regions->two_sided.tail / regions->two_sided.density * 2.3, 1e3);
+  const double pull =
+      smaller(2 * search->position.delta_per_se / spread, 1e30) *
+      (test->uses_score ? per_score : 1);
+  const double excess = pull * fabs(search->position.centre - q);
+  /* linear g + bent span g / (g + span) = excess */
+  const double linear = search->stretched ? 1 + pull : 1;
+  const double bent = search->stretched ? 1 : 1 + pull;
+  const double b = (linear + bent) * span - excess;
+  const double root = sqrt(b * b + 4 * linear * excess * span);
+  const double g =
+      b > 0 ? 2 * excess * span / (b + root) : (root - b) / (2 * linear);
+  return search->stretched || !test->uses_score ? level_x_of_far(regions, q + g)
+                                                : g;
+}
+
+typedef struct {
+  double x, margin, slope; /* the margin is positive where the test accepts */
+} probe;
+
+static probe probe_at(endpoint_search *search, double x) {
+  const root_sample sample = edge_condition(x, search);
+  const double sign = search->stretched ? -1 : 1;
+  return (probe){x, sign * sample.value, sign * sample.slope};
+}
+
+static double margin_slope(double x, void *context) {
+  return probe_at(context, x).slope;
+}
+
+/* The top of a hump between two probes if it could reach zero, or else a. */
+static probe hump_between(endpoint_search *search, probe a, probe b) {
+  const double width = b.x - a.x;
+  const double rise = a.slope * width, fall = -b.slope * width;
+  if (!(rise > 0 && fall > 0 && larger(a.margin + rise, b.margin + fall) > 0))
+    return a;
+  double top = a.x;
+  interpolated_root(margin_slope, search, (root_point){a.x, a.slope},
+                    (root_point){b.x, b.slope}, 1e-6, &top);
+  return probe_at(search, top);
+}
+
+/* With t quantiles a mixture's tests can accept again beyond a root. Probes
+ * from the outermost possible end inwards, and moves *x to the outermost root.
+ */
+static fab_status extend_to_hull(endpoint_search *search, double *x) {
+  const level *regions = search->regions;
+  const double centre = search->position.centre;
+  const double scale =
+      sqrt(1 + search->test->tau2) / search->position.delta_per_se;
+  const double end = larger(centre, regions->two_sided.t);
+  const double from = asinh((centre - end) / scale);
+  const double to = asinh((centre - endpoint_at(search, *x)) / scale);
+  const int probes = (int)((to - from) / PROBE_STEP);
+  probe outer = {0, -1, 0};
+  for (int i = 0; i <= probes && probes > 0; i++) {
+    const double t =
+        centre - scale * sinh(from + (to - from) * i / (probes + 1));
+    probe inner =
+        probe_at(search, search->stretched ? level_x_of_far(regions, t)
+                                           : level_x_of_near(regions, t));
+    if (i > 0 && !(inner.margin > 0)) {
+      const probe hump = hump_between(search, inner, outer);
+      if (hump.margin > 0) inner = hump;
+    }
+    if (i > 0 && inner.margin > 0) {
+      const root_bracket bracket = {smaller(inner.x, outer.x),
+                                    larger(inner.x, outer.x), true};
+      return newton_root(edge_condition, search, bracket,
+                         0.5 * (inner.x + outer.x), x);
+    }
+    outer = inner;
+  }
+  return STATUS_OK;
+}
+
+fab_status upper_endpoint(model *test, group_position position, double *t) {
+  const level *regions = &test->tables->regions;
+  if (test->kind == MODEL_FLAT || test->kind == MODEL_POINT) {
+    *t = test->kind == MODEL_FLAT
+             ? regions->two_sided.t
+             : larger(regions->one_sided.t, position.centre);
+    return STATUS_OK;
+  }
+  endpoint_search search = {test, regions, position,
+                            position.centre > regions->two_sided.t,
+                            regions->one_sided};
+  const root_bracket bracket = {0,
+                                search.stretched
+                                    ? level_x_of_far(regions, position.centre)
+                                    : regions->last_x,
+                                search.stretched};
+  double x = 0;
+  fab_status status =
+      newton_root(edge_condition, &search, bracket, first_guess(&search), &x);
+  if (status == STATUS_OK && test->kind == MODEL_MIXTURE &&
+      isfinite(regions->null->df))
+    status = extend_to_hull(&search, &x);
+  *t = endpoint_at(&search, x);
+  return status;
+}
+
+typedef struct {
+  model *test;
+  double delta;
+  student_point anchor;
+} region_search;
+
+static root_sample region_condition(double x, void *context) {
+  region_search *search = context;
+  const region ends =
+      level_region(&search->test->tables->regions, x, &search->anchor);
+  const imbalance gap =
+      model_imbalance(search->test, ends.far.t, ends.near.t, search->delta);
+  return (root_sample){-gap.value,
+                       -gap.left_slope * ends.far_slope -
+                           gap.right_slope * ends.near_slope,
+                       ENDPOINT_TOLERANCE};
+}
+
+fab_status optimal_region(model *test, double delta, region *ends) {
+  const level *regions = &test->tables->regions;
+  /* Not regions->last_x: a far end whose null tail is negligible still matters
+   * to a distant true mean. */
+  const double last_x = level_x_of_far(regions, 1e70);
+  region_search search = {test, delta, regions->one_sided};
+  double x = 0;
+  fab_status status = STATUS_OK;
+  if (test->kind == MODEL_POINT && delta > 0) {
+    x = last_x;
+  } else if (test->kind != MODEL_FLAT && delta > 0) {
+    const double guess = regions->two_sided.t + smaller(delta / test->tau2, 10);
+    status =
+        newton_root(region_condition, &search, (root_bracket){0, last_x, false},
+                    level_x_of_far(regions, guess), &x);
+  }
+  *ends = level_region(regions, x, &search.anchor);
+  if (x == last_x) ends->far = (student_point){INFINITY, 0, 0};
+  return status;
+}

@@ -1,0 +1,139 @@
+/* Entry points that apply a procedure, as R/procedure.R defines one, to each of
+ * its rows. Each returns a list of `value` and `status`. */
+#include "glue.h"
+#include "risk.h"
+#include <math.h>
+
+typedef struct procedure_job procedure_job;
+
+/* Writes row i of the result. */
+typedef fab_status (*row_function)(const procedure_job *job, model *test,
+                                   size_t i);
+
+struct procedure_job {
+  size_t rows, rows_per_task;
+  recycled estimate, se, df, centre, spread, noise, nu0, argument;
+  const mixture *mixtures;
+  const int *fold;
+  row_function row;
+  double *value;
+  int *status;
+};
+
+static group group_at(const procedure_job *job, size_t i) {
+  return (group){recycled_at(job->estimate, i),
+                 recycled_at(job->se, i),
+                 recycled_at(job->df, i),
+                 {recycled_at(job->centre, i), recycled_at(job->spread, i),
+                  recycled_at(job->noise, i), recycled_at(job->nu0, i),
+                  job->mixtures ? job->mixtures + job->fold[i] - 1 : NULL}};
+}
+
+/* Returns the result, which the caller must protect. */
+static SEXP start_job(SEXP procedure, int columns, procedure_job *job) {
+  SEXP mixtures = list_element(procedure, "mixtures");
+  const bool robust = !Rf_isNull(mixtures);
+  *job = (procedure_job){
+      .rows = (size_t)Rf_asInteger(list_element(procedure, "rows")),
+      .estimate = recycled_element(procedure, "estimate"),
+      .se = recycled_element(procedure, "se"),
+      .df = recycled_element(procedure, "df"),
+      .centre = recycled_element(procedure, "centre"),
+      .spread = recycled_element(procedure, "spread"),
+      .noise = recycled_element(procedure, "noise"),
+      .nu0 = recycled_element(procedure, "nu0"),
+      .argument = recycled_element(procedure, "argument"),
+      .mixtures = robust ? (const mixture *)REAL(mixtures) : NULL,
+      .fold = robust ? INTEGER(list_element(procedure, "fold")) : NULL};
+  const char *names[] = {"value", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  job->value = new_real_element(result, 0, (R_xlen_t)job->rows * columns);
+  job->status = new_integer_element(result, 1, (R_xlen_t)job->rows);
+  UNPROTECT(1);
+  return result;
+}
+
+static void run_rows(const worker *self, int task, void *context) {
+  const procedure_job *job = context;
+  model *test = self->scratch;
+  if (self->fresh) model_init(test, self->kernels);
+  const size_t first = (size_t)task * job->rows_per_task;
+  for (size_t i = first; i < first + job->rows_per_task && i < job->rows; i++) {
+    job->status[i] = (int)job->row(job, test, i);
+    /* A mixture's row can take a thousand times as long as the others. */
+    if (job->mixtures && worker_stopped(self)) return;
+  }
+}
+
+static SEXP apply_in_threads(SEXP procedure, SEXP control, int columns,
+                             row_function row) {
+  procedure_job job;
+  SEXP result = PROTECT(start_job(procedure, columns, &job));
+  job.row = row;
+  job.rows_per_task = job.rows < 4096 ? 4 : 128;
+  const size_t tasks = (job.rows + job.rows_per_task - 1) / job.rows_per_task;
+  run_tasks_for_r(control,
+                  (task_list){(int)tasks, sizeof(model), run_rows, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+static fab_status interval_row(const procedure_job *job, model *test,
+                               size_t i) {
+  const group data = group_at(job, i);
+  return fab_interval(test, &data, recycled_at(job->argument, i),
+                      job->value + i, job->value + job->rows + i);
+}
+
+SEXP fabint_intervals(SEXP procedure, SEXP control) {
+  return apply_in_threads(procedure, control, 2, interval_row);
+}
+
+static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {
+  const group data = group_at(job, i);
+  return fab_pvalue(test, &data, recycled_at(job->argument, i), job->value + i);
+}
+
+SEXP fabint_pvalues(SEXP procedure, SEXP control) {
+  return apply_in_threads(procedure, control, 1, pvalue_row);
+}
+
+static fab_status spending_row(const procedure_job *job, model *test,
+                               size_t i) {
+  const group data = group_at(job, i);
+  return fab_spending(test, &data, recycled_at(job->argument, i),
+                      job->value + i);
+}
+
+SEXP fabint_spending(SEXP procedure, SEXP control) {
+  return apply_in_threads(procedure, control, 1, spending_row);
+}
+
+SEXP fabint_acceptance(SEXP procedure) {
+  procedure_job job;
+  SEXP result = PROTECT(start_job(procedure, 1, &job));
+  const recycled share = recycled_element(procedure, "w");
+  for (size_t i = 0; i < job.rows; i++) {
+    R_CheckUserInterrupt();
+    const group data = group_at(&job, i);
+    job.status[i] = (int)prior_acceptance(&data, recycled_at(job.argument, i),
+                                          recycled_at(share, i), job.value + i);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP fabint_risk(SEXP procedure, SEXP control) {
+  procedure_job job;
+  SEXP result = PROTECT(start_job(procedure, 1, &job));
+  model *test = (model *)R_alloc(1, sizeof(model));
+  model_init(test, chosen_kernels(control));
+  for (size_t i = 0; i < job.rows; i++) {
+    R_CheckUserInterrupt();
+    const group data = group_at(&job, i);
+    job.status[i] = (int)expected_width(
+        test, &data, recycled_at(job.argument, i), job.value + i);
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,50 @@
+#include "level.h"
+#include "clamp.h"
+#include <math.h>
+
+static student_point exact_quantile(const student *null, double tail) {
+  student_point anchor = student_at(null, student_rough_quantile(null, tail));
+  return student_at(null, student_quantile(null, tail, &anchor).t);
+}
+
+void level_init(level *regions, const student *null, double alpha) {
+  regions->null = null;
+  regions->alpha = alpha;
+  regions->one_sided = exact_quantile(null, alpha);
+  regions->two_sided = exact_quantile(null, alpha / 2);
+  regions->stretch = regions->two_sided.t + sqrt(null->df);
+  const double negligible = 1e-14 * smaller(alpha, 1 - alpha);
+  regions->last_x = level_x_of_far(
+      regions, smaller(student_rough_quantile(null, negligible), 1e70));
+}
+
+double level_far(const level *regions, double x) {
+  const double stretch = regions->stretch;
+  return regions->two_sided.t +
+         (isinf(stretch) ? x : stretch * expm1(x / stretch));
+}
+
+double level_x_of_far(const level *regions, double far) {
+  const double stretch = regions->stretch, gap = far - regions->two_sided.t;
+  return isinf(stretch) ? gap : stretch * log1p(gap / stretch);
+}
+
+double level_x_of_near(const level *regions, double near) {
+  const double tail = regions->alpha - student_at(regions->null, near).tail;
+  if (tail < 1e-14 * regions->alpha) return regions->last_x;
+  const double x =
+      level_x_of_far(regions, exact_quantile(regions->null, tail).t);
+  return clamp(x, 0, regions->last_x);
+}
+
+region level_region(const level *regions, double x, student_point *anchor) {
+  region ends;
+  ends.far = student_at(regions->null, level_far(regions, x));
+  const double tail = regions->alpha - ends.far.tail;
+  if (tail - regions->two_sided.tail < fabs(tail - anchor->tail))
+    *anchor = regions->two_sided;
+  ends.near = student_quantile(regions->null, tail, anchor);
+  ends.far_slope = 1 + (ends.far.t - regions->two_sided.t) / regions->stretch;
+  ends.near_slope = -ends.far_slope * ends.far.density / ends.near.density;
+  return ends;
+}

@@ -1,0 +1,205 @@
+/* One grid fitted to the prior serves most evaluations. Its ends and its step
+ * are checked each time, because the mass can lie far in the prior's tail, in a
+ * narrow peak, or in two modes. Then a coarse scan of all of log v finds every
+ * mode, and zooms in on each. */
+#include "quadrature.h"
+#include "clamp.h"
+#include <math.h>
+
+#define ACCURACY 22.0               /* a relative error near 1e-10 */
+#define ROUGHNESS_LIMIT 19.73920880 /* 2 pi^2 */
+#define SCAN_STEP 0.3               /* no two modes fit between two nodes */
+#define POINT_MASS_SHAPE 1e18       /* above this, v is known */
+#define FLAT_DISTANCE 48.0 /* L(v) nears its limit like exp(-log(v) / 2) */
+
+enum { MAX_KEPT_NODES = 384, MAX_ZOOMS = 24, MAX_RUNS = 4 };
+
+static log_grid grid_over(double first, double last, double step) {
+  const double count = smaller(ceil((last - first) / step) + 1, MAX_NODES + 1);
+  return (log_grid){first, step, (int)simd_padded((size_t)count)};
+}
+
+static double grid_at(log_grid grid, int index) {
+  return grid.first + grid.step * index;
+}
+
+/* Returns false, and changes nothing, if the grid is too long to be worth it.
+ */
+static bool keep_grid(quadrature *rule, log_grid grid) {
+  if (grid.count > MAX_KEPT_NODES) return false;
+  rule->grid = grid;
+  rule->kernels->grid_nodes(&rule->nodes, grid, rule->shape, rule->tau2);
+  rule->kernels->finish_nodes(&rule->nodes);
+  return true;
+}
+
+void quadrature_init(quadrature *rule, double shape, double tau2) {
+  rule->shape = shape;
+  rule->tau2 = tau2;
+  rule->grid.count = 0;
+  if (shape > POINT_MASS_SHAPE) {
+    rule->kernels->grid_nodes(&rule->nodes, (log_grid){0, 0, SIMD_BLOCK}, 0,
+                              tau2);
+    rule->kernels->finish_nodes(&rule->nodes);
+    return;
+  }
+  /* The step that a gamma density a little sharper than the prior needs, over
+   * the range where the prior is within exp(-drop) of its peak. */
+  const double drop = (ACCURACY + 4) / shape, normal_reach = sqrt(2 * drop);
+  const double step = 6.283185307 / sqrt(50 * shape + 400);
+  keep_grid(rule,
+            grid_over(-log1p(normal_reach + drop * 1.3),
+                      drop + normal_reach / (1 + 0.7 * normal_reach), step));
+}
+
+static log_ratio from_sums(ratio_sums sums) {
+  return (log_ratio){sums.peak + log(sums.sum), sums.u_slope / sums.sum,
+                     sums.delta_slope / sums.sum};
+}
+
+log_ratio discrete_log_ratio(quadrature *rule, ratio_query query) {
+  return from_sums(rule->kernels->ratio(&rule->nodes, &query, &rule->terms));
+}
+
+/* Adds a grid's integral to the total. */
+static void accumulate(ratio_sums *total, ratio_sums part, double step) {
+  const double peak = larger(total->peak, part.peak);
+  const double old = exp(total->peak - peak),
+               own = step * exp(part.peak - peak);
+  total->peak = peak;
+  total->sum = old * total->sum + own * part.sum;
+  total->u_slope = old * total->u_slope + own * part.u_slope;
+  total->delta_slope = old * total->delta_slope + own * part.delta_slope;
+}
+
+/* How much further log v must run before all that lies beyond the last node is
+ * negligible. The bound holds for every larger v, so it sees a second mode: q
+ * only grows, and log(I(z) / I(0)) is at most z sqrt(m) + z^2 / 2. */
+static double missing_on_right(const quadrature *rule, const ratio_query *query,
+                               double peak) {
+  const node_list *nodes = &rule->nodes;
+  const int last = nodes->count - 1;
+  const double u2 = query->u * query->u, c = nodes->c[last];
+  const double half_m_u2 = 0.5 * query->m * u2;
+  const double pull = query->delta * nodes->inverse_sd[last] * query->u;
+  double bound = nodes->log_weight[last] +
+                 half_m_u2 * (1 - c * c) / (query->one_minus_u2 + u2 * c * c);
+  if (pull > 0)
+    bound += smaller(pull * sqrt(query->m), half_m_u2 / query->one_minus_u2);
+  const double decay = rule->shape * (1 - 1 / nodes->v[last]);
+  return (bound - peak + ACCURACY) / decay;
+}
+
+/* Integrates on the kept grid, adjusting it if that is all it takes. */
+static bool integrate_kept(quadrature *rule, const ratio_query *query,
+                           ratio_sums *sums) {
+  for (int attempt = 0; attempt < 4 && rule->grid.count > 0; attempt++) {
+    *sums = rule->kernels->ratio(&rule->nodes, query, &rule->terms);
+    const log_grid grid = rule->grid;
+    const double *log_term = rule->terms.log_term + 1;
+    const double right = missing_on_right(rule, query, sums->peak);
+    const bool short_on_left =
+        log_term[0] > smaller(log_term[1], sums->peak - ACCURACY + 1);
+    const bool rough = sums->roughness > ROUGHNESS_LIMIT;
+    if (right <= 0 && !short_on_left && !rough) return true;
+    if (!(right < INFINITY && sums->roughness < 8 * ROUGHNESS_LIMIT)) break;
+
+    const double shrink =
+        rough ? 0.85 * sqrt(ROUGHNESS_LIMIT / sums->roughness) : 1;
+    const double first = grid.first - (short_on_left ? 6 * grid.step : 0);
+    const double last = grid_at(grid, grid.count - 1) + larger(right, 0);
+    if (!keep_grid(rule, grid_over(first, last, shrink * grid.step))) break;
+  }
+  return false;
+}
+
+typedef struct {
+  int first, last;
+} node_run;
+
+/* The stretches of nodes near which the integrand may matter. */
+static int significant_runs(const double *log_term, int count, double peak,
+                            node_run *runs) {
+  int found = 0;
+  for (int k = 0; k < count; k++) {
+    const int before = k > 0 ? k - 1 : k, after = k < count - 1 ? k + 1 : k;
+    const double bend = 2 * log_term[k] - log_term[before] - log_term[after];
+    if (log_term[k] + larger(bend, 0) / 4 < peak - ACCURACY - 6) continue;
+    if (found == 0 || (before > runs[found - 1].last + 2 && found < MAX_RUNS))
+      runs[found++].first = before;
+    runs[found - 1].last = after;
+  }
+  return found;
+}
+
+typedef struct {
+  quadrature *rule;
+  const ratio_query *query;
+  double flat_from; /* past this log v, only the prior varies */
+  int grids_left;
+  ratio_sums total;
+} mode_search;
+
+static bool zoom(mode_search *search, log_grid grid) {
+  if (grid.count > MAX_NODES || search->grids_left-- == 0) return false;
+  quadrature *rule = search->rule;
+  node_list *nodes = &rule->search_nodes;
+  rule->kernels->grid_nodes(nodes, grid, rule->shape, rule->tau2);
+  if (grid_at(grid, grid.count - 1) >= search->flat_from) {
+    /* The nodes beyond form a geometric series: the last stands for all. */
+    nodes->log_weight[grid.count - 1] -= log(-expm1(-rule->shape * grid.step));
+  }
+  rule->kernels->finish_nodes(nodes);
+  const ratio_sums sums =
+      rule->kernels->ratio(nodes, search->query, &rule->terms);
+
+  /* Where rounding alone bends the log terms, the peak is the answer. */
+  const double noise = ACCURACY * 1e-14 * fabs(sums.peak);
+  if (sums.roughness <= ROUGHNESS_LIMIT * 0.8 + noise) {
+    accumulate(&search->total, sums, grid.step);
+    return true;
+  }
+  node_run runs[MAX_RUNS];
+  const int found =
+      significant_runs(rule->terms.log_term + 1, grid.count, sums.peak, runs);
+  const double shrink =
+      clamp(0.75 * sqrt(ROUGHNESS_LIMIT / sums.roughness), 1. / 32, 0.7);
+  for (int i = 0; i < found; i++) {
+    const double first = grid_at(grid, runs[i].first);
+    const double last = grid_at(grid, runs[i].last);
+    const double step =
+        larger(shrink * grid.step, (last - first) / (MAX_NODES - SIMD_BLOCK));
+    if (!zoom(search, grid_over(first, last, step))) return false;
+  }
+  return found > 0;
+}
+
+static log_ratio search_modes(quadrature *rule, const ratio_query *query) {
+  const double shape = rule->shape, m = query->m;
+  /* Below `first` the prior falls faster than L(v) can rise, and above
+   * `settled` L(v) rises by a small factor at most. */
+  const double first = -log1p((m + 2 * ACCURACY) / shape) - 1.5;
+  const double settled =
+      log((1 + m * query->u * query->u) * (1 + query->delta * query->delta) +
+          rule->tau2);
+  mode_search search = {rule, query, settled + FLAT_DISTANCE, MAX_ZOOMS * 2,
+                        (ratio_sums){-INFINITY, 0, 0, 0, 0}};
+  const double last =
+      smaller(settled + 1 + (ACCURACY + 10) / shape, search.flat_from + 1);
+  if (!zoom(&search, grid_over(first, last, SCAN_STEP)))
+    return (log_ratio){NAN, NAN, NAN};
+  return from_sums(search.total);
+}
+
+log_ratio quadrature_log_ratio(quadrature *rule, ratio_query query) {
+  query.accuracy = ACCURACY;
+  if (rule->shape > POINT_MASS_SHAPE) {
+    /* This factor is common to all statistics, and could swamp the rest. */
+    query.distance_weight = 0;
+    return discrete_log_ratio(rule, query);
+  }
+  ratio_sums sums;
+  if (!integrate_kept(rule, &query, &sums)) return search_modes(rule, &query);
+  return (log_ratio){sums.peak + log(sums.sum * rule->grid.step),
+                     sums.u_slope / sums.sum, sums.delta_slope / sums.sum};
+}

@@ -1,0 +1,127 @@
+/* The likelihood ratio L of the t statistic, prior predictive over null.
+ *
+ * With lambda = delta / sqrt(v + tau2), q = 1 - u^2 + u^2 c^2 and
+ * z = lambda c u / sqrt(q), a node adds
+ *   weight c q^(-m/2) exp(-lambda^2 / 2) I(z).
+ * With S = sqrt(z^2 + 4 m), r = (z + S) / 2 and s = z / S, and up to a
+ * constant, I(z) = (r^2 / m)^(m/2) exp(z r / 2) sqrt(1 - s) C(s). */
+#ifndef FABINT_SIMD_RATIO_H
+#define FABINT_SIMD_RATIO_H
+
+#include "simd_math.h"
+
+SIMD_KERNEL void finish_nodes(node_list *nodes) {
+  for (int k = 0; k < nodes->count; k += SIMD_LANES) {
+    const vec v = load(nodes->v + k);
+    const vec inverse_sd = 1 / vec_sqrt(v + load(nodes->tau2 + k));
+    const vec c = vec_sqrt(v) * inverse_sd;
+    store(nodes->inverse_sd + k, inverse_sd);
+    store(nodes->c + k, c);
+    store(nodes->log_front + k, load(nodes->log_weight + k) + vec_log(c));
+  }
+}
+
+/* x + exp(-x) - 1, which a large shape multiplies, so it must not cancel. */
+SIMD_INLINE vec gamma_deviance(vec x, vec v) {
+  const vec x2 = x * x;
+  const vec even =
+      1. / 2 + x2 * (1. / 24 + x2 * (1. / 720 + x2 * (1. / 40320)));
+  const vec odd = 1. / 6 + x2 * (1. / 120 + x2 * (1. / 5040 + x2 / 362880));
+  return if_less(vec_abs(x), splat(0.05), x2 * (even - x * odd), x + 1 / v - 1);
+}
+
+SIMD_KERNEL void grid_nodes(node_list *nodes, log_grid grid, double shape,
+                            double tau2) {
+  static const double lane_index[SIMD_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
+  nodes->count = grid.count;
+  for (int k = 0; k < grid.count; k += SIMD_LANES) {
+    const vec x = grid.first + grid.step * (load(lane_index) + (double)k);
+    const vec v = vec_exp(x);
+    store(nodes->v + k, v);
+    store(nodes->tau2 + k, splat(tau2));
+    store(nodes->log_weight + k, -shape * gamma_deviance(x, v));
+  }
+}
+
+/* Clenshaw's recurrence for C(s) and its derivative. */
+SIMD_INLINE vec moment_factor(const moment_series *series, vec s, vec *slope) {
+  const vec twice = s + s;
+  vec sum = splat(0), old_sum = sum, rate = sum, old_rate = sum;
+  for (int k = series->terms - 1; k > 0; k--) {
+    const vec new_rate = twice * rate + (sum - old_rate);
+    const vec new_sum = twice * sum + (series->chebyshev[k] - old_sum);
+    old_rate = rate;
+    old_sum = sum;
+    rate = new_rate;
+    sum = new_sum;
+  }
+  *slope = sum + twice * rate - 2 * old_rate;
+  return s * sum + (series->chebyshev[0] - old_sum);
+}
+
+SIMD_INLINE double ratio_log_terms(const node_list *nodes,
+                                   const ratio_query *query,
+                                   ratio_terms *terms) {
+  const double m = query->m, u = query->u, inverse_m = 1 / m;
+  vec peak = splat(-INFINITY);
+  for (int k = 0; k < nodes->count; k += SIMD_LANES) {
+    const vec c = load(nodes->c + k), inverse_sd = load(nodes->inverse_sd + k);
+    const vec one_minus_c2 = load(nodes->tau2 + k) * inverse_sd * inverse_sd;
+    const vec inverse_q = 1 / (query->one_minus_u2 + (u * c) * (u * c));
+    const vec pull = c * vec_sqrt(inverse_q);
+    const vec lambda = query->delta * inverse_sd, z = lambda * pull * u;
+
+    /* r and S - r have product m; the larger is free of cancellation. */
+    const vec root = vec_sqrt(z * z + 4 * m), inverse_root = 1 / root;
+    const vec big = 0.5 * (root + vec_abs(z)), small = m / big;
+    const vec r = if_less(z, splat(0), small, big);
+    const vec one_minus_s = 2 * if_less(z, splat(0), big, small) * inverse_root;
+    const vec s = z * inverse_root, zr = z * r;
+
+    vec factor_slope;
+    const vec factor = moment_factor(query->series, s, &factor_slope);
+    const vec log_base =
+        vec_log_near_one(r * r * inverse_m * inverse_q,
+                         (zr * inverse_m + u * u * one_minus_c2) * inverse_q);
+    const vec log_term =
+        load(nodes->log_front + k) - query->distance_weight * lambda * lambda +
+        0.5 * (m * log_base + zr + vec_log(one_minus_s * factor * factor));
+    store(terms->log_term + k + 1, log_term);
+    peak = vec_max(peak, log_term);
+
+    const vec z_slope = r + (1 + s) *
+                                (one_minus_s * factor_slope / factor - 0.5) *
+                                inverse_root;
+    store(terms->u_slope + k,
+          (m * u * one_minus_c2 + z_slope * lambda * pull) * inverse_q);
+    store(terms->delta_slope + k,
+          (z_slope * pull * u - 2 * query->distance_weight * lambda) *
+              inverse_sd);
+  }
+  return lane_max(peak);
+}
+
+/* Around a node whose log term lies `depth` below the peak and has second
+ * difference -bend, the trapezoid rule errs by about
+ * exp(-depth - 2 pi^2 / bend). Hence the measure of roughness. */
+SIMD_KERNEL ratio_sums ratio(const node_list *nodes, const ratio_query *query,
+                             ratio_terms *terms) {
+  const double peak = ratio_log_terms(nodes, query, terms);
+  terms->log_term[0] = terms->log_term[nodes->count + 1] = INFINITY;
+  vec sum = splat(0), u_slope = sum, delta_slope = sum, roughness = sum;
+  for (int k = 0; k < nodes->count; k += SIMD_LANES) {
+    const vec log_term = load(terms->log_term + k + 1);
+    const vec term = vec_exp(log_term - peak);
+    sum += term;
+    u_slope += term * load(terms->u_slope + k);
+    delta_slope += term * load(terms->delta_slope + k);
+    const vec bend = 2 * log_term - load(terms->log_term + k) -
+                     load(terms->log_term + k + 2);
+    roughness = vec_max(roughness, (log_term - peak + query->accuracy) *
+                                       vec_max(splat(0), bend));
+  }
+  return (ratio_sums){peak, lane_sum(sum), lane_sum(u_slope),
+                      lane_sum(delta_slope), lane_max(roughness)};
+}
+
+#endif
