@@ -1,0 +1,104 @@
+#' FAB intervals and priors from two vectors
+#'
+#' `multifabCI()` and `multifabCIhom()` give the intervals of [fab()], with
+#' separate and with common variances, as a bare matrix. `hhetmodel()` fits the
+#' hierarchical model to all the groups that it is given. `hhommodel()` gives
+#' what the common-variance interval of one group is built from, in the order in
+#' which [fabtwzCI()] takes it.
+#'
+#' Rows with a missing response or group are dropped. The assumptions are those
+#' of [fab()]. For exact coverage, a prior from `hhetmodel()` must not have seen
+#' the group that it is used for.
+#'
+#' @param y A numeric vector: the response.
+#' @param g A vector of the same length: the group labels.
+#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @param prop A number from 0 to 1: the share of the groups that is pooled to
+#'   scale each interval. The rest give the prior its variance.
+#' @param group One of the labels in `g`.
+#' @param p1 A whole number: how many groups to pool, `group` among them.
+#' @return `multifabCI()` and `multifabCIhom()` give a matrix of lower and upper
+#'   ends, with rows named and ordered as `sort(unique(g))`.
+#'
+#'   `hhetmodel()` gives the named vector `c(mu, t2, s20, nu0)`, which suits the
+#'   `psi` of [fabtCI()]. `t2` can be 0, and `nu0` infinite.
+#'
+#'   `hhommodel()` gives `c(s2, df, muw, t2w, s2w)`: the pooled variance, its
+#'   degrees of freedom, and the prior's mean, variance and error variance.
+#' @inherit fab references
+#' @examples
+#' head(multifabCI(radon$radon, radon$county))
+#' head(multifabCIhom(radon$radon, radon$county))
+#'
+#' others <- radon[radon$county != "AITKIN", ]
+#' psi <- hhetmodel(others$radon, others$county)
+#' fabtCI(radon$radon[radon$county == "AITKIN"], psi)
+#'
+#' hhommodel(radon$radon, radon$county, "AITKIN", p1 = 42)
+#' @export
+multifabCI <- function(y, g, alpha = 0.05) {
+  groups <- summarise_vectors(y, g)
+  interval_matrix(groups, new_scheme(groups), check_alpha(alpha))
+}
+
+#' @rdname multifabCI
+#' @export
+multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
+  groups <- summarise_vectors(y, g)
+  prop <- check_numbers(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
+  scheme <- new_scheme(groups, pool_size = pool_size_for(length(groups$n), prop))
+  interval_matrix(groups, scheme, check_alpha(alpha))
+}
+
+#' @param groups Group summaries.
+#' @param scheme A scheme.
+#' @param alpha Number: the error rate.
+#' @noRd
+interval_matrix <- function(groups, scheme, alpha) {
+  force(alpha)
+  found <- with_progress(group_intervals(groups, scheme, alpha))
+  warn_statuses(found$status, groups$label)
+  matrix(found$ends, ncol = 2, dimnames = list(groups$label, NULL))
+}
+
+#' @rdname multifabCI
+#' @export
+hhetmodel <- function(y, g) {
+  groups <- summarise_vectors(y, g)
+  prior <- overall_prior(groups, new_scheme(groups, folds = Inf))
+  check_prior_found(prior$status[1], "two groups whose values vary")
+  c(
+    mu = prior$centre[1], t2 = prior$spread[1]^2,
+    s20 = prior$noise[1]^2 * groups$size[1], nu0 = prior$nu0[1]
+  )
+}
+
+#' @rdname multifabCI
+#' @export
+hhommodel <- function(y, g, group, p1) {
+  groups <- summarise_vectors(y, g)
+  label <- group_by_column(check_given(group, "group"), "group")
+  own <- match(utf8_text(label$labels[label$codes]), utf8_text(groups$label))
+  if (length(own) != 1 || is.na(own)) {
+    fab_stop(
+      "`group` must be one of the labels in `g`, such as ",
+      first_few(groups$label, 3), ", not ", described(group), "."
+    )
+  }
+  scheme <- new_scheme(groups, pool_size = check_whole(p1, "p1", 1, length(groups$n)))
+  prior <- procedure_rows(group_procedure(groups, scheme), own)
+  check_prior_found(
+    prior$status, "two other groups, and variation both in and outside the pool"
+  )
+  size <- groups$size[own]
+  c(prior$se^2 * size, prior$df, prior$centre, prior$spread^2, prior$noise^2 * size)
+}
+
+#' @param status Integer: the status of a prior.
+#' @param need String: what the fit needs.
+#' @noRd
+check_prior_found <- function(status, need) {
+  if (status != statuses[["ok"]]) {
+    fab_stop("The prior could not be fitted. It needs at least ", need, ".")
+  }
+}

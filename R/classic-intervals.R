@@ -1,0 +1,148 @@
+#' FAB intervals for one mean, given a prior
+#'
+#' The intervals of Yu and Hoff (2018, section 2), for a prior that you supply.
+#' `fabzCI()` is Pratt's interval, for a known variance. `fabtCI()` is the
+#' interval of least expected width under a normal prior for the mean and an
+#' inverse-gamma prior for the variance. `fabtzCI()` and `fabtwzCI()` use t
+#' quantiles with the spending that would be best if the variance were known.
+#'
+#' @section Assumptions:
+#' The data are normal, and the prior was chosen without looking at them.
+#' Coverage is then exact whether or not the prior is right. The interval is
+#' wider than the standard one when the data are far from the prior mean.
+#'
+#' @param y For `fabzCI()`, a numeric vector of estimates; for `fabtzCI()`, one
+#'   estimate; for the others, a numeric sample, whose `NA`s are dropped.
+#' @param mu,muw A number: the prior mean. `fabzCI()` takes vectors throughout.
+#' @param t2,t2w A number: the prior variance of the mean, from 0 to `Inf`.
+#' @param s2 A positive number. For `fabzCI()`, the variance of `y`. For
+#'   `fabtwzCI()`, an estimate of the variance of one observation.
+#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @param psi For `fabtCI()`, the numeric vector `c(mu, t2, s20, nu0)`: the
+#'   precision of one observation has a gamma prior with shape `nu0 / 2` and
+#'   rate `nu0 * s20 / 2`, and `nu0` runs from 1e-4 to `Inf`. For `fabtzCI()`, a
+#'   list of the prior's mean `mu` and variance `tau2`, and `sigma2`, the
+#'   variance that the prior expects of `y`.
+#' @param s A positive number: the standard error of `y`.
+#' @param dof,df A number, at least 0.1: the degrees of freedom of `s` or `s2`.
+#' @param s2w A positive number: the variance that the prior expects of one
+#'   observation.
+#' @return The numeric vector `c(lower, upper)`. With vector arguments,
+#'   `fabzCI()` gives a matrix with those two columns. `fabtCI()` gives
+#'   `c(NA, NA)` for fewer than two values, and `fabtwzCI()` for none.
+#' @inherit fab references
+#' @seealso [fab()] learns the prior from other groups. [fabint-fabCI] compares
+#'   these functions with those of the package fabCI.
+#' @examples
+#' fabzCI(0.4, mu = 0, t2 = 0.25, s2 = 1)
+#' fabzCI(c(0, 1, 3.2), mu = 0, t2 = 1, s2 = 1)
+#'
+#' y <- c(0.8, 1.9, 0.3, 1.4, 1.1)
+#' fabtCI(y, psi = c(1.3, 0.1, 0.5, 10))
+#' t.test(y)$conf.int
+#'
+#' fabtzCI(1.1, 0.27, dof = 4, psi = list(mu = 1.3, tau2 = 0.1, sigma2 = 0.1))
+#' fabtwzCI(y, s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
+#' @export
+fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
+  given <- list(
+    y = check_numbers(y, "y"), mu = check_numbers(mu, "mu"),
+    t2 = check_prior_variance(t2, "t2"), s2 = check_positive(s2, "s2"),
+    alpha = check_alpha(alpha, single = FALSE)
+  )
+  rows <- common_length(given)
+  se <- sqrt(given$s2)
+  procedure <- new_procedure(
+    given$y, se, Inf, given$mu, sqrt(given$t2), se,
+    rows = rows
+  )
+  ends <- value_or_stop(with_progress(procedure_intervals(procedure, given$alpha)))
+  if (rows > 1) dim(ends) <- c(rows, 2L)
+  ends
+}
+
+#' @rdname fabzCI
+#' @export
+fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
+  sample <- summarise_sample(y)
+  psi <- check_t_prior(psi)
+  alpha <- check_alpha(alpha)
+  n <- sample$n
+  if (n < 2) {
+    return(c(NA_real_, NA_real_))
+  }
+  if (sample$sd == 0) {
+    fab_stop(
+      "The values of `y` are identical (all ", sample$mean, "), so their ",
+      "variance cannot be estimated. If it is known, use fabzCI()."
+    )
+  }
+  procedure <- new_procedure(
+    sample$mean, sample$sd / sqrt(n), n - 1,
+    psi[1], sqrt(psi[2]), sqrt(psi[3] / n), psi[4]
+  )
+  value_or_stop(procedure_intervals(procedure, alpha))
+}
+
+#' @rdname fabzCI
+#' @export
+fabtzCI <- function(y, s, dof, alpha = 0.05,
+                    psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
+  prior <- check_z_prior(psi)
+  procedure <- new_procedure(
+    check_numbers(y, "y", single = TRUE),
+    check_standard_error(s, "s"), check_df(dof, "dof", single = TRUE),
+    prior$centre, prior$spread, prior$noise
+  )
+  value_or_stop(procedure_intervals(procedure, check_alpha(alpha)))
+}
+
+#' @rdname fabzCI
+#' @export
+fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
+  sample <- summarise_sample(y)
+  procedure <- new_procedure(
+    sample$mean, sqrt(check_positive(s2, "s2", single = TRUE) / sample$n),
+    check_df(df, "df", single = TRUE), check_numbers(muw, "muw", single = TRUE),
+    sqrt(check_prior_variance(t2w, "t2w", single = TRUE)),
+    sqrt(check_positive(s2w, "s2w", single = TRUE) / sample$n)
+  )
+  alpha <- check_alpha(alpha)
+  if (sample$n == 0) {
+    return(c(NA_real_, NA_real_))
+  }
+  value_or_stop(procedure_intervals(procedure, alpha))
+}
+
+#' @param psi Any object; should be c(mu, t2, s20, nu0).
+#' @noRd
+check_t_prior <- function(psi) {
+  if (is.list(psi)) psi <- unlist(psi)
+  fields <- c("mu", "t2", "s20", "nu0")
+  if (!is.null(names(psi)) && setequal(names(psi), fields)) psi <- psi[fields]
+  psi <- plain_numbers(psi, "psi")
+  if (length(psi) != 4) {
+    fab_stop(
+      "`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), "."
+    )
+  }
+  check_numbers(psi[1], "psi[1] (mu)")
+  check_prior_variance(psi[2], "psi[2] (t2)")
+  check_positive(psi[3], "psi[3] (s20)")
+  check_nu0(psi[4], "psi[4] (nu0)")
+  psi
+}
+
+#' @param psi Any object; should hold mu, tau2 and sigma2.
+#' @noRd
+check_z_prior <- function(psi) {
+  if (!is.vector(check_given(psi, "psi")) ||
+    !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
+    fab_stop("`psi` must be a list with the names mu, tau2 and sigma2.")
+  }
+  list(
+    centre = check_numbers(psi[["mu"]], "psi$mu", single = TRUE),
+    spread = sqrt(check_prior_variance(psi[["tau2"]], "psi$tau2", TRUE)),
+    noise = sqrt(check_positive(psi[["sigma2"]], "psi$sigma2", TRUE))
+  )
+}

@@ -1,0 +1,65 @@
+#' Optimal spending functions
+#'
+#' A test of the mean `theta` at level `alpha` accepts when the t statistic lies
+#' between its `alpha * w` and `1 - alpha * (1 - w)` quantiles. The standard
+#' test has `w = 1/2`. A FAB interval inverts the tests whose `w` makes
+#' acceptance least likely under the prior.
+#'
+#' `sfabz()` is that `w` for a known variance, and `wfabt()` for a sample of
+#' size `n` under the prior of [fabtCI()]. `pppaccept()` is the prior predictive
+#' probability of acceptance, which `wfabt()` minimises. All assume normal data.
+#'
+#' @param theta A numeric vector of hypothesised means.
+#' @param psi A list of `mu`, `tau2` and `sigma2`, as in [fabtzCI()].
+#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @param mu,t2,s20,nu0 Numbers: the prior, as in the `psi` of [fabtCI()].
+#' @param n A whole number, at least 2: the sample size.
+#' @param w A numeric vector of shares, from 0 to 1.
+#' @return A numeric vector of values from 0 to 1, as long as `theta` or `w`.
+#' @inherit fab references
+#' @seealso [spending_interval()] inverts any such function.
+#' @examples
+#' sfabz(-2:2, list(mu = 0, tau2 = 1, sigma2 = 1))
+#'
+#' best <- wfabt(1, mu = 0, t2 = 1, s20 = 1, nu0 = 2, n = 5, alpha = 0.05)
+#' pppaccept(c(0.5, best, 1), 1, 0, 1, 1, 2, n = 5, alpha = 0.05)
+#' @export
+sfabz <- function(theta, psi, alpha = 0.05) {
+  prior <- check_z_prior(psi)
+  procedure <- new_procedure(
+    check_numbers(theta, "theta"), prior$noise, Inf,
+    prior$centre, prior$spread, prior$noise
+  )
+  value_or_stop(procedure_spending(procedure, check_alpha(alpha)))
+}
+
+#' @rdname sfabz
+#' @export
+wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
+  procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
+  value_or_stop(procedure_spending(procedure, check_alpha(alpha)))
+}
+
+#' @rdname sfabz
+#' @export
+pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
+  procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
+  procedure$w <- check_numbers(w, "w", 0, 1, "from 0 to 1")
+  procedure$rows <- common_length(list(w = procedure$w, theta = procedure$estimate))
+  procedure$argument <- check_alpha(alpha)
+  value_or_stop(.Call(C_acceptance, procedure))
+}
+
+#' The tests of the means `theta`, with the standard error that the prior expects.
+#' @param theta,mu,t2,s20,nu0,n Any objects; should be as in wfabt().
+#' @noRd
+t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
+  n <- check_whole(n, "n", 2)
+  noise <- sqrt(check_positive(s20, "s20", single = TRUE) / n)
+  new_procedure(
+    check_numbers(theta, "theta"), noise, n - 1,
+    check_numbers(mu, "mu", single = TRUE),
+    sqrt(check_prior_variance(t2, "t2", single = TRUE)), noise,
+    check_nu0(nu0, "nu0", single = TRUE)
+  )
+}

@@ -1,0 +1,58 @@
+# How the engine runs: threads, instruction set and the progress bar.
+
+# `simd` lets tests and benchmarks choose an instruction set. The other fields
+# belong to the progress bar.
+runtime <- new.env(parent = emptyenv())
+
+progress_delay <- 2
+
+#' @param stage NULL, or a string that names the work on the progress bar.
+#' @noRd
+engine_control <- function(stage = NULL) {
+  threads <- getOption("fabint.threads", 2)
+  if (!identical(threads, runtime$checked_threads)) {
+    runtime$threads <- check_whole(threads, "options(fabint.threads)", 1)
+    runtime$checked_threads <- threads
+  }
+  list(
+    threads = runtime$threads, simd = runtime$simd,
+    progress = if (!is.null(stage) && !is.null(runtime$engine_reports)) {
+      function(share) show_progress(stage, share)
+    },
+    out_of_memory = stop_out_of_memory
+  )
+}
+
+#' @noRd
+stop_out_of_memory <- function() {
+  fab_stop("There is not enough memory. Try fewer threads or covariates.")
+}
+
+#' Lets a progress bar appear while `code` runs, and removes it afterwards.
+#' @param code An expression.
+#' @param by_engine Logical: does the engine report, or `code` itself?
+#' @noRd
+with_progress <- function(code, by_engine = TRUE) {
+  if (!isTRUE(getOption("fabint.progress", interactive())) ||
+    !is.null(runtime$started)) {
+    return(code)
+  }
+  on.exit({
+    if (isTRUE(runtime$drawn)) cat("\r", strrep(" ", 56), "\r", file = stderr())
+    runtime$started <- runtime$engine_reports <- runtime$drawn <- NULL
+  })
+  runtime$started <- proc.time()[["elapsed"]]
+  runtime$engine_reports <- if (by_engine) TRUE
+  code
+}
+
+#' @param stage String: what is being done.
+#' @param share Number from 0 to 1: how much of it is done.
+#' @noRd
+show_progress <- function(stage, share) {
+  if (isTRUE(proc.time()[["elapsed"]] - runtime$started >= progress_delay)) {
+    runtime$drawn <- TRUE
+    bar <- strrep("=", round(25 * share))
+    cat(sprintf("\r%-20s [%-25s] %3.0f%%", stage, bar, 100 * share), file = stderr())
+  }
+}

@@ -1,0 +1,163 @@
+# From a `covariates` formula to a prior design: a list of `design`, a matrix
+# with orthonormal columns and a row for each group, and `has_intercept`.
+
+#' @param count Integer: the number of groups.
+#' @noRd
+constant_design <- function(count) {
+  list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
+}
+
+#' @param covariates Any object; should be a one-sided formula.
+#' @param data NULL or a list.
+#' @param own List of the expressions for the groups' own results.
+#' @noRd
+covariate_terms <- function(covariates, data, own) {
+  if (!inherits(covariates, "formula") || length(covariates) != 2) {
+    fab_stop(
+      "`covariates` must be a one-sided formula such as ~ x, not ",
+      described(covariates), "."
+    )
+  }
+  terms <- read_terms(covariates, data, "covariates")
+  used <- unlist(lapply(term_variables(terms), column_names))
+  shared <- intersect(used, unlist(lapply(own, own_column_name)))
+  if (length(shared) > 0) {
+    fab_stop(
+      "`covariates` must not use `", shared[1], "`: a prior that depends on ",
+      "a group's own result loses exact coverage."
+    )
+  }
+  terms
+}
+
+#' The columns that an expression reads; `d$x` is one column, not two.
+#' @param expression A language object.
+#' @noRd
+column_names <- function(expression) {
+  if (!is.call(expression) || deparse1(expression[[1]]) %in% c("$", "[[", "[")) {
+    return(if (is.language(expression)) deparse1(expression))
+  }
+  unlist(lapply(as.list(expression)[-1], column_names))
+}
+
+#' The first column of an expression: in `deaths / population` the others may
+#' well be fair covariates.
+#' @param expression A language object.
+#' @noRd
+own_column_name <- function(expression) {
+  column_names(expression)[1]
+}
+
+#' @param terms A terms object, from covariate_terms().
+#' @param data NULL or a list.
+#' @param labels Character vector: the groups.
+#' @param row_group Integer vector: for each row of the data, its place in
+#'   `labels`, or NA if the row is not used.
+#' @noRd
+prior_design <- function(terms, data, labels, row_group) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  columns <- lapply(variables, function(variable) {
+    if (!list(variable) %in% term_variables(terms)) {
+      return(numeric(length(labels)))
+    }
+    values <- find_column(variable, data, environment(terms))
+    group_values(values, deparse1(variable), labels, row_group)
+  })
+  frame <- structure(
+    columns,
+    names = vapply(variables, deparse1, ""), row.names = seq_along(labels),
+    class = "data.frame", terms = terms
+  )
+  check_design_size(frame)
+  orthonormal_design(
+    explain_failure(stats::model.matrix(terms, frame), "Cannot use `covariates`")
+  )
+}
+
+most_design_columns <- 1000
+
+#' @param frame A model frame.
+#' @noRd
+check_design_size <- function(frame) {
+  widths <- vapply(frame, function(x) max(nlevels(x), NCOL(x)), 0)
+  factors <- as.matrix(attr(attr(frame, "terms"), "factors"))
+  columns <- if (length(factors) > 0) sum(exp(log(widths) %*% (factors > 0)))
+  if (isTRUE(round(columns) > most_design_columns)) {
+    fab_stop(
+      "`covariates` may give at most 1,000 columns, not ", with_commas(columns),
+      ". Check that `", names(frame)[which.max(widths)], "` is not an ",
+      "identifier, or numbers read as text."
+    )
+  }
+}
+
+#' One value, or one row of a matrix, for each group.
+#' @param values A vector or matrix with a row for each row of the data.
+#' @param name String: the covariate's name.
+#' @param labels,row_group As in prior_design().
+#' @noRd
+group_values <- function(values, name, labels, row_group) {
+  if (NROW(values) != length(row_group)) {
+    fab_stop(
+      "The covariate `", name, "` must have ", counted(length(row_group), "value"),
+      ", not ", with_commas(NROW(values)), "."
+    )
+  }
+  if (NCOL(values) > 1) {
+    columns <- lapply(seq_len(ncol(values)), function(column) {
+      group_values(as.double(values[, column]), name, labels, row_group)
+    })
+    return(do.call(cbind, columns))
+  }
+  values <- plain_vector(values, name)
+  is_category <- is.factor(values) || is.character(values) || is.logical(values)
+  values <- if (is_category) {
+    as.integer(group_by_column(values, name)$codes)
+  } else {
+    as.double(values)
+  }
+  refuse <- function(bad, problem) {
+    groups <- unique(row_group[which(bad & !is.na(row_group))])
+    if (length(groups) > 0) {
+      fab_stop(
+        "The covariate `", name, "` ", problem[1], " ",
+        first_few(labels[groups]), ". ", problem[2]
+      )
+    }
+  }
+  refuse(
+    !is.finite(values) | abs(values) > largest_value,
+    c("is missing or infinite for", "Fill it in, or leave those out.")
+  )
+  own <- values[match(seq_along(labels), row_group)]
+  # Functions such as poly() give equal inputs values that differ by rounding.
+  slack <- if (is_category) 0 else 1e-9 * diff(range(own))
+  refuse(
+    abs(values - own[row_group]) > slack + 1e-15 * abs(values),
+    c("varies within the group", "Use a summary of it, such as its group mean.")
+  )
+  if (!is_category) {
+    return(own)
+  }
+  if (all(own == own[1])) rep(1, length(own)) else factor(own)
+}
+
+#' Collinear columns are dropped. Only the space that they span matters.
+#' @param columns A model matrix.
+#' @noRd
+orthonormal_design <- function(columns) {
+  constant <- attr(columns, "assign") == 0
+  if (!all(is.finite(columns))) {
+    fab_stop("A product of `covariates` is too large. Change their units.")
+  }
+  if (any(constant)) {
+    centres <- apply(columns, 2, stats::median) * !constant
+    columns <- sweep(columns, 2, centres)
+  }
+  sizes <- apply(abs(columns), 2, max)
+  decomposition <- qr(sweep(columns, 2, ifelse(sizes > 0, sizes, 1), "/"))
+  list(
+    design = qr.Q(decomposition)[, seq_len(decomposition$rank), drop = FALSE],
+    has_intercept = any(constant)
+  )
+}

@@ -1,0 +1,56 @@
+#' fabint: narrower confidence intervals for many means, with exact coverage
+#'
+#' Start with [fab()], or [fab_estimates()] if you hold only summaries, and read
+#' `vignette("fabint")`. [fabint-fabCI] is for users of the package fabCI.
+#'
+#' @section Options:
+#' * `fabint.threads`: the number of threads, 2 by default. Results are the same
+#'   bits for any number. A forked process, such as a worker of
+#'   [parallel::mclapply()], uses one.
+#' * `fabint.progress`: whether work longer than two seconds shows a progress
+#'   bar. By default it does in interactive sessions.
+#'
+#' @section Conditions:
+#' Errors inherit from `fabint_error`, and warnings from `fabint_warning`.
+#'
+#' @section Limits:
+#' Anything past these limits is refused, with a message that states the limit.
+#'
+#' * `alpha` and `level` lie from 1e-8 to 1 - 1e-8.
+#' * Data are at most 1e150 in size.
+#' * Degrees of freedom are at least 0.1, and `nu0` at least 1e-4.
+#' * An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
+#'   group past that gets an infinite interval and a warning.
+#' * A regression has at most 10,000 coefficients of interest, and `covariates`
+#'   at most 1,000 columns.
+#' @keywords internal
+#' @useDynLib fabint, .registration = TRUE, .fixes = "C_"
+"_PACKAGE"
+
+#' Radon in Minnesota homes
+#'
+#' Radon levels in 919 homes in the 85 counties of Minnesota that the survey
+#' reached, on the scale that Yu and Hoff (2018) use. The same table is
+#' `system.file("extdata", "radon.csv", package = "fabint")`.
+#'
+#' @format A data frame with a row for each home:
+#' \describe{
+#'   \item{county}{A factor.}
+#'   \item{radon}{The log of the radon activity in pCi/L. Readings of zero are
+#'     taken as 0.1.}
+#'   \item{floor}{0 if measured in the basement, 1 if on the ground floor.}
+#'   \item{uranium}{The log of the county's soil uranium in ppm.}
+#' }
+#' @source The State Residential Radon Survey of the US Environmental Protection
+#'   Agency, as prepared by Gelman and Hill (2007) and distributed in the R
+#'   package rstanarm.
+#' @references Price, P. N., Nero, A. V. and Gelman, A. (1996). Bayesian
+#'   prediction of mean indoor radon concentrations for Minnesota counties.
+#'   *Health Physics* 71, 922--936.
+#'
+#'   Gelman, A. and Hill, J. (2007). *Data Analysis Using Regression and
+#'   Multilevel/Hierarchical Models*. Cambridge University Press.
+#' @examples
+#' head(radon)
+#' summary(as.vector(table(radon$county)))
+"radon"

@@ -1,0 +1,42 @@
+#' Expected width of a FAB interval
+#'
+#' The risk of the procedures behind [fabzCI()] and [fabtCI()]: their expected
+#' width at each true mean, by deterministic quadrature, good to 1e-5 relative.
+#' Use it to see what a prior gains near its mean and loses far from it.
+#'
+#' The data are taken to be `n` normal observations with mean `theta` and
+#' variance `s2`. With `t2 = Inf` the result is that of the standard interval.
+#'
+#' @param theta A numeric vector of true means.
+#' @param mu,t2 Numbers: the mean and the variance of the prior for the mean.
+#' @param s2 A positive number: the true variance of one observation.
+#' @param n A whole number: the sample size, at least 2 for a t-interval.
+#' @param s20,nu0 Both `NULL` for the z-interval, which knows `s2`. Otherwise
+#'   numbers: the t-interval's prior for the variance, as in [fabtCI()].
+#' @param level A number: the confidence level.
+#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @return A numeric vector of expected widths, as long as `theta`.
+#' @inherit fab references
+#' @examples
+#' fab_risk(0:4, mu = 0, t2 = 1 / 4, s2 = 1) / (2 * qnorm(0.975))
+#' fab_risk(0, mu = 0, t2 = 1, s2 = 10, n = 10, s20 = 10, nu0 = 2)
+#' @export
+fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL,
+                     level = 0.95, ...) {
+  check_no_dots(substitute(list(...)))
+  if (is.null(s20) != is.null(nu0)) {
+    fab_stop("Give both `s20` and `nu0` for the t-interval, or neither.")
+  }
+  se <- sqrt(check_positive(s2, "s2", single = TRUE) / check_whole(n, "n", 1))
+  procedure <- if (is.null(s20)) {
+    new_procedure(
+      check_numbers(theta, "theta"), se, Inf, check_numbers(mu, "mu", single = TRUE),
+      sqrt(check_prior_variance(t2, "t2", single = TRUE)), se
+    )
+  } else {
+    t_test_procedure(theta, mu, t2, s20, nu0, n)
+  }
+  procedure$se <- se
+  procedure$argument <- 1 - check_level(level)
+  value_or_stop(with_progress(.Call(C_risk, procedure, engine_control("Integrating"))))
+}
