@@ -27,7 +27,9 @@ check_numbers <- function(x, name, lower = -largest_value,
                           upper = largest_value,
                           rule = "finite, and at most 1e150 in size",
                           single = FALSE) {
-  x <- plain_numbers(check_given(x, name), name)
+  if (missing(x) || !is.double(x) || !is.null(attributes(x))) {
+    x <- plain_numbers(check_given(x, name), name)
+  }
   if (length(x) == 0 || single && length(x) > 1) {
     fab_stop(
       "`", name, "` must hold ", if (single) "exactly" else "at least",

@@ -117,6 +117,8 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
 #' @param psi Any object; should be c(mu, t2, s20, nu0).
 #' @noRd
 check_t_prior <- function(psi) {
+  lower <- c(-largest_value, 0, 1e-300, smallest_nu0)
+  upper <- c(largest_value, Inf, 1e300, Inf)
   if (is.list(psi)) psi <- unlist(psi)
   fields <- c("mu", "t2", "s20", "nu0")
   if (!is.null(names(psi)) && setequal(names(psi), fields)) psi <- psi[fields]
@@ -126,10 +128,13 @@ check_t_prior <- function(psi) {
       "`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), "."
     )
   }
-  check_numbers(psi[1], "psi[1] (mu)")
-  check_prior_variance(psi[2], "psi[2] (t2)")
-  check_positive(psi[3], "psi[3] (s20)")
-  check_nu0(psi[4], "psi[4] (nu0)")
+  # One comparison passes the usual case; the slower checks word the refusal.
+  if (anyNA(psi) || any(psi < lower | psi > upper)) {
+    check_numbers(psi[1], "psi[1] (mu)")
+    check_prior_variance(psi[2], "psi[2] (t2)")
+    check_positive(psi[3], "psi[3] (s20)")
+    check_nu0(psi[4], "psi[4] (nu0)")
+  }
   psi
 }
 

@@ -60,5 +60,5 @@ assign_folds <- function(rank, folds) {
 #' @param share Number: the share of them to pool for each interval's scale.
 #' @noRd
 pool_size_for <- function(count, share = 0.5) {
-  max(1, round(share * count))
+  max(1, ceiling(share * count - 1e-9))
 }

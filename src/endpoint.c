@@ -1,5 +1,6 @@
 #include "endpoint.h"
 #include "clamp.h"
+#include "pratt.h"
 #include "root.h"
 #include <math.h>
 
@@ -41,29 +42,19 @@ static root_sample edge_condition(double x, void *context) {
                        ENDPOINT_TOLERANCE / fabs(t_slope)};
 }
 
-/* Solves Pratt's condition, far - near = 2 |delta| / tau2, with the near end
- * approximated by a hyperbola in the far end's excess g over its minimum. */
 static double first_guess(const endpoint_search *search) {
   const level *regions = search->regions;
-  const double q = regions->two_sided.t, span = q - regions->one_sided.t;
   const model *test = search->test;
-  const double spread =
-      test->kind == MODEL_MIXTURE ? test->tau2 + 0.1 : test->tau2;
+  const double spread = test->tau2 + (test->kind == MODEL_MIXTURE ? 0.1 : 0);
   const double per_score =
       smaller(regions->two_sided.tail / regions->two_sided.density * 2.3, 1e3);
-  const double pull =
-      smaller(2 * search->position.delta_per_se / spread, 1e30) *
-      (test->uses_score ? per_score : 1);
-  const double excess = pull * fabs(search->position.centre - q);
-  /* linear g + bent span g / (g + span) = excess */
-  const double linear = search->stretched ? 1 + pull : 1;
-  const double bent = search->stretched ? 1 : 1 + pull;
-  const double b = (linear + bent) * span - excess;
-  const double root = sqrt(b * b + 4 * linear * excess * span);
-  const double g =
-      b > 0 ? 2 * excess * span / (b + root) : (root - b) / (2 * linear);
-  return search->stretched || !test->uses_score ? level_x_of_far(regions, q + g)
-                                                : g;
+  const double pull = 2 * search->position.delta_per_se / spread *
+                      (test->uses_score ? per_score : 1);
+  const double excess =
+      pratt_far_excess(regions, search->position.centre, pull);
+  return search->stretched || !test->uses_score
+             ? level_x_of_far(regions, regions->two_sided.t + excess)
+             : excess;
 }
 
 typedef struct {
@@ -134,6 +125,9 @@ fab_status upper_endpoint(model *test, group_position position, double *t) {
              : larger(regions->one_sided.t, position.centre);
     return STATUS_OK;
   }
+  if (test->kind == MODEL_NORMAL && isinf(regions->null->df))
+    return pratt_endpoint(regions, position.centre,
+                          2 * position.delta_per_se / test->tau2, t);
   endpoint_search search = {test, regions, position,
                             position.centre > regions->two_sided.t,
                             regions->one_sided};

@@ -24,30 +24,41 @@ static pooled_scale pooled(running_squares total) {
   return (pooled_scale){total.unit * sqrt(total.sum / total.df), total.df};
 }
 
+/* Goes through the other groups from largest to smallest and gives `wanted` of
+ * them to the pivot at even intervals, so both parts get the same mix of sizes.
+ * `credit`, below `others`, sets which is taken first. */
+static variance_split deal(const group_table *groups, int fold, size_t wanted,
+                           size_t others, size_t credit) {
+  running_squares pivot = {0, 0, 0}, prior = pivot;
+  for (size_t rank = 0; rank < groups->count; rank++) {
+    const size_t i = (size_t)groups->pool_order[rank] - 1;
+    bool shares = in_fold(groups, i, fold);
+    if (!shares) {
+      credit += wanted;
+      shares = credit >= others;
+      if (shares) credit -= others;
+    }
+    add_group(shares ? &pivot : &prior, groups, i);
+  }
+  return (variance_split){pooled(pivot), pooled(prior)};
+}
+
 variance_split split_variances(const group_table *groups, int fold,
                                bool whole) {
   size_t members = 0;
   for (size_t i = 0; i < groups->count; i++)
     members += in_fold(groups, i, fold);
   const size_t others = groups->count - members;
+  if (whole || others == 0) return deal(groups, fold, others, others, 0);
+
   const size_t wanted =
       groups->pool_size > members ? groups->pool_size - members : 0;
-
-  /* Taking the others at even intervals gives both parts the same mix of sizes.
-   */
-  running_squares pivot = {0, 0, 0}, prior = pivot;
-  size_t credit = 0;
-  for (size_t rank = 0; rank < groups->count; rank++) {
-    const size_t i = (size_t)groups->pool_order[rank] - 1;
-    bool shares = whole || in_fold(groups, i, fold);
-    if (!shares) {
-      shares = credit < wanted;
-      credit += wanted;
-      if (credit >= others) credit -= others;
-    }
-    add_group(shares ? &pivot : &prior, groups, i);
-  }
-  if (!whole && (pivot.df == 0 || prior.df == 0))
-    return split_variances(groups, fold, true);
-  return (variance_split){pooled(pivot), pooled(prior)};
+  variance_split split = deal(groups, fold, wanted, others, 0);
+  /* If one group holds much of the data, the pivot needs it more. */
+  const double due = (split.pivot.df + split.prior.df) *
+                     (double)groups->pool_size / (double)groups->count;
+  if (split.pivot.df < 0.8 * due)
+    split = deal(groups, fold, wanted, others, others - 1);
+  if (split.pivot.df > 0 && split.prior.df > 0) return split;
+  return deal(groups, fold, others, others, 0);
 }

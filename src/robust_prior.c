@@ -16,7 +16,7 @@ static const double FLOOR_SHARES[MIXTURE_PARTS] = {0,    0,    0,   0,
                                                    0.25, 0.25, 0.2, 0.3};
 
 static double floor_weight(size_t groups) {
-  return 0.02 + 0.5 / (double)groups;
+  return 0.008 + 0.15 / (double)groups;
 }
 
 double median_in_place(double *x, size_t n) {

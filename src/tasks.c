@@ -72,12 +72,12 @@ static void work(task_queue *queue, void *scratch, bool is_caller) {
 }
 
 static int usable_threads(int wanted, int tasks) {
+  if (wanted > tasks) wanted = tasks;
 #ifdef _OPENMP
-  if (wanted > omp_get_num_procs()) wanted = omp_get_num_procs();
+  if (wanted > 1 && wanted > omp_get_num_procs()) wanted = omp_get_num_procs();
 #else
   wanted = 1;
 #endif
-  if (wanted > tasks) wanted = tasks;
   /* libgomp's threads do not survive a fork: waiting for them would hang. */
   return wanted > 1 && process_id() == loading_process ? wanted : 1;
 }

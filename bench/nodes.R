@@ -1,0 +1,28 @@
+# Where the time of a radon interval goes, for each instruction set.
+# Run from the package root: Rscript bench/nodes.R
+library(fabint)
+
+build <- tempfile()
+dir.create(build)
+sources <- c(Sys.glob("src/*.[ch]"), "bench/count-nodes.c")
+invisible(file.copy(sources[!grepl("glue|init", sources)], build))
+library_file <- file.path(build, paste0("count", .Platform$dynlib.ext))
+tools::Rcmd(
+  c("SHLIB", "-o", library_file, Sys.glob(file.path(build, "*.c"))),
+  stdout = FALSE
+)
+dyn.load(library_file)
+
+procedure <- fab(radon ~ county, radon)$procedure
+fields <- c("estimate", "se", "df", "centre", "spread", "noise", "nu0")
+table <- do.call(rbind, procedure[fields])[, procedure$df > 0]
+paths <- .Call(fabint:::C_simd_paths)
+cat("\nThe likelihood ratio in a radon interval\n")
+for (path in seq_along(paths)) {
+  totals <- .C("count_nodes", table, ncol(table), path, totals = numeric(3))
+  totals <- totals$totals / ncol(table)
+  cat(sprintf(
+    "  %-9s %4.1f evaluations, %3.0f nodes, %4.1f ns a node\n",
+    paths[path], totals[1], totals[2], 1e9 * totals[3] / totals[2]
+  ))
+}
