@@ -7,7 +7,7 @@ fit_priors <- function(groups, scheme) {
   estimate <- groups$estimate
   if (!all(groups$informs)) estimate[!groups$informs] <- NA
   table <- list(
-    estimate = estimate, se = groups$se, df = groups$df, size = groups$size
+    estimate = estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size)
   )
   .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
 }

@@ -39,7 +39,7 @@ static bool has_variance_estimate(const group_table *groups, size_t i) {
 }
 
 static double own_sd(const group_table *groups, size_t i) {
-  return groups->se[i] * sqrt(groups->size[i]);
+  return groups->se[i] * groups->root_size[i];
 }
 
 /* Returns STATUS_OK without a prior if fewer than two groups can inform one. */
@@ -92,10 +92,10 @@ static double plug_in_se(const fold_fit *fit, size_t i) {
   const noise_prior *noise = &fit->noise;
   const double se = groups->se[i];
   if (isinf(groups->df[i])) return se;
-  const double typical = noise->sd / sqrt(groups->size[i]);
+  const double typical = noise->sd / groups->root_size[i];
   if (!(se > 0) || groups->pool_order) return typical;
   if (groups->robust && own_sd(groups, i) > noise->largest_tame_sd) return se;
-  const double own_share = 1 / (1 + 2 * noise->shape / groups->df[i]);
+  const double own_share = groups->df[i] / (groups->df[i] + 2 * noise->shape);
   const double ratio = smaller(se / typical, 1e150);
   return typical * sqrt(1 + own_share * (ratio * ratio - 1));
 }
@@ -120,22 +120,25 @@ static size_t gather_means(fold_fit *fit) {
 static void standardise(fold_fit *fit, size_t rows) {
   const group_table *groups = fit->groups;
   double *y = fit->regression.data.y, *v = fit->regression.data.v;
-  size_t surest = 0;
+  double surest_y = y[0], smallest_se = v[0];
   for (size_t i = 0; i < rows; i++) {
-    if (v[i] < v[surest]) surest = i;
+    if (v[i] < smallest_se) {
+      smallest_se = v[i];
+      surest_y = y[i];
+    }
     if (groups->robust) fit->scratch[i] = y[i];
   }
   fit->origin = 0;
   if (groups->has_intercept)
     fit->origin =
-        groups->robust ? median_in_place(fit->scratch, rows) : y[surest];
+        groups->robust ? median_in_place(fit->scratch, rows) : surest_y;
   double extent = 0;
   for (size_t i = 0; i < rows; i++) {
     y[i] -= fit->origin;
     extent = larger(extent, fabs(y[i]));
   }
   if (groups->robust) extent = median_size(y, rows, fit->scratch);
-  fit->unit = larger(larger(extent, v[surest]), 1e-300);
+  fit->unit = larger(larger(extent, smallest_se), 1e-300);
   const double inverse = 1 / fit->unit;
   for (size_t i = 0; i < rows; i++) {
     y[i] = clamp(y[i] * inverse, -1e30, 1e30);
@@ -163,7 +166,7 @@ static void write_prior(const fold_fit *fit, size_t i, fab_status status,
   const group_table *groups = fit->groups;
   const bool known = isinf(groups->df[i]);
   const double noise =
-      known ? groups->se[i] : fit->noise.sd / sqrt(groups->size[i]);
+      known ? groups->se[i] : fit->noise.sd / groups->root_size[i];
   double fitted = NAN;
   if (status == STATUS_OK && !known && isnan(noise)) status = STATUS_TOO_FEW;
   if (status == STATUS_OK) {
@@ -216,7 +219,7 @@ void fit_fold(const worker *self, const group_table *groups, int fold,
     if (groups->fold && !in_fold(groups, i, fold)) continue;
     write_prior(&fit, i, status, out);
     if (!groups->pool_order) continue;
-    out->pivot_se[i] = pivot.sd / sqrt(groups->size[i]);
+    out->pivot_se[i] = pivot.sd / groups->root_size[i];
     out->pivot_df[i] = pivot.df;
     if (!(pivot.sd > 0)) out->status[i] = STATUS_NO_POOLED_VARIANCE;
   }

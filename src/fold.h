@@ -11,10 +11,10 @@
 
 typedef struct {
   size_t count;
-  const double *estimate; /* NaN keeps a group out of every prior */
-  const double *se;       /* not positive if there is no variance estimate */
-  const double *df;       /* infinite if se is known */
-  const double *size;     /* the variance of one observation is size se^2 */
+  const double *estimate;  /* NaN keeps a group out of every prior */
+  const double *se;        /* not positive if there is no variance estimate */
+  const double *df;        /* infinite if se is known */
+  const double *root_size; /* one observation has sd root_size * se */
   /* Each group's df again, as a place in distinct_df, from 1. */
   const int *df_class;
   const double *distinct_df;

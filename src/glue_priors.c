@@ -41,7 +41,7 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
       .estimate = reals(groups, "estimate"),
       .se = reals(groups, "se"),
       .df = reals(groups, "df"),
-      .size = reals(groups, "size"),
+      .root_size = reals(groups, "root_size"),
       .df_class = optional_integers(groups, "df_class"),
       .distinct_df = reals(groups, "distinct_df"),
       .distinct = length_of(groups, "distinct_df"),

@@ -10,7 +10,7 @@ typedef struct {
 
 static void add_group(running_squares *total, const group_table *groups,
                       size_t i) {
-  const double df = groups->df[i], sd = groups->se[i] * sqrt(groups->size[i]);
+  const double df = groups->df[i], sd = groups->se[i] * groups->root_size[i];
   total->df += df;
   if (!(sd > 0)) return;
   if (sd > total->unit) {

@@ -59,44 +59,77 @@ SIMD_INLINE vec moment_factor(const moment_series *series, vec s, vec *slope) {
   return s * sum + (series->chebyshev[0] - old_sum);
 }
 
+/* What one stage of the log terms hands to the next, for a vector of nodes. */
+typedef struct {
+  vec one_minus_c2, inverse_q, pull, lambda, inverse_root, r, zr;
+  vec s, one_minus_s, factor, factor_slope;
+} node_state;
+
+SIMD_INLINE void find_mode(const node_list *nodes, int k,
+                           const ratio_query *query, node_state *at) {
+  const double m = query->m, u = query->u;
+  const vec c = load(nodes->c + k), inverse_sd = load(nodes->inverse_sd + k);
+  at->one_minus_c2 = load(nodes->tau2 + k) * inverse_sd * inverse_sd;
+  at->inverse_q = 1 / (query->one_minus_u2 + (u * c) * (u * c));
+  at->pull = c * vec_sqrt(at->inverse_q);
+  at->lambda = query->delta * inverse_sd;
+  const vec z = at->lambda * at->pull * u;
+
+  /* r and S - r have product m; the larger is free of cancellation. */
+  const vec root = vec_sqrt(z * z + 4 * m);
+  const vec big = 0.5 * (root + vec_abs(z)), small = m / big;
+  at->inverse_root = 1 / root;
+  at->r = if_less(z, splat(0), small, big);
+  at->zr = z * at->r;
+  at->s = z * at->inverse_root;
+  at->one_minus_s = 2 * if_less(z, splat(0), big, small) * at->inverse_root;
+}
+
+SIMD_INLINE vec store_term(const node_list *nodes, int k,
+                           const ratio_query *query, const node_state *at,
+                           ratio_terms *terms) {
+  const double m = query->m, u = query->u, inverse_m = 1 / m;
+  const vec log_base = vec_log_near_one(
+      at->r * at->r * inverse_m * at->inverse_q,
+      (at->zr * inverse_m + u * u * at->one_minus_c2) * at->inverse_q);
+  const vec log_term =
+      load(nodes->log_front + k) -
+      query->distance_weight * at->lambda * at->lambda +
+      0.5 * (m * log_base + at->zr +
+             vec_log(at->one_minus_s * at->factor * at->factor));
+  store(terms->log_term + k + 1, log_term);
+
+  const vec z_slope =
+      at->r + (1 + at->s) * at->inverse_root *
+                  (at->one_minus_s * at->factor_slope / at->factor - 0.5);
+  store(terms->u_slope + k,
+        (m * u * at->one_minus_c2 + z_slope * at->lambda * at->pull) *
+            at->inverse_q);
+  store(terms->delta_slope + k,
+        (z_slope * at->pull * u - 2 * query->distance_weight * at->lambda) *
+            load(nodes->inverse_sd + k));
+  return log_term;
+}
+
+/* Each stage is one long chain of dependent operations. Running it over a batch
+ * before the next stage starts lets the processor overlap the chains. */
 SIMD_INLINE double ratio_log_terms(const node_list *nodes,
                                    const ratio_query *query,
                                    ratio_terms *terms) {
-  const double m = query->m, u = query->u, inverse_m = 1 / m;
+  enum { BATCH = 8 };
+  node_state batch[BATCH];
   vec peak = splat(-INFINITY);
-  for (int k = 0; k < nodes->count; k += SIMD_LANES) {
-    const vec c = load(nodes->c + k), inverse_sd = load(nodes->inverse_sd + k);
-    const vec one_minus_c2 = load(nodes->tau2 + k) * inverse_sd * inverse_sd;
-    const vec inverse_q = 1 / (query->one_minus_u2 + (u * c) * (u * c));
-    const vec pull = c * vec_sqrt(inverse_q);
-    const vec lambda = query->delta * inverse_sd, z = lambda * pull * u;
-
-    /* r and S - r have product m; the larger is free of cancellation. */
-    const vec root = vec_sqrt(z * z + 4 * m), inverse_root = 1 / root;
-    const vec big = 0.5 * (root + vec_abs(z)), small = m / big;
-    const vec r = if_less(z, splat(0), small, big);
-    const vec one_minus_s = 2 * if_less(z, splat(0), big, small) * inverse_root;
-    const vec s = z * inverse_root, zr = z * r;
-
-    vec factor_slope;
-    const vec factor = moment_factor(query->series, s, &factor_slope);
-    const vec log_base =
-        vec_log_near_one(r * r * inverse_m * inverse_q,
-                         (zr * inverse_m + u * u * one_minus_c2) * inverse_q);
-    const vec log_term =
-        load(nodes->log_front + k) - query->distance_weight * lambda * lambda +
-        0.5 * (m * log_base + zr + vec_log(one_minus_s * factor * factor));
-    store(terms->log_term + k + 1, log_term);
-    peak = vec_max(peak, log_term);
-
-    const vec z_slope = r + (1 + s) *
-                                (one_minus_s * factor_slope / factor - 0.5) *
-                                inverse_root;
-    store(terms->u_slope + k,
-          (m * u * one_minus_c2 + z_slope * lambda * pull) * inverse_q);
-    store(terms->delta_slope + k,
-          (z_slope * pull * u - 2 * query->distance_weight * lambda) *
-              inverse_sd);
+  for (int first = 0; first < nodes->count; first += BATCH * SIMD_LANES) {
+    const int left = (nodes->count - first) / SIMD_LANES;
+    const int size = left < BATCH ? left : BATCH;
+    for (int i = 0; i < size; i++)
+      find_mode(nodes, first + i * SIMD_LANES, query, batch + i);
+    for (int i = 0; i < size; i++)
+      batch[i].factor =
+          moment_factor(query->series, batch[i].s, &batch[i].factor_slope);
+    for (int i = 0; i < size; i++)
+      peak = vec_max(peak, store_term(nodes, first + i * SIMD_LANES, query,
+                                      batch + i, terms));
   }
   return lane_max(peak);
 }
