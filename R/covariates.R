@@ -80,9 +80,9 @@ most_design_columns <- 1000
 #' @noRd
 check_design_size <- function(frame) {
   widths <- vapply(frame, function(x) max(nlevels(x), NCOL(x)), 0)
-  factors <- as.matrix(attr(attr(frame, "terms"), "factors"))
-  columns <- if (length(factors) > 0) sum(exp(log(widths) %*% (factors > 0)))
-  if (isTRUE(round(columns) > most_design_columns)) {
+  factors <- attr(attr(frame, "terms"), "factors")
+  columns <- if (length(factors) > 0) sum(exp(log(widths) %*% (factors > 0))) else 0
+  if (round(columns) > most_design_columns) {
     fab_stop(
       "`covariates` may give at most 1,000 columns, not ", with_commas(columns),
       ". Check that `", names(frame)[which.max(widths)], "` is not an ",
@@ -147,6 +147,9 @@ group_values <- function(values, name, labels, row_group) {
 #' @noRd
 orthonormal_design <- function(columns) {
   constant <- attr(columns, "assign") == 0
+  if (ncol(columns) == 0) {
+    return(list(design = matrix(0, nrow(columns), 0), has_intercept = FALSE))
+  }
   if (!all(is.finite(columns))) {
     fab_stop("A product of `covariates` is too large. Change their units.")
   }

@@ -1,0 +1,4 @@
+library(testthat)
+library(fabint)
+
+test_check("fabint")

@@ -1,0 +1,62 @@
+read_fixture <- function(name) {
+  utils::read.csv(testthat::test_path("fixtures", name))
+}
+
+# A sample with exactly this mean and standard deviation.
+sample_with <- function(mean, sd, n) {
+  mean + sd * drop(scale(seq_len(n)))
+}
+
+grouped_data <- function(groups = 12, n = 5, tau = 0.5) {
+  g <- rep(seq_len(groups), rep_len(n, groups))
+  sds <- 1 / sqrt(rgamma(groups, 5, 5))
+  data.frame(g = g, y = rnorm(groups, 0, tau)[g] + sds[g] * rnorm(length(g)))
+}
+
+radon_summaries <- function() {
+  data.frame(
+    county = levels(radon$county),
+    n = as.vector(table(radon$county)),
+    mean = as.vector(tapply(radon$radon, radon$county, mean)),
+    sd = as.vector(tapply(radon$radon, radon$county, sd)),
+    uranium = as.vector(tapply(radon$uranium, radon$county, mean))
+  )
+}
+
+widths <- function(fit, method = "fab") {
+  ends <- confint(fit, method = method)
+  unname(ends[, 2] - ends[, 1])
+}
+
+relative_widths <- function(fit) {
+  widths(fit) / widths(fit, "standard")
+}
+
+covers <- function(ends, truth) {
+  ends[, 1] <= truth & truth <= ends[, 2]
+}
+
+printed <- function(x, ...) {
+  gsub(" +", " ", paste(utils::capture.output(print(x, ...)), collapse = " "))
+}
+
+with_options <- function(values, code) {
+  previous <- options(values)
+  on.exit(options(previous))
+  code
+}
+
+# Runs a function once on each instruction set that this machine has.
+on_every_path <- function(run) {
+  on.exit(assign("simd", NULL, runtime))
+  for (path in seq_along(.Call(C_simd_paths))) {
+    assign("simd", path, runtime)
+    run()
+  }
+}
+
+on_blank_device <- function(code) {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  code
+}

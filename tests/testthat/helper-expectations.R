@@ -1,0 +1,46 @@
+# Equal within an absolute tolerance, which may differ by row.
+expect_near <- function(actual, expected, tolerance) {
+  actual <- as.vector(actual)
+  expected <- as.vector(expected)
+  stopifnot(length(expected) %in% c(1, length(actual)), length(actual) > 0)
+  error <- ifelse(actual == expected, 0, abs(actual - expected) / tolerance)
+  testthat::expect_lte(max(error), 1, label = "largest error over tolerance")
+}
+
+expect_refusal <- function(code, message) {
+  testthat::expect_error(code, message, class = "fabint_error")
+}
+
+# Returns the value, so that it can be tested too.
+expect_one_warning <- function(code, message) {
+  seen <- list()
+  value <- withCallingHandlers(code, warning = function(warning) {
+    seen <<- c(seen, list(warning))
+    invokeRestart("muffleWarning")
+  })
+  testthat::expect_length(seen, 1)
+  testthat::expect_s3_class(seen[[1]], "fabint_warning")
+  testthat::expect_match(conditionMessage(seen[[1]]), message)
+  value
+}
+
+# Every rate within four Monte Carlo standard errors.
+expect_coverage <- function(rates, draws, level = 0.95) {
+  expect_near(rates, level, 4 * sqrt(level * (1 - level) / draws))
+}
+
+expect_same_intervals <- function(a, b, tolerance = 1e-8) {
+  expect_near(confint(a), confint(b), tolerance)
+}
+
+expect_same_prior <- function(a, b, row) {
+  fields <- c("centre", "spread", "noise", "nu0", "df")
+  testthat::expect_identical(
+    lapply(a$procedure[fields], `[`, row),
+    lapply(b$procedure[fields], `[`, row)
+  )
+  fold <- a$procedure$fold[row]
+  testthat::expect_identical(
+    a$procedure$mixtures[, fold], b$procedure$mixtures[, fold]
+  )
+}

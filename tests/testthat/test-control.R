@@ -1,0 +1,59 @@
+set.seed(1)
+data <- grouped_data(5000, 2:6)
+
+test_that("any number of threads gives the same bits", {
+  model <- lm(radon ~ county, radon)
+  results <- function(threads) {
+    with_options(list(fabint.threads = threads), list(
+      fab(y ~ g, data)$table, fab(model)$table,
+      fab(y ~ g, data, variance = "common", covariates = ~g)$table,
+      fab_pvalues(fab(y ~ g, data[1:2000, ], prior = "robust"))
+    ))
+  }
+  expect_identical(results(2), results(1))
+  expect_refusal(results(0), "fabint.threads")
+})
+
+test_that("a fork after threaded work does not hang", {
+  skip_on_os("windows")
+  expected <- confint(fab(y ~ g, data))
+  forked <- parallel::mclapply(1:2, function(i) confint(fab(y ~ g, data)), mc.cores = 2)
+  expect_identical(forked, list(expected, expected))
+})
+
+test_that("R can break off threaded work, and the engine works afterwards", {
+  many <- rnorm(2e5)
+  on.exit(setTimeLimit())
+  expect_error(
+    {
+      setTimeLimit(elapsed = 0.5)
+      fab_estimates(many, 1, folds = Inf)
+    },
+    gettext("reached elapsed time limit", domain = "R")
+  )
+  setTimeLimit()
+  expect_near(fabzCI(1:9, 0, Inf, 1)[, 2], 1:9 + qnorm(0.975), 1e-12)
+})
+
+test_that("a progress bar shows after two seconds, and only if wanted", {
+  bar <- function(wanted, age) {
+    with_options(list(fabint.progress = wanted), capture.output(
+      with_progress({
+        if (wanted) assign("started", runtime$started - age, runtime)
+        show_progress("Working", 0.4)
+      }),
+      type = "message"
+    ))
+  }
+  expect_match(paste(bar(TRUE, 3), collapse = ""), "Working +\\[={10} {15}\\] +40%")
+  expect_length(bar(TRUE, -60), 0)
+  expect_length(bar(FALSE, 3), 0)
+})
+
+test_that("a search that fails is never a silent number", {
+  found <- list(value = 1, status = statuses[["no_convergence"]])
+  expect_refusal(value_or_stop(found), "did not converge")
+  fit <- expect_one_warning(fab_estimates(c(1e90, 1, 2, 3), 1), "1e60")
+  expect_identical(widths(fit)[1], Inf)
+  expect_match(fit$table$note[1], "1e60")
+})
