@@ -122,7 +122,7 @@ choose_coefficients <- function(model, parm) {
     if (name %in% labels && !name %in% terms) {
       return(which(labels == name))
     }
-    unordered <- function(text) lapply(strsplit(text, ":", fixed = TRUE), sort)
+    unordered <- function(text) lapply(strsplit(utf8_text(text), ":", fixed = TRUE), sort)
     term <- match(unordered(name), unordered(terms))
     if (is.na(term)) {
       fab_stop(

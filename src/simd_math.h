@@ -116,7 +116,7 @@ SIMD_INLINE vec vec_log(vec x) {
   return log_of_parts(exponent, rest - 1);
 }
 
-/* log(x), given also x - 1 to full relative accuracy. */
+/* log(x), given also x - 1 to full relative accuracy, or 1 if unknown. */
 SIMD_INLINE vec vec_log_near_one(vec x, vec excess) {
   vec rest;
   const vec exponent = split_exponent(x, &rest), size = vec_abs(excess);

@@ -61,7 +61,7 @@ SIMD_INLINE vec moment_factor(const moment_series *series, vec s, vec *slope) {
 
 /* What one stage of the log terms hands to the next, for a vector of nodes. */
 typedef struct {
-  vec one_minus_c2, inverse_q, pull, lambda, inverse_root, r, zr;
+  vec one_minus_c2, inverse_q, pull, lambda, inverse_root, r, zr, exponent;
   vec s, one_minus_s, factor, factor_slope;
 } node_state;
 
@@ -81,6 +81,13 @@ SIMD_INLINE void find_mode(const node_list *nodes, int k,
   at->inverse_root = 1 / root;
   at->r = if_less(z, splat(0), small, big);
   at->zr = z * at->r;
+  /* z r / 2 - weight lambda^2, whose terms can be huge and nearly equal. */
+  const double weight = query->distance_weight;
+  const vec lambda2 = at->lambda * at->lambda;
+  const vec left = lambda2 * query->one_minus_u2 * at->inverse_q;
+  at->exponent =
+      0.5 * z * small + if_less(z, splat(0), -weight * lambda2,
+                                (0.5 - weight) * z * z - weight * left);
   at->s = z * at->inverse_root;
   at->one_minus_s = 2 * if_less(z, splat(0), big, small) * at->inverse_root;
 }
@@ -89,14 +96,16 @@ SIMD_INLINE vec store_term(const node_list *nodes, int k,
                            const ratio_query *query, const node_state *at,
                            ratio_terms *terms) {
   const double m = query->m, u = query->u, inverse_m = 1 / m;
+  /* A large m needs the base's excess over 1, but a small q makes that cancel.
+   */
+  const vec base = at->r * at->r * inverse_m * at->inverse_q;
+  const vec excess =
+      (at->zr * inverse_m + u * u * at->one_minus_c2) * at->inverse_q;
   const vec log_base = vec_log_near_one(
-      at->r * at->r * inverse_m * at->inverse_q,
-      (at->zr * inverse_m + u * u * at->one_minus_c2) * at->inverse_q);
+      base, if_less(at->inverse_q, splat(2), excess, splat(1)));
   const vec log_term =
-      load(nodes->log_front + k) -
-      query->distance_weight * at->lambda * at->lambda +
-      0.5 * (m * log_base + at->zr +
-             vec_log(at->one_minus_s * at->factor * at->factor));
+      load(nodes->log_front + k) + at->exponent +
+      0.5 * (m * log_base + vec_log(at->one_minus_s * at->factor * at->factor));
   store(terms->log_term + k + 1, log_term);
 
   const vec z_slope =
