@@ -31,7 +31,7 @@ plot_layout <- function(fit, type, parm, limits) {
       position = position
     ),
     centre = stats::median(table$prior_mean, na.rm = TRUE),
-    thickness = min(max(200 / nrow(table), 1), 7) * if (by_group) 1 else 0.75,
+    thickness = min(max(300 / nrow(table), 1), 7) * if (by_group) 1 else 0.75,
     value_title = paste0(
       if (fit$unit == "group") fit$response else "Coefficient", ", with ",
       level_text(fit$level), " intervals"

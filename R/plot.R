@@ -66,7 +66,7 @@ plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
 #' @param size Number: the size of the text.
 #' @noRd
 label_groups <- function(rows, size) {
-  fitting <- graphics::par("pin")[2] / (0.8 * size * graphics::par("csi"))
+  fitting <- graphics::par("pin")[2] / (0.85 * size * graphics::par("csi"))
   step <- ceiling(nrow(rows) / max(fitting, 1))
   shown <- seq(nrow(rows), 1, by = -step)
   graphics::axis(

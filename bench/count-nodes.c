@@ -20,7 +20,8 @@ static ratio_sums counting_ratio(const node_list *nodes,
 }
 
 /* `table` has a column for each group: estimate, se, df, centre, spread, noise
- * and nu0. `totals` gets the evaluations, the nodes and the kernel's seconds. */
+ * and nu0. `totals` gets the evaluations, the nodes and the kernel's seconds.
+ */
 void count_nodes(const double *table, const int *groups, const int *path,
                  double *totals);
 

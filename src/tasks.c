@@ -12,10 +12,16 @@
 static long process_id(void) {
   return 0; /* Windows does not fork */
 }
+static void yield_processor(void) {
+}
 #else
+#include <sched.h>
 #include <unistd.h>
 static long process_id(void) {
   return (long)getpid();
+}
+static void yield_processor(void) {
+  sched_yield();
 }
 #endif
 
@@ -67,8 +73,8 @@ static void work(task_queue *queue, void *scratch, bool is_caller) {
   }
   /* Only the caller can see an interrupt, so it keeps watch to the end. */
   while (is_caller && read_shared(&queue->done) < queue->tasks.count &&
-         !worker_stopped(&self)) {
-  }
+         !worker_stopped(&self))
+    yield_processor();
 }
 
 static int usable_threads(int wanted, int tasks) {

@@ -1,0 +1,27 @@
+# How long a real Ctrl-C takes to stop long work, on Unix.
+# Run from the package root: Rscript bench/interrupt.R
+source("bench/common.R")
+options(fabint.threads = 2)
+set.seed(1)
+cat("\nSeconds from Ctrl-C to the prompt, worst of several moments\n")
+
+delay <- function(run, after) {
+  system(sprintf("(sleep %f; kill -INT %d) &", after, Sys.getpid()))
+  start <- Sys.time()
+  tryCatch(repeat run(), interrupt = function(condition) NULL)
+  as.numeric(Sys.time() - start, units = "secs") - after
+}
+
+million <- simulated_groups(1e6)
+small <- fab(radon ~ county, radon)
+model <- lm(y ~ x, list(y = rnorm(1800), x = matrix(rnorm(1800 * 1500), 1800)))
+work <- list(
+  "1e6 groups" = function() fab(y ~ g, million, prior = "robust"),
+  "1e6 groups, leaving one out" = function() fab(y ~ g, million, folds = Inf),
+  "simulation" = function() fab_simulate(small, 1e6),
+  "expected widths" = function() fab_risk(1:1000, 0, 1, 1, 3, 1, 1),
+  "1,500 coefficients" = function() fab(model)
+)
+for (name in names(work)) {
+  report(name, max(vapply(c(0.1, 0.4, 0.9, 2, 3.5), delay, 0, run = work[[name]])), "< 1")
+}

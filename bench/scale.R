@@ -1,0 +1,59 @@
+# Threads, time and memory as the groups grow. The memory figure needs Linux.
+# Run from the package root: Rscript bench/scale.R
+source("bench/common.R")
+set.seed(1)
+cat("\nScale\n")
+
+# The process's peak resident size counts what C allocates too.
+extra_peak_bytes <- function(code) {
+  resident <- function(field) {
+    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+    1024 * as.numeric(gsub("[^0-9]", "", line))
+  }
+  gc()
+  cat("5", file = "/proc/self/clear_refs")
+  before <- resident("VmRSS")
+  force(code)
+  resident("VmHWM") - before
+}
+
+million <- simulated_groups(1e6)
+truth <- attr(million, "truth")
+if (file.exists("/proc/self/clear_refs")) {
+  extra <- extra_peak_bytes(with_threads(2, fab(y ~ g, million)))
+  size <- object.size(million$g) + object.size(million$y)
+  report("extra peak memory over the data's size", extra / as.numeric(size), "<= 3")
+}
+covered <- with(as.data.frame(fab(y ~ g, million)), mean(lower <= truth & truth <= upper))
+report("coverage error at 1e6 groups, in MC errors", abs(covered - 0.95) / sqrt(0.0475 / 1e6), "< 4",
+  sprintf("(coverage %.4f)", covered)
+)
+
+time_of <- function(data, ...) seconds(function() fab(y ~ g, data, ...), rounds = 3)
+tenth <- simulated_groups(1e5)
+report_ratio("time for 1e6 groups over 1e5", time_of(million), time_of(tenth), "<= 12")
+report_ratio(
+  "  robust, with a covariate", time_of(million, prior = "robust", covariates = ~g),
+  time_of(tenth, prior = "robust", covariates = ~g), "linear"
+)
+rm(million)
+
+half <- simulated_groups(5e4)
+report_ratio("one thread over two, 50,000 groups", time_of(half), with_threads(2, time_of(half)), ">= 1.6")
+
+for (groups in c(1000, 50000)) {
+  data <- simulated_groups(groups)
+  means <- rnorm(groups, 0, 1.5)
+  fits <- list(
+    separate = function(prior) fab(y ~ g, data, prior = prior),
+    common = function(prior) fab(y ~ g, data, prior = prior, variance = "common"),
+    known = function(prior) fab_estimates(means, 1, prior = prior)
+  )
+  for (variance in names(fits)) {
+    report_ratio(
+      sprintf("robust over normal, %s, %d groups", variance, groups),
+      seconds(function() fits[[variance]]("robust")),
+      seconds(function() fits[[variance]]("normal")), "<= 15"
+    )
+  }
+}

@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Installs as users do, outside the checkout and into empty libraries: from the
+# tarball, and from a git URL, which gives the last commit.
+set -euo pipefail
+
+repository=$PWD
+tarball=$PWD/$1
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+mkdir from-tarball from-git
+
+R CMD INSTALL -l from-tarball "$tarball" >install.log 2>&1 || { cat install.log && exit 1; }
+git clone --quiet --bare "$repository" fabint.git
+Rscript -e 'remotes::install_git(commandArgs(TRUE), lib = "from-git", git = "external",
+  dependencies = FALSE, upgrade = "never", force = TRUE, quiet = TRUE)' "file://$scratch/fabint.git"
+
+for library in from-tarball from-git; do
+  Rscript -e 'library(fabint, lib.loc = commandArgs(TRUE))
+    stopifnot(diff(fabtCI(c(1, 2, 4))) > 0, nobs(fab(radon ~ county, radon)) == 919)' $library
+  echo "$library: fabtCI() and fab() run"
+done
+Rscript -e 'options(browser = function(url) writeLines(readLines(url), "opened.html"))
+  page <- vignette("radon", package = "fabint", lib.loc = "from-tarball")
+  browseURL(file.path(page$Dir, "doc", page$PDF))
+  stopifnot(any(grepl("Levene", readLines("opened.html"))))'
+echo "from-tarball: the radon vignette opens"

@@ -1,0 +1,12 @@
+# Runs the tests against the installed package. From the package root:
+#   Rscript tools/run-tests.R [pattern of test files]
+Sys.setenv(NOT_CRAN = "true")
+pattern <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(pattern) > 0) pattern, reporter = "check",
+  package = "fabint", load_package = "installed", stop_on_failure = FALSE
+))
+failed <- results$failed > 0 | results$error | results$warning > 0
+cat(sum(!failed & !results$skipped), "passed,", sum(failed), "failed\n")
+quit(status = any(failed))

@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Installs whatever a task needs and this machine lacks: from Debian's packages
+# where there is apt-get, and otherwise R packages from CRAN.
+# Usage: tools/setup.sh [test] [lint] [check] [sanitize] [valgrind] [docs]
+set -euo pipefail
+
+programs=(Rscript:r-base-dev cc:r-base-dev)
+packages=()
+suggested=(testthat bit64 data.table generics ggplot2 haven lme4 MASS metafor
+  mlmRev nlme tibble)
+for task in "$@"; do
+  case $task in
+  test) packages+=("${suggested[@]}") ;;
+  lint)
+    packages+=(lintr testthat)
+    programs+=(clang:clang clang-format:clang-format clang-tidy:clang-tidy)
+    ;;
+  check)
+    packages+=("${suggested[@]}" DBI knitr remotes rmarkdown RSQLite)
+    programs+=(git:git pandoc:pandoc qpdf:qpdf)
+    ;;
+  sanitize) packages+=(testthat) ;;
+  valgrind) programs+=(valgrind:valgrind) ;;
+  docs) packages+=(roxygen2 pkgbuild) ;;
+  *) echo "Unknown task: $task" >&2 && exit 2 ;;
+  esac
+done
+
+apt_install() {
+  local sudo=()
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  echo "Installing $*"
+  "${sudo[@]}" apt-get update -qq
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+wanted=()
+for program in "${programs[@]}"; do
+  command -v "${program%:*}" >/dev/null || wanted+=("${program#*:}")
+done
+if [[ " $* " == *" lint "* ]] &&
+  ! echo '#include <omp.h>' | clang -fopenmp -E - >/dev/null 2>&1; then
+  wanted+=(libomp-dev)
+fi
+if [ ${#wanted[@]} -gt 0 ]; then
+  if ! command -v apt-get >/dev/null; then
+    echo "Please install: ${wanted[*]}" >&2
+    exit 1
+  fi
+  apt_install "${wanted[@]}"
+fi
+
+[ ${#packages[@]} -gt 0 ] || exit 0
+absent=$(Rscript -e 'cat(setdiff(commandArgs(TRUE), .packages(TRUE)))' "${packages[@]}")
+[ -n "$absent" ] || exit 0
+if command -v apt-get >/dev/null; then
+  apt_install $(printf 'r-cran-%s ' $absent | tr '[:upper:]' '[:lower:]')
+else
+  Rscript -e 'install.packages(commandArgs(TRUE), repos = c(getOption("repos")))' $absent
+fi
