@@ -120,7 +120,7 @@ unit_formatter <- function(table, digits) {
   function(x) {
     plain <- abs(decimals) <= 8 & !is.na(x) & abs(x) < 1e13
     shown <- pmin(pmax(floor(log10(abs(x))) + decimals, digits - 1, na.rm = TRUE), 14)
-    ifelse(plain, sprintf("%.*f", as.integer(max(decimals, 0)), x), sprintf("%.*e", as.integer(shown), x))
+    sprintf(ifelse(plain, "%.*f", "%.*e"), as.integer(ifelse(plain, max(decimals, 0), shown)), x)
   }
 }
 

@@ -127,7 +127,7 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
 #' @export
 fab.data.frame <- fab.formula
 formals(fab.data.frame) <- c(
-  alist(data = , formula = ), formals(fab.formula)[-(1:2)]
+  formals(function(data, formula) NULL), formals(fab.formula)[-(1:2)]
 )
 
 #' @rdname fab

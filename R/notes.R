@@ -1,5 +1,5 @@
-# What happened to each row, in words. The first seven statuses are those of
-# src/status.h.
+# What happened to each row, in words. The first seven statuses are the engine's,
+# as listed in src/status.h.
 
 statuses <- c(
   ok = 0L, too_few = 1L, not_estimable = 2L, prior_failed = 3L,

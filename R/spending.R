@@ -95,11 +95,8 @@ watched_spending <- function(w) {
     fall <- match(TRUE, cummax(shares[rising]) - shares[rising] > 1e-8)
     if (!is.na(fall)) {
       places <- rising[c(which.max(shares[rising[seq_len(fall)]]), fall)]
-      fab_stop(
-        "`w` must be nondecreasing, but it decreases from ",
-        paste0(signif(shares[places], 9), " at theta = ", signif(thetas[places], 9), collapse = " to "),
-        "."
-      )
+      seen <- paste(signif(shares[places], 9), "at theta =", signif(thetas[places], 9))
+      fab_stop("`w` must be nondecreasing, but it decreases from ", seen[1], " to ", seen[2], ".")
     }
   }
   list(at = at, check_order = check_order)

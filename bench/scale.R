@@ -25,7 +25,8 @@ if (file.exists("/proc/self/clear_refs")) {
   report("extra peak memory over the data's size", extra / as.numeric(size), "<= 3")
 }
 covered <- with(as.data.frame(fab(y ~ g, million)), mean(lower <= truth & truth <= upper))
-report("coverage error at 1e6 groups, in MC errors", abs(covered - 0.95) / sqrt(0.0475 / 1e6), "< 4",
+report(
+  "coverage error at 1e6 groups, in MC errors", abs(covered - 0.95) / sqrt(0.0475 / 1e6), "< 4",
   sprintf("(coverage %.4f)", covered)
 )
 
@@ -39,7 +40,9 @@ report_ratio(
 rm(million)
 
 half <- simulated_groups(5e4)
-report_ratio("one thread over two, 50,000 groups", time_of(half), with_threads(2, time_of(half)), ">= 1.6")
+report_ratio(
+  "one thread over two, 50,000 groups", time_of(half), with_threads(2, time_of(half)), ">= 1.6"
+)
 
 for (groups in c(1000, 50000)) {
   data <- simulated_groups(groups)

@@ -39,7 +39,8 @@ cost <- function(n, tau2) {
   100 * (sum(widths[1, ]) / sum(widths[2, ]) - 1)
 }
 cases <- expand.grid(n = c(3, 10, Inf), tau2 = c(0, 0.25, 1, 4, 25))
-report("robust: worst % cost with 200 normal means", max(mapply(cost, cases$n, cases$tau2)), "<= 0.5")
+costs <- mapply(cost, cases$n, cases$tau2)
+report("robust: worst % cost with 200 normal means", max(costs), "<= 0.5")
 
 distances <- 2^seq(0, 20, 0.25)
 known <- vapply(c(0, 0.5, 4), function(tau2) {

@@ -89,8 +89,9 @@ static probe hump_between(endpoint_search *search, probe a, probe b) {
 static fab_status extend_to_hull(endpoint_search *search, double *x) {
   const level *regions = search->regions;
   const double centre = search->position.centre;
+  /* The finest feature is the spike, seen through the smallest variance. */
   const double scale =
-      sqrt(1 + search->test->tau2) / search->position.delta_per_se;
+      sqrt(search->test->ladder.v[0]) / search->position.delta_per_se;
   const double end = larger(centre, regions->two_sided.t);
   const double from = asinh((centre - end) / scale);
   const double to = asinh((centre - endpoint_at(search, *x)) / scale);

@@ -25,6 +25,7 @@ static bool read_key(const key_column *column, R_xlen_t row, uint64_t *key) {
     *key = (uint64_t)(uintptr_t)column->strings[row];
     return column->strings[row] != NA_STRING;
   }
+  if (!column->reals) return false;
   memcpy(key, column->reals + row, sizeof *key);
   if (column->is_integer64) return *key != UINT64_C(1) << 63;
   if (column->reals[row] == 0) *key = 0;

@@ -92,6 +92,28 @@ log_ratio model_log_ratio(model *test, double statistic, double delta) {
   return ratio;
 }
 
+/* Where the points are so close in u that log L is nearly straight between
+ * them, its two values differ by little more than rounding error. The slopes do
+ * not cancel, so the trapezoid rule in u takes over. */
+double model_rise(const model *test, double from, log_ratio a, double to,
+                  log_ratio b) {
+  const double difference = b.value - a.value;
+  if (from * to <= 0 && to - from > 1e-3) return difference;
+  const double df = test->uses_score ? NORMAL_DF : test->tables->null.df;
+  /* sqrt(df) u = t / size, whose derivative in t is 1 / size^3. */
+  const double size_a = sqrt(1 + from * from / df),
+               size_b = sqrt(1 + to * to / df);
+  const double run = from * to <= 0
+                         ? to / size_b - from / size_a
+                         : (to - from) / (size_a * size_b) * (to + from) /
+                               (to * size_a + from * size_b);
+  const double slope_a = a.slope * size_a * size_a * size_a;
+  const double slope_b = b.slope * size_b * size_b * size_b;
+  return fabs(run) < 1e-3 && fabs((slope_b - slope_a) * run) < 1e-8
+             ? 0.5 * (slope_a + slope_b) * run
+             : difference;
+}
+
 imbalance model_imbalance(model *test, double left, double right,
                           double delta) {
   normal_score low = {left, 1}, high = {right, 1};
@@ -108,12 +130,14 @@ imbalance model_imbalance(model *test, double left, double right,
   const log_ratio a = model_log_ratio(test, -low.z, delta);
   const log_ratio b = model_log_ratio(test, high.z, delta);
 
-  /* Dividing by the region's width makes the function nearly linear. */
-  const double inverse = 1 / (low.z + high.z), difference = b.value - a.value;
-  if (!test->uses_score || !(inverse > 0 && inverse < 1))
-    return (imbalance){difference, a.slope * low.slope, b.slope * high.slope,
+  /* Dividing by the region's width makes a normal score's function nearly
+   * linear, and keeps any narrow region's from looking converged. */
+  const double width = low.z + high.z;
+  const double rise = model_rise(test, -low.z, a, high.z, b);
+  if (!(width > 0 && width < (test->uses_score ? INFINITY : 1)))
+    return (imbalance){rise, a.slope * low.slope, b.slope * high.slope,
                        b.delta_slope - a.delta_slope};
-  const double value = difference * inverse;
+  const double inverse = 1 / width, value = rise * inverse;
   return (imbalance){value, (a.slope - value) * inverse * low.slope,
                      (b.slope - value) * inverse * high.slope,
                      (b.delta_slope - a.delta_slope) * inverse};

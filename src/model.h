@@ -60,6 +60,10 @@ double model_set_prior(model *test, const group_prior *prior, double reach);
  * for a normal prior with scores, whose ratio has a closed form. */
 log_ratio model_log_ratio(model *test, double statistic, double delta);
 
+/* log L(to) - log L(from), given the ratios at those statistics. */
+double model_rise(const model *test, double from, log_ratio a, double to,
+                  log_ratio b);
+
 /* Has the sign of L(right) - L(-left). With derivatives in all three. */
 typedef struct {
   double value, left_slope, right_slope, delta_slope;

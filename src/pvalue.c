@@ -14,16 +14,18 @@
 /* Mirrored if need be, so that L falls to the right of the observed point. */
 typedef struct {
   model *test;
-  double observed, delta, log_ratio, slope;
+  double observed, delta;
+  log_ratio own;
 } partner_search;
 
 /* The slope of the chord from the observed point, against x = asinh(t). */
 static double chord_slope(double x, void *context) {
   const partner_search *search = context;
   const double run = x - asinh(search->observed);
-  if (run < 1e-9) return search->slope;
-  return (model_log_ratio(search->test, sinh(x), search->delta).value -
-          search->log_ratio) /
+  if (run < 1e-9) return search->own.slope * hypot(1, search->observed);
+  const double t = sinh(x);
+  return model_rise(search->test, search->observed, search->own, t,
+                    model_log_ratio(search->test, t, search->delta)) /
          run;
 }
 
@@ -32,13 +34,14 @@ static fab_status two_tails(model *test, const student *null, double observed,
   const log_ratio own = model_log_ratio(test, observed, delta);
   if (isnan(own.value)) return STATUS_NO_CONVERGENCE;
   const double side = own.slope > 0 ? -1 : 1;
-  partner_search search = {test, side * observed, side * delta, own.value,
-                           side * own.slope * hypot(1, observed)};
+  partner_search search = {
+      test, side * observed, side * delta, {own.value, side * own.slope, 0}};
   const double own_tail = student_at(null, -search.observed).tail;
-  root_point near = {asinh(search.observed), search.slope};
+  root_point near = {asinh(search.observed), 0};
+  near.value = chord_slope(near.x, &search);
   root_point far = {larger(fabs(near.x), 0.5), 0};
-  for (double stride = 0.25;; stride *= 2) {
-    far.x = smaller(far.x + stride, asinh(LARGEST_STATISTIC));
+  for (int doublings = 0;; doublings++) {
+    far.x = smaller(far.x + ldexp(0.25, doublings), asinh(LARGEST_STATISTIC));
     far.value = chord_slope(far.x, &search);
     if (isnan(far.value)) return STATUS_NO_CONVERGENCE;
     if (far.value > 0) break;

@@ -33,6 +33,11 @@ static bool keep_grid(quadrature *rule, log_grid grid) {
   return true;
 }
 
+/* A log v below which the prior is under exp(-drop) of its peak. */
+static double left_end(double shape, double drop) {
+  return -log1p(sqrt(2 * drop / shape) + drop / shape);
+}
+
 void quadrature_init(quadrature *rule, double shape, double tau2) {
   rule->shape = shape;
   rule->tau2 = tau2;
@@ -48,7 +53,7 @@ void quadrature_init(quadrature *rule, double shape, double tau2) {
   const double drop = (ACCURACY + 4) / shape, normal_reach = sqrt(2 * drop);
   const double step = 6.283185307 / sqrt(50 * shape + 400);
   keep_grid(rule,
-            grid_over(-log1p(normal_reach + drop * 1.3),
+            grid_over(left_end(shape, ACCURACY + 40),
                       drop + normal_reach / (1 + 0.7 * normal_reach), step));
 }
 
@@ -90,23 +95,31 @@ static double missing_on_right(const quadrature *rule, const ratio_query *query,
   return (bound - peak + ACCURACY) / decay;
 }
 
+/* How far the prior must fall on the left before all that lies beyond is
+ * negligible. No prior's ratio exceeds (1 - u^2)^(-m/2), and with many degrees
+ * of freedom a second mode at a tiny v comes near that. */
+static double drop_needed_on_left(const ratio_query *query, double peak) {
+  const double odds = query->u * query->u / query->one_minus_u2;
+  return 0.5 * query->m * (odds < 0.2 ? odds : log1p(odds)) - peak + ACCURACY;
+}
+
 /* Integrates on the kept grid, adjusting it if that is all it takes. */
 static bool integrate_kept(quadrature *rule, const ratio_query *query,
                            ratio_sums *sums) {
   for (int attempt = 0; attempt < 4 && rule->grid.count > 0; attempt++) {
     *sums = rule->kernels->ratio(&rule->nodes, query, &rule->terms);
     const log_grid grid = rule->grid;
-    const double *log_term = rule->terms.log_term + 1;
+    const double drop = drop_needed_on_left(query, sums->peak);
     const double right = missing_on_right(rule, query, sums->peak);
-    const bool short_on_left =
-        log_term[0] > smaller(log_term[1], sums->peak - ACCURACY + 1);
+    const bool short_on_left = rule->nodes.log_weight[0] > -drop;
     const bool rough = sums->roughness > ROUGHNESS_LIMIT;
     if (right <= 0 && !short_on_left && !rough) return true;
     if (!(right < INFINITY && sums->roughness < 8 * ROUGHNESS_LIMIT)) break;
 
     const double shrink =
         rough ? 0.85 * sqrt(ROUGHNESS_LIMIT / sums->roughness) : 1;
-    const double first = grid.first - (short_on_left ? 6 * grid.step : 0);
+    const double first =
+        short_on_left ? left_end(rule->shape, 2 * drop) : grid.first;
     const double last = grid_at(grid, grid.count - 1) + larger(right, 0);
     if (!keep_grid(rule, grid_over(first, last, shrink * grid.step))) break;
   }

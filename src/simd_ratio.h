@@ -145,7 +145,9 @@ SIMD_INLINE double ratio_log_terms(const node_list *nodes,
 
 /* Around a node whose log term lies `depth` below the peak and has second
  * difference -bend, the trapezoid rule errs by about
- * exp(-depth - 2 pi^2 / bend). Hence the measure of roughness. */
+ * exp(-depth - 2 pi^2 / bend). Hence the measure of roughness. A narrow
+ * mode between two nodes can stand bend / 8 above them; twice that is allowed.
+ */
 SIMD_KERNEL ratio_sums ratio(const node_list *nodes, const ratio_query *query,
                              ratio_terms *terms) {
   const double peak = ratio_log_terms(nodes, query, terms);
@@ -157,10 +159,11 @@ SIMD_KERNEL ratio_sums ratio(const node_list *nodes, const ratio_query *query,
     sum += term;
     u_slope += term * load(terms->u_slope + k);
     delta_slope += term * load(terms->delta_slope + k);
-    const vec bend = 2 * log_term - load(terms->log_term + k) -
-                     load(terms->log_term + k + 2);
-    roughness = vec_max(roughness, (log_term - peak + query->accuracy) *
-                                       vec_max(splat(0), bend));
+    const vec bend =
+        vec_max(splat(0), 2 * log_term - load(terms->log_term + k) -
+                              load(terms->log_term + k + 2));
+    roughness = vec_max(
+        roughness, (log_term + 0.25 * bend - peak + query->accuracy) * bend);
   }
   return (ratio_sums){peak, lane_sum(sum), lane_sum(u_slope),
                       lane_sum(delta_slope), lane_max(roughness)};

@@ -1,11 +1,12 @@
 # Lints every R file and vignette, with the settings in .lintr.
+library(fabint)
 library(testthat)
 for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
 files <- list.files(
   c("R", "tests", "bench", "tools", "data-raw", "vignettes"), "[.]R(md)?$",
   recursive = TRUE, full.names = TRUE
 )
-lints <- unlist(parallel::mclapply(files, lintr::lint, mc.cores = 2), recursive = FALSE)
-for (lint in lints) print(lint)
-cat(length(files), "R files,", length(lints), "lints\n")
-quit(status = length(lints) > 0)
+lints <- do.call(rbind, lapply(files, function(file) as.data.frame(lintr::lint(file))))
+cat(with(lints, sprintf("%s:%d: %s\n", filename, line_number, message)), sep = "")
+cat(length(files), "R files,", nrow(lints), "lints\n")
+quit(status = nrow(lints) > 0)

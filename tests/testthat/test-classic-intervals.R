@@ -38,10 +38,10 @@ test_that("t-intervals match the reference tables on every instruction set", {
 test_that("t-intervals match the slow reference on fresh cases", {
   set.seed(2)
   for (case in seq_len(as.integer(Sys.getenv("FABINT_REFERENCE_CASES", 40)))) {
-    n <- sample(c(2, 3, 5, 12, 100, 1000, 5000), 1)
+    n <- sample(c(2, 3, 5, 12, 100, 1000, 5000, 1e5), 1)
     unit <- 10^runif(1, -6, 6)
     se <- unit / sqrt(n)
-    ybar <- se * rnorm(1) * 10^runif(1, -0.5, 2.6)
+    ybar <- se * rnorm(1) * 10^runif(1, -0.5, 3.5)
     psi <- c(
       0, se^2 * 10^runif(1, -3, 4), unit^2 * 10^rnorm(1, 0, 0.7),
       sample(c(0.5, 1, 2, 10, 200, 1e6, Inf), 1)
@@ -51,6 +51,16 @@ test_that("t-intervals match the slow reference on fresh cases", {
       fabtCI(sample_with(ybar, unit, n), psi, alpha),
       ref_t_interval(ybar, unit, n, psi[1], psi[2], psi[3], psi[4], alpha), 1e-7 * se
     )
+  }
+})
+
+test_that("a narrow second mode at a tiny variance is found", {
+  cases <- list(c(1e4, 479.47, 0.0384, 66.9, 0.47), c(1e5, -3276.6, 5.2, 50.1, 25))
+  for (case in cases) {
+    n <- case[1]
+    psi <- c(0, case[3], case[4] * n, case[5])
+    expected <- ref_t_interval(case[2], sqrt(n), n, 0, psi[2], psi[3], psi[4], 0.05)
+    expect_near(fabtCI(sample_with(case[2], sqrt(n), n), psi), expected, 1e-7)
   }
 })
 
