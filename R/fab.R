@@ -104,7 +104,8 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
       described(formula), "."
     )
   }
-  input <- read_rows(formula, check_data(data), substitute(subset), na.action)
+  check_data(data)
+  input <- read_rows(formula, data, substitute(subset), na.action)
   with_progress({
     groups <- summarise_rows(input$response, input$grouping)
     design <- if (!is.null(covariates)) {

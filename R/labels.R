@@ -81,7 +81,24 @@ label_rank <- function(labels) {
   rank
 }
 
-#' The blank labels, and those that differ only in case or outer spaces.
+#' An accent can be part of its letter or follow it, and both look the same. Base R
+#' cannot convert between them, so a label of the second kind is given the text of
+#' one of the first that has accented letters in the same places.
+#' @param text Character vector in UTF-8.
+#' @noRd
+match_decomposed <- function(text) {
+  apart <- grepl("\\xcc[\\x80-\\xbf]", text, perl = TRUE, useBytes = TRUE)
+  if (!any(apart)) {
+    return(text)
+  }
+  accented <- "[a-z](\\xcc[\\x80-\\xbf])+|[\\xc3-\\xc5][\\x80-\\xbf]"
+  outline <- gsub(accented, "\t", text, perl = TRUE, useBytes = TRUE)
+  twin <- text[!apart][match(outline[apart], outline[!apart])]
+  replace(text, apart, ifelse(is.na(twin), text[apart], twin))
+}
+
+#' The blank labels, and those that differ only in case, outer spaces or the way
+#' that an accent is stored.
 #' @param labels Character vector.
 #' @noRd
 suspect_labels <- function(labels) {
@@ -90,7 +107,7 @@ suspect_labels <- function(labels) {
   padding <- "^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$"
   bare <- gsub(padding, "", text, perl = TRUE, useBytes = TRUE)
   Encoding(bare) <- "UTF-8"
-  bare <- tolower(bare)
+  bare <- match_decomposed(tolower(bare))
   if (all(nzchar(bare)) && !anyDuplicated(bare)) {
     return(character())
   }
@@ -103,10 +120,10 @@ suspect_labels <- function(labels) {
 warn_suspect_labels <- function(labels) {
   if (length(labels) > 0) {
     fab_warn(
-      "Some group labels are blank, or differ only in letter case or outer ",
-      "spaces: ", first_few(labels, 6), ". They are kept as separate groups. ",
-      "If that is wrong, clean them with trimws() or toupper(), and set blank ",
-      "ones to NA."
+      "Some group labels are blank, or differ only in letter case, outer ",
+      "spaces or how an accent is stored: ", first_few(labels, 6), ". They are ",
+      "kept as separate groups. If that is wrong, clean them (trimws(), ",
+      "toupper()) and set blank ones to NA."
     )
   }
 }

@@ -66,6 +66,8 @@ test_that("blank and nearly equal labels stay apart, with one warning", {
   fit <- expect_one_warning(fab(rnorm(18) ~ g), "\"\", \"[aA]\", \"[aA]\", \"b")
   expect_identical(nrow(fit$table), 6L)
   expect_one_warning(fab(rnorm(18) ~ g + rep(1, 18)), "letter case")
+  expect_one_warning(fab(rnorm(6) ~ rep(c("Z\u00fcrich", "Zu\u0308rich"), 3)), "accent")
+  expect_silent(fab(rnorm(6) ~ rep(c("ma\u0300", "ma\u0301", "ma"), 2)))
   expect_silent(fab(rnorm(6) ~ factor(rep(c("a", "b"), 3), c("a", "A", "b"))))
 })
 
