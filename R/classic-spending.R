@@ -47,7 +47,7 @@ pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
   procedure$w <- check_numbers(w, "w", 0, 1, "from 0 to 1")
   procedure$rows <- common_length(list(w = procedure$w, theta = procedure$estimate))
   procedure$argument <- check_alpha(alpha)
-  value_or_stop(.Call(C_acceptance, procedure))
+  value_or_stop(with_progress(.Call(C_acceptance, procedure, engine_control("Integrating"))))
 }
 
 #' The tests of the means `theta`, with the standard error that the prior expects.

@@ -1,4 +1,4 @@
-# Speed against fabCI 0.2. Run from the package root: Rscript bench/speed.R
+# Speed against fabCI. Run from the package root: Rscript bench/speed.R
 source("bench/common.R")
 set.seed(1)
 cat("\nTimes as fast as fabCI", format(packageVersion("fabCI")), "\n")

@@ -42,7 +42,7 @@ SEXP fabint_simd_paths(void) {
   return names;
 }
 
-const simd_kernels *chosen_kernels(SEXP control) {
+static const simd_kernels *chosen_kernels(SEXP control) {
   SEXP path = list_element(control, "simd");
   return simd_path((Rf_isNull(path) ? count_simd_paths() : Rf_asInteger(path)) -
                    1);
@@ -83,8 +83,7 @@ static bool should_stop(double share_done, void *context) {
   return false;
 }
 
-void with_engine(SEXP control, bool (*job)(const engine *, void *),
-                 void *context) {
+void with_engine(SEXP control, engine_job job, void *context) {
   watch state = {.progress = list_element(control, "progress"),
                  .token = PROTECT(R_MakeUnwindCont()),
                  .last_report = time(NULL)};

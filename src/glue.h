@@ -26,13 +26,13 @@ static inline double recycled_at(recycled column, size_t i) {
 double *new_real_element(SEXP list, int index, R_xlen_t length);
 int *new_integer_element(SEXP list, int index, R_xlen_t length);
 
-const simd_kernels *chosen_kernels(SEXP control);
+/* Returns false if it ran out of memory. */
+typedef bool (*engine_job)(const engine *settings, void *context);
 
-/* Calls job with the engine that `control` describes; job returns false if it
- * ran out of memory. An interrupt or error is held until every thread has
- * stopped and all memory is freed, and then goes on its way. */
-void with_engine(SEXP control, bool (*job)(const engine *, void *),
-                 void *context);
+/* Calls job with the engine that `control` describes. An interrupt or error is
+ * held until every thread has stopped and all memory is freed, and then goes on
+ * its way. */
+void with_engine(SEXP control, engine_job job, void *context);
 void run_tasks_for_r(SEXP control, task_list tasks);
 
 SEXP fabint_simd_paths(void);
@@ -43,7 +43,7 @@ SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control);
 SEXP fabint_intervals(SEXP procedure, SEXP control);
 SEXP fabint_pvalues(SEXP procedure, SEXP control);
 SEXP fabint_spending(SEXP procedure, SEXP control);
-SEXP fabint_acceptance(SEXP procedure);
+SEXP fabint_acceptance(SEXP procedure, SEXP control);
 SEXP fabint_risk(SEXP procedure, SEXP control);
 
 #endif

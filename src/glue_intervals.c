@@ -12,7 +12,7 @@ typedef fab_status (*row_function)(const procedure_job *job, model *test,
 
 struct procedure_job {
   size_t rows, rows_per_task;
-  recycled estimate, se, df, centre, spread, noise, nu0, argument;
+  recycled estimate, se, df, centre, spread, noise, nu0, argument, w;
   const mixture *mixtures;
   const int *fold;
   row_function row;
@@ -29,30 +29,6 @@ static group group_at(const procedure_job *job, size_t i) {
                   job->mixtures ? job->mixtures + job->fold[i] - 1 : NULL}};
 }
 
-/* Returns the result, which the caller must protect. */
-static SEXP start_job(SEXP procedure, int columns, procedure_job *job) {
-  SEXP mixtures = list_element(procedure, "mixtures");
-  const bool robust = !Rf_isNull(mixtures);
-  *job = (procedure_job){
-      .rows = (size_t)Rf_asInteger(list_element(procedure, "rows")),
-      .estimate = recycled_element(procedure, "estimate"),
-      .se = recycled_element(procedure, "se"),
-      .df = recycled_element(procedure, "df"),
-      .centre = recycled_element(procedure, "centre"),
-      .spread = recycled_element(procedure, "spread"),
-      .noise = recycled_element(procedure, "noise"),
-      .nu0 = recycled_element(procedure, "nu0"),
-      .argument = recycled_element(procedure, "argument"),
-      .mixtures = robust ? (const mixture *)REAL(mixtures) : NULL,
-      .fold = robust ? INTEGER(list_element(procedure, "fold")) : NULL};
-  const char *names[] = {"value", "status", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  job->value = new_real_element(result, 0, (R_xlen_t)job->rows * columns);
-  job->status = new_integer_element(result, 1, (R_xlen_t)job->rows);
-  UNPROTECT(1);
-  return result;
-}
-
 static void run_rows(const worker *self, int task, void *context) {
   const procedure_job *job = context;
   model *test = self->scratch;
@@ -65,15 +41,52 @@ static void run_rows(const worker *self, int task, void *context) {
   }
 }
 
-static SEXP apply_in_threads(SEXP procedure, SEXP control, int columns,
-                             row_function row) {
-  procedure_job job;
-  SEXP result = PROTECT(start_job(procedure, columns, &job));
-  job.row = row;
-  job.rows_per_task = job.rows < 4096 ? 4 : 128;
-  const size_t tasks = (job.rows + job.rows_per_task - 1) / job.rows_per_task;
-  run_tasks_for_r(control,
-                  (task_list){(int)tasks, sizeof(model), run_rows, &job});
+static bool in_threads(const engine *settings, void *context) {
+  procedure_job *job = context;
+  job->rows_per_task = job->rows < 4096 ? 4 : 128;
+  const size_t tasks =
+      (job->rows + job->rows_per_task - 1) / job->rows_per_task;
+  return run_tasks(settings,
+                   (task_list){(int)tasks, sizeof(model), run_rows, job});
+}
+
+/* For rows that call what may warn, and so may never return. */
+static bool on_main_thread(const engine *settings, void *context) {
+  const procedure_job *job = context;
+  model *test = (model *)R_alloc(1, sizeof(model));
+  model_init(test, settings->kernels);
+  for (size_t i = 0; i < job->rows; i++) {
+    if (settings->should_stop((double)i / (double)job->rows, settings->context))
+      break;
+    job->status[i] = (int)job->row(job, test, i);
+  }
+  return true;
+}
+
+static SEXP apply_rows(SEXP procedure, SEXP control, int columns,
+                       row_function row, engine_job run) {
+  SEXP mixtures = list_element(procedure, "mixtures");
+  const bool robust = !Rf_isNull(mixtures);
+  procedure_job job = {
+      .rows = (size_t)Rf_asInteger(list_element(procedure, "rows")),
+      .estimate = recycled_element(procedure, "estimate"),
+      .se = recycled_element(procedure, "se"),
+      .df = recycled_element(procedure, "df"),
+      .centre = recycled_element(procedure, "centre"),
+      .spread = recycled_element(procedure, "spread"),
+      .noise = recycled_element(procedure, "noise"),
+      .nu0 = recycled_element(procedure, "nu0"),
+      .argument = recycled_element(procedure, "argument"),
+      .mixtures = robust ? (const mixture *)REAL(mixtures) : NULL,
+      .fold = robust ? INTEGER(list_element(procedure, "fold")) : NULL,
+      .row = row};
+  if (!Rf_isNull(list_element(procedure, "w")))
+    job.w = recycled_element(procedure, "w");
+  const char *names[] = {"value", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  job.value = new_real_element(result, 0, (R_xlen_t)job.rows * columns);
+  job.status = new_integer_element(result, 1, (R_xlen_t)job.rows);
+  with_engine(control, run, &job);
   UNPROTECT(1);
   return result;
 }
@@ -86,7 +99,7 @@ static fab_status interval_row(const procedure_job *job, model *test,
 }
 
 SEXP fabint_intervals(SEXP procedure, SEXP control) {
-  return apply_in_threads(procedure, control, 2, interval_row);
+  return apply_rows(procedure, control, 2, interval_row, in_threads);
 }
 
 static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {
@@ -95,7 +108,7 @@ static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {
 }
 
 SEXP fabint_pvalues(SEXP procedure, SEXP control) {
-  return apply_in_threads(procedure, control, 1, pvalue_row);
+  return apply_rows(procedure, control, 1, pvalue_row, in_threads);
 }
 
 static fab_status spending_row(const procedure_job *job, model *test,
@@ -106,34 +119,27 @@ static fab_status spending_row(const procedure_job *job, model *test,
 }
 
 SEXP fabint_spending(SEXP procedure, SEXP control) {
-  return apply_in_threads(procedure, control, 1, spending_row);
+  return apply_rows(procedure, control, 1, spending_row, in_threads);
 }
 
-SEXP fabint_acceptance(SEXP procedure) {
-  procedure_job job;
-  SEXP result = PROTECT(start_job(procedure, 1, &job));
-  const recycled share = recycled_element(procedure, "w");
-  for (size_t i = 0; i < job.rows; i++) {
-    R_CheckUserInterrupt();
-    const group data = group_at(&job, i);
-    job.status[i] = (int)prior_acceptance(&data, recycled_at(job.argument, i),
-                                          recycled_at(share, i), job.value + i);
-  }
-  UNPROTECT(1);
-  return result;
+static fab_status acceptance_row(const procedure_job *job, model *test,
+                                 size_t i) {
+  (void)test;
+  const group data = group_at(job, i);
+  return prior_acceptance(&data, recycled_at(job->argument, i),
+                          recycled_at(job->w, i), job->value + i);
+}
+
+SEXP fabint_acceptance(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 1, acceptance_row, on_main_thread);
+}
+
+static fab_status risk_row(const procedure_job *job, model *test, size_t i) {
+  const group data = group_at(job, i);
+  return expected_width(test, &data, recycled_at(job->argument, i),
+                        job->value + i);
 }
 
 SEXP fabint_risk(SEXP procedure, SEXP control) {
-  procedure_job job;
-  SEXP result = PROTECT(start_job(procedure, 1, &job));
-  model *test = (model *)R_alloc(1, sizeof(model));
-  model_init(test, chosen_kernels(control));
-  for (size_t i = 0; i < job.rows; i++) {
-    R_CheckUserInterrupt();
-    const group data = group_at(&job, i);
-    job.status[i] = (int)expected_width(
-        test, &data, recycled_at(job.argument, i), job.value + i);
-  }
-  UNPROTECT(1);
-  return result;
+  return apply_rows(procedure, control, 1, risk_row, on_main_thread);
 }

@@ -14,7 +14,7 @@ static const R_CallMethodDef routines[] = {ROUTINE(simd_paths, 0),
                                            ROUTINE(intervals, 2),
                                            ROUTINE(pvalues, 2),
                                            ROUTINE(spending, 2),
-                                           ROUTINE(acceptance, 1),
+                                           ROUTINE(acceptance, 2),
                                            ROUTINE(risk, 2),
                                            {NULL, NULL, 0}};
 
