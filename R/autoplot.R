@@ -48,7 +48,7 @@ interval_layers <- function(layout) {
     ggplot2::geom_segment(mapping, data, ...)
   }
   width <- layout$thickness * 0.35
-  head <- ggplot2::arrow(length = ggplot2::unit(0.03 + 0.008 * layout$thickness, "inches"))
+  head <- ggplot2::arrow(length = ggplot2::unit(layout$arrow_inches, "inches"))
   list(
     if (!is.na(layout$centre)) {
       ggplot2::geom_hline(yintercept = layout$centre, linetype = 2, colour = "grey40")

@@ -24,6 +24,7 @@ plot_layout <- function(fit, type, parm, limits) {
     cut_intervals("Standard", position, table$standard_lower, table$standard_upper, limits),
     cut_intervals("FAB", position, table$lower, table$upper, limits)
   )
+  thickness <- min(max(300 / nrow(table), 1), 7) * if (by_group) 1 else 0.75
   list(
     by_group = by_group, limits = limits, segments = segments,
     rows = data.frame(
@@ -31,7 +32,7 @@ plot_layout <- function(fit, type, parm, limits) {
       position = position
     ),
     centre = stats::median(table$prior_mean, na.rm = TRUE),
-    thickness = min(max(300 / nrow(table), 1), 7) * if (by_group) 1 else 0.75,
+    thickness = thickness, arrow_inches = 0.025 + 0.016 * thickness,
     value_title = paste0(
       if (fit$unit == "group") fit$response else "Coefficient", ", with ",
       level_text(fit$level), " intervals"

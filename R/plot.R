@@ -97,7 +97,7 @@ draw_intervals <- function(layout) {
     to <- oriented(ends$position, ends$value)
     graphics::arrows(
       from[[1]], from[[2]], to[[1]], to[[2]],
-      length = 0.03 + 0.008 * layout$thickness, lwd = 1.5,
+      length = layout$arrow_inches, lwd = 1.5,
       col = interval_colours[ends$method]
     )
   }
