@@ -37,7 +37,7 @@ sfabz <- function(theta, psi, alpha = 0.05) {
 #' @export
 wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
   procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
-  value_or_stop(procedure_spending(procedure, check_alpha(alpha)))
+  value_or_stop(with_progress(procedure_spending(procedure, check_alpha(alpha))))
 }
 
 #' @rdname sfabz
