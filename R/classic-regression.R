@@ -40,7 +40,7 @@ fabregCI <- function(y, X, alpha = 0.05,
   X <- check_matrix(X)
   parts <- regression_parts(fit_matrix(y, X), seq_len(ncol(X)))
   dof <- check_whole(dof, "dof", 0, length(parts$residuals))
-  design <- matrix(0, nrow(parts$factor), 0)
+  design <- matrix(0, length(parts$root$se), 0)
   found <- with_progress(coefficient_intervals(parts, design, dof, alpha), by_engine = verbose)
   warn_statuses(found$status, seq_len(ncol(X)))
   coefficient_matrix(parts$estimate, found$ends)

@@ -18,25 +18,20 @@ check_coefficient_count <- function(count) {
 #' @param chosen Integer vector: the coefficients of interest.
 #' @param known Logical: is the dispersion fixed at 1?
 #' @return A list of the chosen coefficients' `estimate` and `unit_se`, the
-#'   `factor` whose tcrossprod() is the covariance of those that are not aliased
-#'   (both for a unit variance), and the `residuals`: independent normal effects,
-#'   one for each residual degree of freedom, or NULL if `known`.
+#'   `root` of the covariance of those that are not aliased (both for a unit
+#'   variance), and the `residuals`: independent normal effects, one for each
+#'   residual degree of freedom, or NULL if `known`.
 #' @noRd
 regression_parts <- function(model, chosen, known = FALSE) {
   rank <- model$qr$rank
   places <- match(chosen, model$qr$pivot[seq_len(rank)])
   kept <- !is.na(places)
-  factor <- matrix(0, 0, 0)
-  if (any(kept)) {
-    selector <- matrix(0, rank, sum(kept))
-    selector[cbind(places[kept], seq_len(sum(kept)))] <- 1
-    factor <- t(backsolve(model$qr$qr, selector, rank, transpose = TRUE))
-  }
+  root <- .Call(C_covariance_root, model$qr, places[kept], engine_control("Standard errors"))
   unit_se <- rep(NA_real_, length(chosen))
-  unit_se[kept] <- apply(factor, 1, vector_length)
+  unit_se[kept] <- root$se
   effects <- as.vector(unclass(model$effects))
   parts <- list(
-    estimate = unname(model$coefficients[chosen]), unit_se = unit_se, factor = factor,
+    estimate = unname(model$coefficients[chosen]), unit_se = unit_se, root = root,
     residuals = if (!known) effects[seq_along(effects) > rank]
   )
   values <- c(parts$estimate[kept], unit_se[kept], effects)
@@ -95,13 +90,15 @@ coefficient_pivot <- function(parts) {
 #' @noRd
 coefficient_priors <- function(parts, design, prior_sd) {
   unit <- max(parts$unit_se, na.rm = TRUE)
-  covariance <- tcrossprod(parts$factor / unit)
-  axes <- eigen(covariance, symmetric = TRUE)
-  table <- list(
+  parts$root$se <- parts$root$se / unit
+  axes <- .Call(C_covariance_axes, parts$root, engine_control("Covariance"))
+  if (is.null(axes)) {
+    fab_stop("The coefficients' covariance could not be decomposed. Standardise the predictors.")
+  }
+  table <- c(axes, list(
     estimate = parts$estimate[!is.na(parts$unit_se)] / unit / prior_sd,
-    covariance = covariance, eigenvalues = axes$values, eigenvectors = axes$vectors,
-    design = design, rotated_design = crossprod(axes$vectors, design)
-  )
+    design = design, rotated_design = crossprod(axes$eigenvectors, design)
+  ))
   priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
   priors$centre <- priors$centre * unit * prior_sd
   priors$spread <- priors$spread * unit * prior_sd

@@ -52,7 +52,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, .
   chosen <- choose_coefficients(object, if (!missing(parm)) parm)
   labels <- names(object$coefficients)[chosen]
   known <- has_fixed_dispersion(object)
-  parts <- regression_parts(object, chosen, known)
+  parts <- with_progress(regression_parts(object, chosen, known))
   kept <- !is.na(parts$unit_se)
   design <- constant_design(sum(kept))
   if (!is.null(covariates) && any(kept)) {
@@ -90,12 +90,21 @@ check_model <- function(model) {
   if (!is.list(model) || length(model$coefficients) == 0) {
     fab_stop("The model has no coefficients.")
   }
-  if (is.null(model$qr) || is.null(model$effects)) {
+  if (!has_decomposition(model)) {
     fab_stop("The model lacks its QR decomposition. Refit with `qr = TRUE`.")
   }
   if (isFALSE(model$converged)) {
     fab_stop("The model did not converge. Refit it, with a larger `maxit` or fewer terms.")
   }
+}
+
+#' Packages that shrink a fit for storage empty its QR matrix.
+#' @param model A fit from lm() or glm().
+#' @noRd
+has_decomposition <- function(model) {
+  qr <- model$qr
+  is.list(qr) && is.matrix(qr$qr) && is.double(qr$qr) && !is.null(model$effects) &&
+    isTRUE(qr$rank >= 0 & qr$rank <= min(dim(qr$qr)))
 }
 
 #' @param model A fit from lm() or glm().

@@ -5,7 +5,7 @@ library(fabint)
 build <- tempfile()
 dir.create(build)
 sources <- c(Sys.glob("src/*.[ch]"), "bench/count-nodes.c")
-invisible(file.copy(sources[!grepl("glue|init", sources)], build))
+invisible(file.copy(sources[!grepl("glue|init|eigen", sources)], build))
 library_file <- file.path(build, paste0("count", .Platform$dynlib.ext))
 tools::Rcmd(
   c("SHLIB", "-o", library_file, Sys.glob(file.path(build, "*.c"))),

@@ -18,7 +18,7 @@ static double gather_contrasts(const simd_kernels *kernels,
                                double *contrast) {
   const size_t n = coefficients->count;
   const double *column = coefficients->covariance + own * n;
-  double unit = sqrt(coefficients->eigenvalues[0]);
+  double unit = sqrt(coefficients->eigenvalues[n - 1]);
   for (size_t i = 0; i < n; i++) {
     contrast[i] = coefficients->estimate[i] -
                   column[i] / column[own] * coefficients->estimate[own];

@@ -12,8 +12,9 @@
 
 typedef struct {
   size_t count;
-  const double *estimate, *covariance, *eigenvalues, *eigenvectors;
-  const double *design, *rotated_design; /* Z, orthonormal, in both bases */
+  const double *estimate, *covariance;
+  const double *eigenvalues, *eigenvectors; /* ascending */
+  const double *design, *rotated_design;    /* Z, orthonormal, in both bases */
   int columns;
 } coefficient_table;
 

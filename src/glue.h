@@ -39,6 +39,8 @@ SEXP fabint_simd_paths(void);
 SEXP fabint_index_groups(SEXP keys, SEXP is_integer64);
 SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control);
 SEXP fabint_group_priors(SEXP groups, SEXP control);
+SEXP fabint_covariance_root(SEXP qr, SEXP place, SEXP control);
+SEXP fabint_covariance_axes(SEXP root, SEXP control);
 SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control);
 SEXP fabint_intervals(SEXP procedure, SEXP control);
 SEXP fabint_pvalues(SEXP procedure, SEXP control);

@@ -126,6 +126,7 @@ test_that("other subclasses, and too many coefficients, are refused", {
   expect_refusal(fab(lm(cbind(mpg, hp) ~ wt, mtcars)), "\"mlm\"")
   expect_refusal(fab(structure(model, class = c("gam", "glm", "lm"))), "\"gam\"")
   expect_refusal(fab(update(model, qr = FALSE)), "qr = TRUE")
+  expect_refusal(fab(modifyList(model, list(qr = list(qr = matrix(0))))), "qr = TRUE")
   expect_refusal(fabregCI(1:2, matrix(0, 2, 10001)), "10,000")
   skip_if_not_installed("MASS")
   expect_refusal(fab(MASS::rlm(mpg ~ wt, mtcars)), "\"rlm\"")
@@ -157,4 +158,24 @@ test_that("moment estimates are unbiased", {
     unlist(ebayes_est(drop(x %*% rnorm(8, 2, 1.5)) + rnorm(60), x, emu = TRUE))[-1]
   })
   expect_near(rowMeans(draws), c(1, 2.25, 2), 4 * apply(draws, 1, sd) / sqrt(1500))
+})
+
+test_that("the covariance is decomposed for sizes on either side of a block", {
+  set.seed(11)
+  designs <- c(
+    lapply(c(1, 2, 32, 33, 34, 65, 100), function(p) correlated_design(150, p)),
+    list(model.matrix(~ gl(70, 2))) # tied eigenvalues
+  )
+  for (x in designs) {
+    chosen <- sample(ncol(x))
+    root <- fabint:::regression_parts(lm.fit(x, rnorm(nrow(x))), chosen)$root
+    axes <- .Call(fabint:::C_covariance_axes, root, fabint:::engine_control())
+    covariance <- solve(crossprod(x))[chosen, chosen, drop = FALSE]
+    tolerance <- 1e-11 * norm(covariance, "2")
+    expect_near(axes$covariance, covariance, tolerance)
+    expect_near(axes$eigenvalues, rev(eigen(covariance, TRUE)$values), tolerance)
+    expect_near(crossprod(axes$eigenvectors), diag(ncol(x)), 1e-11)
+    rebuilt <- axes$eigenvectors %*% (axes$eigenvalues * t(axes$eigenvectors))
+    expect_near(rebuilt, covariance, tolerance)
+  }
 })
