@@ -2,6 +2,11 @@ saved <- function(name) {
   readRDS(test_path("fixtures", paste0("format-1-", name, ".rds")))
 }
 
+# A printed decimal can sit on a tie, which the last bit then decides.
+summary_words <- function(fit) {
+  gsub("[0-9]+[.][0-9]+", "#", printed(summary(fit)))
+}
+
 test_that("saved fits open whole, and give what a new fit gives", {
   homes <- droplevels(radon[as.integer(radon$county) %in% 38:46, ])
   fresh <- list(
@@ -20,7 +25,8 @@ test_that("saved fits open whole, and give what a new fit gives", {
       )
     }
     expect_near(fab_pvalues(old, 1), fab_pvalues(new, 1), 1e-7)
-    expect_identical(printed(summary(old)), printed(summary(new)))
+    expect_equal(summary(old)$widths, summary(new)$widths, tolerance = 1e-7)
+    expect_identical(summary_words(old), summary_words(new))
     expect_identical(nobs(old), nobs(new))
     expect_silent(on_blank_device(plot(old)))
     if (name != "regression") {
