@@ -66,9 +66,9 @@ void fit_coefficient(const worker *self, const coefficient_table *coefficients,
                      size_t own, const prior_columns *out) {
   const size_t n = coefficients->count;
   const int columns = coefficients->columns + 1;
-  least_squares fit = least_squares_in(self->scratch, n, columns);
-  double *residual =
-      (double *)self->scratch + least_squares_doubles(n, columns);
+  double *memory = worker_wiped_scratch(self);
+  least_squares fit = least_squares_in(memory, n, columns);
+  double *residual = memory + least_squares_doubles(n, columns);
   double *point = residual + simd_padded(n);
   const double unit =
       gather_contrasts(self->kernels, coefficients, own, &fit.data, residual);

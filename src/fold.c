@@ -197,7 +197,7 @@ static pooled_scale fit_common(fold_fit *fit, fab_status *status) {
 
 void fit_fold(const worker *self, const group_table *groups, int fold,
               const prior_columns *out) {
-  double *memory = self->scratch;
+  double *memory = worker_wiped_scratch(self);
   fold_fit fit = {
       .self = self,
       .groups = groups,

@@ -94,7 +94,7 @@ typedef struct {
   /* Row i of gram, of length columns + 1, gets x_i' W x_j for j <= i and then,
    * last, x_i' W y. */
   void (*gram)(const regression_data *data, double tau2, double *gram);
-  /* Also stores the residuals, unless that pointer is null. */
+  /* Also stores the residuals, padding included, unless that is null. */
   residual_sums (*residuals)(const regression_data *data, double tau2,
                              const double *beta, double *stored);
   double (*dot)(const double *a, const double *b, size_t any_length);

@@ -79,7 +79,7 @@ SIMD_KERNEL void gram(const regression_data *data, double tau2, double *out) {
 SIMD_KERNEL residual_sums residuals(const regression_data *data, double tau2,
                                     const double *beta, double *stored) {
   vec sum_w = splat(0), sum_w_r2 = sum_w, sum_w2_r2 = sum_w;
-  for (size_t i = 0; i < data->rows; i += SIMD_LANES) {
+  for (size_t i = 0; i < simd_padded(data->rows); i += SIMD_LANES) {
     vec r = load(data->y + i);
     for (int j = 0; j < data->columns; j++)
       r -= beta[j] * load(data->x + (size_t)j * data->stride + i);

@@ -1,5 +1,6 @@
 #include "tasks.h"
 #include <stdlib.h>
+#include <string.h>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -60,6 +61,10 @@ bool worker_stopped(const worker *self) {
     return false;
   count_up(&queue->stopped);
   return true;
+}
+
+double *worker_wiped_scratch(const worker *self) {
+  return memset(self->scratch, 0xff, self->queue->tasks.scratch_bytes);
 }
 
 static void work(task_queue *queue, void *scratch, bool is_caller) {

@@ -27,6 +27,11 @@ typedef struct {
 /* A long task asks this often, and returns at once if the answer is yes. */
 bool worker_stopped(const worker *self);
 
+/* Fills the scratch with NaN and returns it. The fit of a prior starts so: what
+ * the last task left there came from the very data that this one must not see.
+ */
+double *worker_wiped_scratch(const worker *self);
+
 typedef struct {
   int count;
   size_t scratch_bytes;

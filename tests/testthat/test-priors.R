@@ -26,6 +26,23 @@ test_that("a group's prior keeps its bits when its own data change wildly", {
   }
 })
 
+test_that("a prior is the same on every instruction set, however the groups fill its vectors", {
+  set.seed(7)
+  for (groups in 9:16) {
+    data <- grouped_data(groups, c(5, 2, 9))
+    data$y <- 1e80 * data$y
+    changed <- within(data, y[g == groups] <- 1e30 * y[g == groups])
+    for (i in seq_len(nrow(settings))) {
+      expected <- fit_with(data, settings[i, ])
+      on_every_path(function() {
+        fit <- fit_with(data, settings[i, ])
+        expect_same_intervals(fit, expected, 1e-8 * 1e80)
+        expect_same_prior(fit, fit_with(changed, settings[i, ]), groups)
+      })
+    }
+  }
+})
+
 test_that("a common-variance prior ignores every sum of squares in its pivot", {
   set.seed(2)
   data <- grouped_data(9, 4)
