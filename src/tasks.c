@@ -1,4 +1,6 @@
 #include "tasks.h"
+#include "clamp.h"
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,20 +69,61 @@ double *worker_wiped_scratch(const worker *self) {
   return memset(self->scratch, 0xff, self->queue->tasks.scratch_bytes);
 }
 
-static void work(task_queue *queue, void *scratch, bool is_caller) {
-  worker self = {queue->settings->kernels, scratch, true, is_caller, queue};
-  while (!worker_stopped(&self)) {
-    const int task = count_up(&queue->next);
-    if (task >= queue->tasks.count) break;
-    queue->tasks.run(&self, task, queue->tasks.context);
-    self.fresh = false;
-    count_up(&queue->done);
-  }
+static worker new_worker(task_queue *queue, void *scratch, bool is_caller) {
+  return (worker){queue->settings->kernels, scratch, true, is_caller, queue};
+}
+
+/* Returns false if there is nothing more to do. */
+static bool run_next_task(worker *self) {
+  task_queue *queue = self->queue;
+  if (worker_stopped(self)) return false;
+  const int task = count_up(&queue->next);
+  if (task >= queue->tasks.count) return false;
+  queue->tasks.run(self, task, queue->tasks.context);
+  self->fresh = false;
+  count_up(&queue->done);
+  return true;
+}
+
+static void work(worker *self) {
+  while (run_next_task(self))
+    continue;
   /* Only the caller can see an interrupt, so it keeps watch to the end. */
-  while (is_caller && read_shared(&queue->done) < queue->tasks.count &&
-         !worker_stopped(&self))
+  while (self->is_caller &&
+         read_shared(&self->queue->done) < self->queue->tasks.count &&
+         !worker_stopped(self))
     yield_processor();
 }
+
+#ifdef _OPENMP
+/* Gathering threads takes microseconds, but milliseconds if the cores are busy:
+ * more than a small fit's work. After such a stall the caller works alone for
+ * long enough that stalls cost a few percent at most. */
+#define STALL_SECONDS 5e-4
+#define SECONDS_ALONE_PER_STALLED 40
+
+static void work_in_team(worker *caller, size_t scratch_stride, int threads) {
+  static double alone_until = -DBL_MAX;
+  while (omp_get_wtime() < alone_until)
+    if (!run_next_task(caller)) return;
+  const double start = omp_get_wtime();
+  double worked = 0;
+#pragma omp parallel num_threads(threads)
+  if (omp_get_thread_num() == 0) {
+    const double entered = omp_get_wtime();
+    work(caller);
+    worked = omp_get_wtime() - entered;
+  } else {
+    const size_t offset = scratch_stride * (size_t)omp_get_thread_num();
+    worker helper =
+        new_worker(caller->queue, (char *)caller->scratch + offset, false);
+    work(&helper);
+  }
+  const double end = omp_get_wtime(), stall = end - start - worked;
+  if (stall > STALL_SECONDS)
+    alone_until = end + SECONDS_ALONE_PER_STALLED * smaller(stall, 0.02);
+}
+#endif
 
 static int usable_threads(int wanted, int tasks) {
   if (wanted > tasks) wanted = tasks;
@@ -100,15 +143,11 @@ bool run_tasks(const engine *settings, task_list tasks) {
   char *memory = malloc(each * (size_t)threads);
   if (!memory) return false;
   task_queue queue = {settings, tasks, 0, 0, 0};
-  if (threads == 1) {
-    work(&queue, memory, true);
-  } else {
+  worker caller = new_worker(&queue, memory, true);
+  if (threads == 1) work(&caller);
 #ifdef _OPENMP
-#pragma omp parallel num_threads(threads)
-    work(&queue, memory + each * (size_t)omp_get_thread_num(),
-         omp_get_thread_num() == 0);
+  if (threads > 1) work_in_team(&caller, each, threads);
 #endif
-  }
   free(memory);
   return true;
 }
