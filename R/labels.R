@@ -49,7 +49,7 @@ label_text <- function(values) {
   if (is.double(values) && !anyDuplicated(values)) make.unique(text) else text
 }
 
-#' The order of sort(). Collation is slow, so it is skipped where it can be.
+#' The order of sort(). Sorting and collation are skipped where they can be.
 #' @param values An atomic vector without missing values.
 #' @noRd
 display_order <- function(values) {
@@ -57,7 +57,8 @@ display_order <- function(values) {
     return(bit64::order(values))
   }
   if (!is.character(values)) {
-    return(order(unclass(values), method = "radix"))
+    values <- unclass(values)
+    return(if (is.unsorted(values)) order(values, method = "radix") else seq_along(values))
   }
   text <- utf8_text(values)
   unsortable <- Encoding(values) == "bytes" | !validEnc(values)

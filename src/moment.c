@@ -5,7 +5,7 @@
 void moment_series_init(moment_series *series, double m) {
   const double x = 2 / m - 1;
   double polynomial = 1, previous = x; /* T(0), and T(-1) = T(1) */
-  double sum[TABLE_S_TERMS] = {0};
+  double sum[MOMENT_TERMS] = {0};
   for (int j = 0; j < TABLE_M_TERMS; j++) {
     for (int k = 0; k < TABLE_S_TERMS; k++)
       sum[k] += MOMENT_TABLE[j][k] * polynomial;
@@ -16,6 +16,6 @@ void moment_series_init(moment_series *series, double m) {
   series->terms = 1;
   for (int k = 0; k < MOMENT_TERMS; k++) {
     series->chebyshev[k] = sum[k];
-    if (fabs(sum[k]) > 1e-11) series->terms = k + 1;
+    if (fabs(sum[k]) > 1e-11) series->terms = (k + 1) | 1;
   }
 }

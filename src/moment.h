@@ -3,10 +3,10 @@
 #ifndef FABINT_MOMENT_H
 #define FABINT_MOMENT_H
 
-enum { MOMENT_TERMS = 80 };
+enum { MOMENT_TERMS = 81 };
 
 typedef struct {
-  int terms;
+  int terms; /* odd: all but the constant are summed in pairs */
   double chebyshev[MOMENT_TERMS];
 } moment_series;
 

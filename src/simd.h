@@ -86,7 +86,7 @@ typedef struct {
 
   /* Sums of k b / (b + h), h / (b + h) and log(1 + h / b). */
   variance_sums (*variance)(const double *k, const double *h, size_t n,
-                            double b);
+                            double largest_h, double b);
   /* The sum of count (digamma(a + k) - digamma(a)). */
   double (*digamma_gain)(const double *k, const double *count, size_t n,
                          double a);

@@ -4,15 +4,24 @@
 
 #include "simd_math.h"
 
+/* One logarithm serves a product of as many factors as cannot overflow. The
+ * product is held as its excess over 1, so that tiny terms keep their digits.
+ */
 SIMD_KERNEL variance_sums variance(const double *k, const double *h, size_t n,
-                                   double b) {
+                                   double largest_h, double b) {
   const double inverse_b = 1 / b;
+  const size_t run = largest_h * inverse_b < 1e9 ? 32 * SIMD_LANES : SIMD_LANES;
   vec top = splat(0), bottom = top, log_sum = top;
-  for (size_t i = 0; i < n; i += SIMD_LANES) {
-    const vec x = load(h + i) * inverse_b, share = 1 / (1 + x);
-    top += load(k + i) * share;
-    bottom += x * share;
-    log_sum += vec_log1p(x);
+  for (size_t first = 0; first < n; first += run) {
+    const size_t last = n - first < run ? n : first + run;
+    vec excess = splat(0);
+    for (size_t i = first; i < last; i += SIMD_LANES) {
+      const vec x = load(h + i) * inverse_b, share = 1 / (1 + x);
+      top += load(k + i) * share;
+      bottom += x * share;
+      excess = excess * (1 + x) + x;
+    }
+    log_sum += vec_log1p(excess);
   }
   return (variance_sums){lane_sum(top), lane_sum(bottom), lane_sum(log_sum)};
 }
@@ -33,10 +42,16 @@ SIMD_KERNEL double digamma_gain(const double *k, const double *count, size_t n,
   vec sum = splat(0);
   for (size_t i = 0; i < n; i += SIMD_LANES) {
     const vec gap = load(k + i), far = 1 / (a + shifts + gap);
-    vec gain = vec_log1p(gap * inverse) + 0.5 * gap * inverse * far +
-               (own_remainder - digamma_remainder(far));
-    for (int j = 0; j < shifts; j++)
-      gain += gap / ((a + j) * (a + j + gap));
+    /* The terms that the shifts skip, over one denominator. */
+    vec top = splat(0), bottom = splat(1);
+    for (int j = 0; j < shifts; j++) {
+      const vec factor = (a + j) * (a + j + gap);
+      top = top * factor + bottom;
+      bottom *= factor;
+    }
+    const vec gain = vec_log1p(gap * inverse) + 0.5 * gap * inverse * far +
+                     (own_remainder - digamma_remainder(far)) +
+                     gap * top / bottom;
     sum += gain * load(count + i);
   }
   return lane_sum(sum);

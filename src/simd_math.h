@@ -90,17 +90,14 @@ SIMD_INLINE vec vec_exp(vec x) {
   return series * (vec)(((vec_bits)shifted + 1023) << 52);
 }
 
-/* log(2^exponent (1 + f)) for 1 + f within a factor sqrt(2) of 1, by the
- * series of 2 atanh(f / (2 + f)); good to 3e-16. */
-SIMD_INLINE vec log_of_parts(vec exponent, vec f) {
-  const vec s = f / (2 + f), z = s * s, z2 = z * z, z4 = z2 * z2;
-  const vec low = (2. / 3 + z * (2. / 5)) + z2 * (2. / 7 + z * (2. / 9));
-  const vec high = (2. / 11 + z * (2. / 13)) + z2 * (2. / 15 + z * (2. / 17));
-  const vec series = low + z4 * (high + z4 * (2. / 19));
-  return exponent * (LN2_HIGH + LN2_LOW) + s * (2 + z * series);
-}
+/* log x = exponent log 2 + 2 atanh(s). A kernel may take the two halves of a
+ * logarithm in separate loops, so that the division's delay is hidden. */
+typedef struct {
+  vec exponent, s;
+} reduced_log;
 
-/* Splits a positive normal x into a power of two and a rest near 1. */
+/* Splits a positive normal x into a power of two and a rest within a factor
+ * sqrt(2) of 1. */
 SIMD_INLINE vec split_exponent(vec x, vec *rest) {
   const uint64_t one = UINT64_C(0x3ff0000000000000);
   const uint64_t root_half = UINT64_C(0x3fe6a09e667f3bcd);
@@ -110,22 +107,36 @@ SIMD_INLINE vec split_exponent(vec x, vec *rest) {
          (ROUNDING_SHIFT + 1023);
 }
 
-SIMD_INLINE vec vec_log(vec x) {
+SIMD_INLINE reduced_log reduce_log(vec x) {
   vec rest;
   const vec exponent = split_exponent(x, &rest);
-  return log_of_parts(exponent, rest - 1);
+  return (reduced_log){exponent, (rest - 1) / (rest + 1)};
 }
 
-/* log(x), given also x - 1 to full relative accuracy, or 1 if unknown. */
-SIMD_INLINE vec vec_log_near_one(vec x, vec excess) {
+/* Given also x - 1 to full relative accuracy, or 1 if that is unknown. */
+SIMD_INLINE reduced_log reduce_log_near_one(vec x, vec excess) {
   vec rest;
   const vec exponent = split_exponent(x, &rest), size = vec_abs(excess);
-  return log_of_parts(if_less(size, splat(0.25), splat(0), exponent),
-                      if_less(size, splat(0.25), excess, rest - 1));
+  const vec f = if_less(size, splat(0.25), excess, rest - 1);
+  return (reduced_log){if_less(size, splat(0.25), splat(0), exponent),
+                       f / (2 + f)};
+}
+
+/* The series is good to 3e-16. */
+SIMD_INLINE vec finish_log(reduced_log x) {
+  const vec z = x.s * x.s, z2 = z * z, z4 = z2 * z2;
+  const vec low = (2. / 3 + z * (2. / 5)) + z2 * (2. / 7 + z * (2. / 9));
+  const vec high = (2. / 11 + z * (2. / 13)) + z2 * (2. / 15 + z * (2. / 17));
+  const vec series = low + z4 * (high + z4 * (2. / 19));
+  return x.exponent * (LN2_HIGH + LN2_LOW) + x.s * (2 + z * series);
+}
+
+SIMD_INLINE vec vec_log(vec x) {
+  return finish_log(reduce_log(x));
 }
 
 SIMD_INLINE vec vec_log1p(vec x) {
-  return vec_log_near_one(1 + x, x);
+  return finish_log(reduce_log_near_one(1 + x, x));
 }
 
 #endif

@@ -43,37 +43,26 @@ SIMD_KERNEL void grid_nodes(node_list *nodes, log_grid grid, double shape,
   }
 }
 
-/* Clenshaw's recurrence for C(s) and its derivative. */
-SIMD_INLINE vec moment_factor(const moment_series *series, vec s, vec *slope) {
-  const vec twice = s + s;
-  vec sum = splat(0), old_sum = sum, rate = sum, old_rate = sum;
-  for (int k = series->terms - 1; k > 0; k--) {
-    const vec new_rate = twice * rate + (sum - old_rate);
-    const vec new_sum = twice * sum + (series->chebyshev[k] - old_sum);
-    old_rate = rate;
-    old_sum = sum;
-    rate = new_rate;
-    sum = new_sum;
-  }
-  *slope = sum + twice * rate - 2 * old_rate;
-  return s * sum + (series->chebyshev[0] - old_sum);
-}
-
 /* What one stage of the log terms hands to the next, for a vector of nodes. */
 typedef struct {
   vec one_minus_c2, inverse_q, pull, lambda, inverse_root, r, zr, exponent;
   vec s, one_minus_s, factor, factor_slope;
+  reduced_log base, rest;
 } node_state;
 
-SIMD_INLINE void find_mode(const node_list *nodes, int k,
+SIMD_INLINE void find_pull(const node_list *nodes, int k,
                            const ratio_query *query, node_state *at) {
-  const double m = query->m, u = query->u;
   const vec c = load(nodes->c + k), inverse_sd = load(nodes->inverse_sd + k);
+  const vec uc = query->u * c;
   at->one_minus_c2 = load(nodes->tau2 + k) * inverse_sd * inverse_sd;
-  at->inverse_q = 1 / (query->one_minus_u2 + (u * c) * (u * c));
+  at->inverse_q = 1 / (query->one_minus_u2 + uc * uc);
   at->pull = c * vec_sqrt(at->inverse_q);
   at->lambda = query->delta * inverse_sd;
-  const vec z = at->lambda * at->pull * u;
+}
+
+SIMD_INLINE void find_mode(const ratio_query *query, node_state *at) {
+  const double m = query->m;
+  const vec z = at->lambda * at->pull * query->u;
 
   /* r and S - r have product m; the larger is free of cancellation. */
   const vec root = vec_sqrt(z * z + 4 * m);
@@ -92,22 +81,61 @@ SIMD_INLINE void find_mode(const node_list *nodes, int k,
   at->one_minus_s = 2 * if_less(z, splat(0), big, small) * at->inverse_root;
 }
 
-SIMD_INLINE vec store_term(const node_list *nodes, int k,
-                           const ratio_query *query, const node_state *at,
-                           ratio_terms *terms) {
-  const double m = query->m, u = query->u, inverse_m = 1 / m;
+/* Two steps of Clenshaw's recurrence, for a sum and its derivative. */
+typedef struct {
+  vec twice, sum, old_sum, rate, old_rate;
+} clenshaw;
+
+SIMD_INLINE void add_two_terms(clenshaw *at, const double *chebyshev) {
+  at->old_rate = at->twice * at->rate + (at->sum - at->old_rate);
+  at->old_sum = at->twice * at->sum + (chebyshev[1] - at->old_sum);
+  at->rate = at->twice * at->old_rate + (at->old_sum - at->rate);
+  at->sum = at->twice * at->old_sum + (chebyshev[0] - at->sum);
+}
+
+SIMD_INLINE void add_constant(clenshaw sums, double constant, node_state *at) {
+  at->factor = at->s * sums.sum + (constant - sums.old_sum);
+  at->factor_slope = sums.sum + sums.twice * sums.rate - 2 * sums.old_rate;
+}
+
+/* C(s) and its derivative for two vectors, which may be the same. */
+SIMD_INLINE void find_factors(const moment_series *series, node_state *a,
+                              node_state *b) {
+  clenshaw first = {.twice = a->s + a->s}, second = {.twice = b->s + b->s};
+  for (int k = series->terms - 2; k > 0; k -= 2) {
+    add_two_terms(&first, series->chebyshev + k);
+    add_two_terms(&second, series->chebyshev + k);
+  }
+  add_constant(first, series->chebyshev[0], a);
+  add_constant(second, series->chebyshev[0], b);
+}
+
+SIMD_INLINE void reduce_logs(const ratio_query *query, node_state *at) {
+  const double u = query->u, inverse_m = 1 / query->m;
   /* A large m needs the base's excess over 1, but a small q makes that cancel.
    */
   const vec base = at->r * at->r * inverse_m * at->inverse_q;
   const vec excess =
       (at->zr * inverse_m + u * u * at->one_minus_c2) * at->inverse_q;
-  const vec log_base = vec_log_near_one(
+  at->base = reduce_log_near_one(
       base, if_less(at->inverse_q, splat(2), excess, splat(1)));
+  at->rest = reduce_log(at->one_minus_s * at->factor * at->factor);
+}
+
+SIMD_INLINE vec store_term(const node_list *nodes, int k,
+                           const ratio_query *query, const node_state *at,
+                           ratio_terms *terms) {
   const vec log_term =
       load(nodes->log_front + k) + at->exponent +
-      0.5 * (m * log_base + vec_log(at->one_minus_s * at->factor * at->factor));
+      0.5 * (query->m * finish_log(at->base) + finish_log(at->rest));
   store(terms->log_term + k + 1, log_term);
+  return log_term;
+}
 
+SIMD_INLINE void store_slopes(const node_list *nodes, int k,
+                              const ratio_query *query, const node_state *at,
+                              ratio_terms *terms) {
+  const double m = query->m, u = query->u;
   const vec z_slope =
       at->r + (1 + at->s) * at->inverse_root *
                   (at->one_minus_s * at->factor_slope / at->factor - 0.5);
@@ -117,27 +145,30 @@ SIMD_INLINE vec store_term(const node_list *nodes, int k,
   store(terms->delta_slope + k,
         (z_slope * at->pull * u - 2 * query->distance_weight * at->lambda) *
             load(nodes->inverse_sd + k));
-  return log_term;
 }
 
-/* Each stage is one long chain of dependent operations. Running it over a batch
+/* Each stage is one chain of dependent operations. Running it over a batch
  * before the next stage starts lets the processor overlap the chains. */
-SIMD_INLINE double ratio_log_terms(const node_list *nodes,
-                                   const ratio_query *query,
+SIMD_INLINE double ratio_log_terms(const node_list *nodes, ratio_query query,
                                    ratio_terms *terms) {
-  enum { BATCH = 8 };
+  enum { BATCH = 16 };
   node_state batch[BATCH];
   vec peak = splat(-INFINITY);
   for (int first = 0; first < nodes->count; first += BATCH * SIMD_LANES) {
     const int left = (nodes->count - first) / SIMD_LANES;
     const int size = left < BATCH ? left : BATCH;
     for (int i = 0; i < size; i++)
-      find_mode(nodes, first + i * SIMD_LANES, query, batch + i);
+      find_pull(nodes, first + i * SIMD_LANES, &query, batch + i);
     for (int i = 0; i < size; i++)
-      batch[i].factor =
-          moment_factor(query->series, batch[i].s, &batch[i].factor_slope);
+      find_mode(&query, batch + i);
+    for (int i = 0; i < size; i += 2)
+      find_factors(query.series, batch + i, batch + i + (i + 1 < size));
     for (int i = 0; i < size; i++)
-      peak = vec_max(peak, store_term(nodes, first + i * SIMD_LANES, query,
+      reduce_logs(&query, batch + i);
+    for (int i = 0; i < size; i++)
+      store_slopes(nodes, first + i * SIMD_LANES, &query, batch + i, terms);
+    for (int i = 0; i < size; i++)
+      peak = vec_max(peak, store_term(nodes, first + i * SIMD_LANES, &query,
                                       batch + i, terms));
   }
   return lane_max(peak);
@@ -150,7 +181,7 @@ SIMD_INLINE double ratio_log_terms(const node_list *nodes,
  */
 SIMD_KERNEL ratio_sums ratio(const node_list *nodes, const ratio_query *query,
                              ratio_terms *terms) {
-  const double peak = ratio_log_terms(nodes, query, terms);
+  const double peak = ratio_log_terms(nodes, *query, terms);
   terms->log_term[0] = terms->log_term[nodes->count + 1] = INFINITY;
   vec sum = splat(0), u_slope = sum, delta_slope = sum, roughness = sum;
   for (int k = 0; k < nodes->count; k += SIMD_LANES) {

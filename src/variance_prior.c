@@ -12,15 +12,15 @@
 typedef struct {
   const worker *self;
   const variance_data *data;
-  double pooled, total_k;
+  double pooled, total_k, largest;
   double far_b; /* beyond this the likelihood is nearly linear in 1 / a */
   bool rises_to_infinity;
 } variance_search;
 
 static variance_sums sums_at(const variance_search *search, double b) {
   const variance_data *data = search->data;
-  return search->self->kernels->variance(data->k, data->h,
-                                         simd_padded(data->groups), b);
+  return search->self->kernels->variance(
+      data->k, data->h, simd_padded(data->groups), search->largest, b);
 }
 
 static double score(double x, void *context, bool *settled) {
@@ -79,6 +79,7 @@ fab_status fit_variance_prior(const worker *self, const variance_data *data,
                             data,
                             pooled,
                             total_k,
+                            largest,
                             5 * largest + 5 * pooled,
                             overdispersion <= 0};
 
