@@ -39,7 +39,8 @@ regression_parts <- function(model, chosen, known = FALSE) {
     fab_stop("The regression has values above 1e150 in size. Change its units.")
   }
   # Residuals at the level of rounding error say that the fit is exact.
-  if (!known && vector_length(parts$residuals) < 1e-15 * vector_length(effects)) {
+  rounding <- 4 * .Machine$double.eps * sqrt(length(effects)) * vector_length(effects)
+  if (!known && vector_length(parts$residuals) < rounding) {
     parts$residuals[] <- 0
   }
   parts
@@ -124,7 +125,7 @@ coefficient_intervals <- function(parts, design, pivot_df, alpha) {
   procedure$status <- rep(statuses[[if (enough_df) "too_few" else "too_few_df"]], count)
   fitted <- enough_df && any(kept)
   if (fitted && split$prior$sd == 0) {
-    procedure$status[] <- statuses[["prior_failed"]]
+    procedure$status[] <- statuses[["no_prior_variance"]]
   } else if (fitted) {
     priors <- coefficient_priors(parts, design, split$prior$sd)
     for (name in names(priors)) procedure[[name]][kept] <- priors[[name]]

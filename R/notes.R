@@ -1,11 +1,11 @@
-# What happened to each row, in words. The first seven statuses are the engine's,
+# What happened to each row, in words. The first eight statuses are the engine's,
 # as listed in src/status.h.
 
 statuses <- c(
   ok = 0L, too_few = 1L, not_estimable = 2L, prior_failed = 3L,
   no_convergence = 4L, out_of_range = 5L, no_pooled_variance = 6L,
-  single = 7L, constant = 8L, unusable_se = 9L, aliased = 10L, too_few_df = 11L,
-  no_df = 12L, exact_fit = 13L
+  no_prior_variance = 7L, single = 8L, constant = 9L, unusable_se = 10L,
+  aliased = 11L, too_few_df = 12L, no_df = 13L, exact_fit = 14L
 )
 
 notes <- c(
@@ -16,9 +16,10 @@ notes <- c(
   no_convergence = "the computation did not converge",
   out_of_range = "the estimate, its prior and their scales differ by over 1e60",
   no_pooled_variance = "no variation in the groups pooled; infinite interval",
+  no_prior_variance = "no variation left for a prior; equal-tailed interval",
   single = "one observation, so no variance; infinite interval",
   constant = "identical values, so no variance; infinite interval",
-  unusable_se = "standard error zero, infinite or missing; infinite interval",
+  unusable_se = "standard error zero, infinite or missing, or no n or df; infinite interval",
   aliased = "aliased with other coefficients; infinite interval",
   too_few_df = "too few residual degrees of freedom; standard interval",
   no_df = "no residual degrees of freedom; infinite interval",

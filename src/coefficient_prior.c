@@ -43,23 +43,25 @@ typedef struct {
 } conditional_prior;
 
 /* With correlated estimates the contrasts carry news of the coefficient itself.
- * This is its distribution given them, about its fitted value. */
-static conditional_prior given_contrasts(const coefficient_table *coefficients,
-                                         size_t own,
-                                         const regression_data *data,
-                                         const double *residual, double tau2) {
-  double axis_residual = 0, axis_axis = 0, axis_column = 0, column_column = 0;
+ * This is its distribution given them, about its fitted value at `point`, which
+ * is overwritten. The error in gamma counts too: when the coefficients share a
+ * reference level, the contrasts can say almost nothing of their mean. */
+static conditional_prior given_contrasts(const least_squares *fit,
+                                         const double *own_axes,
+                                         const double *residual, double tau2,
+                                         double *point) {
+  const regression_data *data = &fit->data;
+  conditional_prior prior = {0, 0};
   for (size_t i = 0; i < data->rows; i++) {
-    const double share = tau2 / (data->v[i] + tau2), column = data->x[i];
-    const double axis = coefficients->eigenvectors[i * data->rows + own];
-    axis_residual += share * axis * residual[i];
-    axis_axis += (1 - share) * axis * axis;
-    axis_column += share * axis * column;
-    column_column += share * column * column;
+    const double share = tau2 / (data->v[i] + tau2);
+    const double axis = own_axes[i * data->rows];
+    prior.shift += share * axis * residual[i];
+    prior.variance += share * data->v[i] * axis * axis;
+    for (size_t j = 0; j < (size_t)data->columns; j++)
+      point[j] -= share * axis * data->x[j * data->stride + i];
   }
-  return (conditional_prior){
-      axis_residual,
-      tau2 * (axis_axis + axis_column * axis_column / column_column)};
+  prior.variance += least_squares_variance(fit, point);
+  return prior;
 }
 
 void fit_coefficient(const worker *self, const coefficient_table *coefficients,
@@ -85,10 +87,13 @@ void fit_coefficient(const worker *self, const coefficient_table *coefficients,
     fitted = least_squares_predict(&fit, point, 1);
     if (isnan(fitted)) status = STATUS_NOT_ESTIMABLE;
   }
-  conditional_prior prior = {0, status == STATUS_OK ? 0 : INFINITY};
-  if (status == STATUS_OK && tau2 > 0)
-    prior = given_contrasts(coefficients, own, &fit.data, residual, tau2);
+  conditional_prior prior = {0, INFINITY};
+  if (status == STATUS_OK)
+    prior = given_contrasts(&fit, coefficients->eigenvectors + own, residual,
+                            tau2, point);
+  const double noise = sqrt(coefficients->covariance[own * n + own]);
   out->centre[own] = unit * (fitted + prior.shift);
-  out->spread[own] = unit * sqrt(prior.variance);
+  out->spread[own] =
+      larger(unit * sqrt(prior.variance), LEAST_SPREAD_AT_ZERO * noise);
   out->status[own] = (int)status;
 }

@@ -155,8 +155,10 @@ static fab_status fit_means(fold_fit *fit) {
   if (rows <= (size_t)fit->regression.rank) return STATUS_TOO_FEW;
   if (!fit->groups->robust)
     return fit_mean_prior(fit->self, &fit->regression, false, &fit->tau2, NULL);
-  const fab_status status = fit_robust_prior(
-      fit->self, &fit->regression, fit->scratch, &fit->tau2, &fit->robust);
+  const bool has_slopes = fit->groups->columns > fit->groups->has_intercept;
+  const fab_status status =
+      fit_robust_prior(fit->self, &fit->regression, has_slopes, fit->scratch,
+                       &fit->tau2, &fit->robust);
   fit->robust.anchor *= fit->unit;
   return status;
 }
@@ -176,6 +178,8 @@ static void write_prior(const fold_fit *fit, size_t i, fab_status status,
   }
   out->centre[i] = fit->origin + fit->unit * fitted;
   out->spread[i] = status == STATUS_OK ? fit->unit * sqrt(fit->tau2) : INFINITY;
+  if (!groups->has_intercept)
+    out->spread[i] = larger(out->spread[i], LEAST_SPREAD_AT_ZERO * noise);
   out->noise[i] = noise;
   out->nu0[i] = known ? NAN : 2 * fit->noise.shape;
   out->status[i] = (int)status;
@@ -191,7 +195,7 @@ static pooled_scale fit_common(fold_fit *fit, fab_status *status) {
   /* Too few is a matter of sizes alone, so the whole pool may then be used. */
   if (*status == STATUS_TOO_FEW)
     return split_variances(groups, fit->fold, true).pivot;
-  if (split.prior.sd == 0) *status = STATUS_TOO_FEW;
+  if (split.prior.sd == 0) *status = STATUS_NO_PRIOR_VARIANCE;
   return split.pivot;
 }
 

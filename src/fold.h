@@ -42,6 +42,10 @@ typedef struct {
   mixture *mixtures;
 } prior_columns;
 
+/* Under a point prior every interval holds the point, so a prior fixed at zero
+ * would hide the largest effect. It keeps this share of `noise` as spread. */
+#define LEAST_SPREAD_AT_ZERO 1e-3
+
 static inline bool in_fold(const group_table *groups, size_t i, int fold) {
   return groups->fold && groups->fold[i] == fold + 1;
 }

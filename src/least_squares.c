@@ -107,3 +107,15 @@ double least_squares_predict(const least_squares *fit, const double *point,
   }
   return fitted;
 }
+
+double least_squares_variance(const least_squares *fit, const double *point) {
+  const size_t k = (size_t)fit->data.columns;
+  double variance = 0;
+  for (size_t i = 0; i < k; i++) {
+    const double *row = fit->factor + i * (k + 1);
+    fit->work[i] =
+        row[i] > 0 ? reduced(row, fit->work, i, point[i]) / row[i] : 0;
+    variance += fit->work[i] * fit->work[i];
+  }
+  return variance;
+}

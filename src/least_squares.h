@@ -32,4 +32,7 @@ residual_sums least_squares_solve(least_squares *fit,
 double least_squares_predict(const least_squares *fit, const double *point,
                              size_t stride);
 
+/* The variance of the fitted value at a point, under the last weights. */
+double least_squares_variance(const least_squares *fit, const double *point);
+
 #endif

@@ -37,13 +37,13 @@ double median_size(const double *x, size_t n, double *scratch) {
 }
 
 /* Residuals from a regression under t errors, which gives a wild value no pull.
- * With only a constant column, the median has done that already. */
+ * For an intercept alone, the median has done that already. */
 static void resistant_residuals(const worker *self, least_squares *fit,
-                                const double *v, double *residual,
-                                double *scratch) {
+                                bool has_slopes, const double *v,
+                                double *residual, double *scratch) {
   const size_t n = fit->data.rows;
   memcpy(residual, fit->data.y, n * sizeof *residual);
-  for (int count = 0; count < REWEIGHTINGS && fit->data.columns > 1; count++) {
+  for (int count = 0; count < REWEIGHTINGS && has_slopes; count++) {
     const double sd = SD_PER_MEDIAN_SIZE * median_size(residual, n, scratch);
     for (size_t i = 0; i < n; i++)
       fit->data.v[i] = v[i] + sd * sd + residual[i] * residual[i] / 4;
@@ -66,13 +66,12 @@ static void fit_weights(const worker *self, const double *densities, size_t n,
   }
   for (int part = 0; part < MIXTURE_PARTS; part++)
     weights[part] = start[part] /= total;
-  const size_t padded = simd_padded(n);
   const double start_count = 2;
   for (int step = 0; step < EM_STEPS; step++) {
-    self->kernels->mixture_counts(densities, padded, weights, counts);
+    self->kernels->mixture_counts(densities, n, weights, counts);
     for (int part = 0; part < MIXTURE_PARTS; part++)
       weights[part] = (counts[part] + start_count * start[part]) /
-                      ((double)padded + start_count);
+                      ((double)n + start_count);
   }
   const double kept = floor_weight(n);
   for (int part = 0; part < MIXTURE_PARTS; part++)
@@ -81,11 +80,12 @@ static void fit_weights(const worker *self, const double *densities, size_t n,
 }
 
 fab_status fit_robust_prior(const worker *self, least_squares *fit,
-                            double *scratch, double *tau2, mixture *prior) {
+                            bool has_slopes, double *scratch, double *tau2,
+                            mixture *prior) {
   const size_t n = fit->data.rows, padded = simd_padded(n);
   double *v = scratch, *residual = v + padded, *rest = residual + padded;
   memcpy(v, fit->data.v, padded * sizeof *v);
-  resistant_residuals(self, fit, v, residual, rest);
+  resistant_residuals(self, fit, has_slopes, v, residual, rest);
 
   /* The centre and scale are the normal fit's, with wild groups given so large
    * a variance that they count for nothing. */

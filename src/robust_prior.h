@@ -15,6 +15,7 @@ double median_in_place(double *x, size_t n);
 /* y should be centred at its median, in a unit near its typical size. Leaves
  * beta in `fit`; *tau2 is the variance of the means that are not wild. */
 fab_status fit_robust_prior(const worker *self, least_squares *fit,
-                            double *scratch, double *tau2, mixture *prior);
+                            bool has_slopes, double *scratch, double *tau2,
+                            mixture *prior);
 
 #endif

@@ -104,7 +104,7 @@ typedef struct {
   void (*mixture_densities)(const double *residual, const double *v, size_t n,
                             const double *tau2, double *densities);
   /* The expected number of residuals from each part. */
-  void (*mixture_counts)(const double *densities, size_t n,
+  void (*mixture_counts)(const double *densities, size_t any_length,
                          const double *weights, double *counts);
 } simd_kernels;
 

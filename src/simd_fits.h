@@ -136,7 +136,8 @@ SIMD_KERNEL void mixture_counts(const double *densities, size_t n,
 #pragma GCC unroll 8
     for (size_t part = 0; part < MIXTURE_PARTS; part++)
       total += weights[part] * load(own + part * SIMD_LANES);
-    const vec inverse = 1 / total;
+    const vec inverse =
+        if_less(lane_numbers(), splat((double)(n - i)), 1 / total, splat(0));
 #pragma GCC unroll 8
     for (size_t part = 0; part < MIXTURE_PARTS; part++)
       sums[part] += inverse * load(own + part * SIMD_LANES);

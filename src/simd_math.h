@@ -4,9 +4,16 @@
 #define FABINT_SIMD_MATH_H
 
 #include "simd.h"
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) ||                 \
+    FLT_EVAL_METHOD == 2
+#error                                                                         \
+    "fabint needs IEEE doubles: drop -ffast-math, and on x87 add -msse2 -mfpmath=sse"
+#endif
 
 typedef double vec __attribute__((vector_size(8 * SIMD_LANES)));
 typedef uint64_t vec_bits __attribute__((vector_size(8 * SIMD_LANES)));
@@ -32,6 +39,11 @@ SIMD_INLINE vec load(const double *from) {
 
 SIMD_INLINE void store(double *to, vec x) {
   memcpy(to, &x, sizeof x);
+}
+
+SIMD_INLINE vec lane_numbers(void) {
+  static const double numbers[SIMD_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(numbers);
 }
 
 SIMD_INLINE vec if_less(vec a, vec b, vec yes, vec no) {

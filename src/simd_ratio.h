@@ -32,10 +32,9 @@ SIMD_INLINE vec gamma_deviance(vec x, vec v) {
 
 SIMD_KERNEL void grid_nodes(node_list *nodes, log_grid grid, double shape,
                             double tau2) {
-  static const double lane_index[SIMD_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
   nodes->count = grid.count;
   for (int k = 0; k < grid.count; k += SIMD_LANES) {
-    const vec x = grid.first + grid.step * (load(lane_index) + (double)k);
+    const vec x = grid.first + grid.step * (lane_numbers() + (double)k);
     const vec v = vec_exp(x);
     store(nodes->v + k, v);
     store(nodes->tau2 + k, splat(tau2));
