@@ -17,6 +17,22 @@ check_given <- function(x, name) {
   x
 }
 
+#' Evaluates the caller's arguments, so that a forgotten quote or `~` gets our error.
+#' @param ... Strings: the arguments' names.
+#' @noRd
+force_arguments <- function(...) {
+  caller <- parent.frame()
+  explain_failure(
+    for (name in c(...)) get(name, caller),
+    paste0("Cannot evaluate `", name, "`"),
+    switch(name,
+      covariates = " Write it as a formula, such as ~ x.",
+      variance = , prior = , parm = " Text needs quotes.",
+      ""
+    )
+  )
+}
+
 #' @param x Any object; should be numbers.
 #' @param name String: the argument's name.
 #' @param lower,upper Numbers: the closed range allowed.
@@ -33,7 +49,7 @@ check_numbers <- function(x, name, lower = -largest_value,
   if (length(x) == 0 || single && length(x) > 1) {
     fab_stop(
       "`", name, "` must hold ", if (single) "exactly" else "at least",
-      " one number, not ", length(x), "."
+      " one number, but holds ", length(x), "."
     )
   }
   if (anyNA(x) || min(x) < lower || max(x) > upper) {
@@ -147,13 +163,23 @@ common_length <- function(arguments) {
 
 #' Refuses whatever reached the `...` of the calling function.
 #' @param dots The unevaluated arguments, from `substitute(list(...))`.
+#' @param lenient Logical: refuse only misspellings and levels? Other packages pass
+#'   arguments of their own to some generics.
 #' @noRd
-check_no_dots <- function(dots) {
+check_no_dots <- function(dots, lenient = FALSE) {
   if (length(dots) == 1) {
     return(invisible())
   }
   known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-  given <- c(names(dots)[2], "")[1]
+  given <- c(names(dots)[-1], "")
+  if (lenient) {
+    meant <- c(known[nchar(known) > 3], "level", "conf.level", "alpha")
+    given <- given[apply(utils::adist(given, meant), 1, min) <= 2]
+    if (length(given) == 0) {
+      return(invisible())
+    }
+  }
+  given <- given[1]
   if (!nzchar(given)) {
     fab_stop("There are too many arguments. Name them: ", toString(known), ".")
   }
@@ -163,7 +189,7 @@ check_no_dots <- function(dots) {
     if (min(distance) <= 2) {
       paste0("Is it a misspelling of `", known[which.min(distance)], "`?")
     } else {
-      paste0("The arguments are ", toString(known), ".")
+      paste0("The arguments are ", toString(known), ".", if (lenient) " See also confint().")
     }
   )
 }

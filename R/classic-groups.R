@@ -6,15 +6,15 @@
 #' what the common-variance interval of one group is built from, in the order in
 #' which [fabtwzCI()] takes it.
 #'
-#' Rows with a missing response or group are dropped. The assumptions are those
-#' of [fab()]. For exact coverage, a prior from `hhetmodel()` must not have seen
-#' the group that it is used for.
+#' Rows with a missing response or group are dropped; a group left with none gets
+#' an infinite interval. The assumptions are those of [fab()]. For exact coverage,
+#' a prior from `hhetmodel()` must not have seen the group that it is used for.
 #'
 #' @param y A numeric vector: the response.
 #' @param g A vector of the same length: the group labels.
 #' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
 #' @param prop A number from 0 to 1: the share of the groups that is pooled to
-#'   scale each interval. The rest give the prior its variance.
+#'   scale each interval, rounded up. The rest give the prior its variance.
 #' @param group One of the labels in `g`.
 #' @param p1 A whole number: how many groups to pool, `group` among them.
 #' @return `multifabCI()` and `multifabCIhom()` give a matrix of lower and upper
@@ -34,7 +34,7 @@
 #' psi <- hhetmodel(others$radon, others$county)
 #' fabtCI(radon$radon[radon$county == "AITKIN"], psi)
 #'
-#' hhommodel(radon$radon, radon$county, "AITKIN", p1 = 42)
+#' hhommodel(radon$radon, radon$county, "AITKIN", p1 = 43)
 #' @export
 multifabCI <- function(y, g, alpha = 0.05) {
   groups <- summarise_vectors(y, g)
@@ -58,7 +58,10 @@ interval_matrix <- function(groups, scheme, alpha) {
   force(alpha)
   found <- with_progress(group_intervals(groups, scheme, alpha))
   warn_statuses(found$status, groups$label)
-  matrix(found$ends, ncol = 2, dimnames = list(groups$label, NULL))
+  count <- length(groups$listed)
+  ends <- matrix(rep(c(-Inf, Inf), each = count), count, dimnames = list(groups$listed, NULL))
+  ends[if (count == length(groups$n)) TRUE else groups$listed %in% groups$label, ] <- found$ends
+  ends
 }
 
 #' @rdname multifabCI

@@ -42,6 +42,9 @@ find_column <- function(expression, data, env,
 #' @param data NULL or a list.
 #' @noRd
 absent_column_advice <- function(expression, data) {
+  if (is.null(data) && is.name(expression)) {
+    return(" A data frame of columns goes in `data =`; in a pipe, use `data = _` or `data = .`.")
+  }
   columns <- names(data)
   absent <- setdiff(all.vars(expression), columns)
   if (length(absent) == 0 || length(columns) == 0) {
@@ -143,6 +146,8 @@ refuse_text <- function(x, name) {
   odd <- values[!looks_numeric(values)]
   cause <- if (length(odd) == 0) {
     "Convert it with as.numeric(as.character())."
+  } else if (length(x) == 1) {
+    "Write a number, or a column's name, without quotes."
   } else if (grepl("[0-9],[0-9]", odd[1])) {
     paste(
       "That looks like a decimal comma or a thousands separator: read the",

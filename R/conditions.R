@@ -58,6 +58,8 @@ described <- function(x) {
     "NULL"
   } else if (is.atomic(x) && !is.object(x) && length(x) == 1) {
     first_few(x)
+  } else if (inherits(x, "formula")) {
+    short_text(x)
   } else {
     paste0("an object of class ", class(x)[1], " and length ", length(x))
   }

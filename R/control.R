@@ -1,10 +1,19 @@
 # How the engine runs: threads, instruction set and the progress bar.
 
 # `simd` lets tests and benchmarks choose an instruction set. The other fields
-# belong to the progress bar.
+# belong to the threads and the progress bar.
 runtime <- new.env(parent = emptyenv())
 
 progress_delay <- 2
+
+#' OpenMP hangs in a fork of a process that has used it. The engine notices a fork
+#' made after it was loaded; this notices one made before.
+#' @param libname,pkgname Strings; not used.
+#' @noRd
+.onLoad <- function(libname, pkgname) {
+  is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")$isChild
+  runtime$most_threads <- if (is.function(is_child) && isTRUE(is_child())) 1 else Inf
+}
 
 #' @param stage NULL, or a string that names the work on the progress bar.
 #' @noRd
@@ -15,7 +24,7 @@ engine_control <- function(stage = NULL) {
     runtime$checked_threads <- threads
   }
   list(
-    threads = runtime$threads, simd = runtime$simd,
+    threads = min(runtime$threads, runtime$most_threads), simd = runtime$simd,
     progress = if (!is.null(stage) && !is.null(runtime$engine_reports)) {
       function(share) show_progress(stage, share)
     },

@@ -9,7 +9,7 @@ constant_design <- function(count) {
 
 #' @param covariates Any object; should be a one-sided formula.
 #' @param data NULL or a list.
-#' @param own List of the expressions for the groups' own results.
+#' @param own Character vector: the columns that hold the groups' own results.
 #' @noRd
 covariate_terms <- function(covariates, data, own) {
   if (!inherits(covariates, "formula") || length(covariates) != 2) {
@@ -20,7 +20,7 @@ covariate_terms <- function(covariates, data, own) {
   }
   terms <- read_terms(covariates, data, "covariates")
   used <- unlist(lapply(term_variables(terms), column_names))
-  shared <- intersect(used, unlist(lapply(own, own_column_name)))
+  shared <- intersect(used, own)
   if (length(shared) > 0) {
     fab_stop(
       "`covariates` must not use `", shared[1], "`: a prior that depends on ",
@@ -43,18 +43,20 @@ column_names <- function(expression) {
 #' The first column of an expression: in `deaths / population` the others may
 #' well be fair covariates.
 #' @param expression A language object.
+#' @param fair List of expressions, such as sample sizes, whose columns are passed over.
 #' @noRd
-own_column_name <- function(expression) {
-  column_names(expression)[1]
+own_column <- function(expression, fair = list()) {
+  setdiff(column_names(expression), unlist(lapply(fair, column_names)))[1]
 }
 
 #' @param terms A terms object, from covariate_terms().
 #' @param data NULL or a list.
-#' @param labels Character vector: the groups.
-#' @param row_group Integer vector: for each row of the data, its place in
-#'   `labels`, or NA if the row is not used.
+#' @param groups List of each group's `label` and `estimate`.
+#' @param row_group Integer vector: for each row of the data, its place among the
+#'   groups, or NA if the row is not used.
 #' @noRd
-prior_design <- function(terms, data, labels, row_group) {
+prior_design <- function(terms, data, groups, row_group) {
+  labels <- groups$label
   variables <- as.list(attr(terms, "variables"))[-1]
   columns <- lapply(variables, function(variable) {
     if (!list(variable) %in% term_variables(terms)) {
@@ -69,9 +71,39 @@ prior_design <- function(terms, data, labels, row_group) {
     class = "data.frame", terms = terms
   )
   check_design_size(frame)
-  orthonormal_design(
+  prior <- orthonormal_design(
     explain_failure(stats::model.matrix(terms, frame), "Cannot use `covariates`")
   )
+  warn_own_results(prior$design, groups$estimate)
+  prior
+}
+
+#' Catches the estimates under another name, which covariate_terms() cannot.
+#' @param design Matrix with orthonormal columns.
+#' @param estimate Double vector.
+#' @noRd
+warn_own_results <- function(design, estimate) {
+  left <- estimate - design %*% crossprod(design, estimate)
+  if (nrow(design) > ncol(design) + 2 && any(estimate != estimate[1]) &&
+    max(abs(left)) < 1e-9 * diff(range(estimate))) {
+    fab_warn(
+      "`covariates` predict the estimates exactly. If they were computed from the ",
+      "response, coverage is below the stated level: leave them out."
+    )
+  }
+}
+
+#' Values go by position, so names that say otherwise are refused. Numbers are
+#' more likely to be row names than labels.
+#' @param given NULL, or a character vector: the values' names.
+#' @param labels Character vector: the label that each position stands for, or NA.
+#' @param what String: whose names they are.
+#' @noRd
+check_named_order <- function(given, labels, what) {
+  if (length(given) == length(labels) && any(given != labels, na.rm = TRUE) &&
+    all(labels %in% c(given, NA)) && !all(looks_numeric(given))) {
+    fab_stop(what, " is named in another order than ", first_few(labels, 3), ". Reorder it.")
+  }
 }
 
 most_design_columns <- 1000
@@ -100,8 +132,11 @@ group_values <- function(values, name, labels, row_group) {
   if (NROW(values) != length(row_group)) {
     fab_stop(
       "The covariate `", name, "` must have ", counted(length(row_group), "value"),
-      ", not ", with_commas(NROW(values)), "."
+      ", one for each row or chosen coefficient, not ", with_commas(NROW(values)), "."
     )
+  }
+  if (!is.null(names(values))) {
+    check_named_order(names(values), labels[row_group], paste0("The covariate `", name, "`"))
   }
   if (NCOL(values) > 1) {
     columns <- lapply(seq_len(ncol(values)), function(column) {

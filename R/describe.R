@@ -28,7 +28,10 @@ describe_fit <- function(fit) {
     ),
     paste0("Data: ", data, "; ", variance_text[[fit$variance]]),
     if (fit$dropped > 0) {
-      paste("Dropped:", counted(fit$dropped, "row"), "with missing values")
+      paste0(
+        "Dropped: ", counted(fit$dropped, "row"), " with missing values",
+        if (isTRUE(fit$emptied > 0)) paste(", and with them", counted(fit$emptied, "group"))
+      )
     },
     paste0(
       "Prior: ", fit$prior,
@@ -120,6 +123,7 @@ unit_formatter <- function(table, digits) {
   function(x) {
     plain <- abs(decimals) <= 8 & !is.na(x) & abs(x) < 1e13
     shown <- pmin(pmax(floor(log10(abs(x))) + decimals, digits - 1, na.rm = TRUE), 14)
+    x[which(plain & round(x, max(decimals, 0)) == 0)] <- 0 # not -0.00
     sprintf(ifelse(plain, "%.*f", "%.*e"), as.integer(ifelse(plain, max(decimals, 0), shown)), x)
   }
 }

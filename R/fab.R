@@ -38,7 +38,8 @@
 #' @section Folds:
 #' Up to 1,000 groups, each prior leaves out only its own group. Above that the
 #' groups are dealt into 10 folds by their labels, and each prior leaves out a
-#' fold, so that the time is linear in the groups. Coverage is exact either way.
+#' fold, so that the time is linear in the groups. Coverage is exact either way,
+#' provided that the labels do not come from the results, as ranks would.
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the
 #'   right, each observed combination is a group.
@@ -92,9 +93,10 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
                         folds = NULL, subset = NULL,
                         na.action = getOption("na.action"), ...) {
   check_no_dots(substitute(list(...)))
+  force_arguments("data", "level", "variance", "prior", "covariates", "folds")
   level <- check_level(level)
   about <- list(
-    call = call_text(match.call(), "fab"),
+    call = stored_call(match.call(), "fab"),
     variance = check_choice(variance, "variance", c("separate", "common")),
     prior = check_choice(prior, "prior", c("normal", "robust"))
   )
@@ -109,15 +111,16 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   with_progress({
     groups <- summarise_rows(input$response, input$grouping)
     design <- if (!is.null(covariates)) {
-      terms <- covariate_terms(covariates, data, list(formula[[2]]))
-      prior_design(terms, data, groups$label, place_of_rows(input, groups))
+      terms <- covariate_terms(covariates, data, own_column(formula[[2]]))
+      prior_design(terms, data, groups, place_of_rows(input, groups))
     }
     pool_size <- if (about$variance == "common") pool_size_for(length(groups$n))
     scheme <- new_scheme(groups, about$prior == "robust", design, folds, pool_size)
     fit_groups(groups, scheme, level, c(about, list(
       response = input$names[1], by = input$names[2],
       covariates = covariates_text(covariates),
-      nobs = sum(groups$n), dropped = input$offered - sum(groups$n)
+      nobs = sum(groups$n), dropped = input$offered - sum(groups$n),
+      emptied = length(groups$listed) - length(groups$n)
     )))
   })
 }

@@ -71,7 +71,7 @@ subset_rows <- function(chosen, count) {
   }
   fab_stop(
     "`subset` must be TRUE or FALSE for each of the ", counted(count, "row"),
-    ", or row numbers, not ", described(chosen), "."
+    ", or row numbers up to ", with_commas(count), ", not ", described(chosen), "."
   )
 }
 
@@ -112,6 +112,7 @@ read_rows <- function(formula, data, subset, na_action) {
   chosen <- find_column(subset, data, environment(formula))
   if (!is.null(chosen)) {
     rows <- subset_rows(chosen, total)
+    if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
     columns <- lapply(columns, `[`, rows)
   }
   offered <- length(rows)

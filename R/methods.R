@@ -5,10 +5,11 @@
 #'
 #' The other two methods of `confint()` are for comparison. `"standard"` is the
 #' usual t- or z-interval. `"bayes"` is the empirical Bayes interval of Yu and
-#' Hoff (2018, section 4.2), from one normal prior fitted to all groups. It is
-#' narrow, but covers unusual groups too rarely, and has no width at all when
-#' the fitted variance of the means is zero. The assumptions of the FAB
-#' intervals are in [fab()].
+#' Hoff (2018, section 4.2), from one normal prior fitted to all groups; a
+#' regression coefficient gets the prior of its FAB interval. It is narrow, but
+#' covers unusual groups too rarely, and has no width at all when the fitted
+#' variance of the means is zero. The assumptions of the FAB intervals are in
+#' [fab()].
 #'
 #' @param object,x An object of class `"fab"`.
 #' @param parm A vector of labels, of positions or of logicals. Numbers are
@@ -17,7 +18,7 @@
 #' @param method A string: `"fab"`, `"standard"` or `"bayes"`.
 #' @param row.names `NULL`, or a character vector of row names.
 #' @param optional A logical; not used.
-#' @param ... Not used. `confint()` refuses a misspelt argument.
+#' @param ... Not used; a misspelt argument is refused.
 #' @return `confint()` gives a matrix with a row for each group, shaped like that
 #'   of [stats::confint()]. `coef()` gives the named estimates, which are not
 #'   shrunk. `nobs()` gives the number of observations used, or of estimates if
@@ -110,6 +111,7 @@ choose_rows <- function(parm, labels) {
 #' @rdname confint.fab
 #' @export
 as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_no_dots(substitute(list(...)), lenient = TRUE)
   table <- check_fit(x)$table
   if (!is.null(row.names)) row.names(table) <- row.names
   table

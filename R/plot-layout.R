@@ -12,12 +12,12 @@ plot_layout <- function(fit, type, parm, limits) {
   table <- check_fit(fit)$table
   by_group <- check_choice(type, "type", c("group", "estimate")) == "group"
   if (!is.null(parm)) table <- table[choose_rows(parm, table$group), ]
-  table <- table[order(table$estimate, na.last = NA), ]
   count <- nrow(table)
-  if (count == 0) {
+  table <- table[order(table$estimate, na.last = NA), ]
+  if (nrow(table) == 0) {
     fab_stop("There is no estimate to plot.")
   }
-  table <- table[evenly_spaced(count, most_plotted), ]
+  table <- table[evenly_spaced(nrow(table), most_plotted), ]
   limits <- if (is.null(limits)) default_limits(table) else check_limits(limits)
   position <- if (by_group) seq_len(nrow(table)) else table$estimate
   segments <- rbind(

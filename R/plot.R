@@ -7,8 +7,9 @@
 #' An interval that would squash the rest is cut off with an arrowhead, and an
 #' infinite one is dotted. Groups are sorted by estimate, and as many are
 #' labelled as fit: use a taller figure, or `parm`, to label them all. Above
-#' 5,000 groups an even selection is drawn. Each interval covers its own mean
-#' (see [fab()]); overlap between two is not a test of their difference.
+#' 5,000 groups an even selection is drawn, and aliased coefficients never are.
+#' Each interval covers its own mean (see [fab()]); overlap between two is not a
+#' test of their difference.
 #'
 #' @param x,object An object of class `"fab"`.
 #' @param type A string. `"group"` gives each group a labelled row; `"estimate"`
@@ -28,38 +29,50 @@
 #' @export
 plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
                      limits = NULL, main = NULL, xlab = NULL, ylab = NULL, ...) {
+  if (any(c("xlim", "ylim", "col") %in% names(list(...)))) {
+    fab_stop("Use `limits` in place of `xlim` or `ylim`, and autoplot() for other colours.")
+  }
   layout <- plot_layout(x, type, parm, limits)
   rows <- layout$rows
   label_size <- if (nrow(rows) > 25) 0.6 else 0.85
   margins <- graphics::par("mar")
   on.exit(graphics::par(mar = margins))
-  graphics::par(mar = c(4.1, 4.1, if (is.null(main)) 2 else 4.1, 1))
-  if (layout$by_group) {
-    inches <- max(graphics::strwidth(rows$label, "inches", cex = label_size))
-    inches <- min(inches, 0.4 * graphics::par("fin")[1])
-    left <- inches / graphics::par("csi") + if (is.null(ylab)) 1.2 else 2.6
-    graphics::par(mar = replace(graphics::par("mar"), 2, left))
-  }
+  inches <- max(if (layout$by_group) {
+    graphics::strwidth(rows$label, "inches", cex = label_size)
+  } else {
+    graphics::strwidth(tick_text(pretty(layout$limits)), "inches") + 0.1
+  })
+  if (!layout$by_group) ylab <- c(ylab, layout$value_title)[1]
+  left <- min(inches, 0.4 * graphics::par("fin")[1]) / graphics::par("csi") +
+    if (is.null(ylab)) 1.2 else 2.6
+  graphics::par(mar = c(4.1, left, if (is.null(main)) 2 else 4.1, 1))
   graphics::plot.new()
   if (layout$by_group) {
     graphics::plot.window(layout$limits, c(0.5, nrow(rows) + 0.5))
     label_groups(rows, label_size)
     graphics::abline(v = layout$centre, lty = 2, col = "grey40")
-    graphics::title(ylab = ylab, line = left - 1.2, ...)
   } else {
     graphics::plot.window(range(rows$estimate), layout$limits)
-    graphics::axis(2, las = 1)
+    graphics::axis(2, graphics::axTicks(2), tick_text(graphics::axTicks(2)), las = 1)
     graphics::abline(h = layout$centre, lty = 2, col = "grey40")
-    graphics::title(ylab = c(ylab, layout$value_title)[1], ...)
   }
-  graphics::axis(1)
+  graphics::title(ylab = ylab, line = left - 1.2, ...)
+  graphics::axis(1, graphics::axTicks(1), tick_text(graphics::axTicks(1)))
   graphics::box()
   draw_intervals(layout)
   xlab <- c(xlab, if (layout$by_group) layout$value_title else "Estimate")[1]
   graphics::title(main = main, xlab = xlab, ...)
-  legend_above(names(interval_colours), col = interval_colours, lwd = c(6, 2))
+  keys <- c(interval_colours, if (!is.na(layout$centre)) c(Prior = "grey40"))
+  legend_above(names(keys), col = keys, lwd = c(6, 2, 1), lty = c(1, 1, 2))
   graphics::mtext(layout$caption, side = 3, line = 0.4, adj = 1, cex = 0.65)
   invisible(x)
+}
+
+#' With enough digits to tell them apart, however large their offset.
+#' @param ticks Double vector.
+#' @noRd
+tick_text <- function(ticks) {
+  format(zapsmall(ticks, 14), digits = 14, trim = TRUE)
 }
 
 #' @param rows The `rows` of a layout.

@@ -8,19 +8,23 @@
 #' **The chosen coefficients should be on a common scale**, because the prior
 #' treats them as draws from one normal distribution. Standardise the predictors,
 #' or use `parm` to choose like with like. Otherwise the intervals are still
-#' valid, but can be much wider than the standard ones.
+#' valid, but can be much wider than the standard ones. Effects of a factor gain
+#' most as `0 + group`: differences from a reference level say little of their mean.
 #'
 #' @section Assumptions:
 #' For a linear model, coverage is exact if the errors are independent and normal
 #' with one variance, after any weights. For other generalised linear models it
-#' is approximate, as that of [stats::confint.default()] is.
+#' is approximate, as that of [stats::confint.default()] is, and fails for a
+#' coefficient that separation has made huge.
 #'
 #' Every fourth residual degree of freedom estimates the variance for the priors,
 #' and the rest scale the intervals. That split follows the order of the rows,
-#' so shuffling them moves the intervals a little. With fewer than 8 residual
-#' degrees of freedom, or too few coefficients to fit a prior (3, without
-#' covariates), the intervals are the standard ones and carry a note. An aliased
-#' coefficient gets an infinite interval.
+#' so shuffling them moves the intervals a little, and **the rows must not be
+#' sorted by the response**.
+#'
+#' With fewer than 8 residual degrees of freedom, or too few coefficients to fit a
+#' prior (3, without covariates), the intervals are the standard ones and carry a
+#' note. An aliased coefficient gets an infinite interval.
 #'
 #' @param object A fit from [stats::lm()], [stats::aov()], [stats::glm()] or
 #'   `MASS::glm.nb()`. Other subclasses, such as `mlm`, `rlm` and `gam`, are
@@ -30,7 +34,8 @@
 #'   intercept. At most 10,000 may be chosen.
 #' @param covariates `NULL`, or a one-sided formula for the prior mean, whose
 #'   variables have a value for each chosen coefficient, in order. The default is
-#'   a constant; `~ 0` centres the prior on zero.
+#'   a constant; `~ 0` centres the prior on zero. They must not be computed from
+#'   the response.
 #' @param data `NULL`, or a data frame with a row for each chosen coefficient, in
 #'   which `covariates` are looked up first.
 #' @inheritParams fab
@@ -47,6 +52,7 @@
 #' @export
 fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, ...) {
   check_no_dots(substitute(list(...)))
+  force_arguments(if (!missing(parm)) "parm", "level", "covariates", "data")
   level <- check_level(level)
   check_model(check_given(object, "object"))
   chosen <- choose_coefficients(object, if (!missing(parm)) parm)
@@ -56,8 +62,10 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, .
   kept <- !is.na(parts$unit_se)
   design <- constant_design(sum(kept))
   if (!is.null(covariates) && any(kept)) {
-    terms <- covariate_terms(covariates, check_data(data), list())
-    design <- prior_design(terms, data, labels[kept], ifelse(kept, cumsum(kept), NA))
+    terms <- covariate_terms(covariates, check_data(data), character())
+    check_named_order(rownames(data), labels, "`data`")
+    estimated <- list(label = labels[kept], estimate = parts$estimate[kept])
+    design <- prior_design(terms, data, estimated, ifelse(kept, cumsum(kept), NA))
   }
   df <- length(parts$residuals)
   pivot_df <- if (df < 8) df else df - df %/% 4
@@ -67,7 +75,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, .
     with_progress(coefficient_intervals(parts, design$design, pivot_df, 1 - level)),
     level,
     list(
-      call = call_text(match.call(), "fab"), unit = "coefficient",
+      call = stored_call(match.call(), "fab"), unit = "coefficient",
       variance = if (known) "fixed" else "residual", prior = "normal",
       response = short_text(object$terms[[2]]), by = "coefficient",
       covariates = covariates_text(covariates), exact = is_linear_model(object),

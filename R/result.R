@@ -9,7 +9,7 @@ fit_format <- 1L
 #' @param level Number: the confidence level.
 #' @param about List that describes the fit: `call`, `unit` ("group" or
 #'   "coefficient"), `response`, `by`, `variance`, `prior`, `covariates`,
-#'   `exact`, `nobs` and `dropped`.
+#'   `exact`, `nobs`, `dropped` and perhaps `emptied`.
 #' @noRd
 new_fab <- function(rows, found, level, about) {
   warn_statuses(found$status, rows$label)
@@ -54,18 +54,22 @@ fit_groups <- function(groups, scheme, level, about) {
   fit
 }
 
-#' A call as text. Kept as a call, it could hold the data or their environment.
+#' A call for update(), without the data or environments that do.call() puts in one.
 #' @param call A call.
 #' @param name String: the function that the user called.
 #' @noRd
-call_text <- function(call, name) {
-  call[[1]] <- as.name(name)
-  for (i in seq_along(call)[-1]) {
-    if (!is.language(call[[i]]) && length(call[[i]]) > 1 || is.list(call[[i]])) {
-      call[[i]] <- quote(.)
+stored_call <- function(call, name) {
+  arguments <- lapply(as.list(call)[-1], function(argument) {
+    if (is.call(argument)) {
+      as.call(as.list(argument))
+    } else if (is.name(argument) || is.null(argument) ||
+      is.atomic(argument) && length(argument) == 1) {
+      argument
+    } else {
+      quote(.)
     }
-  }
-  short_text(call)
+  })
+  as.call(c(as.name(name), arguments))
 }
 
 #' @param expression A language object, or a value that stands in for one.

@@ -127,7 +127,7 @@ draw_panel <- function(truth, values, bars, target, title, ...) {
   colours <- c(FAB = interval_colours[["FAB"]], Bayes = "#E6550D")
   symbols <- c(16, 2)
   low <- (values - bars)[, names(colours)]
-  high <- (values + bars)[, names(colours)]
+  high <- pmin(values + bars, pmax(values, 1))[, names(colours)]
   frame <- list(
     x = range(truth), y = range(low, high, target, finite = TRUE), type = "n",
     xlab = "True mean", ylab = title, las = 1

@@ -7,7 +7,8 @@
 
 #' @param response Double vector, finite or missing.
 #' @param grouping A grouping of the same rows.
-#' @return Group summaries, with `code`: each group's code in the grouping.
+#' @return Group summaries, with `code`: each group's code in the grouping, and
+#'   `listed`: the labels again, with those whose responses are all missing.
 #' @noRd
 summarise_rows <- function(response, grouping) {
   sums <- .Call(
@@ -27,8 +28,13 @@ summarise_rows <- function(response, grouping) {
     )
   }
   check_group_labels(grouping, kept)
+  labels <- listed <- grouping$labels[kept]
+  if (anyNA(response)) {
+    rows <- tabulate(grouping$codes, length(grouping$labels))
+    listed <- grouping$labels[grouping$order[rows[grouping$order] > 0]]
+  }
   list(
-    label = grouping$labels[kept], n = n, estimate = sums$mean[kept],
+    label = labels, listed = listed, n = n, estimate = sums$mean[kept],
     se = sums$sd[kept] / sqrt(n), df = n - 1, size = as.double(n),
     informs = TRUE, ranked = grouping$ranked, code = kept
   )

@@ -37,6 +37,7 @@ print.fab <- function(x, n = 8, digits = 3, ...) {
 #' @rdname print.fab
 #' @export
 summary.fab <- function(object, ...) {
+  check_no_dots(substitute(list(...)), lenient = TRUE)
   table <- check_fit(object)$table
   structure(
     list(
@@ -51,7 +52,7 @@ summary.fab <- function(object, ...) {
 #' @export
 print.summary.fab <- function(x, digits = 3, ...) {
   table <- x$table
-  cat("Call: ", x$call, "\n\n", sep = "")
+  cat("Call: ", short_text(x$call), "\n\n", sep = "")
   write_lines(x$description, "")
   columns <- list(
     "Estimate" = table$estimate, "Standard error" = table$se,

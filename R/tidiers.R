@@ -8,7 +8,9 @@
 #' @param conf.int A logical: include the FAB interval?
 #' @param conf.level A number: the confidence level. The default is the fit's.
 #' @param null A numeric vector of hypothesised means, as in [fab_pvalues()].
-#' @param ... Not used.
+#' @param exponentiate A logical: give `exp()` of the estimates and intervals?
+#'   `null` and `std.error` stay on the fit's scale.
+#' @param ... Not used; a misspelt argument is refused.
 #' @return A data frame. That of `tidy()` has a row for each group: `term`,
 #'   `estimate`, `std.error`, `df`, the FAB `p.value`, `conf.low` and
 #'   `conf.high`.
@@ -22,7 +24,9 @@
 #' head(generics::tidy(fit))
 #' generics::glance(fit)
 #' @exportS3Method generics::tidy
-tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0, ...) {
+tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
+                     exponentiate = FALSE, ...) {
+  check_no_dots(substitute(list(...)), lenient = TRUE)
   table <- check_fit(x)$table
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
@@ -31,12 +35,17 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0, ...) {
   if (check_flag(conf.int, "conf.int")) {
     tidied[c("conf.low", "conf.high")] <- unname(confint.fab(x, level = conf.level))
   }
+  if (check_flag(exponentiate, "exponentiate")) {
+    logs <- intersect(c("estimate", "conf.low", "conf.high"), names(tidied))
+    tidied[logs] <- exp(tidied[logs])
+  }
   tidied
 }
 
 #' @rdname tidy.fab
 #' @exportS3Method generics::glance
 glance.fab <- function(x, ...) {
+  check_no_dots(substitute(list(...)), lenient = TRUE)
   widths <- compare_widths(check_fit(x)$table)
   data.frame(
     nobs = x$nobs, n.groups = nrow(x$table), n.dropped = x$dropped,

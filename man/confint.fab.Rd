@@ -31,7 +31,7 @@ positions, so quote a numeric label. The default is all rows.}
 
 \item{method}{A string: \code{"fab"}, \code{"standard"} or \code{"bayes"}.}
 
-\item{...}{Not used. \code{confint()} refuses a misspelt argument.}
+\item{...}{Not used; a misspelt argument is refused.}
 
 \item{row.names}{\code{NULL}, or a character vector of row names.}
 
@@ -66,10 +66,11 @@ refitting the priors. \code{as.data.frame()} gives the whole table.
 \details{
 The other two methods of \code{confint()} are for comparison. \code{"standard"} is the
 usual t- or z-interval. \code{"bayes"} is the empirical Bayes interval of Yu and
-Hoff (2018, section 4.2), from one normal prior fitted to all groups. It is
-narrow, but covers unusual groups too rarely, and has no width at all when
-the fitted variance of the means is zero. The assumptions of the FAB
-intervals are in \code{\link[=fab]{fab()}}.
+Hoff (2018, section 4.2), from one normal prior fitted to all groups; a
+regression coefficient gets the prior of its FAB interval. It is narrow, but
+covers unusual groups too rarely, and has no width at all when the fitted
+variance of the means is zero. The assumptions of the FAB intervals are in
+\code{\link[=fab]{fab()}}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

@@ -99,7 +99,8 @@ nothing in width when the means are normal. See
 
 Up to 1,000 groups, each prior leaves out only its own group. Above that the
 groups are dealt into 10 folds by their labels, and each prior leaves out a
-fold, so that the time is linear in the groups. Coverage is exact either way.
+fold, so that the time is linear in the groups. Coverage is exact either way,
+provided that the labels do not come from the results, as ranks would.
 }
 
 \examples{

@@ -19,7 +19,8 @@ intercept. At most 10,000 may be chosen.}
 
 \item{covariates}{\code{NULL}, or a one-sided formula for the prior mean, whose
 variables have a value for each chosen coefficient, in order. The default is
-a constant; \code{~ 0} centres the prior on zero.}
+a constant; \code{~ 0} centres the prior on zero. They must not be computed from
+the response.}
 
 \item{data}{\code{NULL}, or a data frame with a row for each chosen coefficient, in
 which \code{covariates} are looked up first.}
@@ -41,20 +42,24 @@ from the contrasts of the estimates that are independent of its own estimate
 \strong{The chosen coefficients should be on a common scale}, because the prior
 treats them as draws from one normal distribution. Standardise the predictors,
 or use \code{parm} to choose like with like. Otherwise the intervals are still
-valid, but can be much wider than the standard ones.
+valid, but can be much wider than the standard ones. Effects of a factor gain
+most as \code{0 + group}: differences from a reference level say little of their mean.
 }
 \section{Assumptions}{
 
 For a linear model, coverage is exact if the errors are independent and normal
 with one variance, after any weights. For other generalised linear models it
-is approximate, as that of \code{\link[stats:confint]{stats::confint.default()}} is.
+is approximate, as that of \code{\link[stats:confint]{stats::confint.default()}} is, and fails for a
+coefficient that separation has made huge.
 
 Every fourth residual degree of freedom estimates the variance for the priors,
 and the rest scale the intervals. That split follows the order of the rows,
-so shuffling them moves the intervals a little. With fewer than 8 residual
-degrees of freedom, or too few coefficients to fit a prior (3, without
-covariates), the intervals are the standard ones and carry a note. An aliased
-coefficient gets an infinite interval.
+so shuffling them moves the intervals a little, and \strong{the rows must not be
+sorted by the response}.
+
+With fewer than 8 residual degrees of freedom, or too few coefficients to fit a
+prior (3, without covariates), the intervals are the standard ones and carry a
+note. An aliased coefficient gets an infinite interval.
 }
 
 \examples{

@@ -28,7 +28,8 @@ fab_estimates(
 \item{df}{\code{NULL}, or a numeric vector of degrees of freedom, at least 0.1.}
 
 \item{group}{\code{NULL}, or a vector of distinct labels. The default is the names
-of \code{estimate}, the row names of \code{data}, or the row numbers.}
+of \code{estimate}, the row names of \code{data}, or the row numbers. Folds follow the
+labels, so give them if the rows are sorted by their results.}
 
 \item{data}{\code{NULL}, or a data frame in which the arguments above and
 \code{covariates} are looked up first.}
@@ -64,9 +65,10 @@ of freedom, and are treated as exchangeable.
 \item With neither, the standard errors are known.
 }
 
-Any other row whose \code{se} is zero, infinite or missing gets an infinite
-interval and a warning, and stays out of the other priors. Rows with a
-missing estimate or group are dropped, and \code{print()} says how many.
+Any other row whose \code{se} is zero, infinite or missing, or whose \code{n} or \code{df} is
+missing, gets an infinite interval and a warning, and stays out of the other
+priors. Rows with a missing estimate or group are dropped, and \code{print()} says
+how many.
 }
 \section{Assumptions}{
 

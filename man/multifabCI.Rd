@@ -23,7 +23,7 @@ hhommodel(y, g, group, p1)
 \item{alpha}{A number: the error rate, from 1e-8 to 1 - 1e-8.}
 
 \item{prop}{A number from 0 to 1: the share of the groups that is pooled to
-scale each interval. The rest give the prior its variance.}
+scale each interval, rounded up. The rest give the prior its variance.}
 
 \item{group}{One of the labels in \code{g}.}
 
@@ -47,9 +47,9 @@ what the common-variance interval of one group is built from, in the order in
 which \code{\link[=fabtwzCI]{fabtwzCI()}} takes it.
 }
 \details{
-Rows with a missing response or group are dropped. The assumptions are those
-of \code{\link[=fab]{fab()}}. For exact coverage, a prior from \code{hhetmodel()} must not have seen
-the group that it is used for.
+Rows with a missing response or group are dropped; a group left with none gets
+an infinite interval. The assumptions are those of \code{\link[=fab]{fab()}}. For exact coverage,
+a prior from \code{hhetmodel()} must not have seen the group that it is used for.
 }
 \examples{
 head(multifabCI(radon$radon, radon$county))
@@ -59,7 +59,7 @@ others <- radon[radon$county != "AITKIN", ]
 psi <- hhetmodel(others$radon, others$county)
 fabtCI(radon$radon[radon$county == "AITKIN"], psi)
 
-hhommodel(radon$radon, radon$county, "AITKIN", p1 = 42)
+hhommodel(radon$radon, radon$county, "AITKIN", p1 = 43)
 }
 \references{
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence

@@ -53,8 +53,9 @@ mean. \code{autoplot()} draws the same with ggplot2, when that is loaded.
 An interval that would squash the rest is cut off with an arrowhead, and an
 infinite one is dotted. Groups are sorted by estimate, and as many are
 labelled as fit: use a taller figure, or \code{parm}, to label them all. Above
-5,000 groups an even selection is drawn. Each interval covers its own mean
-(see \code{\link[=fab]{fab()}}); overlap between two is not a test of their difference.
+5,000 groups an even selection is drawn, and aliased coefficients never are.
+Each interval covers its own mean (see \code{\link[=fab]{fab()}}); overlap between two is not a
+test of their difference.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

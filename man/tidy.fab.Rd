@@ -5,7 +5,14 @@
 \alias{glance.fab}
 \title{Tidy a FAB fit}
 \usage{
-tidy.fab(x, conf.int = TRUE, conf.level = x$level, null = 0, ...)
+tidy.fab(
+  x,
+  conf.int = TRUE,
+  conf.level = x$level,
+  null = 0,
+  exponentiate = FALSE,
+  ...
+)
 
 glance.fab(x, ...)
 }
@@ -18,7 +25,10 @@ glance.fab(x, ...)
 
 \item{null}{A numeric vector of hypothesised means, as in \code{\link[=fab_pvalues]{fab_pvalues()}}.}
 
-\item{...}{Not used.}
+\item{exponentiate}{A logical: give \code{exp()} of the estimates and intervals?
+\code{null} and \code{std.error} stay on the fit's scale.}
+
+\item{...}{Not used; a misspelt argument is refused.}
 }
 \value{
 A data frame. That of \code{tidy()} has a row for each group: \code{term},

@@ -272,18 +272,6 @@ ref_mixture_margin <- function(stat, df, delta, nodes, alpha, spending) {
     ref_mixture_log_ratio(stat, df, delta, nodes, spending)
 }
 
-ref_mixture_accepts <- function(theta, estimate, se, df, centre, nodes, alpha,
-                                spending = c("t", "z")) {
-  spending <- match.arg(spending)
-  accepts <- function(value) {
-    stat <- (estimate - value) / se
-    delta <- centre - value
-    ref_mixture_margin(stat, df, delta, nodes, alpha, spending) >= 0 &&
-      ref_mixture_margin(-stat, df, -delta, nodes, alpha, spending) >= 0
-  }
-  vapply(theta, accepts, TRUE)
-}
-
 # The margin changes fastest next to the one-sided quantile and around the
 # prior's centre, so the scan is geometric at both and uniform between.
 ref_scan_points <- function(limits, gap) {

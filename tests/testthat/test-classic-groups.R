@@ -87,3 +87,14 @@ test_that("bad arguments are refused by name", {
   expect_refusal(hhommodel(radon$radon, radon$county, "Atlantis", 4), "`group`")
   expect_refusal(hhommodel(radon$radon, radon$county, "ANOKA", 99), "`p1`")
 })
+
+test_that("a group without any response keeps its row", {
+  y <- replace(radon$radon, radon$county == "ANOKA", NA)
+  for (intervals in list(multifabCI, multifabCIhom)) {
+    ends <- intervals(y, radon$county)
+    expect_identical(rownames(ends), levels(radon$county))
+    expect_identical(ends["ANOKA", ], c(-Inf, Inf))
+    expect_identical(ends[-2, ], intervals(y[!is.na(y)], radon$county[!is.na(y)]))
+  }
+  expect_match(printed(fab(y ~ radon$county)), "52 rows with missing values, and with them 1 group")
+})

@@ -57,3 +57,11 @@ test_that("a search that fails is never a silent number", {
   expect_identical(widths(fit)[1], Inf)
   expect_match(fit$table$note[1], "1e60")
 })
+
+test_that("a fork that loads the package itself uses one thread", {
+  skip_on_os("windows")
+  skip_on_cran()
+  code <- "cat(unlist(parallel::mclapply(1:2, \\(i) fabint:::engine_control()$threads)))"
+  threads <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), stdout = TRUE)
+  expect_identical(threads, "1 1")
+})

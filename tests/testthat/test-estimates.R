@@ -84,10 +84,50 @@ test_that("bad summaries are refused with the cause", {
   expect_refusal(fab_estimates(1:3), "`se`")
   expect_refusal(fab_estimates(c(1, Inf), 1), "row 2")
   expect_refusal(fab_estimates(1:3, 1, n = c(5, 0, 5)), "`n` must be")
-  expect_refusal(fab_estimates(1:3, 1, df = c(5, NA, 5)), "`df` must be")
+  expect_refusal(fab_estimates(1:3, 1, df = c(5, 0, 5)), "`df` must be")
   expect_refusal(fab_estimates(1:3, 1, group = c("a", "b", "a")), "repeats \"a\"")
   expect_refusal(fab_estimates(c(a = 1, b = 2), c(b = 1, a = 2)), "different orders")
   expect_refusal(fab_estimates(numeric(), numeric()), "no rows")
   expect_refusal(fab_estimates(mpg, sd, data = mtcars), "no column `sd`")
   expect_refusal(fab_estimates(1:3, 1, lvl = 0.9), "no argument `lvl`")
+})
+
+test_that("sorting the rows does not move a fold, or else warns", {
+  set.seed(20)
+  rows <- data.frame(y = rnorm(30))
+  sorted <- rows[order(rows$y), , drop = FALSE]
+  fit <- expect_silent(fab_estimates(y, 1, data = sorted, folds = 3))
+  expect_near(confint(fit, rownames(rows)), confint(fab_estimates(rows$y, 1, folds = 3)), 1e-8)
+  expect_one_warning(fab_estimates(sorted$y, 1, folds = 3), "sorted")
+  expect_silent(fab_estimates(sorted$y, 1))
+})
+
+test_that("a missing n or df does not stop the other rows", {
+  y <- c(1, 3, 2, 7, 4)
+  for (name in c("n", "df")) {
+    fit_with <- function(...) do.call(fab_estimates, setNames(list(...), c("", "", name)))
+    fit <- expect_one_warning(fit_with(y, 1, c(4, 5, NA, 6, 3)), "no n or df")
+    expect_identical(widths(fit)[3], Inf)
+    expect_near(confint(fit, -3), confint(fit_with(y[-3], 1, c(4, 5, 6, 3))), 1e-8)
+  }
+})
+
+test_that("a prior at zero does not hide a large effect among nil ones", {
+  fit <- fab_estimates(c(20, 0.5, -0.5, 0.3, -0.2), 1, covariates = ~0)
+  expect_gt(fit$table$lower[1], 0)
+  expect_near(log(fab_pvalues(fit)[1]), log(2 * pnorm(-20)), 1e-6)
+})
+
+test_that("a row's own results are no covariates under any name, but its size is", {
+  rows <- data.frame(y = sin(1:9), sd = 1 + cos(1:9)^2, n = 2:10)
+  fit_on <- function(x) fab_estimates(y, sqrt(1 / n) * sd, n, data = rows, covariates = x)
+  expect_refusal(fit_on(~sd), "must not use `sd`")
+  expect_one_warning(fit_on(~ rows$y), "exactly")
+  expect_silent(fit_on(~n))
+})
+
+test_that("a piped data frame or a quoted column gets the remedy", {
+  rows <- data.frame(y = sin(1:9), error = 1)
+  expect_refusal(rows |> fab_estimates(y, error), "`data =`")
+  expect_refusal(fab_estimates("y", "error", data = rows), "without quotes")
 })

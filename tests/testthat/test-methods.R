@@ -60,3 +60,22 @@ test_that("tidy() and glance() use broom's names", {
   glanced <- generics::glance(fit)
   expect_identical(c(glanced$nobs, glanced$n.narrower), c(919L, 75L))
 })
+
+test_that("update() refits", {
+  fit <- fab(radon ~ county, radon)
+  expect_same_intervals(update(fit, level = 0.8), fab(radon ~ county, radon, 0.8))
+  expect_same_intervals(update(fit, exp(.) ~ .), fab(exp(radon) ~ county, radon))
+})
+
+test_that("an argument that would be ignored, or lacks its quotes, is refused", {
+  fit <- fab(radon ~ county, radon)
+  expect_refusal(summary(fit, level = 0.5), "no argument `level`")
+  expect_refusal(as.data.frame(fit, level = 0.5), "confint")
+  expect_identical(data.frame(fit, stringsAsFactors = FALSE), fit$table)
+  expect_refusal(plot(fit, xlim = 0:1), "`limits`")
+  expect_refusal(fab(radon ~ county, radon, prior = robust), "quotes")
+  expect_refusal(fab(radon ~ county, radon, covariates = uranium), "~ x")
+  skip_if_not_installed("generics")
+  expect_refusal(generics::tidy(fit, conf.levl = 0.5), "`conf.level`")
+  expect_identical(generics::tidy(fit, exponentiate = TRUE)$conf.low, exp(fit$table$lower))
+})

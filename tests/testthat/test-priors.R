@@ -127,3 +127,16 @@ test_that("common-variance widths approach the oracle's as groups are added", {
   # Four standard errors of a standard deviation on 4 x 1,536 degrees of freedom.
   expect_lt(abs(excess[3]), 4 / sqrt(2 * 6144))
 })
+
+test_that("a prior keeps its bits when its own summaries change wildly", {
+  set.seed(8)
+  y <- rnorm(13)
+  se <- exp(rnorm(13))
+  for (prior in c("normal", "robust")) {
+    for (df in c(4, Inf)) {
+      fit_to <- function(y, se) fab_estimates(y, se, df = df, prior = prior, folds = 4)
+      own_se <- if (is.finite(df)) 1e-9 else se[5]
+      expect_same_prior(fit_to(y, se), fit_to(replace(y, 5, 1e12), replace(se, 5, own_se)), 5)
+    }
+  }
+})

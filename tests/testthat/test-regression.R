@@ -41,7 +41,9 @@ test_that("the prior is the coefficient's distribution given the contrasts", {
   prior <- ref_mean_fit(contrasts, axes$values, cbind(colSums(basis)))
   gain <- prior$t2 * basis[2, ] / (axes$values + prior$t2)
   centre <- prior$coefficients + sum(gain * (contrasts - colSums(basis) * prior$coefficients))
-  variance <- prior$t2 * (1 - sum(gain * basis[2, ]))
+  mean_error <- (1 - sum(gain * colSums(basis)))^2 /
+    sum(colSums(basis)^2 / (axes$values + prior$t2))
+  variance <- prior$t2 * (1 - sum(gain * basis[2, ])) + mean_error
   expect_near(c(own$prior_mean, own$prior_var), c(centre, variance), 1e-7)
   expected <- ref_tz_interval(
     own$estimate, own$fab_se, own$fab_df, 0.05, centre, variance, covariance[2, 2]
@@ -178,4 +180,37 @@ test_that("the covariance is decomposed for sizes on either side of a block", {
     rebuilt <- axes$eigenvectors %*% (axes$eigenvalues * t(axes$eigenvectors))
     expect_near(rebuilt, covariance, tolerance)
   }
+})
+
+test_that("differences from a reference level are covered, and narrower on average", {
+  for (reference in c("AITKIN", "MURRAY")) {
+    fit <- fab(lm(radon ~ relevel(county, reference), radon))
+    expect_lt(mean(relative_widths(fit)), 1)
+  }
+  set.seed(12)
+  g <- factor(rep(1:8, c(1, 2, 3, 5, 5, 8, 4, 6)))
+  truth <- c(0, 0.1, -0.3, 0.5, 0, 1, -4, 0.2)
+  covered <- replicate(1000, covers(confint(fab(lm(rnorm(34, truth[g]) ~ g))), truth[-1]))
+  expect_coverage(rowMeans(covered), 1000)
+})
+
+test_that("a prior at zero does not hide a large coefficient among nil ones", {
+  x <- contr.poly(40)[, 1:6]
+  y <- drop(x %*% c(20, 0, 0, 0, 0, 0)) + qr.resid(qr(x), 2 * sin(1:40))
+  expect_gt(fabregCI(y, x, verbose = FALSE)[1, 1], 0)
+})
+
+test_that("an exact fit is seen among many rows", {
+  set.seed(13)
+  x <- matrix(rnorm(4e4), ncol = 4) + 3
+  expect_one_warning(fab(lm(rowSums(x) ~ x)), "exactly")
+})
+
+test_that("covariates that are named in another order, or are the estimates, are caught", {
+  model <- lm(count ~ 0 + spray, InsectSprays)
+  dose <- rev(setNames(c(1, 3, 2, 5, 4, 6), names(coef(model))))
+  expect_refusal(fab(model, covariates = ~dose), "another order")
+  expect_refusal(fab(model, covariates = ~dose, data = data.frame(dose)), "another order")
+  expect_silent(fab(model, covariates = ~ rev(dose)))
+  expect_one_warning(fab(model, covariates = ~ coef(model)), "exactly")
 })

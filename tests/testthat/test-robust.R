@@ -94,3 +94,11 @@ test_that("one wild value leaves the other groups' intervals alone", {
     }
   }
 })
+
+test_that("a wild value does not spoil a regression through the origin", {
+  set.seed(20)
+  x <- rnorm(50)
+  y <- 10 * x + rnorm(50) + c(100, numeric(49))
+  fit <- fab_estimates(y, 1, prior = "robust", covariates = ~ 0 + x)
+  expect_lt(max(fit$table$prior_var), 1)
+})

@@ -1,0 +1,102 @@
+# From the arguments of fab_estimates() to group summaries.
+
+#' @param columns Named list: the evaluated arguments of fab_estimates().
+#' @param data NULL or a list.
+#' @return Group summaries, with `row`: each group's row in the input, and
+#'   `positional`: are the labels only row numbers?
+#' @noRd
+summarise_estimates <- function(columns, data) {
+  estimate <- plain_numbers(columns$estimate, "estimate")
+  count <- length(check_finite_rows(estimate, "estimate"))
+  labels <- estimate_labels(columns, data, count)
+  row <- which(!is.na(estimate) & !is.na(labels$text))
+  if (length(row) == 0) {
+    fab_stop("There are no rows with both an estimate and a group.")
+  }
+  label <- labels$text[row]
+  if (labels$is_text) warn_suspect_labels(suspect_labels(label))
+  column <- function(name, default) {
+    given <- columns[[name]]
+    if (is.null(given) && name != "se") {
+      return(default)
+    }
+    check_same_groups(given, name, columns$estimate)
+    rep_len(plain_numbers(given, name), count)[row]
+  }
+  refuse <- function(values, bad, rule) {
+    bad <- which(bad)
+    if (length(bad) > 0) {
+      fab_stop(rule, ", but is ", first_few(values[bad]), " for ", first_few(label[bad]), ".")
+    }
+  }
+  se <- column("se")
+  refuse(se, se < 0, "`se` must be zero or more")
+  n <- column("n", rep(NA_real_, length(row)))
+  size <- column("n", rep(1, length(row)))
+  usable <- is.finite(se) & se > 0 & !is.na(size)
+  refuse(se, usable & se > largest_value, "`se` must be at most 1e150")
+  bad_size <- is.na(size) | size < 1 | size > 1e15
+  refuse(size, usable & bad_size, "`n` must be from 1 to 1e15")
+  size[bad_size] <- 1
+  df <- column("df", if (is.null(columns$n)) rep(Inf, length(row)) else size - 1)
+  single <- n %in% 1 & (!usable | df %in% c(0, NA))
+  usable <- usable & !is.na(df)
+  refuse(df, usable & !single & df < smallest_df, "`df` must be at least 0.1")
+  df[single | is.na(df) | df < smallest_df] <- 0
+  se[which(single | !usable & se > 0)] <- NA
+  list(
+    label = label, n = n, estimate = estimate[row], se = se, df = df,
+    size = size, informs = usable | single, ranked = labels$ranked, row = row,
+    positional = labels$positional
+  )
+}
+
+#' @param x Any object: an argument that goes with `estimate`.
+#' @param name String: its name.
+#' @param estimate The `estimate` argument.
+#' @noRd
+check_same_groups <- function(x, name, estimate) {
+  if (!length(x) %in% c(length(estimate), if (name != "group") 1)) {
+    fab_stop(
+      "`estimate` and `", name, "` must have equal lengths, not ",
+      length(estimate), " and ", length(x), ".",
+      if (is.character(x) && length(x) == 1) " Write a column's name without quotes."
+    )
+  }
+  if (!is.null(names(x)) && !identical(names(x), names(estimate)) &&
+    setequal(names(x), names(estimate))) {
+    fab_stop(
+      "`estimate` and `", name, "` name the same groups in different orders. ",
+      "Put them in one order."
+    )
+  }
+}
+
+#' @param columns,data As in summarise_estimates().
+#' @param count Integer: the number of rows.
+#' @noRd
+estimate_labels <- function(columns, data, count) {
+  group <- columns$group
+  if (is.null(group)) {
+    offered <- list(
+      names(columns$estimate), rownames(columns$estimate), attr(data, "row.names")
+    )
+    fits <- function(x) length(x) == max(count, 1) && !anyDuplicated(x) && !anyNA(x)
+    group <- Find(fits, offered, nomatch = seq_len(count))
+  }
+  check_same_groups(group, "group", columns$estimate)
+  grouping <- group_by_column(group, "group")
+  codes <- as.integer(grouping$codes)
+  repeated <- unique(codes[duplicated(codes, incomparables = NA)])
+  if (length(repeated) > 0) {
+    fab_stop(
+      "`group` must label each row differently, but repeats ",
+      first_few(grouping$labels[repeated]), ". For raw observations, use fab()."
+    )
+  }
+  list(
+    text = grouping$labels[codes], is_text = length(grouping$parts) > 0,
+    positional = is.null(columns$group) && identical(group, seq_len(count)),
+    ranked = grouping$ranked && !is.unsorted(group, na.rm = TRUE)
+  )
+}
