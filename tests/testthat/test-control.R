@@ -62,6 +62,9 @@ test_that("a fork that loads the package itself uses one thread", {
   skip_on_os("windows")
   skip_on_cran()
   code <- "cat(unlist(parallel::mclapply(1:2, \\(i) fabint:::engine_control()$threads)))"
-  threads <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), stdout = TRUE)
+  threads <- system2(
+    file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)),
+    stdout = TRUE, env = paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = ":")))
+  )
   expect_identical(threads, "1 1")
 })
