@@ -38,8 +38,10 @@ static root_sample edge_condition(double x, void *context) {
                       (search->position.centre - t) * unit);
   const double slope = (gap.left_slope - gap.delta_slope * unit) * t_slope +
                        gap.right_slope * other_slope;
+  /* A narrow region's slope is a noisy difference, so it must step closer. */
+  const double narrowness = smaller(2 * (1 - search->regions->alpha), 1);
   return (root_sample){sign * gap.value, sign * slope,
-                       ENDPOINT_TOLERANCE / fabs(t_slope)};
+                       ENDPOINT_TOLERANCE * narrowness / fabs(t_slope)};
 }
 
 static double first_guess(const endpoint_search *search) {
@@ -131,7 +133,7 @@ fab_status upper_endpoint(model *test, group_position position, double *t) {
                           2 * position.delta_per_se / test->tau2, t);
   endpoint_search search = {test, regions, position,
                             position.centre > regions->two_sided.t,
-                            regions->one_sided};
+                            regions->anchor};
   const root_bracket bracket = {0,
                                 search.stretched
                                     ? level_x_of_far(regions, position.centre)
@@ -170,7 +172,7 @@ fab_status optimal_region(model *test, double delta, region *ends) {
   /* Not regions->last_x: a far end whose null tail is negligible still matters
    * to a distant true mean. */
   const double last_x = level_x_of_far(regions, 1e70);
-  region_search search = {test, delta, regions->one_sided};
+  region_search search = {test, delta, regions->anchor};
   double x = 0;
   fab_status status = STATUS_OK;
   if (test->kind == MODEL_POINT && delta > 0) {

@@ -7,10 +7,18 @@ static student_point exact_quantile(const student *null, double tail) {
   return student_at(null, student_quantile(null, tail, &anchor).t);
 }
 
+/* The near end's tail is alpha less the far one's. Near 1 that would lose its
+ * digits, so above one half the near end is found in the mirror. */
+static student_point mirror_if_large(double alpha, student_point point) {
+  return alpha > 0.5 ? (student_point){-point.t, 1 - point.tail, point.density}
+                     : point;
+}
+
 void level_init(level *regions, const student *null, double alpha) {
   regions->null = null;
   regions->alpha = alpha;
-  regions->one_sided = exact_quantile(null, alpha);
+  regions->anchor = exact_quantile(null, smaller(alpha, 1 - alpha));
+  regions->one_sided = mirror_if_large(alpha, regions->anchor);
   regions->two_sided = exact_quantile(null, alpha / 2);
   regions->stretch = regions->two_sided.t + sqrt(null->df);
   const double negligible = 1e-14 * smaller(alpha, 1 - alpha);
@@ -40,10 +48,14 @@ double level_x_of_near(const level *regions, double near) {
 region level_region(const level *regions, double x, student_point *anchor) {
   region ends;
   ends.far = student_at(regions->null, level_far(regions, x));
-  const double tail = regions->alpha - ends.far.tail;
-  if (tail - regions->two_sided.tail < fabs(tail - anchor->tail))
-    *anchor = regions->two_sided;
-  ends.near = student_quantile(regions->null, tail, anchor);
+  const double alpha = regions->alpha;
+  const double tail =
+      alpha > 0.5 ? (1 - alpha) + ends.far.tail : alpha - ends.far.tail;
+  const student_point two_sided = mirror_if_large(alpha, regions->two_sided);
+  if (fabs(tail - two_sided.tail) < fabs(tail - anchor->tail))
+    *anchor = two_sided;
+  ends.near =
+      mirror_if_large(alpha, student_quantile(regions->null, tail, anchor));
   ends.far_slope = 1 + (ends.far.t - regions->two_sided.t) / regions->stretch;
   ends.near_slope = -ends.far_slope * ends.far.density / ends.near.density;
   return ends;

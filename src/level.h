@@ -15,6 +15,7 @@ typedef struct {
   const student *null;
   double alpha;
   student_point one_sided, two_sided;
+  student_point anchor; /* one_sided, mirrored if alpha is above one half */
   double stretch; /* the far end is linear in x up to here, then exponential */
   double last_x;  /* beyond this the far tail is below 1e-14 alpha */
 } level;
@@ -30,7 +31,7 @@ double level_far(const level *regions, double x);
 double level_x_of_far(const level *regions, double far);
 double level_x_of_near(const level *regions, double near);
 
-/* *anchor speeds up successive calls; start it at regions->one_sided. */
+/* *anchor speeds up successive calls; start it at regions->anchor. */
 region level_region(const level *regions, double x, student_point *anchor);
 
 #endif

@@ -11,6 +11,10 @@
 /* Below this, log L is linear in delta and tau2 to eight digits, and would soon
  * drown in rounding error. Scaling both up together keeps the answer. */
 #define LINEAR_LIMIT 1e-8
+/* Past both of these, log L is so large that rounding would hide how it varies,
+ * and taking the variance as known errs far less. */
+#define SURE_NU0 1e11
+#define SWAMPING_DISTANCE 1e5
 
 void model_init(model *test, const simd_kernels *kernels) {
   test->rule.kernels = kernels;
@@ -64,7 +68,10 @@ double model_set_prior(model *test, const group_prior *prior, double reach) {
       to_delta *= LINEAR_LIMIT / size;
       test->tau2 *= LINEAR_LIMIT / size;
     }
-    quadrature_init(&test->rule, prior->nu0 / 2, test->tau2);
+    const bool swamped = prior->nu0 > SURE_NU0 &&
+                         reach * to_delta > SWAMPING_DISTANCE * hypot(1, tau);
+    quadrature_init(&test->rule, swamped ? INFINITY : prior->nu0 / 2,
+                    test->tau2);
   }
   return to_delta;
 }

@@ -117,3 +117,11 @@ test_that("bad arguments are refused by name", {
   expect_refusal(fabtzCI(1, 1, 5, psi = list(mu = 0)), "mu, tau2 and sigma2")
   expect_refusal(fabtzCI(1, 1, 0), "`dof` must be at least")
 })
+
+test_that("a far interval reaches a sharp prior's centre at any level, and stops there", {
+  for (alpha in c(0.6, 0.9, 1 - 1e-6)) {
+    ends <- fabtCI(-8e10 + -1:1, c(0, 7e-4, 2e-9, 5e16), alpha)
+    expect_near(ends[2], 0, 1e-6 * 8e10)
+    expect_near(fabtCI(19059 + 0:1, c(0, 7e-17, 1e-12, Inf), alpha)[1], 0, 1e-7)
+  }
+})

@@ -20,8 +20,8 @@ test_that("single intervals are ordered, nested and equivariant", {
     )
     alpha <- any_alpha()
     ends <- interval(1, alpha)
-    # An alpha of 1 - 1e-7 holds its level, and so a distance, to nine digits.
-    slack <- 1e-7 * unit + abs(y[1]) * .Machine$double.eps / (1 - alpha)
+    # An end near the centre is rounded like the estimate, and more as alpha nears 1.
+    slack <- 1e-7 * unit + abs(y[1]) * .Machine$double.eps * min(1 / (1 - alpha), 256)
     check_ends(ends, interval(1, alpha * runif(1, 0.5, 1)), slack)
     check_equal_ends(ends, mirrored(interval(-8, alpha), -8), slack)
   })
