@@ -11,14 +11,14 @@ for (rival in c("fabCI", "FABInference")) {
   if (!nzchar(system.file(package = rival))) stop("Cannot install ", rival, " from CRAN.")
 }
 
-# The median over `rounds` of the seconds that one call of `run` takes.
-seconds <- function(run, calls = 1, rounds = 5) {
-  median(replicate(rounds, {
+# A function that times `calls` calls of `run`, and gives the seconds for one `unit`.
+timer <- function(run, calls = 1, units = 1, threads = 1) {
+  function() {
     gc()
     start <- Sys.time()
-    for (i in seq_len(calls)) run()
-    as.numeric(Sys.time() - start, units = "secs") / calls
-  }))
+    with_threads(threads, for (i in seq_len(calls)) run())
+    as.numeric(Sys.time() - start, units = "secs") / calls / units
+  }
 }
 
 with_threads <- function(threads, code) {
@@ -32,8 +32,16 @@ report <- function(work, figure, target, detail = "") {
   cat(sprintf("%-46s %7s  target %-9s %s\n", work, figure, target, detail))
 }
 
-report_ratio <- function(work, top, bottom, target) {
-  report(work, top / bottom, target, sprintf("(%.3g s / %.3g s)", top, bottom))
+# A shared machine's speed drifts, so the two timers alternate, and the round with
+# the median ratio is reported.
+report_ratio <- function(work, top, bottom, target, rounds = 5) {
+  times <- replicate(rounds, c(top(), bottom()))
+  ratios <- times[1, ] / times[2, ]
+  middle <- order(ratios)[(rounds + 1) / 2]
+  report(work, ratios[middle], target, sprintf(
+    "(%.3g s / %.3g s; range %.3g to %.3g)",
+    times[1, middle], times[2, middle], min(ratios), max(ratios)
+  ))
 }
 
 # Groups of 10, with tau^2 / v near 1 and variances from nu0 = 10.

@@ -12,11 +12,11 @@ small_effects <- function(n, p) {
 data <- small_effects(500, 100)
 x <- data$x
 y <- data$y
-own <- seconds(function() fab(lm(y ~ x)), 20)
-rival <- seconds(function() fabCI::fabregCI(y, x, verbose = FALSE), rounds = 1)
-report_ratio("100 coefficients, against fabregCI", rival, own, ">= 50")
-rival <- seconds(function() FABInference::lmFAB(y ~ 1, x, silent = TRUE), rounds = 1)
-report_ratio("100 coefficients, against lmFAB", rival, own, ">= 50")
+own <- timer(function() fab(lm(y ~ x)), 100)
+rival <- timer(function() fabCI::fabregCI(y, x, verbose = FALSE))
+report_ratio("100 coefficients, against fabregCI", rival, own, ">= 50", rounds = 1)
+rival <- timer(function() FABInference::lmFAB(y ~ 1, x, silent = TRUE))
+report_ratio("100 coefficients, against lmFAB", rival, own, ">= 50", rounds = 1)
 
 ratios <- replicate(400, summary(fab(lm(y ~ x, small_effects(500, 100))))$widths$mean_ratio)
 report(
@@ -27,6 +27,6 @@ report(
 data <- small_effects(2000, 1000)
 model <- lm(y ~ x, data)
 report_ratio(
-  "1,000 coefficients, time over that of lm()", seconds(function() fab(model), rounds = 3),
-  seconds(function() lm(y ~ x, data), rounds = 3), "<= 20"
+  "1,000 coefficients, time over that of lm()", timer(function() fab(model)),
+  timer(function() lm(y ~ x, data)), "<= 20"
 )

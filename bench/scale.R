@@ -30,18 +30,23 @@ report(
   sprintf("(coverage %.4f)", covered)
 )
 
-time_of <- function(data, ...) seconds(function() fab(y ~ g, data, ...), rounds = 3)
+fitting <- function(data, ...) function() fab(y ~ g, data, ...)
 tenth <- simulated_groups(1e5)
-report_ratio("time for 1e6 groups over 1e5", time_of(million), time_of(tenth), "<= 12")
 report_ratio(
-  "  robust, with a covariate", time_of(million, prior = "robust", covariates = ~g),
-  time_of(tenth, prior = "robust", covariates = ~g), "linear"
+  "time for 1e6 groups over 1e5", timer(fitting(million)), timer(fitting(tenth), 10), "<= 12"
+)
+report_ratio(
+  "  robust, with a covariate", timer(fitting(million, prior = "robust", covariates = ~g)),
+  timer(fitting(tenth, prior = "robust", covariates = ~g), 10), "linear",
+  rounds = 1
 )
 rm(million)
 
-half <- simulated_groups(5e4)
+half <- fitting(simulated_groups(5e4))
+invisible(half())
 report_ratio(
-  "one thread over two, 50,000 groups", time_of(half), with_threads(2, time_of(half)), ">= 1.6"
+  "one thread over two, 50,000 groups", timer(half), timer(half, threads = 2), ">= 1.6",
+  rounds = 15
 )
 
 for (groups in c(1000, 50000)) {
@@ -55,8 +60,8 @@ for (groups in c(1000, 50000)) {
   for (variance in names(fits)) {
     report_ratio(
       sprintf("robust over normal, %s, %d groups", variance, groups),
-      seconds(function() fits[[variance]]("robust")),
-      seconds(function() fits[[variance]]("normal")), "<= 15"
+      timer(function() fits[[variance]]("robust")),
+      timer(function() fits[[variance]]("normal")), "<= 15"
     )
   }
 }

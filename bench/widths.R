@@ -6,8 +6,8 @@ cat("\nWidths\n")
 relative <- function(fit) summary(fit)$ratio
 robust <- function(...) relative(fab_estimates(..., prior = "robust"))
 
-fit <- fab(radon ~ county, radon, covariates = ~uranium)
-report("radon with uranium, standard over FAB", mean(1 / relative(fit), na.rm = TRUE), ">= 1.345")
+gain <- mean(1 / relative(fab(radon ~ county, radon, covariates = ~uranium)), na.rm = TRUE)
+report("radon with uranium, standard over FAB", gain, ">= 1.345", sprintf("(%.4f)", gain))
 
 # The common-variance width depends on which counties land in the pool. Labels
 # break the ties in size, so relabelling shows part of that luck.
