@@ -29,10 +29,10 @@ find_column <- function(expression, data, env,
     return(as.POSIXct(value))
   }
   if (!is.atomic(value) && !is.null(value)) {
-    fab_stop(
-      "`", short_text(expression), "` must be a vector, not ", described(value),
-      ".", absent_column_advice(expression, data)
-    )
+    advice <- absent_column_advice(expression, data)
+    # The name then found something outside the data, which is beside the point.
+    if (is.name(expression) && length(data) > 0 && nzchar(advice)) fab_stop(trimws(advice))
+    fab_stop("`", short_text(expression), "` must be a vector, not ", described(value), ".", advice)
   }
   value
 }
