@@ -31,7 +31,7 @@
 #'   refused: their coefficients or covariance mean something else.
 #' @param parm A character vector of coefficient names or model terms, a numeric
 #'   vector of positions, or a logical vector. The default is all but the
-#'   intercept. At most 10,000 may be chosen.
+#'   intercept. At most 10,000 may be chosen; time grows with the cube of their number.
 #' @param covariates `NULL`, or a one-sided formula for the prior mean, whose
 #'   variables have a value for each chosen coefficient, in order. The default is
 #'   a constant; `~ 0` centres the prior on zero. They must not be computed from

@@ -13,7 +13,7 @@ refused: their coefficients or covariance mean something else.}
 
 \item{parm}{A character vector of coefficient names or model terms, a numeric
 vector of positions, or a logical vector. The default is all but the
-intercept. At most 10,000 may be chosen.}
+intercept. At most 10,000 may be chosen; time grows with the cube of their number.}
 
 \item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
 
