@@ -32,7 +32,7 @@ summarise_estimates <- function(columns, data) {
   se <- column("se")
   refuse(se, se < 0, "`se` must be zero or more")
   n <- column("n", rep(NA_real_, length(row)))
-  size <- column("n", rep(1, length(row)))
+  size <- if (is.null(columns$n)) rep(1, length(row)) else n
   usable <- is.finite(se) & se > 0 & !is.na(size)
   refuse(se, usable & se > largest_value, "`se` must be at most 1e150")
   bad_size <- is.na(size) | size < 1 | size > 1e15
@@ -81,7 +81,7 @@ estimate_labels <- function(columns, data, count) {
     offered <- list(
       names(columns$estimate), rownames(columns$estimate), attr(data, "row.names")
     )
-    fits <- function(x) length(x) == max(count, 1) && !anyDuplicated(x) && !anyNA(x)
+    fits <- function(x) !is.null(x) && length(x) == count && !anyDuplicated(x) && !anyNA(x)
     group <- Find(fits, offered, nomatch = seq_len(count))
   }
   check_same_groups(group, "group", columns$estimate)

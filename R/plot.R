@@ -53,11 +53,11 @@ plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
     graphics::abline(v = layout$centre, lty = 2, col = "grey40")
   } else {
     graphics::plot.window(range(rows$estimate), layout$limits)
-    graphics::axis(2, graphics::axTicks(2), tick_text(graphics::axTicks(2)), las = 1)
+    value_axis(2, las = 1)
     graphics::abline(h = layout$centre, lty = 2, col = "grey40")
   }
   graphics::title(ylab = ylab, line = left - 1.2, ...)
-  graphics::axis(1, graphics::axTicks(1), tick_text(graphics::axTicks(1)))
+  value_axis(1)
   graphics::box()
   draw_intervals(layout)
   xlab <- c(xlab, if (layout$by_group) layout$value_title else "Estimate")[1]
@@ -66,6 +66,14 @@ plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
   legend_above(names(keys), col = keys, lwd = c(6, 2, 1), lty = c(1, 1, 2))
   graphics::mtext(layout$caption, side = 3, line = 0.4, adj = 1, cex = 0.65)
   invisible(x)
+}
+
+#' @param side Integer: 1 or 2, as in axis().
+#' @param ... Further arguments to axis().
+#' @noRd
+value_axis <- function(side, ...) {
+  ticks <- graphics::axTicks(side)
+  graphics::axis(side, ticks, tick_text(ticks), ...)
 }
 
 #' With enough digits to tell them apart, however large their offset.

@@ -107,10 +107,12 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
   for (panel in which) {
     if (panel == "width") {
       relative <- groups$width / groups$width[, "Standard"]
-      draw_panel(groups$truth, relative, 0, 1, "Mean width / standard", ...)
+      draw_panel(groups$truth, relative, relative, relative, 1, "Mean width / standard", ...)
     } else {
       bars <- 1.96 * groups$coverage_se
-      draw_panel(groups$truth, groups$coverage, bars, x$level, "Coverage", ...)
+      low <- groups$coverage - bars
+      high <- pmin(groups$coverage + bars, 1)
+      draw_panel(groups$truth, groups$coverage, low, high, x$level, "Coverage", ...)
     }
   }
   invisible(x)
@@ -118,16 +120,16 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
 
 #' @param truth Double vector: the true means.
 #' @param values Double matrix with a column for each method.
-#' @param bars 0, or a like matrix of half-widths.
+#' @param low,high Like matrices: the ends of the error bars.
 #' @param target Number: where to draw a line.
 #' @param title String: the title of the vertical axis.
 #' @param ... Further arguments to plot(), which may replace the defaults.
 #' @noRd
-draw_panel <- function(truth, values, bars, target, title, ...) {
+draw_panel <- function(truth, values, low, high, target, title, ...) {
   colours <- c(FAB = interval_colours[["FAB"]], Bayes = "#E6550D")
   symbols <- c(16, 2)
-  low <- (values - bars)[, names(colours)]
-  high <- pmin(values + bars, pmax(values, 1))[, names(colours)]
+  low <- low[, names(colours)]
+  high <- high[, names(colours)]
   frame <- list(
     x = range(truth), y = range(low, high, target, finite = TRUE), type = "n",
     xlab = "True mean", ylab = title, las = 1

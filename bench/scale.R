@@ -42,10 +42,10 @@ report_ratio(
 )
 rm(million)
 
-half <- fitting(simulated_groups(5e4))
-invisible(half())
+half <- simulated_groups(5e4)
 report_ratio(
-  "one thread over two, 50,000 groups", timer(half), timer(half, threads = 2), ">= 1.6",
+  "one thread over two, 50,000 groups", timer(fitting(half)),
+  timer(fitting(half), threads = 2), ">= 1.6",
   rounds = 15
 )
 

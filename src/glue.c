@@ -13,6 +13,10 @@ SEXP list_element(SEXP list, const char *name) {
   return R_NilValue;
 }
 
+double *reals(SEXP list, const char *name) {
+  return REAL(list_element(list, name));
+}
+
 recycled recycled_element(SEXP list, const char *name) {
   SEXP column = list_element(list, name);
   return (recycled){REAL(column), Rf_xlength(column) > 1};
@@ -24,6 +28,11 @@ double *new_real_element(SEXP list, int index, R_xlen_t length) {
 
 int *new_integer_element(SEXP list, int index, R_xlen_t length) {
   return INTEGER(SET_VECTOR_ELT(list, index, Rf_allocVector(INTSXP, length)));
+}
+
+double *new_matrix_element(SEXP list, int index, int rows, int columns) {
+  return REAL(
+      SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, columns)));
 }
 
 static int count_simd_paths(void) {

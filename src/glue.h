@@ -9,6 +9,7 @@
 
 /* R_NilValue if the list has no such element. */
 SEXP list_element(SEXP list, const char *name);
+double *reals(SEXP list, const char *name);
 
 /* A double vector that is recycled if it has length 1. */
 typedef struct {
@@ -25,6 +26,7 @@ static inline double recycled_at(recycled column, size_t i) {
 /* Allocates element `index` of a protected list. */
 double *new_real_element(SEXP list, int index, R_xlen_t length);
 int *new_integer_element(SEXP list, int index, R_xlen_t length);
+double *new_matrix_element(SEXP list, int index, int rows, int columns);
 
 /* Returns false if it ran out of memory. */
 typedef bool (*engine_job)(const engine *settings, void *context);

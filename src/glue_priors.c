@@ -2,10 +2,6 @@
 #include "coefficient_prior.h"
 #include "glue.h"
 
-static const double *reals(SEXP list, const char *name) {
-  return REAL(list_element(list, name));
-}
-
 static const int *optional_integers(SEXP list, const char *name) {
   SEXP column = list_element(list, name);
   return Rf_isNull(column) ? NULL : INTEGER(column);
@@ -65,10 +61,9 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
     job.out.pivot_se = new_real_element(result, 5, count);
     job.out.pivot_df = new_real_element(result, 6, count);
   }
-  if (table.robust) {
-    SEXP mixtures = Rf_allocMatrix(REALSXP, MIXTURE_FIELDS, table.folds);
-    job.out.mixtures = (mixture *)REAL(SET_VECTOR_ELT(result, 7, mixtures));
-  }
+  if (table.robust)
+    job.out.mixtures =
+        (mixture *)new_matrix_element(result, 7, MIXTURE_FIELDS, table.folds);
   run_tasks_for_r(control, (task_list){table.folds, fold_scratch_bytes(&table),
                                        run_fold, &job});
   UNPROTECT(1);

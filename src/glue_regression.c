@@ -12,15 +12,9 @@ typedef struct {
 
 static covariance_root root_in(SEXP list) {
   SEXP direction = list_element(list, "direction");
-  return (covariance_root){(size_t)Rf_nrows(direction),
-                           (size_t)Rf_ncols(direction),
-                           INTEGER(list_element(list, "place")),
-                           REAL(list_element(list, "se")), REAL(direction)};
-}
-
-static double *new_matrix_element(SEXP list, int index, int rows, int columns) {
-  return REAL(
-      SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, columns)));
+  return (covariance_root){
+      (size_t)Rf_nrows(direction), (size_t)Rf_ncols(direction),
+      INTEGER(list_element(list, "place")), reals(list, "se"), REAL(direction)};
 }
 
 static void run_root_column(const worker *self, int own, void *context) {

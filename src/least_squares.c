@@ -30,6 +30,16 @@ static double reduced(const double *factor_row, const double *solved, size_t j,
   return value;
 }
 
+/* Solves with a factor, for values `stride` apart. A dropped column gets 0. */
+static void solve_forward(const double *factor, size_t k, const double *values,
+                          size_t stride, double *solved) {
+  for (size_t i = 0; i < k; i++) {
+    const double *row = factor + i * (k + 1);
+    solved[i] =
+        row[i] > 0 ? reduced(row, solved, i, values[i * stride]) / row[i] : 0;
+  }
+}
+
 /* Factors a matrix laid out by the gram kernel. A dropped column gets a zero
  * pivot, as does any that has one in `earlier`. Returns the rank. */
 static int factorise(double *matrix, size_t k, const double *earlier) {
@@ -77,10 +87,7 @@ residual_sums least_squares_solve(least_squares *fit,
   double *factor = fit->factor, *beta = fit->beta;
   kernels->gram(&fit->data, tau2, factor);
   factorise(factor, k, fit->design_factor);
-  for (size_t i = 0; i < k; i++) {
-    const double *row = factor + i * (k + 1);
-    beta[i] = row[i] > 0 ? reduced(row, beta, i, row[k]) / row[i] : 0;
-  }
+  solve_forward(factor, k, factor + k, k + 1, beta);
   for (size_t i = k; i-- > 0;) {
     const double *row = factor + i * (k + 1);
     if (row[i] > 0) beta[i] /= row[i];
@@ -110,12 +117,9 @@ double least_squares_predict(const least_squares *fit, const double *point,
 
 double least_squares_variance(const least_squares *fit, const double *point) {
   const size_t k = (size_t)fit->data.columns;
+  solve_forward(fit->factor, k, point, 1, fit->work);
   double variance = 0;
-  for (size_t i = 0; i < k; i++) {
-    const double *row = fit->factor + i * (k + 1);
-    fit->work[i] =
-        row[i] > 0 ? reduced(row, fit->work, i, point[i]) / row[i] : 0;
+  for (size_t i = 0; i < k; i++)
     variance += fit->work[i] * fit->work[i];
-  }
   return variance;
 }
