@@ -34,7 +34,8 @@ test-minimal: library
 lint: library
 	@tools/setup.sh lint
 	@$(WITH_LIBRARY) Rscript tools/lint.R
-	clang-format --dry-run --Werror src/*.[ch] bench/*.c
+	clang-format --dry-run --Werror src/*.c src/*/*.[ch] bench/*.c
+	tools/check-layers.sh
 
 typecheck:
 	@tools/setup.sh lint
@@ -69,7 +70,7 @@ bench: library
 docs:
 	@tools/setup.sh docs
 	Rscript -e 'roxygen2::roxygenise()'
-	@rm -f src/*.o src/*.so
+	@rm -f src/*.o src/*/*.o src/*.so
 
 clean:
-	rm -rf build src/*.o src/*.so
+	rm -rf build src/*.o src/*/*.o src/*.so

@@ -56,7 +56,7 @@ multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
 #' @noRd
 interval_matrix <- function(groups, scheme, alpha) {
   force(alpha)
-  found <- with_progress(group_intervals(groups, scheme, alpha))
+  found <- with_progress(find_intervals(mean_kind(), groups, scheme, alpha))
   warn_statuses(found$status, groups$label)
   count <- length(groups$listed)
   ends <- matrix(rep(c(-Inf, Inf), each = count), count, dimnames = list(groups$listed, NULL))

@@ -79,7 +79,7 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   }
   procedure <- new_procedure(
     sample$mean, sample$sd / sqrt(n), n - 1,
-    psi[1], sqrt(psi[2]), sqrt(psi[3] / n), psi[4]
+    psi[1], sqrt(psi[2]), sqrt(psi[3] / n), psi[4], spendings[["t"]]
   )
   value_or_stop(procedure_intervals(procedure, alpha))
 }

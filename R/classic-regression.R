@@ -40,8 +40,11 @@ fabregCI <- function(y, X, alpha = 0.05,
   X <- check_matrix(X)
   parts <- regression_parts(fit_matrix(y, X), seq_len(ncol(X)))
   dof <- check_whole(dof, "dof", 0, length(parts$residuals))
-  design <- matrix(0, length(parts$root$se), 0)
-  found <- with_progress(coefficient_intervals(parts, design, dof, alpha), by_engine = verbose)
+  scheme <- list(design = matrix(0, length(parts$root$se), 0), pivot_df = dof)
+  found <- with_progress(
+    find_intervals(coefficient_kind(), c(parts, coefficient_pivot(parts)), scheme, alpha),
+    by_engine = verbose
+  )
   warn_statuses(found$status, seq_len(ncol(X)))
   coefficient_matrix(parts$estimate, found$ends)
 }
@@ -53,7 +56,8 @@ umauregCI <- function(y, X, alpha = 0.05) {
   X <- check_matrix(X)
   parts <- regression_parts(fit_matrix(y, X), seq_len(ncol(X)))
   pivot <- coefficient_pivot(parts)
-  ends <- coefficient_matrix(parts$estimate, t_intervals(parts$estimate, pivot$se, pivot$df, alpha))
+  ends <- t_intervals(parts$estimate, pivot$se, pivot$df, alpha / 2)
+  ends <- coefficient_matrix(parts$estimate, ends)
   rownames(ends) <- paste0("X", if (is.null(colnames(X))) seq_len(ncol(X)) else colnames(X))
   ends
 }

@@ -60,6 +60,6 @@ t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
     check_numbers(theta, "theta"), noise, n - 1,
     check_numbers(mu, "mu", single = TRUE),
     sqrt(check_prior_variance(t2, "t2", single = TRUE)), noise,
-    check_nu0(nu0, "nu0", single = TRUE)
+    check_nu0(nu0, "nu0", single = TRUE), spendings[["t"]]
   )
 }

@@ -1,6 +1,6 @@
 /* Counts the work of the interval search, and times its kernel alone. Built
  * with the package's sources by bench/nodes.R. */
-#include "interval.h"
+#include "intervals/t_interval.h"
 #include <stdlib.h>
 #include <time.h>
 
@@ -36,8 +36,10 @@ void count_nodes(const double *table, const int *groups, const int *path,
   evaluations = nodes_seen = kernel_seconds = 0;
   repeats = 500;
   for (const double *row = table; row < table + 7 * (size_t)*groups; row += 7) {
-    const group data = {
-        row[0], row[1], row[2], {row[3], row[4], row[5], row[6], NULL}};
+    const group data = {row[0],
+                        row[1],
+                        row[2],
+                        {row[3], row[4], row[5], row[6], SPENDING_T, NULL}};
     double lower = 0, upper = 0;
     fab_interval(test, &data, 0.05, &lower, &upper);
   }

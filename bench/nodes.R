@@ -4,11 +4,12 @@ library(fabint)
 
 build <- tempfile()
 dir.create(build)
-sources <- c(Sys.glob("src/*.[ch]"), "bench/count-nodes.c")
-invisible(file.copy(sources[!grepl("glue|init|eigen", sources)], build))
+sources <- c("bench/count-nodes.c", Sys.glob(sprintf("src/%s", c("numerics", "simd", "intervals"))))
+invisible(file.copy(sources, build, recursive = TRUE))
 library_file <- file.path(build, paste0("count", .Platform$dynlib.ext))
+Sys.setenv(PKG_CPPFLAGS = paste0("-I", normalizePath("src")))
 tools::Rcmd(
-  c("SHLIB", "-o", library_file, Sys.glob(file.path(build, "*.c"))),
+  c("SHLIB", "--preclean", "-o", library_file, dir(build, "[.]c$", FALSE, TRUE, TRUE)),
   stdout = FALSE
 )
 dyn.load(library_file)

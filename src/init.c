@@ -1,30 +1,12 @@
-#include "glue.h"
-#include <R_ext/Rdynload.h>
+/* What R calls on loading the library. It lies outside r/ because R looks for a
+ * source file at the top of src/. */
+#include "r/routines.h"
+#include "runtime/tasks.h"
 #include <R_ext/Visibility.h>
-
-/* The cast through void (*)(void) is the one that compilers accept silently. */
-#define ROUTINE(name, arguments)                                               \
-  { #name, (DL_FUNC)(void (*)(void))fabint_##name, arguments }
-
-static const R_CallMethodDef routines[] = {ROUTINE(simd_paths, 0),
-                                           ROUTINE(index_groups, 2),
-                                           ROUTINE(summaries, 4),
-                                           ROUTINE(group_priors, 2),
-                                           ROUTINE(covariance_root, 3),
-                                           ROUTINE(covariance_axes, 2),
-                                           ROUTINE(coefficient_priors, 2),
-                                           ROUTINE(intervals, 2),
-                                           ROUTINE(pvalues, 2),
-                                           ROUTINE(spending, 2),
-                                           ROUTINE(acceptance, 2),
-                                           ROUTINE(risk, 2),
-                                           {NULL, NULL, 0}};
 
 attribute_visible void R_init_fabint(DllInfo *dll);
 
 attribute_visible void R_init_fabint(DllInfo *dll) {
-  R_registerRoutines(dll, NULL, routines, NULL, NULL);
-  R_useDynamicSymbols(dll, FALSE);
-  R_forceSymbols(dll, TRUE);
+  register_routines(dll);
   tasks_note_process();
 }

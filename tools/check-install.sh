@@ -11,6 +11,20 @@ cd "$scratch"
 mkdir from-tarball from-git
 
 R CMD INSTALL -l from-tarball "$tarball" >install.log 2>&1 || { cat install.log && exit 1; }
+# R does not clean the folders of src/, and make must know their headers.
+git clone --quiet "$repository" stale
+touch stale/src/numerics/root.o
+R CMD build --no-build-vignettes stale >/dev/null
+if tar -tzf fabint_*.tar.gz | grep '[.]o$'; then echo "The tarball holds objects." && exit 1; fi
+(
+  cd stale/src
+  for source in *.c */*.c; do touch "${source%.c}.o"; done
+  sleep 1 && touch intervals/pratt.h
+  rebuilt=$(R CMD SHLIB --dry-run init.c | grep -o -- '-c [a-z_/]*[.]c' | xargs)
+  [[ $rebuilt == *intervals/endpoint.c* && $rebuilt != *numerics/* ]]
+)
+echo "stale objects stay out of the tarball, and a changed header rebuilds its users"
+
 git clone --quiet --bare "$repository" fabint.git
 Rscript -e 'remotes::install_git(commandArgs(TRUE), lib = "from-git", git = "external",
   dependencies = FALSE, upgrade = "never", force = TRUE, quiet = TRUE)' "file://$scratch/fabint.git"

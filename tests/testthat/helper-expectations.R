@@ -34,7 +34,7 @@ expect_same_intervals <- function(a, b, tolerance = 1e-8) {
 }
 
 expect_same_prior <- function(a, b, row) {
-  fields <- c("centre", "spread", "noise", "nu0", "df")
+  fields <- c("centre", "spread", "noise", "nu0", "spending", "df")
   testthat::expect_identical(
     lapply(a$procedure[fields], `[`, row),
     lapply(b$procedure[fields], `[`, row)

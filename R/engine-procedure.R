@@ -1,0 +1,72 @@
+# The procedure of a t statistic, which gives intervals at any level and p-values
+# for any null: a list of `rows` and these doubles, of that length or 1.
+#   estimate, se, df   (estimate - mean) / se is t on df degrees of freedom
+#   centre, spread     the mean and standard deviation of the prior
+#   noise              the standard deviation that the prior expects of estimate
+#   nu0                the prior's degrees of freedom for it
+# Its integer `spending` is one of `spendings`: that which is best if `noise` is
+# right, or under the prior for it. A robust prior adds `mixtures` and `fold`.
+# Fitted priors add `status`.
+
+spendings <- c(z = 0L, t = 1L)
+
+#' @param estimate,se,df,centre,spread,noise,nu0 Doubles, as above.
+#' @param spending Integer vector, as above.
+#' @param rows Integer: the number of rows.
+#' @noRd
+new_procedure <- function(estimate, se, df, centre, spread, noise, nu0 = Inf,
+                          spending = spendings[["z"]], rows = length(estimate)) {
+  list(
+    rows = rows, estimate = estimate, se = se, df = df, centre = centre,
+    spread = spread, noise = noise, nu0 = nu0, spending = spending
+  )
+}
+
+#' @param procedure A procedure.
+#' @param alpha Double vector of error rates.
+#' @return A list of `value`, the lower and then the upper ends, and `status`.
+#' @noRd
+procedure_intervals <- function(procedure, alpha) {
+  procedure$argument <- alpha
+  .Call(C_intervals, procedure, engine_control("Finding intervals"))
+}
+
+#' @param procedure A procedure.
+#' @param null Double vector of hypothesised means.
+#' @noRd
+procedure_pvalues <- function(procedure, null) {
+  procedure$argument <- null
+  .Call(C_pvalues, procedure, engine_control("Finding p-values"))
+}
+
+#' The share of alpha that the test of `procedure$estimate` spends below.
+#' @param procedure A procedure.
+#' @param alpha Double vector of error rates.
+#' @noRd
+procedure_spending <- function(procedure, alpha) {
+  procedure$argument <- alpha
+  .Call(C_spending, procedure, engine_control("Finding tests"))
+}
+
+#' @param procedure A fitted procedure.
+#' @param rows Integer vector.
+#' @noRd
+procedure_rows <- function(procedure, rows) {
+  by_row <- setdiff(names(procedure), c("rows", "mixtures"))
+  by_row <- by_row[lengths(procedure[by_row]) == procedure$rows]
+  procedure[by_row] <- lapply(procedure[by_row], `[`, rows)
+  procedure$rows <- length(rows)
+  procedure
+}
+
+#' Gives some rows the pivot of the standard interval. The choice of rows must
+#' not depend on any estimate or variance.
+#' @param procedure A fitted procedure.
+#' @param rows Logical vector.
+#' @param pivot List of `se` and `df` for all rows.
+#' @noRd
+with_standard_pivot <- function(procedure, rows, pivot) {
+  procedure$se[rows] <- pivot$se[rows]
+  procedure$df[rows] <- pivot$df[rows]
+  procedure
+}

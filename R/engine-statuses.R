@@ -1,0 +1,73 @@
+# What happened to each row, in words. The first eight statuses are the engine's,
+# as listed in src/runtime/status.h.
+
+statuses <- c(
+  ok = 0L, too_few = 1L, not_estimable = 2L, prior_failed = 3L,
+  no_convergence = 4L, out_of_range = 5L, no_pooled_variance = 6L,
+  no_prior_variance = 7L, single = 8L, constant = 9L, unusable_se = 10L,
+  aliased = 11L, too_few_df = 12L, no_df = 13L, exact_fit = 14L
+)
+
+notes <- c(
+  ok = NA,
+  too_few = "too few others to fit a prior; standard interval",
+  not_estimable = "no others with such covariates; standard interval",
+  prior_failed = "the prior's fit did not converge; standard interval",
+  no_convergence = "the computation did not converge",
+  out_of_range = "the estimate, its prior and their scales differ by over 1e60",
+  no_pooled_variance = "no variation in the groups pooled; infinite interval",
+  no_prior_variance = "no variation left for a prior; equal-tailed interval",
+  single = "one observation, so no variance; infinite interval",
+  constant = "identical values, so no variance; infinite interval",
+  unusable_se = "standard error zero, infinite or missing, or no n or df; infinite interval",
+  aliased = "aliased with other coefficients; infinite interval",
+  too_few_df = "too few residual degrees of freedom; standard interval",
+  no_df = "no residual degrees of freedom; infinite interval",
+  exact_fit = "the model fits exactly, so no variance; infinite interval"
+)
+
+# These also raise a warning, which ends with the advice.
+advice <- c(
+  prior_failed = "Look for extreme values in the other groups.",
+  no_convergence = "The interval is infinite and the p-value 1.",
+  out_of_range = "The interval is infinite and the p-value 1. Check the data.",
+  no_pooled_variance = "Check that the response varies within groups.",
+  constant = "If the groups share a variance, use variance = \"common\".",
+  unusable_se = "They are left out of the other priors.",
+  exact_fit = "Check the response."
+)
+
+#' @param status Integer vector.
+#' @noRd
+note_for <- function(status) {
+  unname(notes)[status + 1L]
+}
+
+#' One warning for each kind of trouble.
+#' @param status Integer vector.
+#' @param labels Character vector of the same length.
+#' @noRd
+warn_statuses <- function(status, labels) {
+  counts <- tabulate(status + 1L, length(statuses))
+  for (kind in names(advice)[counts[statuses[names(advice)] + 1L] > 0]) {
+    fab_warn(
+      "For ", first_few(labels[status == statuses[[kind]]]), ": ",
+      notes[[kind]], ". ", advice[[kind]]
+    )
+  }
+}
+
+#' The value of an engine's result, for functions with no room for a note.
+#' @param result A list of `value` and `status`.
+#' @noRd
+value_or_stop <- function(result) {
+  if (any(result$status != 0)) {
+    failed <- which(result$status != 0)
+    fab_stop(
+      "No result",
+      if (length(result$status) > 1) paste(" at position", first_few(failed)),
+      ": ", note_for(result$status[failed[1]]), ". Check the arguments' units."
+    )
+  }
+  result$value
+}

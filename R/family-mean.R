@@ -1,0 +1,115 @@
+# The means of independent groups of normal data.
+
+#' @noRd
+mean_kind <- function() {
+  t_kind(
+    standard_pivot,
+    name = "mean", kept = c("estimate", "se", "df", "size", "informs"),
+    summarise = function(input) summarise_rows(input$response, input$grouping),
+    prior = group_procedure, explain = explain_means,
+    bayes = function(groups, scheme, procedure, tail) {
+      scheme$robust <- FALSE
+      prior <- overall_prior(groups, scheme)
+      bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
+    },
+    truth = function(fit) list(value = fit$groups$estimate, scale = true_standard_errors(fit)),
+    draw = draw_means
+  )
+}
+
+#' @param groups Group summaries.
+#' @param scheme A scheme, from new_scheme().
+#' @noRd
+fit_priors <- function(groups, scheme) {
+  table <- list(
+    estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
+    informs = rep_len(groups$informs, length(groups$df))
+  )
+  .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
+}
+
+#' One prior fitted to all groups. It describes the data and serves the Bayes
+#' intervals; no FAB interval may use it.
+#' @param groups Group summaries.
+#' @param scheme A scheme.
+#' @noRd
+overall_prior <- function(groups, scheme) {
+  scheme$fold <- NULL
+  scheme$folds <- 1L
+  fit_priors(groups, scheme)
+}
+
+#' @param groups Group summaries.
+#' @param scheme A scheme.
+#' @noRd
+group_procedure <- function(groups, scheme) {
+  priors <- fit_priors(groups, scheme)
+  procedure <- new_procedure(
+    groups$estimate, groups$se, groups$df,
+    priors$centre, priors$spread, priors$noise, priors$nu0, priors$spending
+  )
+  procedure$status <- priors$status
+  if (scheme$robust) {
+    procedure[c("mixtures", "fold")] <- list(priors$mixtures, scheme$fold)
+  }
+  if (is.null(scheme$pool_order)) {
+    return(procedure)
+  }
+  procedure[c("se", "df")] <- priors[c("se", "df")]
+  unpredicted <- priors$status == statuses[["not_estimable"]]
+  if (!any(unpredicted)) {
+    return(procedure)
+  }
+  with_standard_pivot(procedure, unpredicted, standard_pivot(groups, scheme))
+}
+
+#' @param found As find_intervals() returns.
+#' @param groups Group summaries.
+#' @param scheme A scheme.
+#' @noRd
+explain_means <- function(found, groups, scheme) {
+  status <- found$status
+  if (is.null(scheme$pool_order)) {
+    status[which(groups$se == 0)] <- statuses[["constant"]]
+    status[groups$df == 0] <- statuses[["single"]]
+    status[!groups$informs] <- statuses[["unusable_se"]]
+  }
+  status
+}
+
+#' The standard error and degrees of freedom of the standard interval.
+#' @param groups Group summaries.
+#' @param scheme A scheme, from new_scheme().
+#' @noRd
+standard_pivot <- function(groups, scheme) {
+  if (is.null(scheme$pool_order)) {
+    return(groups[c("se", "df")])
+  }
+  sd <- groups$se * sqrt(groups$size)
+  unit <- max(sd, .Machine$double.xmin, na.rm = TRUE)
+  df <- sum(groups$df)
+  pooled <- unit * sqrt(sum(groups$df * (sd / unit)^2, na.rm = TRUE) / df)
+  list(se = pooled / sqrt(groups$size), df = rep(df, length(sd)))
+}
+
+#' @param fit A grouped fit.
+#' @noRd
+true_standard_errors <- function(fit) {
+  se <- fit$table$se
+  unknown <- is.na(se)
+  se[unknown] <- overall_prior(fit$groups, fit$scheme)$noise[unknown]
+  se[is.na(se)] <- 0
+  se
+}
+
+#' New sufficient statistics for the same groups.
+#' @param groups Group summaries.
+#' @param truth List of the true means and standard errors, as `value` and `scale`.
+#' @noRd
+draw_means <- function(groups, truth) {
+  groups$estimate <- truth$value + truth$scale * stats::rnorm(length(truth$scale))
+  estimated <- which(groups$df > 0 & groups$df < Inf & groups$informs)
+  df <- groups$df[estimated]
+  groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::rchisq(length(df), df) / df)
+  groups
+}

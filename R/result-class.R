@@ -1,0 +1,98 @@
+# The class "fab". Users store fits with saveRDS(), so a change to these fields
+# needs a new `fit_format` and a migration in check_fit().
+
+fit_format <- 2L
+
+#' @param kind A kind of data.
+#' @param groups,scheme Its summaries and scheme.
+#' @param level Number: the confidence level.
+#' @param about List that describes the fit: `call`, `response`, `by`, `variance`,
+#'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied`.
+#' @noRd
+new_fab <- function(kind, groups, scheme, level, about) {
+  found <- find_intervals(kind, groups, scheme, 1 - level)
+  warn_statuses(found$status, groups$label)
+  first <- seq_along(groups$label)
+  second <- (length(first) + 1L):(2L * length(first))
+  standard <- kind$standard(groups, scheme, (1 - level) / 2)
+  own <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
+  leading <- c("se", "df", "prior_mean", "prior_var")
+  table <- list2DF(c(
+    list(
+      group = groups$label, n = groups$n, estimate = groups$estimate, se = own$se, df = own$df,
+      lower = found$ends[first], upper = found$ends[second],
+      standard_lower = standard[first], standard_upper = standard[second],
+      prior_mean = own$prior_mean, prior_var = own$prior_var, note = note_for(found$status)
+    ),
+    own[!names(own) %in% leading]
+  ))
+  fit <- c(
+    list(format = fit_format, kind = kind$name, unit = kind$unit, level = level, table = table),
+    about,
+    list(
+      procedure = found$procedure, groups = groups[kind[["kept"]]],
+      scheme = if (is.null(kind$kept_scheme)) scheme else scheme[kind$kept_scheme]
+    )
+  )
+  class(fit) <- "fab"
+  fit
+}
+
+#' @param fit Any object; should be a fit that this version can read.
+#' @return The fit, in the current format.
+#' @noRd
+check_fit <- function(fit) {
+  if (!inherits(check_given(fit, "fit"), "fab") || !is.list(fit)) {
+    fab_stop("`fit` must come from fab() or fab_estimates(), but is ", described(fit), ".")
+  }
+  if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
+  if (!identical(fit[["format"]], fit_format)) {
+    fab_stop("`fit` is damaged, or was saved by a newer fabint. Update fabint.")
+  }
+  fit
+}
+
+#' Format 1 had no `kind`, and marked z-optimal spending by a `nu0` of NaN.
+#' @param fit A fit of format 1.
+#' @noRd
+from_format_1 <- function(fit) {
+  fit$format <- 2L
+  fit$kind <- c(group = "mean", coefficient = "coefficient")[[fit$unit]]
+  by_score <- is.na(fit$procedure$nu0)
+  fit$procedure$spending <- unname(spendings[ifelse(by_score, "z", "t")])
+  fit$procedure$nu0[by_score] <- Inf
+  if (is.null(fit$groups)) fit$groups <- as.list(fit$table[c("estimate", "se", "df")])
+  fit
+}
+
+#' @param x Double vector.
+#' @noRd
+without_nan <- function(x) {
+  if (anyNA(x)) x[is.na(x)] <- NA
+  x
+}
+
+#' A call for update(), without the data or environments that do.call() puts in one.
+#' @param call A call.
+#' @param name String: the function that the user called.
+#' @noRd
+stored_call <- function(call, name) {
+  arguments <- lapply(as.list(call)[-1], function(argument) {
+    if (is.call(argument)) {
+      as.call(as.list(argument))
+    } else if (is.name(argument) || is.null(argument) ||
+      is.atomic(argument) && length(argument) == 1) {
+      argument
+    } else {
+      quote(.)
+    }
+  })
+  as.call(c(as.name(name), arguments))
+}
+
+#' @param expression A language object, or a value that stands in for one.
+#' @noRd
+short_text <- function(expression) {
+  text <- deparse(expression, width.cutoff = 200L, nlines = 2L)
+  if (length(text) > 1) paste0(substr(text[1], 1, 40), "...") else text
+}

@@ -1,0 +1,104 @@
+#' Print and summarise a FAB fit
+#'
+#' `print()` fits on one screen: what was fitted, the first rows, how the widths
+#' compare with the standard ones, and any notes. `summary()` adds the spread of
+#' the priors and of the widths, and the rows where FAB does worst.
+#'
+#' Widths are compared over the rows where both intervals are finite. The
+#' assumptions are in [fab()].
+#'
+#' @param x,object An object of class `"fab"`, or its summary.
+#' @param n A whole number, or `Inf`: how many rows to show.
+#' @param digits A whole number: the significant digits of a typical width.
+#' @param ... Not used.
+#' @return `print()` returns its argument invisibly. `summary()` returns a list
+#'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
+#'   (a list that compares FAB with the standard interval) and `ratio` (each
+#'   row's FAB width over its standard width).
+#' @examples
+#' fit <- fab(radon ~ county, data = radon)
+#' print(fit, n = 3)
+#' summary(fit)
+#' @export
+print.fab <- function(x, n = 8, digits = 3, ...) {
+  table <- check_fit(x)$table
+  n <- check_whole(n, "n", 0, Inf)
+  write_lines(describe_fit(check_fit(x)), "")
+  print_rows(table, utils::head(seq_len(nrow(table)), n), x$unit, digits)
+  if (nrow(table) > n) {
+    rest <- counted(nrow(table) - n, paste("more", x$unit))
+    write_lines(paste0("... and ", rest, ": see as.data.frame()"))
+  }
+  write_lines("", describe_widths(compare_widths(table), x$unit))
+  write_lines(describe_notes(table, x$unit))
+  invisible(x)
+}
+
+#' @rdname print.fab
+#' @export
+summary.fab <- function(object, ...) {
+  check_no_dots(substitute(list(...)), lenient = TRUE)
+  table <- check_fit(object)$table
+  structure(
+    list(
+      call = object$call, description = describe_fit(check_fit(object)),
+      unit = object$unit, table = table, widths = compare_widths(table), ratio = width_ratios(table)
+    ),
+    class = "summary.fab"
+  )
+}
+
+#' @rdname print.fab
+#' @export
+print.summary.fab <- function(x, digits = 3, ...) {
+  table <- x$table
+  cat("Call: ", short_text(x$call), "\n\n", sep = "")
+  write_lines(x$description, "")
+  columns <- list(
+    "Estimate" = table$estimate, "Standard error" = table$se,
+    "Prior mean" = table$prior_mean, "Prior sd" = sqrt(table$prior_var),
+    "FAB width" = table$upper - table$lower,
+    "Standard width" = table$standard_upper - table$standard_lower
+  )
+  quartiles <- function(values) stats::quantile(values[is.finite(values)], names = FALSE)
+  in_unit <- unit_formatter(table, digits)
+  spread <- rbind(
+    t(vapply(columns, function(values) in_unit(quartiles(values)), character(5))),
+    "FAB / standard" = sprintf("%.3f", quartiles(x$ratio))
+  )
+  colnames(spread) <- c("Min", "1st Qu.", "Median", "3rd Qu.", "Max")
+  print(spread, quote = FALSE, right = TRUE)
+  write_lines("", describe_widths(x$widths, x$unit))
+  wider <- utils::head(order(-x$ratio), min(5, x$widths$wider))
+  if (length(wider) > 0) {
+    write_lines("", "Where FAB is widest against the standard interval:")
+    print_rows(table, wider, x$unit, digits)
+  }
+  write_lines(describe_notes(table, x$unit))
+  invisible(x)
+}
+
+#' FAB width over standard width; NA unless both are finite.
+#' @param table The table of a fit.
+#' @noRd
+width_ratios <- function(table) {
+  ratio <- (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
+  ratio[!is.finite(ratio) | !is.finite(table$standard_upper)] <- NA
+  ratio
+}
+
+#' @param table The table of a fit.
+#' @noRd
+compare_widths <- function(table) {
+  ratio <- width_ratios(table)
+  finite <- !is.na(ratio)
+  average <- function(x) if (any(finite)) mean(x[finite]) else NA_real_
+  list(
+    compared = sum(finite),
+    narrower = sum(ratio[finite] < 1 - 1e-6), wider = sum(ratio[finite] > 1 + 1e-6),
+    mean_ratio = average(ratio),
+    largest_ratio = if (any(finite)) max(ratio[finite]) else NA_real_,
+    fab = average(table$upper - table$lower),
+    standard = average(table$standard_upper - table$standard_lower)
+  )
+}

@@ -1,0 +1,39 @@
+#' FAB p-values
+#'
+#' The p-values of the tests that a fit's intervals invert. A p-value is below
+#' `alpha` exactly when the `1 - alpha` interval excludes `null`.
+#'
+#' The assumptions are those of the fit. Each p-value is valid for its own
+#' group; to control an error rate across groups, pass them to
+#' [stats::p.adjust()]. They depend on one another through the priors, which
+#' Holm's method and `"BY"` allow for. A FAB p-value can be as little as half
+#' the standard one when the estimate lies on the same side of `null` as the
+#' prior mean, and is larger when it does not.
+#'
+#' @param fit An object of class `"fab"`.
+#' @param null A numeric vector of hypothesised means: one, or one for each row.
+#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @return A numeric vector named by group. A group with an infinite interval
+#'   has a p-value of 1.
+#' @examples
+#' fit <- fab(radon ~ county, data = radon)
+#' p <- fab_pvalues(fit, null = log(2))
+#' head(sort(p.adjust(p, "holm")))
+#' @export
+fab_pvalues <- function(fit, null = 0, ...) {
+  check_no_dots(substitute(list(...)))
+  fit <- check_fit(fit)
+  labels <- fit$table$group
+  values <- check_numbers(null, "null")
+  if (!length(values) %in% c(1, length(labels))) {
+    fab_stop(
+      "`null` must have length 1 or ", length(labels), ", not ", length(values), "."
+    )
+  }
+  if (length(values) > 1 && setequal(names(null), labels)) {
+    values <- values[match(labels, names(null))]
+  }
+  found <- with_progress(kind_of(fit)$pvalues(fit$procedure, values))
+  warn_statuses(found$status, labels)
+  stats::setNames(found$value, labels)
+}

@@ -1,0 +1,146 @@
+# The class "fab_simulation", and its methods.
+
+simulated_methods <- c(FAB = "fab", Standard = "standard", Bayes = "bayes")
+
+#' @param fit The fit that was simulated.
+#' @param totals The result of run_study().
+#' @param truth List of the true `value`s, and the `scale` of the widths in `totals`.
+#' @param nsim,seed Whole numbers.
+#' @noRd
+new_simulation <- function(fit, totals, truth, nsim, seed) {
+  coverage <- totals$covered / nsim
+  width <- totals$width / nsim
+  variance <- pmax(totals$squares / nsim - width^2, 0) / if (nsim > 1) nsim - 1 else NA
+  table <- data.frame(
+    group = fit$table$group,
+    method = rep(unname(simulated_methods), each = length(truth$scale)),
+    coverage = coverage, coverage_se = sqrt(coverage * (1 - coverage) / nsim),
+    width = ifelse(is.finite(width), width * truth$scale, Inf),
+    width_se = without_nan(sqrt(variance) * truth$scale)
+  )
+  structure(
+    list(
+      format = fit_format, table = table, truth = truth$value,
+      level = fit$level, nsim = nsim, seed = seed
+    ),
+    class = "fab_simulation"
+  )
+}
+
+#' The groups with finite intervals: `truth`, and a matrix for each measure.
+#' @param study A simulation.
+#' @noRd
+finite_groups <- function(study) {
+  measures <- lapply(study$table[c("coverage", "coverage_se", "width")], matrix,
+    ncol = 3, dimnames = list(NULL, names(simulated_methods))
+  )
+  finite <- is.finite(rowSums(measures$width))
+  c(
+    lapply(measures, function(x) x[finite, , drop = FALSE]),
+    list(truth = study$truth[finite])
+  )
+}
+
+#' @rdname fab_simulate
+#' @param x An object of class `"fab_simulation"`.
+#' @inheritParams as.data.frame.fab
+#' @export
+as.data.frame.fab_simulation <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(x$table, row.names = row.names)
+}
+
+#' @rdname fab_simulate
+#' @export
+print.fab_simulation <- function(x, ...) {
+  groups <- finite_groups(x)
+  count <- length(groups$truth)
+  write_lines(paste0(
+    level_text(x$level), " intervals in ", counted(x$nsim, "simulated data set"),
+    ", for ", counted(count, "group"), " with finite intervals"
+  ))
+  if (count == 0) {
+    return(invisible(x))
+  }
+  share <- function(values) sprintf("%.3f", values)
+  cat("\n")
+  print(data.frame(
+    "mean width" = format(colMeans(groups$width), digits = 3),
+    "mean coverage" = share(colMeans(groups$coverage)),
+    lowest = share(apply(groups$coverage, 2, min)),
+    highest = share(apply(groups$coverage, 2, max)),
+    row.names = names(simulated_methods), check.names = FALSE
+  ))
+  write_lines(
+    "",
+    paste0(
+      "Monte Carlo standard error of one group's coverage: ",
+      format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2), "."
+    ),
+    paste0(
+      "FAB is narrower than standard on average in ",
+      with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6))),
+      " of ", counted(count, "group"), "."
+    )
+  )
+  invisible(x)
+}
+
+#' @rdname fab_simulate
+#' @param which A character vector: the panels to draw, of `"width"` (relative
+#'   to the standard interval's) and `"coverage"` (with 95% Monte Carlo bars).
+#' @export
+plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
+  if (!is.character(which) || !length(which) %in% 1:2) {
+    fab_stop("`which` must be \"width\", \"coverage\" or both, not ", described(which), ".")
+  }
+  which <- vapply(which, check_choice, "", "which", c("width", "coverage"))
+  groups <- finite_groups(x)
+  if (length(groups$truth) == 0) {
+    fab_stop("No group has a finite interval, so there is nothing to plot.")
+  }
+  if (length(which) == 2) {
+    # Setting mfrow resets cex and mex, so they are restored after it.
+    previous <- graphics::par(c("mfrow", "cex", "mex", "mar"))
+    on.exit(graphics::par(previous))
+    graphics::par(mfrow = c(1, 2), mar = c(4.1, 4.1, 2, 1))
+  }
+  for (panel in which) {
+    if (panel == "width") {
+      relative <- groups$width / groups$width[, "Standard"]
+      draw_panel(groups$truth, relative, relative, relative, 1, "Mean width / standard", ...)
+    } else {
+      bars <- 1.96 * groups$coverage_se
+      low <- groups$coverage - bars
+      high <- pmin(groups$coverage + bars, 1)
+      draw_panel(groups$truth, groups$coverage, low, high, x$level, "Coverage", ...)
+    }
+  }
+  invisible(x)
+}
+
+#' @param truth Double vector: the true means.
+#' @param values Double matrix with a column for each method.
+#' @param low,high Like matrices: the ends of the error bars.
+#' @param target Number: where to draw a line.
+#' @param title String: the title of the vertical axis.
+#' @param ... Further arguments to plot(), which may replace the defaults.
+#' @noRd
+draw_panel <- function(truth, values, low, high, target, title, ...) {
+  colours <- c(FAB = interval_colours[["FAB"]], Bayes = "#E6550D")
+  symbols <- c(16, 2)
+  low <- low[, names(colours)]
+  high <- high[, names(colours)]
+  frame <- list(
+    x = range(truth), y = range(low, high, target, finite = TRUE), type = "n",
+    xlab = "True mean", ylab = title, las = 1
+  )
+  do.call(graphics::plot, utils::modifyList(frame, list(...)))
+  graphics::abline(h = target, lty = 2, col = "grey40")
+  by_point <- rep(1:2, each = length(truth))
+  graphics::segments(truth, low, truth, high, col = colours[by_point], lwd = 0.5)
+  graphics::points(
+    rep(truth, 2), values[, names(colours)],
+    col = colours[by_point], pch = symbols[by_point], cex = 0.7
+  )
+  legend_above(names(colours), col = colours, pch = symbols)
+}

@@ -1,0 +1,148 @@
+#' Coverage and width of a fit's intervals, by simulation
+#'
+#' Takes a fit's estimates as the true means and its standard errors as the true
+#' ones, draws new data sets, refits every prior, and reports how often each
+#' group's FAB, standard and empirical Bayes interval covers, and how wide it
+#' is. This is the study of Yu and Hoff (2018, section 4.2).
+#'
+#' The new data are normal, so the study shows what FAB gains on data like
+#' yours, not whether your data are normal. Only means and variances are drawn,
+#' and memory does not grow with `nsim`. A group of one observation is given the
+#' typical variance of the others. An interval that is always infinite has
+#' coverage 1, and is left out of the printed averages and the plots.
+#'
+#' @param fit An object of class `"fab"`, for groups rather than coefficients.
+#' @param nsim A whole number, at least 1: the number of data sets.
+#' @param seed `NULL` to draw from R's random stream, or a whole number, which
+#'   leaves that stream untouched. A seed gives the same result for any number
+#'   of threads and any cluster of like machines.
+#' @param cl `NULL`, or a cluster from [parallel::makeCluster()] whose workers
+#'   have fabint installed. Each worker uses one thread.
+#' @param ... For `fab_simulate()`, nothing more is taken. For `plot()`, further
+#'   arguments to [graphics::plot()].
+#' @return An object of class `"fab_simulation"`. Its `as.data.frame()` has a
+#'   row for each group and method: `group`, `method` (`"fab"`, `"standard"` or
+#'   `"bayes"`), `coverage`, `coverage_se`, `width` and `width_se`. The `_se`
+#'   columns are Monte Carlo standard errors. `print()` and `plot()` return
+#'   their argument invisibly.
+#' @inherit fab references
+#' @examples
+#' study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
+#' study
+#' head(as.data.frame(study))
+#' plot(study)
+#' @export
+fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
+  check_no_dots(substitute(list(...)))
+  fit <- check_fit(fit)
+  truth <- kind_of(fit)$truth(fit)
+  nsim <- check_whole(nsim, "nsim", 1)
+  check_cluster(cl)
+  if (is.null(seed)) seed <- sample.int(.Machine$integer.max, 1)
+  seed <- check_whole(seed, "seed", -.Machine$integer.max)
+  study <- list(
+    kind = fit$kind, groups = fit$groups, scheme = fit$scheme, alpha = 1 - fit$level, truth = truth
+  )
+  totals <- with_progress(run_study(study, nsim, seed, cl), by_engine = FALSE)
+  if (totals$failures > 0) {
+    fab_warn(
+      counted(totals$failures, "simulated interval"), " could not be computed, ",
+      "and count as infinite or standard. Check the fit's notes."
+    )
+  }
+  new_simulation(fit, totals, truth, nsim, seed)
+}
+
+#' @param cl Any object; should be NULL or a cluster that can load the package.
+#' @noRd
+check_cluster <- function(cl) {
+  if (is.null(cl)) {
+    return(invisible())
+  }
+  if (!inherits(cl, "cluster") || length(cl) == 0) {
+    fab_stop("`cl` must come from parallel::makeCluster(), not ", described(cl), ".")
+  }
+  ready <- explain_failure(
+    parallel::clusterCall(cl, requireNamespace, "fabint", quietly = TRUE),
+    "Cannot reach the workers of `cl`"
+  )
+  if (!all(unlist(ready))) {
+    fab_stop("Install fabint on worker ", first_few(which(!unlist(ready))), " of `cl`.")
+  }
+}
+
+#' Data sets come in blocks, each with its own random stream, and are summed in
+#' that order. So the result does not depend on who ran a block.
+#' @param study List of `kind`, `groups`, `scheme`, `alpha` and `truth`.
+#' @param nsim,seed Whole numbers.
+#' @param cl NULL or a cluster.
+#' @noRd
+run_study <- function(study, nsim, seed, cl) {
+  block_size <- max(1, min(50, 20000 %/% length(study$truth$value)))
+  stream <- first_stream(seed)
+  totals <- NULL
+  done <- 0
+  while (done < nsim) {
+    blocks <- list()
+    while (done < nsim && length(blocks) < max(1, 2 * length(cl))) {
+      size <- min(block_size, nsim - done)
+      blocks <- c(blocks, list(list(size = size, stream = stream)))
+      stream <- parallel::nextRNGStream(stream)
+      done <- done + size
+    }
+    results <- if (is.null(cl)) {
+      lapply(blocks, simulate_block, study)
+    } else {
+      explain_failure(
+        parallel::parLapply(cl, blocks, simulate_block_alone, study),
+        "A worker of `cl` failed"
+      )
+    }
+    totals <- Reduce(add_totals, results, totals)
+    show_progress("Simulating", done / nsim)
+  }
+  totals
+}
+
+#' @param totals NULL, or a list of numeric arrays.
+#' @param more A list of numeric arrays.
+#' @noRd
+add_totals <- function(totals, more) {
+  if (is.null(totals)) more else Map(`+`, totals, more)
+}
+
+#' @param block,study As in simulate_block().
+#' @noRd
+simulate_block_alone <- function(block, study) {
+  previous <- options(fabint.threads = 1)
+  on.exit(options(previous))
+  simulate_block(block, study)
+}
+
+#' @param block List of a `size` and a random `stream`.
+#' @param study As in run_study().
+#' @return Sums over data sets, by group and then method. Widths are in the
+#'   truth's `scale`, so that their squares cannot overflow.
+#' @noRd
+simulate_block <- function(block, study) {
+  kind <- kind_named(study$kind)
+  truth <- study$truth$value
+  count <- length(truth)
+  lower <- rep(seq_len(count), 3) + rep(2 * count * 0:2, each = count)
+  covered <- width <- squares <- failures <- 0
+  failed <- statuses[c("prior_failed", "no_convergence", "out_of_range")]
+  with_stream(block$stream, for (i in seq_len(block$size)) {
+    groups <- kind$draw(study$groups, study$truth)
+    found <- find_intervals(kind, groups, study$scheme, study$alpha)
+    ends <- c(
+      found$ends, kind$standard(groups, study$scheme, study$alpha / 2),
+      kind$bayes(groups, study$scheme, found$procedure, study$alpha / 2)
+    )
+    own <- (ends[lower + count] - ends[lower]) / study$truth$scale
+    covered <- covered + (ends[lower] <= truth & truth <= ends[lower + count])
+    width <- width + own
+    squares <- squares + own^2
+    failures <- failures + sum(found$status %in% failed)
+  })
+  list(covered = covered, width = width, squares = squares, failures = failures)
+}

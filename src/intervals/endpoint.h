@@ -1,0 +1,23 @@
+/* The upper end of a FAB interval; the lower is its mirror image.
+ *
+ * At the end, estimate + se t, the observed statistic -t is one end of the
+ * acceptance region, and the likelihood ratio is equal at both ends. */
+#ifndef FABINT_ENDPOINT_H
+#define FABINT_ENDPOINT_H
+
+#include "intervals/likelihood_ratio.h"
+#include "runtime/status.h"
+
+typedef struct {
+  double centre;       /* the prior's centre less the estimate, in se */
+  double delta_per_se; /* converts standard errors to the model's unit */
+} group_position;
+
+/* For a model whose level and prior are set. */
+fab_status upper_endpoint(model *test, group_position position, double *t);
+
+/* The most powerful region when the centre lies delta >= 0 above the
+ * hypothesised mean: its far end is then on the left. */
+fab_status optimal_region(model *test, double delta, region *ends);
+
+#endif

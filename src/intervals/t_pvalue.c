@@ -1,0 +1,139 @@
+/* The p-value is the null probability that the likelihood ratio L is at least
+ * the observed one. L is log-convex in u, so that event is two tails: the
+ * observed statistic's, and that of the one other point with the same L. */
+#include "intervals/t_interval.h"
+#include "numerics/clamp.h"
+#include "numerics/rmath.h"
+#include "numerics/root.h"
+#include <float.h>
+#include <math.h>
+
+/* The range of alpha for which intervals are reported. */
+#define SMALLEST_ALPHA 1e-8
+/* The partner's error in asinh(t). A shorter chord is taken as the tangent. */
+#define PARTNER_TOLERANCE 1e-9
+/* A p-value is raised to the hull's if that is larger by this share, which is
+ * the endpoints' promised accuracy, and is then found to the second share. */
+#define HULL_MARGIN 1e-7
+#define HULL_TOLERANCE 1e-10
+
+/* Mirrored if need be, so that L falls to the right of the observed point. */
+typedef struct {
+  model *test;
+  double observed, delta;
+  log_ratio own;
+} partner_search;
+
+/* The slope of the chord from the observed point, against x = asinh(t). */
+static double chord_slope(double x, void *context) {
+  const partner_search *search = context;
+  const double run = x - asinh(search->observed);
+  if (run < PARTNER_TOLERANCE)
+    return search->own.slope * hypot(1, search->observed);
+  const double t = sinh(x);
+  return model_rise(search->test, search->observed, search->own, t,
+                    model_log_ratio(search->test, t, search->delta)) /
+         run;
+}
+
+static fab_status two_tails(model *test, const student *null, double observed,
+                            double delta, double *pvalue) {
+  const log_ratio own = model_log_ratio(test, observed, delta);
+  if (isnan(own.value)) return STATUS_NO_CONVERGENCE;
+  const double side = own.slope > 0 ? -1 : 1;
+  partner_search search = {
+      test, side * observed, side * delta, {own.value, side * own.slope, 0}};
+  const double own_tail = student_at(null, -search.observed).tail;
+  root_point near = {asinh(search.observed), 0};
+  near.value = chord_slope(near.x, &search);
+  root_point far = {larger(fabs(near.x), 0.5), 0};
+  for (int doublings = 0;; doublings++) {
+    far.x = smaller(far.x + ldexp(0.25, doublings), asinh(LARGEST_STATISTIC));
+    far.value = chord_slope(far.x, &search);
+    if (isnan(far.value)) return STATUS_NO_CONVERGENCE;
+    if (far.value > 0) break;
+    *pvalue = own_tail;
+    if (far.x == asinh(LARGEST_STATISTIC) ||
+        student_at(null, sinh(far.x)).tail <= DBL_EPSILON / 2 * own_tail)
+      return STATUS_OK;
+    near = far;
+  }
+  double x = far.x;
+  const fab_status status =
+      interpolated_root(chord_slope, &search, near, far, PARTNER_TOLERANCE, &x);
+  *pvalue = own_tail + student_at(null, sinh(x)).tail;
+  return status;
+}
+
+static fab_status pointwise_pvalue(model *test, double t, double delta,
+                                   double *pvalue) {
+  const student *null = &test->tables->null;
+  if (test->kind == MODEL_FLAT) {
+    *pvalue = 2 * student_at(null, fabs(t)).tail;
+  } else if (test->kind == MODEL_POINT) {
+    /* Every interval holds the centre. Elsewhere the test is one-sided. */
+    *pvalue = delta == 0 ? 1 : student_at(null, delta > 0 ? t : -t).tail;
+  } else if (!test->uses_score) {
+    return two_tails(test, null, t, delta, pvalue);
+  } else if (test->kind == MODEL_MIXTURE) {
+    return two_tails(test, &test->normal, student_score(null, t).z, delta,
+                     pvalue);
+  } else {
+    const double z = student_score(null, t).z;
+    const double partner = -z - 2 * delta / larger(test->tau2, LEAST_TAU2);
+    *pvalue = pnorm(smaller(z, partner), 0, 1, 1, 0) +
+              pnorm(larger(z, partner), 0, 1, 0, 0);
+  }
+  return STATUS_OK;
+}
+
+static bool holds(model *test, const group *data, double alpha, double null,
+                  fab_status *status) {
+  double lower = 0, upper = 0;
+  const fab_status own = fab_interval(test, data, alpha, &lower, &upper);
+  if (own != STATUS_OK) *status = own;
+  return lower <= null && null <= upper;
+}
+
+/* A null in a gap of the confidence set is still inside the reported hull. Its
+ * p-value is the largest alpha whose interval holds it. */
+static fab_status raise_to_hull(model *test, const group *data, double null,
+                                double *pvalue) {
+  fab_status status = STATUS_OK;
+  double inside = larger(*pvalue * (1 + HULL_MARGIN), SMALLEST_ALPHA);
+  double outside = 1 - SMALLEST_ALPHA;
+  if (inside >= outside || !holds(test, data, inside, null, &status))
+    return status;
+  while (outside > inside * (1 + HULL_TOLERANCE) && status == STATUS_OK) {
+    const double middle = sqrt(inside * outside);
+    *(holds(test, data, middle, null, &status) ? &inside : &outside) = middle;
+  }
+  *pvalue = inside;
+  return status;
+}
+
+fab_status fab_pvalue(model *test, const group *data, double null,
+                      double *pvalue) {
+  *pvalue = 1;
+  if (!(data->se > 0)) return STATUS_OK;
+  group_position position;
+  fab_status status = locate_group(test, data, 0.5, null, &position);
+  if (status != STATUS_OK) return status;
+  const double t = (data->estimate - null) / data->se;
+  const double delta =
+      (data->prior.centre - null) / data->se * position.delta_per_se;
+  double p = 0;
+  if (fabs(t) > 10 * LARGEST_RATIO ||
+      (test->kind != MODEL_FLAT && fabs(delta) > 10 * LARGEST_RATIO)) {
+    /* So far past both the estimate and the centre that the near tail is all
+     * that matters, and it is negligible. */
+    p = student_at(&test->tables->null, smaller(fabs(t), LARGEST_SQUARABLE))
+            .tail;
+  } else {
+    status = pointwise_pvalue(test, t, delta, &p);
+  }
+  if (status == STATUS_OK && test->kind == MODEL_MIXTURE && isfinite(data->df))
+    status = raise_to_hull(test, data, null, &p);
+  if (status == STATUS_OK) *pvalue = smaller(p, 1);
+  return status;
+}

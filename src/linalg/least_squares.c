@@ -1,0 +1,128 @@
+/* Solves X'WX beta = X'Wy, with W = 1 / (v + tau2), by a Cholesky factor. */
+#include "linalg/least_squares.h"
+#include <math.h>
+
+/* Squared lengths left of a column once the earlier ones are projected out,
+ * below which it is dropped: of its own length, and under the weights. Both lie
+ * a few digits above the rounding error of a Cholesky factor. */
+#define ALIASED_LENGTH 1e-11
+#define LOST_TO_WEIGHTS 1e-13
+
+size_t least_squares_doubles(size_t max_rows, int columns) {
+  const size_t k = (size_t)columns;
+  return (k + 2) * simd_padded(max_rows) + 2 * k * (k + 2);
+}
+
+least_squares least_squares_in(double *scratch, size_t max_rows, int columns) {
+  const size_t k = (size_t)columns, stride = simd_padded(max_rows);
+  double *small = scratch + (k + 2) * stride;
+  return (least_squares){.data = {0, stride, columns, scratch + 2 * stride,
+                                  scratch, scratch + stride},
+                         .beta = small,
+                         .work = small + k,
+                         .factor = small + 2 * k,
+                         .design_factor = small + 2 * k + k * (k + 1)};
+}
+
+/* Forward substitution for entry j of `solved`, before dividing by the pivot.
+ */
+static double reduced(const double *factor_row, const double *solved, size_t j,
+                      double value) {
+  for (size_t l = 0; l < j; l++)
+    value -= factor_row[l] * solved[l];
+  return value;
+}
+
+/* Solves with a factor, for values `stride` apart. A dropped column gets 0. */
+static void solve_forward(const double *factor, size_t k, const double *values,
+                          size_t stride, double *solved) {
+  for (size_t i = 0; i < k; i++) {
+    const double *row = factor + i * (k + 1);
+    solved[i] =
+        row[i] > 0 ? reduced(row, solved, i, values[i * stride]) / row[i] : 0;
+  }
+}
+
+/* Factors a matrix laid out by the gram kernel. A dropped column gets a zero
+ * pivot, as does any that has one in `earlier`. Returns the rank. */
+static int factorise(double *matrix, size_t k, const double *earlier) {
+  int rank = 0;
+  for (size_t i = 0; i < k; i++) {
+    double *row = matrix + i * (k + 1);
+    for (size_t j = 0; j < i; j++) {
+      const double *other = matrix + j * (k + 1);
+      row[j] = other[j] > 0 ? reduced(other, row, j, row[j]) / other[j] : 0;
+    }
+    const double left = reduced(row, row, i, row[i]);
+    const bool kept =
+        earlier ? earlier[i * (k + 2)] > 0 && left > LOST_TO_WEIGHTS * row[i]
+                : left > ALIASED_LENGTH;
+    row[i] = kept ? sqrt(left) : 0;
+    rank += kept;
+  }
+  return rank;
+}
+
+void least_squares_prepare(least_squares *fit, const simd_kernels *kernels,
+                           size_t rows) {
+  regression_data *data = &fit->data;
+  const size_t k = (size_t)data->columns;
+  data->rows = rows;
+  for (size_t i = rows; i < simd_padded(rows); i++) {
+    data->y[i] = 0;
+    data->v[i] = PADDING_VARIANCE;
+    for (size_t j = 0; j < k; j++)
+      data->x[j * data->stride + i] = 0;
+  }
+  for (size_t i = 0; i < k; i++) {
+    for (size_t j = 0; j <= i; j++)
+      fit->design_factor[i * (k + 1) + j] =
+          kernels->dot(data->x + i * data->stride, data->x + j * data->stride,
+                       simd_padded(rows));
+  }
+  fit->rank = factorise(fit->design_factor, k, NULL);
+}
+
+residual_sums least_squares_solve(least_squares *fit,
+                                  const simd_kernels *kernels, double tau2,
+                                  double *residuals) {
+  const size_t k = (size_t)fit->data.columns;
+  double *factor = fit->factor, *beta = fit->beta;
+  kernels->gram(&fit->data, tau2, factor);
+  factorise(factor, k, fit->design_factor);
+  solve_forward(factor, k, factor + k, k + 1, beta);
+  for (size_t i = k; i-- > 0;) {
+    const double *row = factor + i * (k + 1);
+    if (row[i] > 0) beta[i] /= row[i];
+    for (size_t j = 0; j < i; j++)
+      beta[j] -= row[j] * beta[i];
+  }
+  return kernels->residuals(&fit->data, tau2, beta, residuals);
+}
+
+bool least_squares_predict(const least_squares *fit, const double *point,
+                           size_t stride, double *value) {
+  const size_t k = (size_t)fit->data.columns;
+  double fitted = 0;
+  for (size_t i = 0; i < k; i++)
+    fitted += fit->beta[i] * point[i * stride];
+
+  /* The point must obey the relations that tie the dropped columns. */
+  for (size_t i = 0; i < k && fit->rank < fit->data.columns; i++) {
+    const double *row = fit->design_factor + i * (k + 1);
+    const double left = reduced(row, fit->work, i, point[i * stride]);
+    if (row[i] == 0 && left * left > 10 * ALIASED_LENGTH) return false;
+    fit->work[i] = row[i] > 0 ? left / row[i] : 0;
+  }
+  *value = fitted;
+  return true;
+}
+
+double least_squares_variance(const least_squares *fit, const double *point) {
+  const size_t k = (size_t)fit->data.columns;
+  solve_forward(fit->factor, k, point, 1, fit->work);
+  double variance = 0;
+  for (size_t i = 0; i < k; i++)
+    variance += fit->work[i] * fit->work[i];
+  return variance;
+}

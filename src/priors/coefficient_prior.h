@@ -1,0 +1,27 @@
+/* The prior for one regression coefficient, from the contrasts of the estimates
+ * that are independent of its own (Hoff and Yu 2019).
+ *
+ * The estimates are N(beta, S), with S as the prior's degrees of freedom
+ * estimate it, and beta is N(Z gamma, tau2 I). In the eigenbasis of S they are
+ * independent, so the Fay-Herriot fit applies, restricted to the contrasts
+ * orthogonal to the coefficient's own column of S. */
+#ifndef FABINT_COEFFICIENT_PRIOR_H
+#define FABINT_COEFFICIENT_PRIOR_H
+
+#include "priors/group_table.h"
+
+typedef struct {
+  size_t count;
+  const double *estimate, *covariance;
+  const double *eigenvalues, *eigenvectors; /* ascending */
+  const double *design, *rotated_design;    /* Z, orthonormal, in both bases */
+  int columns;
+} coefficient_table;
+
+size_t coefficient_scratch_bytes(const coefficient_table *coefficients);
+
+/* Sets centre, spread and status only. */
+void fit_coefficient(const worker *self, const coefficient_table *coefficients,
+                     size_t own, const prior_columns *out);
+
+#endif

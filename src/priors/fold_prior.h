@@ -1,0 +1,15 @@
+/* The prior for the groups of one fold, fitted to the groups outside it.
+ *
+ * Exact coverage rests on this file: nothing here reads the estimate or the
+ * standard error of a group in the fold, not even to choose a unit or a start.
+ * The only exception is the pooled scale, which never enters the prior. */
+#ifndef FABINT_FOLD_PRIOR_H
+#define FABINT_FOLD_PRIOR_H
+
+#include "priors/group_table.h"
+
+size_t fold_scratch_bytes(const group_table *groups);
+void fit_fold(const worker *self, const group_table *groups, int fold,
+              const prior_columns *out);
+
+#endif

@@ -1,0 +1,111 @@
+/* Sets wild groups aside, fits the centre and scale to the rest, and then the
+ * weights to all. See docs/engine.md, "The robust prior". */
+#include "priors/robust_prior.h"
+#include "numerics/clamp.h"
+#include "numerics/median.h"
+#include <math.h>
+#include <string.h>
+
+#define SD_PER_MEDIAN_SIZE 1.4826 /* for a normal sample */
+/* In standard deviations: one normal mean in 2,000 is set aside. */
+#define WILD_DISTANCE 3.5
+/* A wild group's variance, in its squared residual: it pulls by 1e-6 at most.
+ */
+#define WILD_VARIANCE 1e6
+/* The degrees of freedom of the t errors in the resistant regression. */
+#define RESISTANT_DF 4
+
+/* The constants from here on are choices, not bounds: any values keep coverage.
+ * bench/widths.R measures the widths that they give. */
+enum { REWEIGHTINGS = 6, EM_STEPS = 16 };
+
+/* The EM starts from a bell in log(sd + START_OFFSET) about the normal fit, on
+ * a pedestal, and that start counts as START_COUNT groups. */
+#define START_OFFSET 0.1
+#define START_SHARPNESS 4
+#define START_PEDESTAL 0.004
+#define START_COUNT 2.0
+
+#define FLOOR_WEIGHT 0.008
+#define FLOOR_GROUPS 0.15
+
+/* The weight that the wide parts keep whatever the data say. It bounds how far
+ * an outlying group's interval can stretch. Few groups rule out less, so the
+ * floor is then higher. */
+static const double FLOOR_SHARES[MIXTURE_PARTS] = {0,    0,    0,   0,
+                                                   0.25, 0.25, 0.2, 0.3};
+
+static double floor_weight(size_t groups) {
+  return FLOOR_WEIGHT + FLOOR_GROUPS / (double)groups;
+}
+
+/* Residuals from a regression under t errors, which gives a wild value no pull.
+ * For an intercept alone, the median has done that already. */
+static void resistant_residuals(const worker *self, least_squares *fit,
+                                bool has_slopes, const double *v,
+                                double *residual, double *scratch) {
+  const size_t n = fit->data.rows;
+  memcpy(residual, fit->data.y, n * sizeof *residual);
+  for (int count = 0; count < REWEIGHTINGS && has_slopes; count++) {
+    const double sd = SD_PER_MEDIAN_SIZE * median_size(residual, n, scratch);
+    for (size_t i = 0; i < n; i++)
+      fit->data.v[i] =
+          v[i] + sd * sd + residual[i] * residual[i] / RESISTANT_DF;
+    least_squares_solve(fit, self->kernels, 0, residual);
+    if (worker_stopped(self)) return;
+  }
+}
+
+/* A fixed number of EM steps from a start near the normal fit. Stopping early
+ * keeps the weights from chasing noise, and any weights give exact coverage. */
+static void fit_weights(const worker *self, const double *densities, size_t n,
+                        double sd_in_anchors, mixture *prior) {
+  double weights[MIXTURE_PARTS], counts[MIXTURE_PARTS], start[MIXTURE_PARTS];
+  double total = 0;
+  for (int part = 0; part < MIXTURE_PARTS; part++) {
+    const double gap = log((mixture_part_sd(part) + START_OFFSET) /
+                           (sd_in_anchors + START_OFFSET));
+    start[part] = exp(-START_SHARPNESS * gap * gap) + START_PEDESTAL;
+    total += start[part];
+  }
+  for (int part = 0; part < MIXTURE_PARTS; part++)
+    weights[part] = start[part] /= total;
+  for (int step = 0; step < EM_STEPS; step++) {
+    self->kernels->mixture_counts(densities, n, weights, counts);
+    for (int part = 0; part < MIXTURE_PARTS; part++)
+      weights[part] = (counts[part] + START_COUNT * start[part]) /
+                      ((double)n + START_COUNT);
+  }
+  const double kept = floor_weight(n);
+  for (int part = 0; part < MIXTURE_PARTS; part++)
+    prior->log_weight[part] =
+        log((1 - kept) * weights[part] + kept * FLOOR_SHARES[part]);
+}
+
+fab_status fit_robust_prior(const worker *self, least_squares *fit,
+                            bool has_slopes, double *scratch, double *tau2,
+                            mixture *prior) {
+  const size_t n = fit->data.rows, padded = simd_padded(n);
+  double *v = scratch, *residual = v + padded, *rest = residual + padded;
+  memcpy(v, fit->data.v, padded * sizeof *v);
+  resistant_residuals(self, fit, has_slopes, v, residual, rest);
+
+  /* The centre and scale are the normal fit's, with wild groups given so large
+   * a variance that they count for nothing. */
+  const double sd = SD_PER_MEDIAN_SIZE * median_size(residual, n, rest);
+  for (size_t i = 0; i < n; i++) {
+    const double r2 = residual[i] * residual[i];
+    const bool wild = r2 > WILD_DISTANCE * WILD_DISTANCE * (sd * sd + v[i]);
+    fit->data.v[i] = wild ? WILD_VARIANCE * r2 : v[i];
+  }
+  const fab_status status = fit_mean_prior(self, fit, false, tau2, residual);
+  if (status != STATUS_OK) return status;
+
+  prior->anchor = sqrt(*tau2 + median_size(v, n, rest));
+  double part_variance[MIXTURE_PARTS];
+  for (int part = 0; part < MIXTURE_PARTS; part++)
+    part_variance[part] = pow(prior->anchor * mixture_part_sd(part), 2);
+  self->kernels->mixture_densities(residual, v, padded, part_variance, rest);
+  fit_weights(self, rest, n, sqrt(*tau2) / prior->anchor, prior);
+  return STATUS_OK;
+}

@@ -1,0 +1,153 @@
+/* Entry points that apply a procedure, as R/engine-procedure.R defines one, to
+ * each of its rows. Each returns a list of `value` and `status`. */
+#include "intervals/expected_width.h"
+#include "r/glue.h"
+#include <math.h>
+
+/* Rows a task: few, to share a small fit evenly; or enough that taking a task
+ * costs under 1% of its work. */
+enum { MANY_ROWS = 4096, SHORT_TASK = 4, LONG_TASK = 128 };
+
+typedef struct procedure_job procedure_job;
+
+/* Writes row i of the result. */
+typedef fab_status (*row_function)(const procedure_job *job, model *test,
+                                   size_t i);
+
+struct procedure_job {
+  size_t rows, rows_per_task;
+  recycled estimate, se, df, centre, spread, noise, nu0, argument, w;
+  const mixture *mixtures;
+  const int *fold, *spending;
+  size_t spending_step;
+  row_function row;
+  double *value;
+  int *status;
+};
+
+static group group_at(const procedure_job *job, size_t i) {
+  return (group){recycled_at(job->estimate, i),
+                 recycled_at(job->se, i),
+                 recycled_at(job->df, i),
+                 {recycled_at(job->centre, i), recycled_at(job->spread, i),
+                  recycled_at(job->noise, i), recycled_at(job->nu0, i),
+                  (spending_rule)job->spending[i * job->spending_step],
+                  job->mixtures ? job->mixtures + job->fold[i] - 1 : NULL}};
+}
+
+static void run_rows(const worker *self, int task, void *context) {
+  const procedure_job *job = context;
+  model *test = self->scratch;
+  if (self->fresh) model_init(test, self->kernels);
+  const size_t first = (size_t)task * job->rows_per_task;
+  for (size_t i = first; i < first + job->rows_per_task && i < job->rows; i++) {
+    job->status[i] = (int)job->row(job, test, i);
+    /* A mixture's row can take a thousand times as long as the others. */
+    if (job->mixtures && worker_stopped(self)) return;
+  }
+}
+
+static bool in_threads(const engine *settings, void *context) {
+  procedure_job *job = context;
+  job->rows_per_task = job->rows < MANY_ROWS ? SHORT_TASK : LONG_TASK;
+  const size_t tasks =
+      (job->rows + job->rows_per_task - 1) / job->rows_per_task;
+  return run_tasks(settings,
+                   (task_list){(int)tasks, sizeof(model), run_rows, job});
+}
+
+/* For rows that call what may warn, and so may never return. */
+static bool on_main_thread(const engine *settings, void *context) {
+  const procedure_job *job = context;
+  model *test = (model *)R_alloc(1, sizeof(model));
+  model_init(test, settings->kernels);
+  for (size_t i = 0; i < job->rows; i++) {
+    if (settings->should_stop((double)i / (double)job->rows, settings->context))
+      break;
+    job->status[i] = (int)job->row(job, test, i);
+  }
+  return true;
+}
+
+static SEXP apply_rows(SEXP procedure, SEXP control, int columns,
+                       row_function row, engine_job run) {
+  SEXP mixtures = list_element(procedure, "mixtures");
+  const bool robust = !Rf_isNull(mixtures);
+  procedure_job job = {
+      .rows = (size_t)Rf_asInteger(list_element(procedure, "rows")),
+      .estimate = recycled_element(procedure, "estimate"),
+      .se = recycled_element(procedure, "se"),
+      .df = recycled_element(procedure, "df"),
+      .centre = recycled_element(procedure, "centre"),
+      .spread = recycled_element(procedure, "spread"),
+      .noise = recycled_element(procedure, "noise"),
+      .nu0 = recycled_element(procedure, "nu0"),
+      .argument = recycled_element(procedure, "argument"),
+      .mixtures = robust ? (const mixture *)REAL(mixtures) : NULL,
+      .fold = robust ? INTEGER(list_element(procedure, "fold")) : NULL,
+      .spending = integers(procedure, "spending"),
+      .spending_step = length_of(procedure, "spending") > 1,
+      .row = row};
+  if (!Rf_isNull(list_element(procedure, "w")))
+    job.w = recycled_element(procedure, "w");
+  const char *names[] = {"value", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  job.value = new_real_element(result, 0, (R_xlen_t)job.rows * columns);
+  job.status = new_integer_element(result, 1, (R_xlen_t)job.rows);
+  with_engine(control, run, &job);
+  UNPROTECT(1);
+  return result;
+}
+
+static fab_status interval_row(const procedure_job *job, model *test,
+                               size_t i) {
+  const group data = group_at(job, i);
+  return fab_interval(test, &data, recycled_at(job->argument, i),
+                      job->value + i, job->value + job->rows + i);
+}
+
+SEXP fabint_intervals(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 2, interval_row, in_threads);
+}
+
+static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {
+  const group data = group_at(job, i);
+  return fab_pvalue(test, &data, recycled_at(job->argument, i), job->value + i);
+}
+
+SEXP fabint_pvalues(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 1, pvalue_row, in_threads);
+}
+
+static fab_status spending_row(const procedure_job *job, model *test,
+                               size_t i) {
+  const group data = group_at(job, i);
+  return fab_spending(test, &data, recycled_at(job->argument, i),
+                      job->value + i);
+}
+
+SEXP fabint_spending(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 1, spending_row, in_threads);
+}
+
+static fab_status acceptance_row(const procedure_job *job, model *test,
+                                 size_t i) {
+  (void)test;
+  const group data = group_at(job, i);
+  return prior_acceptance(&data, recycled_at(job->argument, i),
+                          recycled_at(job->w, i), job->value + i);
+}
+
+SEXP fabint_acceptance(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 1, acceptance_row, on_main_thread);
+}
+
+static fab_status risk_row(const procedure_job *job, model *test, size_t i) {
+  const group data = group_at(job, i);
+  return expected_width(test, &data, recycled_at(job->argument, i),
+                        job->value + i);
+}
+
+SEXP fabint_risk(SEXP procedure, SEXP control) {
+  return apply_rows(procedure, control, 1, risk_row, on_main_thread);
+}

@@ -1,0 +1,94 @@
+/* Entry points that fit a prior for each group or coefficient. */
+#include "priors/coefficient_prior.h"
+#include "priors/fold_prior.h"
+#include "r/glue.h"
+
+static prior_columns new_common_columns(SEXP result, R_xlen_t count) {
+  return (prior_columns){.centre = new_real_element(result, 0, count),
+                         .spread = new_real_element(result, 1, count),
+                         .status = new_integer_element(result, 2, count)};
+}
+
+typedef struct {
+  group_table groups;
+  prior_columns out;
+} group_job;
+
+static void run_fold(const worker *self, int fold, void *context) {
+  const group_job *job = context;
+  fit_fold(self, &job->groups, fold, &job->out);
+}
+
+SEXP fabint_group_priors(SEXP groups, SEXP control) {
+  const group_table table = {
+      .count = length_of(groups, "estimate"),
+      .estimate = reals(groups, "estimate"),
+      .informs = integers(groups, "informs"),
+      .se = reals(groups, "se"),
+      .df = reals(groups, "df"),
+      .root_size = reals(groups, "root_size"),
+      .df_class = integers(groups, "df_class"),
+      .distinct_df = reals(groups, "distinct_df"),
+      .distinct = length_of(groups, "distinct_df"),
+      .leaves_out = length_of(groups, "fold") > 0,
+      .fold = integers(groups, "fold"),
+      .folds = Rf_asInteger(list_element(groups, "folds")),
+      .design = reals(groups, "design"),
+      .columns = Rf_ncols(list_element(groups, "design")),
+      .has_intercept = flag(groups, "has_intercept"),
+      .robust = flag(groups, "robust"),
+      .common_variance = length_of(groups, "pool_order") > 0,
+      .pool_order = integers(groups, "pool_order"),
+      .pool_size = (size_t)Rf_asInteger(list_element(groups, "pool_size"))};
+
+  const char *names[] = {"centre", "spread", "status",   "noise",    "nu0",
+                         "se",     "df",     "mixtures", "spending", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const R_xlen_t count = (R_xlen_t)table.count;
+  group_job job = {table, new_common_columns(result, count)};
+  job.out.noise = new_real_element(result, 3, count);
+  job.out.nu0 = new_real_element(result, 4, count);
+  job.out.spending = new_integer_element(result, 8, count);
+  if (table.common_variance) {
+    job.out.pivot_se = new_real_element(result, 5, count);
+    job.out.pivot_df = new_real_element(result, 6, count);
+  }
+  if (table.robust)
+    job.out.mixtures =
+        (mixture *)new_matrix_element(result, 7, MIXTURE_FIELDS, table.folds);
+  run_tasks_for_r(control, (task_list){table.folds, fold_scratch_bytes(&table),
+                                       run_fold, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+typedef struct {
+  coefficient_table coefficients;
+  prior_columns out;
+} coefficient_job;
+
+static void run_coefficient(const worker *self, int own, void *context) {
+  const coefficient_job *job = context;
+  fit_coefficient(self, &job->coefficients, (size_t)own, &job->out);
+}
+
+SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control) {
+  const coefficient_table table = {
+      .count = length_of(coefficients, "estimate"),
+      .estimate = reals(coefficients, "estimate"),
+      .covariance = reals(coefficients, "covariance"),
+      .eigenvalues = reals(coefficients, "eigenvalues"),
+      .eigenvectors = reals(coefficients, "eigenvectors"),
+      .design = reals(coefficients, "design"),
+      .rotated_design = reals(coefficients, "rotated_design"),
+      .columns = Rf_ncols(list_element(coefficients, "design"))};
+  const char *names[] = {"centre", "spread", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  coefficient_job job = {table,
+                         new_common_columns(result, (R_xlen_t)table.count)};
+  run_tasks_for_r(control, (task_list){(int)table.count,
+                                       coefficient_scratch_bytes(&table),
+                                       run_coefficient, &job});
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,125 @@
+/* Entry points that read the raw rows. */
+#include "r/glue.h"
+#include "summaries/group_moments.h"
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+enum { ROWS_PER_CHECK = 1 << 20, LOOK_AHEAD = 16 };
+
+typedef struct {
+  const int *integers;
+  const double *reals;
+  const SEXP *strings;
+  bool is_integer64;
+} key_column;
+
+/* Equal labels get equal keys, except for strings in different encodings, which
+ * R merges afterwards. Returns false for a missing label. */
+static bool read_key(const key_column *column, R_xlen_t row, uint64_t *key) {
+  if (column->integers) {
+    *key = (uint32_t)column->integers[row];
+    return column->integers[row] != NA_INTEGER;
+  }
+  if (column->strings) {
+    *key = (uint64_t)(uintptr_t)column->strings[row];
+    return column->strings[row] != NA_STRING;
+  }
+  if (!column->reals) return false;
+  memcpy(key, column->reals + row, sizeof *key);
+  if (column->is_integer64) return *key != UINT64_C(1) << 63;
+  if (column->reals[row] == 0) *key = 0;
+  return !isnan(column->reals[row]);
+}
+
+typedef struct {
+  uint64_t key;
+  int code, first_row; /* both from 1; code 0 marks an empty slot */
+} slot;
+
+typedef struct {
+  slot *slots;
+  int bits;
+} key_table;
+
+static slot *home_slot(key_table table, uint64_t key) {
+  const uint64_t mixed = (key ^ key >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+  return table.slots + (mixed >> (64 - table.bits));
+}
+
+static slot *find_slot(key_table table, uint64_t key) {
+  const size_t mask = ((size_t)1 << table.bits) - 1;
+  size_t at = (size_t)(home_slot(table, key) - table.slots);
+  while (table.slots[at].code != 0 && table.slots[at].key != key)
+    at = (at + 1) & mask;
+  return table.slots + at;
+}
+
+static key_table grown_table(key_table old, int bits) {
+  const size_t size = (size_t)1 << bits;
+  const key_table table = {(slot *)R_alloc(size, sizeof(slot)), bits};
+  memset(table.slots, 0, size * sizeof(slot));
+  for (size_t at = 0; old.slots && at < (size_t)1 << old.bits; at++) {
+    if (old.slots[at].code)
+      *find_slot(table, old.slots[at].key) = old.slots[at];
+  }
+  return table;
+}
+
+/* Numbers the labels in order of appearance. unique() and match() would do, but
+ * they size their table by the rows rather than the groups. */
+SEXP fabint_index_groups(SEXP keys, SEXP is_integer64) {
+  const R_xlen_t rows = Rf_xlength(keys);
+  const key_column column = {TYPEOF(keys) == INTSXP ? INTEGER(keys) : NULL,
+                             TYPEOF(keys) == REALSXP ? REAL(keys) : NULL,
+                             TYPEOF(keys) == STRSXP ? STRING_PTR_RO(keys)
+                                                    : NULL,
+                             Rf_asLogical(is_integer64) == TRUE};
+  const char *names[] = {"codes", "first_row", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  int *codes = new_integer_element(result, 0, rows), groups = 0;
+  key_table table = grown_table((key_table){NULL, 0}, 9);
+  for (R_xlen_t row = 0; row < rows; row++) {
+    if (row % ROWS_PER_CHECK == ROWS_PER_CHECK - 1) R_CheckUserInterrupt();
+    uint64_t key = 0;
+    if (row + LOOK_AHEAD < rows && read_key(&column, row + LOOK_AHEAD, &key))
+      __builtin_prefetch(home_slot(table, key));
+    codes[row] = NA_INTEGER;
+    if (!read_key(&column, row, &key)) continue;
+    slot *found = find_slot(table, key);
+    if (found->code == 0) *found = (slot){key, ++groups, (int)row + 1};
+    codes[row] = found->code;
+    if ((size_t)groups > (size_t)5 << (table.bits - 3))
+      table = grown_table(table, table.bits + 1);
+  }
+  int *first_row = new_integer_element(result, 1, groups);
+  for (size_t at = 0; at < (size_t)1 << table.bits; at++) {
+    if (table.slots[at].code)
+      first_row[table.slots[at].code - 1] = table.slots[at].first_row;
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+typedef struct {
+  grouped_rows rows;
+  group_summaries out;
+} summary_request;
+
+static bool summarise(const engine *settings, void *context) {
+  const summary_request *request = context;
+  return summarise_groups(settings, &request->rows, request->out);
+}
+
+SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
+  const int count = Rf_asInteger(groups);
+  const char *names[] = {"n", "mean", "sd", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  summary_request request = {
+      {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes)},
+      {new_integer_element(result, 0, count),
+       new_real_element(result, 1, count), new_real_element(result, 2, count)}};
+  with_engine(control, summarise, &request);
+  UNPROTECT(1);
+  return result;
+}

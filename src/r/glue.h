@@ -1,0 +1,57 @@
+/* The boundary with R. Only this folder sees a SEXP; R has checked every
+ * argument's type and length before it does. */
+#ifndef FABINT_GLUE_H
+#define FABINT_GLUE_H
+
+#define R_NO_REMAP
+#include "runtime/tasks.h"
+#include "simd/kernels.h"
+#include <Rinternals.h>
+
+/* R_NilValue if the list has no such element. */
+SEXP list_element(SEXP list, const char *name);
+double *reals(SEXP list, const char *name);
+const int *integers(SEXP list, const char *name); /* null if absent */
+size_t length_of(SEXP list, const char *name);
+bool flag(SEXP list, const char *name);
+
+/* A double vector that is recycled if it has length 1. */
+typedef struct {
+  const double *values;
+  size_t step;
+} recycled;
+
+recycled recycled_element(SEXP list, const char *name);
+
+static inline double recycled_at(recycled column, size_t i) {
+  return column.values[i * column.step];
+}
+
+/* Allocates element `index` of a protected list. */
+double *new_real_element(SEXP list, int index, R_xlen_t length);
+int *new_integer_element(SEXP list, int index, R_xlen_t length);
+double *new_matrix_element(SEXP list, int index, int rows, int columns);
+
+/* Returns false if it ran out of memory. */
+typedef bool (*engine_job)(const engine *settings, void *context);
+
+/* Calls job with the engine that `control` describes. An interrupt or error is
+ * held until every thread has stopped and all memory is freed, and then goes on
+ * its way. */
+void with_engine(SEXP control, engine_job job, void *context);
+void run_tasks_for_r(SEXP control, task_list tasks);
+
+SEXP fabint_simd_paths(void);
+SEXP fabint_index_groups(SEXP keys, SEXP is_integer64);
+SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control);
+SEXP fabint_group_priors(SEXP groups, SEXP control);
+SEXP fabint_covariance_root(SEXP qr, SEXP place, SEXP control);
+SEXP fabint_covariance_axes(SEXP root, SEXP control);
+SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control);
+SEXP fabint_intervals(SEXP procedure, SEXP control);
+SEXP fabint_pvalues(SEXP procedure, SEXP control);
+SEXP fabint_spending(SEXP procedure, SEXP control);
+SEXP fabint_acceptance(SEXP procedure, SEXP control);
+SEXP fabint_risk(SEXP procedure, SEXP control);
+
+#endif

@@ -1,0 +1,155 @@
+/* The sums over groups that fitting a prior needs. kernels.h defines each sum
+ * and its symbols, and docs/engine.md, "Priors for means", the equations that
+ * they enter. The tests hold the fitted priors to 1e-8 of a slow version. */
+#ifndef FABINT_FIT_SUMS_H
+#define FABINT_FIT_SUMS_H
+
+#include "simd/vector_math.h"
+
+/* A product of 32 such factors is finite. */
+#define LARGEST_FACTOR 1e9
+
+/* One logarithm serves a product of as many factors as cannot overflow. The
+ * product is held as its excess over 1, so that tiny terms keep their digits.
+ */
+SIMD_KERNEL variance_sums variance(const double *k, const double *h, size_t n,
+                                   double largest_h, double b) {
+  const double inverse_b = 1 / b;
+  const size_t run =
+      largest_h * inverse_b < LARGEST_FACTOR ? 32 * SIMD_LANES : SIMD_LANES;
+  vec top = splat(0), bottom = top, log_sum = top;
+  for (size_t first = 0; first < n; first += run) {
+    const size_t last = n - first < run ? n : first + run;
+    vec excess = splat(0);
+    for (size_t i = first; i < last; i += SIMD_LANES) {
+      const vec x = load(h + i) * inverse_b, share = 1 / (1 + x);
+      top += load(k + i) * share;
+      bottom += x * share;
+      excess = excess * (1 + x) + x;
+    }
+    log_sum += vec_log1p(excess);
+  }
+  return (variance_sums){lane_sum(top), lane_sum(bottom), lane_sum(log_sum)};
+}
+
+/* log(x) - 1 / (2 x) - digamma(x), good to 1e-14 for x >= 10. */
+SIMD_INLINE vec digamma_remainder(vec inverse) {
+  const vec y = inverse * inverse;
+  const vec high = 1. / 240 - y * (1. / 132 - y * (691. / 32760));
+  return y * (1. / 12 - y * (1. / 120 - y * (1. / 252 - y * high)));
+}
+
+/* Each term is taken as a difference, so a huge a loses no digits. */
+SIMD_KERNEL double digamma_gain(const double *k, const double *count, size_t n,
+                                double a) {
+  const int shifts = a < 10 ? 10 - (int)a : 0;
+  const double inverse = 1 / (a + shifts);
+  const vec own_remainder = digamma_remainder(splat(inverse));
+  vec sum = splat(0);
+  for (size_t i = 0; i < n; i += SIMD_LANES) {
+    const vec gap = load(k + i), far = 1 / (a + shifts + gap);
+    /* The terms that the shifts skip, over one denominator. */
+    vec top = splat(0), bottom = splat(1);
+    for (int j = 0; j < shifts; j++) {
+      const vec factor = (a + j) * (a + j + gap);
+      top = top * factor + bottom;
+      bottom *= factor;
+    }
+    const vec gain = vec_log1p(gap * inverse) + 0.5 * gap * inverse * far +
+                     (own_remainder - digamma_remainder(far)) +
+                     gap * top / bottom;
+    sum += gain * load(count + i);
+  }
+  return lane_sum(sum);
+}
+
+SIMD_KERNEL inline double dot(const double *a, const double *b, size_t length) {
+  vec sum = splat(0);
+  size_t i = 0;
+  for (; i + SIMD_LANES <= length; i += SIMD_LANES)
+    sum += load(a + i) * load(b + i);
+  double total = lane_sum(sum);
+  for (; i < length; i++)
+    total += a[i] * b[i];
+  return total;
+}
+
+/* Rows go in slices that stay in cache while every pair of columns is met. */
+SIMD_KERNEL void gram(const regression_data *data, double tau2, double *out) {
+  enum { SLICE = 256 };
+  double w[SLICE], weighted[SLICE];
+  const size_t columns = (size_t)data->columns, rows = simd_padded(data->rows);
+  for (size_t cell = 0; cell < columns * (columns + 1); cell++)
+    out[cell] = 0;
+  for (size_t first = 0; first < rows; first += SLICE) {
+    const size_t n = rows - first < SLICE ? rows - first : SLICE;
+    const double *x = data->x + first;
+    for (size_t at = 0; at < n; at += SIMD_LANES)
+      store(w + at, 1 / (load(data->v + first + at) + tau2));
+    for (size_t i = 0; i < columns; i++) {
+      double *row = out + i * (columns + 1);
+      for (size_t at = 0; at < n; at += SIMD_LANES)
+        store(weighted + at, load(w + at) * load(x + i * data->stride + at));
+      for (size_t j = 0; j <= i; j++)
+        row[j] += dot(weighted, x + j * data->stride, n);
+      row[columns] += dot(weighted, data->y + first, n);
+    }
+  }
+}
+
+SIMD_KERNEL residual_sums residuals(const regression_data *data, double tau2,
+                                    const double *beta, double *stored) {
+  vec sum_w = splat(0), sum_w_r2 = sum_w, sum_w2_r2 = sum_w;
+  for (size_t i = 0; i < simd_padded(data->rows); i += SIMD_LANES) {
+    vec r = load(data->y + i);
+    for (int j = 0; j < data->columns; j++)
+      r -= beta[j] * load(data->x + (size_t)j * data->stride + i);
+    if (stored) store(stored + i, r);
+    const vec w = 1 / (load(data->v + i) + tau2), wr = w * r;
+    sum_w += w;
+    sum_w_r2 += wr * r;
+    sum_w2_r2 += wr * wr;
+  }
+  return (residual_sums){lane_sum(sum_w), lane_sum(sum_w_r2),
+                         lane_sum(sum_w2_r2)};
+}
+
+SIMD_KERNEL void mixture_densities(const double *residual, const double *v,
+                                   size_t n, const double *tau2, double *out) {
+  for (size_t i = 0; i < n; i += SIMD_LANES) {
+    const vec r2 = load(residual + i) * load(residual + i);
+    for (int part = 0; part < MIXTURE_PARTS; part++, out += SIMD_LANES) {
+      const vec w = 1 / (load(v + i) + tau2[part]);
+      vec shape;
+      if (part < MIXTURE_PARTS - 1) {
+        shape = vec_exp(vec_max(-0.5 * r2 * w, splat(-300)));
+      } else {
+        /* The tail's height at 0 and its decay, |r|^(-3/2). */
+        const vec root = vec_sqrt(1 + r2 * w);
+        shape = (4. / 7) / (root * vec_sqrt(root));
+      }
+      store(out, shape * vec_sqrt(w));
+    }
+  }
+}
+
+SIMD_KERNEL void mixture_counts(const double *densities, size_t n,
+                                const double *weights, double *counts) {
+  vec sums[MIXTURE_PARTS] = {{0}};
+  for (size_t i = 0; i < n; i += SIMD_LANES) {
+    const double *own = densities + i * MIXTURE_PARTS;
+    vec total = splat(0);
+#pragma GCC unroll 8
+    for (size_t part = 0; part < MIXTURE_PARTS; part++)
+      total += weights[part] * load(own + part * SIMD_LANES);
+    const vec inverse =
+        if_less(lane_numbers(), splat((double)(n - i)), 1 / total, splat(0));
+#pragma GCC unroll 8
+    for (size_t part = 0; part < MIXTURE_PARTS; part++)
+      sums[part] += inverse * load(own + part * SIMD_LANES);
+  }
+  for (int part = 0; part < MIXTURE_PARTS; part++)
+    counts[part] = weights[part] * lane_sum(sums[part]);
+}
+
+#endif

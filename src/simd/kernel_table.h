@@ -1,0 +1,18 @@
+/* Builds the kernel table for one instruction set. The including file defines
+ * SIMD_NAME, SIMD_TABLE, SIMD_LANES, SIMD_TARGET and, if it can, SIMD_SQRT. */
+#include "simd/fit_sums.h"
+#include "simd/ratio_terms.h"
+
+const simd_kernels SIMD_TABLE = {
+    .name = SIMD_NAME,
+    .grid_nodes = grid_nodes,
+    .finish_nodes = finish_nodes,
+    .ratio = ratio,
+    .variance = variance,
+    .digamma_gain = digamma_gain,
+    .gram = gram,
+    .residuals = residuals,
+    .dot = dot,
+    .mixture_densities = mixture_densities,
+    .mixture_counts = mixture_counts,
+};

@@ -1,0 +1,116 @@
+/* The vectorised loops. kernel_table.h gathers their one source, and each .c
+ * file here but dispatch.c compiles it for an instruction set.
+ *
+ * Unless a kernel says otherwise, lengths are multiples of SIMD_BLOCK. */
+#ifndef FABINT_KERNELS_H
+#define FABINT_KERNELS_H
+
+#include "numerics/chi_moment.h"
+#include "runtime/tasks.h"
+
+/* MinGW misaligns spilled AVX registers, so Windows keeps to the baseline. */
+#if defined(__x86_64__) && !defined(_WIN32)
+#define SIMD_HAS_X86_PATHS 1
+#else
+#define SIMD_HAS_X86_PATHS 0
+#endif
+
+enum { SIMD_BLOCK = 8, MAX_NODES = 2048, MIXTURE_PARTS = 8 };
+
+static inline size_t simd_padded(size_t n) {
+  return (n + SIMD_BLOCK - 1) / SIMD_BLOCK * SIMD_BLOCK;
+}
+
+/* A prior as nodes (weight, v, tau2), where v is the sampling variance of the
+ * estimate and tau2 the prior variance of the mean. The caller sets these
+ * three, and finish_nodes() the rest. */
+typedef struct {
+  int count;
+  double log_weight[MAX_NODES], v[MAX_NODES], tau2[MAX_NODES];
+  double inverse_sd[MAX_NODES]; /* 1 / sqrt(v + tau2) */
+  double c[MAX_NODES];          /* sqrt(v / (v + tau2)) */
+  double log_front[MAX_NODES];  /* log(weight c) */
+} node_list;
+
+/* An even grid in log v, weighted by an inverse-gamma prior with mode 0. */
+typedef struct {
+  double first, step;
+  int count;
+} log_grid;
+
+/* Where to evaluate the ratio: m = df + 1, u = T / sqrt(df + T^2), and delta is
+ * the prior mean less the hypothesised mean. */
+typedef struct {
+  double m, u, one_minus_u2, delta;
+  double distance_weight; /* 1/2, or 0 to omit the factor exp(-lambda^2 / 2) */
+  double accuracy;        /* minus the log of the relative error allowed */
+  const moment_series *series;
+} ratio_query;
+
+/* The sums are in units of exp(peak), the largest term. */
+typedef struct {
+  double peak, sum, u_slope, delta_slope;
+  double roughness; /* on a grid: accurate enough when below 2 pi^2 */
+} ratio_sums;
+
+typedef struct {
+  /* Node k's log term is at k + 1, with a guard at either end. */
+  double log_term[MAX_NODES + 2], u_slope[MAX_NODES], delta_slope[MAX_NODES];
+} ratio_terms;
+
+typedef struct {
+  double shape_top, shape_bottom, log_sum;
+} variance_sums;
+
+/* Independent y ~ N(x beta, v + tau2). Column j of x starts at x + j * stride.
+ * Rows of padding have v = PADDING_VARIANCE and zeros elsewhere. */
+typedef struct {
+  size_t rows, stride;
+  int columns;
+  double *x, *y, *v;
+} regression_data;
+
+#define PADDING_VARIANCE 1e300
+
+typedef struct {
+  double w, w_r2, w2_r2; /* w = 1 / (v + tau2), r the residual */
+} residual_sums;
+
+struct simd_kernels {
+  const char *name;
+  void (*grid_nodes)(node_list *nodes, log_grid grid, double shape,
+                     double tau2);
+  void (*finish_nodes)(node_list *nodes);
+  ratio_sums (*ratio)(const node_list *nodes, const ratio_query *query,
+                      ratio_terms *terms);
+
+  /* Sums of k b / (b + h), h / (b + h) and log(1 + h / b). */
+  variance_sums (*variance)(const double *k, const double *h, size_t n,
+                            double largest_h, double b);
+  /* The sum of count (digamma(a + k) - digamma(a)). */
+  double (*digamma_gain)(const double *k, const double *count, size_t n,
+                         double a);
+
+  /* Row i of gram, of length columns + 1, gets x_i' W x_j for j <= i and then,
+   * last, x_i' W y. */
+  void (*gram)(const regression_data *data, double tau2, double *gram);
+  /* Also stores the residuals, padding included, unless that is null. */
+  residual_sums (*residuals)(const regression_data *data, double tau2,
+                             const double *beta, double *stored);
+  double (*dot)(const double *a, const double *b, size_t any_length);
+
+  /* Densities of each residual under each part of a mixture whose last part is
+   * the heavy tail. They take MIXTURE_PARTS * n places. */
+  void (*mixture_densities)(const double *residual, const double *v, size_t n,
+                            const double *tau2, double *densities);
+  /* The expected number of residuals from each part. */
+  void (*mixture_counts)(const double *densities, size_t any_length,
+                         const double *weights, double *counts);
+};
+
+/* The paths that this processor can run, slowest first; null past the last. */
+const simd_kernels *simd_path(int index);
+
+extern const simd_kernels simd_baseline, simd_avx2, simd_avx512;
+
+#endif

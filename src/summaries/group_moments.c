@@ -1,0 +1,79 @@
+/* Two passes over the rows: the first finds each mean, and the second sums
+ * squares about it. */
+#include "summaries/group_moments.h"
+#include "numerics/clamp.h"
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { ROWS_PER_SLICE = 1 << 20, LOOK_AHEAD = 24 };
+
+/* Sums run from the group's first value, so a large offset costs no digits, and
+ * squares in units of its range, so they neither overflow nor vanish. */
+typedef struct {
+  double origin, range, sum, size;
+} running_group;
+
+typedef struct {
+  const grouped_rows *rows;
+  group_summaries out;
+} summary_job;
+
+static running_group *group_of(const grouped_rows *rows, running_group *totals,
+                               size_t row) {
+  const int code = rows->group[row];
+  return code > 0 && (size_t)code <= rows->groups ? totals + code - 1 : NULL;
+}
+
+static bool add_rows(const worker *self, const grouped_rows *rows,
+                     running_group *totals, bool squares) {
+  for (size_t row = 0; row < rows->count; row++) {
+    if (row % ROWS_PER_SLICE == ROWS_PER_SLICE - 1 && worker_stopped(self))
+      return false;
+    if (row + LOOK_AHEAD < rows->count)
+      __builtin_prefetch(group_of(rows, totals, row + LOOK_AHEAD));
+    running_group *total = group_of(rows, totals, row);
+    const double value = rows->value[row];
+    if (!total || isnan(value)) continue;
+    if (squares) {
+      const double scaled = (value - total->origin) / total->range;
+      total->sum += scaled * scaled;
+    } else {
+      if (total->size++ == 0) total->origin = value;
+      total->sum += value - total->origin;
+      total->range = larger(total->range, fabs(value - total->origin));
+    }
+  }
+  return true;
+}
+
+static void summarise(const worker *self, int task, void *context) {
+  (void)task;
+  const summary_job *job = context;
+  const size_t groups = job->rows->groups;
+  running_group *totals = self->scratch;
+  memset(totals, 0, groups * sizeof *totals);
+  if (!add_rows(self, job->rows, totals, false)) return;
+  for (size_t i = 0; i < groups; i++) {
+    running_group *total = totals + i;
+    job->out.size[i] = (int)total->size;
+    job->out.mean[i] = total->origin += total->sum / total->size;
+    total->sum = 0;
+  }
+  if (!add_rows(self, job->rows, totals, true)) return;
+  for (size_t i = 0; i < groups; i++) {
+    const running_group *total = totals + i;
+    const bool varies = total->range > 2 * DBL_EPSILON * fabs(total->origin);
+    const double sd =
+        varies ? total->range * sqrt(total->sum / (total->size - 1)) : 0;
+    job->out.sd[i] = total->size > 1 ? sd : NAN;
+  }
+}
+
+bool summarise_groups(const engine *settings, const grouped_rows *rows,
+                      group_summaries out) {
+  summary_job job = {rows, out};
+  return run_tasks(
+      settings,
+      (task_list){1, rows->groups * sizeof(running_group), summarise, &job});
+}

@@ -1,0 +1,23 @@
+/* From rows to each group's size, mean and standard deviation. */
+#ifndef FABINT_GROUP_MOMENTS_H
+#define FABINT_GROUP_MOMENTS_H
+
+#include "runtime/tasks.h"
+
+typedef struct {
+  size_t count, groups;
+  const double *value; /* a row with NaN here is skipped */
+  const int *group;    /* from 1; a row with any other code is skipped */
+} grouped_rows;
+
+/* The sd is NaN for a single value, and 0 for values equal up to rounding. */
+typedef struct {
+  int *size;
+  double *mean, *sd;
+} group_summaries;
+
+/* Returns false if memory ran out. */
+bool summarise_groups(const engine *settings, const grouped_rows *rows,
+                      group_summaries out);
+
+#endif

@@ -1,0 +1,58 @@
+saved <- function(name) {
+  readRDS(test_path("fixtures", paste0("format-1-", name, ".rds")))
+}
+
+# A printed decimal can sit on a tie, which the last bit then decides.
+summary_words <- function(fit) {
+  gsub("[0-9]+[.][0-9]+", "#", printed(summary(fit)))
+}
+
+test_that("saved fits open whole, and give what a new fit gives", {
+  homes <- droplevels(radon[as.integer(radon$county) %in% 38:46, ])
+  fresh <- list(
+    separate = fab(radon ~ county, homes),
+    common = fab(radon ~ county, homes, 0.9, "common", "robust", ~uranium, folds = 3),
+    known = fab_estimates(c(a = 28, b = 8, c = -3, d = 7, e = 40), c(15, 10, 16, 11, 9)),
+    regression = fab(lm(count ~ spray, InsectSprays))
+  )
+  for (name in names(fresh)) {
+    old <- saved(name)
+    new <- fresh[[name]]
+    expect_equal(as.data.frame(old), as.data.frame(new), tolerance = 1e-7)
+    for (method in c("fab", "standard", "bayes")) {
+      expect_near(
+        confint(old, level = 0.8, method = method), confint(new, level = 0.8, method = method), 1e-6
+      )
+    }
+    expect_near(fab_pvalues(old, 1), fab_pvalues(new, 1), 1e-7)
+    expect_equal(summary(old)$widths, summary(new)$widths, tolerance = 1e-7)
+    expect_identical(summary_words(old), summary_words(new))
+    expect_identical(nobs(old), nobs(new))
+    expect_silent(on_blank_device(plot(old)))
+    if (name != "regression") {
+      expect_equal(fab_simulate(old, 5, 1), fab_simulate(new, 5, 1), tolerance = 1e-6)
+    }
+  }
+})
+
+test_that("a fit of format 1 keeps its spending rule", {
+  expect_identical(unique(check_fit(saved("separate"))$procedure$spending), spendings[["t"]])
+  for (name in c("common", "known", "regression")) {
+    procedure <- check_fit(saved(name))$procedure
+    expect_identical(unique(procedure$spending), spendings[["z"]])
+    expect_identical(unique(procedure$nu0), Inf)
+  }
+})
+
+test_that("a saved simulation opens whole", {
+  study <- saved("simulation")
+  expect_identical(nrow(as.data.frame(study)), 27L)
+  expect_match(printed(study), "20 simulated data sets")
+  expect_silent(on_blank_device(plot(study)))
+})
+
+test_that("a fit from a later format is refused", {
+  fit <- saved("known")
+  fit$format <- 99L
+  expect_refusal(confint(fit), "newer fabint")
+})
