@@ -45,7 +45,7 @@ multifabCI <- function(y, g, alpha = 0.05) {
 #' @export
 multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
   groups <- summarise_vectors(y, g)
-  prop <- check_numbers(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
+  prop <- check_pure(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
   scheme <- new_scheme(groups, pool_size = pool_size_for(length(groups$n), prop))
   interval_matrix(groups, scheme, check_alpha(alpha))
 }

@@ -45,9 +45,10 @@
 #' fabtwzCI(y, s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
 #' @export
 fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
+  measure <- measure_of(check_given(y, "y"))
   given <- list(
-    y = check_numbers(y, "y"), mu = check_numbers(mu, "mu"),
-    t2 = check_prior_variance(t2, "t2"), s2 = check_positive(s2, "s2"),
+    y = check_numbers(y, "y"), mu = check_location(mu, "mu", measure),
+    t2 = check_prior_variance(t2, "t2", measure), s2 = check_variance(s2, "s2", measure),
     alpha = check_alpha(alpha, single = FALSE)
   )
   rows <- common_length(given)
@@ -65,7 +66,7 @@ fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
 #' @export
 fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   sample <- summarise_sample(y)
-  psi <- check_t_prior(psi)
+  psi <- check_t_prior(psi, measure_of(y))
   alpha <- check_alpha(alpha)
   n <- sample$n
   if (n < 2) {
@@ -88,10 +89,11 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
 #' @export
 fabtzCI <- function(y, s, dof, alpha = 0.05,
                     psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
-  prior <- check_z_prior(psi)
+  measure <- measure_of(check_given(y, "y"))
+  prior <- check_z_prior(psi, measure)
+  y <- check_numbers(y, "y", single = TRUE)
   procedure <- new_procedure(
-    check_numbers(y, "y", single = TRUE),
-    check_standard_error(s, "s"), check_df(dof, "dof", single = TRUE),
+    y, check_standard_error(s, "s", measure, y), check_df(dof, "dof", single = TRUE),
     prior$centre, prior$spread, prior$noise
   )
   value_or_stop(procedure_intervals(procedure, check_alpha(alpha)))
@@ -101,11 +103,14 @@ fabtzCI <- function(y, s, dof, alpha = 0.05,
 #' @export
 fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   sample <- summarise_sample(y)
+  measure <- measure_of(y)
+  s2 <- check_variance(s2, "s2", measure, single = TRUE)
+  refuse_noise(sqrt(s2), "s2", sample$mean)
   procedure <- new_procedure(
-    sample$mean, sqrt(check_positive(s2, "s2", single = TRUE) / sample$n),
-    check_df(df, "df", single = TRUE), check_numbers(muw, "muw", single = TRUE),
-    sqrt(check_prior_variance(t2w, "t2w", single = TRUE)),
-    sqrt(check_positive(s2w, "s2w", single = TRUE) / sample$n)
+    sample$mean, sqrt(s2 / sample$n),
+    check_df(df, "df", single = TRUE), check_location(muw, "muw", measure, single = TRUE),
+    sqrt(check_prior_variance(t2w, "t2w", measure, single = TRUE)),
+    sqrt(check_variance(s2w, "s2w", measure, single = TRUE) / sample$n)
   )
   alpha <- check_alpha(alpha)
   if (sample$n == 0) {
@@ -115,14 +120,24 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
 }
 
 #' @param psi Any object; should be c(mu, t2, s20, nu0).
+#' @param measure The measure of the data.
 #' @noRd
-check_t_prior <- function(psi) {
+check_t_prior <- function(psi, measure) {
   lower <- c(-largest_value, 0, 1e-300, smallest_nu0)
   upper <- c(largest_value, Inf, 1e300, Inf)
-  if (is.list(psi)) psi <- unlist(psi)
+  if (is.list(psi) && !any(vapply(psi, is.object, TRUE))) psi <- unlist(psi)
   fields <- c("mu", "t2", "s20", "nu0")
   if (!is.null(names(psi)) && setequal(names(psi), fields)) psi <- psi[fields]
-  psi <- plain_numbers(psi, "psi")
+  check_each <- function(psi) {
+    c(
+      check_location(psi[[1]], "psi[1] (mu)", measure, TRUE),
+      check_prior_variance(psi[[2]], "psi[2] (t2)", measure, TRUE),
+      check_variance(psi[[3]], "psi[3] (s20)", measure, TRUE),
+      check_nu0(psi[[4]], "psi[4] (nu0)", TRUE)
+    )
+  }
+  if (is.list(psi) && length(psi) == 4) psi <- check_each(psi)
+  psi <- plain_numbers(without_measure(psi, "psi"), "psi")
   if (length(psi) != 4) {
     fab_stop(
       "`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), "."
@@ -130,24 +145,22 @@ check_t_prior <- function(psi) {
   }
   # One comparison passes the usual case; the slower checks word the refusal.
   if (anyNA(psi) || any(psi < lower | psi > upper)) {
-    check_numbers(psi[1], "psi[1] (mu)")
-    check_prior_variance(psi[2], "psi[2] (t2)")
-    check_positive(psi[3], "psi[3] (s20)")
-    check_nu0(psi[4], "psi[4] (nu0)")
+    check_each(psi)
   }
   psi
 }
 
 #' @param psi Any object; should hold mu, tau2 and sigma2.
+#' @param measure The measure of the data.
 #' @noRd
-check_z_prior <- function(psi) {
+check_z_prior <- function(psi, measure) {
   if (!is.vector(check_given(psi, "psi")) ||
     !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
     fab_stop("`psi` must be a list with the names mu, tau2 and sigma2.")
   }
   list(
-    centre = check_numbers(psi[["mu"]], "psi$mu", single = TRUE),
-    spread = sqrt(check_prior_variance(psi[["tau2"]], "psi$tau2", TRUE)),
-    noise = sqrt(check_positive(psi[["sigma2"]], "psi$sigma2", TRUE))
+    centre = check_location(psi[["mu"]], "psi$mu", measure, single = TRUE),
+    spread = sqrt(check_prior_variance(psi[["tau2"]], "psi$tau2", measure, TRUE)),
+    noise = sqrt(check_variance(psi[["sigma2"]], "psi$sigma2", measure, TRUE))
   )
 }

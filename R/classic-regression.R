@@ -102,7 +102,12 @@ ebayes_est <- function(y, X, emu = FALSE,
 #' @param x Any object; should be a numeric matrix.
 #' @noRd
 check_matrix <- function(x) {
-  if (is.data.frame(check_given(x, "X")) || is.vector(x, "numeric")) x <- as.matrix(x)
+  check_row_count(NROW(check_given(x, "X")), "X")
+  if (is.data.frame(x) && length(x) > 0) {
+    x <- as.matrix(do.call(data.frame, c(Map(plain_columns, x, names(x)), check.names = FALSE)))
+  } else if (is.atomic(x) && (is.numeric(x) || !is.null(measure_of(x))) && length(dim(x)) < 3) {
+    x <- as.matrix(plain_columns(x, "X"))
+  }
   if (!is.matrix(x) || !is.numeric(x) && !is.logical(x) || length(x) == 0) {
     fab_stop("`X` must be a numeric matrix with rows and columns, not ", described(x), ".")
   }
@@ -112,6 +117,21 @@ check_matrix <- function(x) {
   }
   values <- check_numbers(as.vector(x), "X")
   matrix(values, nrow(x), dimnames = list(NULL, colnames(x)))
+}
+
+#' @param x Any object; should be a vector or matrix of numbers.
+#' @param name String: what to call it.
+#' @noRd
+plain_columns <- function(x, name) {
+  if (!is.matrix(x)) {
+    return(plain_numbers(x, name))
+  }
+  if (!is.object(x)) {
+    return(x)
+  }
+  values <- x
+  dim(values) <- NULL
+  matrix(plain_numbers(values, name), nrow(x), dimnames = dimnames(x))
 }
 
 #' @param y Any object; should be the response.

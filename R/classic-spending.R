@@ -25,7 +25,7 @@
 #' pppaccept(c(0.5, best, 1), 1, 0, 1, 1, 2, n = 5, alpha = 0.05)
 #' @export
 sfabz <- function(theta, psi, alpha = 0.05) {
-  prior <- check_z_prior(psi)
+  prior <- check_z_prior(psi, measure_of(check_given(theta, "theta")))
   procedure <- new_procedure(
     check_numbers(theta, "theta"), prior$noise, Inf,
     prior$centre, prior$spread, prior$noise
@@ -44,7 +44,7 @@ wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
 #' @export
 pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
   procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
-  procedure$w <- check_numbers(w, "w", 0, 1, "from 0 to 1")
+  procedure$w <- check_pure(w, "w", 0, 1, "from 0 to 1")
   procedure$rows <- common_length(list(w = procedure$w, theta = procedure$estimate))
   procedure$argument <- check_alpha(alpha)
   value_or_stop(with_progress(.Call(C_acceptance, procedure, engine_control("Integrating"))))
@@ -55,11 +55,12 @@ pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
 #' @noRd
 t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
   n <- check_whole(n, "n", 2)
-  noise <- sqrt(check_positive(s20, "s20", single = TRUE) / n)
+  measure <- measure_of(check_given(theta, "theta"))
+  noise <- sqrt(check_variance(s20, "s20", measure, single = TRUE) / n)
   new_procedure(
     check_numbers(theta, "theta"), noise, n - 1,
-    check_numbers(mu, "mu", single = TRUE),
-    sqrt(check_prior_variance(t2, "t2", single = TRUE)), noise,
+    check_location(mu, "mu", measure, single = TRUE),
+    sqrt(check_prior_variance(t2, "t2", measure, single = TRUE)), noise,
     check_nu0(nu0, "nu0", single = TRUE), spendings[["t"]]
   )
 }

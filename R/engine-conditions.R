@@ -64,3 +64,12 @@ described <- function(x) {
     paste0("an object of class ", class(x)[1], " and length ", length(x))
   }
 }
+
+#' @param package String: a suggested package.
+#' @param subject String: what needs it.
+#' @noRd
+need_package <- function(package, subject) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    fab_stop(subject, " needs the package ", package, ". Install it.")
+  }
+}

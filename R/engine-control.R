@@ -18,7 +18,8 @@ progress_delay <- 2
 #' @param stage NULL, or a string that names the work on the progress bar.
 #' @noRd
 engine_control <- function(stage = NULL) {
-  threads <- getOption("fabint.threads", 2)
+  threads <- getOption("fabint.threads")
+  if (is.null(threads)) threads <- default_threads()
   if (!identical(threads, runtime$checked_threads)) {
     runtime$threads <- check_whole(threads, "options(fabint.threads)", 1)
     runtime$checked_threads <- threads
@@ -30,6 +31,14 @@ engine_control <- function(stage = NULL) {
     },
     out_of_memory = stop_out_of_memory
   )
+}
+
+#' Two, as CRAN asks, or fewer if OpenMP's variables say so.
+#' @noRd
+default_threads <- function() {
+  asked <- Sys.getenv(c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT"), names = FALSE)
+  # The first may be a list, with a number for each level of nesting.
+  if (any(nzchar(asked)) && any(grepl("^ *0*1 *(,|$)", asked))) 1 else 2
 }
 
 #' @noRd

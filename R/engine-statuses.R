@@ -1,12 +1,5 @@
-# What happened to each row, in words. The first eight statuses are the engine's,
-# as listed in src/runtime/status.h.
-
-statuses <- c(
-  ok = 0L, too_few = 1L, not_estimable = 2L, prior_failed = 3L,
-  no_convergence = 4L, out_of_range = 5L, no_pooled_variance = 6L,
-  no_prior_variance = 7L, single = 8L, constant = 9L, unusable_se = 10L,
-  aliased = 11L, too_few_df = 12L, no_df = 13L, exact_fit = 14L
-)
+# What happened to each row, in words. A status is a place in `notes`, from 0. The
+# first eight are the engine's, as listed in src/runtime/status.h.
 
 notes <- c(
   ok = NA,
@@ -23,8 +16,11 @@ notes <- c(
   aliased = "aliased with other coefficients; infinite interval",
   too_few_df = "too few residual degrees of freedom; standard interval",
   no_df = "no residual degrees of freedom; infinite interval",
-  exact_fit = "the model fits exactly, so no variance; infinite interval"
+  exact_fit = "the model fits exactly, so no variance; infinite interval",
+  separated = "no finite estimate (separation); for counts use fab(y ~ group, family = )"
 )
+
+statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))
 
 # These also raise a warning, which ends with the advice.
 advice <- c(

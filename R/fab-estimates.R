@@ -12,9 +12,10 @@
 #'   of freedom, and are treated as exchangeable.
 #' * With neither, the standard errors are known.
 #'
-#' Any other row whose `se` is zero, infinite or missing, or whose `n` or `df` is
-#' missing, gets an infinite interval and a warning, and stays out of the other
-#' priors. Rows with a missing estimate or group are dropped, and `print()` says
+#' Any other row whose `se` is zero (to rounding error), infinite or missing, or whose
+#' `n` or `df` is zero or missing, gets an infinite interval and a warning, and stays out of
+#' the other priors.
+#' Rows with a missing estimate or group are dropped, and `print()` says
 #' how many.
 #'
 #' @section Assumptions:
@@ -63,7 +64,9 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
     estimate = substitute(estimate), se = substitute(se), n = substitute(n),
     df = substitute(df), group = substitute(group)
   )
-  columns <- find_arguments(written, check_data(data), environment(), parent.frame())
+  check_data(data)
+  columns <- sapply(names(written), find_argument, data, environment(), simplify = FALSE)
+  warn_ignored_grouping(data, all.vars(written$group), "`group` with %s in it")
   groups <- summarise_estimates(columns, data)
   known <- all(is.infinite(groups$df))
   design <- if (!is.null(covariates)) {
@@ -78,7 +81,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
     call = stored_call(match.call(), "fab_estimates"),
     variance = if (known) "known" else "separate", prior = prior,
     response = argument_name(written$estimate, "estimate"),
-    by = argument_name(written$group, "group"),
+    measure = measure_of(columns$estimate), by = argument_name(written$group, "group"),
     covariates = covariates_text(covariates), exact = TRUE,
     nobs = if (is.null(columns$n)) length(groups$n) else sum(groups$n, na.rm = TRUE),
     dropped = length(columns$estimate) - length(groups$n)
@@ -101,21 +104,6 @@ warn_sorted_rows <- function(groups) {
       "on its own estimate and coverage is not exact. Give `group`, or use folds = Inf."
     )
   }
-}
-
-#' An argument that names no column of `data` is evaluated the ordinary way, so
-#' that it also works when passed on from another function.
-#' @param written Named list of unevaluated arguments.
-#' @param data NULL or a list.
-#' @param own,caller Environments: the function's and its caller's.
-#' @noRd
-find_arguments <- function(written, data, own, caller) {
-  Map(function(expression, name) {
-    if (any(all.vars(expression) %in% names(data))) {
-      return(find_column(expression, data, caller))
-    }
-    find_column(expression, data, caller, get(name, own))
-  }, written, names(written))
 }
 
 #' @param expression An unevaluated argument.

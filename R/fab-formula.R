@@ -107,10 +107,12 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
     )
   }
   check_data(data)
-  input <- read_rows(formula, data, substitute(subset), na.action)
+  chosen <- find_argument("subset", data, environment(), environment(formula))
+  input <- read_rows(formula, data, chosen, na.action)
   with_progress({
     kind <- mean_kind()
     groups <- kind$summarise(input)
+    warn_continuous_groups(input$columns, groups$n)
     design <- if (!is.null(covariates)) {
       terms <- covariate_terms(covariates, data, own_column(formula[[2]]))
       prior_design(terms, data, groups, place_of_rows(input, groups))
@@ -118,7 +120,7 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
     pool_size <- if (about$variance == "common") pool_size_for(length(groups$n))
     scheme <- new_scheme(groups, about$prior == "robust", design, folds, pool_size)
     new_fab(kind, groups, scheme, level, c(about, list(
-      response = input$names[1], by = input$names[2],
+      response = input$names[1], by = input$names[2], measure = input$measure,
       covariates = covariates_text(covariates), exact = TRUE,
       nobs = sum(groups$n), dropped = input$offered - sum(groups$n),
       emptied = length(groups$listed) - length(groups$n)

@@ -14,8 +14,8 @@
 #' @section Assumptions:
 #' For a linear model, coverage is exact if the errors are independent and normal
 #' with one variance, after any weights. For other generalised linear models it
-#' is approximate, as that of [stats::confint.default()] is, and fails for a
-#' coefficient that separation has made huge.
+#' is approximate, as that of [stats::confint.default()] is. A coefficient with no
+#' finite estimate (separation) gets a note, and stays out of the other priors.
 #'
 #' Every fourth residual degree of freedom estimates the variance for the priors,
 #' and the rest scale the intervals. That split follows the order of the rows,
@@ -30,7 +30,7 @@
 #'   `MASS::glm.nb()`. Other subclasses, such as `mlm`, `rlm` and `gam`, are
 #'   refused: their coefficients or covariance mean something else.
 #' @param parm A character vector of coefficient names or model terms, a numeric
-#'   vector of positions, or a logical vector. The default is all but the
+#'   vector of positions in `coef()`, or a logical vector. The default is all but the
 #'   intercept. At most 10,000 may be chosen; time grows with the cube of their number.
 #' @param covariates `NULL`, or a one-sided formula for the prior mean, whose
 #'   variables have a value for each chosen coefficient, in order. The default is
@@ -57,9 +57,10 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, .
   check_model(check_given(object, "object"))
   chosen <- choose_coefficients(object, if (!missing(parm)) parm)
   labels <- names(object$coefficients)[chosen]
-  known <- has_fixed_dispersion(object)
-  parts <- with_progress(regression_parts(object, chosen, known))
-  kept <- !is.na(parts$unit_se)
+  dispersion <- fixed_dispersion(object)
+  parts <- with_progress(regression_parts(object, chosen, dispersion))
+  parts <- set_aside(parts, separated_coefficients(object, chosen, parts$unit_se))
+  kept <- parts$informs
   design <- constant_design(sum(kept))
   if (!is.null(covariates) && any(kept)) {
     terms <- covariate_terms(covariates, check_data(data), character())
@@ -75,7 +76,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, .
     list(design = design$design, pivot_df = pivot_df), level,
     list(
       call = stored_call(match.call(), "fab"),
-      variance = if (known) "fixed" else "residual", prior = "normal",
+      variance = if (is.null(dispersion)) "residual" else "fixed", prior = "normal",
       response = short_text(object$terms[[2]]), by = "coefficient",
       covariates = covariates_text(covariates), exact = is_linear_model(object),
       nobs = stats::nobs(object), dropped = length(object$na.action)
@@ -100,6 +101,17 @@ check_model <- function(model) {
   if (!has_decomposition(model)) {
     fab_stop("The model lacks its QR decomposition. Refit with `qr = TRUE`.")
   }
+  misread <- function(x) {
+    inherits(x, c("integer64", "Period")) ||
+      inherits(x, "haven_labelled") && anyNA(unclass(without_missing_codes(x)))
+  }
+  misread <- names(Filter(misread, model$model))
+  if (length(misread) > 0) {
+    fab_stop(
+      "The model was fitted to the storage of `", misread[1], "`, not to its values. ",
+      "Convert it with as.numeric() or haven::zap_missing(), and refit."
+    )
+  }
   if (isFALSE(model$converged)) {
     fab_stop("The model did not converge. Refit it, with a larger `maxit` or fewer terms.")
   }
@@ -115,9 +127,15 @@ has_decomposition <- function(model) {
 }
 
 #' @param model A fit from lm() or glm().
+#' @return The dispersion, or NULL if it is estimated.
 #' @noRd
-has_fixed_dispersion <- function(model) {
-  inherits(model, "negbin") || isTRUE(model$family$family %in% c("poisson", "binomial"))
+fixed_dispersion <- function(model) {
+  fixed <- model$family$dispersion
+  if (length(fixed) == 1 && !is.na(fixed)) {
+    return(check_variance(fixed, "family$dispersion", NULL))
+  }
+  by_name <- is.null(fixed) && isTRUE(model$family$family %in% c("poisson", "binomial"))
+  if (inherits(model, "negbin") || by_name) 1
 }
 
 #' @param model A fit from lm() or glm().
@@ -135,10 +153,10 @@ choose_coefficients <- function(model, parm) {
   labels <- names(model$coefficients)
   terms <- attr(model$terms, "term.labels")
   by_term <- function(name) {
-    if (name %in% labels && !name %in% terms) {
-      return(which(labels == name))
+    if (unquoted(name) %in% unquoted(labels) && !unquoted(name) %in% unquoted(terms)) {
+      return(which(unquoted(labels) == unquoted(name)))
     }
-    unordered <- function(text) lapply(strsplit(utf8_text(text), ":", fixed = TRUE), sort)
+    unordered <- function(text) lapply(strsplit(unquoted(text), ":", fixed = TRUE), sort)
     term <- match(unordered(name), unordered(terms))
     if (is.na(term)) {
       fab_stop(
@@ -152,8 +170,13 @@ choose_coefficients <- function(model, parm) {
     which(labels != "(Intercept)")
   } else if (is.character(parm)) {
     unlist(lapply(parm, by_term))
-  } else {
+  } else if (is.factor(parm) || is.logical(parm) && length(parm) == length(labels)) {
     choose_rows(parm, labels)
+  } else {
+    # coef() of an aov() fit leaves out the aliased coefficients.
+    seen <- match(names(stats::coef(model)), labels)
+    if (length(seen) == length(labels)) seen <- seq_along(labels)
+    seen[choose_rows(parm, labels[seen])]
   })
   if (length(chosen) == 0) {
     fab_stop("No coefficient is chosen. The default `parm` leaves out the intercept.")
@@ -171,4 +194,39 @@ coefficient_terms <- function(model) {
   }
   columns <- explain_failure(stats::model.matrix(model), "Cannot find the terms of `parm`")
   attr(columns, "assign")
+}
+
+#' Names without the backticks that R puts round those with spaces.
+#' @param text Character vector.
+#' @noRd
+unquoted <- function(text) {
+  gsub("`", "", utf8_text(text), fixed = TRUE)
+}
+
+#' Which coefficients of a glm have no finite estimate. Their rows lie on the edge of
+#' the response's range, and one more step of the fit would still move them by their
+#' whole residual. A coefficient is lost if its variance comes from such rows.
+#' @param model A fit from lm() or glm().
+#' @param chosen Integer vector: the coefficients of interest.
+#' @param unit_se Double vector: their standard errors for a unit dispersion.
+#' @noRd
+separated_coefficients <- function(model, chosen, unit_se) {
+  none <- logical(length(chosen))
+  if (is_linear_model(model) || is.null(model$fitted.values)) {
+    return(none)
+  }
+  used <- model$weights > 0
+  root_weight <- sqrt(model$weights[used])
+  residual <- model$residuals[used]
+  response <- (model$fitted.values + model$residuals * model$family$mu.eta(model$linear.predictors))
+  on_edge <- pmin(abs(response), abs(response - 1))[used] < 1e-8 & abs(residual) > 0.05
+  if (length(residual) != nrow(model$qr$qr) || !any(on_edge)) {
+    return(none)
+  }
+  step <- qr.fitted(model$qr, root_weight * residual) / root_weight
+  running <- on_edge & step / residual > 0.5
+  # Two uneven probes of those rows, so that their effects cannot cancel in both.
+  probes <- running * sign(residual) * (1 + outer(seq_along(running), sqrt(2:3)) %% 1)
+  reach <- abs(qr.coef(model$qr, probes))[chosen, , drop = FALSE] / unit_se
+  rowSums(reach > 0.05, na.rm = TRUE) > 0
 }

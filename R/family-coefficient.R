@@ -33,22 +33,25 @@ check_coefficient_count <- function(count) {
 #' A regression as the engine sees it.
 #' @param model A list with `coefficients`, `effects` and `qr`, as from lm.fit().
 #' @param chosen Integer vector: the coefficients of interest.
-#' @param known Logical: is the dispersion fixed at 1?
+#' @param dispersion NULL, or a number if the error variance is known.
 #' @return A list of the chosen coefficients' `estimate` and `unit_se`, the
 #'   `root` of the covariance of those that are not aliased (both for a unit
 #'   variance), and the `residuals`: independent normal effects, one for each
-#'   residual degree of freedom, or NULL if `known`.
+#'   residual degree of freedom, or NULL if the variance is known. `informs` marks the
+#'   coefficients in `root`.
 #' @noRd
-regression_parts <- function(model, chosen, known = FALSE) {
+regression_parts <- function(model, chosen, dispersion = NULL) {
+  known <- !is.null(dispersion)
   rank <- model$qr$rank
   places <- match(chosen, model$qr$pivot[seq_len(rank)])
   kept <- !is.na(places)
   root <- .Call(C_covariance_root, model$qr, places[kept], engine_control("Standard errors"))
+  if (known) root$se <- root$se * sqrt(dispersion)
   unit_se <- rep(NA_real_, length(chosen))
   unit_se[kept] <- root$se
   effects <- as.vector(unclass(model$effects))
   parts <- list(
-    estimate = unname(model$coefficients[chosen]), unit_se = unit_se, root = root,
+    estimate = unname(model$coefficients[chosen]), unit_se = unit_se, root = root, informs = kept,
     residuals = if (!known) effects[seq_along(effects) > rank]
   )
   values <- c(parts$estimate[kept], unit_se[kept], effects)
@@ -59,6 +62,22 @@ regression_parts <- function(model, chosen, known = FALSE) {
   rounding <- 4 * .Machine$double.eps * sqrt(length(effects)) * vector_length(effects)
   if (!known && vector_length(parts$residuals) < rounding) {
     parts$residuals[] <- 0
+  }
+  parts
+}
+
+#' Keeps some coefficients out of every prior.
+#' @param parts The result of regression_parts().
+#' @param rows Logical vector.
+#' @noRd
+set_aside <- function(parts, rows) {
+  if (any(rows)) {
+    stay <- !rows[parts$informs]
+    root <- parts$root
+    parts$root <- list(
+      place = root$place[stay], se = root$se[stay], direction = root$direction[, stay, drop = FALSE]
+    )
+    parts$informs <- parts$informs & !rows
   }
   parts
 }
@@ -107,14 +126,14 @@ coefficient_pivot <- function(parts) {
 #' @param prior_sd Positive number: the residual standard deviation for the prior.
 #' @noRd
 coefficient_priors <- function(parts, design, prior_sd) {
-  unit <- max(parts$unit_se, na.rm = TRUE)
+  unit <- max(parts$root$se)
   parts$root$se <- parts$root$se / unit
   axes <- .Call(C_covariance_axes, parts$root, engine_control("Covariance"))
   if (is.null(axes)) {
     fab_stop("The coefficients' covariance could not be decomposed. Standardise the predictors.")
   }
   table <- c(axes, list(
-    estimate = parts$estimate[!is.na(parts$unit_se)] / unit / prior_sd,
+    estimate = parts$estimate[parts$informs] / unit / prior_sd,
     design = design, rotated_design = crossprod(axes$eigenvectors, design)
   ))
   priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
@@ -130,7 +149,7 @@ coefficient_priors <- function(parts, design, prior_sd) {
 #' @noRd
 coefficient_procedure <- function(parts, scheme) {
   count <- length(parts$estimate)
-  kept <- !is.na(parts$unit_se)
+  kept <- parts$informs
   split <- split_residuals(parts$residuals, scheme$pivot_df)
   procedure <- new_procedure(
     parts$estimate, split$pivot$sd * parts$unit_se, rep(split$pivot$df, count),
@@ -157,6 +176,7 @@ explain_coefficients <- function(found, groups, scheme) {
   status <- found$status
   status[which(found$procedure$se == 0)] <- statuses[["exact_fit"]]
   status[found$procedure$df == 0] <- statuses[["no_df"]]
+  status[!groups$informs] <- statuses[["separated"]]
   status[is.na(groups$unit_se)] <- statuses[["aliased"]]
   status
 }

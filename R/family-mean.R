@@ -5,7 +5,7 @@ mean_kind <- function() {
   t_kind(
     standard_pivot,
     name = "mean", kept = c("estimate", "se", "df", "size", "informs"),
-    summarise = function(input) summarise_rows(input$response, input$grouping),
+    summarise = function(input) summarise_rows(input$response, input$grouping, input$operands),
     prior = group_procedure, explain = explain_means,
     bayes = function(groups, scheme, procedure, tail) {
       scheme$robust <- FALSE

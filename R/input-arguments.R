@@ -43,7 +43,7 @@ check_numbers <- function(x, name, lower = -largest_value,
                           upper = largest_value,
                           rule = "finite, and at most 1e150 in size",
                           single = FALSE) {
-  if (missing(x) || !is.double(x) || !is.null(attributes(x))) {
+  if (missing(x) || !is.double(x) || !is.null(attributes(x)) || length(x) > most_rows) {
     x <- plain_numbers(check_given(x, name), name)
   }
   if (length(x) == 0 || single && length(x) > 1) {
@@ -63,34 +63,42 @@ check_numbers <- function(x, name, lower = -largest_value,
 }
 
 #' @param x,name,single As in check_numbers().
+#' @param measure The measure of the data, whose square `x` must be in.
 #' @noRd
-check_positive <- function(x, name, single = FALSE) {
+check_variance <- function(x, name, measure, single = FALSE) {
+  x <- in_measure(x, name, measure, 2)
   check_numbers(x, name, 1e-300, 1e300, "from 1e-300 to 1e300", single)
 }
 
-#' @param x,name,single As in check_numbers().
+#' @param x,name,measure,single As in check_variance().
 #' @noRd
-check_prior_variance <- function(x, name, single = FALSE) {
-  check_numbers(x, name, 0, Inf, "a variance from 0 to Inf", single)
+check_prior_variance <- function(x, name, measure, single = FALSE) {
+  check_numbers(in_measure(x, name, measure, 2), name, 0, Inf, "a variance from 0 to Inf", single)
+}
+
+#' @param x,name,... As in check_numbers(), for numbers that have no unit.
+#' @noRd
+check_pure <- function(x, name, ...) {
+  check_numbers(without_measure(x, name), name, ...)
 }
 
 #' @param x,name,single As in check_numbers().
 #' @noRd
 check_df <- function(x, name, single = FALSE) {
-  check_numbers(x, name, smallest_df, Inf, "at least 0.1", single)
+  check_pure(x, name, smallest_df, Inf, "at least 0.1", single)
 }
 
 #' @param x,name,single As in check_numbers().
 #' @noRd
 check_nu0 <- function(x, name, single = FALSE) {
-  check_numbers(x, name, smallest_nu0, Inf, "at least 1e-4", single)
+  check_pure(x, name, smallest_nu0, Inf, "at least 1e-4", single)
 }
 
 #' @param x,name,lower,upper As in check_numbers().
 #' @noRd
 check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
   rule <- paste("a whole number from", lower, "to", upper)
-  x <- check_numbers(x, name, lower, upper, rule, single = TRUE)
+  x <- check_pure(x, name, lower, upper, rule, single = TRUE)
   if (x != round(x)) {
     fab_stop("`", name, "` must be ", rule, ", not ", x, ".")
   }
@@ -101,7 +109,7 @@ check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
 #' @param single As in check_numbers().
 #' @noRd
 check_alpha <- function(alpha, single = TRUE) {
-  check_numbers(
+  check_pure(
     alpha, "alpha", smallest_alpha, 1 - smallest_alpha,
     "from 1e-8 to 1 - 1e-8 (0.05 for a 95% interval)", single
   )
@@ -110,7 +118,7 @@ check_alpha <- function(alpha, single = TRUE) {
 #' @param level Any object; should be a confidence level.
 #' @noRd
 check_level <- function(level) {
-  check_numbers(
+  check_pure(
     level, "level", smallest_alpha * (1 - 1e-6), 1 - smallest_alpha,
     "a proportion from 1e-8 to 1 - 1e-8 (0.95 for 95%)",
     single = TRUE
@@ -163,39 +171,80 @@ common_length <- function(arguments) {
 
 #' Refuses whatever reached the `...` of the calling function.
 #' @param dots The unevaluated arguments, from `substitute(list(...))`.
-#' @param lenient Logical: refuse only misspellings and levels? Other packages pass
-#'   arguments of their own to some generics.
+#' @param passed NULL, or a character vector: arguments that R or other packages pass
+#'   to this generic. Those are ignored. Others then get a warning, unless they look
+#'   like a misspelling or a level.
 #' @noRd
-check_no_dots <- function(dots, lenient = FALSE) {
+check_no_dots <- function(dots, passed = NULL) {
   if (length(dots) == 1) {
     return(invisible())
   }
   known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
   given <- c(names(dots)[-1], "")
-  if (lenient) {
-    meant <- c(known[nchar(known) > 3], "level", "conf.level", "alpha")
-    given <- given[apply(utils::adist(given, meant), 1, min) <= 2]
+  if (!is.null(passed)) {
+    given <- setdiff(given, c(passed, ""))
     if (length(given) == 0) {
       return(invisible())
     }
+    meant <- c(known[nchar(known) > 3], "level", "conf.level", "alpha", "type")
+    misspelt <- apply(utils::adist(given, meant), 1, min) <= 2
+    if (!any(misspelt)) {
+      return(fab_warn(unknown_argument(given[1], known), " It is ignored."))
+    }
+    given <- given[misspelt]
   }
-  given <- given[1]
-  if (!nzchar(given)) {
+  if (!nzchar(given[1])) {
     fab_stop("There are too many arguments. Name them: ", toString(known), ".")
   }
+  fab_stop(unknown_argument(given[1], known), if (!is.null(passed)) " See also confint().")
+}
+
+#' @param given String: an argument's name.
+#' @param known Character vector: the names that there are.
+#' @noRd
+unknown_argument <- function(given, known) {
   distance <- utils::adist(given, known)
-  fab_stop(
+  paste0(
     "There is no argument `", given, "`. ",
     if (min(distance) <= 2) {
       paste0("Is it a misspelling of `", known[which.min(distance)], "`?")
     } else {
-      paste0("The arguments are ", toString(known), ".", if (lenient) " See also confint().")
+      paste0("The arguments are ", toString(known), ".")
     }
   )
 }
 
+# What R and other packages pass to each generic, for check_no_dots().
+passed_to <- list(
+  print = c("digits", "quote", "right", "max", "na.print", "print.gap", "width", "useSource"),
+  summary = c("digits", "maxsum"), coef = "complete", nobs = "use.fallback",
+  as.data.frame = c(
+    "stringsAsFactors", "check.names", "fix.empty.names", "col.names", "cut.names", "make.names",
+    "validRN"
+  ),
+  tidy = c("effects", "conf.method", "quick", "parametric", "scales", "dfcom", "metrics")
+)
+
 #' @param x,name As in check_numbers().
+#' @param measure The measure of the estimate.
+#' @param estimate Number: the estimate that `x` belongs to.
 #' @noRd
-check_standard_error <- function(x, name) {
-  check_numbers(x, name, 1e-150, largest_value, "from 1e-150 to 1e150", TRUE)
+check_standard_error <- function(x, name, measure, estimate) {
+  x <- in_measure(x, name, measure)
+  x <- check_numbers(x, name, 1e-150, largest_value, "from 1e-150 to 1e150", TRUE)
+  refuse_noise(x, name, estimate)
+  x
+}
+
+#' @param sd Number: a standard deviation.
+#' @param name String: the argument that gave it.
+#' @param estimate Number.
+#' @noRd
+refuse_noise <- function(sd, name, estimate) {
+  if (isTRUE(is_rounding_noise(sd, estimate))) {
+    fab_stop(
+      "`", name, "` is zero but for rounding error, beside an estimate of ", estimate,
+      ". Check that the data vary."
+    )
+  }
 }

@@ -1,111 +1,101 @@
-# From the columns that users hold to plain vectors.
+# The one reader of columns: from what users hold to plain vectors. A class can give
+# numbers their meaning, so storage is never read behind its back.
 
-#' @param data Any object; should be NULL, a data frame or a list.
-#' @noRd
-check_data <- function(data) {
-  if (!is.null(data) && !is.list(data)) {
-    fab_stop("`data` must be a data frame, not ", described(data), ".")
-  }
-  if (is.data.frame(data) && nrow(data) == 0) {
-    fab_stop("`data` is empty: it has no rows.")
-  }
-  data
-}
+# The C code indexes rows by int.
+most_rows <- .Machine$integer.max
 
-#' Evaluates an expression among the columns of `data`, and then in `env`.
-#' @param expression A language object.
-#' @param data NULL or a list.
-#' @param env An environment.
-#' @param evaluation An expression that gives the value in some other way.
-#' @noRd
-find_column <- function(expression, data, env,
-                        evaluation = eval(expression, data, env)) {
-  value <- explain_failure(
-    evaluation,
-    paste0("Cannot evaluate `", short_text(expression), "`"),
-    absent_column_advice(expression, data)
-  )
-  if (inherits(value, "POSIXlt")) {
-    return(as.POSIXct(value))
-  }
-  if (!is.atomic(value) && !is.null(value)) {
-    advice <- absent_column_advice(expression, data)
-    # The name then found something outside the data, which is beside the point.
-    if (is.name(expression) && length(data) > 0 && nzchar(advice)) fab_stop(trimws(advice))
-    fab_stop("`", short_text(expression), "` must be a vector, not ", described(value), ".", advice)
-  }
-  value
-}
+# Classes whose storage is not their value.
+coded_classes <- c("haven_labelled_spss", "integer64", "Period")
 
-#' Why a column might be absent, as text that ends a message.
-#' @param expression A language object.
-#' @param data NULL or a list.
+#' @param count Number: the rows of a column.
+#' @param name String: what to call it.
 #' @noRd
-absent_column_advice <- function(expression, data) {
-  if (is.null(data) && is.name(expression)) {
-    return(" A data frame of columns goes in `data =`; in a pipe, use `data = _` or `data = .`.")
-  }
-  columns <- names(data)
-  absent <- setdiff(all.vars(expression), columns)
-  if (length(absent) == 0 || length(columns) == 0) {
-    return("")
-  }
-  holds_it <- grepl(absent[1], columns, fixed = TRUE, useBytes = TRUE)
-  marked <- "^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\\xef\\xbb\\xbf|(\\xc3\\xaf|\\xef)\\.\\.)"
-  cause <- if (length(columns) == 1 && holds_it &&
-    grepl("[[:alnum:]][.;\t][[:alnum:]]", columns, useBytes = TRUE)) {
-    paste(
-      " The file seems to be separated by semicolons or tabs: read it with",
-      "read.csv2() or read.delim()."
-    )
-  } else if (holds_it[1] &&
-    grepl(marked, columns[1], perl = TRUE, useBytes = TRUE)) {
-    paste(
-      " The file seems to start with a byte-order mark: read it with",
-      "fileEncoding = \"UTF-8-BOM\"."
+check_row_count <- function(count, name) {
+  if (count > most_rows) {
+    fab_stop(
+      "`", name, "` has ", with_commas(count), " rows, and the limit is ", with_commas(most_rows),
+      ". Summarise the groups first, or pass a database table."
     )
   }
-  paste0(
-    " `data` has no column `", absent[1], "`; its columns are ",
-    first_few(columns, 8), ".", cause
-  )
 }
 
-#' Drops the dimensions of a one-column matrix, and the classes that only
-#' decorate a vector.
+#' @param x Any object that is not a vector.
+#' @param name String: what to call it.
+#' @param advice String that ends the message.
+#' @noRd
+refuse_non_vector <- function(x, name, advice = "") {
+  if (is.data.frame(x) && length(x) == 1) {
+    fab_stop(
+      "`", name, "` must be a vector, but is a data frame of one column. Take the column out ",
+      "with [[1]], $", deparse(as.name(names(x)), backtick = TRUE), " or dplyr::pull()."
+    )
+  }
+  fab_stop("`", name, "` must be a vector, not ", described(x), ".", advice)
+}
+
+#' An object that was read from a file may come without its methods.
+#' @param x An atomic vector.
+#' @param name String: what to call it.
+#' @noRd
+load_class_methods <- function(x, name) {
+  package <- if (isS4(x)) attr(class(x), "package") else if (inherits(x, "integer64")) "bit64"
+  if (length(package) == 1 && package != ".GlobalEnv" &&
+    !requireNamespace(package, quietly = TRUE)) {
+    fab_stop("`", name, "` is of class ", class(x)[1], ". Install ", package, " to use it.")
+  }
+}
+
+#' Drops the dimensions of a one-column matrix, and makes missing codes missing.
 #' @param x Any object.
 #' @param name String: what to call it.
 #' @noRd
 plain_vector <- function(x, name) {
-  if (!is.atomic(x) || is.null(x) || is.complex(x) || is.raw(x)) {
-    fab_stop("`", name, "` must be a vector, not ", described(x), ".")
-  }
+  if (!is.atomic(x) || is.null(x) || is.complex(x) || is.raw(x)) refuse_non_vector(x, name)
+  check_row_count(length(x), name)
   if (sum(dim(x) > 1) > 1) {
     fab_stop(
       "`", name, "` must be one column, but has dimensions ",
       paste(dim(x), collapse = " by "), "."
     )
   }
-  if (inherits(x, "haven_labelled")) {
-    return(without_value_labels(x))
-  }
-  if (inherits(x, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
-    fab_stop("`", name, "` is an integer64. Install bit64 to use it.")
-  }
   if (!is.null(dim(x))) dim(x) <- NULL
-  x
+  if (!is.object(x)) {
+    return(x)
+  }
+  load_class_methods(x, name)
+  if (inherits(x, "haven_labelled")) without_missing_codes(x) else x
+}
+
+#' A vector on which arithmetic means what its class means.
+#' @param x Any object.
+#' @param seconds Logical: may a period of time become its seconds?
+#' @noRd
+decoded_vector <- function(x, seconds) {
+  if (!inherits(x, coded_classes)) {
+    return(x)
+  }
+  load_class_methods(x, "a variable")
+  if (inherits(x, "haven_labelled")) {
+    return(without_missing_codes(x))
+  }
+  if (isS4(x) && !(seconds && inherits(x, "Period"))) {
+    return(x)
+  }
+  values <- suppressWarnings(as.double(x))
+  if (any(abs(values) >= 2^53, na.rm = TRUE)) x else structure(values, dim = dim(x))
 }
 
 #' SPSS files declare some values missing without replacing them.
 #' @param x A `haven_labelled` vector.
 #' @noRd
-without_value_labels <- function(x) {
-  values <- as.vector(unclass(x))
+without_missing_codes <- function(x) {
+  values <- unclass(x)
   values[values %in% attr(x, "na_values")] <- NA
   range <- attr(x, "na_range")
   if (!is.null(range)) {
     values[which(values >= range[1] & values <= range[2])] <- NA
   }
+  class(values) <- class(x)
   values
 }
 
@@ -114,21 +104,23 @@ without_value_labels <- function(x) {
 #' @return A double vector without attributes.
 #' @noRd
 plain_numbers <- function(x, name) {
-  if (is.double(x) && is.null(attributes(x))) {
+  if (is.double(x) && is.null(attributes(x)) && length(x) <= most_rows) {
     return(x)
   }
   x <- plain_vector(x, name)
   if (is.character(x) || is.factor(x)) {
-    refuse_text(x, name)
+    refuse_text(if (is.factor(x)) x else as.vector(unclass(x)), name)
   }
-  if (inherits(x, c("Date", "POSIXt"))) {
+  if (inherits(x, c("Date", "POSIXt", "nanotime"))) {
     fab_stop("`", name, "` holds dates. Convert them with as.numeric().")
   }
-  if (!inherits(x, "integer64")) {
+  if (!is.object(x) || inherits(x, "haven_labelled")) {
     return(as.double(unclass(x)))
   }
-  values <- as.vector(suppressWarnings(as.double(x)))
-  if (any(abs(values) > 2^53, na.rm = TRUE)) {
+  values <- as.vector(explain_failure(
+    suppressWarnings(as.double(x)), paste0("Cannot read `", name, "` as numbers")
+  ))
+  if (inherits(x, "integer64") && any(abs(values) > 2^53, na.rm = TRUE)) {
     fab_stop(
       "`", name, "` has integers above 2^53, which would lose digits. ",
       "Subtract an offset first."
@@ -144,8 +136,14 @@ refuse_text <- function(x, name) {
   values <- utf8_text(if (is.factor(x)) levels(x) else unique(x))
   values <- values[!is.na(values) & nzchar(values)]
   odd <- values[!looks_numeric(values)]
+  minus <- "^ *(\\xe2\\x88\\x92|\\xe2\\x80[\\x90-\\x94]|\\xef\\xbc\\x8d)[0-9.]"
   cause <- if (length(odd) == 0) {
     "Convert it with as.numeric(as.character())."
+  } else if (grepl(minus, odd[1], perl = TRUE, useBytes = TRUE)) {
+    paste(
+      "That is a Unicode minus sign or dash: replace it with a hyphen, as in",
+      "as.numeric(sub(\"\\u2212\", \"-\", x))."
+    )
   } else if (length(x) == 1) {
     "Write a number, or a column's name, without quotes."
   } else if (grepl("[0-9],[0-9]", odd[1])) {

@@ -140,7 +140,7 @@ group_values <- function(values, name, labels, row_group) {
   }
   if (NCOL(values) > 1) {
     columns <- lapply(seq_len(ncol(values)), function(column) {
-      group_values(as.double(values[, column]), name, labels, row_group)
+      group_values(plain_numbers(values[, column], name), name, labels, row_group)
     })
     return(do.call(cbind, columns))
   }
@@ -148,8 +148,10 @@ group_values <- function(values, name, labels, row_group) {
   is_category <- is.factor(values) || is.character(values) || is.logical(values)
   values <- if (is_category) {
     as.integer(group_by_column(values, name)$codes)
-  } else {
+  } else if (inherits(values, c("Date", "POSIXt"))) {
     as.double(values)
+  } else {
+    plain_numbers(values, name)
   }
   refuse <- function(bad, problem) {
     groups <- unique(row_group[which(bad & !is.na(row_group))])

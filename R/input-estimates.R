@@ -14,13 +14,18 @@ summarise_estimates <- function(columns, data) {
     fab_stop("There are no rows with both an estimate and a group.")
   }
   label <- labels$text[row]
-  if (labels$is_text) warn_suspect_labels(suspect_labels(label))
+  check_group_labels(labels$grouping, labels$grouping$codes[row])
   column <- function(name, default) {
     given <- columns[[name]]
     if (is.null(given) && name != "se") {
       return(default)
     }
     check_same_groups(given, name, columns$estimate)
+    given <- if (name == "se") {
+      in_measure(given, name, measure_of(columns$estimate))
+    } else {
+      without_measure(given, name)
+    }
     rep_len(plain_numbers(given, name), count)[row]
   }
   refuse <- function(values, bad, rule) {
@@ -33,21 +38,24 @@ summarise_estimates <- function(columns, data) {
   refuse(se, se < 0, "`se` must be zero or more")
   n <- column("n", rep(NA_real_, length(row)))
   size <- if (is.null(columns$n)) rep(1, length(row)) else n
-  usable <- is.finite(se) & se > 0 & !is.na(size)
+  # One se for all rows was not computed from any row's data.
+  if (length(columns$se) > 1) se[which(is_rounding_noise(se * sqrt(abs(size)), estimate[row]))] <- 0
+  refuse(size, size < 0, "`n` must be zero or more")
+  usable <- is.finite(se) & se > 0 & !size %in% c(0, NA)
   refuse(se, usable & se > largest_value, "`se` must be at most 1e150")
   bad_size <- is.na(size) | size < 1 | size > 1e15
-  refuse(size, usable & bad_size, "`n` must be from 1 to 1e15")
+  refuse(size, usable & bad_size, "`n` must be 0, or from 1 to 1e15")
   size[bad_size] <- 1
   df <- column("df", if (is.null(columns$n)) rep(Inf, length(row)) else size - 1)
   single <- n %in% 1 & (!usable | df %in% c(0, NA))
-  usable <- usable & !is.na(df)
-  refuse(df, usable & !single & df < smallest_df, "`df` must be at least 0.1")
+  usable <- usable & !df %in% c(0, NA)
+  refuse(df, usable & !single & df < smallest_df, "`df` must be 0, or at least 0.1")
   df[single | is.na(df) | df < smallest_df] <- 0
   se[which(single | !usable & se > 0)] <- NA
   list(
     label = label, n = n, estimate = estimate[row], se = se, df = df,
     size = size, informs = usable | single, ranked = labels$ranked, row = row,
-    positional = labels$positional
+    positional = labels$positional, shown = labels$grouping$shown[labels$grouping$codes[row]]
   )
 }
 
@@ -95,8 +103,8 @@ estimate_labels <- function(columns, data, count) {
     )
   }
   list(
-    text = grouping$labels[codes], is_text = length(grouping$parts) > 0,
+    text = grouping$labels[codes], grouping = grouping,
     positional = is.null(columns$group) && identical(group, seq_len(count)),
-    ranked = grouping$ranked && !is.unsorted(group, na.rm = TRUE)
+    ranked = grouping$ranked && !is.unsorted(unclass(group), na.rm = TRUE)
   )
 }

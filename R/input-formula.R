@@ -29,7 +29,7 @@ term_variables <- function(terms) {
   as.list(attr(terms, "variables"))[-1][rowSums(factors) > 0]
 }
 
-#' The response and then the grouping columns, as a named list.
+#' The response and then the grouping columns, as a named list with the response's `measure`.
 #' @param formula A formula.
 #' @param data NULL or a list.
 #' @noRd
@@ -49,6 +49,7 @@ formula_columns <- function(formula, data) {
   }
   columns <- lapply(variables, find_column, data, environment(terms))
   columns <- Map(plain_vector, columns, names(columns))
+  measure <- measure_of(columns[[1]])
   columns[[1]] <- plain_numbers(columns[[1]], names(columns)[1])
   sizes <- lengths(columns)
   if (any(sizes != sizes[1])) {
@@ -57,7 +58,9 @@ formula_columns <- function(formula, data) {
       toString(paste0("`", names(sizes), "` has ", sizes)), "."
     )
   }
-  columns
+  used <- unlist(lapply(groups, all.vars))
+  warn_ignored_grouping(data, used, paste(deparse1(formula), "+ %s"))
+  structure(columns, measure = measure)
 }
 
 #' @param chosen Any object; should be logical, or row numbers.
@@ -65,6 +68,7 @@ formula_columns <- function(formula, data) {
 #' @return Row numbers. An NA stays, and is counted among the rows dropped.
 #' @noRd
 subset_rows <- function(chosen, count) {
+  if (is.object(chosen) && is.numeric(chosen)) chosen <- plain_numbers(chosen, "subset")
   if (is.logical(chosen) && length(chosen) %in% c(1, count) ||
     is.numeric(chosen) && all(abs(chosen) <= count, na.rm = TRUE)) {
     return(explain_failure(seq_len(count)[chosen], "Cannot use `subset`"))
@@ -99,17 +103,19 @@ apply_na_action <- function(columns, action) {
 
 #' @param formula A formula.
 #' @param data NULL or a list.
-#' @param subset NULL, or the unevaluated `subset` argument.
+#' @param chosen NULL, or the value of the `subset` argument.
 #' @param na_action Any object; should be a function or its name.
 #' @return A list: the `response`, its `grouping`, their `names`, the `rows` of
 #'   the data that they come from, and how many rows there are in `total` and
-#'   were `offered` by the subset.
+#'   were `offered` by the subset. Also the grouping `columns`, and the response's
+#'   `measure` and `operands`.
 #' @noRd
-read_rows <- function(formula, data, subset, na_action) {
+read_rows <- function(formula, data, chosen, na_action) {
   columns <- formula_columns(formula, data)
   total <- length(columns[[1]])
   rows <- seq_len(total)
-  chosen <- find_column(subset, data, environment(formula))
+  measure <- attr(columns, "measure")
+  operands <- operand_sizes(formula[[2]], data, environment(formula))
   if (!is.null(chosen)) {
     rows <- subset_rows(chosen, total)
     if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
@@ -127,6 +133,8 @@ read_rows <- function(formula, data, subset, na_action) {
     response = check_finite_rows(response, labels[1], rows),
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-1], labels[-1])),
     names = c(labels[1], paste(labels[-1], collapse = ":")),
+    columns = columns[-1], measure = measure,
+    operands = if (length(operands) == total) operands[rows],
     rows = rows, total = total, offered = offered
   )
 }

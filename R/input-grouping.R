@@ -2,7 +2,9 @@
 #   codes   each row's group, from 1, or NA
 #   labels  each group's text
 #   order   the groups in the order of display
-#   parts   for each text column, its labels and each group's place in them
+#   shown   NULL, or each group's text for display, from value labels
+#   parts   for each column of text or fractions, its labels, each group's place in
+#           them and, for fractions, their values
 #   ranked  whether `order` is also the order of label_rank()
 
 #' @param x Any object; should be a vector of labels.
@@ -10,25 +12,65 @@
 #' @noRd
 group_by_column <- function(x, name) {
   x <- plain_vector(x, name)
+  if (inherits(x, "haven_labelled")) {
+    return(group_by_value_labels(x, name))
+  }
   if (is.factor(x)) {
     labels <- levels(x)
     labels[is.na(labels)] <- "<NA>"
     return(merge_encodings(x, labels, seq_along(labels)))
   }
-  index <- .Call(
-    C_index_groups, if (is.logical(x)) as.integer(x) else x,
-    inherits(x, "integer64")
-  )
+  key <- grouping_key(x)
+  index <- .Call(C_index_groups, key, inherits(key, "integer64"))
   values <- x[index$first_row]
-  if (is.character(x)) {
+  if (is.character(key)) {
     values <- as.character(values)
     return(merge_encodings(index$codes, values, display_order(values)))
   }
+  labels <- label_text(values)
+  numbers <- key[index$first_row]
+  fractions <- is.double(key) && !inherits(key, "integer64") &&
+    any(unclass(numbers) != round(unclass(numbers)))
   list(
-    codes = index$codes, labels = label_text(values),
-    order = display_order(values), parts = list(),
+    codes = index$codes, labels = labels, order = display_order(numbers),
+    parts = if (fractions) {
+      list(list(labels = labels, of_group = seq_along(labels), values = as.vector(numbers)))
+    },
     ranked = !is.object(x) && is.numeric(x) && all(is.finite(values))
   )
+}
+
+#' A vector whose storage is equal exactly where the labels are.
+#' @param x An atomic vector.
+#' @noRd
+grouping_key <- function(x) {
+  if (is.logical(x)) {
+    as.integer(x)
+  } else if (inherits(x, c("Period", "Duration"))) {
+    as.double(x)
+  } else if (isS4(x) || inherits(x, "booltype")) {
+    replace(as.character(x), is.na(x), NA)
+  } else {
+    x
+  }
+}
+
+#' The codes name the groups, and their value labels are shown.
+#' @param x A `haven_labelled` vector.
+#' @param name String: what to call it.
+#' @noRd
+group_by_value_labels <- function(x, name) {
+  codes <- as.vector(unclass(x))
+  grouping <- group_by_column(codes, name)
+  key <- attr(x, "labels")
+  named <- names(key)[match(codes[match(seq_along(grouping$labels), grouping$codes)], key)]
+  if (!all(is.na(named))) {
+    shown <- ifelse(is.na(named), grouping$labels, named)
+    shared <- shown %in% shown[duplicated(shown)]
+    shown[shared] <- paste0(shown[shared], " [", grouping$labels[shared], "]")
+    grouping$shown <- shown
+  }
+  grouping
 }
 
 #' One label in two encodings is one group. The spare label is left unused.
@@ -57,13 +99,17 @@ cross_groupings <- function(a, b) {
   in_a <- as.integer(a$codes[index$first_row])
   in_b <- as.integer(b$codes[index$first_row])
   shown <- order(order(a$order)[in_a], order(b$order)[in_b])
-  labels <- paste(utf8_text(a$labels)[in_a], utf8_text(b$labels)[in_b], sep = ":")
+  joined <- function(left, right) paste(utf8_text(left)[in_a], utf8_text(right)[in_b], sep = ":")
+  display <- function(own) if (is.null(own$shown)) own$labels else own$shown
+  labels <- joined(a$labels, b$labels)
   labels[shown] <- make.unique(labels[shown])
   narrowed <- function(part, places) {
-    list(labels = part$labels, of_group = part$of_group[places])
+    part$of_group <- part$of_group[places]
+    part
   }
   list(
     codes = index$codes, labels = labels, order = shown,
+    shown = if (!is.null(a$shown) || !is.null(b$shown)) joined(display(a), display(b)),
     parts = c(lapply(a$parts, narrowed, in_a), lapply(b$parts, narrowed, in_b)),
     ranked = FALSE
   )
@@ -73,10 +119,37 @@ cross_groupings <- function(a, b) {
 #' @param kept Integer vector: the groups that have data.
 #' @noRd
 check_group_labels <- function(grouping, kept) {
-  suspect <- character()
-  for (part in grouping$parts) {
-    used <- part$labels[unique(part$of_group[kept])]
-    suspect <- c(suspect, suspect_labels(used))
+  suspects <- lapply(grouping$parts, function(part) {
+    used <- unique(part$of_group[kept])
+    if (is.null(part$values)) {
+      return(suspect_labels(part$labels[used]))
+    }
+    list(alike = part$labels[used][nearly_equal(part$values[used])])
+  })
+  if (!is.null(grouping$shown)) {
+    suspects <- c(suspects, list(suspect_labels(grouping$shown[kept])["total"]))
   }
-  warn_suspect_labels(suspect)
+  warn_suspect_labels(suspects)
+}
+
+#' A measurement among the groups splits them into single rows.
+#' @param columns Named list: the grouping columns.
+#' @param sizes Numeric vector: the number of rows in each group.
+#' @noRd
+warn_continuous_groups <- function(columns, sizes) {
+  if (sum(sizes == 1) <= length(sizes) / 2) {
+    return(invisible())
+  }
+  is_measurement <- function(x) {
+    values <- if (is.numeric(x) && !is.object(x)) unique(x[is.finite(x)])
+    length(values) > 10 && (length(columns) > 1 || any(values != round(values)))
+  }
+  name <- utils::tail(names(Filter(is_measurement, columns)), 1)
+  if (length(name) > 0) {
+    fab_warn(
+      "`", name, "` looks continuous, but each of its values makes its own groups: there are ",
+      with_commas(length(sizes)), ", most with one row. To adjust for it use `adjust_for = ~",
+      name, "`, for its slope `effect = ~", name, "`, and for bands of it cut()."
+    )
+  }
 }

@@ -32,6 +32,9 @@ looks_numeric <- function(text) {
 #' @param values An atomic vector.
 #' @noRd
 label_text <- function(values) {
+  # Folds follow the labels, so no option may reach them.
+  previous <- options(OutDec = ".", scipen = 0, digits = 7, digits.secs = NULL)
+  on.exit(options(previous))
   if (is.double(values) && !is.object(values)) {
     whole <- is.finite(values) & values == round(values)
     if (all(whole & abs(values) < 2^31)) {
@@ -98,33 +101,96 @@ match_decomposed <- function(text) {
   replace(text, apart, ifelse(is.na(twin), text[apart], twin))
 }
 
-#' The blank labels, and those that differ only in case, outer spaces or the way
-#' that an accent is stored.
+# The full-width forms of the half-width katakana from U+FF66 on, less 0x3000.
+katakana <- 0x3000 + c(
+  242, 161, 163, 165, 167, 169, 227, 229, 231, 195, 252, 162, 164, 166, 168, 170, 171, 173, 175,
+  177, 179, 181, 183, 185, 187, 189, 191, 193, 196, 198, 200, 202, 203, 204, 205, 206, 207, 210,
+  213, 216, 219, 222, 223, 224, 225, 226, 228, 230, 232, 233, 234, 235, 236, 237, 239, 243
+)
+
+#' Gives full-width Latin letters and half-width katakana their usual forms.
+#' @param text Character vector in UTF-8.
+#' @noRd
+usual_width <- function(text) {
+  odd <- grepl("\\xef[\\xbc-\\xbe]|\\xe3\\x80\\x80", text, perl = TRUE, useBytes = TRUE)
+  text[odd] <- vapply(text[odd], USE.NAMES = FALSE, FUN.VALUE = "", function(label) {
+    code <- utf8ToInt(label)
+    code[code == 0x3000] <- 0x20
+    latin <- code >= 0xff01 & code <= 0xff5e
+    code[latin] <- code[latin] - 0xfee0
+    kana <- code >= 0xff66 & code <= 0xff9d
+    code[kana] <- katakana[code[kana] - 0xff65]
+    # A voiced syllable comes one or two places after its plain one.
+    mark <- match(code, c(0xff9e, 0xff9f), 0)
+    intToUtf8((code + c(mark[-1], 0))[mark == 0])
+  })
+  text
+}
+
+#' Text in lower case. A Turkish locale would lower I to another letter than i.
+#' @param text Character vector.
+#' @noRd
+folded_text <- function(text) {
+  tolower(chartr("I", "i", utf8_text(text)))
+}
+
+#' The labels that are blank, are named like a total, or differ only in case, outer
+#' spaces, width or the way that an accent is stored.
 #' @param labels Character vector.
 #' @noRd
 suspect_labels <- function(labels) {
-  text <- utf8_text(labels)
   # The no-break space of spreadsheets is two bytes in UTF-8.
   padding <- "^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$"
-  bare <- gsub(padding, "", text, perl = TRUE, useBytes = TRUE)
-  Encoding(bare) <- "UTF-8"
-  bare <- match_decomposed(tolower(bare))
-  if (all(nzchar(bare)) && !anyDuplicated(bare)) {
-    return(character())
+  trimmed <- gsub(padding, "", usual_width(utf8_text(labels)), perl = TRUE, useBytes = TRUE)
+  Encoding(trimmed) <- "UTF-8"
+  bare <- match_decomposed(folded_text(trimmed))
+  total <- bare %in% total_names | trimmed %in% c("All", "Sum")
+  if (all(nzchar(bare)) && !anyDuplicated(bare) && !any(total)) {
+    return(list())
   }
-  suspect <- which(!nzchar(bare) | bare %in% bare[duplicated(bare)])
-  labels[suspect[order(bare[suspect], method = "radix")]]
+  alike <- which(!nzchar(bare) | bare %in% bare[duplicated(bare)])
+  list(alike = labels[alike[order(bare[alike], method = "radix")]], total = labels[total])
 }
 
-#' @param labels Character vector from suspect_labels().
+total_names <- c(
+  "total", "totals", "total:", "grand total", "subtotal", "sub-total", "overall", "(all)",
+  "all groups", "gesamt", "insgesamt", "totaal", "totale", "totalt"
+)
+
+#' Which distinct numbers have a neighbour that differs by rounding error alone.
+#' @param values Double vector.
 #' @noRd
-warn_suspect_labels <- function(labels) {
-  if (length(labels) > 0) {
-    fab_warn(
-      "Some group labels are blank, or differ only in letter case, outer ",
-      "spaces or how an accent is stored: ", first_few(labels, 6), ". They are ",
-      "kept as separate groups. If that is wrong, clean them (trimws(), ",
-      "toupper()) and set blank ones to NA."
-    )
-  }
+nearly_equal <- function(values) {
+  rising <- order(values)
+  sorted <- values[rising]
+  low <- sorted[-length(sorted)]
+  high <- sorted[-1]
+  # What should be zero keeps the error of the terms that cancelled.
+  size <- ifelse(low == 0 | high == 0, min(max(abs(sorted)), 1), pmax(abs(low), abs(high)))
+  close <- high - low < noise_share * size & (low != round(low) | high != round(high))
+  rising[c(close, FALSE) | c(FALSE, close)]
+}
+
+#' @param suspects List of results of suspect_labels().
+#' @noRd
+warn_suspect_labels <- function(suspects) {
+  alike <- unlist(lapply(suspects, `[[`, "alike"))
+  total <- unlist(lapply(suspects, `[[`, "total"))
+  problems <- c(
+    if (length(alike) > 0) {
+      paste0(
+        "Some group labels are blank, or differ only in letter case, outer spaces, character ",
+        "width, rounding error or how an accent is stored: ", first_few(alike, 6), ". They are ",
+        "kept as separate groups. If that is wrong, clean them (trimws(), toupper(), round()) ",
+        "and set blank ones to NA."
+      )
+    },
+    if (length(total) > 0) {
+      paste0(
+        "The group ", first_few(total), " is named like a total. If it sums the others, their ",
+        "priors see their own data: remove it, with `subset` or before the call."
+      )
+    }
+  )
+  if (length(problems) > 0) fab_warn(paste(problems, collapse = " "))
 }

@@ -7,14 +7,20 @@
 
 #' @param response Double vector, finite or missing.
 #' @param grouping A grouping of the same rows.
+#' @param operands NULL, or a double vector from operand_sizes().
 #' @return Group summaries, with `code`: each group's code in the grouping, and
 #'   `listed`: the labels again, with those whose responses are all missing.
 #' @noRd
-summarise_rows <- function(response, grouping) {
+summarise_rows <- function(response, grouping, operands = NULL) {
   sums <- .Call(
     C_summaries, response, grouping$codes, length(grouping$labels),
     engine_control("Summarising groups")
   )
+  if (!is.null(operands)) {
+    operands[is.na(response)] <- NA
+    size <- .Call(C_summaries, operands, grouping$codes, length(sums$n), engine_control())$mean
+    sums$sd[which(sums$sd <= .Machine$double.eps * size)] <- 0
+  }
   kept <- grouping$order[sums$n[grouping$order] > 0]
   if (length(kept) == 0) {
     fab_stop("There are no rows with both a response and a group.")
@@ -36,7 +42,7 @@ summarise_rows <- function(response, grouping) {
   list(
     label = labels, listed = listed, n = n, estimate = sums$mean[kept],
     se = sums$sd[kept] / sqrt(n), df = n - 1, size = as.double(n),
-    informs = TRUE, ranked = grouping$ranked, code = kept
+    informs = TRUE, ranked = grouping$ranked, code = kept, shown = grouping$shown[kept]
   )
 }
 
@@ -60,5 +66,11 @@ summarise_vectors <- function(y, g) {
 #' @noRd
 summarise_sample <- function(y) {
   y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
+  if (length(y) == 0) {
+    fab_warn(
+      "`y` is empty, so the interval is NA. If it is a selection from `radon`, the counties ",
+      "here are names, not numbers: use as.integer(radon$county) == 1."
+    )
+  }
   .Call(C_summaries, y, rep.int(1L, length(y)), 1L, engine_control())
 }

@@ -4,11 +4,22 @@
 #' `vignette("fabint")`. [fabint-fabCI] is for users of the package fabCI.
 #'
 #' @section Options:
-#' * `fabint.threads`: the number of threads, 2 by default. Results are the same
-#'   bits for any number. A forked process, such as a worker of
+#' * `fabint.threads`: the number of threads. The default is 2, and no more than
+#'   `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT`. Results are the same bits for any number.
+#'   A forked process, such as a worker of
 #'   [parallel::mclapply()], uses one.
 #' * `fabint.progress`: whether work longer than two seconds shows a progress
 #'   bar. By default it does in interactive sessions.
+#'
+#' @section Classes and units:
+#' A column means what its class says, also inside a formula's arithmetic. Periods
+#' and durations are in seconds, `difftime` and `units` columns keep their unit, and
+#' the missing codes of SPSS files are missing. An argument that must share the data's
+#' unit is converted to it, and a plain number is taken to be in it. Groups with value
+#' labels are named by their codes, and shown by their labels.
+#'
+#' A spread below about 4e-15 of the values is rounding error, and counts as none. For
+#' a difference in a formula, such as `post - pre`, the size of the terms counts too.
 #'
 #' @section Conditions:
 #' Errors inherit from `fabint_error`, and warnings from `fabint_warning`.
@@ -17,7 +28,7 @@
 #' Anything past these limits is refused, with a message that states the limit.
 #'
 #' * `alpha` and `level` lie from 1e-8 to 1 - 1e-8.
-#' * Data are at most 1e150 in size.
+#' * Data are at most 1e150 in size, and have at most 2,147,483,647 rows (2^31 - 1).
 #' * Degrees of freedom are at least 0.1, and `nu0` at least 1e-4.
 #' * An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
 #'   group past that gets an infinite interval and a warning.

@@ -7,7 +7,7 @@ fit_format <- 2L
 #' @param groups,scheme Its summaries and scheme.
 #' @param level Number: the confidence level.
 #' @param about List that describes the fit: `call`, `response`, `by`, `variance`,
-#'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied`.
+#'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied` and `measure`.
 #' @noRd
 new_fab <- function(kind, groups, scheme, level, about) {
   found <- find_intervals(kind, groups, scheme, 1 - level)
@@ -34,6 +34,7 @@ new_fab <- function(kind, groups, scheme, level, about) {
       scheme = if (is.null(kind$kept_scheme)) scheme else scheme[kind$kept_scheme]
     )
   )
+  fit$shown <- groups$shown
   class(fit) <- "fab"
   fit
 }

@@ -53,7 +53,7 @@ confint.fab <- function(object, parm, level = object$level,
   kind <- kind_of(fit)
   level <- check_level(level)
   labels <- fit$table$group
-  rows <- if (missing(parm)) seq_along(labels) else choose_rows(parm, labels)
+  rows <- if (missing(parm)) seq_along(labels) else choose_rows(parm, labels, fit$shown)
   both <- c(rows, length(labels) + rows)
   ends <- with_progress(switch(
     check_choice(method, "method", c("fab", "standard", "bayes")),
@@ -80,11 +80,14 @@ fab_ends <- function(fit, rows, level) {
 
 #' @param parm Any object; should be labels, positions or logicals.
 #' @param labels Character vector.
+#' @param shown NULL, or a character vector: other names for the same rows.
 #' @noRd
-choose_rows <- function(parm, labels) {
+choose_rows <- function(parm, labels, shown = NULL) {
+  if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, "parm")
   if (is.character(parm) || is.factor(parm)) {
     parm <- as.character(parm)
     rows <- match(utf8_text(parm), utf8_text(labels))
+    if (anyNA(rows)) rows[is.na(rows)] <- match(utf8_text(parm[is.na(rows)]), utf8_text(shown))
     if (anyNA(rows)) {
       fab_stop(
         "`parm` names ", first_few(parm[is.na(rows)]), ", which the fit does ",
@@ -108,7 +111,7 @@ choose_rows <- function(parm, labels) {
 #' @rdname confint.fab
 #' @export
 as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, ...) {
-  check_no_dots(substitute(list(...)), lenient = TRUE)
+  check_no_dots(substitute(list(...)), passed_to$as.data.frame)
   table <- check_fit(x)$table
   if (!is.null(row.names)) row.names(table) <- row.names
   table
@@ -117,6 +120,7 @@ as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, ...) {
 #' @rdname confint.fab
 #' @export
 coef.fab <- function(object, ...) {
+  check_no_dots(substitute(list(...)), passed_to$coef)
   table <- check_fit(object)$table
   stats::setNames(table$estimate, table$group)
 }
@@ -125,5 +129,6 @@ coef.fab <- function(object, ...) {
 #' @importFrom stats coef confint nobs
 #' @export
 nobs.fab <- function(object, ...) {
+  check_no_dots(substitute(list(...)), passed_to$nobs)
   check_fit(object)$nobs
 }

@@ -10,15 +10,16 @@ most_plotted <- 5000
 #' @noRd
 plot_layout <- function(fit, type, parm, limits) {
   fit <- check_fit(fit)
-  table <- fit$table
+  table <- shown_table(fit)
   by_group <- check_choice(type, "type", c("group", "estimate")) == "group"
-  if (!is.null(parm)) table <- table[choose_rows(parm, table$group), ]
+  if (!is.null(parm)) table <- table[choose_rows(parm, fit$table$group, fit$shown), ]
   count <- nrow(table)
   table <- table[order(table$estimate, na.last = NA), ]
   if (nrow(table) == 0) {
     fab_stop("There is no estimate to plot.")
   }
   table <- table[evenly_spaced(nrow(table), most_plotted), ]
+  limits <- in_measure(limits, "limits", fit$measure)
   limits <- if (is.null(limits)) default_limits(table) else check_limits(limits)
   position <- if (by_group) seq_len(nrow(table)) else table$estimate
   segments <- rbind(

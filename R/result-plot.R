@@ -32,6 +32,7 @@ plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
   if (any(c("xlim", "ylim", "col") %in% names(list(...)))) {
     fab_stop("Use `limits` in place of `xlim` or `ylim`, and autoplot() for other colours.")
   }
+  check_graphical(list(...), names(formals(graphics::title)), names(formals()))
   layout <- plot_layout(x, type, parm, limits)
   rows <- layout$rows
   label_size <- if (nrow(rows) > 25) 0.6 else 0.85
@@ -135,4 +136,15 @@ legend_above <- function(labels, ...) {
     graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,
     yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8, seg.len = 1.2, ...
   )
+}
+
+#' R only warns of a graphical parameter that it does not know, if it says anything.
+#' @param dots List: the further arguments of a plot method.
+#' @param passed Character vector: the arguments of the function that gets them.
+#' @param own Character vector: the method's own arguments.
+#' @noRd
+check_graphical <- function(dots, passed, own) {
+  unknown <- setdiff(names(dots), c("", passed))
+  if (length(unknown) > 0) unknown <- setdiff(unknown, names(graphics::par()))
+  if (length(unknown) > 0) fab_stop(unknown_argument(unknown[1], setdiff(own, "...")))
 }

@@ -10,7 +10,7 @@
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.
 #' @param digits A whole number: the significant digits of a typical width.
-#' @param ... Not used.
+#' @param ... Not used; a misspelt argument is refused.
 #' @return `print()` returns its argument invisibly. `summary()` returns a list
 #'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
 #'   (a list that compares FAB with the standard interval) and `ratio` (each
@@ -21,7 +21,8 @@
 #' summary(fit)
 #' @export
 print.fab <- function(x, n = 8, digits = 3, ...) {
-  table <- check_fit(x)$table
+  check_no_dots(substitute(list(...)), passed_to$print)
+  table <- shown_table(check_fit(x))
   n <- check_whole(n, "n", 0, Inf)
   write_lines(describe_fit(check_fit(x)), "")
   print_rows(table, utils::head(seq_len(nrow(table)), n), x$unit, digits)
@@ -37,12 +38,13 @@ print.fab <- function(x, n = 8, digits = 3, ...) {
 #' @rdname print.fab
 #' @export
 summary.fab <- function(object, ...) {
-  check_no_dots(substitute(list(...)), lenient = TRUE)
+  check_no_dots(substitute(list(...)), passed_to$summary)
   table <- check_fit(object)$table
   structure(
     list(
       call = object$call, description = describe_fit(check_fit(object)),
-      unit = object$unit, table = table, widths = compare_widths(table), ratio = width_ratios(table)
+      unit = object$unit, table = table, widths = compare_widths(table),
+      ratio = width_ratios(table), shown = object$shown
     ),
     class = "summary.fab"
   )
@@ -51,7 +53,8 @@ summary.fab <- function(object, ...) {
 #' @rdname print.fab
 #' @export
 print.summary.fab <- function(x, digits = 3, ...) {
-  table <- x$table
+  check_no_dots(substitute(list(...)), passed_to$print)
+  table <- shown_table(x)
   cat("Call: ", short_text(x$call), "\n\n", sep = "")
   write_lines(x$description, "")
   columns <- list(

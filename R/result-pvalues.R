@@ -24,14 +24,20 @@ fab_pvalues <- function(fit, null = 0, ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
   labels <- fit$table$group
-  values <- check_numbers(null, "null")
+  values <- check_location(null, "null", fit$measure)
   if (!length(values) %in% c(1, length(labels))) {
     fab_stop(
       "`null` must have length 1 or ", length(labels), ", not ", length(values), "."
     )
   }
-  if (length(values) > 1 && setequal(names(null), labels)) {
-    values <- values[match(labels, names(null))]
+  named <- utf8_text(if (is.null(names(null))) rownames(null) else names(null))
+  if (length(values) > 1 && any(named %in% utf8_text(labels))) {
+    places <- match(utf8_text(labels), named)
+    if (!anyNA(places)) {
+      values <- values[places]
+    } else if (!all(looks_numeric(named)) && any(places != seq_along(places), na.rm = TRUE)) {
+      fab_stop("`null` is named by group, but lacks ", first_few(labels[is.na(places)]), ".")
+    }
   }
   found <- with_progress(kind_of(fit)$pvalues(fit$procedure, values))
   warn_statuses(found$status, labels)

@@ -94,16 +94,34 @@ describe_notes <- function(table, unit) {
   }, "")
 }
 
+#' A fit's table, with value labels in place of codes where it has them.
+#' @param fit A fit, or its summary.
+#' @noRd
+shown_table <- function(fit) {
+  table <- fit$table
+  if (!is.null(fit$shown)) table$group <- fit$shown
+  table
+}
+
+#' Shortens labels, and keeps those that differ distinct.
 #' @param labels Character vector.
 #' @param most Integer: the most characters to keep.
 #' @noRd
 shorten <- function(labels, most) {
   text <- utf8_text(labels)
-  long <- nchar(text) > most
+  size <- nchar(text)
+  short <- text
+  long <- size > most
   # The end of a label, such as a coefficient's level, often tells it apart.
-  ending <- substring(text[long], nchar(text[long]) - 5)
-  text[long] <- paste0(substr(text[long], 1, most - 9), "...", ending)
-  text
+  short[long] <- paste0(substr(text[long], 1, most - 9), "...", substring(text, size - 5)[long])
+  clashing <- which(long & short %in% short[duplicated(short)])
+  for (alike in split(clashing, short[clashing])) {
+    starts <- substring(text[alike[1]], 1, seq_len(min(size[alike])))
+    shared <- sum(vapply(starts, function(start) all(startsWith(text[alike], start)), TRUE))
+    middle <- substr(text[alike], shared - 2, shared + most - 14)
+    short[alike] <- paste0(substr(text[alike], 1, 5), "...", middle, "...")
+  }
+  make.unique(short, sep = " #")
 }
 
 #' A function that formats values to the precision of a typical interval.

@@ -26,7 +26,7 @@
 #' @exportS3Method generics::tidy
 tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
                      exponentiate = FALSE, ...) {
-  check_no_dots(substitute(list(...)), lenient = TRUE)
+  check_no_dots(substitute(list(...)), passed_to$tidy)
   table <- check_fit(x)$table
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
@@ -45,7 +45,7 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
 #' @rdname tidy.fab
 #' @exportS3Method generics::glance
 glance.fab <- function(x, ...) {
-  check_no_dots(substitute(list(...)), lenient = TRUE)
+  check_no_dots(substitute(list(...)), passed_to$tidy)
   widths <- compare_widths(check_fit(x)$table)
   data.frame(
     nobs = x$nobs, n.groups = nrow(x$table), n.dropped = x$dropped,

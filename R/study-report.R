@@ -46,12 +46,14 @@ finite_groups <- function(study) {
 #' @inheritParams as.data.frame.fab
 #' @export
 as.data.frame.fab_simulation <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_no_dots(substitute(list(...)), passed_to$as.data.frame)
   as.data.frame(x$table, row.names = row.names)
 }
 
 #' @rdname fab_simulate
 #' @export
 print.fab_simulation <- function(x, ...) {
+  check_no_dots(substitute(list(...)), passed_to$print)
   groups <- finite_groups(x)
   count <- length(groups$truth)
   write_lines(paste0(
@@ -90,6 +92,7 @@ print.fab_simulation <- function(x, ...) {
 #'   to the standard interval's) and `"coverage"` (with 95% Monte Carlo bars).
 #' @export
 plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
+  check_graphical(list(...), names(formals(graphics::plot.default)), c("x", "which"))
   if (!is.character(which) || !length(which) %in% 1:2) {
     fab_stop("`which` must be \"width\", \"coverage\" or both, not ", described(which), ".")
   }

@@ -27,11 +27,12 @@ fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL,
   if (is.null(s20) != is.null(nu0)) {
     fab_stop("Give both `s20` and `nu0` for the t-interval, or neither.")
   }
-  se <- sqrt(check_positive(s2, "s2", single = TRUE) / check_whole(n, "n", 1))
+  measure <- measure_of(check_given(theta, "theta"))
+  se <- sqrt(check_variance(s2, "s2", measure, single = TRUE) / check_whole(n, "n", 1))
   procedure <- if (is.null(s20)) {
     new_procedure(
-      check_numbers(theta, "theta"), se, Inf, check_numbers(mu, "mu", single = TRUE),
-      sqrt(check_prior_variance(t2, "t2", single = TRUE)), se
+      check_numbers(theta, "theta"), se, Inf, check_location(mu, "mu", measure, single = TRUE),
+      sqrt(check_prior_variance(t2, "t2", measure, single = TRUE)), se
     )
   } else {
     t_test_procedure(theta, mu, t2, s20, nu0, n)

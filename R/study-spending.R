@@ -26,8 +26,9 @@
 #' @export
 spending_interval <- function(estimate, se, w, df = Inf, level = 0.95, ...) {
   check_no_dots(substitute(list(...)))
+  measure <- measure_of(check_given(estimate, "estimate"))
   estimate <- check_numbers(estimate, "estimate", single = TRUE)
-  se <- check_standard_error(se, "se")
+  se <- check_standard_error(se, "se", measure, estimate)
   df <- check_df(df, "df", single = TRUE)
   alpha <- 1 - check_level(level)
   spending <- watched_spending(check_given(w, "w"))
@@ -78,7 +79,9 @@ watched_spending <- function(w) {
   thetas <- shares <- numeric()
   at <- function(theta) {
     share <- explain_failure(w(theta), paste("`w` failed at theta =", theta))
-    if (is.logical(share)) share <- as.double(share)
+    if (is.logical(share) || is.object(share)) {
+      share <- plain_numbers(without_measure(share, "w"), "w")
+    }
     if (!is.numeric(share) || !isTRUE(share >= 0 & share <= 1)) {
       fab_stop(
         "`w` must return one number from 0 to 1, but at theta = ", theta,

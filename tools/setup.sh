@@ -6,8 +6,8 @@ set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
 packages=()
-suggested=(testthat bit64 data.table generics ggplot2 haven lme4 MASS metafor
-  mlmRev nlme tibble)
+suggested=(testthat bit64 data.table dplyr generics ggplot2 haven lme4 lubridate MASS
+  metafor mlmRev nlme spData tibble units)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;

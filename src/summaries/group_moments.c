@@ -8,6 +8,10 @@
 
 enum { ROWS_PER_SLICE = 1 << 20, LOOK_AHEAD = 24 };
 
+/* A range below this share of the mean is rounding error: that of a difference
+ * of numbers some thirty times as large. Spread of 1e-13 is still real. */
+#define NOISE_SHARE (32 * DBL_EPSILON)
+
 /* Sums run from the group's first value, so a large offset costs no digits, and
  * squares in units of its range, so they neither overflow nor vanish. */
 typedef struct {
@@ -63,7 +67,7 @@ static void summarise(const worker *self, int task, void *context) {
   if (!add_rows(self, job->rows, totals, true)) return;
   for (size_t i = 0; i < groups; i++) {
     const running_group *total = totals + i;
-    const bool varies = total->range > 2 * DBL_EPSILON * fabs(total->origin);
+    const bool varies = total->range > NOISE_SHARE * fabs(total->origin);
     const double sd =
         varies ? total->range * sqrt(total->sum / (total->size - 1)) : 0;
     job->out.sd[i] = total->size > 1 ? sd : NAN;

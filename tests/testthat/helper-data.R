@@ -60,3 +60,15 @@ on_blank_device <- function(code) {
   on.exit(grDevices::dev.off())
   code
 }
+
+four <- rep(letters[1:4], each = 3)
+
+# The text that a plot draws.
+plotted_text <- function(code) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
+  tryCatch(code, finally = grDevices::dev.off())
+  lines <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  sub(".* Tm [(](.*)[)] Tj$", "\\1", lines, useBytes = TRUE)
+}

@@ -68,3 +68,18 @@ test_that("a fork that loads the package itself uses one thread", {
   )
   expect_identical(threads, "1 1")
 })
+
+test_that("OpenMP's variables cap the default number of threads", {
+  names <- c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT")
+  previous <- Sys.getenv(names)
+  on.exit({
+    Sys.unsetenv(names)
+    if (any(nzchar(previous))) do.call(Sys.setenv, as.list(previous[nzchar(previous)]))
+  })
+  threads <- function(...) {
+    do.call(Sys.setenv, setNames(list(...), names))
+    with_options(list(fabint.threads = NULL), engine_control()$threads)
+  }
+  expect_identical(c(threads(1, ""), threads("1,4", 8), threads(8, 1)), c(1, 1, 1))
+  expect_identical(threads(16, ""), 2)
+})

@@ -83,8 +83,8 @@ test_that("bad summaries are refused with the cause", {
   expect_refusal(fab_estimates(1:3, 1:2), "equal lengths")
   expect_refusal(fab_estimates(1:3), "`se`")
   expect_refusal(fab_estimates(c(1, Inf), 1), "row 2")
-  expect_refusal(fab_estimates(1:3, 1, n = c(5, 0, 5)), "`n` must be")
-  expect_refusal(fab_estimates(1:3, 1, df = c(5, 0, 5)), "`df` must be")
+  expect_refusal(fab_estimates(1:3, 1, n = c(5, -1, 5)), "`n` must be")
+  expect_refusal(fab_estimates(1:3, 1, df = c(5, 0.01, 5)), "`df` must be")
   expect_refusal(fab_estimates(1:3, 1, group = c("a", "b", "a")), "repeats \"a\"")
   expect_refusal(fab_estimates(c(a = 1, b = 2), c(b = 1, a = 2)), "different orders")
   expect_refusal(fab_estimates(numeric(), numeric()), "no rows")
@@ -102,13 +102,15 @@ test_that("sorting the rows does not move a fold, or else warns", {
   expect_silent(fab_estimates(sorted$y, 1))
 })
 
-test_that("a missing n or df does not stop the other rows", {
+test_that("a missing or zero n or df does not stop the other rows", {
   y <- c(1, 3, 2, 7, 4)
   for (name in c("n", "df")) {
     fit_with <- function(...) do.call(fab_estimates, setNames(list(...), c("", "", name)))
-    fit <- expect_one_warning(fit_with(y, 1, c(4, 5, NA, 6, 3)), "no n or df")
-    expect_identical(widths(fit)[3], Inf)
-    expect_near(confint(fit, -3), confint(fit_with(y[-3], 1, c(4, 5, 6, 3))), 1e-8)
+    for (none in c(NA, 0)) {
+      fit <- expect_one_warning(fit_with(y, 1, c(4, 5, none, 6, 3)), "no n or df")
+      expect_identical(widths(fit)[3], Inf)
+      expect_near(confint(fit, -3), confint(fit_with(y[-3], 1, c(4, 5, 6, 3))), 1e-8)
+    }
   }
 })
 

@@ -214,3 +214,31 @@ test_that("covariates that are named in another order, or are the estimates, are
   expect_silent(fab(model, covariates = ~ rev(dose)))
   expect_one_warning(fab(model, covariates = ~ coef(model)), "exactly")
 })
+
+test_that("a family's fixed dispersion is obeyed", {
+  family <- Gamma("log")
+  family$dispersion <- 0.5
+  model <- glm(breaks ~ wool * tension, family, warpbreaks)
+  table <- fab(model)$table
+  expect_equal(table$se, unname(coef(summary(model, dispersion = 0.5))[-1, 2]))
+  expect_identical(unique(table$df), Inf)
+})
+
+test_that("separated coefficients get a note, and stay out of the other priors", {
+  x <- data.frame(g = gl(6, 6), y = c(rep(1, 6), rep(0:1, 12), rep(0, 6)))
+  for (link in c("logit", "probit")) {
+    fit <- fab(suppressWarnings(glm(y ~ 0 + g, binomial(link), x)))
+    expect_identical(grep("separation", fit$table$note), c(1L, 6L))
+  }
+  skip_if_not_installed("spData")
+  counties <- spData::nc.sids
+  model <- glm(SID74 ~ 0 + factor(1:100) + offset(log(BIR74)), poisson, counties)
+  fit <- fab(model)
+  expect_identical(!is.na(fit$table$note), counties$SID74 == 0)
+  expect_near(confint(fit, counties$SID74 > 0), confint(fab(model, counties$SID74 > 0)), 1e-8)
+})
+
+test_that("positions are those of coef(), which drops an aov's aliased coefficients", {
+  model <- aov(mpg ~ wt + I(2 * wt) + hp + qsec + drat, mtcars)
+  expect_named(coef(fab(model, 3:5)), names(coef(model))[3:5])
+})

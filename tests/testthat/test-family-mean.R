@@ -136,7 +136,10 @@ test_that("a prior keeps its bits when its own summaries change wildly", {
     for (df in c(4, Inf)) {
       fit_to <- function(y, se) fab_estimates(y, se, df = df, prior = prior, folds = 4)
       own_se <- if (is.finite(df)) 1e-9 else se[5]
-      expect_same_prior(fit_to(y, se), fit_to(replace(y, 5, 1e12), replace(se, 5, own_se)), 5)
+      for (own in c(1e4, 1e12)) {
+        changed <- suppressWarnings(fit_to(replace(y, 5, own), replace(se, 5, own_se)))
+        expect_same_prior(fit_to(y, se), changed, 5)
+      }
     }
   }
 })

@@ -15,7 +15,7 @@ test_that("any type of label, in any row order, gives the same intervals", {
     expect_same_intervals(fab(shuffled$radon ~ g, variance = "common", folds = 5), common)
   }
   expect_identical(fab(radon ~ (floor > 0), radon)$table$group, c("FALSE", "TRUE"))
-  close <- fab(1:4 ~ rep(c(0.3, 0.1 + 0.2), 2))
+  close <- expect_one_warning(fab(1:4 ~ rep(c(0.3, 0.1 + 0.2), 2)), "rounding error")
   expect_identical(anyDuplicated(close$table$group), 0L)
 })
 
@@ -94,4 +94,70 @@ test_that("a spreadsheet's CSV gives the same result, or a message with the caus
     marked <- setNames(radon, c(name, names(radon)[-1]))
     expect_refusal(fab(radon ~ county, marked), "byte-order mark")
   }
+})
+
+test_that("a period means its seconds, as a response, a group or a covariate", {
+  skip_if_not_installed("lubridate")
+  t <- lubridate::ms(paste0(9:20, ":", 10:21))
+  seconds <- 60 * 9:20 + 10:21
+  expect_equal(unname(coef(fab(t ~ four))), c(611, 794, 977, 1160))
+  expect_same_intervals(fab(log(t) ~ four), fab(log(seconds) ~ four))
+  expect_same_intervals(fab(I(t / 60) ~ four), fab(I(seconds / 60) ~ four))
+  expect_equal(unname(coef(fab(lubridate::minute(t) ~ four))), c(10, 13, 16, 19))
+  expect_identical(fabtCI(t), fabtCI(seconds))
+  week <- lubridate::weeks(rep(4:1, each = 3))
+  expect_equal(unname(coef(fab(seconds ~ week))), c(1160, 977, 794, 611))
+  by_number <- fab(sin(1:12) ~ four, covariates = ~ rep(4:1, each = 3))
+  expect_same_intervals(fab(sin(1:12) ~ four, covariates = ~week), by_number)
+})
+
+test_that("missing codes are missing, transformed or not, in any argument", {
+  skip_if_not_installed("haven")
+  values <- c(4, 6, 999, 1, 3, 8, 2, 9, 4, 7, 7, 5)
+  d <- data.frame(g = four, y = haven::labelled_spss(values, na_values = 999))
+  clean <- replace(values, 3, NA)
+  expect_identical(coef(fab(I(y / 10) ~ g, d))[[1]], 0.5)
+  expect_same_intervals(fab(log(d$y) ~ four), fab(log(clean) ~ four))
+  expect_same_intervals(fab(values ~ g, d, subset = y > 0), fab(clean ~ four))
+  expect_identical(nobs(fab_estimates(y / 10, 1, data = d)), 11L)
+  x <- data.frame(a = sin(1:12), b = d$y)
+  for (regress in list(umauregCI, fabregCI, ebayes_est)) {
+    expect_refusal(regress(cos(1:12), x), "not NA")
+  }
+  expect_same_intervals(fab(lm(y ~ g, d)), fab(lm(clean ~ g, d)))
+  expect_refusal(fab(lm(y ~ g, d, na.action = na.pass)), "zap_missing")
+})
+
+test_that("64-bit integers are their values in arithmetic and in a design", {
+  skip_if_not_installed("bit64")
+  values <- c(4, 6, 9, 1, 3, 8, 2, 9, 4, 7, 7, 5)
+  wide <- bit64::as.integer64(values)
+  expect_same_intervals(fab(I(0.5 * wide) ~ four), fab(I(0.5 * values) ~ four))
+  expect_same_intervals(fab(ifelse(wide > 2, wide, 0) ~ four), fab(values * (values > 2) ~ four))
+  for (regress in list(umauregCI, fabregCI, ebayes_est)) {
+    with_column <- function(b) regress(cos(1:12), data.frame(a = sin(1:12), b = b))
+    expect_identical(with_column(wide), with_column(values))
+  }
+  expect_identical(confint(fit, bit64::as.integer64(2)), confint(fit, 2))
+  expect_identical(fabtCI(values, list(wide[1], 1, 1, 2)), fabtCI(values, c(4, 1, 1, 2)))
+})
+
+test_that("value labels are shown, and the codes still name the rows", {
+  skip_if_not_installed("haven")
+  g <- haven::labelled(rep(1:4, 3), c(North = 1, South = 2, East = 3, West = 4))
+  labelled <- fab(sin(1:12) ~ g)
+  expect_named(coef(labelled), c("1", "2", "3", "4"))
+  expect_match(printed(labelled), "North.*South.*East.*West")
+  expect_true(all(c("North", "West") %in% plotted_text(plot(labelled))))
+  expect_identical(confint(labelled, "East"), confint(labelled, "3"))
+  expect_match(printed(fab_estimates(sin(1:4), 1, group = g[1:4])), "North")
+})
+
+test_that("the wrong shape or sign gets its remedy, and too many rows the limit", {
+  expect_refusal(fabtCI(radon["radon"]), "one column.*\\$radon")
+  expect_refusal(fab(radon["radon"] ~ radon$county), "\\[\\[1\\]\\]")
+  expect_refusal(fab(c("1", "\u22122.5", "3", "4") ~ c(1, 1, 2, 2)), "Unicode minus")
+  skip_if(.Machine$sizeof.pointer < 8)
+  expect_refusal(fab(seq_len(3e9) ~ I(1)), "2,147,483,647")
+  expect_refusal(fabzCI(seq_len(3e9), 0, 1, 1), "2,147,483,647")
 })

@@ -101,6 +101,29 @@ test_that("regression fits are ordered, nested, dual and equivariant", {
   })
 })
 
+test_that("no class, option or wrapper changes an interval", {
+  same <- list(identity, I, matrix, as.array, ts, function(x) as.difftime(x, units = "mins"))
+  installed <- function(package, dress) if (requireNamespace(package, quietly = TRUE)) list(dress)
+  dresses <- c(
+    same, installed("bit64", bit64::as.integer64),
+    installed("haven", function(x) haven::labelled_spss(ifelse(is.na(x), -9, x), na_values = -9)),
+    installed("lubridate", lubridate::seconds_to_period)
+  )
+  expect_property(0.05, function() {
+    plain <- list(y = replace(as.double(sample(500, 24)), 2, NA), g = rep(1:8, 3) * one_of(1, 1.5))
+    dressed <- list(y = sample(dresses, 1)[[1]](plain$y), g = plain$g)
+    formula <- one_of(y ~ g, I(0.5 * y) ~ g, I(y / 7) ~ g, pmin(y, 300) ~ g)
+    direct <- function(...) fab(..., folds = 3)
+    wrapped <- one_of(direct, function(...) do.call(direct, list(...)), function(...) direct(...))
+    odd <- list(
+      OutDec = one_of(".", ","), scipen = one_of(-9, 0, 99), digits = one_of(1, 22),
+      contrasts = c("contr.sum", "contr.poly"), fabint.threads = one_of(1, 2)
+    )
+    ends <- with_options(odd, confint(wrapped(formula, dressed)))
+    check_equal_ends(ends, confint(direct(formula, plain)), 0)
+  })
+})
+
 valid_calls <- function() {
   y <- c(1.2, 0.4, 2.2, 3.1, 2.5, 2.8, 0.3, -1, 0.8, 5, 4.1, 4.4)
   g <- rep(c("a", "b", "c", "d"), each = 3)

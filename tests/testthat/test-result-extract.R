@@ -79,3 +79,17 @@ test_that("an argument that would be ignored, or lacks its quotes, is refused", 
   expect_refusal(generics::tidy(fit, conf.levl = 0.5), "`conf.level`")
   expect_identical(generics::tidy(fit, exponentiate = TRUE)$conf.low, exp(fit$table$lower))
 })
+
+test_that("a misspelt argument to any method is noticed", {
+  study <- fab_simulate(fit, 2, seed = 1)
+  expect_refusal(coef(fit, tpye = 1), "tpye")
+  expect_refusal(print(fit, digts = 1), "`digits`")
+  expect_refusal(print(summary(fit), digts = 1), "`digits`")
+  expect_refusal(as.data.frame(study, rownames = 1), "`row.names`")
+  expect_one_warning(nobs(fit, everything = TRUE), "ignored")
+  on_blank_device({
+    expect_refusal(plot(fit, limts = 0:1), "`limits`")
+    expect_refusal(plot(study, wich = "width"), "`which`")
+  })
+  expect_refusal(fab_pvalues(fit, c(rev(coef(fit))[-1], Atlantis = 1)), "lacks")
+})

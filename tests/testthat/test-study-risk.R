@@ -29,7 +29,9 @@ test_that("t risk is the mean width over the estimate and its variance", {
     n <- case[3]
     grid <- expand.grid(z = seq(-7, 7, 0.05), x = seq(-7, 7, 0.1))
     se <- sqrt(qchisq(pnorm(grid$x), n - 1) / (n - 1))
-    procedure <- new_procedure(case[1] + grid$z, se, n - 1, 0, sqrt(case[2]), 1.2, case[4])
+    procedure <- new_procedure(
+      case[1] + grid$z, se, n - 1, 0, sqrt(case[2]), 1.2, case[4], spendings[["t"]]
+    )
     ends <- matrix(procedure_intervals(procedure, 0.05)$value, ncol = 2)
     expected <- weighted.mean(ends[, 2] - ends[, 1], dnorm(grid$z) * dnorm(grid$x))
     risk <- fab_risk(case[1], 0, case[2], n, n, 1.44 * n, case[4])

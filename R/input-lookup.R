@@ -1,0 +1,222 @@
+# From an expression that the user wrote to its value: among the columns of `data`,
+# and then where it was written.
+
+#' @param data Any object; should be NULL, a data frame or a list.
+#' @noRd
+check_data <- function(data) {
+  if (!is.null(data) && !is.list(data)) {
+    fab_stop("`data` must be a data frame, not ", described(data), ".")
+  }
+  if (is.data.frame(data) && nrow(data) == 0) {
+    fab_stop("`data` is empty: it has no rows.")
+  }
+  data
+}
+
+#' @param expression A language object.
+#' @param data NULL or a list.
+#' @param env An environment.
+#' @param evaluation An expression that gives the value in some other way. It is
+#'   used unless a variable needs decoding first.
+#' @noRd
+find_column <- function(expression, data, env, evaluation = eval(expression, data, env)) {
+  if (!is.language(expression)) {
+    return(checked_column(expression, expression, data))
+  }
+  value <- explain_failure(
+    {
+      decoded <- if (is.call(expression)) decoded_variables(expression, data, env)
+      if (length(decoded) == 0) evaluation else eval(expression, c(decoded, data), env)
+    },
+    paste0("Cannot evaluate `", short_text(expression), "`"),
+    absent_column_advice(expression, data)
+  )
+  value <- checked_column(value, expression, data)
+  if (is.name(expression) && length(data) > 0) warn_other_case(as.character(expression), data)
+  value
+}
+
+#' @param value Any object; should be NULL or a vector.
+#' @param expression,data As in find_column().
+#' @noRd
+checked_column <- function(value, expression, data) {
+  if (inherits(value, "POSIXlt")) {
+    return(as.POSIXct(value))
+  }
+  if (!is.atomic(value) && !is.null(value)) {
+    advice <- absent_column_advice(expression, data)
+    # The name then found something outside the data, which is beside the point.
+    if (is.name(expression) && length(data) > 0 && nzchar(advice)) fab_stop(trimws(advice))
+    refuse_non_vector(value, short_text(expression), advice)
+  }
+  value
+}
+
+#' Arithmetic on some classes acts on their storage, and then drops the class. So
+#' the variables of a call get their meaning before it runs.
+#' @param expression,data,env As in find_column().
+#' @return A named list of the variables that changed.
+#' @noRd
+decoded_variables <- function(expression, data, env) {
+  variables <- all.vars(expression)
+  values <- lapply(stats::setNames(nm = variables), function(name) {
+    if (name %in% names(data)) data[[name]] else tryCatch(get0(name, env), error = function(e) NULL)
+  })
+  values <- Filter(function(x) is.object(x) || is.list(x), values)
+  if (length(values) == 0) {
+    return(list())
+  }
+  seconds <- is_plain_arithmetic(expression) &&
+    !any(vapply(values, inherits, TRUE, c("Date", "POSIXt", "difftime")))
+  decode <- function(x) {
+    if (!is.data.frame(x) && (!is.list(x) || is.object(x))) {
+      return(decoded_vector(x, seconds))
+    }
+    coded <- which(vapply(x, inherits, TRUE, coded_classes))
+    for (i in coded) x[[i]] <- decoded_vector(x[[i]], seconds)
+    x
+  }
+  decoded <- lapply(values, decode)
+  decoded[!mapply(identical, decoded, values)]
+}
+
+# Functions that know nothing of any class, and have no side effects.
+plain_functions <- c(
+  "(", "I", "+", "-", "*", "/", "^", "$", "[", "[[", "c", "cbind", "abs", "sqrt", "exp", "log",
+  "log2", "log10", "log1p", "round", "floor", "ceiling", "pmin", "pmax", "ifelse", "is.na", "!",
+  "<", ">", "<=", ">=", "==", "!=", "&", "|", "scale", "poly", "mean", "offset"
+)
+
+#' @param expression A language object.
+#' @noRd
+is_plain_arithmetic <- function(expression) {
+  all(setdiff(all.names(expression), all.vars(expression)) %in% plain_functions)
+}
+
+#' @param name String: a variable that was found.
+#' @param data A list.
+#' @noRd
+warn_other_case <- function(name, data) {
+  twin <- if (!name %in% names(data)) same_but_case(name, names(data))
+  if (length(twin) > 0) {
+    fab_warn(
+      "`", name, "` was taken from outside `data`, which has a column `", twin, "`. ",
+      "If you meant that column, mind the letter case."
+    )
+  }
+}
+
+#' @param name String.
+#' @param names Character vector.
+#' @return The first of `names` that differs from `name` in case at most, if any.
+#' @noRd
+same_but_case <- function(name, names) {
+  utils::head(names[folded_text(names) == folded_text(name)], 1)
+}
+
+#' Why a column might be absent, as text that ends a message.
+#' @param expression A language object.
+#' @param data NULL or a list.
+#' @noRd
+absent_column_advice <- function(expression, data) {
+  if (is.null(data) && is.name(expression)) {
+    return(" A data frame of columns goes in `data =`; in a pipe, use `data = _` or `data = .`.")
+  }
+  columns <- names(data)
+  absent <- setdiff(all.vars(expression), columns)
+  if (length(absent) == 0 || length(columns) == 0) {
+    return("")
+  }
+  holds_it <- grepl(absent[1], columns, fixed = TRUE, useBytes = TRUE)
+  marked <- "^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\\xef\\xbb\\xbf|(\\xc3\\xaf|\\xef)\\.\\.)"
+  cause <- if (length(columns) == 1 && holds_it &&
+    grepl("[[:alnum:]][.;\t][[:alnum:]]", columns, useBytes = TRUE)) {
+    paste(
+      " The file seems to be separated by semicolons or tabs: read it with",
+      "read.csv2() or read.delim()."
+    )
+  } else if (holds_it[1] &&
+    grepl(marked, columns[1], perl = TRUE, useBytes = TRUE)) {
+    paste(
+      " The file seems to start with a byte-order mark: read it with",
+      "fileEncoding = \"UTF-8-BOM\"."
+    )
+  } else if (length(twin <- same_but_case(absent[1], columns)) > 0) {
+    paste0(" Did you mean `", twin, "`? Letter case matters.")
+  }
+  paste0(
+    " `data` has no column `", absent[1], "`; its columns are ",
+    first_few(columns, 8), ".", cause
+  )
+}
+
+#' The environment in which an argument of a running function was written. That is
+#' the caller's, unless the argument came through a wrapper's `...`.
+#' @param name String: the argument's name.
+#' @param frame The function's environment.
+#' @return An environment, or NULL if the wrapper has returned.
+#' @noRd
+argument_home <- function(name, frame) {
+  pick <- function(call) call[[name]]
+  repeat {
+    place <- Position(function(own) identical(own, frame), sys.frames())
+    if (is.na(place)) {
+      return(NULL)
+    }
+    caller <- do.call(parent.frame, list(), envir = frame)
+    written <- pick(match.call(sys.function(place), sys.call(place), FALSE, caller))
+    if (!is.name(written) || !grepl("^[.][.][0-9]+$", written)) {
+      return(caller)
+    }
+    position <- as.integer(substring(written, 3))
+    pick <- function(call) call[["..."]][[position]]
+    frame <- caller
+    while (!exists("...", frame, inherits = FALSE)) frame <- parent.env(frame)
+  }
+}
+
+#' The value of an argument that may name columns of `data`.
+#' @param name String: the argument's name.
+#' @param data NULL or a list.
+#' @param frame The environment of the function whose argument it is.
+#' @param fallback NULL, or an environment for names that are found nowhere else.
+#' @noRd
+find_argument <- function(name, data, frame, fallback = NULL) {
+  expression <- do.call(substitute, list(as.name(name), frame))
+  if (!is.language(expression)) {
+    return(checked_column(expression, as.name(name), NULL))
+  }
+  variables <- all.vars(expression)
+  outside <- setdiff(variables, names(data))
+  home <- argument_home(name, frame)
+  if (!is.null(fallback) && (is.null(home) || !all(vapply(outside, exists, TRUE, home)))) {
+    return(find_column(expression, data, fallback))
+  }
+  if (length(outside) == length(variables)) {
+    return(find_column(expression, data, if (is.null(home)) emptyenv() else home, get(name, frame)))
+  }
+  if (is.null(home) && length(outside) > 0) {
+    fab_stop(
+      "Cannot tell which `", outside[1], "` is meant in `", name, "`, which came through the ",
+      "`...` of a function that has returned. Make it a column of `data`."
+    )
+  }
+  find_column(expression, data, if (is.null(home)) parent.env(globalenv()) else home)
+}
+
+#' dplyr's grouping asks for one result a group, which a fit does not give.
+#' @param data NULL or a list.
+#' @param used Character vector: the variables that name the groups.
+#' @param better String: how to bring a variable in, with `%s` for its name.
+#' @noRd
+warn_ignored_grouping <- function(data, used, better) {
+  keys <- if (inherits(data, "grouped_df")) attr(data, "groups")
+  ignored <- setdiff(names(keys), c(".rows", used))
+  if (length(ignored) > 0 && nrow(keys) > 1) {
+    fab_warn(
+      "`data` is grouped by `", ignored[1], "` with group_by(), which is ignored. Use ",
+      sprintf(better, ignored[1]), " for one fit, or dplyr::group_map() for a fit in each. ",
+      "ungroup() silences this."
+    )
+  }
+}

@@ -1,0 +1,91 @@
+# Quantities that must share a unit. A measure is NULL for plain numbers, and
+# otherwise a list of the unit's `name` and, from the package units, its `symbolic` form.
+
+seconds_in <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)
+time_symbols <- c(secs = "s", mins = "min", hours = "h", days = "d", weeks = "week")
+
+#' @param x Any object.
+#' @noRd
+measure_of <- function(x) {
+  if (!is.object(x)) {
+    NULL
+  } else if (inherits(x, "units")) {
+    need_package("units", "A column with units")
+    list(name = as.character(units(x)), symbolic = units(x))
+  } else if (inherits(x, "difftime")) {
+    list(name = attr(x, "units"))
+  } else if (inherits(x, c("Period", "Duration", "Interval", "ITime"))) {
+    list(name = "secs")
+  }
+}
+
+#' Plain numbers are taken to be in the right unit already.
+#' @param x Any object, or a missing argument.
+#' @param name String: what to call it.
+#' @param measure A measure: the unit that `x` must be in.
+#' @param power Integer: 2 if `x` is a variance.
+#' @return `x`, or its numbers in that unit.
+#' @noRd
+in_measure <- function(x, name, measure, power = 1) {
+  own <- if (is.object(check_given(x, name))) measure_of(x)
+  if (is.null(own)) {
+    return(x)
+  }
+  if (is.null(measure)) {
+    fab_warn(
+      "`", name, "` is in ", own$name, ", but the data have no unit, and are taken to be in ",
+      "the same. Give both a unit, or neither."
+    )
+    return(x)
+  }
+  factor <- unit_factor(own, measure, power)
+  if (is.na(factor)) {
+    fab_stop(
+      "`", name, "` is in ", own$name, ", which cannot be converted to ",
+      if (power == 2) "the square of ", measure$name, ". Give it in that unit."
+    )
+  }
+  stats::setNames(plain_numbers(x, name) * factor, names(x))
+}
+
+#' @param from,to Measures.
+#' @param power Integer: the power of `to` that is wanted.
+#' @return The number that converts, or NA.
+#' @noRd
+unit_factor <- function(from, to, power) {
+  if (is.null(from$symbolic) && is.null(to$symbolic)) {
+    # A time class cannot hold a squared unit, so only its own is unambiguous.
+    ratio <- seconds_in[[from$name]] / seconds_in[[to$name]]
+    return(if (power == 1 || ratio == 1) ratio else NA)
+  }
+  one <- function(measure, value = 1) {
+    unit <- if (is.null(measure$symbolic)) time_symbols[[measure$name]] else measure$symbolic
+    units::set_units(value, unit, mode = "standard")
+  }
+  converted <- function(value) {
+    as.double(units::set_units(one(from, value), units(one(to)^power), mode = "standard"))
+  }
+  # Scales with different zeros, such as Celsius and kelvin, have no one factor.
+  tryCatch(if (converted(0) == 0) converted(1) else NA, error = function(error) NA)
+}
+
+#' A count, share or level, which has no unit but may be a percentage.
+#' @param x Any object, or a missing argument.
+#' @param name String: what to call it.
+#' @noRd
+without_measure <- function(x, name) {
+  own <- if (is.object(check_given(x, name))) measure_of(x)
+  if (is.null(own)) {
+    return(x)
+  }
+  factor <- if (is.null(own$symbolic)) NA else unit_factor(own, list(symbolic = "1"), 1)
+  if (is.na(factor)) fab_stop("`", name, "` must be a pure number, but is in ", own$name, ".")
+  plain_numbers(x, name) * factor
+}
+
+#' @param x,name,single As in check_numbers().
+#' @param measure A measure.
+#' @noRd
+check_location <- function(x, name, measure, single = FALSE) {
+  check_numbers(in_measure(x, name, measure), name, single = single)
+}
