@@ -11,15 +11,12 @@ default_folds <- 10L
 #' @param folds NULL, or any object that should be a number of folds.
 #' @param pool_size NULL for separate variances; otherwise the number of groups
 #'   whose sums of squares scale each interval.
+#' @param rank Integer vector: the groups' ranks by label. It is evaluated only if needed.
 #' @noRd
 new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
-                       pool_size = NULL) {
+                       pool_size = NULL, rank = group_ranks(groups)) {
   count <- length(groups$label)
   folds <- count_folds(folds, count)
-  rank <- seq_len(count)
-  if (!groups$ranked && (folds < count || !is.null(pool_size))) {
-    rank <- label_rank(groups$label)
-  }
   distinct_df <- unique(groups$df)
   c(
     if (is.null(design)) constant_design(count) else design,
@@ -31,6 +28,41 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
       distinct_df = distinct_df, df_class = match(groups$df, distinct_df)
     )
   )
+}
+
+#' @param groups Group summaries.
+#' @noRd
+group_ranks <- function(groups) {
+  if (groups$ranked) seq_along(groups$label) else label_rank(groups$label)
+}
+
+# A prior for counts or quantiles costs many times more a group than one for means. Beyond
+# some thousands of groups for each column of the design, more change the widths by under 0.1%.
+most_costly_left_out_singly <- 200
+groups_per_column <- 3000
+
+#' A scheme for costly priors, whose `trains` marks an even sample of the groups to fit them to.
+#' A group with rare covariates has a high leverage, and so is always in it.
+#' @param groups,design,folds As in new_scheme().
+#' @noRd
+thinned_scheme <- function(groups, design, folds) {
+  count <- length(groups$label)
+  if (is.null(folds) && count > most_costly_left_out_singly) folds <- default_folds
+  rank <- group_ranks(groups)
+  scheme <- new_scheme(groups, TRUE, design, folds, rank = rank)
+  share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / count)
+  # The plastic number's steps are even, and unrelated to those that make the folds.
+  scheme$trains <- (rank * 0.7548776662466927) %% 1 < share
+  scheme
+}
+
+#' The scheme of one prior, fitted to all groups. No FAB interval may use it.
+#' @param scheme A scheme.
+#' @noRd
+without_folds <- function(scheme) {
+  scheme$fold <- NULL
+  scheme$folds <- 1L
+  scheme
 }
 
 #' @param folds NULL, or any object that should be a number of folds.

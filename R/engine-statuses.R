@@ -17,7 +17,8 @@ notes <- c(
   too_few_df = "too few residual degrees of freedom; standard interval",
   no_df = "no residual degrees of freedom; infinite interval",
   exact_fit = "the model fits exactly, so no variance; infinite interval",
-  separated = "no finite estimate (separation); for counts use fab(y ~ group, family = )"
+  separated = "no finite estimate (separation); for counts use fab(y ~ group, family = )",
+  no_trials = "no trials or no exposure; the whole range"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))

@@ -35,10 +35,24 @@
 #' nothing in width when the means are normal. See
 #' `vignette("priors", package = "fabint")`.
 #'
+#' @section Proportions and rates:
+#' With `family = "binomial"` the response is `cbind(events, non_events)`, or one
+#' outcome a row: 0 or 1, logical, or a factor whose second level is the event.
+#' With `family = "poisson"` it is a count, and `exposure`, or `offset(log())` in
+#' the formula, gives its denominator. If the exposure is the expected count, the
+#' result is the standardised ratio (SMR). A group's rows are summed.
+#'
+#' Coverage is at least the level for every size and true value, provided that the
+#' counts within a group are binomial or Poisson. `print()` says so if a group's
+#' rows clearly vary more. The standard intervals are those of [stats::binom.test()]
+#' and [stats::poisson.test()]. The prior is a beta or gamma distribution with a
+#' heavy tail, whatever `prior` says, and `covariates` act on the logit or log of
+#' its mean. See `vignette("counts", package = "fabint")`.
+#'
 #' @section Folds:
-#' Up to 1,000 groups, each prior leaves out only its own group. Above that the
-#' groups are dealt into 10 folds by their labels, and each prior leaves out a
-#' fold, so that the time is linear in the groups. Coverage is exact either way,
+#' Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
+#' own group. Above that the groups are dealt into 10 folds by their labels, and each
+#' prior leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
 #' provided that the labels do not come from the results, as ranks would.
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the
@@ -55,6 +69,16 @@
 #' @param subset An expression that gives a logical vector or row numbers.
 #' @param na.action A function or its name. By default rows with a missing
 #'   response or group are dropped, and `print()` says how many.
+#' @param family `NULL`, or `"binomial"` or `"poisson"`, as a name, a function or a
+#'   family object. Its link is not used.
+#' @param exposure An expression that gives each row's exposure, for a rate. The
+#'   default is 1.
+#' @param quantile `NULL`, or a number strictly between 0 and 1: the quantile that is
+#'   wanted of each group, such as 0.5 for the median.
+#' @param effect `NULL`, or a one-sided formula of one variable, whose effect or slope
+#'   is wanted in each group.
+#' @param adjust_for `NULL`, or a one-sided formula of row-level variables to adjust
+#'   the means for.
 #' @param ... For the generic, the arguments of a method. The methods take
 #'   nothing more, and refuse a misspelt argument.
 #' @return An object of class `"fab"`, which holds summaries but no raw rows.
@@ -91,40 +115,38 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
                         variance = c("separate", "common"),
                         prior = c("normal", "robust"), covariates = NULL,
                         folds = NULL, subset = NULL,
-                        na.action = getOption("na.action"), ...) {
+                        na.action = getOption("na.action"), family = NULL, exposure = NULL,
+                        quantile = NULL, effect = NULL, adjust_for = NULL, ...) {
   check_no_dots(substitute(list(...)))
-  force_arguments("data", "level", "variance", "prior", "covariates", "folds")
-  level <- check_level(level)
-  about <- list(
-    call = stored_call(match.call(), "fab"),
-    variance = check_choice(variance, "variance", c("separate", "common")),
-    prior = check_choice(prior, "prior", c("normal", "robust"))
+  force_arguments(
+    "data", "level", "variance", "prior", "covariates", "folds", "family", "quantile", "effect",
+    "adjust_for"
   )
+  level <- check_level(level)
   if (!inherits(check_given(formula, "formula"), "formula")) {
-    fab_stop(
-      "`formula` must be a formula such as y ~ group, not ",
-      described(formula), "."
-    )
+    fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
   }
   check_data(data)
-  chosen <- find_argument("subset", data, environment(), environment(formula))
-  input <- read_rows(formula, data, chosen, na.action)
+  request <- list(
+    formula = formula, data = data, variance_given = length(variance) == 1,
+    variance = check_choice(variance, "variance", c("separate", "common")),
+    prior = check_choice(prior, "prior", c("normal", "robust")),
+    covariates = covariates, folds = folds, na_action = na.action, family = check_family(family),
+    quantile = quantile, effect = effect, adjust_for = adjust_for,
+    subset = find_argument("subset", data, environment(), environment(formula)),
+    exposure = find_argument("exposure", data, environment(), environment(formula))
+  )
+  call <- stored_call(match.call(), "fab")
   with_progress({
-    kind <- mean_kind()
-    groups <- kind$summarise(input)
-    warn_continuous_groups(input$columns, groups$n)
-    design <- if (!is.null(covariates)) {
-      terms <- covariate_terms(covariates, data, own_column(formula[[2]]))
-      prior_design(terms, data, groups, place_of_rows(input, groups))
-    }
-    pool_size <- if (about$variance == "common") pool_size_for(length(groups$n))
-    scheme <- new_scheme(groups, about$prior == "robust", design, folds, pool_size)
-    new_fab(kind, groups, scheme, level, c(about, list(
-      response = input$names[1], by = input$names[2], measure = input$measure,
-      covariates = covariates_text(covariates), exact = TRUE,
-      nobs = sum(groups$n), dropped = input$offered - sum(groups$n),
-      emptied = length(groups$listed) - length(groups$n)
-    )))
+    found <- summarise_frame(kind_named(target_of(request)), request)
+    about <- c(request[c("variance", "prior")], list(
+      call = call, response = deparse1(formula[[2]]), covariates = covariates_text(covariates),
+      exact = TRUE
+    ))
+    changes <- c(found$kind$about, found$about)
+    about[names(changes)] <- changes
+    scheme <- found$kind$scheme(found$groups, found$design, request)
+    new_fab(found$kind, found$groups, scheme, level, about)
   })
 }
 

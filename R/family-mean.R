@@ -5,7 +5,14 @@ mean_kind <- function() {
   t_kind(
     standard_pivot,
     name = "mean", kept = c("estimate", "se", "df", "size", "informs"),
-    summarise = function(input) summarise_rows(input$response, input$grouping, input$operands),
+    variances = c("separate", "common"),
+    summarise = function(input, request) {
+      summarise_rows(input$response, input$grouping, input$operands)
+    },
+    scheme = function(groups, design, request) {
+      pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
+      new_scheme(groups, request$prior == "robust", design, request$folds, pool_size)
+    },
     prior = group_procedure, explain = explain_means,
     bayes = function(groups, scheme, procedure, tail) {
       scheme$robust <- FALSE
@@ -34,9 +41,7 @@ fit_priors <- function(groups, scheme) {
 #' @param scheme A scheme.
 #' @noRd
 overall_prior <- function(groups, scheme) {
-  scheme$fold <- NULL
-  scheme$folds <- 1L
-  fit_priors(groups, scheme)
+  fit_priors(groups, without_folds(scheme))
 }
 
 #' @param groups Group summaries.

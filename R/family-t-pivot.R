@@ -5,11 +5,8 @@
 #' @noRd
 t_kind <- function(pivot, ...) {
   derived_kind(
-    list(
-      unit = "group", source = describe_folds,
-      subject = function(fit) paste(fit$response, "by", fit$by),
-      quantity = function(fit) fit$response,
-      intervals = procedure_intervals, pvalues = procedure_pvalues,
+    grouped_kind(
+      scaled = TRUE, intervals = procedure_intervals, pvalues = procedure_pvalues,
       columns = function(groups, scheme, procedure) {
         c(pivot(groups, scheme), list(
           prior_mean = procedure$centre, prior_var = procedure$spread^2,

@@ -9,7 +9,15 @@
 #   name, unit                           the kind's name, and what a row is called
 #   kept, kept_scheme                    the fields of groups and scheme that a fit
 #                                        stores; by default the whole scheme
-#   summarise(input)                     groups, from read_rows()
+#   range                                the values that a row's target can take
+#   about                                words that replace the request's in the fit
+#   variances                            the values of `variance` that it has a method for
+#   offsets, scaled                      may the formula hold offsets? Is the spread of
+#                                        the response estimated?
+#   read(request)                        the response and its companions, as named columns
+#   own(response)                        the columns that `covariates` must not use
+#   summarise(input, request)            groups, from read_rows(); their `remarks` are printed
+#   scheme(groups, design, request)      a scheme
 #   prior(groups, scheme)                a procedure
 #   intervals(procedure, alpha)          list(value = ends, status)
 #   pvalues(procedure, null)             list(value, status)
@@ -21,13 +29,32 @@
 #   draw(groups, truth)                  new groups
 #   subject(fit), quantity(fit), source(fit)   words: for a heading, for an axis,
 #                                        and for what the priors were fitted to
+#   amount(fit)                          words for how much data there are
 
 #' @param name String: a fit's `kind`.
 #' @noRd
 kind_named <- function(name) {
   switch(name,
     mean = mean_kind(),
-    coefficient = coefficient_kind()
+    coefficient = coefficient_kind(),
+    binomial = binomial_kind(),
+    poisson = poisson_kind()
+  )
+}
+
+#' A kind with the operations that most have.
+#' @param ... Its other operations.
+#' @noRd
+grouped_kind <- function(...) {
+  derived_kind(
+    list(
+      unit = "group", range = c(-Inf, Inf), offsets = FALSE, scaled = FALSE,
+      variances = "separate",
+      read = read_response, own = own_column, source = describe_folds,
+      subject = function(fit) paste(fit$response, "by", fit$by),
+      quantity = function(fit) fit$response, amount = describe_observations
+    ),
+    ...
   )
 }
 

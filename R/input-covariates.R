@@ -83,6 +83,9 @@ prior_design <- function(terms, data, groups, row_group) {
 #' @param estimate Double vector.
 #' @noRd
 warn_own_results <- function(design, estimate) {
+  if (anyNA(estimate)) {
+    return(invisible())
+  }
   left <- estimate - design %*% crossprod(design, estimate)
   if (nrow(design) > ncol(design) + 2 && any(estimate != estimate[1]) &&
     max(abs(left)) < 1e-9 * diff(range(estimate))) {

@@ -3,15 +3,16 @@
 #' @param formula A formula.
 #' @param data NULL or a list.
 #' @param name String: the argument's name.
+#' @param offsets Logical: may it hold offsets?
 #' @noRd
-read_terms <- function(formula, data, name) {
+read_terms <- function(formula, data, name, offsets = FALSE) {
   terms <- explain_failure(
     stats::terms(formula, data = data), paste0("Cannot read `", name, "`")
   )
-  if (!is.null(attr(terms, "offset")) || "|" %in% all.names(formula)) {
+  if (!offsets && !is.null(attr(terms, "offset")) || "|" %in% all.names(formula)) {
     fab_stop(
       "`", name, "` cannot hold an offset or a `|`. Write y ~ group, and give ",
-      "group-level variables as `covariates = ~ x`."
+      "group-level variables as `covariates = ~ x`. An offset needs family = \"poisson\"."
     )
   }
   if (is.null(environment(terms))) environment(terms) <- globalenv()
@@ -29,12 +30,13 @@ term_variables <- function(terms) {
   as.list(attr(terms, "variables"))[-1][rowSums(factors) > 0]
 }
 
-#' The response and then the grouping columns, as a named list with the response's `measure`.
 #' @param formula A formula.
 #' @param data NULL or a list.
+#' @param offsets Logical: may it hold offsets?
+#' @return Its terms, whose attribute `groups` names the expressions that make the groups.
 #' @noRd
-formula_columns <- function(formula, data) {
-  terms <- read_terms(formula, data, "formula")
+grouped_terms <- function(formula, data, offsets) {
+  terms <- read_terms(formula, data, "formula", offsets)
   groups <- term_variables(terms)
   if (length(formula) != 3 || length(groups) == 0) {
     fab_stop(
@@ -42,15 +44,40 @@ formula_columns <- function(formula, data) {
       deparse1(formula), "."
     )
   }
-  variables <- c(formula[[2]], groups)
-  names(variables) <- vapply(variables, deparse1, "")
-  if (anyDuplicated(names(variables))) {
-    fab_stop("The response `", names(variables)[1], "` cannot also be a group.")
+  names(groups) <- vapply(groups, deparse1, "")
+  if (deparse1(formula[[2]]) %in% names(groups)) {
+    fab_stop("The response `", deparse1(formula[[2]]), "` cannot also be a group.")
   }
-  columns <- lapply(variables, find_column, data, environment(terms))
-  columns <- Map(plain_vector, columns, names(columns))
-  measure <- measure_of(columns[[1]])
-  columns[[1]] <- plain_numbers(columns[[1]], names(columns)[1])
+  attr(terms, "groups") <- groups
+  terms
+}
+
+#' The `read` operation of a kind whose response is one column of numbers.
+#' @param request A request, as in R/fab-targets.R, with its `terms`.
+#' @return A named list of that column, with its `measure`.
+#' @noRd
+read_response <- function(request) {
+  name <- deparse1(request$formula[[2]])
+  x <- find_column(request$formula[[2]], request$data, environment(request$terms))
+  if (is.matrix(x) && ncol(x) == 2 && nrow(x) > 1) {
+    fab_stop(
+      "`", name, "` must be one column, but has dimensions ", nrow(x), " by 2. For events and ",
+      "non-events, add family = \"binomial\"."
+    )
+  }
+  if (is.factor(x) && nlevels(x) == 2 && !any(grepl("[0-9]", utf8_text(levels(x))))) {
+    fab_stop(
+      "`", name, "` must be numeric, but is a factor with values ", first_few(levels(x)),
+      ". For the proportion of the second, add family = \"binomial\"."
+    )
+  }
+  x <- plain_vector(x, name)
+  structure(list(plain_numbers(x, name)), names = name, measure = measure_of(x))
+}
+
+#' @param columns Named list of vectors.
+#' @noRd
+check_equal_lengths <- function(columns) {
   sizes <- lengths(columns)
   if (any(sizes != sizes[1])) {
     fab_stop(
@@ -58,9 +85,7 @@ formula_columns <- function(formula, data) {
       toString(paste0("`", names(sizes), "` has ", sizes)), "."
     )
   }
-  used <- unlist(lapply(groups, all.vars))
-  warn_ignored_grouping(data, used, paste(deparse1(formula), "+ %s"))
-  structure(columns, measure = measure)
+  columns
 }
 
 #' @param chosen Any object; should be logical, or row numbers.
@@ -101,39 +126,47 @@ apply_na_action <- function(columns, action) {
   frame
 }
 
-#' @param formula A formula.
-#' @param data NULL or a list.
-#' @param chosen NULL, or the value of the `subset` argument.
-#' @param na_action Any object; should be a function or its name.
-#' @return A list: the `response`, its `grouping`, their `names`, the `rows` of
-#'   the data that they come from, and how many rows there are in `total` and
-#'   were `offered` by the subset. Also the grouping `columns`, and the response's
-#'   `measure` and `operands`.
+#' @param kind A kind of data.
+#' @param request A request, with its `terms`.
+#' @return A list: the kind's `values`, the first of them as `response`, which is missing
+#'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
+#'   many rows there are in `total` and were `offered` by the subset. Also the grouping
+#'   `columns`, and the response's `measure` and `operands`.
 #' @noRd
-read_rows <- function(formula, data, chosen, na_action) {
-  columns <- formula_columns(formula, data)
+read_rows <- function(kind, request) {
+  data <- request$data
+  env <- environment(request$terms)
+  groups <- attr(request$terms, "groups")
+  values <- kind$read(request)
+  own <- seq_along(values)
+  columns <- Map(plain_vector, lapply(groups, find_column, data, env), names(groups))
+  columns <- check_equal_lengths(c(values, columns))
+  warn_ignored_grouping(
+    data, unlist(lapply(groups, all.vars)), paste(deparse1(request$formula), "+ %s")
+  )
   total <- length(columns[[1]])
   rows <- seq_len(total)
-  measure <- attr(columns, "measure")
-  operands <- operand_sizes(formula[[2]], data, environment(formula))
-  if (!is.null(chosen)) {
-    rows <- subset_rows(chosen, total)
+  operands <- if (kind$scaled) operand_sizes(request$formula[[2]], data, env)
+  if (!is.null(request$subset)) {
+    rows <- subset_rows(request$subset, total)
     if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
     columns <- lapply(columns, `[`, rows)
   }
   offered <- length(rows)
-  frame <- apply_na_action(columns, na_action)
+  frame <- apply_na_action(columns, request$na_action)
   if (!is.null(frame)) {
     rows <- rows[attr(frame, "row.names")]
     columns <- as.list(frame)
   }
   labels <- names(columns)
-  response <- plain_numbers(columns[[1]], labels[1])
+  for (i in own) {
+    columns[[i]] <- check_finite_rows(plain_numbers(columns[[i]], labels[i]), labels[i], rows)
+  }
+  for (i in own[-1]) if (anyNA(columns[[i]])) columns[[1]][is.na(columns[[i]])] <- NA
   list(
-    response = check_finite_rows(response, labels[1], rows),
-    grouping = Reduce(cross_groupings, Map(group_by_column, columns[-1], labels[-1])),
-    names = c(labels[1], paste(labels[-1], collapse = ":")),
-    columns = columns[-1], measure = measure,
+    values = columns[own], response = columns[[1]],
+    grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
+    columns = columns[-own], measure = attr(values, "measure"),
     operands = if (length(operands) == total) operands[rows],
     rows = rows, total = total, offered = offered
   )

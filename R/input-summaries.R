@@ -5,33 +5,18 @@
 #   ranked     whether the groups are in the order of label_rank()
 # An se that is not positive marks a group without a variance estimate.
 
+#' What the summaries of every kind begin with.
 #' @param response Double vector, finite or missing.
 #' @param grouping A grouping of the same rows.
-#' @param operands NULL, or a double vector from operand_sizes().
-#' @return Group summaries, with `code`: each group's code in the grouping, and
-#'   `listed`: the labels again, with those whose responses are all missing.
+#' @param used Numeric vector: how many rows of each group have a response.
+#' @return A list for the groups that have any: `label`, `shown`, `ranked`, `used`, `code`: each
+#'   group's code in the grouping, and `listed`: the labels again, with the other groups that
+#'   have rows.
 #' @noRd
-summarise_rows <- function(response, grouping, operands = NULL) {
-  sums <- .Call(
-    C_summaries, response, grouping$codes, length(grouping$labels),
-    engine_control("Summarising groups")
-  )
-  if (!is.null(operands)) {
-    operands[is.na(response)] <- NA
-    size <- .Call(C_summaries, operands, grouping$codes, length(sums$n), engine_control())$mean
-    sums$sd[which(sums$sd <= .Machine$double.eps * size)] <- 0
-  }
-  kept <- grouping$order[sums$n[grouping$order] > 0]
+observed_groups <- function(response, grouping, used) {
+  kept <- grouping$order[used[grouping$order] > 0]
   if (length(kept) == 0) {
     fab_stop("There are no rows with both a response and a group.")
-  }
-  n <- sums$n[kept]
-  if (max(n) == 1) {
-    fab_stop(
-      "No group has more than one observation, so no variance can be ",
-      "estimated. If each row is an estimate with a standard error, use ",
-      "fab_estimates()."
-    )
   }
   check_group_labels(grouping, kept)
   labels <- listed <- grouping$labels[kept]
@@ -40,10 +25,82 @@ summarise_rows <- function(response, grouping, operands = NULL) {
     listed <- grouping$labels[grouping$order[rows[grouping$order] > 0]]
   }
   list(
-    label = labels, listed = listed, n = n, estimate = sums$mean[kept],
-    se = sums$sd[kept] / sqrt(n), df = n - 1, size = as.double(n),
-    informs = TRUE, ranked = grouping$ranked, code = kept, shown = grouping$shown[kept]
+    label = labels, listed = listed, used = used[kept], ranked = grouping$ranked, code = kept,
+    shown = grouping$shown[kept]
   )
+}
+
+#' Each group's `n`, `mean` and `sd`.
+#' @param values Double vector, finite or missing.
+#' @param grouping A grouping of the same rows.
+#' @noRd
+group_moments <- function(values, grouping) {
+  .Call(
+    C_summaries, values, grouping$codes, length(grouping$labels),
+    engine_control("Summarising groups")
+  )
+}
+
+#' @param values,grouping As in group_moments().
+#' @noRd
+group_totals <- function(values, grouping) {
+  .Call(C_totals, values, grouping$codes, length(grouping$labels))
+}
+
+#' @param response Double vector, finite or missing.
+#' @param grouping A grouping of the same rows.
+#' @param operands NULL, or a double vector from operand_sizes().
+#' @return Group summaries, with the fields of observed_groups().
+#' @noRd
+summarise_rows <- function(response, grouping, operands = NULL) {
+  sums <- group_moments(response, grouping)
+  if (!is.null(operands)) {
+    operands[is.na(response)] <- NA
+    sums$sd[which(sums$sd <= .Machine$double.eps * group_moments(operands, grouping)$mean)] <- 0
+  }
+  check_repeated(sums$n)
+  mean_summaries(observed_groups(response, grouping, sums$n), sums)
+}
+
+#' @param sizes Numeric vector: the rows of each group.
+#' @noRd
+check_repeated <- function(sizes) {
+  if (max(sizes, 0) == 1) {
+    fab_stop(
+      "No group has more than one observation, so no variance can be estimated. If each row is ",
+      "an estimate with a standard error, use fab_estimates(); if it is a count, give `family`."
+    )
+  }
+}
+
+#' @param groups The result of observed_groups().
+#' @param sums List of `mean` and `sd`, by code.
+#' @noRd
+mean_summaries <- function(groups, sums) {
+  n <- groups$used
+  groups <- c(groups, list(
+    n = n, estimate = sums$mean[groups$code], se = sums$sd[groups$code] / sqrt(n), df = n - 1,
+    size = as.double(n), informs = TRUE
+  ))
+  groups$remarks <- binary_remark(groups)
+  groups
+}
+
+#' Values of 0 and 1 show in the summaries, since they equal their squares.
+#' @param groups Group summaries.
+#' @noRd
+binary_remark <- function(groups) {
+  is_binary <- function(rows) {
+    p <- groups$estimate[rows]
+    all(p >= 0 & p <= 1) &&
+      all(abs(groups$se[rows]^2 * groups$df[rows] - p * (1 - p)) < 1e-12, na.rm = TRUE)
+  }
+  if (is_binary(1) && is_binary(TRUE) && any(groups$estimate > 0.5 / groups$n)) {
+    paste(
+      "The response is 0 or 1, so these intervals can cover too rarely. For exact intervals for",
+      "proportions, add family = \"binomial\"."
+    )
+  }
 }
 
 #' Summaries from the two vectors that the classic functions take.

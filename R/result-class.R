@@ -35,6 +35,7 @@ new_fab <- function(kind, groups, scheme, level, about) {
     )
   )
   fit$shown <- groups$shown
+  fit$remarks <- groups$remarks
   class(fit) <- "fab"
   fit
 }

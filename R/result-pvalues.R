@@ -30,6 +30,8 @@ fab_pvalues <- function(fit, null = 0, ...) {
       "`null` must have length 1 or ", length(labels), ", not ", length(values), "."
     )
   }
+  range <- kind_of(fit)$range
+  check_numbers(values, "null", range[1], range[2], paste("from", range[1], "to", range[2]))
   named <- utf8_text(if (is.null(names(null))) rownames(null) else names(null))
   if (length(values) > 1 && any(named %in% utf8_text(labels))) {
     places <- match(utf8_text(labels), named)

@@ -17,10 +17,7 @@ level_text <- function(level) {
 describe_fit <- function(fit) {
   count <- nrow(fit$table)
   kind <- kind_of(fit)
-  data <- counted(count, fit$unit)
-  if (fit$nobs != count || !all(is.na(fit$table$n))) {
-    data <- paste0(data, ", ", counted(fit$nobs, "observation"))
-  }
+  data <- toString(c(counted(count, fit$unit), kind$amount(fit)))
   c(
     paste(level_text(fit$level), "FAB intervals for", kind$subject(fit)),
     paste0("Data: ", data, "; ", variance_text[[fit$variance]]),
@@ -31,20 +28,32 @@ describe_fit <- function(fit) {
       )
     },
     paste0(
-      "Prior: ", fit$prior,
+      "Prior: ", prior_text[[fit$prior]],
       if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
       ", fitted ", kind$source(fit)
     ),
     if (!fit$exact) {
       "Coverage is approximate: it rests on the estimates being near normal."
-    }
+    },
+    if (length(fit$remarks) > 0) paste("Note:", fit$remarks)
   )
 }
+
+#' @param fit A fit.
+#' @noRd
+describe_observations <- function(fit) {
+  if (fit$nobs != nrow(fit$table) || !all(is.na(fit$table$n))) counted(fit$nobs, "observation")
+}
+
+prior_text <- c(
+  normal = "normal", robust = "robust", beta = "beta with a heavy tail",
+  gamma = "gamma with a heavy tail"
+)
 
 variance_text <- c(
   separate = "separate variances", common = "common variance",
   known = "known standard errors", residual = "residual variance split with the prior",
-  fixed = "fixed dispersion"
+  fixed = "fixed dispersion", binomial = "binomial variation", poisson = "Poisson variation"
 )
 
 #' @param fit A fit.
@@ -152,10 +161,24 @@ print_rows <- function(table, rows, unit, digits) {
     return(invisible())
   }
   table <- table[rows, ]
+  sizes <- function(x) {
+    if (all(x == round(x), na.rm = TRUE) && max(x, na.rm = TRUE) < 1e13) {
+      sprintf("%.0f", as.double(x))
+    } else {
+      format(x, digits = digits + 1)
+    }
+  }
   numbers <- c("estimate", "lower", "upper", "standard_lower", "standard_upper")
   shown <- list2DF(c(
     stats::setNames(list(shorten(table$group, 22)), unit),
-    if (!all(is.na(table$n))) table["n"], lapply(table[numbers], in_unit)
+    lapply(Filter(function(x) !all(is.na(x)), table[names(table) %in% c("n", "events")]), sizes),
+    lapply(table[numbers], in_unit)
   ))
   print(shown, row.names = FALSE)
+}
+
+#' @param text String that starts with a letter of ASCII.
+#' @noRd
+uncapitalised <- function(text) {
+  paste0(chartr("A-Z", "a-z", substr(text, 1, 1)), substring(text, 2))
 }

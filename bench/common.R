@@ -51,3 +51,16 @@ simulated_groups <- function(groups) {
   y <- truth[g] + rnorm(length(g)) / sqrt(rgamma(groups, 5, 5))[g]
   structure(data.frame(g, y), truth = truth)
 }
+
+# The process's peak resident size counts what C allocates too.
+extra_peak_bytes <- function(code) {
+  resident <- function(field) {
+    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+    1024 * as.numeric(gsub("[^0-9]", "", line))
+  }
+  gc()
+  cat("5", file = "/proc/self/clear_refs")
+  before <- resident("VmRSS")
+  force(code)
+  resident("VmHWM") - before
+}

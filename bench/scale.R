@@ -4,19 +4,6 @@ source("bench/common.R")
 set.seed(1)
 cat("\nScale\n")
 
-# The process's peak resident size counts what C allocates too.
-extra_peak_bytes <- function(code) {
-  resident <- function(field) {
-    line <- grep(field, readLines("/proc/self/status"), value = TRUE)
-    1024 * as.numeric(gsub("[^0-9]", "", line))
-  }
-  gc()
-  cat("5", file = "/proc/self/clear_refs")
-  before <- resident("VmRSS")
-  force(code)
-  resident("VmHWM") - before
-}
-
 million <- simulated_groups(1e6)
 truth <- attr(million, "truth")
 if (file.exists("/proc/self/clear_refs")) {

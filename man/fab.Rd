@@ -19,6 +19,11 @@ fab(...)
   folds = NULL,
   subset = NULL,
   na.action = getOption("na.action"),
+  family = NULL,
+  exposure = NULL,
+  quantile = NULL,
+  effect = NULL,
+  adjust_for = NULL,
   ...
 )
 }
@@ -48,6 +53,21 @@ one group at a time, however many there are.}
 
 \item{na.action}{A function or its name. By default rows with a missing
 response or group are dropped, and \code{print()} says how many.}
+
+\item{family}{\code{NULL}, or \code{"binomial"} or \code{"poisson"}, as a name, a function or a
+family object. Its link is not used.}
+
+\item{exposure}{An expression that gives each row's exposure, for a rate. The
+default is 1.}
+
+\item{quantile}{\code{NULL}, or a number strictly between 0 and 1: the quantile that is
+wanted of each group, such as 0.5 for the median.}
+
+\item{effect}{\code{NULL}, or a one-sided formula of one variable, whose effect or slope
+is wanted in each group.}
+
+\item{adjust_for}{\code{NULL}, or a one-sided formula of row-level variables to adjust
+the means for.}
 }
 \value{
 An object of class \code{"fab"}, which holds summaries but no raw rows.
@@ -95,10 +115,26 @@ nothing in width when the means are normal. See
 \code{vignette("priors", package = "fabint")}.
 }
 
+\section{Proportions and rates}{
+
+With \code{family = "binomial"} the response is \code{cbind(events, non_events)}, or one
+outcome a row: 0 or 1, logical, or a factor whose second level is the event.
+With \code{family = "poisson"} it is a count, and \code{exposure}, or \code{offset(log())} in
+the formula, gives its denominator. If the exposure is the expected count, the
+result is the standardised ratio (SMR). A group's rows are summed.
+
+Coverage is at least the level for every size and true value, provided that the
+counts within a group are binomial or Poisson. \code{print()} says so if a group's
+rows clearly vary more. The standard intervals are those of \code{\link[stats:binom.test]{stats::binom.test()}}
+and \code{\link[stats:poisson.test]{stats::poisson.test()}}. The prior is a beta or gamma distribution with a
+heavy tail, whatever \code{prior} says, and \code{covariates} act on the logit or log of
+its mean. See \code{vignette("counts", package = "fabint")}.
+}
+
 \section{Folds}{
 
-Up to 1,000 groups, each prior leaves out only its own group. Above that the
-groups are dealt into 10 folds by their labels, and each prior leaves out a
+Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
+own group. Above that the groups are dealt into 10 folds by their labels, and each prior leaves out a
 fold, so that the time is linear in the groups. Coverage is exact either way,
 provided that the labels do not come from the results, as ranks would.
 }

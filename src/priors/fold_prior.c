@@ -36,13 +36,13 @@ typedef struct {
 size_t fold_scratch_bytes(const group_table *groups) {
   const size_t per_row = groups->robust ? ROBUST_DOUBLES_PER_ROW : 0;
   return sizeof(double) *
-         (least_squares_doubles(groups->count, groups->columns) +
-          per_row * simd_padded(groups->count) +
+         (least_squares_doubles(groups->plan.count, groups->plan.columns) +
+          per_row * simd_padded(groups->plan.count) +
           2 * simd_padded(groups->distinct));
 }
 
 static bool trains(const fold_fit *fit, size_t i) {
-  return !in_fold(fit->groups, i, fit->fold) && fit->groups->informs[i];
+  return trains_fold(&fit->groups->plan, i, fit->fold);
 }
 
 static bool has_variance_estimate(const group_table *groups, size_t i) {
@@ -64,7 +64,7 @@ static fab_status fit_noise(fold_fit *fit) {
                         fit->scratch,
                         fit->scratch + simd_padded(groups->distinct)};
   double unit = 0;
-  for (size_t i = 0; i < groups->count; i++) {
+  for (size_t i = 0; i < groups->plan.count; i++) {
     if (!trains(fit, i) || !has_variance_estimate(groups, i)) continue;
     data.h[data.groups] = own_sd(groups, i);
     unit = larger(unit, data.h[data.groups++]);
@@ -80,7 +80,7 @@ static fab_status fit_noise(fold_fit *fit) {
     data.count[j] = 0;
   }
   data.groups = 0;
-  for (size_t i = 0; i < groups->count; i++) {
+  for (size_t i = 0; i < groups->plan.count; i++) {
     if (!trains(fit, i) || !has_variance_estimate(groups, i)) continue;
     const double sd = larger(own_sd(groups, i) / unit, 1 / LARGEST_VARIANCE);
     if (sd > 1) continue;
@@ -117,12 +117,11 @@ static size_t gather_means(fold_fit *fit) {
   const group_table *groups = fit->groups;
   const regression_data *data = &fit->regression.data;
   size_t rows = 0;
-  for (size_t i = 0; i < groups->count; i++) {
+  for (size_t i = 0; i < groups->plan.count; i++) {
     if (!trains(fit, i) || !(fit->noise.found || isinf(groups->df[i])))
       continue;
     data->v[rows] = plug_in_se(fit, i);
-    for (size_t j = 0; j < (size_t)groups->columns; j++)
-      data->x[j * data->stride + rows] = groups->design[j * groups->count + i];
+    copy_covariates(&groups->plan, i, data->x + rows, data->stride);
     data->y[rows++] = groups->estimate[i];
   }
   return rows;
@@ -141,7 +140,7 @@ static void standardise(fold_fit *fit, size_t rows) {
     if (groups->robust) fit->scratch[i] = y[i];
   }
   fit->origin = 0;
-  if (groups->has_intercept)
+  if (groups->plan.has_intercept)
     fit->origin =
         groups->robust ? median_in_place(fit->scratch, rows) : surest_y;
   double extent = 0;
@@ -167,7 +166,8 @@ static fab_status fit_means(fold_fit *fit) {
   if (rows <= (size_t)fit->regression.rank) return STATUS_TOO_FEW;
   if (!fit->groups->robust)
     return fit_mean_prior(fit->self, &fit->regression, false, &fit->tau2, NULL);
-  const bool has_slopes = fit->groups->columns > fit->groups->has_intercept;
+  const bool has_slopes =
+      fit->groups->plan.columns > fit->groups->plan.has_intercept;
   const fab_status status =
       fit_robust_prior(fit->self, &fit->regression, has_slopes, fit->scratch,
                        &fit->tau2, &fit->robust);
@@ -185,12 +185,12 @@ static void write_prior(const fold_fit *fit, size_t i, fab_status status,
   if (status == STATUS_OK && !known && !fit->noise.found)
     status = STATUS_TOO_FEW;
   if (status == STATUS_OK &&
-      !least_squares_predict(&fit->regression, groups->design + i,
-                             groups->count, &fitted))
+      !least_squares_predict(&fit->regression, groups->plan.design + i,
+                             groups->plan.count, &fitted))
     status = STATUS_NOT_ESTIMABLE;
   out->centre[i] = fit->origin + fit->unit * fitted;
   out->spread[i] = status == STATUS_OK ? fit->unit * sqrt(fit->tau2) : INFINITY;
-  if (!groups->has_intercept)
+  if (!groups->plan.has_intercept)
     out->spread[i] = larger(out->spread[i], LEAST_SPREAD_AT_ZERO * noise);
   out->noise[i] = noise;
   const bool uncertain = !known && !groups->common_variance && fit->noise.found;
@@ -203,8 +203,8 @@ static void write_prior(const fold_fit *fit, size_t i, fab_status status,
 static pooled_scale fit_common(fold_fit *fit, fab_status *status) {
   const group_table *groups = fit->groups;
   variance_split split =
-      split_variances(groups, fit->fold, !groups->leaves_out);
-  if (!groups->leaves_out) split.prior = split.pivot;
+      split_variances(groups, fit->fold, !groups->plan.leaves_out);
+  if (!groups->plan.leaves_out) split.prior = split.pivot;
   fit->noise.sd = split.prior.sd;
   fit->noise.found = split.prior.df > 0;
   *status = fit_means(fit);
@@ -222,8 +222,10 @@ void fit_fold(const worker *self, const group_table *groups, int fold,
       .self = self,
       .groups = groups,
       .fold = fold,
-      .regression = least_squares_in(memory, groups->count, groups->columns),
-      .scratch = memory + least_squares_doubles(groups->count, groups->columns),
+      .regression =
+          least_squares_in(memory, groups->plan.count, groups->plan.columns),
+      .scratch = memory + least_squares_doubles(groups->plan.count,
+                                                groups->plan.columns),
       .noise = {false, NAN, NAN, INFINITY}};
   fab_status status = STATUS_OK;
   pooled_scale pivot = {NAN, NAN};
@@ -235,8 +237,8 @@ void fit_fold(const worker *self, const group_table *groups, int fold,
   }
   if (groups->robust) out->mixtures[fold] = fit.robust;
 
-  for (size_t i = 0; i < groups->count; i++) {
-    if (groups->leaves_out && !in_fold(groups, i, fold)) continue;
+  for (size_t i = 0; i < groups->plan.count; i++) {
+    if (!served_by_fold(&groups->plan, i, fold)) continue;
     write_prior(&fit, i, status, out);
     if (!groups->common_variance) continue;
     out->pivot_se[i] = pivot.sd / groups->root_size[i];

@@ -3,26 +3,20 @@
 #define FABINT_GROUP_TABLE_H
 
 #include "intervals/likelihood_ratio.h"
+#include "priors/fold_plan.h"
 
 typedef struct {
-  size_t count;
+  fold_plan plan;
   const double *estimate;
-  const int *informs; /* whether the group may enter the priors of others */
-  const double *se;   /* not positive if there is no variance estimate */
-  const double *df;   /* infinite if se is known */
+  const double *se;        /* not positive if there is no variance estimate */
+  const double *df;        /* infinite if se is known */
   const double *root_size; /* one observation has sd root_size * se */
   /* Each group's df again, as a place in distinct_df, from 1. */
   const int *df_class;
   const double *distinct_df;
   size_t distinct;
 
-  bool leaves_out; /* false fits one prior, to all groups */
-  const int *fold; /* from 1 to folds */
-  int folds;
-
-  const double *design; /* orthonormal columns of length count */
-  int columns;
-  bool has_intercept, robust;
+  bool robust;
 
   /* For a common variance: the groups from largest to smallest, counted from 1,
    * and how many of them share in each interval's scale. */
@@ -43,9 +37,5 @@ typedef struct {
 /* Under a point prior every interval holds the point, so a prior fixed at zero
  * would hide the largest effect. It keeps this share of `noise` as spread. */
 #define LEAST_SPREAD_AT_ZERO 1e-3
-
-static inline bool in_fold(const group_table *groups, size_t i, int fold) {
-  return groups->leaves_out && groups->fold[i] == fold + 1;
-}
 
 #endif

@@ -33,9 +33,9 @@ static pooled_scale pooled(running_squares total) {
 static variance_split deal(const group_table *groups, int fold, size_t wanted,
                            size_t others, size_t credit) {
   running_squares pivot = {0, 0, 0}, prior = pivot;
-  for (size_t rank = 0; rank < groups->count; rank++) {
+  for (size_t rank = 0; rank < groups->plan.count; rank++) {
     const size_t i = (size_t)groups->pool_order[rank] - 1;
-    bool shares = in_fold(groups, i, fold);
+    bool shares = in_fold(&groups->plan, i, fold);
     if (!shares) {
       credit += wanted;
       shares = credit >= others;
@@ -49,9 +49,9 @@ static variance_split deal(const group_table *groups, int fold, size_t wanted,
 variance_split split_variances(const group_table *groups, int fold,
                                bool whole) {
   size_t members = 0;
-  for (size_t i = 0; i < groups->count; i++)
-    members += in_fold(groups, i, fold);
-  const size_t others = groups->count - members;
+  for (size_t i = 0; i < groups->plan.count; i++)
+    members += in_fold(&groups->plan, i, fold);
+  const size_t others = groups->plan.count - members;
   if (whole || others == 0) return deal(groups, fold, others, others, 0);
 
   const size_t wanted =
@@ -59,7 +59,7 @@ variance_split split_variances(const group_table *groups, int fold,
   variance_split split = deal(groups, fold, wanted, others, 0);
   /* If one group holds much of the data, the pivot needs it more. */
   const double due = (split.pivot.df + split.prior.df) *
-                     (double)groups->pool_size / (double)groups->count;
+                     (double)groups->pool_size / (double)groups->plan.count;
   if (split.pivot.df < LEAST_SHARE_OF_DUE * due)
     split = deal(groups, fold, wanted, others, others - 1);
   if (split.pivot.df > 0 && split.prior.df > 0) return split;

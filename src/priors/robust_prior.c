@@ -3,6 +3,7 @@
 #include "priors/robust_prior.h"
 #include "numerics/clamp.h"
 #include "numerics/median.h"
+#include "priors/fold_plan.h"
 #include <math.h>
 #include <string.h>
 
@@ -26,18 +27,9 @@ enum { REWEIGHTINGS = 6, EM_STEPS = 16 };
 #define START_PEDESTAL 0.004
 #define START_COUNT 2.0
 
-#define FLOOR_WEIGHT 0.008
-#define FLOOR_GROUPS 0.15
-
-/* The weight that the wide parts keep whatever the data say. It bounds how far
- * an outlying group's interval can stretch. Few groups rule out less, so the
- * floor is then higher. */
+/* How the wide parts share least_tail_weight(). */
 static const double FLOOR_SHARES[MIXTURE_PARTS] = {0,    0,    0,   0,
                                                    0.25, 0.25, 0.2, 0.3};
-
-static double floor_weight(size_t groups) {
-  return FLOOR_WEIGHT + FLOOR_GROUPS / (double)groups;
-}
 
 /* Residuals from a regression under t errors, which gives a wild value no pull.
  * For an intercept alone, the median has done that already. */
@@ -76,7 +68,7 @@ static void fit_weights(const worker *self, const double *densities, size_t n,
       weights[part] = (counts[part] + START_COUNT * start[part]) /
                       ((double)n + START_COUNT);
   }
-  const double kept = floor_weight(n);
+  const double kept = least_tail_weight(n);
   for (int part = 0; part < MIXTURE_PARTS; part++)
     prior->log_weight[part] =
         log((1 - kept) * weights[part] + kept * FLOOR_SHARES[part]);

@@ -4,10 +4,6 @@
 #include "r/glue.h"
 #include <math.h>
 
-/* Rows a task: few, to share a small fit evenly; or enough that taking a task
- * costs under 1% of its work. */
-enum { MANY_ROWS = 4096, SHORT_TASK = 4, LONG_TASK = 128 };
-
 typedef struct procedure_job procedure_job;
 
 /* Writes row i of the result. */
@@ -49,11 +45,9 @@ static void run_rows(const worker *self, int task, void *context) {
 
 static bool in_threads(const engine *settings, void *context) {
   procedure_job *job = context;
-  job->rows_per_task = job->rows < MANY_ROWS ? SHORT_TASK : LONG_TASK;
-  const size_t tasks =
-      (job->rows + job->rows_per_task - 1) / job->rows_per_task;
-  return run_tasks(settings,
-                   (task_list){(int)tasks, sizeof(model), run_rows, job});
+  job->rows_per_task = rows_per_task(job->rows);
+  return run_tasks(settings, (task_list){task_count(job->rows), sizeof(model),
+                                         run_rows, job});
 }
 
 /* For rows that call what may warn, and so may never return. */
@@ -90,10 +84,8 @@ static SEXP apply_rows(SEXP procedure, SEXP control, int columns,
       .row = row};
   if (!Rf_isNull(list_element(procedure, "w")))
     job.w = recycled_element(procedure, "w");
-  const char *names[] = {"value", "status", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  job.value = new_real_element(result, 0, (R_xlen_t)job.rows * columns);
-  job.status = new_integer_element(result, 1, (R_xlen_t)job.rows);
+  SEXP result =
+      PROTECT(new_row_result(job.rows, columns, &job.value, &job.status));
   with_engine(control, run, &job);
   UNPROTECT(1);
   return result;

@@ -21,21 +21,14 @@ static void run_fold(const worker *self, int fold, void *context) {
 
 SEXP fabint_group_priors(SEXP groups, SEXP control) {
   const group_table table = {
-      .count = length_of(groups, "estimate"),
+      .plan = fold_plan_in(groups),
       .estimate = reals(groups, "estimate"),
-      .informs = integers(groups, "informs"),
       .se = reals(groups, "se"),
       .df = reals(groups, "df"),
       .root_size = reals(groups, "root_size"),
       .df_class = integers(groups, "df_class"),
       .distinct_df = reals(groups, "distinct_df"),
       .distinct = length_of(groups, "distinct_df"),
-      .leaves_out = length_of(groups, "fold") > 0,
-      .fold = integers(groups, "fold"),
-      .folds = Rf_asInteger(list_element(groups, "folds")),
-      .design = reals(groups, "design"),
-      .columns = Rf_ncols(list_element(groups, "design")),
-      .has_intercept = flag(groups, "has_intercept"),
       .robust = flag(groups, "robust"),
       .common_variance = length_of(groups, "pool_order") > 0,
       .pool_order = integers(groups, "pool_order"),
@@ -44,7 +37,7 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
   const char *names[] = {"centre", "spread", "status",   "noise",    "nu0",
                          "se",     "df",     "mixtures", "spending", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  const R_xlen_t count = (R_xlen_t)table.count;
+  const R_xlen_t count = (R_xlen_t)table.plan.count;
   group_job job = {table, new_common_columns(result, count)};
   job.out.noise = new_real_element(result, 3, count);
   job.out.nu0 = new_real_element(result, 4, count);
@@ -54,10 +47,11 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
     job.out.pivot_df = new_real_element(result, 6, count);
   }
   if (table.robust)
-    job.out.mixtures =
-        (mixture *)new_matrix_element(result, 7, MIXTURE_FIELDS, table.folds);
-  run_tasks_for_r(control, (task_list){table.folds, fold_scratch_bytes(&table),
-                                       run_fold, &job});
+    job.out.mixtures = (mixture *)new_matrix_element(result, 7, MIXTURE_FIELDS,
+                                                     table.plan.folds);
+  run_tasks_for_r(control,
+                  (task_list){table.plan.folds, fold_scratch_bytes(&table),
+                              run_fold, &job});
   UNPROTECT(1);
   return result;
 }

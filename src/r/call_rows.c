@@ -123,3 +123,13 @@ SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
   UNPROTECT(1);
   return result;
 }
+
+/* Each group's sum, without the missing values. */
+SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups) {
+  const grouped_rows rows = {(size_t)Rf_xlength(values),
+                             (size_t)Rf_asInteger(groups), REAL(values),
+                             INTEGER(codes)};
+  SEXP totals = Rf_allocVector(REALSXP, (R_xlen_t)rows.groups);
+  sum_groups(&rows, REAL(totals));
+  return totals;
+}

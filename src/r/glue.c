@@ -31,6 +31,17 @@ bool flag(SEXP list, const char *name) {
   return Rf_asLogical(list_element(list, name)) == TRUE;
 }
 
+fold_plan fold_plan_in(SEXP scheme) {
+  return (fold_plan){.count = length_of(scheme, "informs"),
+                     .informs = integers(scheme, "informs"),
+                     .leaves_out = length_of(scheme, "fold") > 0,
+                     .fold = integers(scheme, "fold"),
+                     .folds = Rf_asInteger(list_element(scheme, "folds")),
+                     .design = reals(scheme, "design"),
+                     .columns = Rf_ncols(list_element(scheme, "design")),
+                     .has_intercept = flag(scheme, "has_intercept")};
+}
+
 recycled recycled_element(SEXP list, const char *name) {
   SEXP column = list_element(list, name);
   return (recycled){REAL(column), Rf_xlength(column) > 1};
@@ -47,6 +58,15 @@ int *new_integer_element(SEXP list, int index, R_xlen_t length) {
 double *new_matrix_element(SEXP list, int index, int rows, int columns) {
   return REAL(
       SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, columns)));
+}
+
+SEXP new_row_result(size_t rows, int columns, double **value, int **status) {
+  const char *names[] = {"value", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  *value = new_real_element(result, 0, (R_xlen_t)rows * columns);
+  *status = new_integer_element(result, 1, (R_xlen_t)rows);
+  UNPROTECT(1);
+  return result;
 }
 
 static int count_simd_paths(void) {

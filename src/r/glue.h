@@ -4,6 +4,7 @@
 #define FABINT_GLUE_H
 
 #define R_NO_REMAP
+#include "priors/fold_plan.h"
 #include "runtime/tasks.h"
 #include "simd/kernels.h"
 #include <Rinternals.h>
@@ -14,6 +15,9 @@ double *reals(SEXP list, const char *name);
 const int *integers(SEXP list, const char *name); /* null if absent */
 size_t length_of(SEXP list, const char *name);
 bool flag(SEXP list, const char *name);
+
+/* From a scheme of R/engine-scheme.R, with `informs` added. */
+fold_plan fold_plan_in(SEXP scheme);
 
 /* A double vector that is recycled if it has length 1. */
 typedef struct {
@@ -32,6 +36,19 @@ double *new_real_element(SEXP list, int index, R_xlen_t length);
 int *new_integer_element(SEXP list, int index, R_xlen_t length);
 double *new_matrix_element(SEXP list, int index, int rows, int columns);
 
+/* The list of `value` and `status` that a procedure's rows fill. Protect it. */
+SEXP new_row_result(size_t rows, int columns, double **value, int **status);
+
+/* Rows a task: few, to share a small fit evenly; or enough that taking a task
+ * costs under 1% of its work. */
+static inline size_t rows_per_task(size_t rows) {
+  return rows < 4096 ? 4 : 128;
+}
+
+static inline int task_count(size_t rows) {
+  return (int)((rows + rows_per_task(rows) - 1) / rows_per_task(rows));
+}
+
 /* Returns false if it ran out of memory. */
 typedef bool (*engine_job)(const engine *settings, void *context);
 
@@ -44,6 +61,7 @@ void run_tasks_for_r(SEXP control, task_list tasks);
 SEXP fabint_simd_paths(void);
 SEXP fabint_index_groups(SEXP keys, SEXP is_integer64);
 SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control);
+SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups);
 SEXP fabint_group_priors(SEXP groups, SEXP control);
 SEXP fabint_covariance_root(SEXP qr, SEXP place, SEXP control);
 SEXP fabint_covariance_axes(SEXP root, SEXP control);
@@ -53,5 +71,9 @@ SEXP fabint_pvalues(SEXP procedure, SEXP control);
 SEXP fabint_spending(SEXP procedure, SEXP control);
 SEXP fabint_acceptance(SEXP procedure, SEXP control);
 SEXP fabint_risk(SEXP procedure, SEXP control);
+SEXP fabint_count_priors(SEXP groups, SEXP control);
+SEXP fabint_count_intervals(SEXP procedure, SEXP control);
+SEXP fabint_count_pvalues(SEXP procedure, SEXP control);
+SEXP fabint_count_shrunk(SEXP procedure, SEXP control);
 
 #endif

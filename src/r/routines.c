@@ -6,19 +6,26 @@
 #define ROUTINE(name, arguments)                                               \
   { #name, (DL_FUNC)(void (*)(void))fabint_##name, arguments }
 
-static const R_CallMethodDef routines[] = {ROUTINE(simd_paths, 0),
-                                           ROUTINE(index_groups, 2),
-                                           ROUTINE(summaries, 4),
-                                           ROUTINE(group_priors, 2),
-                                           ROUTINE(covariance_root, 3),
-                                           ROUTINE(covariance_axes, 2),
-                                           ROUTINE(coefficient_priors, 2),
-                                           ROUTINE(intervals, 2),
-                                           ROUTINE(pvalues, 2),
-                                           ROUTINE(spending, 2),
-                                           ROUTINE(acceptance, 2),
-                                           ROUTINE(risk, 2),
-                                           {NULL, NULL, 0}};
+static const R_CallMethodDef routines[] = {
+    ROUTINE(simd_paths, 0),
+    ROUTINE(index_groups, 2),
+    ROUTINE(summaries, 4),
+    ROUTINE(totals, 3),
+    ROUTINE(group_priors, 2),
+    ROUTINE(covariance_root, 3),
+    ROUTINE(covariance_axes, 2),
+    ROUTINE(coefficient_priors, 2),
+    ROUTINE(intervals, 2),
+    ROUTINE(pvalues, 2),
+    ROUTINE(spending, 2),
+    ROUTINE(acceptance, 2),
+    ROUTINE(risk, 2),
+    ROUTINE(count_priors, 2),
+    ROUTINE(count_intervals, 2),
+    ROUTINE(count_pvalues, 2),
+    ROUTINE(count_shrunk, 2),
+    {NULL, NULL, 0},
+};
 
 void register_routines(DllInfo *dll) {
   R_registerRoutines(dll, NULL, routines, NULL, NULL);

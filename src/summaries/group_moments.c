@@ -81,3 +81,13 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
       settings,
       (task_list){1, rows->groups * sizeof(running_group), summarise, &job});
 }
+
+void sum_groups(const grouped_rows *rows, double *totals) {
+  for (size_t i = 0; i < rows->groups; i++)
+    totals[i] = 0;
+  for (size_t row = 0; row < rows->count; row++) {
+    const int code = rows->group[row];
+    if (code > 0 && (size_t)code <= rows->groups && !isnan(rows->value[row]))
+      totals[code - 1] += rows->value[row];
+  }
+}

@@ -20,4 +20,6 @@ typedef struct {
 bool summarise_groups(const engine *settings, const grouped_rows *rows,
                       group_summaries out);
 
+void sum_groups(const grouped_rows *rows, double *totals);
+
 #endif

@@ -72,3 +72,30 @@ plotted_text <- function(code) {
   lines <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
   sub(".* Tm [(](.*)[)] Tj$", "\\1", lines, useBytes = TRUE)
 }
+
+width_ratio <- function(fit) {
+  finite <- is.finite(widths(fit) + widths(fit, "standard"))
+  sum(widths(fit)[finite]) / sum(widths(fit, "standard")[finite])
+}
+
+package_data <- function(name, package) {
+  testthat::skip_if_not_installed(package)
+  home <- new.env()
+  utils::data(list = name, package = package, envir = home)
+  home[[name]]
+}
+
+count_data <- function(groups = 30, n = 40) {
+  trials <- 1 + rpois(groups, n)
+  x <- rnorm(groups)
+  events <- rbinom(groups, trials, plogis(-1 + 0.5 * x + rnorm(groups, 0, 0.3)))
+  data.frame(g = seq_len(groups), events, trials, x)
+}
+
+fit_binomial <- function(data, ...) {
+  fab(cbind(events, trials - events) ~ g, data, family = "binomial", ...)
+}
+
+fit_poisson <- function(data, ...) {
+  fab(events ~ g + offset(log(trials)), data, family = "poisson", ...)
+}

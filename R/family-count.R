@@ -1,0 +1,151 @@
+# Binomial proportions and Poisson rates; see docs/engine.md, "Counts". Their procedure is
+# a list of `rows`, the `law`, and for each row its `events`, `size` and prior: a `centre`
+# and `spread` on the scale of the logit or log, and a `tail_weight`. An infinite spread is
+# no prior, and gives the standard interval.
+
+# As in src/numerics/count_tail.h.
+laws <- c(binomial = 0L, poisson = 1L)
+
+#' @noRd
+binomial_kind <- function() {
+  count_kind(
+    laws[["binomial"]], stats::plogis, function(p) p * (1 - p),
+    name = "binomial", range = c(0, 1), about = list(variance = "binomial", prior = "beta"),
+    read = read_trials, own = own_count_columns,
+    summarise = function(input, request) summarise_trials(input),
+    body_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
+    posterior = function(chance, groups, prior) {
+      stats::qbeta(
+        chance, groups$events + (1 + exp(prior$centre)) / prior$spread^2,
+        groups$n - groups$events + (1 + exp(-prior$centre)) / prior$spread^2
+      )
+    },
+    random = function(n, p) stats::rbinom(length(n), n, p),
+    quantity = function(fit) paste("Proportion of", event_name(fit)),
+    amount = function(fit) {
+      paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
+    }
+  )
+}
+
+#' @noRd
+poisson_kind <- function() {
+  count_kind(
+    laws[["poisson"]], exp, identity,
+    name = "poisson", range = c(0, Inf), about = list(variance = "poisson", prior = "gamma"),
+    read = read_exposures, own = own_column, offsets = TRUE,
+    summarise = function(input, request) summarise_exposures(input),
+    body_variance = function(rate, spread) (rate * spread)^2,
+    posterior = function(chance, groups, prior) {
+      stats::qgamma(chance, groups$events + 1 / prior$spread^2) /
+        (groups$n + exp(-prior$centre) / prior$spread^2)
+    },
+    random = function(n, rate) stats::rpois(length(n), n * rate),
+    quantity = function(fit) paste("Rate of", event_name(fit)),
+    amount = function(fit) {
+      exposure <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
+      paste(counted(sum(fit$groups$events), "event"), "in an exposure of", exposure)
+    }
+  )
+}
+
+#' What the two laws share.
+#' @param law Integer: one of `laws`.
+#' @param from_link Function: from a prior's centre to the proportion or rate.
+#' @param unit_variance Function of that: the variance of one trial or unit of exposure.
+#' @param body_variance Function of that and a spread: the variance of the prior's body.
+#' @param posterior Function of a chance, groups and priors: quantiles of the body's posterior.
+#' @param random Function of sizes and true values: random counts.
+#' @param quantity,... The kind's other operations.
+#' @noRd
+count_kind <- function(law, from_link, unit_variance, body_variance, posterior, random, quantity,
+                       ...) {
+  unaided <- function(groups) count_procedure(law, groups, no_count_prior)
+  standard <- function(groups, scheme, tail) count_intervals(unaided(groups), 2 * tail)$value
+  grouped_kind(
+    kept = c("estimate", "events", "n", "informs"), quantity = quantity,
+    subject = function(fit) paste("the", uncapitalised(quantity(fit)), "by", fit$by),
+    scheme = function(groups, design, request) thinned_scheme(groups, design, request$folds),
+    prior = function(groups, scheme) {
+      count_procedure(law, groups, count_priors(law, groups, scheme))
+    },
+    intervals = count_intervals,
+    pvalues = count_pvalues,
+    explain = function(found, groups, scheme) {
+      replace(found$status, !groups$informs, statuses[["no_trials"]])
+    },
+    columns = function(groups, scheme, procedure) {
+      se <- sqrt(unit_variance(groups$estimate)) / sqrt(groups$n)
+      df <- rep(Inf, length(se))
+      centre <- from_link(procedure$centre)
+      variance <- body_variance(centre, procedure$spread)
+      variance[is.infinite(procedure$spread)] <- Inf
+      list(
+        se = se, df = df, prior_mean = centre, prior_var = variance, fab_se = se, fab_df = df,
+        events = groups$events
+      )
+    },
+    standard = standard,
+    bayes = function(groups, scheme, procedure, tail) {
+      prior <- count_priors(law, groups, without_folds(scheme))
+      # qbeta() warns of its last digits for shapes near 1e15.
+      ends <- suppressWarnings(unlist(lapply(c(tail, 1 - tail), posterior, groups, prior)))
+      unfitted <- is.na(ends) | is.infinite(prior$spread)
+      if (any(unfitted)) ends[unfitted] <- standard(groups, scheme, tail)[unfitted]
+      ends
+    },
+    truth = function(fit) {
+      value <- replace(fit$groups$estimate, !fit$groups$informs, 0)
+      list(value = value, scale = rep(if (max(value) > 0) max(value) else 1, length(value)))
+    },
+    draw = function(groups, truth) {
+      groups$events <- as.double(random(groups$n, truth$value))
+      groups$estimate <- groups$events / groups$n
+      groups
+    },
+    ...
+  )
+}
+
+no_count_prior <- list(centre = NaN, spread = Inf, tail_weight = 0)
+
+#' @param law Integer: one of `laws`.
+#' @param groups Summaries of counts.
+#' @param priors List of `centre`, `spread`, `tail_weight` and perhaps `status`.
+#' @noRd
+count_procedure <- function(law, groups, priors) {
+  c(list(rows = length(groups$n), law = law, events = groups$events, size = groups$n), priors)
+}
+
+#' @param law,groups As in count_procedure().
+#' @param scheme A scheme, from thinned_scheme().
+#' @noRd
+count_priors <- function(law, groups, scheme) {
+  table <- list(
+    law = law, events = groups$events, size = groups$n, informs = groups$informs & scheme$trains
+  )
+  .Call(C_count_priors, c(table, scheme), engine_control("Fitting priors"))
+}
+
+#' @param procedure A procedure of counts.
+#' @param alpha Double vector of error rates.
+#' @noRd
+count_intervals <- function(procedure, alpha) {
+  procedure$argument <- alpha
+  .Call(C_count_intervals, procedure, engine_control("Finding intervals"))
+}
+
+#' @param procedure A procedure of counts.
+#' @param null Double vector of hypothesised proportions or rates.
+#' @noRd
+count_pvalues <- function(procedure, null) {
+  procedure$argument <- null
+  .Call(C_count_pvalues, procedure, engine_control("Finding p-values"))
+}
+
+#' @param fit A fit of counts.
+#' @noRd
+event_name <- function(fit) {
+  response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
+  if (is_pair(response)) short_text(response[[2]]) else fit$response
+}

@@ -1,0 +1,25 @@
+/* Gamma functions in forms that keep their digits for arguments up to 1e15 and
+ * beyond: the large terms of Stirling's formula are cancelled on paper. Rmath's
+ * densities do the same, but may raise a warning, which a thread must not. */
+#ifndef FABINT_GAMMA_TERMS_H
+#define FABINT_GAMMA_TERMS_H
+
+/* digamma(x) - log(x). */
+double digamma_excess(double x);
+
+/* x log(x / mean) + mean - x, with an error near that of rounding the mean. */
+double deviance_term(double x, double mean);
+
+/* lgamma(base + to) - lgamma(base + from), for whole `from` and `to`. */
+double log_gamma_ratio(double base, double from, double to);
+
+/* The log density of log(X) at X = mean, for X ~ gamma(shape, 1). */
+double log_gamma_kernel(double shape, double mean);
+
+/* The log density of logit(X) at X = p = 1 - q, for X ~ beta(a, b). */
+double log_beta_kernel(double a, double b, double p, double q);
+
+/* log(exp(a) + exp(b)). */
+double log_sum(double a, double b);
+
+#endif

@@ -1,0 +1,280 @@
+/* Maximum likelihood for the body's centre x'beta and variance tau2, in a
+ * mixture with a fixed tail that takes up wild groups. It is Fisher scoring
+ * with step halving; see docs/engine.md, "Priors for counts". Any prior keeps
+ * coverage, so a search that stops short of the maximum has not failed. */
+#include "priors/count_prior.h"
+#include "linalg/least_squares.h"
+#include "numerics/clamp.h"
+#include "numerics/gamma_terms.h"
+#include "numerics/median.h"
+#include "runtime/status.h"
+#include <math.h>
+
+/* The start caps each count at this many times the median rate's, plus a few.
+ */
+#define CAP_MULTIPLE 5
+#define CAP_EVENTS 3
+#define START_TAU2 0.25
+/* A group without events has a short standard interval, which a light tail
+ * would more than double. This keeps it under twice, and costs 0.1% of width.
+ */
+#define TAIL_MULTIPLE 3
+/* The centres have a normal prior about the start with this variance, so that
+ * they stay finite when every count is zero. */
+#define CENTRE_VARIANCE 9
+/* Odds and expected counts stay within exp() of this, and their squares finite.
+ */
+#define FARTHEST_CENTRE 150
+/* tau2 runs from this share of the least sampling variance up to a flat prior.
+ */
+#define LEAST_TAU2_SHARE 1e-4
+#define LARGEST_TAU2 100
+/* The most that one step may move a centre, or shrink tau2. */
+#define LONGEST_MOVE 2
+#define LEAST_SHRINKAGE 1e-3
+/* In log likelihood: the estimates are then within 0.01 standard errors. */
+#define NEGLIGIBLE_GAIN 1e-4
+
+enum { MAX_STEPS = 50, MAX_HALVINGS = 8, ARRAYS_PER_ROW = 5 };
+
+typedef struct {
+  const worker *self;
+  count_law law;
+  size_t rows;
+  least_squares regression;
+  double *events, *size, *tail_mass, *eta, *move; /* for each row */
+  double *beta, *beta_move;
+  double start, origin, tau2, least_tau2, tail_weight;
+} count_fit;
+
+size_t count_scratch_bytes(const count_table *groups) {
+  return sizeof(double) *
+         (least_squares_doubles(groups->informing, groups->plan.columns) +
+          ARRAYS_PER_ROW * simd_padded(groups->informing) +
+          2 * (size_t)groups->plan.columns);
+}
+
+static count_mean mean_of(count_law law, double size, double centre) {
+  if (law == LAW_POISSON) centre += log(size);
+  return count_mean_at(law, clamp(centre, -FARTHEST_CENTRE, FARTHEST_CENTRE));
+}
+
+count_prior count_prior_at(count_law law, double size, double centre,
+                           double spread, double tail_weight) {
+  const count_mean mean = mean_of(law, size, centre);
+  return (count_prior){{law, size},
+                       count_body(mean, spread * spread),
+                       count_heavy_tail(law, mean),
+                       tail_weight};
+}
+
+/* The total of the events, or of the other trials, with wild counts capped. */
+static double capped_total(const count_fit *fit, bool others) {
+  double *rate = fit->move, total = 0.5;
+  for (size_t i = 0; i < fit->rows; i++)
+    rate[i] =
+        ((others ? fit->size[i] - fit->events[i] : fit->events[i]) + 0.5) /
+        fit->size[i];
+  const double typical = median_in_place(rate, fit->rows);
+  for (size_t i = 0; i < fit->rows; i++)
+    total += smaller(others ? fit->size[i] - fit->events[i] : fit->events[i],
+                     CAP_MULTIPLE * typical * fit->size[i] + CAP_EVENTS);
+  return total;
+}
+
+static void choose_start(count_fit *fit, bool has_intercept) {
+  double exposure = 0, precision = 0;
+  for (size_t i = 0; i < fit->rows; i++)
+    exposure += fit->size[i];
+  fit->start =
+      log(capped_total(fit, false) /
+          (fit->law == LAW_POISSON ? exposure : capped_total(fit, true)));
+  fit->origin = has_intercept ? fit->start : 0;
+  fit->tau2 = START_TAU2;
+  fit->tail_weight = TAIL_MULTIPLE * least_tail_weight(fit->rows);
+  for (size_t i = 0; i < fit->rows; i++) {
+    const count_prior prior =
+        count_prior_at(fit->law, fit->size[i], fit->start, 1, fit->tail_weight);
+    fit->tail_mass[i] = tail_log_mass(&prior, fit->events[i]);
+    fit->eta[i] = fit->origin;
+    fit->move[i] = 0;
+    precision = larger(precision, fit->events[i]);
+  }
+  fit->least_tau2 = LEAST_TAU2_SHARE / (1 + precision);
+}
+
+/* One count's derivatives under the body: in its centre, and in tau2. */
+typedef struct {
+  double centre_score, centre_information, tau2_score, tau2_information;
+} count_scores;
+
+static double shape_score(double shape, double count) {
+  return shape * (digamma_excess(shape + count) - digamma_excess(shape));
+}
+
+static count_scores gamma_scores(const count_prior *prior, count_mean mean,
+                                 double y, double tau2) {
+  const double weight = mean.p / (1 + mean.p * tau2), a = prior->body.a;
+  const double tightening =
+      shape_score(a, y) -
+      deviance_term(a, prior->body.b * body_posterior(prior, y).p);
+  return (count_scores){(y - mean.p) / (1 + mean.p * tau2), weight,
+                        -tightening / tau2, 0.5 * weight * weight};
+}
+
+static count_scores beta_scores(const count_prior *prior, count_mean mean,
+                                double y, double tau2) {
+  const double a = prior->body.a, b = prior->body.b, n = prior->counts.trials;
+  const count_mean at = body_posterior(prior, y);
+  const double of_a = shape_score(a, y), of_b = shape_score(b, n - y);
+  const double tightening = of_a + of_b - shape_score(a + b, n) -
+                            deviance_term(a, (a + b) * at.p) -
+                            deviance_term(b, (a + b) * at.q);
+  const double spread = mean.p * mean.q, overlap = tau2 * spread;
+  const double shift = log(at.p / mean.p * (mean.q / at.q)) / tau2 +
+                       mean.q * of_a - mean.p * of_b;
+  const double sensitivity =
+      (n - 1) * spread / ((1 + n * overlap) * (1 + overlap));
+  return (count_scores){shift - (mean.q - mean.p) * tightening,
+                        n * spread * (1 + overlap) / (1 + n * overlap),
+                        -tightening / tau2, 0.5 * sensitivity * sensitivity};
+}
+
+typedef struct {
+  double log_likelihood, tau2_score, tau2_information;
+} fit_state;
+
+/* At a share of the way along `move`. Leaves the next step's regression ready.
+ */
+static fit_state evaluate(count_fit *fit, double share, double tau2) {
+  const double pull = 1 / (CENTRE_VARIANCE * (double)fit->rows);
+  fit_state state = {0, 0, TINY};
+  for (size_t i = 0; i < fit->rows; i++) {
+    const double eta = fit->eta[i] + share * fit->move[i], y = fit->events[i];
+    const count_mean mean = mean_of(fit->law, fit->size[i], eta);
+    const count_prior prior = {{fit->law, fit->size[i]},
+                               count_body(mean, tau2),
+                               {0, 0},
+                               fit->tail_weight};
+    const double body = body_log_mass(&prior, y);
+    const double total = log_sum(body, fit->tail_mass[i]),
+                 tame = exp(body - total);
+    const count_scores own = fit->law == LAW_POISSON
+                                 ? gamma_scores(&prior, mean, y, tau2)
+                                 : beta_scores(&prior, mean, y, tau2);
+    const double stray = eta - fit->start,
+                 weight = tame * own.centre_information + pull;
+    state.log_likelihood += total - 0.5 * pull * stray * stray;
+    state.tau2_score += tame * own.tau2_score;
+    state.tau2_information += tame * own.tau2_information;
+    fit->regression.data.v[i] = 1 / weight;
+    fit->regression.data.y[i] =
+        (tame * own.centre_score - pull * stray) / weight;
+  }
+  return state;
+}
+
+/* Fills `move` and `beta_move`, and returns the gain that they promise. */
+static double plan_move(count_fit *fit) {
+  const regression_data *data = &fit->regression.data;
+  least_squares_solve(&fit->regression, fit->self->kernels, 0, fit->move);
+  double gain = 0, longest = LONGEST_MOVE;
+  for (size_t i = 0; i < fit->rows; i++) {
+    fit->move[i] = data->y[i] - fit->move[i];
+    gain += 0.5 * fit->move[i] * fit->move[i] / data->v[i];
+    longest = larger(longest, fabs(fit->move[i]));
+  }
+  for (size_t i = 0; i < fit->rows; i++)
+    fit->move[i] *= LONGEST_MOVE / longest;
+  for (int j = 0; j < data->columns; j++)
+    fit->beta_move[j] = fit->regression.beta[j] * LONGEST_MOVE / longest;
+  return gain;
+}
+
+static void maximise(count_fit *fit) {
+  fit_state now = evaluate(fit, 0, fit->tau2);
+  for (int step = 0; step < MAX_STEPS && !worker_stopped(fit->self); step++) {
+    const double tau2_move =
+        clamp(fit->tau2 + now.tau2_score / now.tau2_information,
+              larger(fit->least_tau2, LEAST_SHRINKAGE * fit->tau2),
+              LARGEST_TAU2) -
+        fit->tau2;
+    if (!(plan_move(fit) + 0.5 * now.tau2_score * tau2_move > NEGLIGIBLE_GAIN))
+      return;
+    double share = 1;
+    fit_state next = evaluate(fit, share, fit->tau2 + tau2_move);
+    for (int halving = 0; !(next.log_likelihood > now.log_likelihood);
+         halving++) {
+      if (halving == MAX_HALVINGS) return;
+      share /= 2;
+      next = evaluate(fit, share, fit->tau2 + share * tau2_move);
+    }
+    now = next;
+    fit->tau2 += share * tau2_move;
+    for (size_t i = 0; i < fit->rows; i++)
+      fit->eta[i] += share * fit->move[i];
+    for (int j = 0; j < fit->regression.data.columns; j++)
+      fit->beta[j] += share * fit->beta_move[j];
+  }
+}
+
+static count_fit gather_counts(const worker *self, const count_table *groups,
+                               int fold) {
+  const fold_plan *plan = &groups->plan;
+  const size_t stride = simd_padded(groups->informing);
+  double *memory = worker_wiped_scratch(self);
+  double *arrays =
+      memory + least_squares_doubles(groups->informing, plan->columns);
+  count_fit fit = {
+      .self = self,
+      .law = groups->law,
+      .regression = least_squares_in(memory, groups->informing, plan->columns),
+      .events = arrays,
+      .size = arrays + stride,
+      .tail_mass = arrays + 2 * stride,
+      .eta = arrays + 3 * stride,
+      .move = arrays + 4 * stride,
+      .beta = arrays + ARRAYS_PER_ROW * stride,
+      .beta_move = arrays + ARRAYS_PER_ROW * stride + plan->columns};
+  for (size_t i = 0; i < plan->count; i++) {
+    if (!trains_fold(plan, i, fold)) continue;
+    copy_covariates(plan, i, fit.regression.data.x + fit.rows, stride);
+    fit.events[fit.rows] = groups->events[i];
+    fit.size[fit.rows++] = groups->size[i];
+  }
+  for (int j = 0; j < plan->columns; j++)
+    fit.beta[j] = 0;
+  least_squares_prepare(&fit.regression, self->kernels, fit.rows);
+  return fit;
+}
+
+void fit_count_fold(const worker *self, const count_table *groups, int fold,
+                    const count_prior_columns *out) {
+  const fold_plan *plan = &groups->plan;
+  count_fit fit = gather_counts(self, groups, fold);
+  const bool enough = fit.rows >= 2 && fit.rows > (size_t)fit.regression.rank;
+  if (enough) {
+    choose_start(&fit, plan->has_intercept);
+    maximise(&fit);
+    if (worker_stopped(self)) return;
+    for (int j = 0; j < plan->columns; j++)
+      fit.regression.beta[j] = fit.beta[j];
+  }
+  double *point = fit.beta_move;
+  for (size_t i = 0; i < plan->count; i++) {
+    if (!served_by_fold(plan, i, fold)) continue;
+    copy_covariates(plan, i, point, 1);
+    double fitted = NAN;
+    const bool found =
+        enough && least_squares_predict(&fit.regression, point, 1, &fitted);
+    out->centre[i] = fit.origin + fitted;
+    /* The error of the centre counts too, so the body is never a point. */
+    out->spread[i] =
+        found ? sqrt(fit.tau2 + least_squares_variance(&fit.regression, point))
+              : INFINITY;
+    out->tail_weight[i] = fit.tail_weight;
+    out->status[i] = found    ? STATUS_OK
+                     : enough ? STATUS_NOT_ESTIMABLE
+                              : STATUS_TOO_FEW;
+  }
+}

@@ -1,0 +1,33 @@
+/* The prior for the counts of one fold, fitted to the groups outside it. Exact
+ * coverage rests on this file: it never reads the events of a group in the
+ * fold. */
+#ifndef FABINT_COUNT_PRIOR_H
+#define FABINT_COUNT_PRIOR_H
+
+#include "intervals/count_predictive.h"
+#include "priors/fold_plan.h"
+#include "runtime/tasks.h"
+
+typedef struct {
+  fold_plan plan;
+  size_t informing; /* count_informing() */
+  count_law law;
+  const double *events, *size; /* the size is the trials or the exposure */
+} count_table;
+
+/* On the scale of the logit of the proportion, or the log of the rate. A group
+ * without a prior has an infinite spread. */
+typedef struct {
+  double *centre, *spread, *tail_weight;
+  int *status;
+} count_prior_columns;
+
+/* The prior that one row of those columns stands for. */
+count_prior count_prior_at(count_law law, double size, double centre,
+                           double spread, double tail_weight);
+
+size_t count_scratch_bytes(const count_table *groups);
+void fit_count_fold(const worker *self, const count_table *groups, int fold,
+                    const count_prior_columns *out);
+
+#endif

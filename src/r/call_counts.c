@@ -1,0 +1,199 @@
+/* Entry points for counts. R/family-count.R defines their procedure. */
+#include "intervals/count_interval.h"
+#include "priors/count_prior.h"
+#include "r/glue.h"
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+static count_law law_in(SEXP list) {
+  return (count_law)Rf_asInteger(list_element(list, "law"));
+}
+
+typedef struct {
+  count_table groups;
+  count_prior_columns out;
+} count_prior_job;
+
+static void run_count_fold(const worker *self, int fold, void *context) {
+  const count_prior_job *job = context;
+  fit_count_fold(self, &job->groups, fold, &job->out);
+}
+
+SEXP fabint_count_priors(SEXP groups, SEXP control) {
+  const fold_plan plan = fold_plan_in(groups);
+  const char *names[] = {"centre", "spread", "tail_weight", "status", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const R_xlen_t count = (R_xlen_t)plan.count;
+  count_prior_job job = {{plan, count_informing(&plan), law_in(groups),
+                          reals(groups, "events"), reals(groups, "size")},
+                         {new_real_element(result, 0, count),
+                          new_real_element(result, 1, count),
+                          new_real_element(result, 2, count),
+                          new_integer_element(result, 3, count)}};
+  run_tasks_for_r(control,
+                  (task_list){plan.folds, count_scratch_bytes(&job.groups),
+                              run_count_fold, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+/* All that a row's answer depends on. */
+enum { EVENTS, SIZE, CENTRE, SPREAD, TAIL_WEIGHT, ARGUMENT, FIELDS };
+
+typedef struct {
+  double value[2];
+  fab_status status;
+} count_answer;
+
+typedef count_answer (*count_function)(count_law law, const double *row);
+
+/* Many groups have the same counts and prior, so each thread remembers answers.
+ */
+typedef struct {
+  uint64_t key[FIELDS];
+  count_answer answer;
+} remembered;
+
+enum { MOST_REMEMBERED = 1 << 16 };
+
+typedef struct {
+  size_t rows, slots;
+  count_law law;
+  recycled field[FIELDS];
+  count_function answer;
+  int columns;
+  double *value;
+  int *status;
+} count_job;
+
+static count_answer recall(const count_job *job, remembered *memory,
+                           const double *row) {
+  uint64_t key[FIELDS], mixed = 0;
+  memcpy(key, row, sizeof key);
+  for (int j = 0; j < FIELDS; j++) {
+    mixed = (mixed ^ key[j] ^ key[j] >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    mixed ^= mixed >> 32;
+  }
+  remembered *slot = memory + mixed % job->slots;
+  if (memcmp(slot->key, key, sizeof key) != 0) {
+    memcpy(slot->key, key, sizeof key);
+    slot->answer = job->answer(job->law, row);
+  }
+  return slot->answer;
+}
+
+static void run_count_rows(const worker *self, int task, void *context) {
+  const count_job *job = context;
+  if (self->fresh) worker_wiped_scratch(self);
+  const size_t each = rows_per_task(job->rows), first = (size_t)task * each;
+  for (size_t i = first; i < first + each && i < job->rows; i++) {
+    double row[FIELDS];
+    for (int j = 0; j < FIELDS; j++)
+      row[j] = recycled_at(job->field[j], i);
+    const count_answer answer = recall(job, self->scratch, row);
+    for (size_t j = 0; j < (size_t)job->columns; j++)
+      job->value[j * job->rows + i] = answer.value[j];
+    job->status[i] = (int)answer.status;
+  }
+}
+
+static SEXP apply_counts(SEXP procedure, SEXP control, int columns,
+                         count_function answer) {
+  const char *fields[FIELDS] = {"events", "size",        "centre",
+                                "spread", "tail_weight", "argument"};
+  count_job job = {.rows =
+                       (size_t)Rf_asInteger(list_element(procedure, "rows")),
+                   .law = law_in(procedure),
+                   .answer = answer,
+                   .columns = columns};
+  job.slots = job.rows < MOST_REMEMBERED ? job.rows : MOST_REMEMBERED;
+  for (int j = 0; j < FIELDS; j++)
+    job.field[j] = recycled_element(procedure, fields[j]);
+  SEXP result =
+      PROTECT(new_row_result(job.rows, columns, &job.value, &job.status));
+  run_tasks_for_r(control, (task_list){task_count(job.rows),
+                                       job.slots * sizeof(remembered),
+                                       run_count_rows, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+static bool has_prior(const double *row) {
+  return isfinite(row[SPREAD]) && row[SIZE] > 0;
+}
+
+static count_ordering ordering_of(count_law law, const double *row) {
+  const count_prior prior = count_prior_at(law, row[SIZE], row[CENTRE],
+                                           row[SPREAD], row[TAIL_WEIGHT]);
+  return order_around(&prior, row[EVENTS]);
+}
+
+static double proportion_or_rate(count_law law, double size, double eta) {
+  return law == LAW_POISSON ? exp(eta) / size : 1 / (1 + exp(-eta));
+}
+
+static count_answer interval_of(count_law law, const double *row) {
+  const count_answer whole_range = {{0, law == LAW_POISSON ? INFINITY : 1},
+                                    STATUS_OK};
+  count_answer answer = whole_range;
+  if (!(row[SIZE] > 0)) return answer;
+  const count_model counts = {law, row[SIZE]};
+  const count_ordering order =
+      has_prior(row) ? ordering_of(law, row) : (count_ordering){.y = 0};
+  for (int end = 0; end < 2; end++) {
+    double eta = 0;
+    const int side = 2 * end - 1;
+    const fab_status status =
+        has_prior(row) ? count_end(&order, side, row[ARGUMENT], &eta)
+                       : standard_count_end(counts, row[EVENTS], side,
+                                            row[ARGUMENT] / 2, &eta);
+    if (status == STATUS_OK) {
+      answer.value[end] = proportion_or_rate(law, row[SIZE], eta);
+    } else {
+      answer.status = status;
+    }
+  }
+  return answer;
+}
+
+SEXP fabint_count_intervals(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 2, interval_of);
+}
+
+static count_answer pvalue_of(count_law law, const double *row) {
+  count_answer answer = {{1, 0}, STATUS_OK};
+  if (!(row[SIZE] > 0)) return answer;
+  const double null = row[ARGUMENT];
+  const double eta =
+      log(null) + (law == LAW_POISSON ? log(row[SIZE]) : -log1p(-null));
+  if (isinf(eta)) {
+    answer.value[0] = row[EVENTS] == (eta < 0 ? 0 : row[SIZE]);
+  } else if (has_prior(row)) {
+    const count_ordering order = ordering_of(law, row);
+    answer.status = count_pvalue(&order, eta, answer.value);
+  } else {
+    answer.value[0] =
+        standard_count_pvalue((count_model){law, row[SIZE]}, row[EVENTS], eta);
+  }
+  return answer;
+}
+
+SEXP fabint_count_pvalues(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 1, pvalue_of);
+}
+
+/* The heavy tail is taken not to shrink at all. */
+static count_answer shrunk_of(count_law law, const double *row) {
+  count_answer answer = {{row[EVENTS] / row[SIZE], 0}, STATUS_OK};
+  if (!has_prior(row)) return answer;
+  const count_ordering order = ordering_of(law, row);
+  const double body = body_posterior(&order.prior, row[EVENTS]).p /
+                      (law == LAW_POISSON ? row[SIZE] : 1);
+  answer.value[0] += exp(order.log_share.body) * (body - answer.value[0]);
+  return answer;
+}
+
+SEXP fabint_count_shrunk(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 1, shrunk_of);
+}
