@@ -75,15 +75,22 @@ count_folds <- function(folds, count) {
   as.integer(min(check_whole(folds, "folds", 2, Inf), count))
 }
 
-#' Folds of equal size. Steps of the golden ratio keep a pattern in the labels,
-#' such as every tenth being special, from landing in one fold.
+#' An even shuffle, so that a pattern in the labels, such as every tenth being special, does
+#' not land in one fold.
+#' @param rank Integer vector: a permutation.
+#' @noRd
+golden_steps <- function(rank) {
+  (rank * 0.6180339887498949) %% 1
+}
+
+#' Folds of equal size.
 #' @param rank Integer vector: a permutation.
 #' @param folds Integer: the number of folds.
 #' @noRd
 assign_folds <- function(rank, folds) {
   count <- length(rank)
   fold <- integer(count)
-  fold[order((rank * 0.6180339887498949) %% 1)] <-
+  fold[order(golden_steps(rank))] <-
     as.integer(((seq_len(count) - 1) * folds) %/% count) + 1L
   fold
 }

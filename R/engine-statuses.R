@@ -18,7 +18,10 @@ notes <- c(
   no_df = "no residual degrees of freedom; infinite interval",
   exact_fit = "the model fits exactly, so no variance; infinite interval",
   separated = "no finite estimate (separation); for counts use fab(y ~ group, family = )",
-  no_trials = "no trials or no exposure; the whole range"
+  no_trials = "no trials or no exposure; the whole range",
+  one_arm = "one arm or one value of the predictor, so no effect; infinite interval",
+  inestimable = "not estimable from the model; infinite interval",
+  no_design_df = "no degrees of freedom in the survey design; infinite interval"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))

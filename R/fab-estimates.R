@@ -18,13 +18,25 @@
 #' Rows with a missing estimate or group are dropped, and `print()` says
 #' how many.
 #'
-#' @section Assumptions:
-#' The estimates are independent and normal, and an estimated standard error is
-#' independent of its estimate. Estimates that share a control group or a
-#' regression are not independent: use [fab.lm()]. See [fab()] for the choice of
-#' prior, and for when FAB is wider than the standard interval.
+#' @section Correlated estimates:
+#' Estimates that share a control group or a model are not independent, and treating them so
+#' loses coverage. Give their covariance as `vcov`. Each prior then uses only the contrasts that
+#' are independent of its own estimate. The matrix may be singular. It is reordered by its names,
+#' a triangle of `NA` is filled from the other, and rounding error is forgiven; any other fault
+#' is refused.
 #'
-#' @param estimate A numeric vector.
+#' Without `df` or `n` the covariance is known, and coverage is exact. With them it is
+#' approximate, because the same estimated variance shapes the prior and scales the interval. For
+#' 20 arms of 10 against one control, 95% intervals covered 0.948 (standard error 0.001) in simulation.
+#'
+#' @section Assumptions:
+#' The estimates are unbiased and normal, and an estimated standard error is
+#' independent of its estimate. Shrunken estimates, such as random effects, are biased and have
+#' no valid interval; they are refused where they can be recognised. So is a result of
+#' `survey::svyby()` without `df`: give the design to [fab()].
+#'
+#' @param estimate A numeric vector. The data may come before it, as in
+#'   `data |> fab_estimates(mean, se, n)`.
 #' @param se A numeric vector of standard errors, or one for all rows.
 #' @param n `NULL`, or a numeric vector of sample sizes, at least 1.
 #' @param df `NULL`, or a numeric vector of degrees of freedom, at least 0.1.
@@ -32,10 +44,14 @@
 #'   of `estimate`, the row names of `data`, or the row numbers. Folds follow the
 #'   labels, so give them if the rows are sorted by their results.
 #' @param data `NULL`, or a data frame in which the arguments above and
-#'   `covariates` are looked up first.
+#'   `covariates` are looked up first. If the estimates come from elsewhere and a column of `data`
+#'   holds their labels, the covariates are matched by it.
+#' @param var `NULL`, or a numeric vector of squared standard errors, in place of `se`.
+#' @param vcov `NULL`, or the covariance matrix of at most 10,000 estimates, in place of `se`.
 #' @inheritParams fab
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @inherit fab return
+#' @seealso [fab()] for raw data and the choice of prior, and [fab.lm()] for fitted models.
 #' @examples
 #' schools <- data.frame(
 #'   school = LETTERS[1:8],
@@ -48,45 +64,143 @@
 #' means <- tapply(radon$radon, radon$county, mean)
 #' sds <- tapply(radon$radon, radon$county, sd)
 #' fab_estimates(means, sds / sqrt(sizes), n = sizes)
+#'
+#' # Differences from one control share its error.
+#' model <- lm(count ~ spray, InsectSprays)
+#' fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model))
 #' @export
 fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
                           data = NULL, level = 0.95,
                           prior = c("normal", "robust"), covariates = NULL,
-                          folds = NULL, ...) {
+                          folds = NULL, var = NULL, vcov = NULL, ...) {
   check_no_dots(substitute(list(...)))
-  force_arguments("data", "level", "prior", "covariates", "folds")
-  level <- check_level(level)
-  prior <- check_choice(prior, "prior", c("normal", "robust"))
-  if (missing(estimate) || missing(se)) {
-    fab_stop("Both `estimate` and `se` are needed.")
-  }
-  written <- list(
-    estimate = substitute(estimate), se = substitute(se), n = substitute(n),
-    df = substitute(df), group = substitute(group)
+  force_arguments("level", "prior", "covariates", "folds", "vcov")
+  request <- list(
+    level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
+    covariates = covariates, folds = folds
   )
-  check_data(data)
-  columns <- sapply(names(written), find_argument, data, environment(), simplify = FALSE)
-  warn_ignored_grouping(data, all.vars(written$group), "`group` with %s in it")
-  groups <- summarise_estimates(columns, data)
-  known <- all(is.infinite(groups$df))
-  design <- if (!is.null(covariates)) {
-    own <- lapply(written[c("estimate", if (!known) "se")], own_column, written[c("n", "df")])
-    terms <- covariate_terms(covariates, data, unlist(own))
-    row_group <- match(seq_along(columns$estimate), groups$row)
-    prior_design(terms, data, groups, row_group)
+  frame <- environment()
+  call <- match.call()
+  slots <- argument_slots(frame, match.call(function(...) NULL, envir = parent.frame()), names(call)[-1])
+  table <- if ("data" %in% names(slots)) {
+    explain_failure(get(slots[["data"]], frame), "Cannot evaluate `data`")
   }
-  scheme <- new_scheme(groups, prior == "robust", design, folds)
-  if (groups$positional && scheme$folds < length(groups$n)) warn_sorted_rows(groups)
-  about <- list(
-    call = stored_call(match.call(), "fab_estimates"),
-    variance = if (known) "known" else "separate", prior = prior,
+  names(call)[-1] <- names(slots)[match(names(call)[-1], slots)]
+  slots <- slots[names(slots) %in% c("estimate", "se", "var", "n", "df", "group")]
+  written <- lapply(slots, function(slot) do.call(substitute, list(as.name(slot), frame)))
+  check_estimate_source(written, table, slots, frame)
+  columns <- lapply(slots, find_argument, check_data(table), frame)
+  warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
+  found <- with_progress(summarise_given(columns, vcov, table))
+  known <- all(is.infinite(found$groups$df))
+  design <- if (!is.null(covariates)) {
+    own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
+    own <- unlist(lapply(own, own_column, written[c("n", "df")]))
+    estimates_design(covariates, table, found, own, any(all.vars(written$estimate) %in% names(table)))
+  }
+  fit_estimates(found, design, request, list(
+    call = stored_call(call, "fab_estimates"),
     response = argument_name(written$estimate, "estimate"),
     measure = measure_of(columns$estimate), by = argument_name(written$group, "group"),
-    covariates = covariates_text(covariates), exact = TRUE,
-    nobs = if (is.null(columns$n)) length(groups$n) else sum(groups$n, na.rm = TRUE),
-    dropped = length(columns$estimate) - length(groups$n)
+    nobs = if (is.null(columns$n)) length(found$groups$n) else sum(found$groups$n, na.rm = TRUE)
+  ))
+}
+
+#' The last step for estimates from elsewhere.
+#' @param found List of the `kind`, its `groups` and words `about` them.
+#' @param design NULL, or a prior design with a row for each group.
+#' @param request List of the checked `level`, `prior`, `covariates` and `folds`.
+#' @param about List: more words, which prevail.
+#' @noRd
+fit_estimates <- function(found, design, request, about) {
+  groups <- found$groups
+  scheme <- found$kind$scheme(groups, design, c(request, list(variance = "separate")))
+  if (is.null(scheme$folds) && !is.null(request$folds)) {
+    fab_stop("There is no method for `folds` with correlated estimates. Leave it out.")
+  }
+  if (isTRUE(groups$positional) && isTRUE(scheme$folds < length(groups$n))) warn_sorted_rows(groups)
+  words <- c(about, found$about, list(
+    prior = request$prior, covariates = covariates_text(request$covariates)
+  ))
+  with_progress(new_fab(found$kind, groups, scheme, request$level, words[!duplicated(names(words))]))
+}
+
+#' @param covariates,own As in covariate_terms().
+#' @param data NULL or a list.
+#' @param found The result of summarise_given().
+#' @param beside Logical: are the estimates in `data` too?
+#' @noRd
+estimates_design <- function(covariates, data, found, own, beside) {
+  groups <- found$groups
+  row_group <- match(seq_len(length(groups$n) + found$about$dropped), groups$row)
+  if (beside) {
+    return(prior_design(covariate_terms(covariates, data, own), data, groups, row_group))
+  }
+  rows <- list(
+    label = replace(groups$label[row_group], is.na(row_group), groups$label[1]),
+    estimate = groups$estimate[row_group], positional = groups$positional
   )
-  with_progress(new_fab(mean_kind(), groups, scheme, level, about))
+  matched_design(covariates, data, rows, !is.na(row_group), own)
+}
+
+#' Which formal argument holds each given one. With the data first, the unnamed arguments have
+#' each landed one place late.
+#' @param frame The environment of fab_estimates().
+#' @param call Its call, with the names that the user gave.
+#' @param filled Character vector: the formal arguments that were matched.
+#' @return A character vector of formal arguments, named by what they hold.
+#' @noRd
+argument_slots <- function(frame, call, filled) {
+  slots <- stats::setNames(nm = filled)
+  named <- filled[pmatch(names(call)[-1], filled, 0)]
+  unnamed <- setdiff(filled, named)
+  if (length(unnamed) > 0 && !"data" %in% named && is_data_first(frame, unnamed)) {
+    names(slots)[match(unnamed, filled)] <- c("data", setdiff(unnamed, "data"))[seq_along(unnamed)]
+  }
+  slots
+}
+
+#' @param frame As in argument_slots().
+#' @param unnamed Character vector: the formal arguments that were filled by position.
+#' @noRd
+is_data_first <- function(frame, unnamed) {
+  first <- do.call(substitute, list(as.name(unnamed[1]), frame))
+  arithmetic <- setdiff(plain_functions, c("(", "$", "[", "[[", "cbind"))
+  if (is.call(first) && deparse1(first[[1]]) %in% arithmetic) {
+    return(FALSE)
+  }
+  value <- if ("data" %in% unnamed) {
+    # The data may be in their usual place, and the first argument a column.
+    tryCatch(eval(first, argument_home(unnamed[1], frame)), error = function(error) NULL)
+  } else {
+    explain_failure(
+      get(unnamed[1], frame), paste0("Cannot evaluate `", short_text(first), "`"),
+      absent_column_advice(first, NULL)
+    )
+  }
+  refuse_object(value, except = "svyby")
+  is.data.frame(value) && length(value) > 1
+}
+
+#' Refuses shrunken estimates, and those of svyby() without degrees of freedom.
+#' @param written Named list: the unevaluated arguments.
+#' @param data NULL or a list.
+#' @param slots,frame As in argument_slots().
+#' @noRd
+check_estimate_source <- function(written, data, slots, frame) {
+  except <- if (!is.null(written$df) || !is.null(written$n)) "svyby"
+  refuse_object(data, except)
+  if (is.null(written$estimate)) fab_stop("Both `estimate` and `se` are needed.")
+  if (!is.language(written$estimate)) {
+    return(invisible())
+  }
+  if (any(c("ranef", "random.effects", "blup", "condval") %in% all.names(written$estimate))) {
+    refuse_shrunken()
+  }
+  home <- argument_home(slots[["estimate"]], frame)
+  for (name in if (!is.null(home)) setdiff(all.vars(written$estimate), names(data))) {
+    refuse_object(tryCatch(get0(name, home), error = function(error) NULL), except)
+  }
 }
 
 #' Without labels the folds follow the rows, whose order must then be innocent.

@@ -49,6 +49,22 @@
 #' heavy tail, whatever `prior` says, and `covariates` act on the logit or log of
 #' its mean. See `vignette("counts", package = "fabint")`.
 #'
+#' @section Effects and adjusted means:
+#' `effect = ~ arm` gives each group's own treatment effect or slope, as `lm(y ~ arm)` within the
+#' group would. `arm` is numeric, logical, or has two levels; the effect is the second less the
+#' first. `variance` applies as it does to means.
+#'
+#' `adjust_for = ~ x` gives each group's mean at the average `x` of all rows, as
+#' `lm(y ~ 0 + group + x)` with `x` centred would. It assumes one slope and one variance for all
+#' groups. Both are exact for normal data. See `vignette("adjusted", package = "fabint")`.
+#'
+#' @section Survey designs:
+#' If `data` is a design from the package survey, each group's estimate and standard error are
+#' those of `svyby()`, and its degrees of freedom are the design's within the group. Coverage is
+#' approximate. In stratified samples of 200 schools from survey's `apipop`, the finite 95%
+#' intervals for county means covered 0.949, and the standard ones 0.945. See
+#' `vignette("survey", package = "fabint")`.
+#'
 #' @section Folds:
 #' Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
 #' own group. Above that the groups are dealt into 10 folds by their labels, and each
@@ -57,7 +73,7 @@
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the
 #'   right, each observed combination is a group.
-#' @param data A data frame. It may also come first, as in
+#' @param data A data frame or a survey design. It may also come first, as in
 #'   `data |> fab(y ~ group)`.
 #' @param level A number: the confidence level, from 1e-8 to 1 - 1e-8.
 #' @param variance A string: `"separate"` or `"common"`.
@@ -99,14 +115,23 @@ fab <- function(...) {
   UseMethod("fab", dispatch_object(...))
 }
 
-#' The formula or model if it is named, or else the first unnamed argument.
+#' The formula or model if it is named, or else the first unnamed argument. A data frame that
+#' holds another package's results is an object, not data, unless a formula follows it.
 #' @param ... The arguments of fab().
 #' @noRd
 dispatch_object <- function(...) {
-  places <- match(c("formula", "object", ""), names(substitute(list(...)))[-1])
-  if (...length() > 0) {
-    explain_failure(...elt(c(places[!is.na(places)], 1L)[1]), "In fab()")
+  if (...length() == 0) {
+    return(NULL)
   }
+  given <- c(names(substitute(list(...)))[-1], character(...length()))[seq_len(...length())]
+  places <- c(match(c("formula", "object"), given, 0), which(given == ""), 1L)
+  places <- places[places > 0]
+  object <- explain_failure(...elt(places[1]), "In fab()")
+  if (is.data.frame(object) && !is.null(reader_of(object))) {
+    second <- if (sum(given == "") > 1) explain_failure(...elt(which(given == "")[2]), "In fab()")
+    if (!inherits(second, "formula")) object <- NULL
+  }
+  object
 }
 
 #' @rdname fab
@@ -126,19 +151,19 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   if (!inherits(check_given(formula, "formula"), "formula")) {
     fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
   }
-  check_data(data)
+  source <- source_of(data)
   request <- list(
     formula = formula, data = data, variance_given = length(variance) == 1,
     variance = check_choice(variance, "variance", c("separate", "common")),
     prior = check_choice(prior, "prior", c("normal", "robust")),
     covariates = covariates, folds = folds, na_action = na.action, family = check_family(family),
     quantile = quantile, effect = effect, adjust_for = adjust_for,
-    subset = find_argument("subset", data, environment(), environment(formula)),
-    exposure = find_argument("exposure", data, environment(), environment(formula))
+    subset = source$argument("subset", environment(), environment(formula)),
+    exposure = source$argument("exposure", environment(), environment(formula))
   )
   call <- stored_call(match.call(), "fab")
   with_progress({
-    found <- summarise_frame(kind_named(target_of(request)), request)
+    found <- source$summarise(kind_named(target_of(request)), request)
     about <- c(request[c("variance", "prior")], list(
       call = call, response = deparse1(formula[[2]]), covariates = covariates_text(covariates),
       exact = TRUE
@@ -162,13 +187,12 @@ formals(fab.data.frame) <- c(
 #' @rdname fab
 #' @usage NULL
 #' @export
-fab.default <- function(...) {
-  fab_stop(
-    "fab() takes a formula and a data frame, or a fit from lm() or glm(), not ",
-    described(dispatch_object(...)), ". For estimates with standard errors, ",
-    "use fab_estimates()."
-  )
-}
+fab.survey.design <- fab.data.frame
+
+#' @rdname fab
+#' @usage NULL
+#' @export
+fab.svyrep.design <- fab.data.frame
 
 #' @param covariates NULL or a formula.
 #' @noRd

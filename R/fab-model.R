@@ -1,105 +1,54 @@
-#' FAB intervals for regression coefficients
-#'
-#' Gives an interval for each of a set of related coefficients, such as a slope
-#' for each school or many small effects. Each coefficient's prior is learned
-#' from the contrasts of the estimates that are independent of its own estimate
-#' (Hoff and Yu 2019). No random numbers are used.
-#'
-#' **The chosen coefficients should be on a common scale**, because the prior
-#' treats them as draws from one normal distribution. Standardise the predictors,
-#' or use `parm` to choose like with like. Otherwise the intervals are still
-#' valid, but can be much wider than the standard ones. Effects of a factor gain
-#' most as `0 + group`: differences from a reference level say little of their mean.
-#'
-#' @section Assumptions:
-#' For a linear model, coverage is exact if the errors are independent and normal
-#' with one variance, after any weights. For other generalised linear models it
-#' is approximate, as that of [stats::confint.default()] is. A coefficient with no
-#' finite estimate (separation) gets a note, and stays out of the other priors.
-#'
-#' Every fourth residual degree of freedom estimates the variance for the priors,
-#' and the rest scale the intervals. That split follows the order of the rows,
-#' so shuffling them moves the intervals a little, and **the rows must not be
-#' sorted by the response**.
-#'
-#' With fewer than 8 residual degrees of freedom, or too few coefficients to fit a
-#' prior (3, without covariates), the intervals are the standard ones and carry a
-#' note. An aliased coefficient gets an infinite interval.
-#'
-#' @param object A fit from [stats::lm()], [stats::aov()], [stats::glm()] or
-#'   `MASS::glm.nb()`. Other subclasses, such as `mlm`, `rlm` and `gam`, are
-#'   refused: their coefficients or covariance mean something else.
-#' @param parm A character vector of coefficient names or model terms, a numeric
-#'   vector of positions in `coef()`, or a logical vector. The default is all but the
-#'   intercept. At most 10,000 may be chosen; time grows with the cube of their number.
-#' @param covariates `NULL`, or a one-sided formula for the prior mean, whose
-#'   variables have a value for each chosen coefficient, in order. The default is
-#'   a constant; `~ 0` centres the prior on zero. They must not be computed from
-#'   the response.
-#' @param data `NULL`, or a data frame with a row for each chosen coefficient, in
-#'   which `covariates` are looked up first.
-#' @inheritParams fab
-#' @inherit fab return
-#' @references Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
-#'   for linear regression coefficients. *Electronic Journal of Statistics* 13,
-#'   94--119. \doi{10.1214/18-EJS1517}
-#' @examples
-#' model <- lm(radon ~ 0 + county + floor, data = radon)
-#' fab(model, parm = "county")
-#'
-#' counties <- aggregate(uranium ~ county, radon, mean)
-#' fab(model, parm = "county", covariates = ~uranium, data = counties)
-#' @export
-fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL, ...) {
-  check_no_dots(substitute(list(...)))
-  force_arguments(if (!missing(parm)) "parm", "level", "covariates", "data")
-  level <- check_level(level)
-  check_model(check_given(object, "object"))
-  chosen <- choose_coefficients(object, if (!missing(parm)) parm)
-  labels <- names(object$coefficients)[chosen]
-  dispersion <- fixed_dispersion(object)
-  parts <- with_progress(regression_parts(object, chosen, dispersion))
-  parts <- set_aside(parts, separated_coefficients(object, chosen, parts$unit_se))
-  kept <- parts$informs
-  design <- constant_design(sum(kept))
-  if (!is.null(covariates) && any(kept)) {
-    terms <- covariate_terms(covariates, check_data(data), character())
-    check_named_order(rownames(data), labels, "`data`")
-    estimated <- list(label = labels[kept], estimate = parts$estimate[kept])
-    design <- prior_design(terms, data, estimated, ifelse(kept, cumsum(kept), NA))
+# The exact route for lm() and its near relatives, which works from the fit's own decomposition.
+
+#' @param object Any object.
+#' @noRd
+is_plain_model <- function(object) {
+  inherits(object, "lm") && all(class(object) %in% c("lm", "aov", "glm", "negbin"))
+}
+
+#' @param model A fit for which is_plain_model() holds.
+#' @param parm NULL, or any object that should choose coefficients.
+#' @param request As in fit_estimates(), with the `data` and the `call`.
+#' @noRd
+fit_model <- function(model, parm, request) {
+  if (!has_decomposition(model)) {
+    fab_stop("The model lacks its QR decomposition. Refit with `qr = TRUE`.")
+  }
+  if (!is.null(request$folds)) {
+    fab_stop("There is no method for `folds` with regression coefficients. Leave it out.")
+  }
+  chosen <- choose_coefficients(names(model$coefficients), parm, model)
+  check_coefficient_count(length(chosen))
+  dispersion <- fixed_dispersion(model)
+  parts <- regression_parts(model, chosen, dispersion)
+  parts <- set_aside(parts, separated_coefficients(model, chosen, parts$unit_se))
+  groups <- c(
+    list(label = names(model$coefficients)[chosen], n = rep(NA_real_, length(chosen))),
+    parts, coefficient_pivot(parts)
+  )
+  design <- if (!is.null(request$covariates) && any(parts$informs)) {
+    matched_design(request$covariates, request$data, groups, parts$informs)
+  } else {
+    constant_design(sum(parts$informs))
   }
   df <- length(parts$residuals)
-  pivot_df <- if (df < 8) df else df - df %/% 4
-  rows <- list(label = labels, n = rep(NA_real_, length(labels)))
-  with_progress(new_fab(
-    coefficient_kind(), c(rows, parts, coefficient_pivot(parts)),
-    list(design = design$design, pivot_df = pivot_df), level,
-    list(
-      call = stored_call(match.call(), "fab"),
-      variance = if (is.null(dispersion)) "residual" else "fixed", prior = "normal",
-      response = short_text(object$terms[[2]]), by = "coefficient",
-      covariates = covariates_text(covariates), exact = is_linear_model(object),
-      nobs = stats::nobs(object), dropped = length(object$na.action)
-    )
+  scheme <- list(
+    design = design$design, robust = request$prior == "robust",
+    pivot_df = if (df < least_split_df) df else df - df %/% 4
+  )
+  new_fab(coefficient_kind(), groups, scheme, request$level, list(
+    call = request$call, variance = if (is.null(dispersion)) "residual" else "fixed",
+    prior = request$prior, response = short_text(model$terms[[2]]), by = "coefficient",
+    covariates = covariates_text(request$covariates), exact = is_linear_model(model),
+    nobs = stats::nobs(model), dropped = length(model$na.action)
   ))
 }
 
 #' @param model An object that inherits from "lm".
 #' @noRd
 check_model <- function(model) {
-  unknown <- setdiff(class(model), c("lm", "aov", "glm", "negbin"))
-  if (length(unknown) > 0) {
-    fab_stop(
-      "fab() cannot use a model of class \"", unknown[1], "\": its coefficients ",
-      "or their covariance may not be those of lm() or glm(). Refit with one of ",
-      "those, one response at a time."
-    )
-  }
   if (!is.list(model) || length(model$coefficients) == 0) {
     fab_stop("The model has no coefficients.")
-  }
-  if (!has_decomposition(model)) {
-    fab_stop("The model lacks its QR decomposition. Refit with `qr = TRUE`.")
   }
   misread <- function(x) {
     inherits(x, c("integer64", "Period")) ||
@@ -143,64 +92,6 @@ fixed_dispersion <- function(model) {
 is_linear_model <- function(model) {
   !inherits(model, "glm") ||
     model$family$family == "gaussian" && model$family$link == "identity"
-}
-
-#' @param model A fit from lm() or glm().
-#' @param parm NULL, or any object that should choose coefficients.
-#' @return Their positions.
-#' @noRd
-choose_coefficients <- function(model, parm) {
-  labels <- names(model$coefficients)
-  terms <- attr(model$terms, "term.labels")
-  by_term <- function(name) {
-    if (unquoted(name) %in% unquoted(labels) && !unquoted(name) %in% unquoted(terms)) {
-      return(which(unquoted(labels) == unquoted(name)))
-    }
-    unordered <- function(text) lapply(strsplit(unquoted(text), ":", fixed = TRUE), sort)
-    term <- match(unordered(name), unordered(terms))
-    if (is.na(term)) {
-      fab_stop(
-        "`parm` names ", first_few(name), ", which is not among the model's terms (",
-        first_few(terms), ") or coefficients (", first_few(labels), ")."
-      )
-    }
-    which(coefficient_terms(model) == term)
-  }
-  chosen <- unique(if (is.null(parm)) {
-    which(labels != "(Intercept)")
-  } else if (is.character(parm)) {
-    unlist(lapply(parm, by_term))
-  } else if (is.factor(parm) || is.logical(parm) && length(parm) == length(labels)) {
-    choose_rows(parm, labels)
-  } else {
-    # coef() of an aov() fit leaves out the aliased coefficients.
-    seen <- match(names(stats::coef(model)), labels)
-    if (length(seen) == length(labels)) seen <- seq_along(labels)
-    seen[choose_rows(parm, labels[seen])]
-  })
-  if (length(chosen) == 0) {
-    fab_stop("No coefficient is chosen. The default `parm` leaves out the intercept.")
-  }
-  check_coefficient_count(length(chosen))
-  chosen
-}
-
-#' Each coefficient's term. glm() does not keep that, so it is rebuilt.
-#' @param model A fit from lm() or glm().
-#' @noRd
-coefficient_terms <- function(model) {
-  if (!is.null(model$assign)) {
-    return(model$assign)
-  }
-  columns <- explain_failure(stats::model.matrix(model), "Cannot find the terms of `parm`")
-  attr(columns, "assign")
-}
-
-#' Names without the backticks that R puts round those with spaces.
-#' @param text Character vector.
-#' @noRd
-unquoted <- function(text) {
-  gsub("`", "", utf8_text(text), fixed = TRUE)
 }
 
 #' Which coefficients of a glm have no finite estimate. Their rows lie on the edge of

@@ -51,26 +51,3 @@ check_family <- function(family) {
   family <- check_choice(family, "family", c("binomial", "poisson", "gaussian"))
   if (family != "gaussian") family
 }
-
-#' From rows in memory to what a fit is made of.
-#' @param kind A kind of data.
-#' @param request A request.
-#' @return A list of the `kind`, its `groups`, their prior `design` or NULL, and words `about`
-#'   them.
-#' @noRd
-summarise_frame <- function(kind, request) {
-  data <- check_data(request$data)
-  request$terms <- grouped_terms(request$formula, data, kind$offsets)
-  input <- read_rows(kind, request)
-  groups <- kind$summarise(input, request)
-  if (kind$scaled) warn_continuous_groups(input$columns, groups$used)
-  design <- if (!is.null(request$covariates)) {
-    terms <- covariate_terms(request$covariates, data, kind$own(request$formula[[2]]))
-    prior_design(terms, data, groups, place_of_rows(input, groups))
-  }
-  list(kind = kind, groups = groups, design = design, about = list(
-    by = paste(names(input$columns), collapse = ":"), measure = input$measure,
-    nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
-    emptied = length(groups$listed) - length(groups$n)
-  ))
-}

@@ -1,5 +1,5 @@
 # The coefficients of a least-squares fit. Their `groups` are regression_parts() with
-# coefficient_pivot(), and their scheme is a `design` and the `pivot_df`.
+# coefficient_pivot(), and their scheme is a `design`, `robust` and the `pivot_df`.
 
 #' @noRd
 coefficient_kind <- function() {
@@ -13,21 +13,8 @@ coefficient_kind <- function() {
     },
     subject = function(fit) paste("a model of", fit$response),
     quantity = function(fit) "Coefficient",
-    source = function(fit) "to contrasts independent of each estimate"
+    source = describe_contrasts
   )
-}
-
-most_coefficients <- 10000
-
-#' @param count Integer: the number of coefficients of interest.
-#' @noRd
-check_coefficient_count <- function(count) {
-  if (count > most_coefficients) {
-    fab_stop(
-      "At most 10,000 regression coefficients can be handled, not ",
-      with_commas(count), ". Choose fewer."
-    )
-  }
 }
 
 #' A regression as the engine sees it.
@@ -120,62 +107,25 @@ coefficient_pivot <- function(parts) {
   list(se = scale$sd * parts$unit_se, df = rep(scale$df, length(parts$unit_se)))
 }
 
-#' @param parts The result of regression_parts().
-#' @param design Matrix with orthonormal columns and a row for each coefficient
-#'   that is not aliased.
-#' @param prior_sd Positive number: the residual standard deviation for the prior.
-#' @noRd
-coefficient_priors <- function(parts, design, prior_sd) {
-  unit <- max(parts$root$se)
-  parts$root$se <- parts$root$se / unit
-  axes <- .Call(C_covariance_axes, parts$root, engine_control("Covariance"))
-  if (is.null(axes)) {
-    fab_stop("The coefficients' covariance could not be decomposed. Standardise the predictors.")
-  }
-  table <- c(axes, list(
-    estimate = parts$estimate[parts$informs] / unit / prior_sd,
-    design = design, rotated_design = crossprod(axes$eigenvectors, design)
-  ))
-  priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
-  priors$centre <- priors$centre * unit * prior_sd
-  priors$spread <- priors$spread * unit * prior_sd
-  priors
-}
-
-#' @param parts The result of regression_parts().
-#' @param scheme List of the `design`, as in coefficient_priors(), and `pivot_df`: the
-#'   residual degrees of freedom that scale intervals. If that is none or all of
-#'   them, the intervals are the standard ones.
+#' @param parts The result of regression_parts(), with coefficient_pivot().
+#' @param scheme As in contrast_priors(), with `pivot_df`: the residual degrees of freedom that
+#'   scale intervals. If that is none or all of them, the intervals are the standard ones.
 #' @noRd
 coefficient_procedure <- function(parts, scheme) {
-  count <- length(parts$estimate)
-  kept <- parts$informs
-  split <- split_residuals(parts$residuals, scheme$pivot_df)
-  procedure <- new_procedure(
-    parts$estimate, split$pivot$sd * parts$unit_se, rep(split$pivot$df, count),
-    rep(NaN, count), rep(Inf, count), split$prior$sd * parts$unit_se
-  )
-  enough_df <- split$pivot$df > 0 && split$prior$df > 0
-  procedure$status <- rep(statuses[[if (enough_df) "too_few" else "too_few_df"]], count)
-  fitted <- enough_df && any(kept)
-  if (fitted && split$prior$sd == 0) {
-    procedure$status[] <- statuses[["no_prior_variance"]]
-  } else if (fitted) {
-    priors <- coefficient_priors(parts, scheme$design, split$prior$sd)
-    for (name in names(priors)) procedure[[name]][kept] <- priors[[name]]
-  }
-  # These depend on the design alone, so all residuals may then scale the interval.
-  unaided <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
-  with_standard_pivot(procedure, unaided, parts)
+  split_procedure(parts, split_residuals(parts$residuals, scheme$pivot_df), function(prior_sd) {
+    root <- parts$root
+    unit <- max(root$se)
+    root$se <- root$se / unit
+    axes <- covariance_axes(.Call(C_covariance_from_root, root, engine_control("Covariance")))
+    contrast_priors(parts$estimate[parts$informs], axes, unit * prior_sd, scheme)
+  })
 }
 
 #' @param found As find_intervals() returns.
 #' @param groups,scheme As in coefficient_procedure().
 #' @noRd
 explain_coefficients <- function(found, groups, scheme) {
-  status <- found$status
-  status[which(found$procedure$se == 0)] <- statuses[["exact_fit"]]
-  status[found$procedure$df == 0] <- statuses[["no_df"]]
+  status <- explain_residuals(found, groups, scheme)
   status[!groups$informs] <- statuses[["separated"]]
   status[is.na(groups$unit_se)] <- statuses[["aliased"]]
   status

@@ -64,6 +64,7 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
   standard <- function(groups, scheme, tail) count_intervals(unaided(groups), 2 * tail)$value
   grouped_kind(
     kept = c("estimate", "events", "n", "informs"), quantity = quantity,
+    guarantee = "exact: at least the level, for every size and true value",
     subject = function(fit) paste("the", uncapitalised(quantity(fit)), "by", fit$by),
     scheme = function(groups, design, request) thinned_scheme(groups, design, request$folds),
     prior = function(groups, scheme) {

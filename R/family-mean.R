@@ -30,7 +30,7 @@ mean_kind <- function() {
 fit_priors <- function(groups, scheme) {
   table <- list(
     estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
-    informs = rep_len(groups$informs, length(groups$df))
+    informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling
   )
   .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
 }

@@ -11,12 +11,14 @@
 #                                        stores; by default the whole scheme
 #   range                                the values that a row's target can take
 #   about                                words that replace the request's in the fit
+#   guarantee                            words for its coverage, where that is not approximate
 #   variances                            the values of `variance` that it has a method for
 #   offsets, scaled                      may the formula hold offsets? Is the spread of
 #                                        the response estimated?
 #   read(request)                        the response and its companions, as named columns
 #   own(response)                        the columns that `covariates` must not use
-#   summarise(input, request)            groups, from read_rows(); their `remarks` are printed
+#   summarise(input, request)            groups, from read_rows(); their `remarks` are printed,
+#                                        and their `about` goes into the fit
 #   scheme(groups, design, request)      a scheme
 #   prior(groups, scheme)                a procedure
 #   intervals(procedure, alpha)          list(value = ends, status)
@@ -37,6 +39,10 @@ kind_named <- function(name) {
   switch(name,
     mean = mean_kind(),
     coefficient = coefficient_kind(),
+    effect = effect_kind(),
+    adjusted = adjusted_kind(),
+    correlated = correlated_kind(),
+    survey = survey_kind(),
     binomial = binomial_kind(),
     poisson = poisson_kind()
   )
@@ -49,7 +55,7 @@ grouped_kind <- function(...) {
   derived_kind(
     list(
       unit = "group", range = c(-Inf, Inf), offsets = FALSE, scaled = FALSE,
-      variances = "separate",
+      variances = "separate", guarantee = "exact for normal data",
       read = read_response, own = own_column, source = describe_folds,
       subject = function(fit) paste(fit$response, "by", fit$by),
       quantity = function(fit) fit$response, amount = describe_observations

@@ -10,20 +10,21 @@ constant_design <- function(count) {
 #' @param covariates Any object; should be a one-sided formula.
 #' @param data NULL or a list.
 #' @param own Character vector: the columns that hold the groups' own results.
+#' @param name String: the argument's name.
 #' @noRd
-covariate_terms <- function(covariates, data, own) {
+covariate_terms <- function(covariates, data, own, name = "covariates") {
   if (!inherits(covariates, "formula") || length(covariates) != 2) {
     fab_stop(
-      "`covariates` must be a one-sided formula such as ~ x, not ",
-      described(covariates), "."
+      "`", name, "` must be a one-sided formula such as ~ x, not ", described(covariates), "."
     )
   }
-  terms <- read_terms(covariates, data, "covariates")
+  terms <- read_terms(covariates, data, name)
   used <- unlist(lapply(term_variables(terms), column_names))
   shared <- intersect(used, own)
   if (length(shared) > 0) {
     fab_stop(
-      "`covariates` must not use `", shared[1], "`: a prior that depends on ",
+      "`", name, "` must not use `", shared[1], "`: ",
+      if (name == "covariates") "a prior" else "a model", " that depends on ",
       "a group's own result loses exact coverage."
     )
   }
@@ -56,26 +57,37 @@ own_column <- function(expression, fair = list()) {
 #'   groups, or NA if the row is not used.
 #' @noRd
 prior_design <- function(terms, data, groups, row_group) {
-  labels <- groups$label
+  columns <- term_matrix(terms, data, length(groups$label), "covariates", function(values, name) {
+    group_values(values, name, groups$label, row_group)
+  })
+  prior <- orthonormal_design(columns)
+  warn_own_results(prior$design, groups$estimate)
+  prior
+}
+
+#' The model matrix of some terms.
+#' @param terms,data As in prior_design().
+#' @param count Integer: its number of rows.
+#' @param name String: the argument's name.
+#' @param read Function of a variable's value and name: its numbers or factor, `count` rows long.
+#' @noRd
+term_matrix <- function(terms, data, count, name, read) {
   variables <- as.list(attr(terms, "variables"))[-1]
   columns <- lapply(variables, function(variable) {
     if (!list(variable) %in% term_variables(terms)) {
-      return(numeric(length(labels)))
+      return(numeric(count))
     }
-    values <- find_column(variable, data, environment(terms))
-    group_values(values, deparse1(variable), labels, row_group)
+    read(find_column(variable, data, environment(terms)), deparse1(variable))
   })
   frame <- structure(
     columns,
-    names = vapply(variables, deparse1, ""), row.names = seq_along(labels),
+    names = vapply(variables, deparse1, ""), row.names = .set_row_names(count),
     class = "data.frame", terms = terms
   )
-  check_design_size(frame)
-  prior <- orthonormal_design(
-    explain_failure(stats::model.matrix(terms, frame), "Cannot use `covariates`")
-  )
-  warn_own_results(prior$design, groups$estimate)
-  prior
+  check_design_size(frame, name)
+  columns <- explain_failure(stats::model.matrix(terms, frame), paste0("Cannot use `", name, "`"))
+  dimnames(columns) <- list(NULL, colnames(columns))
+  columns
 }
 
 #' Catches the estimates under another name, which covariate_terms() cannot.
@@ -83,7 +95,7 @@ prior_design <- function(terms, data, groups, row_group) {
 #' @param estimate Double vector.
 #' @noRd
 warn_own_results <- function(design, estimate) {
-  if (anyNA(estimate)) {
+  if (anyNA(estimate) || length(estimate) == 0) {
     return(invisible())
   }
   left <- estimate - design %*% crossprod(design, estimate)
@@ -112,14 +124,15 @@ check_named_order <- function(given, labels, what) {
 most_design_columns <- 1000
 
 #' @param frame A model frame.
+#' @param name String: the argument's name.
 #' @noRd
-check_design_size <- function(frame) {
+check_design_size <- function(frame, name) {
   widths <- vapply(frame, function(x) max(nlevels(x), NCOL(x)), 0)
   factors <- attr(attr(frame, "terms"), "factors")
   columns <- if (length(factors) > 0) sum(exp(log(widths) %*% (factors > 0))) else 0
   if (round(columns) > most_design_columns) {
     fab_stop(
-      "`covariates` may give at most 1,000 columns, not ", with_commas(columns),
+      "`", name, "` may give at most 1,000 columns, not ", with_commas(columns),
       ". Check that `", names(frame)[which.max(widths)], "` is not an ",
       "identifier, or numbers read as text."
     )
@@ -147,15 +160,8 @@ group_values <- function(values, name, labels, row_group) {
     })
     return(do.call(cbind, columns))
   }
-  values <- plain_vector(values, name)
-  is_category <- is.factor(values) || is.character(values) || is.logical(values)
-  values <- if (is_category) {
-    as.integer(group_by_column(values, name)$codes)
-  } else if (inherits(values, c("Date", "POSIXt"))) {
-    as.double(values)
-  } else {
-    plain_numbers(values, name)
-  }
+  is_category <- is_categorical(values)
+  values <- predictor_numbers(values, name)
   refuse <- function(bad, problem) {
     groups <- unique(row_group[which(bad & !is.na(row_group))])
     if (length(groups) > 0) {
@@ -180,6 +186,27 @@ group_values <- function(values, name, labels, row_group) {
     return(own)
   }
   if (all(own == own[1])) rep(1, length(own)) else factor(own)
+}
+
+#' @param x Any object.
+#' @noRd
+is_categorical <- function(x) {
+  is.factor(x) || is.character(x) || is.logical(x)
+}
+
+#' A predictor's numbers, or the codes of its categories.
+#' @param x Any object; should be a vector.
+#' @param name String: what to call it.
+#' @noRd
+predictor_numbers <- function(x, name) {
+  x <- plain_vector(x, name)
+  if (is_categorical(x)) {
+    as.integer(group_by_column(x, name)$codes)
+  } else if (inherits(x, c("Date", "POSIXt"))) {
+    as.double(x)
+  } else {
+    plain_numbers(x, name)
+  }
 }
 
 #' Collinear columns are dropped. Only the space that they span matters.

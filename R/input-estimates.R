@@ -1,6 +1,57 @@
 # From the arguments of fab_estimates() to group summaries.
 
 #' @param columns Named list: the evaluated arguments of fab_estimates().
+#' @param vcov NULL, or any object that should be their covariance.
+#' @param data NULL or a list.
+#' @return A list of the `kind` to fit, its `groups` and words `about` them.
+#' @noRd
+summarise_given <- function(columns, vcov, data) {
+  given <- !vapply(list(columns$se, columns$var, vcov), is.null, TRUE)
+  if (sum(given) != 1) {
+    fab_stop(
+      if (any(given)) "Give only one of" else "Both `estimate` and `se` are needed. Give one of",
+      " `se`, `var` and `vcov`."
+    )
+  }
+  if (given[2]) columns$se <- root_of_variances(columns$var, columns$estimate)
+  if (given[3]) {
+    vcov <- plain_covariance(vcov, measure_of(columns$estimate))
+    count <- length(plain_vector(columns$estimate, "estimate"))
+    labels <- estimate_labels(columns, data, count)
+    offered <- rownames(vcov)
+    if (labels$positional && length(unique(offered)) == count) columns$group <- offered
+    namings <- if (!labels$positional) list(labels$text, names(columns$estimate))
+    vcov <- align_covariance(vcov, namings, count)
+    columns$se <- diagonal_errors(vcov)
+  }
+  groups <- summarise_estimates(columns, data)
+  known <- all(groups$df == Inf | !groups$informs)
+  about <- list(exact = TRUE, dropped = length(columns$estimate) - length(groups$n))
+  if (given[3]) vcov <- vcov[groups$row, groups$row, drop = FALSE]
+  if (!given[3] || known && is_diagonal(vcov)) {
+    about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
+    return(list(kind = mean_kind(), groups = groups, about = about))
+  }
+  about$variance <- if (known) "given" else "estimated"
+  if (!known) about[c("exact", "caveat")] <- list(FALSE, "covariance")
+  list(kind = correlated_kind(), groups = correlated_groups(groups, vcov), about = about)
+}
+
+#' @param var,estimate Any objects: those arguments of fab_estimates().
+#' @noRd
+root_of_variances <- function(var, estimate) {
+  check_same_groups(var, "var", estimate)
+  var <- plain_numbers(in_measure(var, "var", measure_of(estimate), 2), "var")
+  bad <- which(var < 0)
+  if (length(bad) > 0) {
+    fab_stop(
+      "`var` must be zero or more, but is ", first_few(var[bad]), " in row ", first_few(bad), "."
+    )
+  }
+  sqrt(var)
+}
+
+#' @param columns Named list: the evaluated arguments of fab_estimates().
 #' @param data NULL or a list.
 #' @return Group summaries, with `row`: each group's row in the input, and
 #'   `positional`: are the labels only row numbers?
@@ -95,6 +146,7 @@ estimate_labels <- function(columns, data, count) {
   check_same_groups(group, "group", columns$estimate)
   grouping <- group_by_column(group, "group")
   codes <- as.integer(grouping$codes)
+  check_named_order(names(columns$estimate), grouping$labels[codes], "`estimate`")
   repeated <- unique(codes[duplicated(codes, incomparables = NA)])
   if (length(repeated) > 0) {
     fab_stop(

@@ -131,7 +131,7 @@ apply_na_action <- function(columns, action) {
 #' @return A list: the kind's `values`, the first of them as `response`, which is missing
 #'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
 #'   many rows there are in `total` and were `offered` by the subset. Also the grouping
-#'   `columns`, and the response's `measure` and `operands`.
+#'   `columns`, the response's `measure` and `operands`, and an effect's `arms`.
 #' @noRd
 read_rows <- function(kind, request) {
   data <- request$data
@@ -166,7 +166,7 @@ read_rows <- function(kind, request) {
   list(
     values = columns[own], response = columns[[1]],
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
-    columns = columns[-own], measure = attr(values, "measure"),
+    columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
     operands = if (length(operands) == total) operands[rows],
     rows = rows, total = total, offered = offered
   )

@@ -120,7 +120,7 @@ same_but_case <- function(name, names) {
 #' @noRd
 absent_column_advice <- function(expression, data) {
   if (is.null(data) && is.name(expression)) {
-    return(" A data frame of columns goes in `data =`; in a pipe, use `data = _` or `data = .`.")
+    return(" A data frame of columns goes first, or in `data =`.")
   }
   columns <- names(data)
   absent <- setdiff(all.vars(expression), columns)

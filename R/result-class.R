@@ -7,7 +7,8 @@ fit_format <- 2L
 #' @param groups,scheme Its summaries and scheme.
 #' @param level Number: the confidence level.
 #' @param about List that describes the fit: `call`, `response`, `by`, `variance`,
-#'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied` and `measure`.
+#'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied`, `measure`,
+#'   `caveat`, `unit` and the kind's own words.
 #' @noRd
 new_fab <- function(kind, groups, scheme, level, about) {
   found <- find_intervals(kind, groups, scheme, 1 - level)
@@ -26,9 +27,10 @@ new_fab <- function(kind, groups, scheme, level, about) {
     ),
     own[!names(own) %in% leading]
   ))
+  unit <- if (is.null(about$unit)) kind$unit else about$unit
   fit <- c(
-    list(format = fit_format, kind = kind$name, unit = kind$unit, level = level, table = table),
-    about,
+    list(format = fit_format, kind = kind$name, unit = unit, level = level, table = table),
+    about[names(about) != "unit"],
     list(
       procedure = found$procedure, groups = groups[kind[["kept"]]],
       scheme = if (is.null(kind$kept_scheme)) scheme else scheme[kind$kept_scheme]

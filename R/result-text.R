@@ -32,11 +32,28 @@ describe_fit <- function(fit) {
       if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
       ", fitted ", kind$source(fit)
     ),
-    if (!fit$exact) {
-      "Coverage is approximate: it rests on the estimates being near normal."
-    },
+    paste0("Coverage is ", if (fit$exact) kind$guarantee else describe_caveat(fit), "."),
     if (length(fit$remarks) > 0) paste("Note:", fit$remarks)
   )
+}
+
+#' @param fit A fit whose coverage is approximate.
+#' @noRd
+describe_caveat <- function(fit) {
+  paste("approximate:", caveat_text[[if (is.null(fit$caveat)) "normal" else fit$caveat]])
+}
+
+caveat_text <- c(
+  normal = "it rests on the estimates being near normal",
+  covariance = "the estimated covariance both shapes the priors and scales the intervals",
+  variances = "the estimates are taken as normal, and their variances as known",
+  design = "it rests on the design's standard errors, and falls in small or skewed domains"
+)
+
+#' @param fit A fit.
+#' @noRd
+describe_contrasts <- function(fit) {
+  "to contrasts independent of each estimate"
 }
 
 #' @param fit A fit.
@@ -53,7 +70,8 @@ prior_text <- c(
 variance_text <- c(
   separate = "separate variances", common = "common variance",
   known = "known standard errors", residual = "residual variance split with the prior",
-  fixed = "fixed dispersion", binomial = "binomial variation", poisson = "Poisson variation"
+  fixed = "fixed dispersion", binomial = "binomial variation", poisson = "Poisson variation",
+  given = "known covariance", estimated = "estimated covariance", design = "design-based variances"
 )
 
 #' @param fit A fit.
@@ -181,4 +199,10 @@ print_rows <- function(table, rows, unit, digits) {
 #' @noRd
 uncapitalised <- function(text) {
   paste0(chartr("A-Z", "a-z", substr(text, 1, 1)), substring(text, 2))
+}
+
+#' @param text String.
+#' @noRd
+capitalised <- function(text) {
+  paste0(chartr("a-z", "A-Z", substr(text, 1, 1)), substring(text, 2))
 }

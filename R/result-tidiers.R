@@ -17,8 +17,8 @@
 #'
 #'   That of `glance()` has one row: `nobs`, `n.groups`, `n.dropped`,
 #'   `conf.level`, `variance`, `prior`, `n.narrower` (the groups where FAB beats
-#'   the standard interval), `mean.width`, `mean.width.standard` and
-#'   `mean.width.ratio` (of FAB to standard).
+#'   the standard interval), `mean.width`, `mean.width.standard`,
+#'   `mean.width.ratio` (of FAB to standard) and `exact` (`FALSE` if coverage is approximate).
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fab(radon ~ county, data = radon)
 #' head(generics::tidy(fit))
@@ -51,6 +51,7 @@ glance.fab <- function(x, ...) {
     nobs = x$nobs, n.groups = nrow(x$table), n.dropped = x$dropped,
     conf.level = x$level, variance = x$variance, prior = x$prior,
     n.narrower = widths$narrower, mean.width = widths$fab,
-    mean.width.standard = widths$standard, mean.width.ratio = widths$mean_ratio
+    mean.width.standard = widths$standard, mean.width.ratio = widths$mean_ratio,
+    exact = x$exact
   )
 }

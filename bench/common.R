@@ -6,7 +6,7 @@ options(fabint.threads = 1)
 rival_library <- "build/rivals"
 dir.create(rival_library, showWarnings = FALSE, recursive = TRUE)
 .libPaths(c(.libPaths(), rival_library))
-for (rival in c("fabCI", "FABInference")) {
+need_rival <- function(rival) {
   if (!nzchar(system.file(package = rival))) install.packages(rival, rival_library, quiet = TRUE)
   if (!nzchar(system.file(package = rival))) stop("Cannot install ", rival, " from CRAN.")
 }

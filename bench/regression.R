@@ -1,6 +1,8 @@
 # Regression against fabCI and FABInference.
 # Run from the package root: Rscript bench/regression.R
 source("bench/common.R")
+need_rival("fabCI")
+need_rival("FABInference")
 set.seed(1)
 cat("\nRegression: times as fast, with the lm() fit counted\n")
 

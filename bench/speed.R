@@ -1,5 +1,6 @@
 # Speed against fabCI. Run from the package root: Rscript bench/speed.R
 source("bench/common.R")
+need_rival("fabCI")
 set.seed(1)
 cat("\nTimes as fast as fabCI", format(packageVersion("fabCI")), "\n")
 

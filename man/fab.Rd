@@ -4,7 +4,8 @@
 \alias{fab}
 \alias{fab.formula}
 \alias{fab.data.frame}
-\alias{fab.default}
+\alias{fab.survey.design}
+\alias{fab.svyrep.design}
 \title{FAB intervals for the means of many groups}
 \usage{
 fab(...)
@@ -34,7 +35,7 @@ nothing more, and refuse a misspelt argument.}
 \item{formula}{A formula, \code{response ~ group}. With several variables on the
 right, each observed combination is a group.}
 
-\item{data}{A data frame. It may also come first, as in
+\item{data}{A data frame or a survey design. It may also come first, as in
 \code{data |> fab(y ~ group)}.}
 
 \item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
@@ -131,11 +132,31 @@ heavy tail, whatever \code{prior} says, and \code{covariates} act on the logit o
 its mean. See \code{vignette("counts", package = "fabint")}.
 }
 
+\section{Effects and adjusted means}{
+
+\code{effect = ~ arm} gives each group's own treatment effect or slope, as \code{lm(y ~ arm)} within the
+group would. \code{arm} is numeric, logical, or has two levels; the effect is the second less the
+first. \code{variance} applies as it does to means.
+
+\code{adjust_for = ~ x} gives each group's mean at the average \code{x} of all rows, as
+\code{lm(y ~ 0 + group + x)} with \code{x} centred would. It assumes one slope and one variance for all
+groups. Both are exact for normal data. See \code{vignette("adjusted", package = "fabint")}.
+}
+
+\section{Survey designs}{
+
+If \code{data} is a design from the package survey, each group's estimate and standard error are
+those of \code{svyby()}, and its degrees of freedom are the design's within the group. Coverage is
+approximate. In stratified samples of 200 schools from survey's \code{apipop}, the finite 95\%
+intervals for county means covered 0.949, and the standard ones 0.945. See
+\code{vignette("survey", package = "fabint")}.
+}
+
 \section{Folds}{
 
 Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
-own group. Above that the groups are dealt into 10 folds by their labels, and each prior leaves out a
-fold, so that the time is linear in the groups. Coverage is exact either way,
+own group. Above that the groups are dealt into 10 folds by their labels, and each
+prior leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
 provided that the labels do not come from the results, as ranks would.
 }
 

@@ -15,11 +15,14 @@ fab_estimates(
   prior = c("normal", "robust"),
   covariates = NULL,
   folds = NULL,
+  var = NULL,
+  vcov = NULL,
   ...
 )
 }
 \arguments{
-\item{estimate}{A numeric vector.}
+\item{estimate}{A numeric vector. The data may come before it, as in
+\code{data |> fab_estimates(mean, se, n)}.}
 
 \item{se}{A numeric vector of standard errors, or one for all rows.}
 
@@ -32,7 +35,8 @@ of \code{estimate}, the row names of \code{data}, or the row numbers. Folds foll
 labels, so give them if the rows are sorted by their results.}
 
 \item{data}{\code{NULL}, or a data frame in which the arguments above and
-\code{covariates} are looked up first.}
+\code{covariates} are looked up first. If the estimates come from elsewhere and a column of \code{data}
+holds their labels, the covariates are matched by it.}
 
 \item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
 
@@ -43,6 +47,10 @@ for the prior mean. They must not be computed from the response.}
 
 \item{folds}{\code{NULL}, or a whole number of folds from 2 up. \code{Inf} leaves out
 one group at a time, however many there are.}
+
+\item{var}{\code{NULL}, or a numeric vector of squared standard errors, in place of \code{se}.}
+
+\item{vcov}{\code{NULL}, or the covariance matrix of at most 10,000 estimates, in place of \code{se}.}
 
 \item{...}{Nothing more is taken; a misspelt argument is refused.}
 }
@@ -71,12 +79,25 @@ the other priors.
 Rows with a missing estimate or group are dropped, and \code{print()} says
 how many.
 }
+\section{Correlated estimates}{
+
+Estimates that share a control group or a model are not independent, and treating them so
+loses coverage. Give their covariance as \code{vcov}. Each prior then uses only the contrasts that
+are independent of its own estimate. The matrix may be singular. It is reordered by its names,
+a triangle of \code{NA} is filled from the other, and rounding error is forgiven; any other fault
+is refused.
+
+Without \code{df} or \code{n} the covariance is known, and coverage is exact. With them it is
+approximate, because the same estimated variance shapes the prior and scales the interval. For
+20 arms of 10 against one control, 95\% intervals covered 0.948 (standard error 0.001) in simulation.
+}
+
 \section{Assumptions}{
 
-The estimates are independent and normal, and an estimated standard error is
-independent of its estimate. Estimates that share a control group or a
-regression are not independent: use \code{\link[=fab.lm]{fab.lm()}}. See \code{\link[=fab]{fab()}} for the choice of
-prior, and for when FAB is wider than the standard interval.
+The estimates are unbiased and normal, and an estimated standard error is
+independent of its estimate. Shrunken estimates, such as random effects, are biased and have
+no valid interval; they are refused where they can be recognised. So is a result of
+\code{survey::svyby()} without \code{df}: give the design to \code{\link[=fab]{fab()}}.
 }
 
 \examples{
@@ -91,4 +112,11 @@ sizes <- table(radon$county)
 means <- tapply(radon$radon, radon$county, mean)
 sds <- tapply(radon$radon, radon$county, sd)
 fab_estimates(means, sds / sqrt(sizes), n = sizes)
+
+# Differences from one control share its error.
+model <- lm(count ~ spray, InsectSprays)
+fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model))
+}
+\seealso{
+\code{\link[=fab]{fab()}} for raw data and the choice of prior, and \code{\link[=fab.lm]{fab.lm()}} for fitted models.
 }

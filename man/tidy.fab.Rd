@@ -37,8 +37,8 @@ A data frame. That of \code{tidy()} has a row for each group: \code{term},
 
 That of \code{glance()} has one row: \code{nobs}, \code{n.groups}, \code{n.dropped},
 \code{conf.level}, \code{variance}, \code{prior}, \code{n.narrower} (the groups where FAB beats
-the standard interval), \code{mean.width}, \code{mean.width.standard} and
-\code{mean.width.ratio} (of FAB to standard).
+the standard interval), \code{mean.width}, \code{mean.width.standard},
+\code{mean.width.ratio} (of FAB to standard) and \code{exact} (\code{FALSE} if coverage is approximate).
 }
 \description{
 Methods for \code{tidy()} and \code{glance()} of the generics package, with the column

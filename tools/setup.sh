@@ -6,8 +6,9 @@ set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
 packages=()
-suggested=(testthat bit64 data.table dplyr generics ggplot2 haven lme4 lubridate MASS
-  metafor mlmRev nlme spData tibble units)
+suggested=(testthat bit64 data.table DBI dbplyr dplyr emmeans estimatr generics ggplot2
+  haven lme4 lubridate MASS metadat metafor mgcv mlmRev multcomp nlme nnet RSQLite sandwich
+  spData survey survival tibble units)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;
@@ -16,7 +17,7 @@ for task in "$@"; do
     programs+=(clang:clang clang-format:clang-format clang-tidy:clang-tidy)
     ;;
   check)
-    packages+=("${suggested[@]}" DBI knitr remotes rmarkdown RSQLite)
+    packages+=("${suggested[@]}" knitr remotes rmarkdown)
     programs+=(git:git pandoc:pandoc qpdf:qpdf)
     ;;
   sanitize) packages+=(testthat) ;;

@@ -5,8 +5,10 @@
 #include "numerics/median.h"
 #include "priors/pooled_variance.h"
 #include "priors/robust_prior.h"
+#include "priors/shared_error.h"
 #include "priors/variance_prior.h"
 #include <math.h>
+#include <string.h>
 
 /* A robust prior ignores a standard deviation this many times the median. With
  * one variance, even one degree of freedom gets there once in 1e15 groups. */
@@ -34,11 +36,13 @@ typedef struct {
 } fold_fit;
 
 size_t fold_scratch_bytes(const group_table *groups) {
-  const size_t per_row = groups->robust ? ROBUST_DOUBLES_PER_ROW : 0;
+  const size_t per_row = groups->robust          ? ROBUST_DOUBLES_PER_ROW
+                         : groups->couplings > 0 ? 2
+                                                 : 0;
   return sizeof(double) *
          (least_squares_doubles(groups->plan.count, groups->plan.columns) +
           per_row * simd_padded(groups->plan.count) +
-          2 * simd_padded(groups->distinct));
+          2 * simd_padded(groups->distinct) + shared_error_doubles(groups));
 }
 
 static bool trains(const fold_fit *fit, size_t i) {
@@ -127,27 +131,51 @@ static size_t gather_means(fold_fit *fit) {
   return rows;
 }
 
-/* Chooses an origin and a unit from the gathered rows, and converts them. */
+static size_t surest_row(const regression_data *data) {
+  size_t surest = 0;
+  for (size_t i = 1; i < data->rows; i++) {
+    if (data->v[i] < data->v[surest]) surest = i;
+  }
+  return surest;
+}
+
+/* Moves the gathered estimates to an origin among them. */
+static void centre(fold_fit *fit) {
+  const regression_data *data = &fit->regression.data;
+  if (!fit->groups->plan.has_intercept) return;
+  if (fit->groups->robust) {
+    memcpy(fit->scratch, data->y, data->rows * sizeof(double));
+    fit->origin = median_in_place(fit->scratch, data->rows);
+  } else {
+    fit->origin = data->y[surest_row(data)];
+  }
+  for (size_t i = 0; i < data->rows; i++)
+    data->y[i] -= fit->origin;
+}
+
+/* The same for estimates that share an error with the fold's. The origin too
+ * must wait until that is gone. */
+static void decouple_and_centre(fold_fit *fit) {
+  const regression_data *data = &fit->regression.data;
+  double *ones = fit->scratch, *ratios = ones + data->stride;
+  remove_shared_error(fit->self, fit->groups, fit->fold, data, ones,
+                      ratios + data->stride);
+  if (!fit->groups->plan.has_intercept) return;
+  for (size_t i = 0; i < data->rows; i++)
+    ratios[i] = ones[i] != 0 ? data->y[i] / ones[i] : 0;
+  fit->origin = median_in_place(ratios, data->rows);
+  for (size_t i = 0; i < data->rows; i++)
+    data->y[i] -= fit->origin * ones[i];
+}
+
+/* Chooses a unit from the centred rows, and converts them. */
 static void standardise(fold_fit *fit, size_t rows) {
   const group_table *groups = fit->groups;
   double *y = fit->regression.data.y, *v = fit->regression.data.v;
-  double surest_y = y[0], smallest_se = v[0];
-  for (size_t i = 0; i < rows; i++) {
-    if (v[i] < smallest_se) {
-      smallest_se = v[i];
-      surest_y = y[i];
-    }
-    if (groups->robust) fit->scratch[i] = y[i];
-  }
-  fit->origin = 0;
-  if (groups->plan.has_intercept)
-    fit->origin =
-        groups->robust ? median_in_place(fit->scratch, rows) : surest_y;
+  const double smallest_se = v[surest_row(&fit->regression.data)];
   double extent = 0;
-  for (size_t i = 0; i < rows; i++) {
-    y[i] -= fit->origin;
+  for (size_t i = 0; i < rows; i++)
     extent = larger(extent, fabs(y[i]));
-  }
   if (groups->robust) extent = median_size(y, rows, fit->scratch);
   fit->unit = larger(larger(extent, smallest_se), TINY);
   const double inverse = 1 / fit->unit;
@@ -161,9 +189,13 @@ static void standardise(fold_fit *fit, size_t rows) {
 static fab_status fit_means(fold_fit *fit) {
   const size_t rows = gather_means(fit);
   if (rows < 2) return STATUS_TOO_FEW;
-  standardise(fit, rows);
   least_squares_prepare(&fit->regression, fit->self->kernels, rows);
   if (rows <= (size_t)fit->regression.rank) return STATUS_TOO_FEW;
+  if (fit->groups->couplings > 0 && fit->groups->plan.leaves_out)
+    decouple_and_centre(fit);
+  else
+    centre(fit);
+  standardise(fit, rows);
   if (!fit->groups->robust)
     return fit_mean_prior(fit->self, &fit->regression, false, &fit->tau2, NULL);
   const bool has_slopes =

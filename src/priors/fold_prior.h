@@ -2,7 +2,8 @@
  *
  * Exact coverage rests on this file: nothing here reads the estimate or the
  * standard error of a group in the fold, not even to choose a unit or a start.
- * The only exception is the pooled scale, which never enters the prior. */
+ * The exceptions are the pooled scale, which never enters the prior, and the
+ * estimates from which shared_error.h makes the others independent. */
 #ifndef FABINT_FOLD_PRIOR_H
 #define FABINT_FOLD_PRIOR_H
 

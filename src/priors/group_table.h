@@ -18,6 +18,10 @@ typedef struct {
 
   bool robust;
 
+  /* For adjusted means, columns of length count; see shared_error.h. */
+  const double *coupling;
+  int couplings;
+
   /* For a common variance: the groups from largest to smallest, counted from 1,
    * and how many of them share in each interval's scale. */
   bool common_variance;

@@ -15,4 +15,13 @@ fab_status fit_robust_prior(const worker *self, least_squares *fit,
                             bool has_slopes, double *scratch, double *tau2,
                             mixture *prior);
 
+/* Gives each wild row its residual from a resistant regression, and the others
+ * 0. Overwrites the fit's v, and two doubles of scratch for each padded row. */
+void find_wild_residuals(const worker *self, least_squares *fit,
+                         double *residual, double *scratch);
+
+/* The mixture nearest a normal prior that was fitted to so many groups, with
+ * the least heavy tail. `noise` is the standard deviation of the estimate. */
+mixture heavy_tailed_normal(double spread, double noise, size_t groups);
+
 #endif

@@ -1,4 +1,4 @@
-/* Entry points that prepare the covariance of regression coefficients. */
+/* Entry points that prepare the covariance of correlated estimates. */
 #include "linalg/eigen.h"
 #include "linalg/qr_covariance.h"
 #include "r/glue.h"
@@ -43,21 +43,28 @@ static void run_covariance_column(const worker *self, int own, void *context) {
   covariance_column(self->kernels, &job->root, (size_t)own, job->covariance);
 }
 
+SEXP fabint_covariance_from_root(SEXP root, SEXP control) {
+  covariance_job job = {.root = root_in(root)};
+  const int n = (int)job.root.count;
+  SEXP covariance = PROTECT(Rf_allocMatrix(REALSXP, n, n));
+  job.covariance = REAL(covariance);
+  run_tasks_for_r(control, (task_list){n, 0, run_covariance_column, &job});
+  UNPROTECT(1);
+  return covariance;
+}
+
 static bool run_eigen(const engine *settings, void *problem) {
   return solve_eigen(settings, problem);
 }
 
 /* Returns NULL if the decomposition fails. */
-SEXP fabint_covariance_axes(SEXP root, SEXP control) {
-  const char *names[] = {"covariance", "eigenvalues", "eigenvectors", ""};
+SEXP fabint_covariance_axes(SEXP covariance, SEXP control) {
+  const char *names[] = {"eigenvalues", "eigenvectors", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  covariance_job job = {.root = root_in(root)};
-  const int n = (int)job.root.count;
-  job.covariance = new_matrix_element(result, 0, n, n);
-  run_tasks_for_r(control, (task_list){n, 0, run_covariance_column, &job});
-  eigen_problem problem = {.order = n, .matrix = job.covariance};
-  problem.values = new_real_element(result, 1, n);
-  problem.vectors = new_matrix_element(result, 2, n, n);
+  const int n = Rf_nrows(covariance);
+  eigen_problem problem = {.order = n, .matrix = REAL(covariance)};
+  problem.values = new_real_element(result, 0, n);
+  problem.vectors = new_matrix_element(result, 1, n, n);
   with_engine(control, run_eigen, &problem);
   UNPROTECT(1);
   return problem.converged ? result : R_NilValue;

@@ -20,6 +20,9 @@ static void run_fold(const worker *self, int fold, void *context) {
 }
 
 SEXP fabint_group_priors(SEXP groups, SEXP control) {
+  const int couplings = length_of(groups, "coupling") > 0
+                            ? Rf_ncols(list_element(groups, "coupling"))
+                            : 0;
   const group_table table = {
       .plan = fold_plan_in(groups),
       .estimate = reals(groups, "estimate"),
@@ -30,6 +33,8 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
       .distinct_df = reals(groups, "distinct_df"),
       .distinct = length_of(groups, "distinct_df"),
       .robust = flag(groups, "robust"),
+      .coupling = couplings > 0 ? reals(groups, "coupling") : NULL,
+      .couplings = couplings,
       .common_variance = length_of(groups, "pool_order") > 0,
       .pool_order = integers(groups, "pool_order"),
       .pool_size = (size_t)Rf_asInteger(list_element(groups, "pool_size"))};
@@ -69,17 +74,23 @@ static void run_coefficient(const worker *self, int own, void *context) {
 SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control) {
   const coefficient_table table = {
       .count = length_of(coefficients, "estimate"),
+      .rank = (size_t)Rf_nrows(list_element(coefficients, "rotated_design")),
       .estimate = reals(coefficients, "estimate"),
       .covariance = reals(coefficients, "covariance"),
       .eigenvalues = reals(coefficients, "eigenvalues"),
       .eigenvectors = reals(coefficients, "eigenvectors"),
       .design = reals(coefficients, "design"),
       .rotated_design = reals(coefficients, "rotated_design"),
-      .columns = Rf_ncols(list_element(coefficients, "design"))};
-  const char *names[] = {"centre", "spread", "status", ""};
+      .varying_design = reals(coefficients, "varying_design"),
+      .columns = Rf_ncols(list_element(coefficients, "design")),
+      .robust = flag(coefficients, "robust")};
+  const char *names[] = {"centre", "spread", "status", "mixtures", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   coefficient_job job = {table,
                          new_common_columns(result, (R_xlen_t)table.count)};
+  if (table.robust)
+    job.out.mixtures = (mixture *)new_matrix_element(result, 3, MIXTURE_FIELDS,
+                                                     (int)table.count);
   run_tasks_for_r(control, (task_list){(int)table.count,
                                        coefficient_scratch_bytes(&table),
                                        run_coefficient, &job});

@@ -99,3 +99,15 @@ fit_binomial <- function(data, ...) {
 fit_poisson <- function(data, ...) {
   fab(events ~ g + offset(log(trials)), data, family = "poisson", ...)
 }
+
+# Sites whose rows have a covariate `x`, which differs between them, and an `arm`.
+site_data <- function(sizes = rep(c(4, 6, 10), 4), truth = rnorm(length(sizes), 0, 0.4)) {
+  g <- rep(seq_along(sizes), sizes)
+  x <- rnorm(length(sizes))[g] + rnorm(length(g))
+  arm <- factor(c("control", "treated")[1 + sequence(sizes) %% 2])
+  data.frame(g = g, x = x, arm = arm, y = truth[g] + 0.7 * (x - mean(x)) + rnorm(length(g)))
+}
+
+standard_ends <- function(fit) {
+  confint(fit, method = "standard")
+}

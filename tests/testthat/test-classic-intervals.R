@@ -99,7 +99,8 @@ test_that("z-optimal spending with t quantiles matches the slow reference", {
 test_that("fabtCI() drops NA, needs two values, and refuses identical ones", {
   expect_identical(fabtCI(c(1, NA, 3, 2)), fabtCI(c(1, 3, 2)))
   expect_identical(fabtCI(c(1, NA)), c(NA_real_, NA_real_))
-  expect_identical(expect_one_warning(fabtCI(radon[radon[, 1] == 1, 2]), "empty.*as.integer"), c(NA_real_, NA_real_))
+  ends <- expect_one_warning(fabtCI(radon[radon[, 1] == 1, 2]), "empty.*as.integer")
+  expect_identical(ends, c(NA_real_, NA_real_))
   expect_refusal(fabtCI(rep(0.1, 7)), "identical")
   expect_refusal(fabtCI(c(1, 2, -Inf)), "infinite in row 3")
 })

@@ -128,8 +128,23 @@ test_that("a row's own results are no covariates under any name, but its size is
   expect_silent(fit_on(~n))
 })
 
-test_that("a piped data frame or a quoted column gets the remedy", {
+test_that("a forgotten data frame or a quoted column gets the remedy", {
   rows <- data.frame(y = sin(1:9), error = 1)
-  expect_refusal(rows |> fab_estimates(y, error), "`data =`")
+  expect_refusal(fab_estimates(absent, error), "`data =`")
   expect_refusal(fab_estimates("y", "error", data = rows), "without quotes")
+})
+
+test_that("the data may come first", {
+  counties <- transform(radon_summaries(), se = sd / sqrt(n))
+  fit <- fab_estimates(mean, se, n, group = county, data = counties)
+  piped <- list(
+    counties |> fab_estimates(mean, se, n, group = county),
+    counties |> fab_estimates(mean, se, n, n - 1, county),
+    fab_estimates(mean, se, n, NULL, county, counties),
+    counties |> fab_estimates(estimate = mean, se = se, n = n, group = county),
+    counties[85:1, ][85:1, ] |> fab_estimates(mean, var = se^2, n = n, gr = county),
+    (function(...) fab_estimates(...))(counties, mean, se, n, NULL, group = county)
+  )
+  for (other in piped) expect_equal(other$table, fit$table)
+  expect_identical(update(piped[[1]], level = 0.9)$table, update(fit, level = 0.9)$table)
 })

@@ -123,15 +123,11 @@ test_that("too few coefficients or residuals give the standard interval", {
   expect_true(all(widths(exact) == Inf))
 })
 
-test_that("other subclasses, and too many coefficients, are refused", {
+test_that("a stripped model, and too many coefficients, are refused", {
   model <- lm(mpg ~ wt, mtcars)
-  expect_refusal(fab(lm(cbind(mpg, hp) ~ wt, mtcars)), "\"mlm\"")
-  expect_refusal(fab(structure(model, class = c("gam", "glm", "lm"))), "\"gam\"")
   expect_refusal(fab(update(model, qr = FALSE)), "qr = TRUE")
   expect_refusal(fab(modifyList(model, list(qr = list(qr = matrix(0))))), "qr = TRUE")
   expect_refusal(fabregCI(1:2, matrix(0, 2, 10001)), "10,000")
-  skip_if_not_installed("MASS")
-  expect_refusal(fab(MASS::rlm(mpg ~ wt, mtcars)), "\"rlm\"")
 })
 
 test_that("the matrix functions keep their shapes and meaning", {
@@ -171,7 +167,7 @@ test_that("the covariance is decomposed for sizes on either side of a block", {
   for (x in designs) {
     chosen <- sample(ncol(x))
     root <- fabint:::regression_parts(lm.fit(x, rnorm(nrow(x))), chosen)$root
-    axes <- .Call(fabint:::C_covariance_axes, root, fabint:::engine_control())
+    axes <- covariance_axes(.Call(C_covariance_from_root, root, engine_control()))
     covariance <- solve(crossprod(x))[chosen, chosen, drop = FALSE]
     tolerance <- 1e-11 * norm(covariance, "2")
     expect_near(axes$covariance, covariance, tolerance)
@@ -210,7 +206,9 @@ test_that("covariates that are named in another order, or are the estimates, are
   model <- lm(count ~ 0 + spray, InsectSprays)
   dose <- rev(setNames(c(1, 3, 2, 5, 4, 6), names(coef(model))))
   expect_refusal(fab(model, covariates = ~dose), "another order")
-  expect_refusal(fab(model, covariates = ~dose, data = data.frame(dose)), "another order")
+  expect_same_intervals(
+    fab(model, covariates = ~dose, data = data.frame(dose)), fab(model, covariates = ~ rev(dose))
+  )
   expect_silent(fab(model, covariates = ~ rev(dose)))
   expect_one_warning(fab(model, covariates = ~ coef(model)), "exactly")
 })
@@ -241,4 +239,22 @@ test_that("separated coefficients get a note, and stay out of the other priors",
 test_that("positions are those of coef(), which drops an aov's aliased coefficients", {
   model <- aov(mpg ~ wt + I(2 * wt) + hp + qsec + drat, mtcars)
   expect_named(coef(fab(model, 3:5)), names(coef(model))[3:5])
+})
+
+test_that("a robust prior is not spoilt by a wild coefficient, nor moved by its own", {
+  set.seed(14)
+  x <- correlated_design(200, 30)
+  truth <- c(50, rnorm(29, 0, 0.05))
+  y <- drop(x %*% truth) + rnorm(200)
+  robust <- fab(lm(y ~ 0 + x), prior = "robust")
+  expect_lt(mean(widths(robust)[-1]), 0.95 * mean(widths(fab(lm(y ~ 0 + x)))[-1]))
+  expect_lt(relative_widths(robust)[1], 2)
+  moved <- fab(lm(y + 100 * drop(x %*% solve(crossprod(x))[, 3]) ~ 0 + x), prior = "robust")
+  expect_near(moved$procedure$mixtures[, 3], robust$procedure$mixtures[, 3], 1e-6)
+  expect_near(moved$table$prior_mean[3], robust$table$prior_mean[3], 1e-9)
+  covered <- replicate(600, {
+    y <- drop(x[1:40, 1:8] %*% truth[1:8]) + rnorm(40)
+    covers(confint(fab(lm(y ~ 0 + x[1:40, 1:8]), prior = "robust")), truth[1:8])
+  })
+  expect_coverage(rowMeans(covered), 600)
 })

@@ -1,0 +1,112 @@
+# Priors for correlated estimates, and procedures whose one residual variance is split between
+# the prior and the pivot. See docs/engine.md, "Correlated estimates".
+
+most_coefficients <- 10000
+
+#' @param count Integer: the number of correlated estimates.
+#' @noRd
+check_coefficient_count <- function(count) {
+  if (count > most_coefficients) {
+    fab_stop(
+      "At most 10,000 regression coefficients or correlated estimates can be handled, not ",
+      with_commas(count), ". Choose fewer."
+    )
+  }
+}
+
+#' @param covariance A symmetric double matrix, whose entries are at most about 1.
+#' @return A list of it, and its `eigenvalues` and `eigenvectors` in rising order.
+#' @noRd
+covariance_axes <- function(covariance) {
+  axes <- .Call(C_covariance_axes, covariance, engine_control("Covariance"))
+  if (is.null(axes)) {
+    fab_stop("The covariance could not be decomposed. Put the estimates on a common scale.")
+  }
+  c(axes, list(covariance = covariance))
+}
+
+#' @param estimate Double vector.
+#' @param axes The result of covariance_axes(), for the covariance over `unit^2`.
+#' @param unit Positive number.
+#' @param scheme List of `design`, a matrix with orthonormal columns, and `robust`.
+#' @param rank Integer: how many of the axes have any variance.
+#' @return Each estimate's `centre`, `spread`, `status`, and perhaps column of `mixtures`.
+#' @noRd
+contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate)) {
+  still <- seq_len(length(estimate) - rank)
+  rotated <- crossprod(axes$eigenvectors, scheme$design)
+  fixed <- axes$eigenvectors[, still, drop = FALSE] %*% rotated[still, , drop = FALSE]
+  table <- c(axes, list(
+    estimate = estimate / unit, design = scheme$design, varying_design = scheme$design - fixed,
+    rotated_design = rotated[length(still) + seq_len(rank), , drop = FALSE],
+    robust = isTRUE(scheme$robust)
+  ))
+  priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
+  priors$centre <- priors$centre * unit
+  priors$spread <- priors$spread * unit
+  if (table$robust) priors$mixtures[1, ] <- priors$mixtures[1, ] * unit
+  priors
+}
+
+#' A procedure that gives the standard intervals, until with_priors() says otherwise.
+#' @param estimate,se,noise Double vectors, as in new_procedure().
+#' @param df Double vector, or one number.
+#' @param status String: why there is no prior.
+#' @noRd
+unaided_procedure <- function(estimate, se, df, noise, status = "too_few") {
+  count <- length(estimate)
+  procedure <- new_procedure(
+    estimate, se, rep_len(df, count), rep(NaN, count), rep(Inf, count), noise
+  )
+  procedure$status <- rep(statuses[[status]], count)
+  procedure
+}
+
+#' @param procedure The result of unaided_procedure().
+#' @param rows Logical vector: the rows that have priors.
+#' @param priors Their priors, with a mixture each unless `fold` says otherwise.
+#' @noRd
+with_priors <- function(procedure, rows, priors) {
+  for (name in c("centre", "spread", "status")) procedure[[name]][rows] <- priors[[name]]
+  if (!is.null(priors$mixtures)) {
+    procedure$mixtures <- priors$mixtures
+    procedure$fold <- if (is.null(priors$fold)) pmax(cumsum(rows), 1L) else priors$fold
+  }
+  procedure
+}
+
+# With fewer residual degrees of freedom, none can be spared for a prior.
+least_split_df <- 8
+
+#' @param groups List of `estimate`, `unit_se` for a unit variance, `informs`, and the standard
+#'   `se` and `df`.
+#' @param split List of the `pivot` and the `prior`, each an independent `sd` and its `df`.
+#' @param fit Function of the prior's `sd`: the priors of the rows that inform.
+#' @noRd
+split_procedure <- function(groups, split, fit) {
+  enough_df <- split$pivot$df > 0 && split$prior$df > 0
+  procedure <- unaided_procedure(
+    groups$estimate, split$pivot$sd * groups$unit_se, split$pivot$df,
+    split$prior$sd * groups$unit_se, if (enough_df) "too_few" else "too_few_df"
+  )
+  fitted <- enough_df && any(groups$informs)
+  if (fitted && split$prior$sd == 0) {
+    procedure$status[] <- statuses[["no_prior_variance"]]
+  } else if (fitted) {
+    procedure <- with_priors(procedure, groups$informs, fit(split$prior$sd))
+  }
+  # These depend on the design alone, so all residuals may then scale the interval.
+  unaided <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
+  with_standard_pivot(procedure, unaided, groups)
+}
+
+#' The `explain` operation for such a procedure.
+#' @param found As find_intervals() returns.
+#' @param groups,scheme Not used.
+#' @noRd
+explain_residuals <- function(found, groups, scheme) {
+  status <- found$status
+  status[which(found$procedure$se == 0)] <- statuses[["exact_fit"]]
+  status[found$procedure$df == 0] <- statuses[["no_df"]]
+  status
+}

@@ -1,0 +1,177 @@
+#' FAB intervals for a model's coefficients, or another package's results
+#'
+#' Gives an interval for each of a set of related estimates, such as a slope for each school,
+#' the arms of a trial or the studies of a meta-analysis. Each prior is learned from the contrasts
+#' that are independent of its own estimate (Hoff and Yu 2019). The standard interval is that of
+#' the object's own package.
+#'
+#' **The chosen estimates should be on a common scale**, because the prior treats them as draws
+#' from one distribution. Standardise the predictors, or use `parm` to choose like with like.
+#' Otherwise the intervals are still valid, but can be much wider than the standard ones. Effects
+#' of a factor gain most as `0 + group`: differences from a reference level say little of their
+#' mean.
+#'
+#' @section Accepted objects:
+#' Only the first row is exact. The last column is the average coverage of 95% intervals in a
+#' simulation of 20 groups of 10 (or 20 studies of 100), with that of the standard interval in
+#' brackets. Its standard error is at most 0.006.
+#'
+#' | Object | Rows of the result | Coverage |
+#' |---|---|---|
+#' | `lm()`, `aov()` | coefficients | exact |
+#' | `glm()`, `MASS::glm.nb()` | coefficients | 0.957 (0.962) |
+#' | a model with `vcov = sandwich::vcovHC` or the like | coefficients | 0.940 (0.939) |
+#' | `emmeans()` and its contrasts | the grid's rows, on the link scale | 0.952 (0.952) |
+#' | `multcomp::glht()` | the linear functions | 0.947 (0.948) |
+#' | `metafor::escalc()`, `rma()`, `rma.mv()` | each study's own effect | 0.952 (0.953) |
+#' | `lmer()`, `glmer()`, `lme()` | the fixed effects in `parm` | 0.947 (0.948) |
+#' | any other with `coef()` and `vcov()`, such as `coxph()` | coefficients | 0.943 (0.916) |
+#'
+#' The last row includes `lm_robust()`, `svyglm()`, `rlm()`, `gls()`, `nls()`, models of several
+#' responses, and the parametric terms of `gam()`. Degrees of freedom are those of the model's
+#' summary; a `glm()` with `vcov` has infinite ones. A multiplicity adjustment of emmeans or
+#' multcomp is not applied: see `adjust` in [confint.fab()]. The moderators of `rma()` are the
+#' default `covariates`. A row that cannot be estimated gets an infinite interval and a note.
+#'
+#' Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB
+#' interval, and are refused. So is a result of `survey::svyby()`: give the design to [fab()].
+#'
+#' @section Assumptions:
+#' For a linear model, coverage is exact if the errors are independent and normal
+#' with one variance, after any weights. Every fourth residual degree of freedom estimates the
+#' variance for the priors, and the rest scale the intervals. That split follows the order of the
+#' rows, so shuffling them moves the intervals a little, and **the rows must not be sorted by the
+#' response**. With fewer than 8 residual degrees of freedom, or too few coefficients to fit a
+#' prior (3, without covariates), the intervals are the standard ones and carry a note.
+#'
+#' The other routes need estimates that are near normal and a covariance that is well estimated,
+#' as their standard intervals do. A `glm()` coefficient with no finite estimate (separation) gets
+#' a note, and stays out of the other priors.
+#'
+#' @param object A fitted model or other result, as listed below.
+#' @param parm A character vector of names or model terms, a numeric vector of positions, or a
+#'   logical vector. The default is all but the intercept. At most 10,000 correlated estimates may
+#'   be chosen; time grows with the cube of their number.
+#' @param covariates `NULL`, or a one-sided formula for the prior mean. The default is
+#'   a constant; `~ 0` centres the prior on zero. They must not be computed from the response.
+#' @param data `NULL`, or a data frame in which `covariates` are looked up first. If a column or
+#'   the row names hold the labels of the chosen rows, or the levels in them, rows are matched by
+#'   that. Otherwise each variable needs a value for each chosen row, in order.
+#' @param vcov `NULL`, a covariance matrix to use in place of the model's, or a function of the
+#'   model that gives one.
+#' @param df `NULL`, or a numeric vector of degrees of freedom to use in place of the object's:
+#'   one, or one for each chosen row.
+#' @param folds `NULL`, or for independent studies a number of folds, as in [fab()].
+#' @inheritParams fab
+#' @inherit fab return
+#' @references Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
+#'   for linear regression coefficients. *Electronic Journal of Statistics* 13,
+#'   94--119. \doi{10.1214/18-EJS1517}
+#' @seealso [fab_estimates()] for estimates with a covariance, and the vignettes "adjusted",
+#'   "arms" and "meta".
+#' @examples
+#' model <- lm(radon ~ 0 + county + floor, data = radon)
+#' fab(model, parm = "county")
+#'
+#' counties <- aggregate(uranium ~ county, radon, mean)
+#' fab(model, parm = "county", covariates = ~uranium, data = counties)
+#' @export
+fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
+                   prior = c("normal", "robust"), vcov = NULL, df = NULL, folds = NULL, ...) {
+  if (missing(object)) refuse_unknown(NULL)
+  if (!is.object(object)) refuse_unknown(object)
+  check_no_dots(substitute(list(...)))
+  force_arguments(
+    if (!missing(parm)) "parm", "level", "covariates", "data", "prior", "vcov", "df", "folds"
+  )
+  request <- list(
+    level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
+    covariates = covariates, data = data, folds = folds, call = stored_call(match.call(), "fab")
+  )
+  if (missing(parm)) parm <- NULL
+  if (inherits(object, "lm")) check_model(object)
+  with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(df)) {
+    fit_model(object, parm, request)
+  } else {
+    fit_object(read_object(object, parm, vcov), df, request)
+  })
+}
+
+#' @rdname fab.lm
+#' @export
+fab.default <- fab.lm
+
+#' @param read The result of read_object().
+#' @param df NULL, or any object that should be degrees of freedom.
+#' @param request As in fit_model().
+#' @noRd
+fit_object <- function(read, df, request) {
+  count <- length(read$label)
+  if (!is.null(df)) {
+    read$df <- check_df(df, "df")
+    if (!length(read$df) %in% c(1, count)) {
+      fab_stop("`df` must have length 1 or ", count, ", not ", length(df), ".")
+    }
+  }
+  found <- if (is.null(read$covariance)) summarise_studies(read) else summarise_model(read)
+  groups <- found$groups
+  found$groups[c("remarks", "keys")] <- list(read$remarks, read$keys)
+  design <- if (!is.null(request$covariates)) {
+    object_design(read, groups, request)
+  } else if (!is.null(read$moderators)) {
+    request$covariates <- ~moderators
+    columns <- read$moderators[groups$row, , drop = FALSE]
+    orthonormal_design(structure(cbind(1, columns), assign = 0:ncol(columns)))
+  }
+  about <- c(read$about, list(call = request$call, exact = FALSE, nobs = length(groups$label)))
+  fit_estimates(found, design, request, about)
+}
+
+#' A design with a row for each group. Those that inform no prior need no covariates.
+#' @param read The result of read_object().
+#' @param groups Its summaries.
+#' @param request As in fit_model().
+#' @noRd
+object_design <- function(read, groups, request) {
+  kept <- seq_along(read$label) %in% groups$row[groups$informs]
+  if (!any(kept)) {
+    return(NULL)
+  }
+  design <- if (is.null(request$data)) {
+    matched_design(request$covariates, read$data, c(read, positional = TRUE), kept, read$own)
+  } else {
+    matched_design(request$covariates, request$data, read, kept, read$own)
+  }
+  columns <- matrix(0, length(groups$label), ncol(design$design))
+  columns[groups$informs, ] <- design$design
+  replace(design, "design", list(columns))
+}
+
+#' @param read The result of read_object(), for studies.
+#' @noRd
+summarise_studies <- function(read) {
+  columns <- list(estimate = read$estimate, var = read$var, df = read$df, group = read$label)
+  found <- summarise_given(columns, read$sampling, NULL)
+  found$groups$positional <- read$positional
+  found
+}
+
+#' @param read The result of read_object(), with a `covariance`.
+#' @noRd
+summarise_model <- function(read) {
+  estimate <- check_finite_rows(without_nan(read$estimate), "estimate")
+  se <- diagonal_errors(read$covariance)
+  df <- rep_len(as.double(read$df), length(se))
+  usable <- !is.na(estimate) & is.finite(se) & !is_rounding_noise(se, estimate) & df >= smallest_df
+  aside <- ifelse(is.na(estimate), "inestimable", ifelse(df < smallest_df, "no_df", "unusable_se"))
+  aside[read$separated] <- "separated"
+  groups <- list(
+    label = read$label, n = rep(NA_real_, length(se)), estimate = estimate,
+    se = replace(se, !usable, NA), df = df, informs = usable & aside != "separated",
+    aside = unname(statuses[aside]), row = seq_along(se)
+  )
+  list(
+    kind = correlated_kind(), groups = correlated_groups(groups, read$covariance),
+    about = list(variance = "estimated", caveat = "covariance", dropped = 0L)
+  )
+}

@@ -1,0 +1,59 @@
+# Group means at the rows' average covariates, with one residual variance; see docs/engine.md,
+# "Adjusted means". For a unit variance their covariance is diag(1 / size) plus the outer product
+# of `coupling`. Their `split` is as in split_procedure().
+
+#' @noRd
+adjusted_kind <- function() {
+  t_kind(
+    function(groups, scheme) groups[c("se", "df")],
+    name = "adjusted", variances = "common", about = list(variance = "residual"),
+    kept = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
+    read = read_adjusters, summarise = summarise_adjusted,
+    scheme = function(groups, design, request) {
+      new_scheme(groups, request$prior == "robust", design, request$folds)
+    },
+    prior = function(groups, scheme) {
+      split_procedure(groups, groups$split, function(sd) {
+        c(adjusted_priors(groups, scheme, sd * groups$unit_se), scheme["fold"])
+      })
+    },
+    explain = explain_residuals,
+    bayes = function(groups, scheme, procedure, tail) {
+      scheme$robust <- FALSE
+      if (isTRUE(groups$se[1] > 0)) {
+        procedure <- adjusted_priors(groups, without_folds(scheme), groups$se)
+      }
+      bayes_intervals(groups$estimate, groups, procedure, tail)
+    },
+    truth = function(fit) {
+      list(value = fit$groups$estimate, scale = replace(fit$groups$se, is.na(fit$groups$se), 0))
+    },
+    draw = draw_adjusted,
+    subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
+    quantity = function(fit) paste("Adjusted", fit$response)
+  )
+}
+
+#' @param groups,scheme Summaries of adjusted means, and their scheme.
+#' @param se Double vector: the standard errors, which the prior takes as known.
+#' @noRd
+adjusted_priors <- function(groups, scheme, se) {
+  groups$se <- se
+  groups$df[] <- Inf
+  fit_priors(groups, scheme)
+}
+
+#' @param groups Summaries of adjusted means.
+#' @param truth List of the true means and standard errors, as `value` and `scale`.
+#' @noRd
+draw_adjusted <- function(groups, truth) {
+  sd <- truth$scale[1] / groups$unit_se[1]
+  shared <- drop(groups$coupling %*% stats::rnorm(ncol(groups$coupling)))
+  groups$estimate <- truth$value + sd * (stats::rnorm(length(shared)) / sqrt(groups$size) + shared)
+  df <- c(groups$split$pivot$df, groups$split$prior$df)
+  squares <- stats::rchisq(2, df)
+  groups$split$pivot$sd <- sd * sqrt(squares[1] / df[1])
+  groups$split$prior$sd <- sd * sqrt(squares[2] / df[2])
+  groups$se <- sd * sqrt(sum(squares) / sum(df)) * groups$unit_se
+  groups
+}

@@ -1,0 +1,60 @@
+# Estimates with a given covariance. Their groups have `se`, `df` and `informs`; the
+# `correlation` of the rows that inform, and its `rank`; and `aside`: the status of each row
+# that does not. Their scheme is a `design` for the rows that inform, and `robust`.
+
+#' @noRd
+correlated_kind <- function() {
+  t_kind(
+    function(groups, scheme) groups[c("se", "df")],
+    name = "correlated",
+    kept = c("estimate", "se", "df", "informs", "aside", "correlation", "rank"),
+    scheme = function(groups, design, request) {
+      columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
+      list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
+    },
+    prior = correlated_procedure, source = describe_contrasts,
+    explain = function(found, groups, scheme) ifelse(groups$informs, found$status, groups$aside),
+    truth = correlated_truth, draw = draw_correlated
+  )
+}
+
+#' @param groups,scheme As above.
+#' @noRd
+correlated_procedure <- function(groups, scheme) {
+  kept <- groups$informs
+  procedure <- unaided_procedure(groups$estimate, groups$se, groups$df, groups$se)
+  if (!any(kept)) {
+    return(procedure)
+  }
+  unit <- max(groups$se[kept])
+  axes <- covariance_axes(groups$correlation * tcrossprod(groups$se[kept] / unit))
+  priors <- contrast_priors(groups$estimate[kept], axes, unit, scheme, groups$rank)
+  with_priors(procedure, kept, priors)
+}
+
+#' @param fit A fit of correlated estimates.
+#' @noRd
+correlated_truth <- function(fit) {
+  groups <- fit$groups
+  if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
+  axes <- covariance_axes(groups$correlation)
+  list(
+    value = replace(groups$estimate, is.na(groups$estimate), 0),
+    scale = replace(groups$se, !groups$informs, 1),
+    root = t(t(axes$eigenvectors) * sqrt(pmax(axes$eigenvalues, 0)))
+  )
+}
+
+#' The variances move together, as they do when one residual variance scales them all.
+#' @param groups As above.
+#' @param truth The result of correlated_truth().
+#' @noRd
+draw_correlated <- function(groups, truth) {
+  kept <- groups$informs
+  error <- drop(truth$root %*% stats::rnorm(sum(kept)))
+  groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
+  estimated <- which(kept & is.finite(groups$df))
+  df <- groups$df[estimated]
+  groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
+  groups
+}

@@ -1,0 +1,156 @@
+# Domain means from a design of the package survey. They are fitted as means whose `size` is
+# Kish's effective one, and whose `df` are the design's within the domain.
+
+#' @noRd
+survey_kind <- function() {
+  derived_kind(
+    mean_kind(),
+    name = "survey", about = survey_words, kept = c(mean_kind()$kept, "design_se"),
+    columns = function(groups, scheme, procedure) {
+      replace(mean_kind()$columns(groups, scheme, procedure), "se", groups["design_se"])
+    },
+    explain = function(found, groups, scheme) {
+      replace(explain_means(found, groups, scheme), groups$df == 0, statuses[["no_design_df"]])
+    }
+  )
+}
+
+survey_words <- list(variance = "design", exact = FALSE, caveat = "design")
+
+#' @param design A survey design.
+#' @noRd
+survey_variables <- function(design) {
+  need_package("survey", "A survey design")
+  if (inherits(design, c("DBIsvydesign", "ODBCsvydesign", "DBIrepdesign"))) {
+    fab_stop("`data` is a design whose rows are in a database. Make it from a data frame.")
+  }
+  check_data(explain_failure(stats::model.frame(design), "Cannot read the design's variables"))
+}
+
+#' The `summarise` operation of a survey source.
+#' @param kind A kind of data.
+#' @param request A request, whose `data` is a design.
+#' @noRd
+summarise_survey <- function(kind, request) {
+  if (kind$name != "mean" || request$variance == "common") {
+    fab_stop(
+      "There is no method for a survey design together with `family`, `quantile`, `effect`, ",
+      "`adjust_for` or a common variance. The mean of a 0/1 response is a proportion. For the ",
+      "others, fit survey::svyglm() and pass that to fab()."
+    )
+  }
+  design <- request$data
+  request$data <- survey_variables(design)
+  request$terms <- grouped_terms(request$formula, request$data, FALSE)
+  weight <- as.vector(unlist(stats::weights(design, "sampling")))
+  # subset() of a calibrated design keeps the other rows, with no weight.
+  chosen <- seq_along(weight)
+  if (!is.null(request$subset)) chosen <- subset_rows(request$subset, length(weight))
+  request$subset <- chosen[!weight[chosen] %in% 0]
+  input <- read_rows(kind, request)
+  if (input$total != length(weight)) {
+    fab_stop("The variables must have a value for each of the design's ", length(weight), " rows.")
+  }
+  groups <- observed_groups(
+    input$response, input$grouping, group_moments(input$response, input$grouping)$n
+  )
+  place <- place_of_rows(input, groups)
+  y <- numeric(length(weight))
+  y[stats::na.omit(input$rows)] <- input$response[!is.na(input$rows)]
+  y[is.na(place)] <- 0
+  groups <- c(groups, domain_means(design, y, place, weight, groups$label))
+  if (all(y %in% 0:1)) {
+    groups$remarks <- "The response is 0 or 1, so a domain with few of either is rarely covered."
+  }
+  found <- describe_groups(survey_kind(), groups, input, request)
+  with_shared_clusters(found, average_correlation(design, y, place, weight, groups))
+}
+
+#' @param design A survey design.
+#' @param y,weight Double vectors, by row of the design.
+#' @param place Integer vector: each row's domain, or NA.
+#' @param labels Character vector: the domains.
+#' @noRd
+domain_means <- function(design, y, place, weight, labels) {
+  domains <- list(codes = place, labels = labels)
+  plain <- group_moments(y, domains)
+  # survey squares the values, so they go to it in a safe origin and unit.
+  unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
+  scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
+  design <- do.call(stats::update, list(design, .fabint = scores))
+  results <- with_survey_advice(vapply(seq_along(labels), function(domain) {
+    part <- design[place %in% domain, ]
+    mean <- survey::svymean(~.fabint, part)
+    c(stats::coef(mean), survey::SE(mean), survey::degf(part))
+  }, numeric(3)))
+  design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
+  design_se[is.na(design_se)] <- 0
+  df <- pmax(results[3, ], 0)
+  weight <- weight / max(weight)
+  list(
+    n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
+    se = replace(design_se, df == 0, NaN), design_se = design_se,
+    size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
+    informs = TRUE
+  )
+}
+
+#' Gives survey's failures our class, and each of its warnings once, not once for each domain.
+#' @param code An expression that calls survey.
+#' @noRd
+with_survey_advice <- function(code) {
+  seen <- character()
+  value <- withCallingHandlers(
+    explain_failure(
+      code, "The package survey could not estimate a domain",
+      " For a stratum with one sampling unit, merge strata or set options(survey.lonely.psu = )."
+    ),
+    warning = function(warning) {
+      seen <<- c(seen, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (length(seen) > 0) fab_warn("The package survey warned: ", first_few(unique(seen), 2), ".")
+  value
+}
+
+#' The average correlation of the domains' estimates, from the variance of their standardised sum.
+#' @param design,y,place,weight As in domain_means().
+#' @param groups The domains' summaries.
+#' @noRd
+average_correlation <- function(design, y, place, weight, groups) {
+  count <- sum(groups$se > 0, na.rm = TRUE)
+  if (count < 3 || length(groups$se) > most_left_out_singly) {
+    return(0)
+  }
+  total <- group_totals(weight, list(codes = place, labels = groups$label))
+  influence <- (y - groups$estimate[place]) / groups$se[place] / total[place]
+  influence[!is.finite(influence)] <- 0
+  design <- do.call(stats::update, list(design, .fabint = influence))
+  sum <- suppressWarnings(with_survey_advice(survey::svytotal(~.fabint, design)))
+  min((as.vector(survey::SE(sum))^2 / count - 1) / (count - 1), 0.99)
+}
+
+# A smaller average is within the error of its estimate.
+least_shared_correlation <- 0.1
+
+#' Domains that cut across the same clusters share their errors, so a prior from the others would
+#' know a domain's own. They are then fitted as equally correlated estimates.
+#' @param found The result of describe_groups().
+#' @param correlation Number: the average correlation.
+#' @noRd
+with_shared_clusters <- function(found, correlation) {
+  if (!isTRUE(correlation > least_shared_correlation)) {
+    return(found)
+  }
+  groups <- found$groups
+  groups$informs <- !groups$se %in% c(0, NaN)
+  groups$aside <- unname(statuses[ifelse(groups$df == 0, "no_design_df", "constant")])
+  shared <- diag(1 - correlation, length(groups$se)) + correlation
+  groups$remarks <- c(groups$remarks, sprintf(
+    "The domains share clusters. The priors allow for their average correlation, %.2f.", correlation
+  ))
+  found$groups <- correlated_groups(groups, shared * tcrossprod(groups$se))
+  found$kind <- derived_kind(correlated_kind(), about = survey_words)
+  found
+}

@@ -1,0 +1,112 @@
+# Which row of a table of covariates belongs to which estimate.
+
+#' The prior design for estimates whose covariates come in a table of their own.
+#' @param covariates Any object; should be a one-sided formula.
+#' @param data NULL or a list.
+#' @param rows List of each row's `label` and `estimate`, and perhaps the `keys` that name it.
+#' @param kept Logical vector: the rows that need covariates.
+#' @param own As in covariate_terms().
+#' @noRd
+matched_design <- function(covariates, data, rows, kept, own = character()) {
+  terms <- covariate_terms(covariates, check_data(data), own)
+  estimated <- list(label = rows$label[kept], estimate = rows$estimate[kept])
+  place <- ifelse(kept, cumsum(kept), NA)
+  used <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(data))
+  key <- if (length(used) > 0 && !isTRUE(rows$positional)) find_key(data, rows, kept, used)
+  if (is.null(key)) {
+    return(prior_design(terms, data, estimated, place))
+  }
+  if (anyDuplicated(key$data[key$data %in% key$rows]) && !anyDuplicated(key$rows)) {
+    return(prior_design(terms, data, estimated, place[match(key$data, key$rows)]))
+  }
+  # A row that needs no covariates borrows some, since functions such as poly() refuse an NA.
+  order <- match(key$rows, key$data)
+  order[is.na(order)] <- order[kept][1]
+  in_order <- function(x) if (is.null(dim(x))) unname(x[order]) else x[order, , drop = FALSE]
+  prior_design(terms, lapply(as.list(data)[used], in_order), estimated, place)
+}
+
+#' @param data A list.
+#' @param rows,kept As in matched_design().
+#' @param used Character vector: the columns that the covariates use.
+#' @return NULL, or a list of the key's text for each of the `rows` and each row of `data`.
+#' @noRd
+find_key <- function(data, rows, kept, used) {
+  keys <- candidate_keys(data, rows, used)
+  found <- vapply(keys, function(key) mean(key$rows[kept] %in% key$data), 0)
+  whole <- keys[found == 1]
+  if (length(unique(lapply(whole, function(key) match(key$rows[kept], key$data)))) > 1) {
+    fab_stop(
+      "The columns ", first_few(names(whole)), " of `data` each name the rows of the result, ",
+      "but in different orders. Keep one of them."
+    )
+  }
+  if (length(whole) > 0) {
+    return(whole[[1]])
+  }
+  for (name in names(keys)[found >= 0.5]) {
+    key <- keys[[name]]
+    places <- match(key$rows, key$data)
+    in_place <- length(key$data) == length(places) && all(places == seq_along(places), na.rm = TRUE)
+    if (!in_place && !key$may_be_chance) {
+      fab_stop(
+        "The rows of `data` are named by ", name, ", which lacks ",
+        first_few(rows$label[kept & is.na(places)]), ". Add or correct those rows."
+      )
+    }
+  }
+  NULL
+}
+
+#' @param data,rows,used As in find_key().
+#' @noRd
+candidate_keys <- function(data, rows, used) {
+  as_text <- function(x) {
+    grouping <- group_by_column(x, "data")
+    utf8_text(grouping$labels)[as.integer(grouping$codes)]
+  }
+  shared <- intersect(names(rows$keys), names(data))
+  if (length(shared) > 0) {
+    joined <- function(table) do.call(paste, unname(lapply(as.list(table)[shared], as_text)))
+    key <- list(rows = joined(rows$keys), data = joined(data), may_be_chance = FALSE)
+    return(stats::setNames(list(key), toString(shared)))
+  }
+  is_label <- function(x) {
+    is.null(dim(x)) && (is.character(x) || is.factor(x) || is.numeric(x) || inherits(x, "Date"))
+  }
+  columns <- Filter(is_label, as.list(data))
+  columns <- columns[!(names(columns) %in% used & vapply(columns, is.numeric, TRUE))]
+  row_names <- attr(data, "row.names")
+  if (is.character(row_names) && !all(looks_numeric(row_names))) columns$`row names` <- row_names
+  Map(
+    function(x, name) {
+      key <- best_stripping(utf8_text(rows$label), as_text(x), name)
+      key$may_be_chance <- is.numeric(x) && !key$named
+      key
+    },
+    columns, names(columns)
+  )
+}
+
+#' A model labels a level as in "countyAITKIN", "factor(site)3:dose" or "B - control".
+#' @param labels,values Character vectors: the rows' labels, and a column of the data.
+#' @param name String: the column's name.
+#' @return A key as in find_key(), with the labels less whatever shared start and end make the
+#'   most of them match, and whether that start `named` the column.
+#' @noRd
+best_stripping <- function(labels, values, name) {
+  size <- min(nchar(labels[1]), 200)
+  starts <- Filter(function(x) all(startsWith(labels, x)), substring(labels[1], 1, seq_len(size)))
+  ends <- Filter(function(x) all(endsWith(labels, x)), substring(labels[1], seq_len(size)))
+  if (name != "row names") starts <- starts[grepl(name, starts, fixed = TRUE)]
+  best <- list(rows = labels, data = values, named = FALSE)
+  for (start in c("", starts)) {
+    for (end in c("", ends[grepl("^[^[:alnum:].]", ends)])) {
+      core <- substr(labels, nchar(start) + 1, nchar(labels) - nchar(end))
+      if (sum(core %in% values) > sum(best$rows %in% values)) {
+        best[c("rows", "named")] <- list(core, nzchar(start))
+      }
+    }
+  }
+  best
+}

@@ -1,0 +1,127 @@
+# Readers, as in R/input-objects.R, for models that answer coef() and vcov().
+
+#' @param object,parm,vcov As a reader takes them.
+#' @param estimate A named numeric vector or matrix: the model's coefficients.
+#' @param own Function of the model: its own covariance.
+#' @noRd
+read_model <- function(object, parm, vcov, estimate = model_coefficients(object),
+                       own = function(model) generic_named("vcov", model)(model)) {
+  if (!is.numeric(estimate) || length(estimate) == 0) refuse_unknown(object)
+  given <- if (is.null(vcov)) own else vcov
+  if (is.function(given)) {
+    given <- explain_failure(given(object), "Cannot get the model's covariance")
+  }
+  covariance <- plain_covariance(given)
+  estimate <- flat_coefficients(estimate, rownames(covariance))
+  labels <- names(estimate)
+  # Aliased coefficients are NA, and a covariance may leave them out.
+  present <- !is.na(estimate) | nrow(covariance) == length(estimate)
+  full <- matrix(NA_real_, length(labels), length(labels))
+  full[present, present] <- align_covariance(covariance, list(labels[present]), sum(present))
+  response <- tryCatch(short_text(stats::formula(object)[[2]]), error = function(error) NULL)
+  count <- tryCatch(suppressWarnings(stats::nobs(object)), error = function(error) NULL)
+  list(
+    label = labels, estimate = unname(estimate), covariance = full, model = object,
+    df = if (!is.null(vcov) && identical(class(object)[1], "glm")) Inf else model_df(object, labels),
+    separated = if (is_plain_model(object) && has_decomposition(object)) {
+      chosen <- match(labels, names(object$coefficients))
+      separated_coefficients(object, chosen, regression_parts(object, chosen, 1)$unit_se)
+    },
+    about = c(
+      list(response = c(response, "the model")[1], by = "coefficient", unit = "coefficient"),
+      if (is.numeric(count) && isTRUE(count > 0)) list(nobs = count)
+    )
+  )
+}
+
+#' S4 models define their methods for the generics of stats4.
+#' @param name String: "coef" or "vcov".
+#' @param model Any object.
+#' @noRd
+generic_named <- function(name, model) {
+  getExportedValue(if (isS4(model) && isNamespaceLoaded("stats4")) "stats4" else "stats", name)
+}
+
+#' @param model Any object.
+#' @noRd
+model_coefficients <- function(model) {
+  tryCatch(generic_named("coef", model)(model), error = function(error) NULL)
+}
+
+#' A model of several responses has a matrix of coefficients, which its covariance names.
+#' @param estimate A numeric vector or matrix.
+#' @param named NULL, or a character vector: the names of the covariance.
+#' @noRd
+flat_coefficients <- function(estimate, named) {
+  if (!is.matrix(estimate) || ncol(estimate) == 1) {
+    labels <- if (is.matrix(estimate)) rownames(estimate) else names(estimate)
+    if (is.null(labels)) labels <- if (length(named) == length(estimate)) named
+    return(stats::setNames(as.double(estimate), if (is.null(labels)) seq_along(estimate) else labels))
+  }
+  for (table in list(estimate, t(estimate))) {
+    labels <- paste(colnames(table)[col(table)], rownames(table)[row(table)], sep = ":")
+    if (all(labels[!is.na(table)] %in% named)) {
+      return(stats::setNames(as.double(table), labels))
+    }
+  }
+  fab_stop(
+    "The model's coefficients are a table that its covariance does not name. Give a vector of ",
+    "them to fab_estimates(), with `vcov`."
+  )
+}
+
+#' The degrees of freedom of the model's own t tests, or infinite ones if it has none.
+#' @param model A model.
+#' @param labels Character vector: its coefficients.
+#' @noRd
+model_df <- function(model, labels) {
+  if (inherits(model, "gls")) {
+    return(model$dims$N - model$dims$p)
+  }
+  # summary() of some models prints, and warns of what does not matter here.
+  table <- tryCatch(
+    {
+      utils::capture.output(summary <- suppressMessages(suppressWarnings(summary(model))))
+      if (inherits(model, "gam")) summary$p.table else stats::coef(summary)
+    },
+    error = function(error) NULL
+  )
+  column <- intersect(c("df", "DF"), colnames(table))
+  if (length(column) > 0 && any(labels %in% rownames(table))) {
+    df <- unname(table[match(labels, rownames(table)), column[1]])
+    return(replace(df, is.na(df), 0))
+  }
+  by_t <- inherits(model, "mlm") || "Pr(>|t|)" %in% colnames(table)
+  df <- if (by_t) tryCatch(stats::df.residual(model), error = function(error) NULL)
+  if (length(df) == 1 && !is.na(df)) max(df, 0) else Inf
+}
+
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_mixed <- function(object, parm, vcov) {
+  if (is.null(parm)) {
+    fab_stop(
+      "A mixed model's random effects are shrunken, and have no valid FAB interval. For the ",
+      "groups, use fab(y ~ group, data, adjust_for = ~ x). For its fixed effects, name them in ",
+      "`parm`."
+    )
+  }
+  need_package("nlme", "A mixed model")
+  conditional <- function(x) if (inherits(object, "glmmTMB")) x$cond else x
+  read_model(object, parm, vcov, conditional(nlme::fixef(object)), function(model) {
+    conditional(stats::vcov(model))
+  })
+}
+
+#' The smooth terms of an additive model are penalised.
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_parametric <- function(object, parm, vcov) {
+  estimate <- stats::coef(object)
+  smooth <- unlist(lapply(object$smooth, function(term) term$first.para:term$last.para))
+  terms <- vapply(object$smooth, `[[`, "", "label")
+  if (!is.null(object$paraPen) || any(parm %in% c(names(estimate)[smooth], terms))) {
+    refuse_shrunken()
+  }
+  read_model(object, parm, vcov, estimate[!seq_along(estimate) %in% smooth])
+}

@@ -1,0 +1,76 @@
+# From `parm` to the coefficients of interest.
+
+#' @param labels Character vector: the names of all the coefficients.
+#' @param parm NULL, or any object that should choose some.
+#' @param model NULL, or the model whose terms `parm` may name.
+#' @return Their positions.
+#' @noRd
+choose_coefficients <- function(labels, parm, model = NULL) {
+  chosen <- unique(if (is.null(parm)) {
+    which(is.null(model) | !grepl("(^|:)[(]Intercept[)]$", labels, useBytes = TRUE))
+  } else if (is.character(parm) && !is.null(model)) {
+    unlist(lapply(parm, named_coefficients, labels, model))
+  } else if (is.numeric(parm) && inherits(model, "aov")) {
+    # coef() of an aov() fit leaves out the aliased coefficients.
+    seen <- match(names(stats::coef(model)), labels)
+    if (length(seen) == length(labels)) seen <- seq_along(labels)
+    seen[choose_rows(parm, labels[seen])]
+  } else {
+    choose_rows(parm, labels)
+  })
+  if (length(chosen) == 0) {
+    fab_stop("No coefficient is chosen. The default `parm` leaves out the intercept.")
+  }
+  chosen
+}
+
+#' @param name String: a coefficient or a term.
+#' @param labels,model As in choose_coefficients().
+#' @noRd
+named_coefficients <- function(name, labels, model) {
+  terms <- tryCatch(attr(stats::terms(model), "term.labels"), error = function(error) NULL)
+  terms <- as.character(terms)
+  if (unquoted(name) %in% unquoted(labels) && !unquoted(name) %in% unquoted(terms)) {
+    return(which(unquoted(labels) == unquoted(name)))
+  }
+  unordered <- function(text) lapply(strsplit(unquoted(text), ":", fixed = TRUE), sort)
+  term <- match(unordered(name), unordered(terms))
+  if (is.na(term)) {
+    fab_stop(
+      "`parm` names ", first_few(name), ", which is not among the model's terms (",
+      first_few(terms), ") or coefficients (", first_few(labels), ")."
+    )
+  }
+  which(coefficient_terms(model, labels, terms) == term)
+}
+
+#' Each coefficient's term. Few models keep that, so it is rebuilt.
+#' @param model,labels As in choose_coefficients().
+#' @param terms Character vector: the model's terms.
+#' @noRd
+coefficient_terms <- function(model, labels, terms) {
+  kept <- if (inherits(model, "lm")) model[["assign"]]
+  if (is.numeric(kept) && length(kept) == length(labels)) {
+    return(kept)
+  }
+  columns <- tryCatch(stats::model.matrix(model), error = function(error) NULL)
+  if (!is.null(attr(columns, "assign")) && any(labels %in% colnames(columns))) {
+    return(attr(columns, "assign")[match(labels, colnames(columns))])
+  }
+  # A coefficient's name is its term's, with a level after each variable. The longest fit wins.
+  pieces <- strsplit(labels, ":", fixed = TRUE)
+  found <- rep(NA_integer_, length(labels))
+  for (term in order(nchar(terms))) {
+    variables <- strsplit(terms[term], ":", fixed = TRUE)[[1]]
+    fits <- function(own) length(own) == length(variables) && all(startsWith(own, variables))
+    found[vapply(pieces, fits, TRUE)] <- term
+  }
+  found
+}
+
+#' Names without the backticks that R puts round those with spaces.
+#' @param text Character vector.
+#' @noRd
+unquoted <- function(text) {
+  gsub("`", "", utf8_text(text), fixed = TRUE)
+}

@@ -1,0 +1,72 @@
+# The coverage of 95% intervals on each approximate route, averaged over rows and data sets. The
+# help pages quote these figures.
+library(fabint)
+options(fabint.threads = 1)
+
+# `draw` gives a fit, and its rows' true values.
+measure <- function(route, draws, draw) {
+  set.seed(1)
+  counts <- replicate(draws, {
+    drawn <- suppressMessages(suppressWarnings(draw()))
+    table <- as.data.frame(drawn[[1]])
+    finite <- is.finite(table$upper) & is.na(table$note)
+    truth <- drawn[[2]]
+    c(
+      sum(finite), sum((table$lower <= truth & truth <= table$upper)[finite]),
+      sum((table$standard_lower <= truth & truth <= table$standard_upper)[finite])
+    )
+  })
+  rates <- rowSums(counts)[2:3] / sum(counts[1, ])
+  error <- sd(counts[2, ] - rates[1] * counts[1, ]) / mean(counts[1, ]) / sqrt(draws)
+  cat(sprintf("%-52s FAB %.3f (se %.4f), standard %.3f\n", route, rates[1], error, rates[2]))
+}
+
+# Twenty groups of ten, alike but for one.
+truth <- c(0, qnorm(ppoints(18), 0, 0.2), 1.5)
+g <- gl(20, 10)
+differences <- truth[-1]
+
+measure("20 arms of 10 against one control, vcov and df", 10000, function() {
+  arm <- gl(21, 10)
+  model <- lm(rnorm(210, c(0, truth)[arm]) ~ arm)
+  list(fab_estimates(coef(model)[-1], vcov = vcov(model), df = 189), truth)
+})
+measure("Poisson glm()", 1000, function() {
+  list(fab(glm(rpois(200, exp(truth[g])) ~ 0 + g, poisson)), truth)
+})
+measure("lm() with unequal variances, sandwich::vcovHC", 1000, function() {
+  list(fab(lm(rnorm(200, truth[g], 1:2) ~ 0 + g), vcov = sandwich::vcovHC), truth)
+})
+measure("emmeans, effects from the average", 1000, function() {
+  model <- lm(y ~ g, data.frame(g, y = rnorm(200, truth[g])))
+  list(fab(emmeans::contrast(emmeans::emmeans(model, ~g), "eff")), truth - mean(truth))
+})
+measure("glht(), against a control", 1000, function() {
+  model <- aov(y ~ g, data.frame(g, y = rnorm(200, truth[g])))
+  list(fab(multcomp::glht(model, multcomp::mcp(g = "Dunnett"))), differences)
+})
+measure("escalc(), log odds ratios of 50 against 50", 1000, function() {
+  events <- rbinom(40, 50, plogis(c(truth, numeric(20)) - 1))
+  sizes <- metafor::escalc("OR", ai = events[1:20], ci = events[21:40], n1i = 0 * truth + 50,
+    n2i = 0 * truth + 50
+  )
+  list(fab(sizes), truth)
+})
+measure("lmer(), ten blocks", 400, function() {
+  data <- data.frame(g, block = 1:10, y = rnorm(200, truth[g]) + rnorm(10))
+  list(fab(lme4::lmer(y ~ g + (1 | block), data), "g"), differences)
+})
+measure("coxph()", 1000, function() {
+  data <- data.frame(g, time = rexp(200, exp(truth[g])))
+  list(fab(survival::coxph(survival::Surv(time) ~ g, data)), differences)
+})
+
+data("api", package = "survey")
+schools <- transform(apipop, stratum_size = ave(api00, stype, FUN = length))
+county_means <- tapply(schools$api00, schools$cname, mean)
+measure("survey, 100, 50 and 50 schools of apipop by county", 400, function() {
+  rows <- unlist(Map(sample, split(seq_len(nrow(schools)), schools$stype), c(100, 50, 50)))
+  design <- survey::svydesign(~1, strata = ~stype, fpc = ~stratum_size, data = schools[rows, ])
+  fit <- fab(api00 ~ cname, design)
+  list(fit, county_means[names(coef(fit))])
+})

@@ -1,0 +1,75 @@
+school_survey <- function(name) {
+  testthat::skip_if_not_installed("survey")
+  home <- new.env()
+  utils::data("api", package = "survey", envir = home)
+  home[[name]]
+}
+
+stratified_design <- function(schools = school_survey("apistrat")) {
+  survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = schools)
+}
+
+test_that("the standard interval is svyby's, on each domain's own degrees of freedom", {
+  stratified <- stratified_design()
+  totals <- data.frame(awards = c("No", "Yes"), Freq = c(2027, 4167))
+  designs <- list(
+    stratified, survey::as.svrepdesign(stratified),
+    subset(survey::postStratify(stratified, ~awards, totals), meals > 10),
+    survey::svydesign(~ dnum + snum, weights = ~pw, data = school_survey("apiclus2"))
+  )
+  for (design in designs) {
+    fit <- suppressWarnings(fab(api00 ~ cname, design)) # survey warns of empty replicates
+    table <- fit$table
+    own <- suppressWarnings(survey::svyby(~api00, ~cname, design, survey::svymean))[table$group, ]
+    df <- sapply(table$group, \(name) survey::degf(design[design$variables$cname == name, ]))
+    finite <- is.finite(table$standard_lower)
+    expect_near(table$estimate, own$api00, 1e-8)
+    expect_near(table$df, df, 1e-12)
+    reach <- survey::SE(own)[finite] * qt(0.975, df[finite])
+    expect_near(table$standard_upper[finite], own$api00[finite] + reach, 1e-6)
+    expect_false(anyNA(table$note[!finite]))
+    expect_match(printed(fit), "approximate")
+  }
+})
+
+test_that("subset, missing values, covariates and the pipe work on a design", {
+  schools <- school_survey("apistrat")
+  schools$api00[1:5] <- NA
+  schools$size <- nchar(schools$cname)
+  design <- stratified_design(schools)
+  fit <- design |> fab(api00 ~ cname, subset = meals > 10, covariates = ~size, prior = "robust")
+  inside <- subset(design, meals > 10 & !is.na(api00))
+  expect_same_intervals(fit, fab(api00 ~ cname, inside, covariates = ~size, prior = "robust"), 1e-6)
+  expect_match(printed(fit), "Dropped")
+  expect_refusal(fab(api00 ~ cname, design, effect = ~meals), "no method")
+  expect_refusal(fab(awards ~ cname, design, family = "binomial"), "svyglm")
+  model <- survey::svyglm(api00 ~ stype + meals + ell, design)
+  expect_near(standard_ends(fab(model)), confint(model)[-1, ], 1e-6)
+})
+
+test_that("a bare svyby result is refused, and a lonely sampling unit explained", {
+  design <- stratified_design()
+  means <- survey::svyby(~api00, ~cname, design, survey::svymean)
+  expect_refusal(fab(means), "data = design")
+  expect_refusal(fab_estimates(api00, se, data = means), "data = design")
+  expect_refusal(means |> fab_estimates(api00, se), "data = design")
+  expect_refusal(fab_estimates(coef(means), survey::SE(means)), "data = design")
+  schools <- school_survey("apistrat")
+  schools$stratum <- replace(as.character(schools$stype), 1, "alone")
+  lonely <- survey::svydesign(~1, strata = ~stratum, weights = ~pw, data = schools)
+  expect_refusal(fab(api00 ~ cname, lonely), "survey.lonely.psu")
+  adjusted <- with_options(list(survey.lonely.psu = "adjust"), fab(api00 ~ cname, lonely))
+  expect_gt(sum(is.finite(widths(adjusted))), 10)
+})
+
+test_that("domains that share clusters keep their coverage", {
+  skip_if_not_installed("survey")
+  set.seed(1)
+  rows <- expand.grid(domain = 1:8, cluster = 1:30, weight = 1)
+  covered <- replicate(150, {
+    rows$y <- rnorm(30)[rows$cluster] + rnorm(240, 0, 0.5)
+    design <- survey::svydesign(~cluster, weights = ~weight, data = rows)
+    mean(covers(confint(fab(y ~ domain, design)), 0))
+  })
+  expect_near(mean(covered), 0.95, 4 * sd(covered) / sqrt(150))
+})
