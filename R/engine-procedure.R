@@ -52,7 +52,7 @@ procedure_spending <- function(procedure, alpha) {
 #' @param rows Integer vector.
 #' @noRd
 procedure_rows <- function(procedure, rows) {
-  by_row <- setdiff(names(procedure), c("rows", "mixtures"))
+  by_row <- setdiff(names(procedure), c("rows", "mixtures", "models", "values", "quantile", "law"))
   by_row <- by_row[lengths(procedure[by_row]) == procedure$rows]
   procedure[by_row] <- lapply(procedure[by_row], `[`, rows)
   procedure$rows <- length(rows)

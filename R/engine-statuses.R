@@ -21,7 +21,8 @@ notes <- c(
   no_trials = "no trials or no exposure; the whole range",
   one_arm = "one arm or one value of the predictor, so no effect; infinite interval",
   inestimable = "not estimable from the model; infinite interval",
-  no_design_df = "no degrees of freedom in the survey design; infinite interval"
+  no_design_df = "no degrees of freedom in the survey design; infinite interval",
+  too_small = "too few values for a finite interval"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))

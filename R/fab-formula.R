@@ -49,6 +49,15 @@
 #' heavy tail, whatever `prior` says, and `covariates` act on the logit or log of
 #' its mean. See `vignette("counts", package = "fabint")`.
 #'
+#' @section Medians and other quantiles:
+#' With `quantile`, each interval covers its group's quantile at least as often as the level
+#' says, for any distribution, ties included. It needs only that the group's values are
+#' independent draws from one distribution. The estimate is that of [stats::quantile()], and the
+#' standard interval is the equal-tailed one between two of the group's values. A group too small
+#' for a bound gets an infinite end, and a note of how many values it needs: five for a median at
+#' 95%. The prior works on ranks and has a heavy tail, whatever `prior` says. The fit keeps each
+#' group's sorted values, and has no standard errors.
+#'
 #' @section Effects and adjusted means:
 #' `effect = ~ arm` gives each group's own treatment effect or slope, as `lm(y ~ arm)` within the
 #' group would. `arm` is numeric, logical, or has two levels; the effect is the second less the
@@ -97,7 +106,8 @@
 #'   the means for.
 #' @param ... For the generic, the arguments of a method. The methods take
 #'   nothing more, and refuse a misspelt argument.
-#' @return An object of class `"fab"`, which holds summaries but no raw rows.
+#' @return An object of class `"fab"`, which holds summaries and, for quantiles only, the
+#'   responses.
 #'   [as.data.frame.fab()] describes its table of intervals.
 #' @references Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 #'   intervals with constant coverage. *Biometrika* 105, 319--335.

@@ -9,6 +9,8 @@
 #   name, unit                           the kind's name, and what a row is called
 #   kept, kept_scheme                    the fields of groups and scheme that a fit
 #                                        stores; by default the whole scheme
+#   borrowed                             fields of groups that the procedure has too, and that
+#                                        are stored once
 #   range                                the values that a row's target can take
 #   about                                words that replace the request's in the fit
 #   guarantee                            words for its coverage, where that is not approximate
@@ -24,6 +26,7 @@
 #   intervals(procedure, alpha)          list(value = ends, status)
 #   pvalues(procedure, null)             list(value, status)
 #   explain(found, groups, scheme)       the statuses, with those that the data cause
+#   notes(status, groups, alpha)         their words
 #   columns(groups, scheme, procedure)   se, df, prior_mean, prior_var, fab_se, fab_df
 #   standard(groups, scheme, tail)       ends
 #   bayes(groups, scheme, procedure, tail)   ends
@@ -43,6 +46,7 @@ kind_named <- function(name) {
     adjusted = adjusted_kind(),
     correlated = correlated_kind(),
     survey = survey_kind(),
+    quantile = quantile_kind(),
     binomial = binomial_kind(),
     poisson = poisson_kind()
   )
@@ -56,6 +60,7 @@ grouped_kind <- function(...) {
     list(
       unit = "group", range = c(-Inf, Inf), offsets = FALSE, scaled = FALSE,
       variances = "separate", guarantee = "exact for normal data",
+      notes = function(status, groups, alpha) note_for(status),
       read = read_response, own = own_column, source = describe_folds,
       subject = function(fit) paste(fit$response, "by", fit$by),
       quantity = function(fit) fit$response, amount = describe_observations

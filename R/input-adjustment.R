@@ -61,6 +61,7 @@ summarise_adjusted <- function(input, request) {
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
     df = rep(df, length(means)), unit_se = unit_se, coupling = coupling,
     split = split_by_groups(y, x$within, residuals, df, spared, place),
+    remarks = skew_remark(group_moments(residuals, list(codes = place, labels = means))$skew),
     about = list(adjusted = short_text(request$adjust_for[[2]]))
   ))
 }

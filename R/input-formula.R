@@ -71,6 +71,12 @@ read_response <- function(request) {
       ". For the proportion of the second, add family = \"binomial\"."
     )
   }
+  if (is.ordered(x) && !all(looks_numeric(utf8_text(levels(x))))) {
+    fab_stop(
+      "`", name, "` must be numeric, but is an ordered factor with values ", first_few(levels(x)),
+      ". For its median, use as.integer(", name, ") and quantile = 0.5."
+    )
+  }
   x <- plain_vector(x, name)
   structure(list(plain_numbers(x, name)), names = name, measure = measure_of(x))
 }

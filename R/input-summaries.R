@@ -30,7 +30,7 @@ observed_groups <- function(response, grouping, used) {
   )
 }
 
-#' Each group's `n`, `mean` and `sd`.
+#' Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h.
 #' @param values Double vector, finite or missing.
 #' @param grouping A grouping of the same rows.
 #' @noRd
@@ -83,7 +83,21 @@ mean_summaries <- function(groups, sums) {
     size = as.double(n), informs = TRUE
   ))
   groups$remarks <- binary_remark(groups)
+  if (is.null(groups$remarks)) groups$remarks <- skew_remark(sums$skew)
   groups
+}
+
+#' Skew must be both strong and beyond chance.
+#' @param skew NULL, or a double vector from group_moments().
+#' @noRd
+skew_remark <- function(skew) {
+  if (isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
+    paste0(
+      "The response is strongly skewed within the groups (skewness ", sprintf("%.1f", skew[1]),
+      "), so these intervals can cover too rarely. Consider a transformation",
+      if (skew[1] > 0) " such as log()", ", or quantile = 0.5 for medians."
+    )
+  }
 }
 
 #' Values of 0 and 1 show in the summaries, since they equal their squares.

@@ -23,10 +23,12 @@ new_fab <- function(kind, groups, scheme, level, about) {
       group = groups$label, n = groups$n, estimate = groups$estimate, se = own$se, df = own$df,
       lower = found$ends[first], upper = found$ends[second],
       standard_lower = standard[first], standard_upper = standard[second],
-      prior_mean = own$prior_mean, prior_var = own$prior_var, note = note_for(found$status)
+      prior_mean = own$prior_mean, prior_var = own$prior_var,
+      note = kind$notes(found$status, groups, 1 - level)
     ),
     own[!names(own) %in% leading]
   ))
+  found$procedure[kind$borrowed] <- NULL
   unit <- if (is.null(about$unit)) kind$unit else about$unit
   fit <- c(
     list(format = fit_format, kind = kind$name, unit = unit, level = level, table = table),
@@ -50,9 +52,11 @@ check_fit <- function(fit) {
     fab_stop("`fit` must come from fab() or fab_estimates(), but is ", described(fit), ".")
   }
   if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
-  if (!identical(fit[["format"]], fit_format)) {
+  if (!identical(fit[["format"]], fit_format) || is.null(kind_of(fit))) {
     fab_stop("`fit` is damaged, or was saved by a newer fabint. Update fabint.")
   }
+  borrowed <- kind_of(fit)$borrowed
+  fit$procedure[borrowed] <- fit$groups[borrowed]
   fit
 }
 

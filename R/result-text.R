@@ -64,14 +64,15 @@ describe_observations <- function(fit) {
 
 prior_text <- c(
   normal = "normal", robust = "robust", beta = "beta with a heavy tail",
-  gamma = "gamma with a heavy tail"
+  gamma = "gamma with a heavy tail", ranks = "normal in the ranks, with a heavy tail"
 )
 
 variance_text <- c(
   separate = "separate variances", common = "common variance",
   known = "known standard errors", residual = "residual variance split with the prior",
   fixed = "fixed dispersion", binomial = "binomial variation", poisson = "Poisson variation",
-  given = "known covariance", estimated = "estimated covariance", design = "design-based variances"
+  given = "known covariance", estimated = "estimated covariance", design = "design-based variances",
+  any = "any distribution"
 )
 
 #' @param fit A fit.

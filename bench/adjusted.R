@@ -1,6 +1,7 @@
 # Adjusted means: against a mixed model, and as the groups grow.
 source("bench/common.R")
 set.seed(1)
+cat("\nAdjusted means\n")
 
 chemistry <- mlmRev::Chem97
 report_ratio(

@@ -1,7 +1,8 @@
 # Runs every benchmark, each in a fresh process. From the package root:
 #   make bench
 scripts <- c(
-  "speed", "scale", "counts", "adjusted", "regression", "widths", "coverage", "interrupt", "nodes"
+  "speed", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
+  "interrupt", "nodes"
 )
 for (script in scripts) {
   status <- system2(file.path(R.home("bin"), "Rscript"), sprintf("bench/%s.R", script))

@@ -71,7 +71,8 @@ is wanted in each group.}
 the means for.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries but no raw rows.
+An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
+responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
@@ -130,6 +131,17 @@ rows clearly vary more. The standard intervals are those of \code{\link[stats:bi
 and \code{\link[stats:poisson.test]{stats::poisson.test()}}. The prior is a beta or gamma distribution with a
 heavy tail, whatever \code{prior} says, and \code{covariates} act on the logit or log of
 its mean. See \code{vignette("counts", package = "fabint")}.
+}
+
+\section{Medians and other quantiles}{
+
+With \code{quantile}, each interval covers its group's quantile at least as often as the level
+says, for any distribution, ties included. It needs only that the group's values are
+independent draws from one distribution. The estimate is that of \code{\link[stats:quantile]{stats::quantile()}}, and the
+standard interval is the equal-tailed one between two of the group's values. A group too small
+for a bound gets an infinite end, and a note of how many values it needs: five for a median at
+95\%. The prior works on ranks and has a heavy tail, whatever \code{prior} says. The fit keeps each
+group's sorted values, and has no standard errors.
 }
 
 \section{Effects and adjusted means}{

@@ -61,7 +61,8 @@ one, or one for each chosen row.}
 nothing more, and refuse a misspelt argument.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries but no raw rows.
+An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
+responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{

@@ -55,7 +55,8 @@ one group at a time, however many there are.}
 \item{...}{Nothing more is taken; a misspelt argument is refused.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries but no raw rows.
+An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
+responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{

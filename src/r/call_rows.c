@@ -113,12 +113,13 @@ static bool summarise(const engine *settings, void *context) {
 
 SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
   const int count = Rf_asInteger(groups);
-  const char *names[] = {"n", "mean", "sd", ""};
+  const char *names[] = {"n", "mean", "sd", "skew", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   summary_request request = {
       {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes)},
       {new_integer_element(result, 0, count),
-       new_real_element(result, 1, count), new_real_element(result, 2, count)}};
+       new_real_element(result, 1, count), new_real_element(result, 2, count),
+       new_real_element(result, 3, 2)}};
   with_engine(control, summarise, &request);
   UNPROTECT(1);
   return result;

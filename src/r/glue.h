@@ -76,5 +76,8 @@ SEXP fabint_count_priors(SEXP groups, SEXP control);
 SEXP fabint_count_intervals(SEXP procedure, SEXP control);
 SEXP fabint_count_pvalues(SEXP procedure, SEXP control);
 SEXP fabint_count_shrunk(SEXP procedure, SEXP control);
+SEXP fabint_quantile_priors(SEXP groups, SEXP control);
+SEXP fabint_quantile_intervals(SEXP procedure, SEXP control);
+SEXP fabint_quantile_pvalues(SEXP procedure, SEXP control);
 
 #endif

@@ -25,6 +25,9 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(count_intervals, 2),
     ROUTINE(count_pvalues, 2),
     ROUTINE(count_shrunk, 2),
+    ROUTINE(quantile_priors, 2),
+    ROUTINE(quantile_intervals, 2),
+    ROUTINE(quantile_pvalues, 2),
     {NULL, NULL, 0},
 };
 

@@ -15,7 +15,8 @@ enum { ROWS_PER_SLICE = 1 << 20, LOOK_AHEAD = 24 };
 /* Sums run from the group's first value, so a large offset costs no digits, and
  * squares in units of its range, so they neither overflow nor vanish. */
 typedef struct {
-  double origin, range, sum, size;
+  double origin, range, sum;
+  double tally; /* the rows in the first pass, and the cubes in the second */
 } running_group;
 
 typedef struct {
@@ -42,13 +43,39 @@ static bool add_rows(const worker *self, const grouped_rows *rows,
     if (squares) {
       const double scaled = (value - total->origin) / total->range;
       total->sum += scaled * scaled;
+      total->tally += scaled * scaled * scaled;
     } else {
-      if (total->size++ == 0) total->origin = value;
+      if (total->tally++ == 0) total->origin = value;
       total->sum += value - total->origin;
       total->range = larger(total->range, fabs(value - total->origin));
     }
   }
   return true;
+}
+
+static bool varies(const running_group *total) {
+  return total->range > NOISE_SHARE * fabs(total->origin);
+}
+
+/* A normal sample's skewness has the variance 6 (n - 2) / ((n + 1) (n + 3)). */
+static void measure_skew(const running_group *totals, size_t groups,
+                         group_summaries out) {
+  double unit = TINY, rows = 0, squares = 0, cubes = 0, sum = 0, precision = 0;
+  for (size_t i = 0; i < groups; i++)
+    unit = larger(unit, totals[i].range);
+  for (size_t i = 0; i < groups; i++) {
+    const running_group *total = totals + i;
+    if (out.size[i] < 3 || !varies(total)) continue;
+    const double n = out.size[i], range = total->range / unit;
+    const double weight = (n + 1) * (n + 3) / (6 * (n - 2));
+    rows += n;
+    squares += total->sum * range * range;
+    cubes += total->tally * range * range * range;
+    sum += weight * total->tally / total->sum * sqrt(n / total->sum);
+    precision += weight;
+  }
+  out.skew[0] = cubes / squares * sqrt(rows / squares);
+  out.skew[1] = sum / sqrt(precision);
 }
 
 static void summarise(const worker *self, int task, void *context) {
@@ -60,18 +87,19 @@ static void summarise(const worker *self, int task, void *context) {
   if (!add_rows(self, job->rows, totals, false)) return;
   for (size_t i = 0; i < groups; i++) {
     running_group *total = totals + i;
-    job->out.size[i] = (int)total->size;
-    job->out.mean[i] = total->origin += total->sum / total->size;
-    total->sum = 0;
+    job->out.size[i] = (int)total->tally;
+    job->out.mean[i] = total->origin += total->sum / total->tally;
+    total->sum = total->tally = 0;
   }
   if (!add_rows(self, job->rows, totals, true)) return;
   for (size_t i = 0; i < groups; i++) {
     const running_group *total = totals + i;
-    const bool varies = total->range > NOISE_SHARE * fabs(total->origin);
+    const int size = job->out.size[i];
     const double sd =
-        varies ? total->range * sqrt(total->sum / (total->size - 1)) : 0;
-    job->out.sd[i] = total->size > 1 ? sd : NAN;
+        varies(total) ? total->range * sqrt(total->sum / (size - 1)) : 0;
+    job->out.sd[i] = size > 1 ? sd : NAN;
   }
+  measure_skew(totals, groups, job->out);
 }
 
 bool summarise_groups(const engine *settings, const grouped_rows *rows,

@@ -14,6 +14,9 @@ typedef struct {
 typedef struct {
   int *size;
   double *mean, *sd;
+  /* The skewness of all the residuals; and the groups' own skewnesses, summed
+   * to a score that is standard normal for normal data with any variances. */
+  double *skew;
 } group_summaries;
 
 /* Returns false if memory ran out. */

@@ -1,0 +1,238 @@
+# Medians and other quantiles; see docs/engine.md, "Quantiles". Their groups hold the `quantile`
+# and all `values`, sorted within each group, with how many come `before` each group's. Their
+# procedure adds each row's `centre`, a normal score or NaN for no prior, and its `fold` among the
+# `models` of src/intervals/quantile_interval.h.
+
+#' @noRd
+quantile_kind <- function() {
+  grouped_kind(
+    name = "quantile", about = list(variance = "any", prior = "ranks"),
+    guarantee = "exact: at least the level, for every distribution",
+    kept = c("estimate", "n", "before", "values", "quantile"), borrowed = "values",
+    summarise = summarise_quantiles,
+    scheme = function(groups, design, request) thinned_scheme(groups, design, request$folds),
+    prior = quantile_procedure, intervals = quantile_intervals,
+    pvalues = function(procedure, null) {
+      procedure$argument <- null
+      .Call(C_quantile_pvalues, procedure, engine_control("Finding p-values"))
+    },
+    explain = function(found, groups, scheme) {
+      unbounded <- rowSums(matrix(is.infinite(found$ends), ncol = 2)) > 0
+      replace(found$status, unbounded, statuses[["too_small"]])
+    },
+    notes = quantile_notes,
+    columns = function(groups, scheme, procedure) {
+      between <- model_field(procedure, "between")
+      spread <- response_at(procedure, procedure$centre + between) -
+        response_at(procedure, procedure$centre - between)
+      none <- rep(NA_real_, length(spread))
+      list(
+        se = none, df = none, prior_mean = response_at(procedure, procedure$centre),
+        prior_var = replace((spread / 2)^2, is.na(spread), Inf), fab_se = none, fab_df = none
+      )
+    },
+    standard = standard_quantiles, bayes = bayes_quantiles,
+    truth = quantile_truth, draw = draw_quantiles,
+    subject = function(fit) paste("the", quantile_words(fit), "by", fit$by),
+    quantity = function(fit) capitalised(quantile_words(fit))
+  )
+}
+
+#' @param fit A fit of quantiles.
+#' @noRd
+quantile_words <- function(fit) {
+  q <- fit$groups$quantile
+  paste(if (q == 0.5) "median" else paste(format(q, digits = 8), "quantile"), "of", fit$response)
+}
+
+#' @param input The result of read_rows().
+#' @param request A request.
+#' @noRd
+summarise_quantiles <- function(input, request) {
+  q <- check_pure(
+    request$quantile, "quantile", 1e-300, 1 - 1e-16, "strictly between 0 and 1 (0.5 for the median)",
+    single = TRUE
+  )
+  sizes <- as.integer(group_totals(as.double(!is.na(input$response)), input$grouping))
+  groups <- observed_groups(input$response, input$grouping, sizes)
+  check_repeated(sizes)
+  place <- integer(length(sizes))
+  place[groups$code] <- seq_along(groups$code)
+  n <- groups$used
+  groups <- c(groups, list(n = n, before = cumsum(n) - n, quantile = q))
+  with_values(groups, input$response, place[input$grouping$codes])
+}
+
+#' Sets the values, and the estimates as quantile() gives them.
+#' @param groups Summaries of quantiles.
+#' @param values Double vector; missing ones are dropped.
+#' @param place Integer vector: each value's group.
+#' @noRd
+with_values <- function(groups, values, place) {
+  groups$values <- values[order(place, values, na.last = NA, method = "radix")]
+  rank <- 1 + (groups$n - 1) * groups$quantile
+  low <- groups$values[groups$before + floor(rank)]
+  groups$estimate <- low + rank %% 1 * (groups$values[groups$before + ceiling(rank)] - low)
+  groups
+}
+
+# A large group counts as this many values in the working model.
+most_sampled <- 24L
+
+#' @param groups Summaries of quantiles.
+#' @param trains Logical vector: the groups that inform the priors.
+#' @return The pool of src/priors/quantile_prior.h.
+#' @noRd
+pooled_values <- function(groups, trains) {
+  own <- which(trains)
+  n <- groups$n[own]
+  sampled <- pmin(n, most_sampled)
+  target <- pmin(pmax(groups$quantile * (n + 1), 1), n)
+  upper <- target %% 1 > 0
+  group <- c(rep(own, sampled), own, own[upper])
+  rank <- c(
+    ceiling((sequence(sampled) - 0.5) * rep(n / sampled, sampled)), floor(target),
+    ceiling(target[upper])
+  )
+  share <- c(numeric(sum(sampled)), 1 - target %% 1, target[upper] %% 1)
+  value <- groups$values[groups$before[group] + rank]
+  rising <- order(value, method = "radix")
+  list(value = value[rising], group = group[rising], share = share[rising])
+}
+
+#' @param groups Summaries of quantiles.
+#' @noRd
+unaided_quantiles <- function(groups) {
+  c(
+    list(rows = length(groups$n), size = groups$n, centre = NaN),
+    groups[c("before", "values", "quantile")]
+  )
+}
+
+#' @param groups Summaries of quantiles.
+#' @param scheme A scheme, from thinned_scheme().
+#' @noRd
+quantile_procedure <- function(groups, scheme) {
+  table <- c(pooled_values(groups, scheme$trains), list(
+    informs = scheme$trains, training_place = cumsum(scheme$trains), size = as.double(groups$n),
+    quantile = groups$quantile
+  ))
+  priors <- .Call(C_quantile_priors, c(table, scheme), engine_control("Fitting priors"))
+  procedure <- unaided_quantiles(groups)
+  procedure[c(names(priors), "fold")] <- c(priors, scheme["fold"])
+  procedure
+}
+
+#' @param procedure A procedure of quantiles.
+#' @param alpha Double vector of error rates.
+#' @noRd
+quantile_intervals <- function(procedure, alpha) {
+  procedure$argument <- alpha
+  .Call(C_quantile_intervals, procedure, engine_control("Finding intervals"))
+}
+
+#' @param groups,scheme,tail As the table of kinds has them.
+#' @noRd
+standard_quantiles <- function(groups, scheme, tail) {
+  quantile_intervals(unaided_quantiles(groups), 2 * tail)$value
+}
+
+#' A bound needs the chance that all values fall on one side to be within the error rate.
+#' @param status Integer vector.
+#' @param groups Summaries of quantiles.
+#' @param alpha Number: the error rate.
+#' @noRd
+quantile_notes <- function(status, groups, alpha) {
+  small <- which(status == statuses[["too_small"]])
+  q <- groups$quantile
+  needed <- function(error) ceiling(log(error) / log1p(-min(q, 1 - q)) - 1e-9)
+  least <- pmax(needed(alpha), groups$n[small] + 1)
+  replace(note_for(status), small, paste0(
+    notes[["too_small"]], ": it needs at least ", with_commas(least), " (the standard interval ",
+    with_commas(needed(alpha / 2)), ")"
+  ))
+}
+
+model_fields <- c("within", "between", "tail_weight", "first_score", "score_step")
+
+#' @param procedure A fitted procedure of quantiles.
+#' @param name String: one of `model_fields`.
+#' @return Its value for each row.
+#' @noRd
+model_field <- function(procedure, name) {
+  procedure$models[match(name, model_fields), procedure$fold]
+}
+
+#' From normal scores to the response, by each row's working model.
+#' @param procedure A fitted procedure of quantiles.
+#' @param score Double vector, by row.
+#' @noRd
+response_at <- function(procedure, score) {
+  fields <- length(model_fields)
+  place <- (score - model_field(procedure, "first_score")) / model_field(procedure, "score_step")
+  place <- pmin(pmax(place, 0), nrow(procedure$models) - fields - 1)
+  knot <- function(place) procedure$models[cbind(fields + 1 + place, procedure$fold)]
+  low <- knot(floor(place))
+  without_nan(low + place %% 1 * (knot(ceiling(place)) - low))
+}
+
+#' The working model's posterior for each row's quantile, as a normal score.
+#' @param groups Summaries of quantiles.
+#' @param procedure Their fitted procedure.
+#' @return A list of its `mean` and `sd`, which are NA for an estimate beyond all the other groups.
+#' @noRd
+posterior_scores <- function(groups, procedure) {
+  place <- rep(NA_real_, procedure$rows)
+  for (rows in split(seq_along(place), procedure$fold)) {
+    knots <- procedure$models[-seq_along(model_fields), procedure$fold[rows[1]]]
+    if (knots[1] < knots[length(knots)]) {
+      place[rows] <- stats::approx(knots, seq_along(knots) - 1, groups$estimate[rows], ties = mean)$y
+    }
+  }
+  score <- model_field(procedure, "first_score") + place * model_field(procedure, "score_step")
+  q <- groups$quantile
+  error <- model_field(procedure, "within") * sqrt(q * (1 - q) / groups$n) /
+    stats::dnorm(stats::qnorm(q))
+  own_weight <- 1 / (1 + (error / model_field(procedure, "between"))^2)
+  list(
+    mean = procedure$centre + own_weight * (score - procedure$centre), sd = error * sqrt(own_weight)
+  )
+}
+
+#' @param groups,scheme,procedure,tail As the table of kinds has them.
+#' @noRd
+bayes_quantiles <- function(groups, scheme, procedure, tail) {
+  posterior <- posterior_scores(groups, procedure)
+  reach <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
+  ends <- c(
+    response_at(procedure, posterior$mean - reach), response_at(procedure, posterior$mean + reach)
+  )
+  ifelse(is.na(ends), standard_quantiles(groups, scheme, tail), ends)
+}
+
+#' New errors come from the residuals of all groups, smoothed, with their quantile at zero.
+#' @param fit A fit of quantiles.
+#' @noRd
+quantile_truth <- function(fit) {
+  groups <- fit$groups
+  residuals <- groups$values - rep(groups$estimate, groups$n)
+  # A value that is its group's estimate would add a tie that the data do not have.
+  rank <- 1 + (groups$n - 1) * groups$quantile
+  residuals[(groups$before + rank)[rank %% 1 == 0]] <- NA
+  chance <- sort(unique(c(0:1000 / 1000, groups$quantile)))
+  error <- stats::quantile(residuals, chance, na.rm = TRUE, names = FALSE)
+  scale <- max(abs(error))
+  list(
+    value = groups$estimate, scale = rep(if (scale > 0) scale else 1, length(rank)),
+    chance = chance, error = error - error[chance == groups$quantile]
+  )
+}
+
+#' @param groups Summaries of quantiles.
+#' @param truth The result of quantile_truth().
+#' @noRd
+draw_quantiles <- function(groups, truth) {
+  place <- rep(seq_along(groups$n), groups$n)
+  error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
+  with_values(groups, truth$value[place] + error, place)
+}

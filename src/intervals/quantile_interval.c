@@ -1,0 +1,184 @@
+/* The line is cut into cells, and the prior of the count is constant on each.
+ * Everything looks to one side: there x = side * theta, cells and values are
+ * numbered outwards, and theta is too far if too many values lie behind it. */
+#include "intervals/quantile_interval.h"
+#include "intervals/count_ordering.h"
+#include "numerics/clamp.h"
+#include "numerics/rmath.h"
+#include <math.h>
+#include <stdint.h>
+
+/* The cells' borders lie at 0 and at 0.02 to 8 predictive standard deviations
+ * on either side of the centre, in equal ratios. Any choice keeps coverage. */
+enum { HALF_CELLS = 24, CELLS = 2 * HALF_CELLS };
+static const double BORDERS[HALF_CELLS + 1] = {
+    0,     0.02,  0.0263, 0.0345, 0.0453, 0.0594, 0.078, 0.102, 0.135,
+    0.177, 0.232, 0.305,  0.4,    0.525,  0.69,   0.905, 1.19,  1.56,
+    2.05,  2.69,  3.53,   4.64,   6.09,   8,      12};
+
+/* Breaks the exact ties of a symmetric prior, which would waste error rate. */
+#define TILT 1e-9
+/* A p-value that equals alpha but for rounding rejects, as it does in tables.
+ */
+#define ROUNDING 1e-12
+/* Keeps a cell's expected proportion away from 0 and 1. */
+#define FARTHEST_DEVIATE 8
+
+typedef struct {
+  const quantile_group *group;
+  int side, cells;
+  double predictive_sd;
+  test_memory memory;
+} outlook;
+
+static double border_distance(int border) {
+  return border < HALF_CELLS ? -BORDERS[HALF_CELLS - border]
+                             : BORDERS[border - HALF_CELLS];
+}
+
+static outlook look(const quantile_group *group, int side, test_memory memory) {
+  outlook view = {group, side, group->model ? CELLS : 1, 0, memory};
+  if (!group->model) return view;
+  const double q = group->quantile;
+  const double error = group->model->within * sqrt(q * (1 - q) / group->count) /
+                       dnorm(qnorm(q, 0, 1, 1, 0), 0, 1, 0);
+  view.predictive_sd = hypot(group->model->between, error);
+  return view;
+}
+
+/* Where a cell begins. Knots are values of the data, never points between, so
+ * that a monotone transformation of the data transforms the interval. */
+static double cell_start(const outlook *view, int cell) {
+  if (cell == 0) return -INFINITY;
+  if (cell == view->cells) return INFINITY;
+  const quantile_model *model = view->group->model;
+  const double score = view->group->centre +
+                       view->side * border_distance(cell) * view->predictive_sd;
+  const double place = (score - model->first_score) / model->score_step;
+  return view->side *
+         model->knot[(int)(clamp(place, 0, QUANTILE_KNOTS - 1) + 0.5)];
+}
+
+/* From 0. */
+static double value_at(const outlook *view, int rank) {
+  const quantile_group *group = view->group;
+  if (rank == group->count) return INFINITY;
+  return view->side *
+         group->values[view->side > 0 ? rank : group->count - 1 - rank];
+}
+
+static int count_behind(const outlook *view, double x) {
+  int low = 0, high = view->group->count;
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (value_at(view, middle) < x)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+/* The p-value of so many values below a theta in this cell, which is numbered
+ * upwards. It is positive if they are too many, and negative if too few. */
+static double test_count(const outlook *view, int cell, int below) {
+  const quantile_group *group = view->group;
+  const quantile_model *model = group->model;
+  const count_model counts = {LAW_BINOMIAL, group->count};
+  const double q = group->quantile;
+  const double distance = view->predictive_sd *
+                          (border_distance(cell) + border_distance(cell + 1)) /
+                          2;
+  const double deviate =
+      clamp((distance + model->within * qnorm(q, 0, 1, 1, 0)) /
+                hypot(model->within, model->between),
+            -FARTHEST_DEVIATE, FARTHEST_DEVIATE);
+  const count_mean mean = {pnorm(deviate, 0, 1, 1, 0),
+                           pnorm(deviate, 0, 1, 0, 0)};
+  const double logit_sd = model->between / model->within *
+                          dnorm(deviate, 0, 1, 0) / (mean.p * mean.q);
+  const count_prior prior = {counts, count_body(mean, logit_sd * logit_sd),
+                             count_heavy_tail(LAW_BINOMIAL, mean),
+                             model->tail_weight};
+  const count_ordering order = order_around(&prior, below);
+  const double eta = log(q) - log1p(-q);
+  const double tilted = eta - copysign(TILT, distance);
+  const int side = side_of_null(&order, tilted);
+  if (side == 0) return 1;
+  const double steps = steps_to_far_tail(&order, side, tilted);
+  return -side * larger(both_tails(&order, side, steps, eta), TINY);
+}
+
+static double recalled_test(const outlook *view, int cell, int below) {
+  const quantile_group *group = view->group;
+  const uint64_t mixed =
+      (((uint64_t)(uintptr_t)group->model * 31 + (uint64_t)group->count) *
+           8191 +
+       (uint64_t)below * CELLS + (uint64_t)cell) *
+      UINT64_C(0x9e3779b97f4a7c15);
+  remembered_test *slot =
+      view->memory.tests + (mixed >> 32) % view->memory.slots;
+  if (slot->model != group->model || slot->count != group->count ||
+      slot->cell != cell || slot->below != below)
+    *slot = (remembered_test){group->model, group->count, cell, below,
+                              test_count(view, cell, below)};
+  return slot->signed_pvalue;
+}
+
+/* The p-value if that many values behind are too many, and otherwise at
+ * least 1. It falls as they grow. */
+static double excess_pvalue(const outlook *view, int cell, int behind) {
+  const quantile_group *group = view->group;
+  const int side = view->side;
+  const int below = side > 0 ? behind : group->count - behind;
+  if (!group->model) {
+    const count_mean mean = {group->quantile, 1 - group->quantile};
+    const count_model counts = {LAW_BINOMIAL, group->count};
+    return 2 * near_tail(counts, mean, below, -side).beyond;
+  }
+  const double pvalue =
+      side * recalled_test(view, side > 0 ? cell : CELLS - 1 - cell, below);
+  return pvalue > 0 && behind > 0 ? pvalue : 1;
+}
+
+double quantile_end(const quantile_group *group, int side, double alpha,
+                    test_memory memory) {
+  const outlook view = look(group, side, memory);
+  const double least = smaller(alpha * (1 + ROUNDING), group->model ? 1 : 2);
+  double end = INFINITY;
+  for (int cell = view.cells - 1;; cell--) {
+    const double start = cell_start(&view, cell);
+    if (start == end) continue;
+    int accepted = count_behind(&view, start);
+    if (cell > 0 && excess_pvalue(&view, cell, accepted) < least) {
+      end = start;
+      continue;
+    }
+    for (int most = group->count; accepted < most;) {
+      const int middle = most - (most - accepted) / 2;
+      if (excess_pvalue(&view, cell, middle) >= least)
+        accepted = middle;
+      else
+        most = middle - 1;
+    }
+    return side * smaller(end, value_at(&view, accepted));
+  }
+}
+
+double quantile_pvalue(const quantile_group *group, double null,
+                       test_memory memory) {
+  double pvalue = 1;
+  for (int side = -1; side <= 1; side += 2) {
+    const outlook view = look(group, side, memory);
+    double best = 0, end = INFINITY;
+    for (int cell = view.cells - 1; cell >= 0 && end >= side * null; cell--) {
+      const double start = cell_start(&view, cell);
+      if (start == end) continue;
+      const int behind = count_behind(&view, larger(start, side * null));
+      best = larger(best, excess_pvalue(&view, cell, behind));
+      end = start;
+    }
+    pvalue = smaller(pvalue, best);
+  }
+  return pvalue;
+}

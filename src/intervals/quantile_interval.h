@@ -1,0 +1,50 @@
+/* The interval and p-value for a group's quantile. If theta is that quantile,
+ * the number of values below it is binomial, and the test of that count is the
+ * one of count_ordering.h. See docs/engine.md, "Quantiles". */
+#ifndef FABINT_QUANTILE_INTERVAL_H
+#define FABINT_QUANTILE_INTERVAL_H
+
+#include <stddef.h>
+
+enum { QUANTILE_KNOTS = 129 };
+
+/* The working model of one fold, on the scale of normal scores. Stored in a fit
+ * as a column of QUANTILE_MODEL_FIELDS doubles, in this order. */
+typedef struct {
+  double within, between; /* standard deviations: of values, of quantiles */
+  double tail_weight;
+  /* The response at evenly spaced scores. */
+  double first_score, score_step, knot[QUANTILE_KNOTS];
+} quantile_model;
+
+enum { QUANTILE_MODEL_FIELDS = 5 + QUANTILE_KNOTS };
+
+typedef struct {
+  const double *values; /* sorted */
+  int count;
+  double quantile;
+  const quantile_model *model; /* null gives the equal-tailed test */
+  double centre;               /* the score expected of the quantile */
+} quantile_group;
+
+/* Groups of one fold and size share their tests, so a thread remembers them. */
+typedef struct {
+  const quantile_model *model;
+  int count, cell, below;
+  double signed_pvalue;
+} remembered_test;
+
+typedef struct {
+  remembered_test *tests; /* all zero at first */
+  size_t slots;
+} test_memory;
+
+/* `side` is 1 for the upper end and -1 for the lower. */
+double quantile_end(const quantile_group *group, int side, double alpha,
+                    test_memory memory);
+
+/* The largest alpha whose interval holds `null`. */
+double quantile_pvalue(const quantile_group *group, double null,
+                       test_memory memory);
+
+#endif

@@ -1,0 +1,107 @@
+/* Entry points for quantiles. R/family-quantile.R defines their procedure. */
+#include "priors/quantile_prior.h"
+#include "r/glue.h"
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+  quantile_table groups;
+  quantile_prior_columns out;
+} quantile_prior_job;
+
+static void run_quantile_fold(const worker *self, int fold, void *context) {
+  const quantile_prior_job *job = context;
+  fit_quantile_fold(self, &job->groups, fold, &job->out);
+}
+
+SEXP fabint_quantile_priors(SEXP groups, SEXP control) {
+  const fold_plan plan = fold_plan_in(groups);
+  const char *names[] = {"centre", "status", "models", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  quantile_prior_job job = {
+      {plan,
+       count_informing(&plan),
+       {length_of(groups, "value"), reals(groups, "value"),
+        integers(groups, "group"), reals(groups, "share")},
+       integers(groups, "training_place"),
+       reals(groups, "size"),
+       *reals(groups, "quantile")},
+      {new_real_element(result, 0, (R_xlen_t)plan.count),
+       new_integer_element(result, 1, (R_xlen_t)plan.count),
+       (quantile_model *)new_matrix_element(result, 2, QUANTILE_MODEL_FIELDS,
+                                            plan.folds)}};
+  run_tasks_for_r(control,
+                  (task_list){plan.folds, quantile_scratch_bytes(&job.groups),
+                              run_quantile_fold, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+enum { MOST_REMEMBERED = 1 << 17, REMEMBERED_PER_ROW = 16 };
+
+typedef struct {
+  size_t rows, slots;
+  const double *values;
+  const int *before, *size, *fold;
+  const quantile_model *models;
+  recycled centre, argument;
+  double quantile;
+  bool wants_ends;
+  double *value;
+  int *status;
+} quantile_job;
+
+static void run_quantile_rows(const worker *self, int task, void *context) {
+  const quantile_job *job = context;
+  const test_memory memory = {self->scratch, job->slots};
+  if (self->fresh)
+    memset(memory.tests, 0, job->slots * sizeof(remembered_test));
+  const size_t each = rows_per_task(job->rows), first = (size_t)task * each;
+  for (size_t i = first; i < first + each && i < job->rows; i++) {
+    const double centre = recycled_at(job->centre, i);
+    const double argument = recycled_at(job->argument, i);
+    const quantile_group group = {
+        job->values + job->before[i], job->size[i], job->quantile,
+        isnan(centre) ? NULL : job->models + job->fold[i] - 1, centre};
+    job->status[i] = 0;
+    if (job->wants_ends) {
+      job->value[i] = quantile_end(&group, -1, argument, memory);
+      job->value[job->rows + i] = quantile_end(&group, 1, argument, memory);
+    } else {
+      job->value[i] = quantile_pvalue(&group, argument, memory);
+    }
+  }
+}
+
+static SEXP apply_quantiles(SEXP procedure, SEXP control, bool wants_ends) {
+  SEXP models = list_element(procedure, "models");
+  quantile_job job = {
+      .rows = length_of(procedure, "size"),
+      .values = reals(procedure, "values"),
+      .before = integers(procedure, "before"),
+      .size = integers(procedure, "size"),
+      .fold = integers(procedure, "fold"),
+      .models = Rf_isNull(models) ? NULL : (const quantile_model *)REAL(models),
+      .centre = recycled_element(procedure, "centre"),
+      .argument = recycled_element(procedure, "argument"),
+      .quantile = *reals(procedure, "quantile"),
+      .wants_ends = wants_ends};
+  job.slots = job.rows < MOST_REMEMBERED / REMEMBERED_PER_ROW
+                  ? (job.rows + 1) * REMEMBERED_PER_ROW
+                  : MOST_REMEMBERED;
+  SEXP result = PROTECT(
+      new_row_result(job.rows, wants_ends ? 2 : 1, &job.value, &job.status));
+  run_tasks_for_r(control, (task_list){task_count(job.rows),
+                                       job.slots * sizeof(remembered_test),
+                                       run_quantile_rows, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP fabint_quantile_intervals(SEXP procedure, SEXP control) {
+  return apply_quantiles(procedure, control, true);
+}
+
+SEXP fabint_quantile_pvalues(SEXP procedure, SEXP control) {
+  return apply_quantiles(procedure, control, false);
+}
