@@ -98,6 +98,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
     own <- unlist(lapply(own, own_column, written[c("n", "df")]))
     estimates_design(covariates, table, found, own, any(all.vars(written$estimate) %in% names(table)))
   }
+  found$about <- c(found$about, estimate_keys(columns$group, written$group, table, found$groups))
   fit_estimates(found, design, request, list(
     call = stored_call(call, "fab_estimates"),
     response = argument_name(written$estimate, "estimate"),

@@ -115,7 +115,8 @@ fit_object <- function(read, df, request) {
   }
   found <- if (is.null(read$covariance)) summarise_studies(read) else summarise_model(read)
   groups <- found$groups
-  found$groups[c("remarks", "keys")] <- list(read$remarks, read$keys)
+  found$groups$remarks <- read$remarks
+  if (!is.null(read$keys)) found$about$keys <- as.list(read$keys)
   design <- if (!is.null(request$covariates)) {
     object_design(read, groups, request)
   } else if (!is.null(read$moderators)) {

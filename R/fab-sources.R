@@ -43,7 +43,8 @@ describe_groups <- function(kind, groups, input, request) {
     terms <- covariate_terms(request$covariates, request$data, kind$own(request$formula[[2]]))
     prior_design(terms, request$data, groups, place_of_rows(input, groups))
   }
-  list(kind = kind, groups = groups, design = design, about = c(groups$about, list(
+  keys <- group_keys(input, groups, request)
+  list(kind = kind, groups = groups, design = design, about = c(groups$about, keys, list(
     by = paste(names(input$columns), collapse = ":"), measure = input$measure,
     nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
     emptied = length(groups$listed) - length(groups$n)

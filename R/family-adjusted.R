@@ -30,7 +30,7 @@ adjusted_kind <- function() {
     },
     draw = draw_adjusted,
     subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
-    quantity = function(fit) paste("Adjusted", fit$response)
+    quantity = function(fit) paste("Adjusted mean", fit$response)
   )
 }
 

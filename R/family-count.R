@@ -21,6 +21,13 @@ binomial_kind <- function() {
       )
     },
     random = function(n, p) stats::rbinom(length(n), n, p),
+    funnel = function(fit) {
+      count_funnel(fit, "Trials", function(chance, n, p) {
+        n <- round(n)
+        k <- stats::qbinom(chance, n, p)
+        (k + 0.5 - (stats::pbinom(k, n, p) - chance) / stats::dbinom(k, n, p)) / n
+      })
+    },
     quantity = function(fit) paste("Proportion of", event_name(fit)),
     amount = function(fit) {
       paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
@@ -41,6 +48,12 @@ poisson_kind <- function() {
         (groups$n + exp(-prior$centre) / prior$spread^2)
     },
     random = function(n, rate) stats::rpois(length(n), n * rate),
+    funnel = function(fit) {
+      count_funnel(fit, "Exposure", function(chance, n, rate) {
+        k <- stats::qpois(chance, n * rate)
+        (k + 0.5 - (stats::ppois(k, n * rate) - chance) / stats::dpois(k, n * rate)) / n
+      })
+    },
     quantity = function(fit) paste("Rate of", event_name(fit)),
     amount = function(fit) {
       exposure <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
@@ -86,7 +99,11 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
         events = groups$events
       )
     },
-    standard = standard,
+    standard = standard, unaided = function(groups, scheme) unaided(groups),
+    shrunk = function(fit) {
+      procedure <- c(fit$procedure, list(argument = 0))
+      without_nan(.Call(C_count_shrunk, procedure, engine_control())$value)
+    },
     bayes = function(groups, scheme, procedure, tail) {
       prior <- count_priors(law, groups, without_folds(scheme))
       # qbeta() warns of its last digits for shapes near 1e15.
@@ -105,6 +122,22 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       groups
     },
     ...
+  )
+}
+
+#' @param fit A fit of counts.
+#' @param title String: what its sizes are.
+#' @param quantile Function of a chance, sizes and the true value: that quantile of the estimate,
+#'   with each count spread evenly over the unit about it, so that the limits are smooth.
+#' @noRd
+count_funnel <- function(fit, title, quantile) {
+  groups <- fit$groups
+  list(
+    size = replace(groups$n, !groups$informs, NA), title = title,
+    overall = sum(groups$events) / sum(groups$n),
+    limits = function(reference, size, tail) {
+      c(quantile(tail, size, reference), quantile(1 - tail, size, reference))
+    }
   )
 }
 

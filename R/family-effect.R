@@ -7,7 +7,7 @@ effect_kind <- function() {
   means <- mean_kind()
   derived_kind(
     means,
-    name = "effect", read = read_effect, summarise = summarise_effects,
+    name = "effect", funnel = precision_funnel, read = read_effect, summarise = summarise_effects,
     prior = function(groups, scheme) {
       procedure <- means$prior(groups, scheme)
       procedure$se[!groups$informs] <- NA

@@ -19,6 +19,11 @@ mean_kind <- function() {
       prior <- overall_prior(groups, scheme)
       bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
     },
+    funnel = size_funnel,
+    quantity = function(fit) {
+      of_rows <- !anyNA(fit$table$n) && !grepl("mean|estimate|average", folded_text(fit$response))
+      if (of_rows) paste("Mean", fit$response) else capitalised(fit$response)
+    },
     truth = function(fit) list(value = fit$groups$estimate, scale = true_standard_errors(fit)),
     draw = draw_means
   )
@@ -117,4 +122,26 @@ draw_means <- function(groups, truth) {
   df <- groups$df[estimated]
   groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::rchisq(length(df), df) / df)
   groups
+}
+
+#' Against the sample size, with limits from the pooled standard deviation. A group's own
+#' precision would be mostly noise when it is small.
+#' @param fit A fit of means.
+#' @noRd
+size_funnel <- function(fit) {
+  groups <- fit$groups
+  n <- fit$table$n
+  estimated <- is.finite(groups$df) & groups$df > 0
+  if (!isTRUE(all(n == groups$size)) || !any(estimated)) {
+    return(precision_funnel(fit))
+  }
+  groups$df[!estimated | is.na(groups$se)] <- 0
+  pooled <- standard_pivot(groups, list(pool_order = TRUE))
+  list(
+    size = n, title = "Sample size", overall = stats::weighted.mean(groups$estimate, n),
+    limits = function(reference, size, tail) {
+      se <- pooled$se[1] * sqrt(n[1] / size)
+      t_intervals(rep(reference, length(size)), se, rep(pooled$df[1], length(size)), tail)
+    }
+  )
 }

@@ -17,6 +17,11 @@ t_kind <- function(pivot, ...) {
         own <- pivot(groups, scheme)
         t_intervals(groups$estimate, own$se, own$df, tail)
       },
+      unaided = function(groups, scheme) {
+        own <- pivot(groups, scheme)
+        unaided_procedure(groups$estimate, replace(own$se, is.na(groups$estimate), NA), own$df, own$se)
+      },
+      shrunk = posterior_means, funnel = precision_funnel,
       bayes = function(groups, scheme, procedure, tail) {
         bayes_intervals(groups$estimate, pivot(groups, scheme), procedure, tail)
       }
@@ -52,5 +57,59 @@ bayes_intervals <- function(estimate, pivot, prior, tail) {
   t_intervals(
     estimate + pull, pivot$se * sqrt(own_weight), pivot$df, tail,
     usable = pivot$se > 0
+  )
+}
+
+#' Each estimate's variance is taken as known: its own, or else what the prior expects.
+#' @param fit A fit of a t kind.
+#' @noRd
+posterior_means <- function(fit) {
+  prior <- fit$procedure
+  se <- fit$table$se
+  se <- ifelse(is.na(se) | se == 0, prior$noise, se)
+  distance <- fit$table$estimate - prior$centre
+  kept <- if (is.null(prior$mixtures)) {
+    1 / (1 + (se / prior$spread)^2)
+  } else {
+    mixture_share(prior$mixtures[, prior$fold, drop = FALSE], distance, se)
+  }
+  shrunk <- prior$centre + kept * distance
+  ifelse(is.finite(prior$spread) & !is.na(shrunk), shrunk, fit$table$estimate)
+}
+
+#' The share of its distance from the centre that a posterior mean keeps, under the prior of
+#' src/intervals/mixture_nodes.h. Beyond these rungs nothing is shrunk.
+#' @param mixtures Double matrix: the anchor and log weights of each row's prior.
+#' @param distance,se Double vectors.
+#' @noRd
+mixture_share <- function(mixtures, distance, se) {
+  rungs <- 0:11
+  sds <- c(0, 2^(-2:3), 16 * 4^rungs)
+  parts <- c(2:8, 9 + 0 * rungs)
+  halvings <- c(numeric(7), rungs + 1)
+  total <- kept <- 0
+  for (j in seq_along(sds)) {
+    ratio <- (sds[j] * mixtures[1, ] / se)^2
+    weight <- exp(mixtures[parts[j], ]) / 2^halvings[j] *
+      stats::dnorm(distance / se, 0, sqrt(1 + ratio))
+    total <- total + weight
+    kept <- kept + weight / (1 + 1 / ratio)
+  }
+  ifelse(total > 0, kept / total, 1)
+}
+
+#' @param fit A fit of a t kind.
+#' @noRd
+precision_funnel <- function(fit) {
+  table <- fit$table
+  size <- ifelse(table$se > 0 & table$df > 0, 1 / table$se, NA)
+  weight <- replace((size / max(size, 0, na.rm = TRUE))^2, is.na(size + table$estimate), 0)
+  df <- stats::median(table$df[!is.na(size)])
+  list(
+    size = size, title = "Precision (1 / standard error)",
+    overall = stats::weighted.mean(table$estimate, weight),
+    limits = function(reference, size, tail) {
+      t_intervals(rep(reference, length(size)), 1 / size, rep(df, length(size)), tail)
+    }
   )
 }

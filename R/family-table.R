@@ -30,6 +30,10 @@
 #   columns(groups, scheme, procedure)   se, df, prior_mean, prior_var, fab_se, fab_df
 #   standard(groups, scheme, tail)       ends
 #   bayes(groups, scheme, procedure, tail)   ends
+#   unaided(groups, scheme)              the procedure of the standard test
+#   shrunk(fit)                          each row's posterior mean
+#   funnel(fit)                          each row's `size`, its `title`, the `overall` value, and
+#                                        limits(reference, size, tail): the standard test's ends
 #   truth(fit)                           the true `value`s, and a `scale` for widths
 #   draw(groups, truth)                  new groups
 #   subject(fit), quantity(fit), source(fit)   words: for a heading, for an axis,
@@ -63,7 +67,7 @@ grouped_kind <- function(...) {
       notes = function(status, groups, alpha) note_for(status),
       read = read_response, own = own_column, source = describe_folds,
       subject = function(fit) paste(fit$response, "by", fit$by),
-      quantity = function(fit) fit$response, amount = describe_observations
+      quantity = function(fit) capitalised(fit$response), amount = describe_observations
     ),
     ...
   )

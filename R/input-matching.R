@@ -61,13 +61,9 @@ find_key <- function(data, rows, kept, used) {
 #' @param data,rows,used As in find_key().
 #' @noRd
 candidate_keys <- function(data, rows, used) {
-  as_text <- function(x) {
-    grouping <- group_by_column(x, "data")
-    utf8_text(grouping$labels)[as.integer(grouping$codes)]
-  }
   shared <- intersect(names(rows$keys), names(data))
   if (length(shared) > 0) {
-    joined <- function(table) do.call(paste, unname(lapply(as.list(table)[shared], as_text)))
+    joined <- function(table) do.call(paste, unname(lapply(as.list(table)[shared], key_text)))
     key <- list(rows = joined(rows$keys), data = joined(data), may_be_chance = FALSE)
     return(stats::setNames(list(key), toString(shared)))
   }
@@ -80,12 +76,20 @@ candidate_keys <- function(data, rows, used) {
   if (is.character(row_names) && !all(looks_numeric(row_names))) columns$`row names` <- row_names
   Map(
     function(x, name) {
-      key <- best_stripping(utf8_text(rows$label), as_text(x), name)
+      key <- best_stripping(utf8_text(rows$label), key_text(x), name)
       key$may_be_chance <- is.numeric(x) && !key$named
       key
     },
     columns, names(columns)
   )
+}
+
+#' The labels that a column's values would have as groups.
+#' @param x An atomic vector.
+#' @noRd
+key_text <- function(x) {
+  grouping <- group_by_column(x, "data")
+  utf8_text(grouping$labels)[as.integer(grouping$codes)]
 }
 
 #' A model labels a level as in "countyAITKIN", "factor(site)3:dose" or "B - control".

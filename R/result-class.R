@@ -8,7 +8,7 @@ fit_format <- 2L
 #' @param level Number: the confidence level.
 #' @param about List that describes the fit: `call`, `response`, `by`, `variance`,
 #'   `prior`, `covariates`, `exact`, `nobs`, `dropped` and perhaps `emptied`, `measure`,
-#'   `caveat`, `unit` and the kind's own words.
+#'   `caveat`, `unit`, `keys`, `key_terms` and the kind's own words.
 #' @noRd
 new_fab <- function(kind, groups, scheme, level, about) {
   found <- find_intervals(kind, groups, scheme, 1 - level)
@@ -60,7 +60,7 @@ check_fit <- function(fit) {
   fit
 }
 
-#' Format 1 had no `kind`, and marked z-optimal spending by a `nu0` of NaN.
+#' Format 1 had no `kind` or `keys`, and marked z-optimal spending by a `nu0` of NaN.
 #' @param fit A fit of format 1.
 #' @noRd
 from_format_1 <- function(fit) {
@@ -69,6 +69,10 @@ from_format_1 <- function(fit) {
   by_score <- is.na(fit$procedure$nu0)
   fit$procedure$spending <- unname(spendings[ifelse(by_score, "z", "t")])
   fit$procedure$nu0[by_score] <- Inf
+  if (fit$kind == "mean" && fit$by != "group") {
+    fit$untyped_keys <- TRUE
+    fit[c("keys", "key_terms")] <- keys_from_labels(fit)
+  }
   if (is.null(fit$groups)) fit$groups <- as.list(fit$table[c("estimate", "se", "df")])
   fit
 }

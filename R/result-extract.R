@@ -3,25 +3,31 @@
 #' `confint()` gives the intervals as a matrix, at any level and without
 #' refitting the priors. `as.data.frame()` gives the whole table.
 #'
-#' The other two methods of `confint()` are for comparison. `"standard"` is the
-#' usual t- or z-interval. `"bayes"` is the empirical Bayes interval of Yu and
-#' Hoff (2018, section 4.2), from one normal prior fitted to all groups; a
-#' regression coefficient gets the prior of its FAB interval. It is narrow, but
-#' covers unusual groups too rarely, and has no width at all when the fitted
-#' variance of the means is zero. The assumptions of the FAB intervals are in
-#' [fab()].
+#' `method = "standard"` is the usual interval. `"bayes"` is the empirical Bayes interval of Yu and
+#' Hoff (2018, section 4.2), for comparison: it is narrow, but covers unusual groups too rarely.
+#'
+#' **One end of a 90% FAB interval is not a 95% bound**, because the interval may spend all its
+#' error rate on that end. For a one-sided bound use `side`. It gives the standard bound, which is
+#' already the best.
 #'
 #' @param object,x An object of class `"fab"`.
 #' @param parm A vector of labels, of positions or of logicals. Numbers are
 #'   positions, so quote a numeric label. The default is all rows.
 #' @param level A number: the confidence level. The default is the fit's.
 #' @param method A string: `"fab"`, `"standard"` or `"bayes"`.
+#' @param side A string: `"both"`, or `"lower"` or `"upper"` for that bound alone. The other end
+#'   is then the limit of the range.
+#' @param adjust A string: `"none"`, or `"bonferroni"` for intervals that hold at once for all the
+#'   fit's rows, whichever of them `parm` shows.
+#' @param type A string: `"direct"` for the plain estimates, or `"shrunk"` for the posterior means
+#'   under each row's prior. Those predict better on average, but are biased for unusual groups.
+#' @param keys A logical: put the grouping variables first, with their own names and types, so
+#'   that the table can be joined? A column below that has a key's name gets a dot before its own.
 #' @param row.names `NULL`, or a character vector of row names.
 #' @param optional A logical; not used.
 #' @param ... Not used; a misspelt argument is refused.
 #' @return `confint()` gives a matrix with a row for each group, shaped like that
-#'   of [stats::confint()]. `coef()` gives the named estimates, which are not
-#'   shrunk. `nobs()` gives the number of observations used, or of estimates if
+#'   of [stats::confint()]. `coef()` gives a named vector. `nobs()` gives the number of observations used, or of estimates if
 #'   their sample sizes are unknown.
 #'
 #'   `as.data.frame()` gives a row for each group or coefficient:
@@ -38,42 +44,73 @@
 #'     \item{fab_se, fab_df}{The standard error and degrees of freedom that scale
 #'       the FAB interval. They differ from `se` and `df` under a common variance
 #'       and in regression, where part of the residuals goes to the prior.}
+#'     \item{events}{For proportions and rates, the count; `n` is then the trials or exposure.}
 #'   }
 #' @inherit fab references
+#' @seealso [tidy.fab()] to join the results to the data, [fab_pvalues()] and [plot.fab()].
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' confint(fit, 1:3)
 #' confint(fit, "AITKIN", level = 0.8, method = "bayes")
-#' head(as.data.frame(fit))
+#' confint(fit, "AITKIN", side = "upper")
+#' head(as.data.frame(fit, keys = TRUE))
 #' @export
 confint.fab <- function(object, parm, level = object$level,
-                        method = c("fab", "standard", "bayes"), ...) {
+                        method = c("fab", "standard", "bayes"),
+                        side = c("both", "lower", "upper"), adjust = c("none", "bonferroni"), ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(object)
   kind <- kind_of(fit)
   level <- check_level(level)
+  method <- check_choice(method, "method", c("fab", "standard", "bayes"))
+  side <- check_choice(side, "side", c("both", "lower", "upper"))
   labels <- fit$table$group
+  alpha <- adjusted_alpha(level, adjust, length(labels))
   rows <- if (missing(parm)) seq_along(labels) else choose_rows(parm, labels, fit$shown)
   both <- c(rows, length(labels) + rows)
-  ends <- with_progress(switch(
-    check_choice(method, "method", c("fab", "standard", "bayes")),
-    fab = fab_ends(fit, rows, level),
-    standard = kind$standard(fit$groups, fit$scheme, (1 - level) / 2)[both],
-    bayes = kind$bayes(fit$groups, fit$scheme, fit$procedure, (1 - level) / 2)[both]
+  tail <- if (side == "both") alpha / 2 else alpha
+  ends <- with_progress(switch(if (method == "fab" && side != "both") "standard" else method,
+    fab = fab_ends(fit, rows, alpha),
+    standard = kind$standard(fit$groups, fit$scheme, tail)[both],
+    bayes = kind$bayes(fit$groups, fit$scheme, fit$procedure, tail)[both]
   ))
-  percent <- format(50 * (1 + c(-level, level)), trim = TRUE, scientific = FALSE, digits = 3)
-  matrix(ends, ncol = 2, dimnames = list(labels[rows], paste(percent, "%")))
+  chances <- switch(side,
+    both = (1 + c(-level, level)) / 2, lower = c(1 - level, 1), upper = c(0, level)
+  )
+  percent <- format(100 * chances, trim = TRUE, scientific = FALSE, digits = 3)
+  ends <- matrix(ends, ncol = 2, dimnames = list(labels[rows], paste(percent, "%")))
+  open <- c(both = 0, upper = 1, lower = 2)[[side]]
+  ends[, open] <- kind$range[open]
+  ends
+}
+
+#' @param level Number: the confidence level.
+#' @param adjust Any object; should be as in confint.fab().
+#' @param count Integer: the number of rows.
+#' @return Each row's error rate.
+#' @noRd
+adjusted_alpha <- function(level, adjust, count) {
+  if (check_choice(adjust, "adjust", c("none", "bonferroni")) == "none") {
+    return(1 - level)
+  }
+  if ((1 - level) / count < smallest_alpha * (1 - 1e-6)) {
+    fab_stop(
+      "Adjusting for ", counted(count, "row"), " leaves each an error rate below 1e-8, which is ",
+      "the limit. Use a lower `level`."
+    )
+  }
+  (1 - level) / count
 }
 
 #' @param fit A fit.
 #' @param rows Integer vector.
-#' @param level Number: the confidence level.
+#' @param alpha Number: the error rate.
 #' @noRd
-fab_ends <- function(fit, rows, level) {
-  if (level == fit$level) {
+fab_ends <- function(fit, rows, alpha) {
+  if (alpha == 1 - fit$level) {
     return(c(fit$table$lower[rows], fit$table$upper[rows]))
   }
-  found <- kind_of(fit)$intervals(procedure_rows(fit$procedure, rows), 1 - level)
+  found <- kind_of(fit)$intervals(procedure_rows(fit$procedure, rows), alpha)
   warn_statuses(found$status, fit$table$group[rows])
   found$value
 }
@@ -110,19 +147,22 @@ choose_rows <- function(parm, labels, shown = NULL) {
 
 #' @rdname confint.fab
 #' @export
-as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, ...) {
+as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, keys = FALSE, ...) {
   check_no_dots(substitute(list(...)), passed_to$as.data.frame)
-  table <- check_fit(x)$table
+  fit <- check_fit(x)
+  table <- if (check_flag(keys, "keys")) with_keys(fit$table, fit) else fit$table
   if (!is.null(row.names)) row.names(table) <- row.names
   table
 }
 
 #' @rdname confint.fab
 #' @export
-coef.fab <- function(object, ...) {
+coef.fab <- function(object, type = c("direct", "shrunk"), ...) {
   check_no_dots(substitute(list(...)), passed_to$coef)
-  table <- check_fit(object)$table
-  stats::setNames(table$estimate, table$group)
+  fit <- check_fit(object)
+  # Some callers pass the `complete` of other coef() methods by position.
+  direct <- is.logical(type) || check_choice(type, "type", c("direct", "shrunk")) == "direct"
+  stats::setNames(if (direct) fit$table$estimate else kind_of(fit)$shrunk(fit), fit$table$group)
 }
 
 #' @rdname confint.fab

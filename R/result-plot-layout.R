@@ -1,46 +1,107 @@
-# What plot() and autoplot() draw. Both only render this layout.
+# What plot() and autoplot() draw. Both only render a layout: a list of
+#   x, y       each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`
+#   bands      x, low, high and style
+#   segments   x, y, xend, yend, style, and whether it ends in an `arrow`
+#   points     x, y and style
+#   named      x, y and label: the points to name, in order of merit
+#   scale      how thick the marks are, from 0 to 1
+#   points_first   whether lines are drawn over the points
+#   caption    sentences that say what the key cannot
 
-interval_colours <- c(Standard = "#BDBDBD", FAB = "#08519C")
-most_plotted <- 5000
+band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
-#' @param fit A fit.
-#' @param type,parm,limits Any objects; should be as in plot.fab().
-#' @return A list. `rows` has each group's `label`, `estimate`, `position` and
-#'   `prior_mean`; `segments` has its intervals, cut to `limits`.
+# In the order of drawing. Shapes and line types carry what colour does, for print in grey.
+plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character"), text = "
+              key                colour    width least_width type  shape size least_size
+  standard    Standard           '#C4C4C4' 7     1.5         solid NA    NA   NA
+  overflow    NA                 grey50    1     1           solid NA    NA   NA
+  limits      'Standard limits'  grey45    1     1           solid NA    NA   NA
+  infinite    Infinite           grey30    1.5   0.6         22    NA    NA   NA
+  reference   Reference          black     1     1           solid NA    NA   NA
+  fab         FAB                '#2B7BBA' 2.2   0.7         solid NA    NA   NA
+  estimate    Estimate           grey15    1.5   1.5         solid 16    0.85 0.25
+  unsure      NA                 grey15    NA    NA          NA    1     0.9  0.4
+  excluded    Excludes           '#7F2704' 2.2   0.9         solid 17    1.25 0.55
+  highlighted NA                 black     NA    NA          NA    0     1.6  1.1
+")
+
+# The room at each end of an axis, as a share of it.
+padding <- 0.04
+
+#' @param request The result of plot_request().
+#' @param most_labels Integer: how many labelled rows there is room for.
 #' @noRd
-plot_layout <- function(fit, type, parm, limits) {
-  fit <- check_fit(fit)
-  table <- shown_table(fit)
-  by_group <- check_choice(type, "type", c("group", "estimate")) == "group"
-  if (!is.null(parm)) table <- table[choose_rows(parm, fit$table$group, fit$shown), ]
-  count <- nrow(table)
-  table <- table[order(table$estimate, na.last = NA), ]
-  if (nrow(table) == 0) {
-    fab_stop("There is no estimate to plot.")
+plot_layout <- function(request, most_labels) {
+  layout <- if (request$type == "funnel") {
+    funnel_layout(request)
+  } else {
+    interval_layout(request, most_labels)
   }
-  table <- table[evenly_spaced(nrow(table), most_plotted), ]
-  limits <- in_measure(limits, "limits", fit$measure)
-  limits <- if (is.null(limits)) default_limits(table) else check_limits(limits)
-  position <- if (by_group) seq_len(nrow(table)) else table$estimate
-  segments <- rbind(
-    cut_intervals("Standard", position, table$standard_lower, table$standard_upper, limits),
-    cut_intervals("FAB", position, table$lower, table$upper, limits)
+  if (!is.null(request$reference)) {
+    line <- marks("reference", layout$x$limits[1], request$reference, xend = layout$x$limits[2])
+    layout$segments <- rbind(layout$segments, line)
+  }
+  if (isTRUE(layout$flipped)) layout <- flipped(layout)
+  styles <- plot_styles
+  styles["reference", "key"] <- request$reference_name
+  styles["excluded", "key"] <- paste(
+    "Excludes", if (request$reference_name == "Overall") "overall" else "reference"
   )
-  thickness <- min(max(300 / nrow(table), 1), 7) * if (by_group) 1 else 0.75
-  list(
-    by_group = by_group, limits = limits, segments = segments,
-    rows = data.frame(
-      label = shorten(table$group, 26), estimate = table$estimate,
-      position = position
-    ),
-    centre = stats::median(table$prior_mean, na.rm = TRUE),
-    thickness = thickness, arrow_inches = 0.025 + 0.016 * thickness,
-    value_title = paste0(
-      kind_of(fit)$quantity(fit), ", with ",
-      level_text(fit$level), " intervals"
-    ),
-    caption = plot_caption(segments, nrow(table), count, fit$unit)
-  )
+  styles["fab", "key"] <- paste(level_text(request$level), "FAB")
+  if (isTRUE(layout$points_first) && layout$scale < 0.5) {
+    styles[c("estimate", "unsure"), "colour"] <- "grey70"
+  }
+  styles$width <- pmax(layout$scale * styles$width, styles$least_width)
+  styles$size <- pmax(layout$scale * styles$size, styles$least_size)
+  for (part in c("bands", "segments", "points")) {
+    own <- layout[[part]]
+    if (!is.null(own)) layout[[part]] <- own[order(match(own$style, rownames(styles))), ]
+  }
+  c(layout, list(styles = styles, key = plot_key(layout, styles)))
+}
+
+#' @param layout A layout.
+#' @param styles Its styles.
+#' @return The styles to explain, as the key draws them.
+#' @noRd
+plot_key <- function(layout, styles) {
+  key <- plot_styles
+  key[c("key", "colour")] <- styles[c("key", "colour")]
+  banded <- unique(layout$bands$style)
+  key[banded, "width"] <- 7
+  key[banded, "colour"] <- band_fills[banded]
+  key$width[!rownames(key) %in% c(layout$bands$style, layout$segments$style)] <- NA
+  key$shape[!rownames(key) %in% layout$points$style] <- NA
+  key <- key[c("fab", "standard", "limits", "estimate", "reference", "excluded", "infinite"), ]
+  key[!is.na(key$width) | !is.na(key$shape), ]
+}
+
+#' Segments, or points. Short arguments are recycled.
+#' @param style Character vector: rows of `plot_styles`.
+#' @param x,y,xend,yend Double vectors.
+#' @param arrow Logical.
+#' @noRd
+marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE) {
+  if (length(x) > 0 && length(y) > 0) data.frame(x, y, xend, yend, style, arrow, row.names = NULL)
+}
+
+#' @param layout A layout.
+#' @noRd
+flipped <- function(layout) {
+  swap <- function(parts) {
+    across <- match(names(parts), c("x", "y", "xend", "yend"), 0)
+    names(parts)[across > 0] <- c("y", "x", "yend", "xend")[across]
+    parts
+  }
+  for (part in c("segments", "points")) layout[[part]] <- swap(layout[[part]])
+  swap(layout)
+}
+
+#' @param limits Two doubles.
+#' @noRd
+padded <- function(limits) {
+  room <- if (limits[1] < limits[2]) padding * diff(limits) else max(abs(limits), 1) / 10
+  limits + c(-room, room)
 }
 
 #' Up to `most` of the numbers 1 to `count`, the first and last among them.
@@ -50,67 +111,8 @@ evenly_spaced <- function(count, most) {
   round(seq(1, count, length.out = min(count, most)))
 }
 
-#' Shows every estimate, but lets no few long intervals squash the rest.
-#' @param table The table of a fit.
+#' @param layout A layout.
 #' @noRd
-default_limits <- function(table) {
-  ends <- unlist(table[c("lower", "upper", "standard_lower", "standard_upper")])
-  widths <- table$standard_upper - table$standard_lower
-  reach <- max(1.25 * stats::median(widths[is.finite(widths)]), 0, na.rm = TRUE)
-  span <- range(table$estimate)
-  reach <- max(reach, diff(span) / 4)
-  ends <- range(span, ends[is.finite(ends)])
-  limits <- c(max(ends[1], span[1] - reach), min(ends[2], span[2] + reach))
-  room <- if (limits[1] < limits[2]) 0.01 * diff(limits) else max(abs(limits), 1) / 10
-  limits + c(-room, room)
-}
-
-#' @param limits Any object; should be two increasing numbers.
-#' @noRd
-check_limits <- function(limits) {
-  limits <- check_numbers(limits, "limits")
-  if (length(limits) != 2 || limits[1] >= limits[2]) {
-    fab_stop("`limits` must be two increasing numbers, not ", first_few(limits), ".")
-  }
-  limits
-}
-
-#' @param method String: whose intervals these are.
-#' @param position,lower,upper Double vectors.
-#' @param limits Two doubles.
-#' @noRd
-cut_intervals <- function(method, position, lower, upper, limits) {
-  infinite <- is.infinite(lower) & is.infinite(upper)
-  segments <- data.frame(
-    method = factor(method, names(interval_colours)), position = position,
-    from = pmax(lower, limits[1]), to = pmin(upper, limits[2]),
-    cut_below = lower < limits[1] & !infinite,
-    cut_above = upper > limits[2] & !infinite, infinite = infinite
-  )
-  segments[segments$from <= segments$to & !(infinite & method == "FAB"), ]
-}
-
-#' @param segments The `segments` of a layout.
-#' @param shown,count Integers: how many rows are drawn, of how many.
-#' @param unit String: what a row is.
-#' @noRd
-plot_caption <- function(segments, shown, count, unit) {
-  paste(collapse = "  ", c(
-    if (shown < count) paste0(with_commas(shown), " of ", counted(count, unit), "."),
-    if (any(segments$cut_below | segments$cut_above)) "Arrow: runs on.",
-    if (any(segments$infinite)) "Dotted: infinite."
-  ))
-}
-
-#' The arrowheads of a layout: `method`, `position`, `value` and `side`.
-#' @param segments The `segments` of a layout.
-#' @noRd
-cut_ends <- function(segments) {
-  ends <- function(cut, value, side) {
-    data.frame(segments[c("method", "position")], value, side = rep(side, length(cut)))[cut, ]
-  }
-  both <- rbind(
-    ends(segments$cut_below, segments$from, -1), ends(segments$cut_above, segments$to, 1)
-  )
-  both[order(both$method), ]
+arrow_inches <- function(layout) {
+  0.025 + 0.045 * layout$scale
 }

@@ -1,79 +1,201 @@
-#' Plot FAB intervals over the standard ones
+#' Plot FAB intervals, or a funnel
 #'
-#' Draws each FAB interval as a thin blue line over the thick grey standard
-#' interval, with a dot at the estimate and a dashed line at the typical prior
-#' mean. `autoplot()` draws the same with ggplot2, when that is loaded.
+#' `plot()` draws with base graphics, and `autoplot()` draws the same with ggplot2.
 #'
-#' An interval that would squash the rest is cut off with an arrowhead, and an
-#' infinite one is dotted. Groups are sorted by estimate, and as many are
-#' labelled as fit: use a taller figure, or `parm`, to label them all. Above
-#' 5,000 groups an even selection is drawn, and aliased coefficients never are.
-#' Each interval covers its own mean (see [fab()]); overlap between two is not a
-#' test of their difference.
+#' `type = "intervals"` sorts the groups by estimate, and draws each FAB interval as a thin line
+#' over the thick grey standard one. Every row is labelled if there is room for all; use a taller
+#' figure, or `parm`, to get there. Otherwise `highlight` names the rows that matter. Above 250
+#' groups, bands show the typical intervals. An infinite interval is dashed, with arrows and a
+#' hollow point. `"estimate"` is the same with the estimates in place of their ranks. Overlap
+#' between two intervals is not a test of their difference.
+#'
+#' `type = "funnel"` draws each estimate against its size or precision, with the limits within
+#' which a typical group's standard test accepts the reference. The groups whose own FAB interval
+#' excludes the reference are marked, and named as far as there is room, the furthest first. A
+#' marked group may lie inside the limits, since its own variance and prior count.
 #'
 #' @param x,object An object of class `"fab"`.
-#' @param type A string. `"group"` gives each group a labelled row; `"estimate"`
-#'   plots the intervals against the estimates.
-#' @param parm `NULL`, or a vector of the groups to draw, as in [confint.fab()].
-#' @param limits `NULL`, or two numbers: the range of values to show.
+#' @param type A string: `"intervals"` (or `"group"`), `"funnel"` or `"estimate"`.
+#' @param parm `NULL`, or a vector of the groups to draw, as in [confint.fab()]. It may also come
+#'   before `type`.
+#' @param limits `NULL`, or two numbers: the range of values to show, after `transform`.
 #' @param main,xlab,ylab `NULL`, or strings: the titles.
-#' @param labels A whole number: the most groups to label.
+#' @param labels A whole number: the most rows that are all labelled.
+#' @param standard A logical: draw the standard intervals, or limits?
+#' @param reference `NULL`, or a number on the scale of the fit, such as a target. It is drawn,
+#'   and the intervals that exclude it are marked. A funnel's default is the overall value.
+#' @param transform `NULL`, or a monotone function from the scale of the fit to that of the plot,
+#'   such as `exp` or `function(rate) 1e5 * rate`.
+#' @param highlight `NULL`, or a vector of groups to box and name, as for `parm`.
+#' @param level A number: the confidence level. The default is the fit's.
 #' @param ... For `plot()`, further arguments to [graphics::title()].
-#' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot object.
+#' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot object, whose `data` is
+#'   `as.data.frame(object, keys = TRUE)` for the chosen rows, with the estimates and ends as drawn.
+#' @seealso [confint.fab()] for the numbers.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
-#' plot(fit, parm = 1:25)
-#' plot(fit, type = "estimate")
+#' plot(fit, parm = 1:25, reference = log(4), transform = exp)
+#' plot(fit, type = "funnel")
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
-#' ggplot2::autoplot(fit)
+#' ggplot2::autoplot(fit, highlight = "HENNEPIN")
 #' @export
-plot.fab <- function(x, type = c("group", "estimate"), parm = NULL,
-                     limits = NULL, main = NULL, xlab = NULL, ylab = NULL, ...) {
+plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL,
+                     limits = NULL, main = NULL, xlab = NULL, ylab = NULL, standard = TRUE,
+                     reference = NULL, transform = NULL, highlight = NULL, level = x$level, ...) {
   if (any(c("xlim", "ylim", "col") %in% names(list(...)))) {
     fab_stop("Use `limits` in place of `xlim` or `ylim`, and autoplot() for other colours.")
   }
   check_graphical(list(...), names(formals(graphics::title)), names(formals()))
-  layout <- plot_layout(x, type, parm, limits)
-  rows <- layout$rows
-  label_size <- if (nrow(rows) > 25) 0.6 else 0.85
-  margins <- graphics::par("mar")
-  on.exit(graphics::par(mar = margins))
-  inches <- max(if (layout$by_group) {
-    graphics::strwidth(rows$label, "inches", cex = label_size)
-  } else {
-    graphics::strwidth(tick_text(pretty(layout$limits)), "inches") + 0.1
-  })
-  if (!layout$by_group) ylab <- c(ylab, layout$value_title)[1]
-  left <- min(inches, 0.4 * graphics::par("fin")[1]) / graphics::par("csi") +
-    if (is.null(ylab)) 1.2 else 2.6
-  graphics::par(mar = c(4.1, left, if (is.null(main)) 2 else 4.1, 1))
-  graphics::plot.new()
-  if (layout$by_group) {
-    graphics::plot.window(layout$limits, c(0.5, nrow(rows) + 0.5))
-    label_groups(rows, label_size)
-    graphics::abline(v = layout$centre, lty = 2, col = "grey40")
-  } else {
-    graphics::plot.window(range(rows$estimate), layout$limits)
-    value_axis(2, las = 1)
-    graphics::abline(h = layout$centre, lty = 2, col = "grey40")
-  }
-  graphics::title(ylab = ylab, line = left - 1.2, ...)
-  value_axis(1)
-  graphics::box()
-  draw_intervals(layout)
-  xlab <- c(xlab, if (layout$by_group) layout$value_title else "Estimate")[1]
-  graphics::title(main = main, xlab = xlab, ...)
-  keys <- c(interval_colours, if (!is.na(layout$centre)) c(Prior = "grey40"))
-  legend_above(names(keys), col = keys, lwd = c(6, 2, 1), lty = c(1, 1, 2))
-  graphics::mtext(layout$caption, side = 3, line = 0.4, adj = 1, cex = 0.65)
+  request <- plot_request(x, type, parm, limits, standard, reference, transform, highlight, level)
+  previous <- graphics::par(c("mar", "mgp", "tcl"))
+  on.exit(graphics::par(previous))
+  inches <- graphics::par("fin")
+  layout <- plot_layout(request, (inches[2] - 1.2) / least_row_inches)
+  if (!is.null(xlab)) layout$x$title <- xlab
+  if (!is.null(ylab)) layout$y$title <- ylab
+  frame <- plot_frame(layout, inches, !is.null(main))
+  graphics::par(mar = frame$margins, mgp = c(2, 0.4, 0), tcl = -0.25)
+  explain_failure(graphics::plot.new(), "Cannot draw", " Use a larger figure.")
+  graphics::plot.window(
+    layout$x$limits, layout$y$limits, if (isTRUE(layout$x$log)) "x" else "", xaxs = "i", yaxs = "i"
+  )
+  draw_marks(layout)
+  draw_frame(layout, frame, main, ...)
   invisible(x)
 }
 
+# The room that a label of 6 points needs.
+least_row_inches <- 6.2 / 72
+
+#' The sizes of the text round a plot, and the margins that it needs.
+#' @param layout A layout.
+#' @param inches Two numbers: the size of the figure.
+#' @param titled Logical: is there a main title?
+#' @noRd
+plot_frame <- function(layout, inches, titled) {
+  line <- graphics::par("csi") * graphics::par("mex")
+  size <- if (inches[1] < 5) 0.7 else 0.85
+  width <- function(text, size) max(graphics::strwidth(text, "inches", cex = size), 0)
+  labels <- layout$y$labels
+  row_inches <- (inches[2] - 1.3) / max(length(labels), 1)
+  label_size <- min(size, max(row_inches / (0.9 * graphics::par("csi")), 0.3))
+  if (is.null(labels)) labels <- tick_text(pretty(layout$y$limits))
+  left <- min(width(labels, label_size), 0.45 * inches[1]) / line + 0.8
+  letters <- (inches[1] - 0.2) / width("The bands are the median ends", 0.8 * size) * 29
+  caption <- strwrap(caption_text(layout), letters)
+  entry <- width(layout$key$key, size) + 3.5 * size * graphics::par("cin")[1]
+  columns <- max(1, min(nrow(layout$key), (inches[1] - 0.1) %/% entry))
+  top <- 1.05 * size * ceiling(nrow(layout$key) / columns) + 0.6
+  list(
+    size = size, label_size = label_size, caption = caption, columns = columns, left = left,
+    top = top,
+    margins = c(
+      1 + 2.2 * size + 0.8 * size * length(caption), left + 1.3 * size * !is.null(layout$y$title),
+      top + 1.5 * titled, 1.6 * size
+    )
+  )
+}
+
+#' @param layout A layout.
+#' @noRd
+caption_text <- function(layout) {
+  if (length(layout$caption) > 0) paste0(layout$caption, ".", collapse = " ") else character()
+}
+
+#' @param layout A layout.
+#' @param frame The result of plot_frame().
+#' @param main NULL or a string.
+#' @param ... Further arguments to title().
+#' @noRd
+draw_frame <- function(layout, frame, main, ...) {
+  size <- frame$size
+  if (is.null(layout$y$labels)) {
+    value_axis(2, layout$y$breaks, las = 1, cex.axis = size)
+  } else {
+    graphics::axis(
+      2, layout$y$breaks, layout$y$labels,
+      las = 1, cex.axis = frame$label_size, gap.axis = -1
+    )
+  }
+  value_axis(1, cex.axis = size, mgp = c(2, size - 0.55, 0))
+  graphics::box()
+  add_title <- function(text, room, ...) {
+    if (is.null(text[[1]])) {
+      return()
+    }
+    fitting <- size * min(1, room / graphics::strwidth(text[[1]], "inches", cex = size))
+    arguments <- utils::modifyList(c(text, cex.lab = fitting, xpd = NA), list(...))
+    do.call(graphics::title, arguments, quote = TRUE)
+  }
+  room <- graphics::par("pin") + 0.2
+  add_title(list(xlab = layout$x$title, line = 2.2 * size - 0.45), room[1], ...)
+  add_title(list(ylab = layout$y$title, line = frame$left - 0.1), room[2], ...)
+  add_title(list(main = main, line = frame$top), room[1], ...)
+  key <- layout$key
+  graphics::legend(
+    graphics::grconvertX(0.5, "nfc"), graphics::grconvertY(1, "npc"), paste0(key$key, " "),
+    col = key$colour, lwd = key$width, lty = ifelse(is.na(key$width), "blank", key$type),
+    pch = key$shape, xjust = 0.5, yjust = 0, ncol = frame$columns, bty = "n", xpd = NA, cex = size,
+    seg.len = 1.3, x.intersp = 0.6
+  )
+  for (i in seq_along(frame$caption)) {
+    graphics::mtext(
+      frame$caption[i], 1, 2.2 * size - 0.25 + 0.8 * size * i,
+      at = graphics::grconvertX(0.02, "nfc"), adj = 0, cex = 0.8 * size * graphics::par("cex")
+    )
+  }
+}
+
+#' @param layout A layout.
+#' @noRd
+draw_marks <- function(layout) {
+  for (style in unique(layout$bands$style)) {
+    band <- layout$bands[layout$bands$style == style, ]
+    graphics::polygon(
+      c(band$x, rev(band$x)), c(band$low, rev(band$high)),
+      col = band_fills[[style]], border = layout$styles[style, "colour"]
+    )
+  }
+  draw_points <- function() {
+    style <- layout$styles[layout$points$style, ]
+    graphics::points(
+      layout$points$x, layout$points$y,
+      pch = style$shape, cex = style$size, col = style$colour
+    )
+  }
+  if (isTRUE(layout$points_first)) draw_points()
+  for (lines in if (!is.null(layout$segments)) split(layout$segments, layout$segments$arrow)) {
+    style <- layout$styles[lines$style, ]
+    if (lines$arrow[1]) {
+      # A head too short for the device to give a direction is skipped, with a warning.
+      suppressWarnings(graphics::arrows(
+        lines$x, lines$y, lines$xend, lines$yend, arrow_inches(layout),
+        col = style$colour, lwd = 1.3
+      ))
+    } else {
+      graphics::segments(
+        lines$x, lines$y, lines$xend, lines$yend, style$colour, style$type, style$width,
+        lend = "butt"
+      )
+    }
+  }
+  if (!isTRUE(layout$points_first)) draw_points()
+  named <- place_names(layout, graphics::par("pin"))
+  if (NROW(named) > 0) {
+    graphics::segments(named$x, named$y, named$xend, named$yend, lwd = 0.5)
+    size <- name_size / graphics::par("ps") / graphics::par("cex")
+    for (own in split(named, named[c("hjust", "vjust")], drop = TRUE)) {
+      graphics::text(own$xend, own$yend, own$label, c(own$hjust[1], own$vjust[1]), cex = size)
+    }
+  }
+}
+
 #' @param side Integer: 1 or 2, as in axis().
+#' @param ticks NULL, or a double vector.
 #' @param ... Further arguments to axis().
 #' @noRd
-value_axis <- function(side, ...) {
-  ticks <- graphics::axTicks(side)
+value_axis <- function(side, ticks = NULL, ...) {
+  if (is.null(ticks)) ticks <- graphics::axTicks(side)
   graphics::axis(side, ticks, tick_text(ticks), ...)
 }
 
@@ -81,50 +203,12 @@ value_axis <- function(side, ...) {
 #' @param ticks Double vector.
 #' @noRd
 tick_text <- function(ticks) {
-  format(zapsmall(ticks, 14), digits = 14, trim = TRUE)
-}
-
-#' @param rows The `rows` of a layout.
-#' @param size Number: the size of the text.
-#' @noRd
-label_groups <- function(rows, size) {
-  fitting <- graphics::par("pin")[2] / (0.85 * size * graphics::par("csi"))
-  step <- ceiling(nrow(rows) / max(fitting, 1))
-  shown <- seq(nrow(rows), 1, by = -step)
-  graphics::axis(
-    2, shown, rows$label[shown],
-    las = 1, cex.axis = size, tcl = -0.25, mgp = c(3, 0.5, 0), gap.axis = -1
+  plain <- all(abs(ticks) < 1e7 & (ticks == 0 | abs(ticks) > 1e-6), na.rm = TRUE)
+  format(
+    zapsmall(ticks, 14),
+    digits = 14, trim = TRUE, scientific = if (plain) FALSE else NA, drop0trailing = TRUE,
+    big.mark = if (getOption("OutDec") == ",") " " else ","
   )
-}
-
-#' @param layout A layout.
-#' @noRd
-draw_intervals <- function(layout) {
-  oriented <- function(position, value) {
-    if (layout$by_group) list(value, position) else list(position, value)
-  }
-  lines <- layout$segments
-  from <- oriented(lines$position, lines$from)
-  to <- oriented(lines$position, lines$to)
-  widths <- layout$thickness * c(1, 0.33)
-  graphics::segments(
-    from[[1]], from[[2]], to[[1]], to[[2]],
-    col = interval_colours[lines$method], lend = "butt",
-    lwd = ifelse(lines$infinite, 1, widths[lines$method]),
-    lty = ifelse(lines$infinite, 3, 1)
-  )
-  ends <- cut_ends(lines)
-  if (nrow(ends) > 0) {
-    from <- oriented(ends$position, ends$value - ends$side * diff(layout$limits) / 200)
-    to <- oriented(ends$position, ends$value)
-    graphics::arrows(
-      from[[1]], from[[2]], to[[1]], to[[2]],
-      length = layout$arrow_inches, lwd = 1.5,
-      col = interval_colours[ends$method]
-    )
-  }
-  at <- oriented(layout$rows$position, layout$rows$estimate)
-  graphics::points(at[[1]], at[[2]], pch = 16, cex = 0.2 + 0.11 * layout$thickness)
 }
 
 #' A legend in the top margin, where it hides nothing.

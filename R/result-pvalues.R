@@ -6,23 +6,42 @@
 #' The assumptions are those of the fit. Each p-value is valid for its own
 #' group; to control an error rate across groups, pass them to
 #' [stats::p.adjust()]. They depend on one another through the priors, which
-#' Holm's method and `"BY"` allow for. A FAB p-value can be as little as half
-#' the standard one when the estimate lies on the same side of `null` as the
-#' prior mean, and is larger when it does not.
+#' Holm's method and `"BY"` allow for.
+#'
+#' A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
+#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger. When `null`
+#' is near the prior mean, as the overall mean is, the two tests are much the same.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised means: one, or one for each row.
+#' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
+#'   invert. For counts and quantiles that is twice the smaller tail.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return A numeric vector named by group. A group with an infinite interval
 #'   has a p-value of 1.
+#' @seealso [confint.fab()] for the intervals, and [tidy.fab()] for both in one table.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' p <- fab_pvalues(fit, null = log(2))
 #' head(sort(p.adjust(p, "holm")))
 #' @export
-fab_pvalues <- function(fit, null = 0, ...) {
+fab_pvalues <- function(fit, null = 0, method = c("fab", "standard"), ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
+  kind <- kind_of(fit)
+  null <- check_null(null, fit)
+  found <- with_progress(switch(check_choice(method, "method", c("fab", "standard")),
+    fab = kind$pvalues(fit$procedure, null),
+    standard = kind$pvalues(kind$unaided(fit$groups, fit$scheme), null)
+  ))
+  warn_statuses(found$status, fit$table$group)
+  stats::setNames(found$value, fit$table$group)
+}
+
+#' @param null Any object; should be one hypothesised value, or one for each row.
+#' @param fit A fit.
+#' @noRd
+check_null <- function(null, fit) {
   labels <- fit$table$group
   values <- check_location(null, "null", fit$measure)
   if (!length(values) %in% c(1, length(labels))) {
@@ -41,7 +60,5 @@ fab_pvalues <- function(fit, null = 0, ...) {
       fab_stop("`null` is named by group, but lacks ", first_few(labels[is.na(places)]), ".")
     }
   }
-  found <- with_progress(kind_of(fit)$pvalues(fit$procedure, values))
-  warn_statuses(found$status, labels)
-  stats::setNames(found$value, labels)
+  values
 }

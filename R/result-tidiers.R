@@ -1,8 +1,7 @@
 #' Tidy a FAB fit
 #'
-#' Methods for `tidy()` and `glance()` of the generics package, with the column
-#' names that broom uses. They are registered when generics is loaded. The
-#' assumptions are in [fab()].
+#' Methods for `tidy()`, `glance()` and `augment()` of the generics package, with the column
+#' names that broom uses. They are registered when generics is loaded.
 #'
 #' @param x An object of class `"fab"`.
 #' @param conf.int A logical: include the FAB interval?
@@ -10,24 +9,33 @@
 #' @param null A numeric vector of hypothesised means, as in [fab_pvalues()].
 #' @param exponentiate A logical: give `exp()` of the estimates and intervals?
 #'   `null` and `std.error` stay on the fit's scale.
+#' @param keys A logical: put the grouping variables first, as [as.data.frame.fab()] does?
+#' @param data,newdata A data frame that holds the grouping variables. Its rows may be new, and in
+#'   any order. Give one of the two.
 #' @param ... Not used; a misspelt argument is refused.
 #' @return A data frame. That of `tidy()` has a row for each group: `term`,
-#'   `estimate`, `std.error`, `df`, the FAB `p.value`, `conf.low` and
-#'   `conf.high`.
+#'   `estimate`, `std.error`, `df`, the FAB `p.value`, `conf.low`, `conf.high` and
+#'   `statistic`: the estimate less `null`, over its standard error.
+#'
+#'   That of `augment()` is `data` with the `.estimate`, `.lower` and `.upper` of each row's group,
+#'   or `NA` if the fit has no such group.
 #'
 #'   That of `glance()` has one row: `nobs`, `n.groups`, `n.dropped`,
 #'   `conf.level`, `variance`, `prior`, `n.narrower` (the groups where FAB beats
 #'   the standard interval), `mean.width`, `mean.width.standard`,
 #'   `mean.width.ratio` (of FAB to standard) and `exact` (`FALSE` if coverage is approximate).
+#' @seealso [as.data.frame.fab()] for the whole table.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fab(radon ~ county, data = radon)
 #' head(generics::tidy(fit))
 #' generics::glance(fit)
+#' head(generics::augment(fit, radon))
 #' @exportS3Method generics::tidy
 tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
-                     exponentiate = FALSE, ...) {
+                     exponentiate = FALSE, keys = FALSE, ...) {
   check_no_dots(substitute(list(...)), passed_to$tidy)
-  table <- check_fit(x)$table
+  fit <- check_fit(x)
+  table <- fit$table
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
     df = table$df, p.value = unname(fab_pvalues(x, null))
@@ -39,7 +47,26 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
     logs <- intersect(c("estimate", "conf.low", "conf.high"), names(tidied))
     tidied[logs] <- exp(tidied[logs])
   }
-  tidied
+  se <- replace(table$se, table$se %in% 0, NA)
+  tidied$statistic <- (table$estimate - check_null(null, fit)) / se
+  if (check_flag(keys, "keys")) with_keys(tidied, fit) else tidied
+}
+
+#' @rdname tidy.fab
+#' @exportS3Method generics::augment
+augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ...) {
+  check_no_dots(substitute(list(...)), passed_to$tidy)
+  fit <- check_fit(x)
+  if (!is.null(newdata)) data <- newdata
+  if (!is.data.frame(data)) {
+    fab_stop("A fit does not keep its rows, so `data` must be a data frame, not ", described(data), ".")
+  }
+  rows <- if (nrow(data) > 0) rows_of_fit(fit, data, parent.frame()) else integer()
+  ends <- unname(confint.fab(fit, level = conf.level))
+  data$.estimate <- fit$table$estimate[rows]
+  data$.lower <- ends[rows, 1]
+  data$.upper <- ends[rows, 2]
+  data
 }
 
 #' @rdname tidy.fab

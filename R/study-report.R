@@ -129,7 +129,7 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
 #' @param ... Further arguments to plot(), which may replace the defaults.
 #' @noRd
 draw_panel <- function(truth, values, low, high, target, title, ...) {
-  colours <- c(FAB = interval_colours[["FAB"]], Bayes = "#E6550D")
+  colours <- c(FAB = plot_styles["fab", "colour"], Bayes = "#E6550D")
   symbols <- c(16, 2)
   low <- low[, names(colours)]
   high <- high[, names(colours)]

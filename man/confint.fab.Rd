@@ -12,12 +12,14 @@
   parm,
   level = object$level,
   method = c("fab", "standard", "bayes"),
+  side = c("both", "lower", "upper"),
+  adjust = c("none", "bonferroni"),
   ...
 )
 
-\method{as.data.frame}{fab}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{fab}(x, row.names = NULL, optional = FALSE, keys = FALSE, ...)
 
-\method{coef}{fab}(object, ...)
+\method{coef}{fab}(object, type = c("direct", "shrunk"), ...)
 
 \method{nobs}{fab}(object, ...)
 }
@@ -31,16 +33,27 @@ positions, so quote a numeric label. The default is all rows.}
 
 \item{method}{A string: \code{"fab"}, \code{"standard"} or \code{"bayes"}.}
 
+\item{side}{A string: \code{"both"}, or \code{"lower"} or \code{"upper"} for that bound alone. The other end
+is then the limit of the range.}
+
+\item{adjust}{A string: \code{"none"}, or \code{"bonferroni"} for intervals that hold at once for all the
+fit's rows, whichever of them \code{parm} shows.}
+
 \item{...}{Not used; a misspelt argument is refused.}
 
 \item{row.names}{\code{NULL}, or a character vector of row names.}
 
 \item{optional}{A logical; not used.}
+
+\item{keys}{A logical: put the grouping variables first, with their own names and types, so
+that the table can be joined? A column below that has a key's name gets a dot before its own.}
+
+\item{type}{A string: \code{"direct"} for the plain estimates, or \code{"shrunk"} for the posterior means
+under each row's prior. Those predict better on average, but are biased for unusual groups.}
 }
 \value{
 \code{confint()} gives a matrix with a row for each group, shaped like that
-of \code{\link[stats:confint]{stats::confint()}}. \code{coef()} gives the named estimates, which are not
-shrunk. \code{nobs()} gives the number of observations used, or of estimates if
+of \code{\link[stats:confint]{stats::confint()}}. \code{coef()} gives a named vector. \code{nobs()} gives the number of observations used, or of estimates if
 their sample sizes are unknown.
 
 \code{as.data.frame()} gives a row for each group or coefficient:
@@ -57,6 +70,7 @@ that of the means that are not wild.}
 \item{fab_se, fab_df}{The standard error and degrees of freedom that scale
 the FAB interval. They differ from \code{se} and \code{df} under a common variance
 and in regression, where part of the residuals goes to the prior.}
+\item{events}{For proportions and rates, the count; \code{n} is then the trials or exposure.}
 }
 }
 \description{
@@ -64,22 +78,25 @@ and in regression, where part of the residuals goes to the prior.}
 refitting the priors. \code{as.data.frame()} gives the whole table.
 }
 \details{
-The other two methods of \code{confint()} are for comparison. \code{"standard"} is the
-usual t- or z-interval. \code{"bayes"} is the empirical Bayes interval of Yu and
-Hoff (2018, section 4.2), from one normal prior fitted to all groups; a
-regression coefficient gets the prior of its FAB interval. It is narrow, but
-covers unusual groups too rarely, and has no width at all when the fitted
-variance of the means is zero. The assumptions of the FAB intervals are in
-\code{\link[=fab]{fab()}}.
+\code{method = "standard"} is the usual interval. \code{"bayes"} is the empirical Bayes interval of Yu and
+Hoff (2018, section 4.2), for comparison: it is narrow, but covers unusual groups too rarely.
+
+\strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
+error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is
+already the best.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
 confint(fit, 1:3)
 confint(fit, "AITKIN", level = 0.8, method = "bayes")
-head(as.data.frame(fit))
+confint(fit, "AITKIN", side = "upper")
+head(as.data.frame(fit, keys = TRUE))
 }
 \references{
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
+}
+\seealso{
+\code{\link[=tidy.fab]{tidy.fab()}} to join the results to the data, \code{\link[=fab_pvalues]{fab_pvalues()}} and \code{\link[=plot.fab]{plot.fab()}}.
 }

@@ -4,12 +4,15 @@
 \alias{fab_pvalues}
 \title{FAB p-values}
 \usage{
-fab_pvalues(fit, null = 0, ...)
+fab_pvalues(fit, null = 0, method = c("fab", "standard"), ...)
 }
 \arguments{
 \item{fit}{An object of class \code{"fab"}.}
 
 \item{null}{A numeric vector of hypothesised means: one, or one for each row.}
+
+\item{method}{A string: \code{"fab"}, or \code{"standard"} for the test that the standard intervals
+invert. For counts and quantiles that is twice the smaller tail.}
 
 \item{...}{Nothing more is taken; a misspelt argument is refused.}
 }
@@ -25,12 +28,17 @@ The p-values of the tests that a fit's intervals invert. A p-value is below
 The assumptions are those of the fit. Each p-value is valid for its own
 group; to control an error rate across groups, pass them to
 \code{\link[stats:p.adjust]{stats::p.adjust()}}. They depend on one another through the priors, which
-Holm's method and \code{"BY"} allow for. A FAB p-value can be as little as half
-the standard one when the estimate lies on the same side of \code{null} as the
-prior mean, and is larger when it does not.
+Holm's method and \code{"BY"} allow for.
+
+A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
+lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger. When \code{null}
+is near the prior mean, as the overall mean is, the two tests are much the same.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
 p <- fab_pvalues(fit, null = log(2))
 head(sort(p.adjust(p, "holm")))
+}
+\seealso{
+\code{\link[=confint.fab]{confint.fab()}} for the intervals, and \code{\link[=tidy.fab]{tidy.fab()}} for both in one table.
 }

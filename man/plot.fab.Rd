@@ -3,37 +3,59 @@
 \name{autoplot.fab}
 \alias{autoplot.fab}
 \alias{plot.fab}
-\title{Plot FAB intervals over the standard ones}
+\title{Plot FAB intervals, or a funnel}
 \usage{
 autoplot.fab(
   object,
-  type = c("group", "estimate"),
+  type = c("intervals", "funnel", "estimate"),
   parm = NULL,
   limits = NULL,
   labels = 50,
+  standard = TRUE,
+  reference = NULL,
+  transform = NULL,
+  highlight = NULL,
+  level = object$level,
   ...
 )
 
 \method{plot}{fab}(
   x,
-  type = c("group", "estimate"),
+  type = c("intervals", "funnel", "estimate"),
   parm = NULL,
   limits = NULL,
   main = NULL,
   xlab = NULL,
   ylab = NULL,
+  standard = TRUE,
+  reference = NULL,
+  transform = NULL,
+  highlight = NULL,
+  level = x$level,
   ...
 )
 }
 \arguments{
-\item{type}{A string. \code{"group"} gives each group a labelled row; \code{"estimate"}
-plots the intervals against the estimates.}
+\item{type}{A string: \code{"intervals"} (or \code{"group"}), \code{"funnel"} or \code{"estimate"}.}
 
-\item{parm}{\code{NULL}, or a vector of the groups to draw, as in \code{\link[=confint.fab]{confint.fab()}}.}
+\item{parm}{\code{NULL}, or a vector of the groups to draw, as in \code{\link[=confint.fab]{confint.fab()}}. It may also come
+before \code{type}.}
 
-\item{limits}{\code{NULL}, or two numbers: the range of values to show.}
+\item{limits}{\code{NULL}, or two numbers: the range of values to show, after \code{transform}.}
 
-\item{labels}{A whole number: the most groups to label.}
+\item{labels}{A whole number: the most rows that are all labelled.}
+
+\item{standard}{A logical: draw the standard intervals, or limits?}
+
+\item{reference}{\code{NULL}, or a number on the scale of the fit, such as a target. It is drawn,
+and the intervals that exclude it are marked. A funnel's default is the overall value.}
+
+\item{transform}{\code{NULL}, or a monotone function from the scale of the fit to that of the plot,
+such as \code{exp} or \code{function(rate) 1e5 * rate}.}
+
+\item{highlight}{\code{NULL}, or a vector of groups to box and name, as for \code{parm}.}
+
+\item{level}{A number: the confidence level. The default is the fit's.}
 
 \item{...}{For \code{plot()}, further arguments to \code{\link[graphics:title]{graphics::title()}}.}
 
@@ -42,26 +64,33 @@ plots the intervals against the estimates.}
 \item{main, xlab, ylab}{\code{NULL}, or strings: the titles.}
 }
 \value{
-\code{plot()} returns \code{x} invisibly, and \code{autoplot()} a ggplot object.
+\code{plot()} returns \code{x} invisibly. \code{autoplot()} returns a ggplot object, whose \code{data} is
+\code{as.data.frame(object, keys = TRUE)} for the chosen rows, with the estimates and ends as drawn.
 }
 \description{
-Draws each FAB interval as a thin blue line over the thick grey standard
-interval, with a dot at the estimate and a dashed line at the typical prior
-mean. \code{autoplot()} draws the same with ggplot2, when that is loaded.
+\code{plot()} draws with base graphics, and \code{autoplot()} draws the same with ggplot2.
 }
 \details{
-An interval that would squash the rest is cut off with an arrowhead, and an
-infinite one is dotted. Groups are sorted by estimate, and as many are
-labelled as fit: use a taller figure, or \code{parm}, to label them all. Above
-5,000 groups an even selection is drawn, and aliased coefficients never are.
-Each interval covers its own mean (see \code{\link[=fab]{fab()}}); overlap between two is not a
-test of their difference.
+\code{type = "intervals"} sorts the groups by estimate, and draws each FAB interval as a thin line
+over the thick grey standard one. Every row is labelled if there is room for all; use a taller
+figure, or \code{parm}, to get there. Otherwise \code{highlight} names the rows that matter. Above 250
+groups, bands show the typical intervals. An infinite interval is dashed, with arrows and a
+hollow point. \code{"estimate"} is the same with the estimates in place of their ranks. Overlap
+between two intervals is not a test of their difference.
+
+\code{type = "funnel"} draws each estimate against its size or precision, with the limits within
+which a typical group's standard test accepts the reference. The groups whose own FAB interval
+excludes the reference are marked, and named as far as there is room, the furthest first. A
+marked group may lie inside the limits, since its own variance and prior count.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
-plot(fit, parm = 1:25)
-plot(fit, type = "estimate")
+plot(fit, parm = 1:25, reference = log(4), transform = exp)
+plot(fit, type = "funnel")
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-ggplot2::autoplot(fit)
+ggplot2::autoplot(fit, highlight = "HENNEPIN")
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=confint.fab]{confint.fab()}} for the numbers.
 }

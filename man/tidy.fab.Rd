@@ -2,6 +2,7 @@
 % Please edit documentation in R/result-tidiers.R
 \name{tidy.fab}
 \alias{tidy.fab}
+\alias{augment.fab}
 \alias{glance.fab}
 \title{Tidy a FAB fit}
 \usage{
@@ -11,8 +12,11 @@ tidy.fab(
   conf.level = x$level,
   null = 0,
   exponentiate = FALSE,
+  keys = FALSE,
   ...
 )
+
+augment.fab(x, data = NULL, newdata = NULL, conf.level = x$level, ...)
 
 glance.fab(x, ...)
 }
@@ -28,12 +32,20 @@ glance.fab(x, ...)
 \item{exponentiate}{A logical: give \code{exp()} of the estimates and intervals?
 \code{null} and \code{std.error} stay on the fit's scale.}
 
+\item{keys}{A logical: put the grouping variables first, as \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} does?}
+
 \item{...}{Not used; a misspelt argument is refused.}
+
+\item{data, newdata}{A data frame that holds the grouping variables. Its rows may be new, and in
+any order. Give one of the two.}
 }
 \value{
 A data frame. That of \code{tidy()} has a row for each group: \code{term},
-\code{estimate}, \code{std.error}, \code{df}, the FAB \code{p.value}, \code{conf.low} and
-\code{conf.high}.
+\code{estimate}, \code{std.error}, \code{df}, the FAB \code{p.value}, \code{conf.low}, \code{conf.high} and
+\code{statistic}: the estimate less \code{null}, over its standard error.
+
+That of \code{augment()} is \code{data} with the \code{.estimate}, \code{.lower} and \code{.upper} of each row's group,
+or \code{NA} if the fit has no such group.
 
 That of \code{glance()} has one row: \code{nobs}, \code{n.groups}, \code{n.dropped},
 \code{conf.level}, \code{variance}, \code{prior}, \code{n.narrower} (the groups where FAB beats
@@ -41,14 +53,17 @@ the standard interval), \code{mean.width}, \code{mean.width.standard},
 \code{mean.width.ratio} (of FAB to standard) and \code{exact} (\code{FALSE} if coverage is approximate).
 }
 \description{
-Methods for \code{tidy()} and \code{glance()} of the generics package, with the column
-names that broom uses. They are registered when generics is loaded. The
-assumptions are in \code{\link[=fab]{fab()}}.
+Methods for \code{tidy()}, \code{glance()} and \code{augment()} of the generics package, with the column
+names that broom uses. They are registered when generics is loaded.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- fab(radon ~ county, data = radon)
 head(generics::tidy(fit))
 generics::glance(fit)
+head(generics::augment(fit, radon))
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=as.data.frame.fab]{as.data.frame.fab()}} for the whole table.
 }

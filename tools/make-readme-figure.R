@@ -1,6 +1,9 @@
-# Draws the README's figure. From the package root: Rscript tools/make-readme-figure.R
+# Draws the README's figures. From the package root: Rscript tools/make-readme-figure.R
 library(fabint)
 fit <- fab(radon ~ county, data = radon)
-png("man/figures/radon.png", width = 1000, height = 720, res = 130)
-plot(fit, parm = 1:24, xlab = "Mean log radon, with 95% intervals")
+png("man/figures/radon.png", width = 1500, height = 700, res = 140)
+par(mfrow = c(1, 2))
+title <- "Geometric mean radon (pCi/L)"
+plot(fit, parm = 1:20, reference = log(4), transform = exp, xlab = title)
+plot(fit, type = "funnel", transform = exp, ylab = title)
 invisible(dev.off())

@@ -101,6 +101,20 @@ SEXP fabint_index_groups(SEXP keys, SEXP is_integer64) {
   return result;
 }
 
+/* Where each code first occurs, or 0. */
+SEXP fabint_first_rows(SEXP codes, SEXP groups) {
+  const int count = Rf_asInteger(groups), rows = Rf_length(codes);
+  const int *code = INTEGER(codes);
+  SEXP result = Rf_allocVector(INTSXP, count);
+  int *first = INTEGER(result);
+  if (count > 0) memset(first, 0, (size_t)count * sizeof(int));
+  for (int row = rows; row > 0; row--) {
+    if (code[row - 1] > 0 && code[row - 1] <= count)
+      first[code[row - 1] - 1] = row;
+  }
+  return result;
+}
+
 typedef struct {
   grouped_rows rows;
   group_summaries out;

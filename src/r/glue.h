@@ -60,6 +60,7 @@ void run_tasks_for_r(SEXP control, task_list tasks);
 
 SEXP fabint_simd_paths(void);
 SEXP fabint_index_groups(SEXP keys, SEXP is_integer64);
+SEXP fabint_first_rows(SEXP codes, SEXP groups);
 SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control);
 SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups);
 SEXP fabint_group_priors(SEXP groups, SEXP control);

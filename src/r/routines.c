@@ -9,6 +9,7 @@
 static const R_CallMethodDef routines[] = {
     ROUTINE(simd_paths, 0),
     ROUTINE(index_groups, 2),
+    ROUTINE(first_rows, 2),
     ROUTINE(summaries, 4),
     ROUTINE(totals, 3),
     ROUTINE(group_priors, 2),

@@ -93,3 +93,85 @@ test_that("a misspelt argument to any method is noticed", {
   })
   expect_refusal(fab_pvalues(fit, c(rev(coef(fit))[-1], Atlantis = 1)), "lacks")
 })
+
+test_that("a one-sided bound is that of t.test(), binom.test() or poisson.test()", {
+  set.seed(1)
+  data <- grouped_data()
+  counts <- count_data()
+  for (side in c("lower", "upper")) {
+    for (level in c(0.95, 0.3)) {
+      bound <- function(test, ...) {
+        test(..., alternative = c(lower = "greater", upper = "less")[[side]], conf.level = level)
+      }
+      own <- function(fit) confint(fit, 2, level, side = side)
+      expect_near(own(fab(y ~ g, data)), bound(t.test, data$y[data$g == 2])$conf.int, 1e-10)
+      with(counts[2, ], {
+        expect_near(own(fit_binomial(counts)), bound(binom.test, events, trials)$conf.int, 1e-9)
+        expect_near(own(fit_poisson(counts)), bound(poisson.test, events, trials)$conf.int, 1e-9)
+      })
+    }
+  }
+  # All five values fall above a median once in 32 times.
+  lower <- confint(fab(y ~ g, data, quantile = 0.5), side = "lower")
+  expect_near(lower, cbind(tapply(data$y, data$g, min), Inf), 1e-12)
+  expect_identical(colnames(lower), c("5 %", "100 %"))
+})
+
+test_that("one-sided bounds, and all intervals at once, cover at the level", {
+  set.seed(2)
+  truth <- c(3, rnorm(7, 0, 0.2))
+  g <- rep(1:8, each = 6)
+  covered <- replicate(1000, {
+    fit <- fab(y ~ g, list(y = rnorm(48, truth[g]), g = g))
+    c(
+      all(covers(confint(fit, adjust = "bonferroni"), truth)),
+      covers(confint(fit, side = "lower"), truth), covers(confint(fit, side = "upper"), truth)
+    )
+  })
+  expect_coverage(rowMeans(covered), 1000)
+  fit <- fab(radon ~ county, radon)
+  expect_near(confint(fit, 1:2, adjust = "bonferroni"), confint(fit, 1:2, 1 - 0.05 / 85), 1e-9)
+  expect_refusal(confint(fit, level = 1 - 1e-7, adjust = "bonferroni"), "below 1e-8")
+})
+
+test_that("shrunk estimates are the posterior means under each row's prior", {
+  set.seed(3)
+  y <- c(40, rnorm(19, 0, 2))
+  table <- fab_estimates(y, 1)$table
+  expected <- with(table, (prior_var * y + prior_mean) / (prior_var + 1))
+  expect_near(coef(fab_estimates(y, 1), "shrunk"), expected, 1e-12)
+
+  robust <- fab_estimates(y, 1, prior = "robust")
+  mixture <- robust$procedure$mixtures[, 2]
+  sds <- mixture[1] * c(0, 2^(-2:3), 16 * 4^(0:20))
+  distance <- y[2] - robust$table$prior_mean[2]
+  weights <- exp(mixture[c(2:8, rep(9, 21))]) * c(rep(1, 7), 0.5^(1:21)) *
+    dnorm(distance, 0, sqrt(1 + sds^2))
+  pull <- distance * weighted.mean(1 / (1 + sds^2), weights)
+  expect_near(coef(robust, "shrunk")[2], y[2] - pull, 1e-9)
+  expect_near(coef(robust, "shrunk")[1], 40, 0.2)
+
+  counts <- count_data()
+  for (fit in list(fit_binomial(counts), fit_poisson(counts), fab(radon ~ county, radon))) {
+    share <- (coef(fit, "shrunk") - fit$table$prior_mean) / (coef(fit) - fit$table$prior_mean)
+    expect_true(all(share >= 0 & share < 1))
+  }
+  medians <- fab(radon ~ county, radon, quantile = 0.5)
+  expect_lt(sd(coef(medians, "shrunk")), 0.8 * sd(coef(medians)))
+})
+
+test_that("standard p-values and the statistic are those of the standard tests", {
+  fit <- fab(radon ~ county, radon)
+  test <- t.test(radon$radon[radon$county == "ANOKA"], mu = 0.7)
+  expect_near(fab_pvalues(fit, 0.7, "standard")[c("ANOKA", "MURRAY")], c(test$p.value, 1), 1e-10)
+  set.seed(4)
+  counts <- count_data()
+  tails <- with(counts, cbind(pbinom(events, trials, 0.3), 1 - pbinom(events - 1, trials, 0.3)))
+  expected <- pmin(1, 2 * apply(tails, 1, min))
+  expect_near(fab_pvalues(fit_binomial(counts), 0.3, "standard"), expected, 1e-9)
+  y <- radon$radon[radon$county == "ANOKA"]
+  medians <- fab_pvalues(fab(radon ~ county, radon, quantile = 0.5), 0.6, "standard")
+  expect_near(medians["ANOKA"], binom.test(sum(y < 0.6), 52)$p.value, 1e-9)
+  skip_if_not_installed("generics")
+  expect_near(generics::tidy(fit, null = 0.7)$statistic[2], test$statistic, 1e-10)
+})

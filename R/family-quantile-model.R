@@ -1,0 +1,103 @@
+# What the working model of a quantile fit says, beyond its tests: priors and posteriors on the
+# scale of the response, new data, and the limits of a funnel.
+
+model_fields <- c("within", "between", "tail_weight", "first_score", "score_step")
+
+#' @param procedure A fitted procedure of quantiles.
+#' @param name String: one of `model_fields`.
+#' @return Its value for each row.
+#' @noRd
+model_field <- function(procedure, name) {
+  procedure$models[match(name, model_fields), procedure$fold]
+}
+
+#' From normal scores to the response, by each row's working model.
+#' @param procedure A fitted procedure of quantiles.
+#' @param score Double vector, by row.
+#' @noRd
+response_at <- function(procedure, score) {
+  fields <- length(model_fields)
+  place <- (score - model_field(procedure, "first_score")) / model_field(procedure, "score_step")
+  place <- pmin(pmax(place, 0), nrow(procedure$models) - fields - 1)
+  knot <- function(place) procedure$models[cbind(fields + 1 + place, procedure$fold)]
+  low <- knot(floor(place))
+  without_nan(low + place %% 1 * (knot(ceiling(place)) - low))
+}
+
+#' The working model's posterior for each row's quantile, as a normal score.
+#' @param groups Summaries of quantiles.
+#' @param procedure Their fitted procedure.
+#' @return A list of its `mean` and `sd`, which are NA for an estimate beyond all the other groups.
+#' @noRd
+posterior_scores <- function(groups, procedure) {
+  place <- rep(NA_real_, procedure$rows)
+  for (rows in split(seq_along(place), procedure$fold)) {
+    knots <- procedure$models[-seq_along(model_fields), procedure$fold[rows[1]]]
+    if (knots[1] < knots[length(knots)]) {
+      place[rows] <- stats::approx(knots, seq_along(knots) - 1, groups$estimate[rows], ties = mean)$y
+    }
+  }
+  score <- model_field(procedure, "first_score") + place * model_field(procedure, "score_step")
+  q <- groups$quantile
+  error <- model_field(procedure, "within") * sqrt(q * (1 - q) / groups$n) /
+    stats::dnorm(stats::qnorm(q))
+  own_weight <- 1 / (1 + (error / model_field(procedure, "between"))^2)
+  list(
+    mean = procedure$centre + own_weight * (score - procedure$centre), sd = error * sqrt(own_weight)
+  )
+}
+
+#' @param groups,scheme,procedure,tail As the table of kinds has them.
+#' @noRd
+bayes_quantiles <- function(groups, scheme, procedure, tail) {
+  posterior <- posterior_scores(groups, procedure)
+  reach <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
+  ends <- c(
+    response_at(procedure, posterior$mean - reach), response_at(procedure, posterior$mean + reach)
+  )
+  ifelse(is.na(ends), standard_quantiles(groups, scheme, tail), ends)
+}
+
+#' New errors come from the residuals of all groups, smoothed, with their quantile at zero.
+#' @param fit A fit of quantiles.
+#' @noRd
+quantile_truth <- function(fit) {
+  groups <- fit$groups
+  residuals <- groups$values - rep(groups$estimate, groups$n)
+  # A value that is its group's estimate would add a tie that the data do not have.
+  rank <- 1 + (groups$n - 1) * groups$quantile
+  residuals[(groups$before + rank)[rank %% 1 == 0]] <- NA
+  chance <- sort(unique(c(0:1000 / 1000, groups$quantile)))
+  error <- stats::quantile(residuals, chance, na.rm = TRUE, names = FALSE)
+  scale <- max(abs(error))
+  list(
+    value = groups$estimate, scale = rep(if (scale > 0) scale else 1, length(rank)),
+    chance = chance, error = error - error[chance == groups$quantile]
+  )
+}
+
+#' @param groups Summaries of quantiles.
+#' @param truth The result of quantile_truth().
+#' @noRd
+draw_quantiles <- function(groups, truth) {
+  place <- rep(seq_along(groups$n), groups$n)
+  error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
+  with_values(groups, truth$value[place] + error, place)
+}
+
+#' The limits are those of a sample quantile of the pooled residuals.
+#' @param fit A fit of quantiles.
+#' @noRd
+quantile_funnel <- function(fit) {
+  q <- fit$groups$quantile
+  errors <- quantile_truth(fit)
+  list(
+    size = fit$groups$n, title = "Sample size",
+    overall = stats::quantile(fit$groups$values, q, names = FALSE),
+    limits = function(reference, size, tail) {
+      rank <- 1 + (size - 1) * q
+      chance <- stats::qbeta(rep(c(tail, 1 - tail), each = length(size)), rank, size + 1 - rank)
+      reference + stats::approx(errors$chance, errors$error, chance)$y
+    }
+  )
+}

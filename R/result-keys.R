@@ -1,0 +1,149 @@
+# The grouping variables of a fit, by which its rows join other tables. A fit's `keys` is a named
+# list with a value for each row, and its `key_terms` are the expressions that gave them.
+
+#' @param input The result of read_rows().
+#' @param groups The summaries of those rows.
+#' @param request A request, with its `terms`.
+#' @return A list of `keys` and `key_terms`.
+#' @noRd
+group_keys <- function(input, groups, request) {
+  grouping <- input$grouping
+  first <- .Call(C_first_rows, grouping$codes, length(grouping$labels))[groups$code]
+  terms <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
+  keys <- lapply(terms, function(term) {
+    known <- input$columns[[deparse1(term)]]
+    if (!is.null(known)) {
+      return(unname(known[first]))
+    }
+    values <- find_column(term, request$data, environment(request$terms))
+    unname(plain_vector(values, deparse1(term))[input$rows[first]])
+  })
+  named_keys(keys, terms)
+}
+
+#' @param group NULL, or the `group` of fab_estimates().
+#' @param written That argument, unevaluated.
+#' @param data NULL or a list.
+#' @param groups The summaries of the estimates.
+#' @return As group_keys(), or NULL.
+#' @noRd
+estimate_keys <- function(group, written, data, groups) {
+  if (is.null(group)) {
+    return(NULL)
+  }
+  terms <- if (is.language(written)) unwrapped_keys(written) else list(quote(group))
+  names <- vapply(terms, deparse1, "")
+  if (all(names %in% names(data))) {
+    group <- as.list(data)[names]
+  } else {
+    group <- list(group)
+    terms <- terms[1]
+    if (length(names) > 1 || !identical(column_names(terms[[1]]), names)) terms <- list(quote(group))
+  }
+  named_keys(lapply(group, function(x) unname(plain_vector(x, "group")[groups$row])), terms)
+}
+
+#' @param keys List of vectors.
+#' @param terms List of the expressions that gave them.
+#' @noRd
+named_keys <- function(keys, terms) {
+  terms <- lapply(terms, function(term) {
+    from_table <- is.call(term) && deparse1(term[[1]]) %in% c("$", "[[") &&
+      (is.character(term[[3]]) || identical(term[[1]], quote(`$`)))
+    if (from_table) as.name(term[[3]]) else term
+  })
+  names <- vapply(terms, function(term) if (is.name(term)) as.character(term) else short_text(term), "")
+  list(keys = stats::setNames(keys, make.unique(names)), key_terms = terms)
+}
+
+#' The variables inside a call such as factor(g), which only changes their type.
+#' @param term A language object.
+#' @noRd
+unwrapped_keys <- function(term) {
+  wrapper <- if (is.call(term) && is.null(names(term))) deparse1(term[[1]]) else ""
+  plain <- c("(", "I", "factor", "as.factor", "ordered", "as.ordered", "as.character")
+  inside <- as.list(term)[-1]
+  if (wrapper %in% plain && length(inside) == 1 ||
+    wrapper == "interaction" && all(vapply(inside, is.name, TRUE))) {
+    return(unlist(lapply(inside, unwrapped_keys)))
+  }
+  list(term)
+}
+
+#' Format 1 kept only the labels. They stand in for the keys where they can be taken apart.
+#' @param fit A fit of groups, of format 1.
+#' @return As named_keys(), or NULL.
+#' @noRd
+keys_from_labels <- function(fit) {
+  variables <- tryCatch(
+    term_variables(stats::terms(stats::reformulate(fit$by))),
+    error = function(error) list(as.name(fit$by))
+  )
+  terms <- unlist(lapply(variables, unwrapped_keys))
+  labels <- fit$table$group
+  parts <- if (length(variables) > 1) strsplit(paste0(labels, ":"), ":", fixed = TRUE) else labels
+  if (length(terms) == length(variables) && all(lengths(parts) == length(terms))) {
+    named_keys(lapply(seq_along(terms), function(j) vapply(unname(parts), `[`, "", j, USE.NAMES = FALSE)), terms)
+  }
+}
+
+#' @param table A data frame with a row for each of the fit's.
+#' @param fit A fit.
+#' @param quiet Logical: say nothing of what an old fit lacks?
+#' @return The table after the keys. A column that has a key's name gets a dot before its own.
+#' @noRd
+with_keys <- function(table, fit, quiet = FALSE) {
+  if (isTRUE(fit$untyped_keys) && !quiet) {
+    fab_warn(
+      "This fit was saved by a version that did not keep the grouping variables, so ",
+      if (is.null(fit$keys)) "there are no keys" else "the keys are text", ". Refit it to get them."
+    )
+  }
+  clashing <- names(table) %in% names(fit$keys)
+  names(table)[clashing] <- paste0(".", names(table)[clashing])
+  list2DF(c(as.list(fit$keys), table))
+}
+
+#' Each row's place in a fit, or NA.
+#' @param fit A fit.
+#' @param data A data frame.
+#' @param env An environment, for the functions that the keys' expressions call.
+#' @noRd
+rows_of_fit <- function(fit, data, env) {
+  if (is.null(fit$keys)) {
+    return(rows_by_label(fit, data))
+  }
+  terms <- if (is.null(fit$key_terms)) lapply(names(fit$keys), as.name) else fit$key_terms
+  own <- theirs <- ""
+  for (j in seq_along(terms)) {
+    if (!any(all.vars(terms[[j]]) %in% names(data))) {
+      fab_stop("`data` must hold the grouping variable.", absent_column_advice(terms[[j]], data))
+    }
+    key <- fit$keys[[j]]
+    values <- plain_vector(find_column(terms[[j]], data, env), names(fit$keys)[j])
+    by_value <- identical(class(key), class(values)) && is.double(key) &&
+      !inherits(key, c("integer64", "difftime", "units")) && !isS4(key)
+    comparable <- if (by_value) function(x) as.vector(unclass(x)) else key_text
+    key <- comparable(key)
+    own <- paste(own, match(key, key))
+    theirs <- paste(theirs, match(comparable(values), key))
+  }
+  match(theirs, own)
+}
+
+#' For a fit without keys, the column whose values are found in the most labels.
+#' @param fit,data As in rows_of_fit().
+#' @noRd
+rows_by_label <- function(fit, data) {
+  keys <- candidate_keys(data, list(label = fit$table$group), character())
+  keys <- Filter(function(key) !key$may_be_chance, keys)
+  found <- vapply(keys, function(key) sum(key$rows %in% key$data), 0)
+  if (!any(found > 0)) {
+    fab_stop(
+      "No column of `data` holds the fit's labels, such as ", first_few(fit$table$group, 2), ".",
+      if (isTRUE(fit$untyped_keys)) " It was saved without its grouping variables: refit it."
+    )
+  }
+  key <- keys[[which.max(found)]]
+  match(key$data, key$rows)
+}
