@@ -2,7 +2,7 @@
 LIBRARY := $(CURDIR)/build/library
 WITH_LIBRARY := R_LIBS="$(LIBRARY):$$R_LIBS"
 
-.PHONY: demo install library test test-long test-minimal lint typecheck \
+.PHONY: demo install library test test-long test-minimal test-postgres lint typecheck \
 	tarball check install-check sanitize valgrind gctorture bench docs clean
 
 demo: install
@@ -30,6 +30,10 @@ test-long:
 test-minimal: library
 	@tools/setup.sh sanitize
 	@$(WITH_LIBRARY) Rscript tools/test-minimal.R
+
+test-postgres: library
+	@tools/setup.sh postgres
+	@$(WITH_LIBRARY) tools/test-postgres.sh
 
 lint: library
 	@tools/setup.sh lint

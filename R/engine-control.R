@@ -1,7 +1,7 @@
 # How the engine runs: threads, instruction set and the progress bar.
 
-# `simd` lets tests and benchmarks choose an instruction set. The other fields
-# belong to the threads and the progress bar.
+# `simd` lets tests and benchmarks choose an instruction set, and `direct` lets them forgo the
+# tables of regions. The other fields belong to the threads and the progress bar.
 runtime <- new.env(parent = emptyenv())
 
 progress_delay <- 2
@@ -26,6 +26,7 @@ engine_control <- function(stage = NULL) {
   }
   list(
     threads = min(runtime$threads, runtime$most_threads), simd = runtime$simd,
+    tabulate = is.null(runtime$direct),
     progress = if (!is.null(stage) && !is.null(runtime$engine_reports)) {
       function(share) show_progress(stage, share)
     },

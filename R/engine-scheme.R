@@ -80,7 +80,8 @@ count_folds <- function(folds, count) {
 #' @param rank Integer vector: a permutation.
 #' @noRd
 golden_steps <- function(rank) {
-  (rank * 0.6180339887498949) %% 1
+  steps <- rank * 0.6180339887498949
+  steps - floor(steps)
 }
 
 #' Folds of equal size.
@@ -88,11 +89,7 @@ golden_steps <- function(rank) {
 #' @param folds Integer: the number of folds.
 #' @noRd
 assign_folds <- function(rank, folds) {
-  count <- length(rank)
-  fold <- integer(count)
-  fold[order(golden_steps(rank))] <-
-    as.integer(((seq_len(count) - 1) * folds) %/% count) + 1L
-  fold
+  .Call(C_deal_folds, golden_steps(rank), folds)
 }
 
 #' @param count Integer: the number of groups.

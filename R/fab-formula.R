@@ -82,7 +82,8 @@
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the
 #'   right, each observed combination is a group.
-#' @param data A data frame or a survey design. It may also come first, as in
+#' @param data A data frame, a survey design, or a database table from dbplyr (see
+#'   `vignette("database", package = "fabint")`). It may also come first, as in
 #'   `data |> fab(y ~ group)`.
 #' @param level A number: the confidence level, from 1e-8 to 1 - 1e-8.
 #' @param variance A string: `"separate"` or `"common"`.
@@ -203,6 +204,11 @@ fab.survey.design <- fab.data.frame
 #' @usage NULL
 #' @export
 fab.svyrep.design <- fab.data.frame
+
+#' @rdname fab
+#' @usage NULL
+#' @export
+fab.tbl_lazy <- fab.data.frame
 
 #' @param covariates NULL or a formula.
 #' @noRd

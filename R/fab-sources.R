@@ -6,7 +6,9 @@
 #' @param data Any object: the `data` of fab.formula().
 #' @noRd
 source_of <- function(data) {
-  if (inherits(data, c("survey.design", "svyrep.design"))) {
+  if (inherits(data, "tbl_lazy")) {
+    list(argument = unevaluated_argument, summarise = summarise_database)
+  } else if (inherits(data, c("survey.design", "svyrep.design"))) {
     memory_source(survey_variables(data), summarise_survey)
   } else {
     memory_source(check_data(data), summarise_frame)

@@ -11,7 +11,7 @@ binomial_kind <- function() {
   count_kind(
     laws[["binomial"]], stats::plogis, function(p) p * (1 - p),
     name = "binomial", range = c(0, 1), about = list(variance = "binomial", prior = "beta"),
-    read = read_trials, own = own_count_columns,
+    read = read_trials, own = own_count_columns, pushdown = binomial_pushdown,
     summarise = function(input, request) summarise_trials(input),
     body_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
     posterior = function(chance, groups, prior) {
@@ -40,7 +40,7 @@ poisson_kind <- function() {
   count_kind(
     laws[["poisson"]], exp, identity,
     name = "poisson", range = c(0, Inf), about = list(variance = "poisson", prior = "gamma"),
-    read = read_exposures, own = own_column, offsets = TRUE,
+    read = read_exposures, own = own_column, offsets = TRUE, pushdown = poisson_pushdown,
     summarise = function(input, request) summarise_exposures(input),
     body_variance = function(rate, spread) (rate * spread)^2,
     posterior = function(chance, groups, prior) {

@@ -7,7 +7,8 @@ effect_kind <- function() {
   means <- mean_kind()
   derived_kind(
     means,
-    name = "effect", funnel = precision_funnel, read = read_effect, summarise = summarise_effects,
+    name = "effect", read = read_effect, summarise = summarise_effects, pushdown = NULL,
+    funnel = precision_funnel,
     prior = function(groups, scheme) {
       procedure <- means$prior(groups, scheme)
       procedure$se[!groups$informs] <- NA

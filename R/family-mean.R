@@ -19,7 +19,7 @@ mean_kind <- function() {
       prior <- overall_prior(groups, scheme)
       bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
     },
-    funnel = size_funnel,
+    pushdown = mean_pushdown, funnel = size_funnel,
     quantity = function(fit) {
       of_rows <- !anyNA(fit$table$n) && !grepl("mean|estimate|average", folded_text(fit$response))
       if (of_rows) paste("Mean", fit$response) else capitalised(fit$response)

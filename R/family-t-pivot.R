@@ -35,12 +35,14 @@ t_kind <- function(pivot, ...) {
 #' @param usable Logical vector: FALSE or NA gives the whole line.
 #' @noRd
 t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
-  distinct <- unique(df[df > 0])
-  quantile <- stats::qt(tail, distinct, lower.tail = FALSE)
+  distinct <- unique(df)
+  quantile <- stats::qt(tail, replace(distinct, distinct <= 0, NA), lower.tail = FALSE)
   reach <- quantile[match(df, distinct)] * scale
-  whole_line <- is.na(reach) | is.na(centre) | !usable
-  reach[whole_line] <- Inf
-  centre[whole_line] <- 0
+  if (anyNA(reach) || anyNA(centre) || !isTRUE(all(usable))) {
+    whole_line <- which(is.na(reach) | is.na(centre) | !usable)
+    reach[whole_line] <- Inf
+    centre[whole_line] <- 0
+  }
   c(centre - reach, centre + reach)
 }
 

@@ -175,8 +175,8 @@ refuse_text <- function(x, name) {
 #' @param rows Integer vector: each value's row in the user's data.
 #' @noRd
 check_finite_rows <- function(x, name, rows = seq_along(x)) {
-  if (max(x, 0, na.rm = TRUE) <= largest_value &&
-    min(x, 0, na.rm = TRUE) >= -largest_value) {
+  range <- .Call(C_range, x)
+  if (range[1] >= -largest_value && range[2] <= largest_value) {
     return(x)
   }
   if (any(is.infinite(x))) {

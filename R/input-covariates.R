@@ -162,25 +162,23 @@ group_values <- function(values, name, labels, row_group) {
   }
   is_category <- is_categorical(values)
   values <- predictor_numbers(values, name)
-  refuse <- function(bad, problem) {
-    groups <- unique(row_group[which(bad & !is.na(row_group))])
-    if (length(groups) > 0) {
-      fab_stop(
-        "The covariate `", name, "` ", problem[1], " ",
-        first_few(labels[groups]), ". ", problem[2]
-      )
+  firsts <- .Call(C_group_values, as.double(values), row_group, length(labels))
+  own <- firsts[1, ]
+  spread <- firsts[2, ]
+  refuse <- function(bad, problem, remedy) {
+    if (any(bad)) {
+      fab_stop("The covariate `", name, "` ", problem, " ", first_few(labels[bad]), ". ", remedy)
     }
   }
   refuse(
-    !is.finite(values) | abs(values) > largest_value,
-    c("is missing or infinite for", "Fill it in, or leave those out.")
+    spread < 0 | spread == Inf | abs(own) > largest_value, "is missing or infinite for",
+    "Fill it in, or leave those out."
   )
-  own <- values[match(seq_along(labels), row_group)]
   # Functions such as poly() give equal inputs values that differ by rounding.
   slack <- if (is_category) 0 else 1e-9 * diff(range(own))
   refuse(
-    abs(values - own[row_group]) > slack + 1e-15 * abs(values),
-    c("varies within the group", "Use a summary of it, such as its group mean.")
+    spread > slack + 1e-15 * abs(own), "varies within the group",
+    "Use a summary of it, such as its group mean."
   )
   if (!is_category) {
     return(own)
@@ -220,14 +218,14 @@ orthonormal_design <- function(columns) {
   if (!all(is.finite(columns))) {
     fab_stop("A product of `covariates` is too large. Change their units.")
   }
-  if (any(constant)) {
-    centres <- apply(columns, 2, stats::median) * !constant
-    columns <- sweep(columns, 2, centres)
+  for (j in which(!constant)) {
+    column <- columns[, j]
+    if (any(constant)) column <- column - stats::median(column)
+    columns[, j] <- column / max(abs(column), .Machine$double.xmin)
   }
-  sizes <- apply(abs(columns), 2, max)
-  decomposition <- qr(sweep(columns, 2, ifelse(sizes > 0, sizes, 1), "/"))
+  decomposition <- qr(columns)
   list(
-    design = qr.Q(decomposition)[, seq_len(decomposition$rank), drop = FALSE],
+    design = qr.qy(decomposition, diag(1, nrow(columns), decomposition$rank)),
     has_intercept = any(constant)
   )
 }

@@ -136,7 +136,8 @@ apply_na_action <- function(columns, action) {
 #' @param request A request, with its `terms`.
 #' @return A list: the kind's `values`, the first of them as `response`, which is missing
 #'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
-#'   many rows there are in `total` and were `offered` by the subset. Also the grouping
+#'   many rows there are in `total` and were `offered` by the subset, and whether they are `whole`
+#'   and in order. Also the grouping
 #'   `columns`, the response's `measure` and `operands`, and an effect's `arms`.
 #' @noRd
 read_rows <- function(kind, request) {
@@ -174,7 +175,8 @@ read_rows <- function(kind, request) {
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
     columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
     operands = if (length(operands) == total) operands[rows],
-    rows = rows, total = total, offered = offered
+    rows = rows, total = total, offered = offered,
+    whole = is.null(request$subset) && is.null(frame)
   )
 }
 
@@ -185,8 +187,12 @@ read_rows <- function(kind, request) {
 place_of_rows <- function(input, groups) {
   place <- rep(NA_integer_, length(input$grouping$labels))
   place[groups$code] <- seq_along(groups$code)
-  used <- which(!is.na(input$response))
-  row_group <- rep(NA_integer_, input$total)
-  row_group[input$rows[used]] <- place[input$grouping$codes[used]]
-  row_group
+  places <- input$grouping$codes
+  if (is.object(places) || !identical(groups$code, seq_along(place))) places <- place[places]
+  if (anyNA(input$response)) places[is.na(input$response)] <- NA
+  if (input$whole) {
+    return(places)
+  }
+  used <- which(!is.na(places))
+  replace(rep(NA_integer_, input$total), input$rows[used], places[used])
 }

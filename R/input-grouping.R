@@ -20,6 +20,10 @@ group_by_column <- function(x, name) {
     labels[is.na(labels)] <- "<NA>"
     return(merge_encodings(x, labels, seq_along(labels)))
   }
+  dense <- dense_grouping(x)
+  if (!is.null(dense)) {
+    return(dense)
+  }
   key <- grouping_key(x)
   index <- .Call(C_index_groups, key, inherits(key, "integer64"))
   values <- x[index$first_row]
@@ -37,6 +41,25 @@ group_by_column <- function(x, name) {
       list(list(labels = labels, of_group = seq_along(labels), values = as.vector(numbers)))
     },
     ranked = !is.object(x) && is.numeric(x) && all(is.finite(values))
+  )
+}
+
+#' Integers from a short range are their own codes, as a factor's are, and need no hashing.
+#' @param x An atomic vector.
+#' @return A grouping, some of whose groups may have no rows, or NULL.
+#' @noRd
+dense_grouping <- function(x) {
+  if (!is.integer(x) || !is.null(attributes(x))) {
+    return(NULL)
+  }
+  range <- .Call(C_range, x)
+  if (!(range[1] <= range[2] && range[2] - range[1] < length(x) / 4)) {
+    return(NULL)
+  }
+  values <- seq.int(as.integer(range[1]), as.integer(range[2]))
+  list(
+    codes = if (range[1] == 1) x else x - values[1] + 1L, labels = as.character(values),
+    order = seq_along(values), ranked = TRUE
   )
 }
 
@@ -119,6 +142,9 @@ cross_groupings <- function(a, b) {
 #' @param kept Integer vector: the groups that have data.
 #' @noRd
 check_group_labels <- function(grouping, kept) {
+  if (length(grouping$parts) == 0 && is.null(grouping$shown)) {
+    return(invisible())
+  }
   suspects <- lapply(grouping$parts, function(part) {
     used <- unique(part$of_group[kept])
     if (is.null(part$values)) {

@@ -211,12 +211,19 @@ find_argument <- function(name, data, frame, fallback = NULL) {
 #' @noRd
 warn_ignored_grouping <- function(data, used, better) {
   keys <- if (inherits(data, "grouped_df")) attr(data, "groups")
-  ignored <- setdiff(names(keys), c(".rows", used))
-  if (length(ignored) > 0 && nrow(keys) > 1) {
+  if (NROW(keys) > 1) warn_ignored_keys(setdiff(names(keys), ".rows"), used, better)
+}
+
+#' @param keys Character vector: the variables that group the data.
+#' @param used,better As in warn_ignored_grouping().
+#' @noRd
+warn_ignored_keys <- function(keys, used, better) {
+  ignored <- setdiff(keys, used)
+  if (length(ignored) > 0) {
     fab_warn(
       "`data` is grouped by `", ignored[1], "` with group_by(), which is ignored. Use ",
-      sprintf(better, ignored[1]), " for one fit, or dplyr::group_map() for a fit in each. ",
-      "ungroup() silences this."
+      sub("%s", ignored[1], better, fixed = TRUE), " for one fit, or dplyr::group_map() for a ",
+      "fit in each. ungroup() silences this."
     )
   }
 }

@@ -91,7 +91,7 @@ mean_summaries <- function(groups, sums) {
 #' @param skew NULL, or a double vector from group_moments().
 #' @noRd
 skew_remark <- function(skew) {
-  if (isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
+  if (!is.null(skew) && isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
     paste0(
       "The response is strongly skewed within the groups (skewness ", sprintf("%.1f", skew[1]),
       "), so these intervals can cover too rarely. Consider a transformation",

@@ -44,10 +44,10 @@ report_ratio <- function(work, top, bottom, target, rounds = 5) {
   ))
 }
 
-# Groups of 10, with tau^2 / v near 1 and variances from nu0 = 10.
-simulated_groups <- function(groups) {
+# Shuffled rows, with tau^2 / v near 1 and variances from nu0 = 10.
+simulated_groups <- function(groups, sizes = rep(10, groups)) {
   truth <- rnorm(groups, 0, 0.3)
-  g <- sample(rep(seq_len(groups), 10))
+  g <- sample(rep(seq_len(groups), sizes))
   y <- truth[g] + rnorm(length(g)) / sqrt(rgamma(groups, 5, 5))[g]
   structure(data.frame(g, y), truth = truth)
 }

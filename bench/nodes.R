@@ -19,11 +19,15 @@ fields <- c("estimate", "se", "df", "centre", "spread", "noise", "nu0")
 table <- do.call(rbind, procedure[fields])[, procedure$df > 0]
 paths <- .Call(fabint:::C_simd_paths)
 cat("\nThe likelihood ratio in a radon interval\n")
-for (path in seq_along(paths)) {
+# The paths alternate and each keeps its best round, since a shared machine's speed drifts.
+seconds <- stats::setNames(rep(Inf, length(paths)), paths)
+for (path in rep(seq_along(paths), 5)) {
   totals <- .C("count_nodes", table, ncol(table), path, totals = numeric(3))
   totals <- totals$totals / ncol(table)
-  cat(sprintf(
-    "  %-9s %4.1f evaluations, %3.0f nodes, %4.1f ns a node\n",
-    paths[path], totals[1], totals[2], 1e9 * totals[3] / totals[2]
-  ))
+  seconds[path] <- min(seconds[path], totals[3] / totals[2])
+}
+cat(sprintf("  %.1f evaluations, %.0f nodes\n", totals[1], totals[2]))
+cat(sprintf("  %-9s %4.1f ns a node\n", paths, 1e9 * seconds), sep = "")
+if ("avx2" %in% paths) {
+  cat(sprintf("  fma / avx2: %.2f  target <= 2\n", seconds[["fma"]] / seconds[["avx2"]]))
 }

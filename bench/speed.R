@@ -30,7 +30,7 @@ fit <- fab(radon ~ county, radon)
 report_ratio(
   "10,000 radon data sets, in fabCI analyses",
   timer(function() study <<- as.data.frame(fab_simulate(fit, 10000, seed = 1))),
-  rival_radon, "< 5",
+  rival_radon, "<= 2",
   rounds = 3
 )
 study <- study[is.finite(study$width), ]

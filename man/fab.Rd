@@ -6,6 +6,7 @@
 \alias{fab.data.frame}
 \alias{fab.survey.design}
 \alias{fab.svyrep.design}
+\alias{fab.tbl_lazy}
 \title{FAB intervals for the means of many groups}
 \usage{
 fab(...)
@@ -35,7 +36,8 @@ nothing more, and refuse a misspelt argument.}
 \item{formula}{A formula, \code{response ~ group}. With several variables on the
 right, each observed combination is a group.}
 
-\item{data}{A data frame or a survey design. It may also come first, as in
+\item{data}{A data frame, a survey design, or a database table from dbplyr (see
+\code{vignette("database", package = "fabint")}). It may also come first, as in
 \code{data |> fab(y ~ group)}.}
 
 \item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}

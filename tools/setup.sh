@@ -2,6 +2,7 @@
 # Installs whatever a task needs and this machine lacks: from Debian's packages
 # where there is apt-get, and otherwise R packages from CRAN.
 # Usage: tools/setup.sh [test] [lint] [check] [sanitize] [valgrind] [docs]
+#   [postgres] [arm64] [mingw] [site]
 set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
@@ -23,6 +24,19 @@ for task in "$@"; do
   sanitize) packages+=(testthat) ;;
   valgrind) programs+=(valgrind:valgrind) ;;
   docs) packages+=(roxygen2 pkgbuild) ;;
+  postgres)
+    packages+=("${suggested[@]}" RPostgreSQL)
+    programs+=(pg_createcluster:postgresql)
+    ;;
+  arm64)
+    programs+=(mmdebstrap:mmdebstrap qemu-aarch64-static:qemu-user-static
+      aarch64-linux-gnu-gcc:crossbuild-essential-arm64)
+    ;;
+  mingw) programs+=(x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64) ;;
+  site)
+    packages+=("${suggested[@]}" pkgdown)
+    programs+=(pandoc:pandoc)
+    ;;
   *) echo "Unknown task: $task" >&2 && exit 2 ;;
   esac
 done

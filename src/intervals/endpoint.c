@@ -8,9 +8,6 @@
 #include "numerics/root.h"
 #include <math.h>
 
-/* The spacing of probes for a detached piece, in asinh(delta / scale): under
- * one rung of the mixture, whose parts differ by log 2 at least. */
-#define PROBE_STEP 0.5
 /* A hump's height errs by the square of this. */
 #define HUMP_TOLERANCE 1e-6
 
@@ -19,6 +16,7 @@
 #define NORMAL_HAZARD 2.3 /* density over tail at the normal 97.5% point */
 #define LARGEST_T_PER_SCORE 1e3
 #define FARTHEST_GUESS 10
+#define SKETCH_SLACK 10 /* one exact step squares what a sketch leaves */
 
 /* If the centre lies beyond the standard interval, the interval stretches
  * towards it and t is the region's far end. Otherwise t is the near end. */
@@ -53,6 +51,12 @@ static root_sample edge_condition(double x, void *context) {
   const double narrowness = smaller(2 * (1 - search->regions->alpha), 1);
   return (root_sample){sign * gap.value, sign * slope,
                        ENDPOINT_TOLERANCE * narrowness / fabs(t_slope)};
+}
+
+static root_sample sketched_condition(double x, void *context) {
+  root_sample sample = edge_condition(x, context);
+  sample.tolerance = SKETCH_SLACK * sqrt(sample.tolerance);
+  return sample;
 }
 
 static double first_guess(const endpoint_search *search) {
@@ -111,7 +115,7 @@ static fab_status extend_to_hull(endpoint_search *search, double *x) {
   const double end = larger(centre, regions->two_sided.t);
   const double from = asinh((centre - end) / scale);
   const double to = asinh((centre - endpoint_at(search, *x)) / scale);
-  const int probes = (int)((to - from) / PROBE_STEP);
+  const int probes = (int)((to - from) / hull_probe_step(regions->null->df));
   probe outer = {0, -1, 0};
   for (int i = 0; i <= probes && probes > 0; i++) {
     const double t =
@@ -153,9 +157,13 @@ fab_status upper_endpoint(model *test, group_position position, double *t) {
                                     ? level_x_of_far(regions, position.centre)
                                     : regions->last_x,
                                 search.stretched};
-  double x = 0;
-  fab_status status =
-      newton_root(edge_condition, &search, bracket, first_guess(&search), &x);
+  double x = first_guess(&search);
+  if (test->kind == MODEL_NORMAL && !test->uses_score &&
+      quadrature_sketch(&test->rule)) {
+    newton_root(sketched_condition, &search, bracket, x, &x);
+    test->rule.is_sketch = false;
+  }
+  fab_status status = newton_root(edge_condition, &search, bracket, x, &x);
   if (status == STATUS_OK && test->kind == MODEL_MIXTURE &&
       isfinite(regions->null->df))
     status = extend_to_hull(&search, &x);
@@ -165,7 +173,7 @@ fab_status upper_endpoint(model *test, group_position position, double *t) {
 
 typedef struct {
   model *test;
-  double delta;
+  double delta, end_error;
   student_point anchor;
 } region_search;
 
@@ -175,30 +183,41 @@ static root_sample region_condition(double x, void *context) {
       level_region(&search->test->tables->regions, x, &search->anchor);
   const imbalance gap =
       model_imbalance(search->test, ends.far.t, ends.near.t, search->delta);
+  const double end_slope = larger(
+      -ends.near_slope, ends.far_slope *
+                            pow(search->test->tables->regions.two_sided.t, 2) /
+                            (ends.far.t * ends.far.t * ends.far.t));
   return (root_sample){-gap.value,
                        -gap.left_slope * ends.far_slope -
                            gap.right_slope * ends.near_slope,
-                       ENDPOINT_TOLERANCE};
+                       search->end_error > 0 ? search->end_error / end_slope
+                                             : ENDPOINT_TOLERANCE};
 }
 
-fab_status optimal_region(model *test, double delta, region *ends) {
+fab_status region_from(model *test, double delta, double end_error, double *x,
+                       region *ends) {
   const level *regions = &test->tables->regions;
   /* Not regions->last_x: a far end whose null tail is negligible still matters
    * to a distant true mean. */
   const double last_x = level_x_of_far(regions, LARGEST_STATISTIC);
-  region_search search = {test, delta, regions->anchor};
-  double x = 0;
+  region_search search = {test, delta, end_error, regions->anchor};
   fab_status status = STATUS_OK;
-  if (test->kind == MODEL_POINT && delta > 0) {
-    x = last_x;
-  } else if (test->kind != MODEL_FLAT && delta > 0) {
-    const double guess =
-        regions->two_sided.t + smaller(delta / test->tau2, FARTHEST_GUESS);
-    status =
-        newton_root(region_condition, &search, (root_bracket){0, last_x, false},
-                    level_x_of_far(regions, guess), &x);
-  }
-  *ends = level_region(regions, x, &search.anchor);
-  if (x == last_x) ends->far = (student_point){INFINITY, 0, 0};
+  if (test->kind == MODEL_FLAT || !(delta > 0))
+    *x = 0;
+  else if (test->kind == MODEL_POINT)
+    *x = last_x;
+  else
+    status = newton_root(region_condition, &search,
+                         (root_bracket){0, last_x, false}, *x, x);
+  *ends = level_region(regions, *x, &search.anchor);
+  if (*x == last_x) ends->far = (student_point){INFINITY, 0, 0};
   return status;
+}
+
+fab_status optimal_region(model *test, double delta, region *ends) {
+  const level *regions = &test->tables->regions;
+  double x =
+      level_x_of_far(regions, regions->two_sided.t +
+                                  smaller(delta / test->tau2, FARTHEST_GUESS));
+  return region_from(test, delta, 0, &x, ends);
 }

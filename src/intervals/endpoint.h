@@ -13,11 +13,24 @@ typedef struct {
   double delta_per_se; /* converts standard errors to the model's unit */
 } group_position;
 
+/* The spacing of probes for a detached piece of an interval, in asinh(delta /
+ * scale): under one rung of the mixture, whose parts differ by log 2 at least.
+ * Heavy tails turn a slight change of spending into a long move of an end. */
+static inline double hull_probe_step(double df) {
+  return df < 4 ? 0.125 * (df < 1 ? 1 : df) : 0.5;
+}
+
 /* For a model whose level and prior are set. */
 fab_status upper_endpoint(model *test, group_position position, double *t);
 
 /* The most powerful region when the centre lies delta >= 0 above the
  * hypothesised mean: its far end is then on the left. */
 fab_status optimal_region(model *test, double delta, region *ends);
+
+/* The same from a guess *x, which it updates. A positive `end_error` bounds the
+ * errors in the near end and in (two-sided quantile / far)^2, rather than in x.
+ */
+fab_status region_from(model *test, double delta, double end_error, double *x,
+                       region *ends);
 
 #endif

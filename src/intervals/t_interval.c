@@ -49,6 +49,65 @@ fab_status fab_interval(model *test, const group *data, double alpha,
   return STATUS_OK;
 }
 
+/* Outside this range of spread / noise, and of delta per standard error, the
+ * direct search has safeguards that a table lacks. */
+#define TABULATED_RANGE 1e4
+
+static bool within_range(double ratio) {
+  return ratio > 1 / TABULATED_RANGE && ratio < TABULATED_RANGE;
+}
+
+/* Pratt's regions depend on delta / tau2 alone, so one table serves every
+ * spread and noise. */
+static bool has_pratt_regions(const group *data) {
+  return !data->prior.robust &&
+         (data->prior.spending == SPENDING_Z || isinf(data->df));
+}
+
+bool shared_test_of(const group *data, shared_test *key) {
+  const group_prior *prior = &data->prior;
+  *key = has_pratt_regions(data)
+             ? (shared_test){data->df, 1, INFINITY, 1, NULL, SPENDING_Z}
+             : (shared_test){data->df,     prior->spread, prior->nu0,
+                             prior->noise, prior->robust, prior->spending};
+  const double tau = prior->spread / prior->noise;
+  return data->df >= 1 &&
+         (prior->robust ? tau < TABULATED_RANGE : within_range(tau));
+}
+
+void shared_table_init(shared_table *table, model *test, shared_test key,
+                       double alpha) {
+  if (key.robust) {
+    table->robust = *key.robust;
+    table->robust.anchor /= key.noise;
+  }
+  const group_prior prior = {
+      0,       key.spread / key.noise, 1,
+      key.nu0, key.spending,           key.robust ? &table->robust : NULL};
+  table_init(&table->regions, test, key.df, alpha, prior);
+}
+
+fab_status tabulated_interval(shared_table *table, model *test,
+                              const group *data, double *lower, double *upper) {
+  const group_prior *prior = &data->prior;
+  const double centre = (prior->centre - data->estimate) / data->se;
+  const double se_in_noise = data->se / prior->noise;
+  const double sharpness =
+      has_pratt_regions(data) ? prior->noise / prior->spread : 1;
+  const double k = se_in_noise * sharpness * sharpness;
+  double below = 0, above = 0;
+  if (within_range(se_in_noise) && fabs(centre) < TABULATED_RANGE &&
+      table_endpoint(&table->regions, test, (group_position){-centre, k},
+                     &below) &&
+      table_endpoint(&table->regions, test, (group_position){centre, k},
+                     &above)) {
+    *lower = data->estimate - below * data->se;
+    *upper = data->estimate + above * data->se;
+    return STATUS_OK;
+  }
+  return fab_interval(test, data, table->regions.alpha, lower, upper);
+}
+
 fab_status fab_spending(model *test, const group *data, double alpha,
                         double *w) {
   group_position position;

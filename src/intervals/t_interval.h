@@ -2,7 +2,7 @@
 #ifndef FABINT_T_INTERVAL_H
 #define FABINT_T_INTERVAL_H
 
-#include "intervals/endpoint.h"
+#include "intervals/table_endpoint.h"
 
 /* (estimate - mean) / se has a t distribution on df degrees of freedom. An se
  * that is not positive says that the group has no such pivot. */
@@ -18,6 +18,29 @@ fab_status locate_group(model *test, const group *data, double alpha,
 /* On failure the interval is the whole line. */
 fab_status fab_interval(model *test, const group *data, double alpha,
                         double *lower, double *upper);
+
+/* What a table of a group's regions depends on. Groups with equal tests can
+ * share one. Returns false if the group's interval has a closed form. */
+typedef struct {
+  double df, spread, nu0, noise;
+  const mixture *robust;
+  spending_rule spending;
+} shared_test;
+
+bool shared_test_of(const group *data, shared_test *key);
+
+/* Large, like a model. */
+typedef struct {
+  region_table regions;
+  mixture robust;
+} shared_table;
+
+void shared_table_init(shared_table *table, model *test, shared_test key,
+                       double alpha);
+
+/* As fab_interval(), for a group whose test the table holds. */
+fab_status tabulated_interval(shared_table *table, model *test,
+                              const group *data, double *lower, double *upper);
 
 /* The share w of alpha that the test of the mean data->estimate spends below.
  */

@@ -36,6 +36,12 @@
 #define ZOOM_MARGIN 6
 #define SCAN_MARGIN 10
 
+/* A sketch spans this drop in the log prior, and is good to about five digits.
+ */
+#define SKETCH_DROP 16
+#define LEAST_SKETCHED_SHAPE 1.5
+enum { SKETCH_NODES = 16 };
+
 /* A longer grid costs more than a search. The others only stop a runaway. */
 enum { MAX_KEPT_NODES = 384, MAX_ZOOMS = 24, MAX_RUNS = 4 };
 
@@ -83,6 +89,8 @@ void quadrature_init(quadrature *rule, double shape, double tau2) {
   rule->shape = shape;
   rule->tau2 = tau2;
   rule->grid.count = 0;
+  rule->is_sketch = false;
+  rule->has_sketch = false;
   if (shape > POINT_MASS_SHAPE) {
     rule->kernels->grid_nodes(&rule->nodes, (log_grid){0, 0, SIMD_BLOCK}, 0,
                               tau2);
@@ -92,6 +100,21 @@ void quadrature_init(quadrature *rule, double shape, double tau2) {
   keep_grid(rule, grid_over(left_end(shape, ACCURACY + FIRST_LEFT_MARGIN),
                             right_end(shape, ACCURACY + FIRST_RIGHT_MARGIN),
                             trapezoid_step(shape)));
+}
+
+bool quadrature_sketch(quadrature *rule) {
+  if (rule->grid.count < 2 * SKETCH_NODES || rule->shape < LEAST_SKETCHED_SHAPE)
+    return false;
+  if (!rule->has_sketch) {
+    const double first = left_end(rule->shape, SKETCH_DROP);
+    const double last = right_end(rule->shape, SKETCH_DROP);
+    const log_grid grid = {first, (last - first) / (SKETCH_NODES - 1),
+                           SKETCH_NODES};
+    rule->kernels->grid_nodes(&rule->search_nodes, grid, rule->shape,
+                              rule->tau2);
+    rule->kernels->finish_nodes(&rule->search_nodes);
+  }
+  return rule->has_sketch = rule->is_sketch = true;
 }
 
 static log_ratio from_sums(ratio_sums sums) {
@@ -227,6 +250,7 @@ static bool zoom(mode_search *search, log_grid grid) {
 
 static log_ratio search_modes(quadrature *rule, const ratio_query *query) {
   const double shape = rule->shape, m = query->m;
+  rule->has_sketch = false;
   /* Below `first` the prior falls faster than L(v) can rise, and above
    * `settled` L(v) rises by a small factor at most. */
   const double first = -log1p((m + 2 * ACCURACY) / shape) - 1.5;
@@ -249,6 +273,9 @@ log_ratio quadrature_log_ratio(quadrature *rule, ratio_query query) {
     query.distance_weight = 0;
     return discrete_log_ratio(rule, query);
   }
+  if (rule->is_sketch)
+    return from_sums(
+        rule->kernels->ratio(&rule->search_nodes, &query, &rule->terms));
   ratio_sums sums;
   if (!integrate_kept(rule, &query, &sums)) return search_modes(rule, &query);
   return (log_ratio){sums.peak + log(sums.sum * rule->grid.step),

@@ -17,10 +17,16 @@ typedef struct {
   double shape, tau2;
   log_grid grid; /* kept between evaluations, and grown as they require */
   node_list nodes, search_nodes;
+  bool has_sketch, is_sketch; /* search_nodes hold a sketch; and are in use */
   ratio_terms terms;
 } quadrature;
 
 void quadrature_init(quadrature *rule, double shape, double tau2);
+
+/* Until is_sketch is cleared, ratios come from a few nodes and are not checked.
+ * That serves to find a start. Returns false, and does nothing, if the full
+ * grid is hardly longer. */
+bool quadrature_sketch(quadrature *rule);
 
 /* The slope is in u. The value is NaN if the integral could not be resolved. */
 log_ratio quadrature_log_ratio(quadrature *rule, ratio_query query);

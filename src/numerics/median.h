@@ -4,9 +4,10 @@
 
 #include <stddef.h>
 
-double median_in_place(double *x, size_t n);
+/* Both overwrite n doubles of `scratch`. */
+double median(const double *x, size_t n, double *scratch);
 
-/* The median absolute value; overwrites `scratch`. */
+/* The median absolute value. */
 double median_size(const double *x, size_t n, double *scratch);
 
 #endif

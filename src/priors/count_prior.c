@@ -75,7 +75,7 @@ static double capped_total(const count_fit *fit, bool others) {
     rate[i] =
         ((others ? fit->size[i] - fit->events[i] : fit->events[i]) + 0.5) /
         fit->size[i];
-  const double typical = median_in_place(rate, fit->rows);
+  const double typical = median(rate, fit->rows, fit->eta);
   for (size_t i = 0; i < fit->rows; i++)
     total += smaller(others ? fit->size[i] - fit->events[i] : fit->events[i],
                      CAP_MULTIPLE * typical * fit->size[i] + CAP_EVENTS);

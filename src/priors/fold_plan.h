@@ -17,6 +17,11 @@ typedef struct {
   bool has_intercept;
 } fold_plan;
 
+/* Cuts the groups into folds of equal size, in the order of their steps, which
+ * are spread evenly over [0, 1). Needs 2 count + 1 ints of scratch. */
+void deal_folds(const double *steps, size_t count, int folds, int *scratch,
+                int *fold);
+
 static inline bool in_fold(const fold_plan *plan, size_t i, int fold) {
   return plan->leaves_out && plan->fold[i] == fold + 1;
 }

@@ -8,7 +8,6 @@
 #include "priors/shared_error.h"
 #include "priors/variance_prior.h"
 #include <math.h>
-#include <string.h>
 
 /* A robust prior ignores a standard deviation this many times the median. With
  * one variance, even one degree of freedom gets there once in 1e15 groups. */
@@ -31,13 +30,14 @@ typedef struct {
   least_squares regression;
   double *scratch;
   noise_prior noise;
+  size_t surest; /* the gathered row with the least standard error */
   double origin, unit, tau2;
   mixture robust;
 } fold_fit;
 
 size_t fold_scratch_bytes(const group_table *groups) {
   const size_t per_row = groups->robust          ? ROBUST_DOUBLES_PER_ROW
-                         : groups->couplings > 0 ? 2
+                         : groups->couplings > 0 ? 3
                                                  : 0;
   return sizeof(double) *
          (least_squares_doubles(groups->plan.count, groups->plan.columns) +
@@ -70,12 +70,14 @@ static fab_status fit_noise(fold_fit *fit) {
   double unit = 0;
   for (size_t i = 0; i < groups->plan.count; i++) {
     if (!trains(fit, i) || !has_variance_estimate(groups, i)) continue;
-    data.h[data.groups] = own_sd(groups, i);
-    unit = larger(unit, data.h[data.groups++]);
+    const double sd = data.h[data.groups] = own_sd(groups, i);
+    data.k[data.groups++] = groups->df_class[i] - 1;
+    unit = larger(unit, sd);
   }
   if (data.groups < 2) return STATUS_OK;
   if (groups->robust)
-    unit = smaller(unit, WILD_SD_RATIO * median_in_place(data.h, data.groups));
+    unit = smaller(unit,
+                   WILD_SD_RATIO * median(data.h, data.groups, fit->scratch));
   fit->noise.largest_tame_sd = unit;
 
   for (size_t j = 0; j < data.distinct; j++) {
@@ -83,13 +85,16 @@ static fab_status fit_noise(fold_fit *fit) {
     data.distinct_k[j] = isfinite(df) ? smaller(df, SURE_DF) / 2 : 0;
     data.count[j] = 0;
   }
+  /* So far h holds each sd, and k its place among the distinct ones. */
+  const size_t gathered = data.groups;
+  const double inverse = 1 / larger(unit, TINY);
   data.groups = 0;
-  for (size_t i = 0; i < groups->plan.count; i++) {
-    if (!trains(fit, i) || !has_variance_estimate(groups, i)) continue;
-    const double sd = larger(own_sd(groups, i) / unit, 1 / LARGEST_VARIANCE);
-    if (sd > 1) continue;
-    const double k = data.distinct_k[groups->df_class[i] - 1];
-    data.count[groups->df_class[i] - 1] += 1;
+  for (size_t i = 0; i < gathered; i++) {
+    if (data.h[i] > unit) continue;
+    const double sd = larger(data.h[i] * inverse, 1 / LARGEST_VARIANCE);
+    const int place = (int)data.k[i];
+    const double k = data.distinct_k[place];
+    data.count[place] += 1;
     data.k[data.groups] = k;
     data.h[data.groups++] = k * sd * sd;
   }
@@ -102,8 +107,9 @@ static fab_status fit_noise(fold_fit *fit) {
 }
 
 /* The standard deviation of an estimate: known, common, or the paper's plug-in
- * value, which shrinks the group's own towards the prior's. */
-static double plug_in_se(const fold_fit *fit, size_t i) {
+ * value, which shrinks the group's own towards the prior's. The scratch holds
+ * the share that each df keeps. */
+static double plug_in_se(const fold_fit *fit, size_t i, double inverse_sd) {
   const group_table *groups = fit->groups;
   const noise_prior *noise = &fit->noise;
   const double se = groups->se[i];
@@ -111,8 +117,9 @@ static double plug_in_se(const fold_fit *fit, size_t i) {
   const double typical = noise->sd / groups->root_size[i];
   if (!(se > 0) || groups->common_variance) return typical;
   if (groups->robust && own_sd(groups, i) > noise->largest_tame_sd) return se;
-  const double own_share = groups->df[i] / (groups->df[i] + 2 * noise->shape);
-  const double ratio = smaller(se / typical, LARGEST_SQUARABLE);
+  const double own_share = fit->scratch[groups->df_class[i] - 1];
+  const double ratio =
+      smaller(own_sd(groups, i) * inverse_sd, LARGEST_SQUARABLE);
   return typical * sqrt(1 + own_share * (ratio * ratio - 1));
 }
 
@@ -120,23 +127,24 @@ static double plug_in_se(const fold_fit *fit, size_t i) {
 static size_t gather_means(fold_fit *fit) {
   const group_table *groups = fit->groups;
   const regression_data *data = &fit->regression.data;
+  for (size_t j = 0; j < groups->distinct; j++)
+    fit->scratch[j] = groups->distinct_df[j] /
+                      (groups->distinct_df[j] + 2 * fit->noise.shape);
+  const double inverse_sd = 1 / larger(fit->noise.sd, TINY);
+  double least_se = INFINITY;
   size_t rows = 0;
   for (size_t i = 0; i < groups->plan.count; i++) {
     if (!trains(fit, i) || !(fit->noise.found || isinf(groups->df[i])))
       continue;
-    data->v[rows] = plug_in_se(fit, i);
+    const double se = data->v[rows] = plug_in_se(fit, i, inverse_sd);
+    if (se < least_se) {
+      least_se = se;
+      fit->surest = rows;
+    }
     copy_covariates(&groups->plan, i, data->x + rows, data->stride);
     data->y[rows++] = groups->estimate[i];
   }
   return rows;
-}
-
-static size_t surest_row(const regression_data *data) {
-  size_t surest = 0;
-  for (size_t i = 1; i < data->rows; i++) {
-    if (data->v[i] < data->v[surest]) surest = i;
-  }
-  return surest;
 }
 
 /* Moves the gathered estimates to an origin among them. */
@@ -144,10 +152,9 @@ static void centre(fold_fit *fit) {
   const regression_data *data = &fit->regression.data;
   if (!fit->groups->plan.has_intercept) return;
   if (fit->groups->robust) {
-    memcpy(fit->scratch, data->y, data->rows * sizeof(double));
-    fit->origin = median_in_place(fit->scratch, data->rows);
+    fit->origin = median(data->y, data->rows, fit->scratch);
   } else {
-    fit->origin = data->y[surest_row(data)];
+    fit->origin = data->y[fit->surest];
   }
   for (size_t i = 0; i < data->rows; i++)
     data->y[i] -= fit->origin;
@@ -163,7 +170,7 @@ static void decouple_and_centre(fold_fit *fit) {
   if (!fit->groups->plan.has_intercept) return;
   for (size_t i = 0; i < data->rows; i++)
     ratios[i] = ones[i] != 0 ? data->y[i] / ones[i] : 0;
-  fit->origin = median_in_place(ratios, data->rows);
+  fit->origin = median(ratios, data->rows, ratios + data->stride);
   for (size_t i = 0; i < data->rows; i++)
     data->y[i] -= fit->origin * ones[i];
 }
@@ -172,7 +179,7 @@ static void decouple_and_centre(fold_fit *fit) {
 static void standardise(fold_fit *fit, size_t rows) {
   const group_table *groups = fit->groups;
   double *y = fit->regression.data.y, *v = fit->regression.data.v;
-  const double smallest_se = v[surest_row(&fit->regression.data)];
+  const double smallest_se = v[fit->surest];
   double extent = 0;
   for (size_t i = 0; i < rows; i++)
     extent = larger(extent, fabs(y[i]));

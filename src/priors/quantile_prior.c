@@ -139,8 +139,7 @@ static fab_status fit_model(const worker *self, fold_scores *scores,
   least_squares_prepare(fit, self->kernels, rows);
   if (rows <= (size_t)fit->rank) return STATUS_TOO_FEW;
 
-  memcpy(scratch, data->y, rows * sizeof(double));
-  const double middle = median_in_place(scratch, rows);
+  const double middle = median(data->y, rows, scratch);
   const double typical_v = median_size(data->v, rows, scratch);
   double squares = 0;
   *origin = plan->has_intercept ? middle : 0;

@@ -58,8 +58,7 @@ void find_wild_residuals(const worker *self, least_squares *fit,
   const size_t n = fit->data.rows;
   double *v = scratch, *rest = v + simd_padded(n);
   memcpy(v, fit->data.v, n * sizeof *v);
-  memcpy(rest, fit->data.y, n * sizeof *rest);
-  const double middle = median_in_place(rest, n);
+  const double middle = median(fit->data.y, n, rest);
   for (size_t i = 0; i < n; i++)
     residual[i] = fit->data.y[i] - middle;
   resistant_residuals(self, fit, true, v, residual, rest);

@@ -1,6 +1,7 @@
 /* Entry points that apply a procedure, as R/engine-procedure.R defines one, to
  * each of its rows. Each returns a list of `value` and `status`. */
 #include "intervals/expected_width.h"
+#include "intervals/test_classes.h"
 #include "r/glue.h"
 #include <math.h>
 
@@ -48,6 +49,80 @@ static bool in_threads(const engine *settings, void *context) {
   job->rows_per_task = rows_per_task(job->rows);
   return run_tasks(settings, (task_list){task_count(job->rows), sizeof(model),
                                          run_rows, job});
+}
+
+typedef struct {
+  const procedure_job *job;
+  const int *order;
+  const row_run *runs;
+} class_job;
+
+typedef struct {
+  model test;
+  shared_table table;
+} class_scratch;
+
+enum { MOST_WITHOUT_TABLES = 1000, ROWS_AHEAD = 8, ROWS_PER_STOP_CHECK = 256 };
+
+static void fetch_row(const procedure_job *job, size_t i) {
+  const recycled *read[] = {&job->estimate, &job->se, &job->centre, &job->noise,
+                            &job->spread};
+  for (size_t j = 0; j < sizeof read / sizeof *read; j++)
+    __builtin_prefetch(read[j]->values + i * read[j]->step);
+  __builtin_prefetch(job->value + i);
+  __builtin_prefetch(job->value + job->rows + i);
+}
+
+static void run_class(const worker *self, int task, void *context) {
+  const class_job *plan = context;
+  const procedure_job *job = plan->job;
+  const row_run run = plan->runs[task];
+  class_scratch *own = self->scratch;
+  if (self->fresh) model_init(&own->test, self->kernels);
+  if (run.test)
+    shared_table_init(&own->table, &own->test, *run.test,
+                      *job->argument.values);
+  for (size_t at = run.first; at < run.end; at++) {
+    const size_t i = (size_t)plan->order[at];
+    fab_status status = STATUS_OK;
+    if (run.test) {
+      if (at + ROWS_AHEAD < run.end)
+        fetch_row(job, (size_t)plan->order[at + ROWS_AHEAD]);
+      const group data = {recycled_at(job->estimate, i),
+                          recycled_at(job->se, i),
+                          run.test->df,
+                          {recycled_at(job->centre, i),
+                           recycled_at(job->spread, i),
+                           recycled_at(job->noise, i), run.test->nu0,
+                           run.test->spending, run.test->robust}};
+      status = tabulated_interval(&own->table, &own->test, &data,
+                                  job->value + i, job->value + job->rows + i);
+    } else {
+      status = job->row(job, &own->test, i);
+    }
+    if (status != STATUS_OK) job->status[i] = (int)status;
+    if (at % ROWS_PER_STOP_CHECK == 0 && worker_stopped(self)) return;
+  }
+}
+
+/* Intervals, from a table wherever enough rows share a test. */
+static bool by_class(const engine *settings, void *context) {
+  const procedure_job *job = context;
+  class_index *index = (class_index *)R_alloc(1, sizeof(class_index));
+  unsigned short *class_of =
+      (unsigned short *)R_alloc(job->rows, sizeof(short));
+  int *order = (int *)R_alloc(job->rows, sizeof(int));
+  row_run *runs = (row_run *)R_alloc(most_runs(job->rows), sizeof(row_run));
+  index_init(index);
+  for (size_t i = 0; i < job->rows; i++) {
+    const group data = group_at(job, i);
+    class_of[i] = index_row(index, &data);
+    job->status[i] = STATUS_OK;
+  }
+  class_job plan = {job, order, runs};
+  const int count = plan_runs(index, class_of, job->rows, order, runs);
+  return run_tasks(settings,
+                   (task_list){count, sizeof(class_scratch), run_class, &plan});
 }
 
 /* For rows that call what may warn, and so may never return. */
@@ -99,7 +174,12 @@ static fab_status interval_row(const procedure_job *job, model *test,
 }
 
 SEXP fabint_intervals(SEXP procedure, SEXP control) {
-  return apply_rows(procedure, control, 2, interval_row, in_threads);
+  const bool shared =
+      flag(control, "tabulate") && length_of(procedure, "argument") == 1 &&
+      *reals(procedure, "argument") <= 0.5 &&
+      Rf_asInteger(list_element(procedure, "rows")) > MOST_WITHOUT_TABLES;
+  return apply_rows(procedure, control, 2, interval_row,
+                    shared ? by_class : in_threads);
 }
 
 static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {

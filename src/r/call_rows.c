@@ -1,6 +1,7 @@
 /* Entry points that read the raw rows. */
 #include "r/glue.h"
 #include "summaries/group_moments.h"
+#include <limits.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -101,6 +102,30 @@ SEXP fabint_index_groups(SEXP keys, SEXP is_integer64) {
   return result;
 }
 
+/* Both ends of the range of a vector's values, without the missing ones. */
+SEXP fabint_range(SEXP values) {
+  const R_xlen_t rows = Rf_xlength(values);
+  double low = INFINITY, high = -INFINITY;
+  if (TYPEOF(values) == REALSXP) {
+    value_range(REAL(values), (size_t)rows, &low, &high);
+  } else {
+    const int *x = INTEGER(values);
+    int least = INT_MAX, most = NA_INTEGER;
+    for (R_xlen_t row = 0; row < rows; row++) {
+      least = x[row] < least && x[row] != INT_MIN ? x[row] : least;
+      most = x[row] > most ? x[row] : most;
+    }
+    if (least <= most) {
+      low = least;
+      high = most;
+    }
+  }
+  SEXP range = Rf_allocVector(REALSXP, 2);
+  REAL(range)[0] = low;
+  REAL(range)[1] = high;
+  return range;
+}
+
 /* Where each code first occurs, or 0. */
 SEXP fabint_first_rows(SEXP codes, SEXP groups) {
   const int count = Rf_asInteger(groups), rows = Rf_length(codes);
@@ -147,4 +172,15 @@ SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups) {
   SEXP totals = Rf_allocVector(REALSXP, (R_xlen_t)rows.groups);
   sum_groups(&rows, REAL(totals));
   return totals;
+}
+
+/* Each group's first value, and how far the others lie from it at most. That is
+ * infinite if any value is missing or infinite. */
+SEXP fabint_group_values(SEXP values, SEXP codes, SEXP groups) {
+  const grouped_rows rows = {(size_t)Rf_xlength(values),
+                             (size_t)Rf_asInteger(groups), REAL(values),
+                             INTEGER(codes)};
+  SEXP result = Rf_allocMatrix(REALSXP, 2, (int)rows.groups);
+  first_values(&rows, (first_value *)REAL(result));
+  return result;
 }

@@ -1,7 +1,7 @@
 /* The kernels for AVX-512. */
 #include "simd/kernels.h"
 
-#if SIMD_HAS_X86_PATHS
+#if SIMD_HAS_WIDE_PATHS
 #include <immintrin.h>
 #define SIMD_NAME "avx512"
 #define SIMD_TABLE simd_avx512

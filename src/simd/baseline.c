@@ -6,5 +6,6 @@
 #ifdef __SSE2__
 #include <emmintrin.h>
 #define SIMD_SQRT _mm_sqrt_pd
+#define SIMD_MAX _mm_max_pd
 #endif
 #include "simd/kernel_table.h"

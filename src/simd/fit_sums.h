@@ -32,17 +32,20 @@ SIMD_KERNEL variance_sums variance(const double *k, const double *h, size_t n,
   return (variance_sums){lane_sum(top), lane_sum(bottom), lane_sum(log_sum)};
 }
 
-/* log(x) - 1 / (2 x) - digamma(x), good to 1e-14 for x >= 10. */
+/* log(x) - 1 / (2 x) - digamma(x), good to 2e-14 for x >= 6. */
 SIMD_INLINE vec digamma_remainder(vec inverse) {
   const vec y = inverse * inverse;
-  const vec high = 1. / 240 - y * (1. / 132 - y * (691. / 32760));
-  return y * (1. / 12 - y * (1. / 120 - y * (1. / 252 - y * high)));
+  const vec y2 = y * y, y4 = y2 * y2;
+  const vec low = (1. / 12 - y * (1. / 120)) + y2 * (1. / 252 - y * (1. / 240));
+  const vec high =
+      (1. / 132 - y * (691. / 32760)) + y2 * (1. / 12 - y * (3617. / 8160));
+  return y * (low + y4 * (high + y4 * (43867. / 14364)));
 }
 
 /* Each term is taken as a difference, so a huge a loses no digits. */
 SIMD_KERNEL double digamma_gain(const double *k, const double *count, size_t n,
                                 double a) {
-  const int shifts = a < 10 ? 10 - (int)a : 0;
+  const int shifts = a < 6 ? 6 - (int)a : 0;
   const double inverse = 1 / (a + shifts);
   const vec own_remainder = digamma_remainder(splat(inverse));
   vec sum = splat(0);

@@ -1,5 +1,6 @@
 /* Builds the kernel table for one instruction set. The including file defines
- * SIMD_NAME, SIMD_TABLE, SIMD_LANES, SIMD_TARGET and, if it can, SIMD_SQRT. */
+ * SIMD_NAME, SIMD_TABLE, SIMD_LANES, SIMD_TARGET and, if it has instructions
+ * for them, SIMD_SQRT, SIMD_MAX and SIMD_IF_LESS. */
 #include "simd/fit_sums.h"
 #include "simd/ratio_terms.h"
 

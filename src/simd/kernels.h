@@ -8,11 +8,23 @@
 #include "numerics/chi_moment.h"
 #include "runtime/tasks.h"
 
-/* MinGW misaligns spilled AVX registers, so Windows keeps to the baseline. */
-#if defined(__x86_64__) && !defined(_WIN32)
-#define SIMD_HAS_X86_PATHS 1
+#ifdef __x86_64__
+#define SIMD_HAS_FMA_PATH 1
 #else
-#define SIMD_HAS_X86_PATHS 0
+#define SIMD_HAS_FMA_PATH 0
+#endif
+
+/* MinGW misaligns the spills of vectors wider than 16 bytes (GCC bug 54412). */
+#if defined(__x86_64__) && !defined(_WIN32)
+#define SIMD_HAS_WIDE_PATHS 1
+#else
+#define SIMD_HAS_WIDE_PATHS 0
+#endif
+
+#if defined(__aarch64__) && defined(__ARM_NEON)
+#define SIMD_HAS_NEON_PATH 1
+#else
+#define SIMD_HAS_NEON_PATH 0
 #endif
 
 enum { SIMD_BLOCK = 8, MAX_NODES = 2048, MIXTURE_PARTS = 8 };
@@ -111,6 +123,7 @@ struct simd_kernels {
 /* The paths that this processor can run, slowest first; null past the last. */
 const simd_kernels *simd_path(int index);
 
-extern const simd_kernels simd_baseline, simd_avx2, simd_avx512;
+extern const simd_kernels simd_baseline, simd_fma, simd_avx2, simd_avx512,
+    simd_neon;
 
 #endif

@@ -47,12 +47,21 @@ SIMD_INLINE vec lane_numbers(void) {
 }
 
 SIMD_INLINE vec if_less(vec a, vec b, vec yes, vec no) {
+#ifdef SIMD_IF_LESS
+  return SIMD_IF_LESS(a, b, yes, no);
+#else
   const vec_bits mask = (vec_bits)(a < b);
   return (vec)((mask & (vec_bits)yes) | (~mask & (vec_bits)no));
+#endif
 }
 
+/* a, if either is NaN. */
 SIMD_INLINE vec vec_max(vec a, vec b) {
+#ifdef SIMD_MAX
+  return SIMD_MAX(b, a);
+#else
   return if_less(a, b, b, a);
+#endif
 }
 
 SIMD_INLINE vec vec_abs(vec x) {

@@ -24,10 +24,13 @@ typedef struct {
   group_summaries out;
 } summary_job;
 
+static bool is_group(const grouped_rows *rows, size_t row) {
+  return rows->group[row] > 0 && (size_t)rows->group[row] <= rows->groups;
+}
+
 static running_group *group_of(const grouped_rows *rows, running_group *totals,
                                size_t row) {
-  const int code = rows->group[row];
-  return code > 0 && (size_t)code <= rows->groups ? totals + code - 1 : NULL;
+  return is_group(rows, row) ? totals + rows->group[row] - 1 : NULL;
 }
 
 static bool add_rows(const worker *self, const grouped_rows *rows,
@@ -114,8 +117,36 @@ void sum_groups(const grouped_rows *rows, double *totals) {
   for (size_t i = 0; i < rows->groups; i++)
     totals[i] = 0;
   for (size_t row = 0; row < rows->count; row++) {
-    const int code = rows->group[row];
-    if (code > 0 && (size_t)code <= rows->groups && !isnan(rows->value[row]))
-      totals[code - 1] += rows->value[row];
+    if (is_group(rows, row) && !isnan(rows->value[row]))
+      totals[rows->group[row] - 1] += rows->value[row];
   }
+}
+
+void first_values(const grouped_rows *rows, first_value *firsts) {
+  for (size_t i = 0; i < rows->groups; i++)
+    firsts[i] = (first_value){NAN, -1};
+  for (size_t row = 0; row < rows->count; row++) {
+    if (row + LOOK_AHEAD < rows->count && is_group(rows, row + LOOK_AHEAD))
+      __builtin_prefetch(firsts + rows->group[row + LOOK_AHEAD] - 1);
+    if (!is_group(rows, row)) continue;
+    first_value *first = firsts + rows->group[row] - 1;
+    if (first->spread < 0) first->value = rows->value[row];
+    const double gap = fabs(rows->value[row] - first->value);
+    first->spread = isnan(gap) ? INFINITY : larger(first->spread, gap);
+  }
+}
+
+/* Two pairs of bounds, so that each comparison need not wait for the last. */
+void value_range(const double *values, size_t count, double *low,
+                 double *high) {
+  double lows[2] = {*low, *low}, highs[2] = {*high, *high};
+  for (size_t i = 0; i < count; i += 2) {
+    const double other = values[i + (i + 1 < count)];
+    lows[0] = smaller(lows[0], values[i]);
+    highs[0] = larger(highs[0], values[i]);
+    lows[1] = smaller(lows[1], other);
+    highs[1] = larger(highs[1], other);
+  }
+  *low = smaller(lows[0], lows[1]);
+  *high = larger(highs[0], highs[1]);
 }

@@ -25,4 +25,15 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
 
 void sum_groups(const grouped_rows *rows, double *totals);
 
+typedef struct {
+  double value, spread;
+} first_value;
+
+/* Unlike the others, this does not skip a missing value: its group's spread is
+ * then infinite. */
+void first_values(const grouped_rows *rows, first_value *firsts);
+
+/* Widens *low and *high to hold every value that is not missing. */
+void value_range(const double *values, size_t count, double *low, double *high);
+
 #endif

@@ -111,3 +111,26 @@ site_data <- function(sizes = rep(c(4, 6, 10), 4), truth = rnorm(length(sizes), 
 standard_ends <- function(fit) {
   confint(fit, method = "standard")
 }
+
+without_tables <- function(code) {
+  on.exit(assign("direct", NULL, runtime))
+  assign("direct", TRUE, runtime)
+  code
+}
+
+# Rows that share one random test, with estimates and standard errors far and near.
+hard_shared_test <- function(rows = 1001) {
+  df <- sample(c(1:5, 9, 30, 1000, 2.5, 7.3, Inf), 1)
+  tau <- 10^runif(1, -1.5, 1.5)
+  se <- if (is.finite(df)) sqrt(rchisq(rows, df) / df) * 10^rnorm(rows, 0, 0.3) else rep(1, rows)
+  procedure <- new_procedure(
+    sqrt(1 + tau^2) * rt(rows, 2), se, df, 0, tau, 1, sample(c(0.5, 2, 5, 10, 100, Inf), 1),
+    sample(spendings, 1, prob = c(1, 3))
+  )
+  if (runif(1) < 0.4) {
+    weights <- rgamma(8, 0.3) + c(1e-6, 1e-6, 1e-6, 1e-6, 0.002, 0.002, 0.002, 0.003)
+    procedure$mixtures <- cbind(c(sqrt(1 + tau^2), log(weights / sum(weights))))
+    procedure$fold <- rep(1L, rows)
+  }
+  list(procedure = procedure, alpha = sample(c(0.05, 0.05, 0.5, 0.2, 1e-3, 1e-6), 1))
+}

@@ -1,0 +1,71 @@
+test_that("tabulated ends equal direct ones on hard cases, on every instruction set", {
+  tabulated <- 0
+  on_every_path(function() {
+    for (seed in seq_len(property_cases(0.008))) {
+      set.seed(seed)
+      case <- hard_shared_test()
+      found <- procedure_intervals(case$procedure, case$alpha)
+      direct <- without_tables(procedure_intervals(case$procedure, case$alpha))
+      expect_near(found$value, direct$value, 1e-8 * case$procedure$se)
+      expect_identical(found$status, direct$status)
+      tabulated <<- tabulated + mean(found$value != direct$value)
+    }
+  })
+  expect_gt(tabulated, 0.7 * property_cases(0.008))
+})
+
+test_that("a row's tabulated ends depend on no other row, and on no thread", {
+  set.seed(1)
+  data <- grouped_data(6000, c(2, 5, 5, 12))
+  data$x <- rnorm(6000)[data$g]
+  for (prior in c("normal", "robust")) {
+    for (variance in c("separate", "common")) {
+      refit <- function() fab(y ~ g, data, prior = prior, variance = variance, covariates = ~x)
+      fit <- refit()
+      expect_identical(with_options(list(fabint.threads = 1), refit())$table, fit$table)
+      expect_near(confint(fit), confint(without_tables(refit())), 1e-8 * fit$table$fab_se)
+      others <- fit$procedure
+      others$estimate[-(1:50)] <- 30 * rev(others$estimate[-(1:50)])
+      expect_identical(procedure_intervals(others, 1 - 0.95)$value[1:50], fit$table$lower[1:50])
+    }
+  }
+})
+
+test_that("the hull holds a piece that is detached under one degree of freedom", {
+  set.seed(21)
+  case <- hard_shared_test()
+  row <- procedure_rows(case$procedure, 44L)
+  inside <- 16
+  w <- procedure_spending(replace(row, "estimate", inside), 0.05)$value
+  expect_gt((row$estimate - inside) / row$se, qt(0.05 * w, 1))
+  expect_gt(procedure_intervals(row, 0.05)$value[2], inside)
+})
+
+test_that("folds are cut in the order of the golden steps", {
+  set.seed(2)
+  for (count in c(2, 11, 1001, 5000)) {
+    for (folds in unique(pmin(c(2L, 10L, 997L), as.integer(count - 1)))) {
+      rank <- sample(count)
+      place <- rank((rank * (sqrt(5) - 1) / 2) %% 1)
+      expect_equal(assign_folds(rank, folds), ((place - 1) * folds) %/% count + 1)
+    }
+  }
+})
+
+test_that("a long vector's sampled median is the exact one", {
+  set.seed(3)
+  for (se in list(runif(40001, 1, 2), sort(runif(40002, 1, 2)), rep(c(1, 1, 2), 13334))) {
+    groups <- summarise_estimates(list(estimate = numeric(length(se)), se = se), NULL)
+    prior <- overall_prior(groups, new_scheme(groups, robust = TRUE))
+    expect_near(prior$mixtures[1], sqrt(median(se^2)), 1e-12)
+  }
+})
+
+test_that("integer labels from a short range give what their text does", {
+  set.seed(4)
+  data <- grouped_data(30, 20)
+  for (g in list(data$g, replace(2L * data$g - 31L, 3, NA), .Machine$integer.max - data$g)) {
+    fit <- fab(data$y ~ g)
+    expect_near(confint(fit), confint(fab(data$y ~ as.character(g)))[names(coef(fit)), ], 1e-12)
+  }
+})

@@ -1,0 +1,94 @@
+# SQLite, unless tools/test-postgres.sh has set up a server.
+with_table <- function(data, check) {
+  for (package in c("DBI", "dbplyr", "RSQLite")) testthat::skip_if_not_installed(package)
+  connect <- getOption("fabint.test_database", function() DBI::dbConnect(RSQLite::SQLite()))
+  connection <- connect()
+  on.exit(DBI::dbDisconnect(connection))
+  DBI::dbWriteTable(connection, "some rows", data, row.names = FALSE, overwrite = TRUE)
+  check(dplyr::tbl(connection, "some rows"), connection)
+}
+
+expect_same_fit <- function(a, b, tolerance = 1e-9) {
+  testthat::expect_equal(
+    as.data.frame(a, keys = TRUE), as.data.frame(b, keys = TRUE),
+    tolerance = tolerance
+  )
+  testthat::expect_equal(c(nobs(a), a$emptied), c(nobs(b), b$emptied))
+}
+
+test_that("means from a database equal those from memory", {
+  data <- transform(radon, county = as.character(county), whole = as.integer(10 * exp(radon) + 1))
+  data$radon[c(3, 57:59)] <- NA
+  data$county[10] <- NA
+  least <- 0.2
+  with_table(data, function(table, connection) {
+    same <- function(...) expect_same_fit(fab(data = table, ...), fab(data = data, ...))
+    same(radon ~ county)
+    same(radon ~ county, variance = "common", prior = "robust", covariates = ~ poly(uranium, 2))
+    same(log(whole) ~ factor(county), folds = 5, subset = whole / 7L > least)
+    suppressWarnings(same(I(whole / 3L) ~ county + I(floor > 0)))
+    expect_match(printed(table |> fab(radon ~ county)), "Dropped: 5 rows.*1 group")
+    expect_one_warning(fab(radon ~ county, dplyr::group_by(table, floor)), "grouped by `floor`")
+  })
+})
+
+test_that("the variance survives a large offset, and identical values are seen", {
+  set.seed(1)
+  data <- transform(grouped_data(), y = 1e9 + replace(y, 1:5, 0.1))
+  with_table(data, function(table, connection) {
+    fit <- expect_one_warning(fab(y ~ g, table), "identical")
+    stored <- dplyr::collect(table)
+    expect_near(fit$table$se, tapply(stored$y - 1e9, stored$g, sd) / sqrt(5), 1e-9)
+    expect_near(confint(fit), confint(suppressWarnings(fab(y ~ g, stored))), 1e-5)
+  })
+})
+
+test_that("proportions and rates from a database equal those from memory", {
+  set.seed(2)
+  data <- rbind(count_data(), count_data())
+  data <- transform(data, x = x[g], trials = as.integer(replace(trials, 4, NA)))
+  with_table(data, function(table, connection) {
+    same <- function(fit, ...) expect_same_fit(fit(data = table, ...), fit(data = data, ...), 1e-7)
+    same(fit_binomial, covariates = ~x)
+    same(fit_poisson)
+    same(fab, events ~ g, family = "poisson")
+    same(fab, events ~ g, family = "poisson", exposure = trials / 1000L)
+    same(fab, events > 10 ~ g, family = "binomial")
+    expect_identical(fit_binomial(table)$remarks, fit_binomial(data)$remarks)
+    expect_refusal(fab(events ~ g, table, family = "binomial"), "0 or 1")
+    expect_refusal(fab(x ~ g, table, family = "poisson"), "whole number")
+    expect_refusal(fab(events ~ g, table, family = "poisson", exposure = x), "`exposure`")
+  })
+})
+
+test_that("names and values are quoted", {
+  set.seed(3)
+  odd <- "x'); DROP TABLE \"some rows\"; --"
+  data <- data.frame(c(odd, "b", "c", "d"), rnorm(24), 1:24)
+  names(data) <- c("a \"name\"; --", "select", "value1")
+  with_table(data, function(table, connection) {
+    fit <- function(data) fab(select + value1 ~ `a "name"; --`, data, subset = `a "name"; --` != odd)
+    expect_same_fit(fit(table), fit(data), 1e-7)
+    expect_true(DBI::dbExistsTable(connection, "some rows"))
+  })
+})
+
+test_that("what cannot be pushed down is refused", {
+  data <- transform(radon, county = as.character(county), gap = replace(radon, 1, NA))
+  with_table(data, function(table, connection) {
+    expect_refusal(fab(radon ~ county, table, quantile = 0.5), "collect")
+    expect_refusal(fab(radon ~ county, table, effect = ~floor), "collect")
+    expect_refusal(fab(radon ~ county, table, adjust_for = ~floor), "collect")
+    suppressWarnings({
+      expect_refusal(fab(besselJ(abs(radon), 0) ~ county, table), "cannot be computed in the database")
+      expect_refusal(fab(log(floor) ~ county, table), "log")
+      expect_refusal(fab(radon / floor ~ county, table), "zero")
+    })
+    expect_refusal(fab(county ~ floor, table), "must be numeric")
+    expect_refusal(fab(Radon ~ county, table), "Did you mean")
+    expect_refusal(fab(radon ~ county, table, covariates = ~floor), "varies within")
+    expect_refusal(fab(radon ~ county, table, subset = 1:9), "row numbers")
+    expect_refusal(fab(radon ~ county, table, subset = floor > 5), "no rows")
+    expect_refusal(fab(gap ~ county, table, na.action = na.fail), "na.action")
+  })
+})
