@@ -2,22 +2,23 @@
 LIBRARY := $(CURDIR)/build/library
 WITH_LIBRARY := R_LIBS="$(LIBRARY):$$R_LIBS"
 
-.PHONY: demo install library test test-long test-minimal test-postgres lint typecheck \
-	tarball check install-check sanitize valgrind gctorture bench docs clean
+.PHONY: demo install library test test-long test-minimal test-postgres \
+	test-arm64 mingw lint typecheck site \
+	tarball check install-check sanitize valgrind gctorture compare-release bench \
+	docs clean
 
-demo: install
-	@Rscript -e 'library(fabint); print(fab(radon ~ county, radon), n = Inf)'
+demo: library
+	@$(WITH_LIBRARY) Rscript -e 'library(fabint); print(fab(radon ~ county, radon), n = Inf)'
 
-# A personal library is made only if no other can be written.
-install:
-	@tools/setup.sh
+# The tarball has the vignettes. A personal library is made only if no other can be written.
+install: tarball
 	@Rscript -e 'if (file.access(.libPaths()[1], 2) != 0) dir.create(Sys.getenv("R_LIBS_USER"), recursive = TRUE)'
-	R CMD INSTALL --preclean --clean .
+	R CMD INSTALL build/fabint_*.tar.gz
 
 library:
 	@tools/setup.sh
 	@mkdir -p "$(LIBRARY)"
-	@R CMD INSTALL --preclean --clean -l "$(LIBRARY)" . >build/install.log 2>&1 \
+	@MAKEFLAGS=-j2 R CMD INSTALL --preclean --clean -l "$(LIBRARY)" . >build/install.log 2>&1 \
 		|| { cat build/install.log; exit 1; }
 
 test: library
@@ -34,6 +35,14 @@ test-minimal: library
 test-postgres: library
 	@tools/setup.sh postgres
 	@$(WITH_LIBRARY) tools/test-postgres.sh
+
+test-arm64: library
+	@tools/setup.sh arm64
+	@tools/test-arm64.sh "$(LIBRARY)"
+
+mingw:
+	@tools/setup.sh mingw
+	@tools/check-mingw.sh
 
 lint: library
 	@tools/setup.sh lint
@@ -68,6 +77,15 @@ valgrind: library
 gctorture: library
 	$(WITH_LIBRARY) Rscript tools/entry-points.R gctorture
 
+RELEASE := 1b9b78d
+compare-release: library
+	@tools/setup.sh test
+	@rm -rf build/release && mkdir -p build/release/source
+	@git archive $(RELEASE) | tar -x -C build/release/source
+	@R CMD INSTALL -l build/release build/release/source >build/release/log 2>&1
+	R_LIBS="build/release:$$R_LIBS" Rscript tools/compare-release.R build/release/old.rds
+	$(WITH_LIBRARY) Rscript tools/compare-release.R build/release/new.rds build/release/old.rds
+
 bench: library
 	@$(WITH_LIBRARY) Rscript bench/run.R
 
@@ -75,6 +93,11 @@ docs:
 	@tools/setup.sh docs
 	Rscript -e 'roxygen2::roxygenise()'
 	@rm -f src/*.o src/*/*.o src/*.so
+
+site: library
+	@tools/setup.sh site
+	$(WITH_LIBRARY) Rscript -e 'options(warn = 2, pkgdown.internet = FALSE)' \
+		-e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
 
 clean:
 	rm -rf build src/*.o src/*/*.o src/*.so

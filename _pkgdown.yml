@@ -2,13 +2,24 @@ destination: build/site
 template:
   bootstrap: 5
 reference:
-- title: Fit
+- title: Get intervals
+  desc: From raw data, from estimates, or from a fitted model.
   contents: [fab, fab_estimates, fab.lm]
-- title: Use a fit
-  contents: [confint.fab, fab_pvalues, print.fab, plot.fab, tidy.fab]
-- title: Study a procedure
+- title: Report them
+  contents: [print.fab, confint.fab, fab_pvalues, plot.fab, tidy.fab]
+- title: See what they gain
   contents: [fab_simulate, fab_risk, spending_interval]
-- title: The classic functions
+- title: Run a script written for fabCI
   contents: [fabint-fabCI, fabzCI, sfabz, multifabCI, fabregCI]
-- title: Data and settings
+- title: Data, options and limits
   contents: [radon, fabint-package]
+articles:
+- title: Start
+  navbar: ~
+  contents: [fabint, when]
+- title: By job
+  navbar: By job
+  contents: [counts, adjusted, arms, survey, meta, database]
+- title: The paper
+  navbar: The paper
+  contents: [radon]

@@ -26,6 +26,7 @@
 #'   `hhommodel()` gives `c(s2, df, muw, t2w, s2w)`: the pooled variance, its
 #'   degrees of freedom, and the prior's mean, variance and error variance.
 #' @inherit fab references
+#' @seealso [fab()] for new work, and [fabint-fabCI] for the differences from fabCI.
 #' @examples
 #' head(multifabCI(radon$radon, radon$county))
 #' head(multifabCIhom(radon$radon, radon$county))

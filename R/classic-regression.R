@@ -25,6 +25,7 @@
 #'   and `mu`, the variance and mean of the coefficients. These two use every
 #'   coefficient, so they cannot serve as the prior of an exact interval.
 #' @inherit fab.lm references
+#' @seealso [fab.lm()] for fitted models, and [fabint-fabCI] for the differences from fabCI.
 #' @examples
 #' x <- scale(as.matrix(mtcars[-1]))
 #' y <- mtcars$mpg - mean(mtcars$mpg)

@@ -11,8 +11,20 @@ progress_delay <- 2
 #' @param libname,pkgname Strings; not used.
 #' @noRd
 .onLoad <- function(libname, pkgname) {
-  is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")$isChild
-  runtime$most_threads <- if (is.function(is_child) && isTRUE(is_child())) 1 else Inf
+  runtime$most_threads <- if (is_forked()) 1 else Inf
+}
+
+#' Linux flags a process that has forked and not started a new program (PF_FORKNOEXEC, in the
+#' ninth field of its stat file). Windows does not fork, and the OpenMP of macOS survives one.
+#' @noRd
+is_forked <- function() {
+  path <- "/proc/self/stat"
+  if (file.access(path, 4) != 0) {
+    return(FALSE)
+  }
+  fields <- strsplit(sub(".*[)] ", "", readLines(path, warn = FALSE), useBytes = TRUE), " ")
+  flags <- suppressWarnings(as.numeric(unlist(utils::tail(fields, 1))[7]))
+  isTRUE(flags %/% 64 %% 2 == 1)
 }
 
 #' @param stage NULL, or a string that names the work on the progress bar.

@@ -27,7 +27,8 @@
 #'
 #' Without `df` or `n` the covariance is known, and coverage is exact. With them it is
 #' approximate, because the same estimated variance shapes the prior and scales the interval. For
-#' 20 arms of 10 against one control, 95% intervals covered 0.948 (standard error 0.001) in simulation.
+#' 20 arms of 10 against one control, 95% intervals covered 0.948 in simulation (standard error
+#' 0.001).
 #'
 #' @section Assumptions:
 #' The estimates are unbiased and normal, and an estimated standard error is
@@ -81,7 +82,8 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   )
   frame <- environment()
   call <- match.call()
-  slots <- argument_slots(frame, match.call(function(...) NULL, envir = parent.frame()), names(call)[-1])
+  as_written <- match.call(function(...) NULL, envir = parent.frame())
+  slots <- argument_slots(frame, as_written, names(call)[-1])
   table <- if ("data" %in% names(slots)) {
     explain_failure(get(slots[["data"]], frame), "Cannot evaluate `data`")
   }
@@ -96,7 +98,8 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   design <- if (!is.null(covariates)) {
     own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
     own <- unlist(lapply(own, own_column, written[c("n", "df")]))
-    estimates_design(covariates, table, found, own, any(all.vars(written$estimate) %in% names(table)))
+    beside <- any(all.vars(written$estimate) %in% names(table))
+    estimates_design(covariates, table, found, own, beside)
   }
   found$about <- c(found$about, estimate_keys(columns$group, written$group, table, found$groups))
   fit_estimates(found, design, request, list(
@@ -123,7 +126,8 @@ fit_estimates <- function(found, design, request, about) {
   words <- c(about, found$about, list(
     prior = request$prior, covariates = covariates_text(request$covariates)
   ))
-  with_progress(new_fab(found$kind, groups, scheme, request$level, words[!duplicated(names(words))]))
+  words <- words[!duplicated(names(words))]
+  with_progress(new_fab(found$kind, groups, scheme, request$level, words))
 }
 
 #' @param covariates,own As in covariate_terms().
@@ -200,7 +204,12 @@ check_estimate_source <- function(written, data, slots, frame) {
   }
   home <- argument_home(slots[["estimate"]], frame)
   for (name in if (!is.null(home)) setdiff(all.vars(written$estimate), names(data))) {
-    refuse_object(tryCatch(get0(name, home), error = function(error) NULL), except)
+    object <- tryCatch(get0(name, home), error = function(error) NULL)
+    refuse_object(object, except)
+    # coef() of a mixed model adds the random effects to the fixed ones.
+    by_group <- any(c("coef", "coefficients") %in% all.names(written$estimate)) &&
+      !"summary" %in% all.names(written$estimate)
+    if (by_group && inherits(object, c("merMod", "lme", "glmmTMB"))) refuse_shrunken()
   }
 }
 

@@ -89,6 +89,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
     covariates = covariates, data = data, folds = folds, call = stored_call(match.call(), "fab")
   )
   if (missing(parm)) parm <- NULL
+  if (!is.null(covariates)) covariate_terms(covariates, check_data(data), character())
   if (inherits(object, "lm")) check_model(object)
   with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(df)) {
     fit_model(object, parm, request)

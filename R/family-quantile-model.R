@@ -34,7 +34,8 @@ posterior_scores <- function(groups, procedure) {
   for (rows in split(seq_along(place), procedure$fold)) {
     knots <- procedure$models[-seq_along(model_fields), procedure$fold[rows[1]]]
     if (knots[1] < knots[length(knots)]) {
-      place[rows] <- stats::approx(knots, seq_along(knots) - 1, groups$estimate[rows], ties = mean)$y
+      found <- stats::approx(knots, seq_along(knots) - 1, groups$estimate[rows], ties = mean)
+      place[rows] <- found$y
     }
   }
   score <- model_field(procedure, "first_score") + place * model_field(procedure, "score_step")

@@ -55,8 +55,8 @@ quantile_words <- function(fit) {
 #' @noRd
 summarise_quantiles <- function(input, request) {
   q <- check_pure(
-    request$quantile, "quantile", 1e-300, 1 - 1e-16, "strictly between 0 and 1 (0.5 for the median)",
-    single = TRUE
+    request$quantile, "quantile", 1e-300, 1 - 1e-16,
+    "strictly between 0 and 1 (0.5 for the median)", TRUE
   )
   sizes <- as.integer(group_totals(as.double(!is.na(input$response)), input$grouping))
   groups <- observed_groups(input$response, input$grouping, sizes)

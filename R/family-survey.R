@@ -15,6 +15,9 @@ survey_kind <- function() {
   )
 }
 
+# Of the table, rows by domains, from which the domains' correlations come.
+most_cells <- 2e7
+
 survey_words <- list(variance = "design", exact = FALSE, caveat = "design")
 
 #' @param design A survey design.
@@ -63,7 +66,15 @@ summarise_survey <- function(kind, request) {
     groups$remarks <- "The response is 0 or 1, so a domain with few of either is rarely covered."
   }
   found <- describe_groups(survey_kind(), groups, input, request)
-  with_shared_clusters(found, average_correlation(design, y, place, weight, groups))
+  count <- as.double(length(groups$n))
+  if (count > most_left_out_singly || count * length(y) > most_cells) {
+    found$groups$remarks <- c(groups$remarks, paste(
+      "The survey is too large to check whether its domains share clusters. They are taken to be",
+      "independent."
+    ))
+    return(found)
+  }
+  with_shared_clusters(found, domain_correlation(design, y, place, weight, groups))
 }
 
 #' @param design A survey design.
@@ -77,10 +88,12 @@ domain_means <- function(design, y, place, weight, labels) {
   # survey squares the values, so they go to it in a safe origin and unit.
   unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
   scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
-  design <- do.call(stats::update, list(design, .fabint = scores))
   results <- with_survey_advice(vapply(seq_along(labels), function(domain) {
-    part <- design[place %in% domain, ]
-    mean <- survey::svymean(~.fabint, part)
+    inside <- place %in% domain
+    part <- do.call(subset, list(design, inside))
+    # Some designs drop the other rows, and some keep them with no weight.
+    whole <- nrow(stats::model.frame(part)) == length(scores)
+    mean <- survey::svymean(if (whole) scores else scores[inside], part)
     c(stats::coef(mean), survey::SE(mean), survey::degf(part))
   }, numeric(3)))
   design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
@@ -91,7 +104,7 @@ domain_means <- function(design, y, place, weight, labels) {
     n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
     se = replace(design_se, df == 0, NaN), design_se = design_se,
     size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
-    informs = TRUE
+    informs = design_se > 0 | df == 0
   )
 }
 
@@ -114,43 +127,56 @@ with_survey_advice <- function(code) {
   value
 }
 
-#' The average correlation of the domains' estimates, from the variance of their standardised sum.
+#' The correlations of the domains' estimates, from the totals of their linearised values.
 #' @param design,y,place,weight As in domain_means().
 #' @param groups The domains' summaries.
 #' @noRd
-average_correlation <- function(design, y, place, weight, groups) {
-  count <- sum(groups$se > 0, na.rm = TRUE)
-  if (count < 3 || length(groups$se) > most_left_out_singly) {
-    return(0)
+domain_correlation <- function(design, y, place, weight, groups) {
+  correlation <- diag(length(groups$se))
+  usable <- which(groups$se > 0)
+  if (length(usable) < 3) {
+    return(correlation)
   }
+  rows <- which(place %in% usable)
+  own <- place[rows]
   total <- group_totals(weight, list(codes = place, labels = groups$label))
-  influence <- (y - groups$estimate[place]) / groups$se[place] / total[place]
-  influence[!is.finite(influence)] <- 0
-  design <- do.call(stats::update, list(design, .fabint = influence))
-  sum <- suppressWarnings(with_survey_advice(survey::svytotal(~.fabint, design)))
-  min((as.vector(survey::SE(sum))^2 / count - 1) / (count - 1), 0.99)
+  influence <- matrix(0, length(y), length(usable))
+  influence[cbind(rows, match(own, usable))] <-
+    (y[rows] - groups$estimate[own]) / groups$se[own] / total[own]
+  totals <- suppressWarnings(with_survey_advice(survey::svytotal(influence, design)))
+  covariance <- matrix(stats::vcov(totals), length(usable))
+  found <- covariance / sqrt(tcrossprod(diag(covariance)))
+  if (all(is.finite(found))) correlation[usable, usable] <- found
+  correlation
 }
 
-# A smaller average is within the error of its estimate.
-least_shared_correlation <- 0.1
+# Weights and calibration leave smaller correlations than these, for a pair and on average.
+least_pair_correlation <- 0.25
+least_mean_correlation <- 0.05
+# An estimate from few clusters is singular or worse, so no axis keeps less variance than this.
+least_axis_variance <- 0.02
 
 #' Domains that cut across the same clusters share their errors, so a prior from the others would
-#' know a domain's own. They are then fitted as equally correlated estimates.
+#' know a domain's own. They are then fitted as correlated estimates.
 #' @param found The result of describe_groups().
-#' @param correlation Number: the average correlation.
+#' @param correlation A double matrix.
 #' @noRd
 with_shared_clusters <- function(found, correlation) {
-  if (!isTRUE(correlation > least_shared_correlation)) {
+  pairs <- correlation[upper.tri(correlation)]
+  if (!any(abs(pairs) > least_pair_correlation) && !isTRUE(mean(pairs) > least_mean_correlation)) {
     return(found)
   }
+  axes <- covariance_axes((correlation + t(correlation)) / 2)
+  root <- t(axes$eigenvectors) * sqrt(pmax(axes$eigenvalues, least_axis_variance))
   groups <- found$groups
   groups$informs <- !groups$se %in% c(0, NaN)
-  groups$aside <- unname(statuses[ifelse(groups$df == 0, "no_design_df", "constant")])
-  shared <- diag(1 - correlation, length(groups$se)) + correlation
-  groups$remarks <- c(groups$remarks, sprintf(
-    "The domains share clusters. The priors allow for their average correlation, %.2f.", correlation
-  ))
-  found$groups <- correlated_groups(groups, shared * tcrossprod(groups$se))
+  groups$aside <- unname(statuses[ifelse(groups$df == 0, "no_design_df", "unusable_se")])
+  groups$remarks <- c(
+    groups$remarks,
+    "The domains' errors are correlated. The priors allow for that, and use no folds."
+  )
+  covariance <- stats::cov2cor(crossprod(root)) * tcrossprod(groups$se)
+  found$groups <- correlated_groups(groups, covariance)
   found$kind <- derived_kind(correlated_kind(), about = survey_words)
   found
 }

@@ -19,7 +19,8 @@ t_kind <- function(pivot, ...) {
       },
       unaided = function(groups, scheme) {
         own <- pivot(groups, scheme)
-        unaided_procedure(groups$estimate, replace(own$se, is.na(groups$estimate), NA), own$df, own$se)
+        se <- replace(own$se, is.na(groups$estimate), NA)
+        unaided_procedure(groups$estimate, se, own$df, se)
       },
       shrunk = posterior_means, funnel = precision_funnel,
       bayes = function(groups, scheme, procedure, tail) {

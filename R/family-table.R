@@ -21,8 +21,8 @@
 #   own(response)                        the columns that `covariates` must not use
 #   summarise(input, request)            groups, from read_rows(); their `remarks` are printed,
 #                                        and their `about` goes into the fit
-#   pushdown                             NULL, or how a database summarises it; see
-#                                        R/input-database-kinds.R
+#   pushdown                             NULL, or how a database summarises it, as
+#                                        R/input-database-kinds.R says
 #   scheme(groups, design, request)      a scheme
 #   prior(groups, scheme)                a procedure
 #   intervals(procedure, alpha)          list(value = ends, status)

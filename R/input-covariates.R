@@ -79,6 +79,11 @@ term_matrix <- function(terms, data, count, name, read) {
     }
     read(find_column(variable, data, environment(terms)), deparse1(variable))
   })
+  for (j in which(vapply(columns, is.numeric, TRUE) & lengths(columns) == count)) {
+    if (may_be_centred(terms, j)) {
+      columns[[j]] <- columns[[j]] - stats::median(columns[[j]][is.finite(columns[[j]])])
+    }
+  }
   frame <- structure(
     columns,
     names = vapply(variables, deparse1, ""), row.names = .set_row_names(count),
@@ -88,6 +93,22 @@ term_matrix <- function(terms, data, count, name, read) {
   columns <- explain_failure(stats::model.matrix(terms, frame), paste0("Cannot use `", name, "`"))
   dimnames(columns) <- list(NULL, colnames(columns))
   columns
+}
+
+#' An offset would drown a variable's products in rounding error. Removing it changes nothing else
+#' if each of those products is in the model without it too.
+#' @param terms A terms object.
+#' @param variable Integer: a place among its variables.
+#' @noRd
+may_be_centred <- function(terms, variable) {
+  holds <- attr(terms, "factors") > 0
+  if (length(holds) == 0 || attr(terms, "intercept") == 0) {
+    return(FALSE)
+  }
+  rest <- holds[, holds[variable, ], drop = FALSE]
+  rest[variable, ] <- FALSE
+  as_text <- function(x) apply(x, 2, paste, collapse = "")
+  any(rest) && all(as_text(rest) %in% as_text(cbind(FALSE, holds)))
 }
 
 #' Catches the estimates under another name, which covariate_terms() cannot.

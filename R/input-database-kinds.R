@@ -11,8 +11,8 @@
 mean_pushdown <- function(request) {
   list(
     values = list(request$formula[[2]]), envs = list(environment(request$terms)),
-    columns = alist(centre = mean(value1, na.rm = TRUE), gap = value1 - centre),
-    totals = alist(
+    columns = list(centre = quote(mean(value1, na.rm = TRUE)), gap = quote(value1 - centre)),
+    totals = expression(
       origin = min(centre), gaps = sum(gap), squares = sum(gap * gap), least = min(value1),
       most = max(value1)
     ),
@@ -51,7 +51,8 @@ poisson_pushdown <- function(request) {
   })
   exposure <- request$exposure
   if (is.null(exposure)) {
-    exposure <- list(expression = Reduce(function(a, b) bquote((.(a)) * (.(b))), factors, 1), env = env)
+    product <- Reduce(function(a, b) bquote((.(a)) * (.(b))), factors, 1)
+    exposure <- list(expression = product, env = env)
   }
   count_pushdown(
     list(request$formula[[2]], exposure$expression), list(env, exposure$env), quote(value2), FALSE
@@ -67,8 +68,8 @@ count_pushdown <- function(values, envs, size, bounded) {
   single <- length(values) == 1
   list(
     values = unname(values), envs = envs,
-    columns = c(if (single) alist(value2 = 1 - value1), list(size = size)),
-    totals = alist(
+    columns = c(if (single) list(value2 = quote(1 - value1)), list(size = size)),
+    totals = expression(
       events = sum(value1), sizes = sum(size), least1 = min(value1), least2 = min(value2),
       fraction1 = max(abs(value1 - round(value1))), fraction2 = max(abs(value2 - round(value2))),
       unexposed = max(ifelse(size > 0, 0, value1)), sized = sum(ifelse(size > 0, 1, 0)),

@@ -135,12 +135,12 @@ folded_text <- function(text) {
 }
 
 #' The labels that are blank, are named like a total, or differ only in case, outer
-#' spaces, width or the way that an accent is stored.
+#' spaces, a final full stop, width or the way that an accent is stored.
 #' @param labels Character vector.
 #' @noRd
 suspect_labels <- function(labels) {
   # The no-break space of spreadsheets is two bytes in UTF-8.
-  padding <- "^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$"
+  padding <- "^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$|(?<=[[:alpha:]])[.]$"
   trimmed <- gsub(padding, "", usual_width(utf8_text(labels)), perl = TRUE, useBytes = TRUE)
   Encoding(trimmed) <- "UTF-8"
   bare <- match_decomposed(folded_text(trimmed))
@@ -179,10 +179,10 @@ warn_suspect_labels <- function(suspects) {
   problems <- c(
     if (length(alike) > 0) {
       paste0(
-        "Some group labels are blank, or differ only in letter case, outer spaces, character ",
-        "width, rounding error or how an accent is stored: ", first_few(alike, 6), ". They are ",
-        "kept as separate groups. If that is wrong, clean them (trimws(), toupper(), round()) ",
-        "and set blank ones to NA."
+        "Some group labels are blank, or differ only in letter case, outer spaces, a final ",
+        "full stop, character width, rounding error or how an accent is stored: ",
+        first_few(alike, 6), ". They are kept as separate groups. If that is wrong, clean them ",
+        "(trimws(), toupper(), round()) and set blank ones to NA."
       )
     },
     if (length(total) > 0) {

@@ -44,11 +44,11 @@ find_key <- function(data, rows, kept, used) {
   if (length(whole) > 0) {
     return(whole[[1]])
   }
-  for (name in names(keys)[found >= 0.5]) {
+  for (name in names(keys)[found >= 0.5 | vapply(keys, `[[`, TRUE, "named")]) {
     key <- keys[[name]]
     places <- match(key$rows, key$data)
     in_place <- length(key$data) == length(places) && all(places == seq_along(places), na.rm = TRUE)
-    if (!in_place && !key$may_be_chance) {
+    if (!(in_place && found[[name]] >= 0.5) && !key$may_be_chance) {
       fab_stop(
         "The rows of `data` are named by ", name, ", which lacks ",
         first_few(rows$label[kept & is.na(places)]), ". Add or correct those rows."
@@ -64,8 +64,7 @@ candidate_keys <- function(data, rows, used) {
   shared <- intersect(names(rows$keys), names(data))
   if (length(shared) > 0) {
     joined <- function(table) do.call(paste, unname(lapply(as.list(table)[shared], key_text)))
-    key <- list(rows = joined(rows$keys), data = joined(data), may_be_chance = FALSE)
-    return(stats::setNames(list(key), toString(shared)))
+    return(named_key(joined(rows$keys), joined(data), shared))
   }
   is_label <- function(x) {
     is.null(dim(x)) && (is.character(x) || is.factor(x) || is.numeric(x) || inherits(x, "Date"))
@@ -74,6 +73,10 @@ candidate_keys <- function(data, rows, used) {
   columns <- columns[!(names(columns) %in% used & vapply(columns, is.numeric, TRUE))]
   row_names <- attr(data, "row.names")
   if (is.character(row_names) && !all(looks_numeric(row_names))) columns$`row names` <- row_names
+  crossed <- crossed_key(utf8_text(rows$label), columns)
+  if (!is.null(crossed)) {
+    return(crossed)
+  }
   Map(
     function(x, name) {
       key <- best_stripping(utf8_text(rows$label), key_text(x), name)
@@ -82,6 +85,38 @@ candidate_keys <- function(data, rows, used) {
     },
     columns, names(columns)
   )
+}
+
+#' The key of labels such as "siteA:armB", whose parts each name a column and one of its values.
+#' @param labels Character vector.
+#' @param columns Named list of vectors.
+#' @noRd
+crossed_key <- function(labels, columns) {
+  parts <- strsplit(labels, ":", fixed = TRUE)
+  if (length(parts[[1]]) < 2 || any(lengths(parts) != length(parts[[1]]))) {
+    return(NULL)
+  }
+  parts <- matrix(unlist(parts), ncol = length(labels))
+  keys <- list()
+  for (name in names(columns)) {
+    for (j in grep(name, parts[, 1], fixed = TRUE)) {
+      key <- best_stripping(parts[j, ], key_text(columns[[name]]), name)
+      if (key$named) keys[[name]] <- key
+    }
+  }
+  if (length(keys) > 0) {
+    joined <- function(side) do.call(paste, unname(lapply(keys, `[[`, side)))
+    named_key(joined("rows"), joined("data"), names(keys))
+  }
+}
+
+#' The only candidate, where the labels themselves say which columns they come from.
+#' @param rows,data Character vectors, as find_key() returns them.
+#' @param columns Character vector: those columns.
+#' @noRd
+named_key <- function(rows, data, columns) {
+  key <- list(rows = rows, data = data, named = TRUE, may_be_chance = FALSE)
+  stats::setNames(list(key), toString(columns))
 }
 
 #' The labels that a column's values would have as groups.

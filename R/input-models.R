@@ -22,7 +22,7 @@ read_model <- function(object, parm, vcov, estimate = model_coefficients(object)
   count <- tryCatch(suppressWarnings(stats::nobs(object)), error = function(error) NULL)
   list(
     label = labels, estimate = unname(estimate), covariance = full, model = object,
-    df = if (!is.null(vcov) && identical(class(object)[1], "glm")) Inf else model_df(object, labels),
+    df = if (!is.null(vcov) && class(object)[1] == "glm") Inf else model_df(object, labels),
     separated = if (is_plain_model(object) && has_decomposition(object)) {
       chosen <- match(labels, names(object$coefficients))
       separated_coefficients(object, chosen, regression_parts(object, chosen, 1)$unit_se)
@@ -56,7 +56,8 @@ flat_coefficients <- function(estimate, named) {
   if (!is.matrix(estimate) || ncol(estimate) == 1) {
     labels <- if (is.matrix(estimate)) rownames(estimate) else names(estimate)
     if (is.null(labels)) labels <- if (length(named) == length(estimate)) named
-    return(stats::setNames(as.double(estimate), if (is.null(labels)) seq_along(estimate) else labels))
+    if (is.null(labels)) labels <- seq_along(estimate)
+    return(stats::setNames(as.double(estimate), labels))
   }
   for (table in list(estimate, t(estimate))) {
     labels <- paste(colnames(table)[col(table)], rownames(table)[row(table)], sep = ":")
@@ -75,6 +76,9 @@ flat_coefficients <- function(estimate, named) {
 #' @param labels Character vector: its coefficients.
 #' @noRd
 model_df <- function(model, labels) {
+  if (inherits(model, c("lm_robust", "iv_robust")) && length(model[["df"]]) == length(labels)) {
+    return(replace(as.vector(model[["df"]]), is.na(model[["df"]]), 0))
+  }
   if (inherits(model, "gls")) {
     return(model$dims$N - model$dims$p)
   }
@@ -118,10 +122,18 @@ read_mixed <- function(object, parm, vcov) {
 #' @noRd
 read_parametric <- function(object, parm, vcov) {
   estimate <- stats::coef(object)
-  smooth <- unlist(lapply(object$smooth, function(term) term$first.para:term$last.para))
+  smooth <- smooth_places(object)
   terms <- vapply(object$smooth, `[[`, "", "label")
   if (!is.null(object$paraPen) || any(parm %in% c(names(estimate)[smooth], terms))) {
     refuse_shrunken()
   }
   read_model(object, parm, vcov, estimate[!seq_along(estimate) %in% smooth])
+}
+
+#' @param model Any model.
+#' @return The places of the coefficients of its smooth terms, if it is an additive one.
+#' @noRd
+smooth_places <- function(model) {
+  terms <- if (inherits(model, "gam")) model$smooth
+  as.integer(unlist(lapply(terms, function(term) term$first.para:term$last.para)))
 }

@@ -101,11 +101,17 @@ read_grid <- function(object, parm, vcov) {
   need_package("emmeans", "An emmeans result")
   refuse_vcov(vcov, "Give it to emmeans() as `vcov. =`.")
   if (!all(is.na(object@post.beta))) refuse_shrunken()
-  # summary() sorts by the `by` variables, and vcov() covers even the rows that nesting hides.
+  clashing <- intersect(names(object@levels), c("df", "SE", object@misc$estName))
+  if (length(clashing) > 0) {
+    fab_stop("The variable `", clashing[1], "` has the name of a column of emmeans. Rename it.")
+  }
+  # summary() would sort by the `by` variables.
   table <- explain_failure(
     summary(object, by = NULL, type = "lp", infer = FALSE, adjust = "none"), "In emmeans"
   )
-  shown <- if (is.null(object@misc$display)) TRUE else object@misc$display
+  covariance <- unname(plain_covariance(stats::vcov(object)))
+  # In older versions vcov() covers even the rows that nesting hides.
+  shown <- if (nrow(covariance) > nrow(table)) object@misc$display else TRUE
   keys <- as.data.frame(as.list(table)[names(object@levels)], optional = TRUE)
   texts <- lapply(keys, function(x) if (is.factor(x)) as.character(x) else label_text(x))
   varying <- lengths(lapply(texts, unique)) > 1
@@ -114,7 +120,7 @@ read_grid <- function(object, parm, vcov) {
   list(
     label = do.call(paste, c(unname(texts[varying]), sep = ":")),
     estimate = table[[attr(table, "estName")]], df = replace(table$df, is.na(table$df), Inf),
-    covariance = unname(plain_covariance(stats::vcov(object))[shown, shown, drop = FALSE]),
+    covariance = covariance[shown, shown, drop = FALSE],
     keys = keys, data = keys,
     about = list(
       response = attr(table, "estName"), by = paste(names(keys)[varying], collapse = ":"),
@@ -143,71 +149,19 @@ unadjusted_remark <- function(adjustment) {
 read_hypotheses <- function(object, parm, vcov) {
   need_package("multcomp", "A result of glht()")
   refuse_vcov(vcov, "Give it to glht() as `vcov. =`.")
+  model <- object$model
+  if (inherits(model, shrunken_classes) || any(object$linfct[, smooth_places(model)] != 0)) {
+    refuse_shrunken()
+  }
   estimate <- stats::coef(object)
   list(
     label = if (is.null(names(estimate))) as.character(seq_along(estimate)) else names(estimate),
     estimate = as.vector(estimate), df = if (object$df > 0) object$df else Inf,
     covariance = unname(plain_covariance(stats::vcov(object))),
     about = list(response = "estimate", by = "hypothesis", unit = "estimate"),
-    remarks = unadjusted_remark("The simultaneous adjustment of multcomp")
-  )
-}
-
-#' @param label NULL, or a vector of the studies' labels.
-#' @param estimate,var Numeric vectors.
-#' @param measure NULL, or a string: metafor's name for the effect size.
-#' @noRd
-study_estimates <- function(label, estimate, var, measure) {
-  positional <- length(label) != length(estimate) || identical(label, seq_along(estimate))
-  logged <- c("RR", "OR", "PETO", "IRR", "ROM", "VR", "CVR", "PLN", "IRLN")
-  list(
-    label = as.character(if (positional) seq_along(estimate) else label), positional = positional,
-    estimate = as.vector(estimate), var = as.vector(var),
-    about = list(
-      response = if (!isTRUE(measure != "GEN")) {
-        "effect"
-      } else {
-        paste0(if (measure %in% logged) "log ", measure)
-      },
-      by = "study", caveat = "variances"
+    remarks = c(
+      unadjusted_remark("The simultaneous adjustment of multcomp"),
+      if (any(object$rhs != 0)) "Give the right-hand sides to fab_pvalues() as `null`."
     )
   )
-}
-
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
-read_effect_sizes <- function(object, parm, vcov) {
-  columns <- c(c(attr(object, "yi.names"), "yi")[1], c(attr(object, "vi.names"), "vi")[1])
-  if (!all(columns %in% names(object))) {
-    fab_stop("The result of escalc() lacks its columns ", first_few(columns), ".")
-  }
-  yi <- object[[columns[1]]]
-  read <- study_estimates(attr(yi, "slab"), yi, object[[columns[2]]], attr(yi, "measure"))
-  if (!is.null(vcov)) {
-    read$sampling <- align_covariance(plain_covariance(vcov), list(read$label), length(yi))
-    read$var <- NULL
-  }
-  c(read, list(data = as.data.frame(object), own = columns[1]))
-}
-
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
-read_meta <- function(object, parm, vcov) {
-  refuse_vcov(vcov, "Give it to rma.mv() as `V`.")
-  # trimfill() invents studies, as mirror images of real ones.
-  real <- if (is.null(object$fill)) seq_along(object$yi.f) else which(!object$fill)
-  if (length(real) == 0) fab_stop("The fit does not keep its studies. Give fab() their escalc().")
-  read <- study_estimates(object$slab[real], object$yi.f[real], object$vi.f[real], object$measure)
-  if (inherits(object, "rma.mv")) {
-    read$sampling <- unname(plain_covariance(object$V.f))
-    read$var <- NULL
-  }
-  if (isFALSE(object$int.only)) {
-    read$moderators <- unname(as.matrix(object$X.f))[real, , drop = FALSE]
-    read$estimate[!stats::complete.cases(read$moderators)] <- NA
-  }
-  data <- object[["data"]]
-  if (is.data.frame(data) && length(object$subset) > 0) data <- data[object$subset, , drop = FALSE]
-  if (is.data.frame(data) && nrow(data) == length(real)) read$data <- as.data.frame(data)
-  c(read, list(own = c(attr(data, "yi.names"), "yi")))
 }

@@ -1,4 +1,4 @@
-#' fabint: narrower confidence intervals for many means, with exact coverage
+#' fabint: narrower confidence intervals for many groups, with exact coverage
 #'
 #' Start with [fab()], or [fab_estimates()] if you hold only summaries, and read
 #' `vignette("fabint")`. [fabint-fabCI] is for users of the package fabCI.
@@ -32,8 +32,10 @@
 #' * Degrees of freedom are at least 0.1, and `nu0` at least 1e-4.
 #' * An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
 #'   group past that gets an infinite interval and a warning.
-#' * A regression has at most 10,000 coefficients of interest, and `covariates`
-#'   at most 1,000 columns.
+#' * A group has at most 1e15 trials or events.
+#' * There are at most 10,000 coefficients or correlated estimates of interest, and `covariates`
+#'   and `adjust_for` give at most 1,000 columns each.
+#' @seealso [fab()], [fab_estimates()] and [fab.lm()].
 #' @keywords internal
 #' @useDynLib fabint, .registration = TRUE, .fixes = "C_"
 "_PACKAGE"
@@ -61,6 +63,7 @@
 #'
 #'   Gelman, A. and Hill, J. (2007). *Data Analysis Using Regression and
 #'   Multilevel/Hierarchical Models*. Cambridge University Press.
+#' @seealso [fab()], and `vignette("radon", package = "fabint")` for the paper's analysis.
 #' @examples
 #' head(radon)
 #' summary(as.vector(table(radon$county)))

@@ -27,7 +27,8 @@
 #' @param optional A logical; not used.
 #' @param ... Not used; a misspelt argument is refused.
 #' @return `confint()` gives a matrix with a row for each group, shaped like that
-#'   of [stats::confint()]. `coef()` gives a named vector. `nobs()` gives the number of observations used, or of estimates if
+#'   of [stats::confint()]. `coef()` gives a named vector.
+#'   `nobs()` gives the number of observations used, or of estimates if
 #'   their sample sizes are unknown.
 #'
 #'   `as.data.frame()` gives a row for each group or coefficient:
@@ -118,16 +119,17 @@ fab_ends <- function(fit, rows, alpha) {
 #' @param parm Any object; should be labels, positions or logicals.
 #' @param labels Character vector.
 #' @param shown NULL, or a character vector: other names for the same rows.
+#' @param name String: the argument's name.
 #' @noRd
-choose_rows <- function(parm, labels, shown = NULL) {
-  if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, "parm")
+choose_rows <- function(parm, labels, shown = NULL, name = "parm") {
+  if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, name)
   if (is.character(parm) || is.factor(parm)) {
     parm <- as.character(parm)
     rows <- match(utf8_text(parm), utf8_text(labels))
     if (anyNA(rows)) rows[is.na(rows)] <- match(utf8_text(parm[is.na(rows)]), utf8_text(shown))
     if (anyNA(rows)) {
       fab_stop(
-        "`parm` names ", first_few(parm[is.na(rows)]), ", which the fit does ",
+        "`", name, "` names ", first_few(parm[is.na(rows)]), ", which the fit does ",
         "not have. It has ", first_few(labels), "."
       )
     }
@@ -138,7 +140,7 @@ choose_rows <- function(parm, labels, shown = NULL) {
     length(unique(sign(parm))) < 2
   if (!positions && !(is.logical(parm) && length(parm) == count && !anyNA(parm))) {
     fab_stop(
-      "`parm` must be labels, positions from 1 to ", count, ", or TRUE or ",
+      "`", name, "` must be labels, positions from 1 to ", count, ", or TRUE or ",
       "FALSE for each, not ", described(parm), "."
     )
   }

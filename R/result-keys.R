@@ -4,7 +4,7 @@
 #' @param input The result of read_rows().
 #' @param groups The summaries of those rows.
 #' @param request A request, with its `terms`.
-#' @return A list of `keys` and `key_terms`.
+#' @return A list of `keys`, `key_terms` and `key_rows`: how many rows those were computed from.
 #' @noRd
 group_keys <- function(input, groups, request) {
   grouping <- input$grouping
@@ -18,7 +18,24 @@ group_keys <- function(input, groups, request) {
     values <- find_column(term, request$data, environment(request$terms))
     unname(plain_vector(values, deparse1(term))[input$rows[first]])
   })
-  named_keys(keys, terms)
+  c(named_keys(keys, terms), list(key_rows = input$total))
+}
+
+#' Whether an expression's value for a row surely depends on that row alone.
+#' @param term A language object, or a constant.
+#' @noRd
+is_by_row <- function(term) {
+  if (!is.call(term)) {
+    return(TRUE)
+  }
+  name <- deparse1(term[[1]])
+  known <- c(
+    setdiff(plain_functions, c("scale", "poly", "mean", "[", "[[")), ":", "%%", "%/%", "%in%",
+    "seq", "paste", "paste0", "substr", "toupper", "tolower", "trimws", "format", "as.Date",
+    "as.character", "weekdays", "months", "quarters"
+  )
+  fixed_cut <- name == "cut" && length(term) > 2 && is.call(term[[3]])
+  (name %in% known || fixed_cut) && all(vapply(as.list(term)[-1], is_by_row, TRUE))
 }
 
 #' @param group NULL, or the `group` of fab_estimates().
@@ -38,7 +55,7 @@ estimate_keys <- function(group, written, data, groups) {
   } else {
     group <- list(group)
     terms <- terms[1]
-    if (length(names) > 1 || !identical(column_names(terms[[1]]), names)) terms <- list(quote(group))
+    if (!identical(column_names(terms[[1]]), names)) terms <- list(quote(group))
   }
   named_keys(lapply(group, function(x) unname(plain_vector(x, "group")[groups$row])), terms)
 }
@@ -52,7 +69,7 @@ named_keys <- function(keys, terms) {
       (is.character(term[[3]]) || identical(term[[1]], quote(`$`)))
     if (from_table) as.name(term[[3]]) else term
   })
-  names <- vapply(terms, function(term) if (is.name(term)) as.character(term) else short_text(term), "")
+  names <- vapply(terms, function(x) if (is.name(x)) as.character(x) else short_text(x), "")
   list(keys = stats::setNames(keys, make.unique(names)), key_terms = terms)
 }
 
@@ -83,7 +100,8 @@ keys_from_labels <- function(fit) {
   labels <- fit$table$group
   parts <- if (length(variables) > 1) strsplit(paste0(labels, ":"), ":", fixed = TRUE) else labels
   if (length(terms) == length(variables) && all(lengths(parts) == length(terms))) {
-    named_keys(lapply(seq_along(terms), function(j) vapply(unname(parts), `[`, "", j, USE.NAMES = FALSE)), terms)
+    parts <- matrix(unlist(parts), length(terms))
+    named_keys(lapply(seq_along(terms), function(j) parts[j, ]), terms)
   }
 }
 
@@ -119,6 +137,12 @@ rows_of_fit <- function(fit, data, env) {
     if (!any(all.vars(terms[[j]]) %in% names(data))) {
       fab_stop("`data` must hold the grouping variable.", absent_column_advice(terms[[j]], data))
     }
+    if (!is_by_row(terms[[j]]) && !isTRUE(nrow(data) == fit$key_rows)) {
+      fab_stop(
+        "`", short_text(terms[[j]]), "` may make other groups of these rows than of those that ",
+        "were fitted. Store it as a column of both, and refit."
+      )
+    }
     key <- fit$keys[[j]]
     values <- plain_vector(find_column(terms[[j]], data, env), names(fit$keys)[j])
     by_value <- identical(class(key), class(values)) && is.double(key) &&
@@ -135,8 +159,12 @@ rows_of_fit <- function(fit, data, env) {
 #' @param fit,data As in rows_of_fit().
 #' @noRd
 rows_by_label <- function(fit, data) {
+  if (inherits(data, "escalc")) data <- list(study = read_effect_sizes(data, NULL, NULL)$label)
   keys <- candidate_keys(data, list(label = fit$table$group), character())
-  keys <- Filter(function(key) !key$may_be_chance, keys)
+  # A column of numbers counts only if it is the one column that holds nothing but labels.
+  chance <- vapply(keys, `[[`, TRUE, "may_be_chance")
+  whole <- vapply(keys, function(key) all(key$data %in% c(key$rows, NA)), TRUE)
+  keys <- keys[!chance | whole & sum(whole) == 1]
   found <- vapply(keys, function(key) sum(key$rows %in% key$data), 0)
   if (!any(found > 0)) {
     fab_stop(

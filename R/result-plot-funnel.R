@@ -42,7 +42,7 @@ funnel_layout <- function(request) {
         with_commas(sum(rows$excluded)), "of", with_commas(nrow(rows))
       ),
       if (any(drawn$infinite & !drawn$excluded)) "Hollow: infinite interval",
-      if (nrow(drawn) < nrow(rows)) paste("An even sample of", with_commas(most_points), "is drawn"),
+      if (nrow(drawn) < nrow(rows)) paste("A sample of", with_commas(most_points), "is drawn"),
       if (absent > 0) paste("No standard error:", counted(absent, unit))
     )
   )

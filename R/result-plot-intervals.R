@@ -85,7 +85,8 @@ cut_intervals <- function(style, x, lower, upper, limits) {
   tip <- diff(limits) / 200
   whole <- marks(style, x, pmax(lower, limits[1] + tip), yend = pmin(upper, limits[2] - tip))
   head <- function(cut, edge, back) {
-    marks(sub("standard", "overflow", whole$style[cut]), x[cut], edge + back, yend = edge, arrow = TRUE)
+    style <- sub("standard", "overflow", whole$style[cut])
+    marks(style, x[cut], edge + back, yend = edge, arrow = TRUE)
   }
   rbind(
     whole[whole$y <= whole$yend, ], head(lower < limits[1], limits[1], tip),

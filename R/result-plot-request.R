@@ -10,11 +10,12 @@ end_columns <- c("lower", "upper", "standard_lower", "standard_upper")
 #'   each one's `place` in the fit and `label`, and whether it is `infinite`, `excluded` or
 #'   `highlighted`. `shown()` maps values to that scale, on which `reference` and `limits` are.
 #' @noRd
-plot_request <- function(fit, type, parm, limits, standard, reference, transform, highlight, level) {
+plot_request <- function(fit, type, parm, limits, standard, reference, transform, highlight,
+                         level) {
   fit <- check_fit(fit)
   is_type <- function(x) {
     identical(x, plot_types[1:3]) || identical(x, c("group", "estimate")) ||
-      is.character(x) && length(x) == 1 && any(startsWith(plot_types, x))
+      is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
   }
   # Either may come first.
   if (!is_type(type) && (is_type(parm) || is.null(parm) && names_rows(type, fit))) {
@@ -27,12 +28,13 @@ plot_request <- function(fit, type, parm, limits, standard, reference, transform
   rows <- table_at_level(fit, level)
   rows$place <- seq_len(nrow(rows))
   rows$label <- shown_table(fit)$group
-  choose <- function(x) choose_rows(x, fit$table$group, fit$shown)
-  rows$highlighted <- rows$place %in% if (!is.null(highlight)) choose(highlight)
+  choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
+  rows$highlighted <- rows$place %in% if (!is.null(highlight)) choose(highlight, "highlight")
   funnel <- if (type == "funnel") kind_of(fit)$funnel(fit)
   given <- !is.null(reference)
   reference <- if (given) check_reference(reference, fit) else funnel$overall
-  rows$excluded <- if (is.null(reference)) FALSE else rows$lower > reference | rows$upper < reference
+  rows$excluded <- FALSE
+  if (!is.null(reference)) rows$excluded <- rows$lower > reference | rows$upper < reference
   rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper)
   if (!is.null(parm)) rows <- rows[unique(choose(parm)), ]
   if (all(is.na(rows$estimate))) fab_stop("There is no estimate to plot.")
@@ -155,7 +157,7 @@ axis_title <- function(quantity, transform) {
   } else if (is_near(100 * probe) && startsWith(title, "Proportion")) {
     sub("Proportion", "Percentage", title)
   } else if (is_near(round(factor) * probe) && factor > 1) {
-    paste0(title, if (grepl("^(Rate|Proportion)", title)) " per " else " times ", with_commas(factor))
+    paste(title, if (grepl("^(Rate|Proportion)", title)) "per" else "times", with_commas(factor))
   } else {
     paste0(title, ", transformed")
   }

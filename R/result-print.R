@@ -15,6 +15,7 @@
 #'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
 #'   (a list that compares FAB with the standard interval) and `ratio` (each
 #'   row's FAB width over its standard width).
+#' @seealso [as.data.frame.fab()] for the whole table, and [plot.fab()].
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' print(fit, n = 3)

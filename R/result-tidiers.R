@@ -59,9 +59,14 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ..
   fit <- check_fit(x)
   if (!is.null(newdata)) data <- newdata
   if (!is.data.frame(data)) {
-    fab_stop("A fit does not keep its rows, so `data` must be a data frame, not ", described(data), ".")
+    fab_stop(
+      "A fit does not keep its rows, so `data` must be a data frame, not ", described(data), "."
+    )
   }
   rows <- if (nrow(data) > 0) rows_of_fit(fit, data, parent.frame()) else integer()
+  if (length(rows) > 0 && all(is.na(rows))) {
+    fab_warn("No row of `data` is in a fitted group, such as ", first_few(fit$table$group[1]), ".")
+  }
   ends <- unname(confint.fab(fit, level = conf.level))
   data$.estimate <- fit$table$estimate[rows]
   data$.lower <- ends[rows, 1]

@@ -17,6 +17,7 @@
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return A numeric vector of expected widths, as long as `theta`.
 #' @inherit fab references
+#' @seealso [fab_simulate()] for the gain on data like yours.
 #' @examples
 #' fab_risk(0:4, mu = 0, t2 = 1 / 4, s2 = 1) / (2 * qnorm(0.975))
 #' fab_risk(0, mu = 0, t2 = 1, s2 = 10, n = 10, s20 = 10, nu0 = 2)

@@ -5,13 +5,13 @@
 #' group's FAB, standard and empirical Bayes interval covers, and how wide it
 #' is. This is the study of Yu and Hoff (2018, section 4.2).
 #'
-#' The new data are normal, so the study shows what FAB gains on data like
-#' yours, not whether your data are normal. Only means and variances are drawn,
-#' and memory does not grow with `nsim`. A group of one observation is given the
-#' typical variance of the others. An interval that is always infinite has
-#' coverage 1, and is left out of the printed averages and the plots.
+#' The new data follow the fit's own model: normal, binomial or Poisson, or for quantiles the pooled
+#' residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
+#' Memory does not grow with `nsim`. A group of one observation is given the typical variance of the
+#' others. An interval that is always infinite has coverage 1, and is left out of the printed
+#' averages and the plots.
 #'
-#' @param fit An object of class `"fab"`, for groups rather than coefficients.
+#' @param fit An object of class `"fab"`, other than one from a plain `lm()` or `glm()`.
 #' @param nsim A whole number, at least 1: the number of data sets.
 #' @param seed `NULL` to draw from R's random stream, or a whole number, which
 #'   leaves that stream untouched. A seed gives the same result for any number
@@ -26,6 +26,7 @@
 #'   columns are Monte Carlo standard errors. `print()` and `plot()` return
 #'   their argument invisibly.
 #' @inherit fab references
+#' @seealso [fab_risk()] for the expected width under a given prior.
 #' @examples
 #' study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
 #' study

@@ -61,6 +61,14 @@ measure("coxph()", 1000, function() {
   list(fab(survival::coxph(survival::Surv(time) ~ g, data)), differences)
 })
 
+rows <- expand.grid(sex = 1:2, cluster = 1:12, county = 1:12, weight = 1)
+rows$unit <- rows$cluster + 12 * (rows$county - 1)
+measure("survey, two sexes in 12 clusters of each county", 200, function() {
+  rows$y <- rnorm(144)[rows$unit] + rnorm(288, 0, 0.3)
+  design <- survey::svydesign(~unit, strata = ~county, weights = ~weight, data = rows)
+  list(fab(y ~ county + sex, design, covariates = ~ factor(county)), 0)
+})
+
 data("api", package = "survey")
 schools <- transform(apipop, stratum_size = ave(api00, stype, FUN = length))
 county_means <- tapply(schools$api00, schools$cname, mean)

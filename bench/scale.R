@@ -7,10 +7,11 @@ cat("\nScale\n")
 
 fitting <- function(data, ...) function() fab(y ~ g, data, ...)
 plain_intervals <- function(data) {
-  table <- data.table::as.data.table(data)
-  summaries <- quote(table[, list(n = .N, mean = mean(y), sd = sd(y)), by = g])
+  rows <- list(table = data.table::as.data.table(data))
+  query <- quote(table[, list(n = .N, mean = mean(y), sd = sd(y)), by = g])
   function() {
-    with(eval(summaries), mean + outer(qt(0.975, n - 1) * sd / sqrt(n), c(-1, 1)))
+    own <- eval(query, rows, globalenv())
+    own$mean + outer(qt(0.975, own$n - 1) * own$sd / sqrt(own$n), c(-1, 1))
   }
 }
 
@@ -20,7 +21,8 @@ for (groups in c(5e5, 1e6)) {
   extra <- extra_peak_bytes(fab(y ~ g, data))
   size <- as.numeric(object.size(data$g) + object.size(data$y))
   report(paste(name, "groups: extra peak memory / data"), extra / size, "<= 2.2")
-  report_ratio("  time / data.table's", timer(fitting(data)), timer(plain_intervals(data)), "<= 1", 3)
+  plain <- timer(plain_intervals(data))
+  report_ratio("  time / data.table's", timer(fitting(data)), plain, "<= 1", 3)
   data$x <- rnorm(groups)[data$g]
   robust <- timer(fitting(data, prior = "robust", covariates = ~x))
   report_ratio("  robust with a covariate / that time", robust, timer(fitting(data)), "<= 3", 3)

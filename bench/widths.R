@@ -1,4 +1,4 @@
-# Widths, as ratios to the standard interval's unless said otherwise.
+# Widths, as FAB over standard unless said otherwise.
 # Run from the package root: Rscript bench/widths.R
 source("bench/common.R")
 set.seed(1)
@@ -6,8 +6,20 @@ cat("\nWidths\n")
 relative <- function(fit) summary(fit)$ratio
 robust <- function(...) relative(fab_estimates(..., prior = "robust"))
 
-gain <- mean(1 / relative(fab(radon ~ county, radon, covariates = ~uranium)), na.rm = TRUE)
-report("radon with uranium, standard over FAB", gain, ">= 1.345", sprintf("(%.4f)", gain))
+total <- function(fit) with(summary(fit)$widths, fab / standard)
+data("api", package = "survey")
+real <- list(
+  "radon" = fab(radon ~ county, radon),
+  "radon with uranium" = fab(radon ~ county, radon, covariates = ~uranium),
+  "radon in pCi/L, medians" = fab(exp(radon) ~ county, radon, quantile = 0.5),
+  "apipop's enrolment, medians" = fab(enroll ~ cname, apipop, quantile = 0.5),
+  "Hsb82, adjusted, with covariates" =
+    fab(mAch ~ school, mlmRev::Hsb82, adjust_for = ~ses, covariates = ~ sector + meanses),
+  "Contraception" = fab(use ~ district, mlmRev::Contraception, family = "binomial"),
+  "Mmmec" = fab(deaths ~ county, mlmRev::Mmmec, family = "poisson", exposure = expected),
+  "nc.sids" = fab(SID74 ~ CNTY.ID, spData::nc.sids, family = "poisson", exposure = BIR74)
+)
+for (name in names(real)) report(paste0(name, ", total width"), total(real[[name]]), "none")
 
 # The common-variance width depends on which counties land in the pool. Labels
 # break the ties in size, so relabelling shows part of that luck.

@@ -53,7 +53,8 @@ under each row's prior. Those predict better on average, but are biased for unus
 }
 \value{
 \code{confint()} gives a matrix with a row for each group, shaped like that
-of \code{\link[stats:confint]{stats::confint()}}. \code{coef()} gives a named vector. \code{nobs()} gives the number of observations used, or of estimates if
+of \code{\link[stats:confint]{stats::confint()}}. \code{coef()} gives a named vector.
+\code{nobs()} gives the number of observations used, or of estimates if
 their sample sizes are unknown.
 
 \code{as.data.frame()} gives a row for each group or coefficient:

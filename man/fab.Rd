@@ -7,7 +7,7 @@
 \alias{fab.survey.design}
 \alias{fab.svyrep.design}
 \alias{fab.tbl_lazy}
-\title{FAB intervals for the means of many groups}
+\title{FAB intervals for many groups}
 \usage{
 fab(...)
 
@@ -78,45 +78,35 @@ responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
-Gives a confidence interval for each group's mean. Each interval uses the
-other groups to choose where its tests spend their error rate. It is narrower
-than the t-interval on average, and covers its own group's mean with exactly
-the stated probability, whatever that mean is.
+Gives a confidence interval for each group's mean, proportion, rate, quantile, effect or adjusted
+mean. Each interval uses the other groups to choose where its tests spend their error rate. It is
+narrower than the standard interval on average, and keeps its coverage whatever the group's true
+value is.
 }
 \section{Assumptions}{
 
-Observations are independent, and normal within each group. The prior need
-not be right: a poor prior costs width, never coverage. Coverage is for each
-group, not for all at once. Choose \code{variance}, \code{prior}, \code{covariates} and
-\code{folds} before looking at the intervals.
+Observations are independent. For means they are normal within each group. The prior need not be
+right: a poor prior costs width, never coverage. Coverage is for each group, not for all at once.
+Choose \code{variance}, \code{prior}, \code{covariates} and \code{folds} before looking at the intervals.
 
-FAB is wider than the standard interval for a group far from the others, and
-on average when there are fewer than about ten groups and they lie far apart.
+FAB is wider than the standard interval for a group far from the others, and on average when a
+few groups lie far apart. See \code{vignette("when", package = "fabint")}.
 }
 
-\section{Choosing the variance}{
+\section{Choosing the variance and the prior}{
 
-\code{"separate"} estimates each group's variance from that group alone. A group
-of one observation, or of identical values, then gets an infinite interval.
+\code{variance = "separate"} estimates each group's variance from that group alone. A group of one
+observation, or of identical values, then gets an infinite interval. \code{"common"} gives those
+groups finite intervals too, but coverage then depends on all groups having one variance.
 
-\code{"common"} assumes that all groups have one variance, and coverage depends on
-that. Half the groups, the one in question among them, are pooled to scale an
-interval; the sums of squares of the rest, and the means of all the others,
-give its prior. The halves are chosen from sizes and labels alone.
-}
+\code{prior = "normal"} is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
+outlying group's interval stretches back towards the others. \code{"robust"} has a heavy tail, which
+limits that. Choose it when a few groups may be far from the rest, when most effects may be nil,
+or when there are fewer than about ten groups.
 
-\section{Choosing the prior}{
-
-\code{"normal"} is the prior of Yu and Hoff (2018): a normal distribution for the
-means and an inverse-gamma for the variances, fitted to the other groups by
-marginal maximum likelihood. Choose it when the groups are alike in kind. The
-interval of an outlying group stretches back towards the overall mean.
-
-\code{"robust"} is a scale mixture of normals with a spike at its centre and a
-heavy tail. Choose it when a few groups may be far from the rest, when most
-effects may be nil, or when there are only a few groups. It costs almost
-nothing in width when the means are normal. See
-\code{vignette("priors", package = "fabint")}.
+\code{covariates} make the prior mean a regression on variables that describe the groups. Factors and
+transformations work, and collinear columns are dropped. A group whose covariates no other
+shares, such as the only one with some level, gets the standard interval and a note.
 }
 
 \section{Proportions and rates}{
@@ -180,6 +170,10 @@ fit
 confint(fit, c("AITKIN", "ANOKA"))
 
 radon |> fab(radon ~ county, covariates = ~uranium, prior = "robust")
+
+medians <- fab(exp(radon) ~ county, radon, quantile = 0.5)
+adjusted <- fab(radon ~ county, radon, adjust_for = ~floor)
+shares <- fab(radon > log(4) ~ county, radon, family = "binomial")
 }
 \references{
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
@@ -187,6 +181,6 @@ intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
 }
 \seealso{
-\code{\link[=fab_estimates]{fab_estimates()}} for summaries, \code{\link[=fab.lm]{fab.lm()}} for regression
-coefficients, \code{\link[=fab_pvalues]{fab_pvalues()}}, \code{\link[=confint.fab]{confint.fab()}} and \code{\link[=plot.fab]{plot.fab()}}.
+\code{\link[=fab_estimates]{fab_estimates()}} for summaries, \code{\link[=fab.lm]{fab.lm()}} for models and other
+packages' results, \code{\link[=fab_pvalues]{fab_pvalues()}}, \code{\link[=confint.fab]{confint.fab()}} and \code{\link[=plot.fab]{plot.fab()}}.
 }

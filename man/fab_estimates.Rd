@@ -90,7 +90,8 @@ is refused.
 
 Without \code{df} or \code{n} the covariance is known, and coverage is exact. With them it is
 approximate, because the same estimated variance shapes the prior and scales the interval. For
-20 arms of 10 against one control, 95\% intervals covered 0.948 (standard error 0.001) in simulation.
+20 arms of 10 against one control, 95\% intervals covered 0.948 in simulation (standard error
+0.001).
 }
 
 \section{Assumptions}{

@@ -43,3 +43,6 @@ Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
 }
+\seealso{
+\code{\link[=fab_simulate]{fab_simulate()}} for the gain on data like yours.
+}

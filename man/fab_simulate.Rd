@@ -28,7 +28,7 @@ arguments to \code{\link[graphics:plot.default]{graphics::plot()}}.}
 \item{which}{A character vector: the panels to draw, of \code{"width"} (relative
 to the standard interval's) and \code{"coverage"} (with 95\% Monte Carlo bars).}
 
-\item{fit}{An object of class \code{"fab"}, for groups rather than coefficients.}
+\item{fit}{An object of class \code{"fab"}, other than one from a plain \code{lm()} or \code{glm()}.}
 
 \item{nsim}{A whole number, at least 1: the number of data sets.}
 
@@ -53,11 +53,11 @@ group's FAB, standard and empirical Bayes interval covers, and how wide it
 is. This is the study of Yu and Hoff (2018, section 4.2).
 }
 \details{
-The new data are normal, so the study shows what FAB gains on data like
-yours, not whether your data are normal. Only means and variances are drawn,
-and memory does not grow with \code{nsim}. A group of one observation is given the
-typical variance of the others. An interval that is always infinite has
-coverage 1, and is left out of the printed averages and the plots.
+The new data follow the fit's own model: normal, binomial or Poisson, or for quantiles the pooled
+residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
+Memory does not grow with \code{nsim}. A group of one observation is given the typical variance of the
+others. An interval that is always infinite has coverage 1, and is left out of the printed
+averages and the plots.
 }
 \examples{
 study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
@@ -69,4 +69,7 @@ plot(study)
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
+}
+\seealso{
+\code{\link[=fab_risk]{fab_risk()}} for the expected width under a given prior.
 }

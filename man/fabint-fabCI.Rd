@@ -5,39 +5,45 @@
 \alias{fabCI}
 \title{Coming from the package fabCI}
 \description{
-Scripts written for fabCI 0.2 run after changing the \code{library()} line. For new
-work, \code{\link[=fab]{fab()}} gives the same intervals with p-values, plots and notes.
+Scripts written for fabCI run after changing the \code{library()} line. For new work, \code{\link[=fab]{fab()}} gives
+the intervals of \code{\link[=multifabCI]{multifabCI()}} with p-values, plots and notes. All 14 functions were run beside
+those of fabCI 0.3, and the radon results were compared with those of fabCI 0.2 too.
 }
-\section{What is identical}{
+\section{What is the same}{
 
-All 14 functions keep their names, arguments, defaults and return shapes:
-\code{\link[=fabzCI]{fabzCI()}}, \code{\link[=fabtCI]{fabtCI()}}, \code{\link[=fabtzCI]{fabtzCI()}}, \code{\link[=fabtwzCI]{fabtwzCI()}}, \code{\link[=sfabz]{sfabz()}}, \code{\link[=wfabt]{wfabt()}},
-\code{\link[=pppaccept]{pppaccept()}}, \code{\link[=hhetmodel]{hhetmodel()}}, \code{\link[=hhommodel]{hhommodel()}}, \code{\link[=multifabCI]{multifabCI()}},
-\code{\link[=multifabCIhom]{multifabCIhom()}}, \code{\link[=fabregCI]{fabregCI()}}, \code{\link[=umauregCI]{umauregCI()}} and \code{\link[=ebayes_est]{ebayes_est()}}. The first
-two columns of \link{radon} are the county and the log radon level.
+The functions keep their names, arguments, defaults and return shapes: \code{\link[=fabzCI]{fabzCI()}}, \code{\link[=fabtCI]{fabtCI()}},
+\code{\link[=fabtzCI]{fabtzCI()}}, \code{\link[=fabtwzCI]{fabtwzCI()}}, \code{\link[=sfabz]{sfabz()}}, \code{\link[=wfabt]{wfabt()}}, \code{\link[=pppaccept]{pppaccept()}}, \code{\link[=hhetmodel]{hhetmodel()}}, \code{\link[=hhommodel]{hhommodel()}},
+\code{\link[=multifabCI]{multifabCI()}}, \code{\link[=multifabCIhom]{multifabCIhom()}}, \code{\link[=fabregCI]{fabregCI()}}, \code{\link[=umauregCI]{umauregCI()}} and \code{\link[=ebayes_est]{ebayes_est()}}.
 }
 
-\section{Where the numbers differ}{
+\section{What differs}{
 
 \describe{
+\item{\code{radon}}{Its first two columns are the county and the log radon level in both. In fabCI
+it is a matrix sorted by county, and \strong{its counties are numbers}. Here it is a data frame,
+and they are names, so \code{radon[, 1] == 1} selects nothing: use \code{as.integer(radon$county)}.
+St Louis is county 70 there and 73 here, which moves the three between.}
 \item{Precision}{Endpoints here are good to 1e-7 standard errors in any
-unit. Those of fabCI come from looser searches, so later digits differ.}
+unit. Those of fabCI differ from about the fifth digit.}
 \item{Hard cases}{\code{fabzCI(3.2, 0, 1, 1)}, and data whose fitted \code{t2} is 0 or
 \code{nu0} infinite (lme4's Dyestuff and Dyestuff2), get right answers here.}
 \item{\code{hhetmodel()}, \code{multifabCI()}}{We plug in each group's variance as the
 paper's section 3.2 does; fabCI plugs in a posterior mode, and pairs means
-with the wrong variances when a group has one observation. On radon, FAB is
-narrower in 75 counties here and 77 there. Above 1,000 groups we leave out
-folds, not single groups.}
+with the wrong variances when a group has one observation. On radon, \code{t2} is
+0.108 here and 0.143 there. Above 1,000 groups we leave out folds, not single groups.}
 \item{\code{fabtwzCI()}}{We divide \code{s2w} by the sample size, as the paper does.
 To match fabCI, pass \code{s2w * length(y)}.}
 \item{\code{hhommodel()}, \code{multifabCIhom()}}{We split only the sums of squares,
 and let all other groups' means inform the prior, which gives narrower
-intervals. The pooled groups are chosen to match the rest in size.}
+intervals on average. Other groups are pooled.}
 \item{\code{fabregCI()}, \code{ebayes_est()}}{Any split of the residuals is valid, and
-ours is not fabCI's, so the digits do not match. \code{fabregCI()} fits each
+ours is not fabCI's, so the intervals, \code{s} and \code{sigma2} do not match. \code{fabregCI()} fits each
 prior by restricted maximum likelihood and conditions it on the other
 estimates. \code{verbose} allows a progress bar and prints nothing else.}
+\item{\code{ebayes_est(emu = TRUE)}}{Here \code{tau2} is the coefficients' variance about \code{mu}. In fabCI
+it also holds about \code{mu^2}, and \code{mu} is noisier. For ten coefficients with mean 2 and
+variance 0.25, in 300 simulated data sets, \code{tau2} averaged 0.25 here and 5.0 there, and \code{mu}
+had a standard deviation of 0.17 here and 1.2 there.}
 \item{Bad input}{It gets an error of class \code{fabint_error}.}
 }
 }
@@ -47,4 +53,7 @@ y <- radon[, 2]
 g <- radon[, 1]
 head(multifabCI(y, g))
 head(confint(fab(y ~ g)))
+}
+\seealso{
+\code{\link[=fab]{fab()}} and \link{radon}.
 }

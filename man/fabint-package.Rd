@@ -4,7 +4,7 @@
 \name{fabint-package}
 \alias{fabint}
 \alias{fabint-package}
-\title{fabint: narrower confidence intervals for many means, with exact coverage}
+\title{fabint: narrower confidence intervals for many groups, with exact coverage}
 \description{
 Start with \code{\link[=fab]{fab()}}, or \code{\link[=fab_estimates]{fab_estimates()}} if you hold only summaries, and read
 \code{vignette("fabint")}. \link{fabint-fabCI} is for users of the package fabCI.
@@ -47,11 +47,15 @@ Anything past these limits is refused, with a message that states the limit.
 \item Degrees of freedom are at least 0.1, and \code{nu0} at least 1e-4.
 \item An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
 group past that gets an infinite interval and a warning.
-\item A regression has at most 10,000 coefficients of interest, and \code{covariates}
-at most 1,000 columns.
+\item A group has at most 1e15 trials or events.
+\item There are at most 10,000 coefficients or correlated estimates of interest, and \code{covariates}
+and \code{adjust_for} give at most 1,000 columns each.
 }
 }
 
+\seealso{
+\code{\link[=fab]{fab()}}, \code{\link[=fab_estimates]{fab_estimates()}} and \code{\link[=fab.lm]{fab.lm()}}.
+}
 \author{
 \strong{Maintainer}: fabint developers \email{fabint@example.org} [copyright holder]
 

@@ -65,3 +65,6 @@ Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
 for linear regression coefficients. \emph{Electronic Journal of Statistics} 13,
 94--119. \doi{10.1214/18-EJS1517}
 }
+\seealso{
+\code{\link[=fab.lm]{fab.lm()}} for fitted models, and \link{fabint-fabCI} for the differences from fabCI.
+}

@@ -66,3 +66,6 @@ Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
 }
+\seealso{
+\code{\link[=fab]{fab()}} for new work, and \link{fabint-fabCI} for the differences from fabCI.
+}

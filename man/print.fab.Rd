@@ -41,3 +41,6 @@ fit <- fab(radon ~ county, data = radon)
 print(fit, n = 3)
 summary(fit)
 }
+\seealso{
+\code{\link[=as.data.frame.fab]{as.data.frame.fab()}} for the whole table, and \code{\link[=plot.fab]{plot.fab()}}.
+}

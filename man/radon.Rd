@@ -39,4 +39,7 @@ prediction of mean indoor radon concentrations for Minnesota counties.
 Gelman, A. and Hill, J. (2007). \emph{Data Analysis Using Regression and
 Multilevel/Hierarchical Models}. Cambridge University Press.
 }
+\seealso{
+\code{\link[=fab]{fab()}}, and \code{vignette("radon", package = "fabint")} for the paper's analysis.
+}
 \keyword{datasets}

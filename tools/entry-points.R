@@ -6,14 +6,27 @@ set.seed(1)
 g <- rep(letters[1:6], c(1, 2, 3, 5, 8, 4))
 y <- rnorm(23) + 30 * (g == "f")
 x <- match(g, letters)
+z <- rnorm(23)
+events <- rpois(23, 3)
+many <- rnorm(5e4)
 model <- lm(y ~ g)
+# Enough rows of one size for a table of a mixture's regions.
+shared_test <- fab_estimates(many[1:1200], 1, n = 6, prior = "robust", folds = 2)$procedure
+shared_test$argument <- 0.05
 calls <- expression(
   .Call(fabint:::C_simd_paths),
   fabzCI(1:3, 0, 1, 1), fabtCI(y, c(100, 1, 1, 0.5)), wfabt(1, 0, 1, 1, 2, 5, 0.05),
   pppaccept(0.3, 1, 0, 1, 1, Inf, 5, 0.05), fab_risk(1, 0, 1, 1),
   multifabCI(y, x), multifabCIhom(y, x / 2),
   fab_pvalues(fab(y ~ g, prior = "robust", covariates = ~x, folds = 3)),
-  confint(fab(model))
+  confint(fab(model, prior = "robust")),
+  coef(fab(y > 0 ~ g, family = "binomial"), "shrunk"),
+  fab_pvalues(fab(events ~ g, family = "poisson", covariates = ~x), 1),
+  fab_pvalues(fab(y ~ g, quantile = 0.4, covariates = ~x)),
+  confint(fab(y ~ g, adjust_for = ~z, prior = "robust")), confint(fab(y ~ g, effect = ~z)),
+  confint(fab_estimates(y[1:6], vcov = diag(6) - 1 / 6)),
+  fabzCI(many[1:1001], 0, 1, 1),
+  .Call(fabint:::C_intervals, shared_test, fabint:::engine_control())
 )
 expected <- lapply(calls, eval)
 
@@ -24,7 +37,6 @@ if ("gctorture" %in% commandArgs()) {
   stopifnot(identical(tortured, expected))
 } else {
   # Work that is broken off must free its memory too.
-  many <- rnorm(5e4)
   stopped <- try(silent = TRUE, {
     setTimeLimit(elapsed = 3)
     fab_estimates(many, 1, folds = Inf)

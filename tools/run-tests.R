@@ -2,6 +2,8 @@
 #   Rscript tools/run-tests.R [pattern of test files]
 Sys.setenv(NOT_CRAN = "true")
 pattern <- commandArgs(trailingOnly = TRUE)
+# Two files run at a time, unless only some are wanted.
+if (!nzchar(Sys.getenv("TESTTHAT_PARALLEL"))) Sys.setenv(TESTTHAT_PARALLEL = length(pattern) == 0)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(pattern) > 0) pattern, reporter = "check",

@@ -16,4 +16,4 @@ R_MAKEVARS_USER="$scratch/Makevars" MAKEFLAGS=-j2 R CMD INSTALL --preclean --no-
 # The C++ runtime is loaded too, for the exceptions that testthat's helpers throw.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 \
-  R_LIBS="$scratch/library" Rscript tools/run-tests.R
+  TESTTHAT_PARALLEL=false R_LIBS="$scratch/library" Rscript tools/run-tests.R

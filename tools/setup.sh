@@ -30,7 +30,8 @@ for task in "$@"; do
     ;;
   arm64)
     programs+=(mmdebstrap:mmdebstrap qemu-aarch64-static:qemu-user-static
-      aarch64-linux-gnu-gcc:crossbuild-essential-arm64)
+      aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu
+      /usr/aarch64-linux-gnu/lib/libc.so.6:libc6-dev-arm64-cross)
     ;;
   mingw) programs+=(x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64) ;;
   site)
@@ -52,7 +53,7 @@ apt_install() {
 
 wanted=()
 for program in "${programs[@]}"; do
-  command -v "${program%:*}" >/dev/null || wanted+=("${program#*:}")
+  command -v "${program%:*}" >/dev/null || [ -e "${program%:*}" ] || wanted+=("${program#*:}")
 done
 if [[ " $* " == *" lint "* ]] &&
   ! echo '#include <omp.h>' | clang -fopenmp -E - >/dev/null 2>&1; then

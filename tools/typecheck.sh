@@ -2,9 +2,7 @@
 # Compiles the C with strict warnings in every supported way, and runs clang-tidy.
 set -euo pipefail
 
-r_headers=(-Isrc -isystem "$(Rscript -e 'cat(R.home("include"))')")
-warnings=(-Wall -Wextra -pedantic -Wshadow -Wconversion -Wstrict-prototypes
-  -Wmissing-prototypes -Wcast-qual -Wvla -Werror)
+source tools/strict-flags.sh
 for compiler in gcc clang; do
   for standard in gnu99 gnu2x; do
     for openmp in -fopenmp -fno-openmp; do

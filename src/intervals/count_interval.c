@@ -128,7 +128,7 @@ static root_sample log_shortfall(double x, void *context) {
 
 fab_status standard_count_end(count_model counts, double y, int side,
                               double error, double *eta) {
-  *eta = side * INFINITY;
+  *eta = side * (double)INFINITY;
   if (outcomes_beyond(counts, y, side) <= 0) return STATUS_OK;
   /* The bound is a quantile of log(a gamma), less another for a binomial. The
    * guess is its Cornish-Fisher expansion. */
@@ -184,7 +184,7 @@ fab_status count_end(const count_ordering *order, int side, double alpha,
                      double *eta) {
   const count_model counts = order->prior.counts;
   const double last = outcomes_beyond(counts, order->y, side);
-  *eta = side * INFINITY;
+  *eta = side * (double)INFINITY;
   if (last <= 0) return STATUS_OK;
   /* Under a flat prior the far tail starts twice the half-width away. */
   const double y = order->y + 0.5;

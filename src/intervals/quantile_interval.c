@@ -148,7 +148,7 @@ double quantile_end(const quantile_group *group, int side, double alpha,
   double end = INFINITY;
   for (int cell = view.cells - 1;; cell--) {
     const double start = cell_start(&view, cell);
-    if (start == end) continue;
+    if (cell > 0 && start == end) continue;
     int accepted = count_behind(&view, start);
     if (cell > 0 && excess_pvalue(&view, cell, accepted) < least) {
       end = start;

@@ -65,10 +65,10 @@ typedef struct {
 enum { MOST_WITHOUT_TABLES = 1000, ROWS_AHEAD = 8, ROWS_PER_STOP_CHECK = 256 };
 
 static void fetch_row(const procedure_job *job, size_t i) {
-  const recycled *read[] = {&job->estimate, &job->se, &job->centre, &job->noise,
-                            &job->spread};
+  const recycled read[] = {job->estimate, job->se, job->centre, job->noise,
+                           job->spread};
   for (size_t j = 0; j < sizeof read / sizeof *read; j++)
-    __builtin_prefetch(read[j]->values + i * read[j]->step);
+    __builtin_prefetch(read[j].values + i * read[j].step);
   __builtin_prefetch(job->value + i);
   __builtin_prefetch(job->value + job->rows + i);
 }

@@ -59,7 +59,7 @@ test_that("a search that fails is never a silent number", {
 })
 
 test_that("a fork that loads the package itself uses one thread", {
-  skip_on_os("windows")
+  skip_on_os(c("windows", "mac", "solaris"))
   skip_on_cran()
   code <- "cat(unlist(parallel::mclapply(1:2, \\(i) fabint:::engine_control()$threads)))"
   threads <- system2(

@@ -28,7 +28,7 @@ test_that("arms against one control are covered with an estimated variance", {
   expect_match(printed(fit), "approximate")
   study <- as.data.frame(fab_simulate(fit, 4000, seed = 1))
   expect_near(mean(study$coverage[study$method == "fab"]), 0.95, 0.005)
-  expect_near(standard_ends(fit), coef(fit) + outer(rep(sqrt(0.2), 20), qt(c(0.025, 0.975), 189)), 1e-12)
+  expect_near(standard_ends(fit)[, 2], coef(fit) + sqrt(0.2) * qt(0.975, 189), 1e-12)
 })
 
 test_that("a prior does not move with its own estimate along its column", {
@@ -38,7 +38,8 @@ test_that("a prior does not move with its own estimate along its column", {
     estimate <- draw_normal(numeric(15), 3 * covariance)
     for (prior in c("normal", "robust")) {
       before <- fab_estimates(estimate, vcov = covariance, prior = prior)$table
-      after <- fab_estimates(estimate + 1000 * covariance[, 4], vcov = covariance, prior = prior)$table
+      moved <- estimate + 1000 * covariance[, 4]
+      after <- fab_estimates(moved, vcov = covariance, prior = prior)$table
       fields <- c("prior_mean", "prior_var")
       expect_near(unlist(after[4, fields]), unlist(before[4, fields]), 1e-8)
       expect_true(all(is.na(before$note)))

@@ -6,6 +6,7 @@ school_survey <- function(name) {
 }
 
 stratified_design <- function(schools = school_survey("apistrat")) {
+  force(schools)
   survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = schools)
 }
 
@@ -62,14 +63,37 @@ test_that("a bare svyby result is refused, and a lonely sampling unit explained"
   expect_gt(sum(is.finite(widths(adjusted))), 10)
 })
 
-test_that("domains that share clusters keep their coverage", {
+test_that("two-phase and unequal-probability designs work", {
+  skip_if_not_installed("survey")
+  skip_if_not_installed("survival")
+  utils::data("election", package = "survey", envir = environment())
+  election_pps$third <- 1:40 %% 3
+  joint <- survey::ppsmat(election_jointprob)
+  patients <- transform(survival::pbc, third = id %% 3, Bush = bili)
+  designs <- list(
+    survey::twophase(list(~1, ~1), data = patients, subset = ~ I(!is.na(trt))),
+    survey::svydesign(~1, fpc = ~p, data = election_pps, pps = joint)
+  )
+  for (design in designs) {
+    own <- survey::svyby(~Bush, ~third, design, survey::svymean)
+    table <- fab(Bush ~ third, design)$table
+    expect_equal(c(table$estimate, table$se), unname(c(own$Bush, survey::SE(own))))
+  }
+})
+
+test_that("domains that share clusters, all or in pairs, keep their coverage", {
   skip_if_not_installed("survey")
   set.seed(1)
-  rows <- expand.grid(domain = 1:8, cluster = 1:30, weight = 1)
-  covered <- replicate(150, {
-    rows$y <- rnorm(30)[rows$cluster] + rnorm(240, 0, 0.5)
-    design <- survey::svydesign(~cluster, weights = ~weight, data = rows)
-    mean(covers(confint(fab(y ~ domain, design)), 0))
-  })
-  expect_near(mean(covered), 0.95, 4 * sd(covered) / sqrt(150))
+  rows <- expand.grid(domain = 1:2, cluster = 1:12, area = 1:4, weight = 1)
+  for (paired in c(FALSE, TRUE)) {
+    rows$unit <- rows$cluster + paired * 12 * (rows$area - 1)
+    covered <- replicate(100, {
+      rows$y <- rnorm(48)[rows$unit] + rnorm(96, 0, 0.3)
+      design <- survey::svydesign(~unit, weights = ~weight, data = rows)
+      fit <- fab(y ~ area + domain, design, covariates = if (paired) ~ factor(area))
+      c(mean(covers(confint(fit), 0)), fit$kind == "correlated")
+    })
+    expect_true(all(covered[2, ] == 1))
+    expect_near(mean(covered[1, ]), 0.95, 4 * sd(covered[1, ]) / sqrt(100))
+  }
 })

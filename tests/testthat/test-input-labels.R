@@ -28,3 +28,8 @@ test_that("shortened labels stay distinct", {
   expect_identical(anyDuplicated(short), 0L)
   expect_match(short[2], "south")
 })
+
+test_that("a label that differs by a final full stop is named", {
+  g <- rep(c("Kent", "Kent.", "Essex", "1."), 3)
+  expect_one_warning(fab(sin(1:12) ~ g), "full stop.*\"Kent\", \"Kent.\"\\. They")
+})

@@ -29,3 +29,12 @@ test_that("a numbered level is found within a coefficient's name", {
     fab(model, "factor(g):x", covariates = ~ sites$z[order(sites$g)])
   )
 })
+
+test_that("the cells of an interaction are matched by both columns", {
+  set.seed(3)
+  model <- lm(breaks ~ 0 + wool:tension, warpbreaks)
+  cells <- cbind(expand.grid(wool = c("A", "B"), tension = c("L", "M", "H")), z = rnorm(6))
+  expect_same_intervals(
+    fab(model, covariates = ~z, data = cells[6:1, ]), fab(model, covariates = ~ cells$z)
+  )
+})

@@ -31,6 +31,10 @@ test_that("emmeans grids and contrasts keep their scale, order and degrees of fr
   expect_standard(fab(nested), own(nested))
   expect_refusal(fab(emmeans::emmeans(model, pairwise ~ wool | tension)), "x\\$contrasts")
   expect_refusal(fab(summary(grid)), "before summary")
+  doses$spray <- tolower(doses$spray)
+  expect_refusal(fab(counts, covariates = ~dose, data = doses), "named by spray")
+  clash <- lm(breaks ~ df, transform(warpbreaks, df = tension))
+  expect_refusal(fab(emmeans::emmeans(clash, ~df)), "Rename")
   expect_refusal(fab(grid, vcov = diag(6)), "vcov")
 })
 
@@ -41,6 +45,10 @@ test_that("glht gives its unadjusted intervals", {
     expected <- confint(tests, calpha = multcomp::univariate_calpha())$confint[, -1]
     expect_standard(fab(tests), expected)
   }
+  expect_match(printed(fab(multcomp::glht(model, "sprayB = 1"))), "right-hand sides")
+  skip_if_not_installed("mgcv")
+  smooth <- mgcv::gam(count ~ s(spray, bs = "re"), data = InsectSprays)
+  expect_refusal(fab(multcomp::glht(smooth)), "shrunken")
 })
 
 test_that("each study of metafor gets its own effect and label", {
@@ -65,6 +73,16 @@ test_that("each study of metafor gets its own effect and label", {
   )
   expect_identical(nrow(fab(sizes, yi ~ alloc)$table), 3L)
   expect_refusal(fab(sizes, covariates = ~yi), "must not use")
+  expect_refusal(fab(summary(sizes), covariates = ~zi), "must not use")
+  expect_refusal(fab(metafor::rma(yi, vi, mods = ~ I(yi > 0), data = sizes)), "must not use")
+  expect_near(confint(fab(sizes[13:1, ]))[names(coef(fit)), ], confint(fit), 1e-8)
+  numbered <- metafor::escalc(yi = c(sizes$yi), vi = sizes$vi, data = trials, slab = trial)
+  latitudes <- trials[order(trials$ablat), c("trial", "ablat")]
+  expect_same_intervals(fab(numbered, covariates = ~ablat, data = latitudes), by_latitude)
+  stale <- sizes
+  stale$author <- rev(stale$author)
+  expect_refusal(fab(stale), "no longer go with their rows")
+  expect_identical(rows_of_fit(fit, sizes[13:1, ]), 13:1)
   expect_refusal(fab(metafor::blup(metafor::rma(yi, vi, data = sizes))), "shrunken")
   sizes$yi[2] <- NA
   expect_match(printed(fab(suppressWarnings(metafor::rma(yi, vi, data = sizes)))), "Dropped: 1 row")
@@ -91,6 +109,8 @@ test_that("other models get the interval of their own package", {
   }
   robust <- estimatr::lm_robust(weight ~ Diet + Time, ChickWeight, clusters = c(unclass(Chick)))
   expect_standard(fab(robust, "Diet"), confint(robust)[2:4, ])
+  both <- estimatr::lm_robust(cbind(mpg, hp) ~ wt + qsec, mtcars, clusters = carb)
+  expect_standard(fab(both), confint(both)[-c(1, 4), ])
   resistant <- MASS::rlm(count ~ spray, InsectSprays)
   expect_standard(fab(resistant, "spray"), confint.default(resistant)[-1, ])
   hazards <- survival::coxph(survival::Surv(time, status) ~ celltype + karno, survival::veteran)
@@ -122,6 +142,7 @@ test_that("random effects are refused, and fixed effects taken", {
   effects <- lme4::ranef(model)
   expect_refusal(fab(effects), "shrunken.*fab\\(y ~ group")
   expect_refusal(fab(coef(model)), "shrunken")
+  expect_refusal(fab_estimates(coef(model)$Chick[, 1], 1), "shrunken")
   expect_refusal(fab_estimates(effects), "shrunken")
   expect_refusal(fab_estimates(effects$Chick[[1]], 1), "shrunken")
   expect_refusal(fab_estimates(condval, condsd, data = as.data.frame(effects)), "shrunken")

@@ -101,6 +101,64 @@ test_that("regression fits are ordered, nested, dual and equivariant", {
   })
 })
 
+test_that("effects, adjusted means and correlated estimates have those properties too", {
+  expect_property(0.06, function() {
+    groups <- one_of(1, 2, 3, 5, 20)
+    g <- rep(seq_len(groups), c(4, sample(c(1, 2, 3, 8, 40), groups - 1, TRUE)))
+    x <- (rnorm(length(g)) + one_of(0, 10) * rnorm(groups)[g]) * magnitude(one_of(0, 30))
+    z <- rnorm(groups)[g]
+    y <- (rt(groups, 2)[g] * one_of(0, magnitude(2)) + rnorm(length(g))) * magnitude(one_of(0, 60))
+    root <- matrix(rnorm(groups * one_of(1, 3, groups, 30)), groups)
+    root <- root * magnitude(one_of(0, 1), groups)
+    estimate <- drop(root %*% rnorm(ncol(root))) + rt(groups, 2) * one_of(0, 1)
+    df <- one_of(NULL, 0.5 + magnitude(1))
+    settings <- list(level = 1 - any_alpha(), prior = one_of("normal", "robust"))
+    grouped <- c(settings, list(folds = one_of(NULL, 2), covariates = one_of(NULL, NULL, ~z)))
+    variance <- one_of("separate", "common")
+    check_fit_properties(one_of(
+      function(k) do.call(fab, c(list(k * y ~ g, effect = ~x, variance = variance), grouped)),
+      function(k) do.call(fab, c(list(k * y ~ g, adjust_for = ~ x + sin(seq_along(x))), grouped)),
+      function(k) {
+        given <- list(k * estimate, vcov = tcrossprod(k * root), df = df)
+        do.call(fab_estimates, c(given, settings))
+      }
+    ))
+  })
+})
+
+test_that("counts and quantiles are ordered, nested and dual", {
+  expect_property(0.06, function() {
+    groups <- one_of(1, 2, 3, 7, 25)
+    x <- rnorm(groups)
+    settings <- list(level = 1 - any_alpha(), folds = one_of(NULL, 2))
+    g <- seq_len(groups)
+    size <- round(one_of(1, 10, 1e4, 1e9) * rlnorm(groups))
+    events <- round(size * plogis(rnorm(1, 0, 3) + one_of(0, 1, 5) * x))
+    rows <- rep(g, c(2, sample(c(1, 2, 5, 9, 200), groups - 1, TRUE)))
+    y <- rt(groups, 1)[rows] * one_of(0, 1) + rcauchy(length(rows))
+    y <- one_of(y, round(y), exp(pmin(y, 300)), 0 * y)
+    q <- one_of(0.5, runif(1), 10^-runif(1, 1, 9), 1 - 10^-runif(1, 1, 9))
+    covariates <- one_of(1, 1, 2, 3)
+    by <- function(g) list(covariates = list(NULL, ~ x[g], ~ 0 + factor(x > 0)[g])[[covariates]])
+    fit <- do.call(fab, c(settings, one_of(
+      c(cbind(events, size - events) ~ g, family = "binomial", by(g)),
+      c(events ~ g + offset(log(size)), family = "poisson", by(g)),
+      c(y ~ rows, quantile = q, by(rows))
+    )))
+    stopifnot("a search failed" = !grepl("converge", fit$table$note))
+    ends <- confint(fit)
+    check_ends(ends, confint(fit, level = 1 - (1 - fit$level) * runif(1, 0.5, 1)), 0)
+    for (method in c("standard", "bayes")) check_ends(confint(fit, , , method), cbind(-Inf, Inf), 0)
+    range <- kind_of(fit)$range
+    nulls <- ends[, 1] + runif(groups, -0.5, 1.5) * (ends[, 2] - ends[, 1])
+    nulls <- unname(pmin(pmax(replace(nulls, !is.finite(nulls), 0), range[1]), range[2]))
+    clear <- pmin(abs(nulls - ends[, 1]), abs(nulls - ends[, 2])) > 1e-8 * abs(nulls)
+    accepted <- fab_pvalues(fit, nulls) >= 1 - fit$level
+    stopifnot("a p-value is not dual" = (accepted == covers(ends, nulls))[clear])
+    stopifnot("nothing printed" = nzchar(printed(summary(fit))), !is.nan(coef(fit, "shrunk")))
+  })
+})
+
 test_that("no class, option or wrapper changes an interval", {
   same <- list(identity, I, matrix, as.array, ts, function(x) as.difftime(x, units = "mins"))
   installed <- function(package, dress) if (requireNamespace(package, quietly = TRUE)) list(dress)
@@ -144,9 +202,22 @@ valid_calls <- function() {
     list(fab, lm(y ~ x), 2:4, 0.9, ~1, NULL),
     list(fab_estimates, y, abs(y), 5, 4, 1:12, NULL, 0.9, "robust", ~1, 2),
     list(fab_estimates, y, abs(y), NULL, NULL),
-    list(fab_pvalues, fit, 0), list(fab_risk, 1, 0, 1, 1, 5, 1, Inf, 0.9),
+    list(fab_pvalues, fit, 0, "standard"), list(fab_risk, 1, 0, 1, 1, 5, 1, Inf, 0.9),
     list(spending_interval, 1, 1, plogis, 5, 0.9), list(fab_simulate, fit, 2, 1, NULL),
-    list(function(...) confint(fit, ...), 1:2, 0.9, "bayes"),
+    list(function(y, n, e) fab(cbind(y, n) ~ e, family = "binomial"), 1:12, 12:1, g),
+    list(function(y, e, f) fab(y ~ g, family = f, exposure = e), 1:12, abs(y), "poisson"),
+    list(function(y, g, q) fab(y ~ g, quantile = q), y, g, 0.5),
+    list(function(y, g, x) fab(y ~ g, effect = ~x), y, g, x[, 1]),
+    list(function(y, g, x) fab(y ~ g, adjust_for = ~x), y, g, x[, 1:2]),
+    list(function(y, v, df) fab_estimates(y, vcov = v, df = df), y[1:4], diag(4) + 1, 9),
+    list(function(y, v) fab_estimates(y, var = v), y, abs(y)),
+    list(fab, lm(y ~ x), 2:4, 0.9, ~1, NULL, "robust", diag(4) + 1, 9),
+    list(function(...) confint(fit, ...), 1:2, 0.9, "bayes", "lower", "bonferroni"),
+    list(function(...) coef(fit, ...), "shrunk"),
+    list(
+      function(...) on_blank_device(plot(fit, ..., main = NULL, xlab = NULL, ylab = NULL)),
+      "funnel", 1:3, c(0, 9), TRUE, 1, exp, "a", 0.9
+    ),
     list(function(...) printed(fit, ...), 2, 3)
   )
 }
@@ -156,7 +227,7 @@ spoiled <- function(value) {
   extreme <- function() {
     one_of(NA, NaN, Inf, -Inf, 0, -1, 0.5, 5e-324, 1e-300, 1e-140, 1e140, -1e140, 1e308)
   }
-  if (is.numeric(value) && runif(1) < 0.6) {
+  if (is.numeric(value) && length(value) > 0 && runif(1) < 0.6) {
     return(one_of(
       replace(value, sample.int(length(value), 1), extreme()), value * extreme()
     ))
@@ -174,7 +245,7 @@ test_that("bad input gets a classed error, or a sound result", {
   expect_property(0.34, function() {
     place <- sample.int(length(calls), 1)
     call <- calls[[place]]
-    for (i in 1 + sample.int(length(call) - 1, one_of(1, 1, 2))) {
+    for (i in 1 + sample.int(length(call) - 1, one_of(1, 1, 2), TRUE)) {
       call[i] <- list(spoiled(call[[i]]))
     }
     result <- tryCatch(do.call(call[[1]], call[-1]), fabint_error = function(error) 0)

@@ -35,6 +35,22 @@ test_that("saved fits open whole, and give what a new fit gives", {
   }
 })
 
+test_that("a saved fit of each kind gives what a new one gives", {
+  fresh <- fits_of_every_kind()
+  for (name in names(fresh)) {
+    old <- readRDS(test_path("fixtures", paste0("format-2-", name, ".rds")))
+    uses <- function(fit) {
+      list(
+        as.data.frame(fit, keys = TRUE), confint(fit, level = 0.7), fab_pvalues(fit, 0.5),
+        confint(fit, method = "bayes"), coef(fit, "shrunk"), summary_words(fit),
+        if (name != "coefficient") dim(as.data.frame(fab_simulate(fit, 2, 1)))
+      )
+    }
+    expect_equal(uses(old), uses(fresh[[name]]), tolerance = 1e-6)
+    expect_silent(on_blank_device(plot(old, "funnel")))
+  }
+})
+
 test_that("a fit of format 1 keeps its spending rule", {
   expect_identical(unique(check_fit(saved("separate"))$procedure$spending), spendings[["t"]])
   for (name in c("common", "known", "regression")) {

@@ -1,6 +1,7 @@
 keyed_data <- function() {
   data <- grouped_data(12)
-  transform(data,
+  g <- data$g
+  cbind(data,
     day = as.Date("2020-01-01") + g %% 4, n = factor(g %% 3, 3:0), group = letters[g %% 2 + 1],
     share = g / 7
   )
@@ -43,6 +44,12 @@ test_that("augment() finds the groups of reordered and new rows", {
   expect_named(generics::tidy(fit, keys = TRUE)[1:2], c("g", "term"))
   slopes <- fab(lm(radon ~ 0 + county + floor, radon), "county")
   expect_equal(generics::augment(slopes, radon)$.estimate, unname(coef(slopes)[radon$county]))
+  halves <- fab(radon ~ I(uranium > median(uranium)), radon)
+  expect_length(unique(generics::augment(halves, radon[919:1, ])$.estimate), 2)
+  expect_refusal(generics::augment(halves, radon[1:200, ]), "Store it as a column")
+  expect_one_warning(generics::augment(fit, data.frame(g = 99)), "No row")
+  means <- tapply(data$y, data$g, mean)
+  expect_equal(generics::augment(fab_estimates(means, 1), data)$.estimate, ave(data$y, data$g))
   expect_refusal(generics::augment(fit), "does not keep its rows")
   expect_refusal(generics::augment(fit, data["y"]), "no column `g`")
   expect_refusal(generics::augment(slopes, data), "No column")

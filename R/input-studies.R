@@ -1,0 +1,92 @@
+# Readers, as in R/input-objects.R, for the studies of the package metafor.
+
+#' @param label NULL, or a vector of the studies' labels.
+#' @param estimate,var Numeric vectors.
+#' @param measure NULL, or a string: metafor's name for the effect size.
+#' @param data NULL, or a data frame with a row for each study.
+#' @noRd
+study_estimates <- function(label, estimate, var, measure, data) {
+  positional <- length(label) != length(estimate)
+  if (!is.null(label) && (positional || has_stale_labels(as.character(label), data))) {
+    fab_stop(
+      "The studies' labels (`slab`) no longer go with their rows. dplyr's arrange() and filter() ",
+      "leave them behind: use those before escalc(), or index its result with [ ]."
+    )
+  }
+  logged <- c("RR", "OR", "PETO", "IRR", "ROM", "VR", "CVR", "PLN", "IRLN")
+  list(
+    label = as.character(if (positional) seq_along(estimate) else label), positional = positional,
+    estimate = as.vector(estimate), var = as.vector(var), data = data,
+    own = c("yi", "zi", "pval", "ci.lb", "ci.ub", attr(data, "yi.names")),
+    about = list(
+      response = if (!isTRUE(measure != "GEN")) {
+        "effect"
+      } else {
+        paste0(if (measure %in% logged) "log ", measure)
+      },
+      by = "study", caveat = "variances"
+    )
+  )
+}
+
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_effect_sizes <- function(object, parm, vcov) {
+  columns <- c(c(attr(object, "yi.names"), "yi")[1], c(attr(object, "vi.names"), "vi")[1])
+  if (!all(columns %in% names(object))) {
+    fab_stop("The result of escalc() lacks its columns ", first_few(columns), ".")
+  }
+  yi <- object[[columns[1]]]
+  read <- study_estimates(
+    attr(yi, "slab"), yi, object[[columns[2]]], attr(yi, "measure"), as.data.frame(object)
+  )
+  if (!is.null(vcov)) {
+    read$sampling <- align_covariance(plain_covariance(vcov), list(read$label), length(yi))
+    read$var <- NULL
+  }
+  read
+}
+
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_meta <- function(object, parm, vcov) {
+  refuse_vcov(vcov, "Give it to rma.mv() as `V`.")
+  # trimfill() invents studies, as mirror images of real ones.
+  real <- if (is.null(object$fill)) seq_along(object$yi.f) else which(!object$fill)
+  if (length(real) == 0) fab_stop("The fit does not keep its studies. Give fab() their escalc().")
+  data <- object[["data"]]
+  if (is.data.frame(data) && length(object$subset) > 0) data <- data[object$subset, , drop = FALSE]
+  read <- study_estimates(
+    if (!isTRUE(object$slab.null) || length(object$subset) > 0) object$slab[real],
+    object$yi.f[real], object$vi.f[real], object$measure,
+    if (is.data.frame(data) && nrow(data) == length(real)) as.data.frame(data)
+  )
+  if (inherits(object$formula.mods, "formula") && length(object$formula.mods) == 2) {
+    covariate_terms(object$formula.mods, read$data, read$own)
+  }
+  if (inherits(object, "rma.mv")) {
+    read$sampling <- unname(plain_covariance(object$V.f))
+    read$var <- NULL
+  }
+  if (isFALSE(object$int.only)) {
+    read$moderators <- unname(as.matrix(object$X.f))[real, , drop = FALSE]
+    read$estimate[!stats::complete.cases(read$moderators)] <- NA
+  }
+  read
+}
+
+#' Whether the labels hold some column's values, but not row by row.
+#' @param label Character vector.
+#' @param data NULL, or a data frame with a row for each.
+#' @noRd
+has_stale_labels <- function(label, data) {
+  columns <- Filter(function(x) is.atomic(x) && length(unique(x)) > length(x) / 2, as.list(data))
+  probes <- evenly_spaced(length(label), 30)
+  fits <- vapply(columns, FUN.VALUE = logical(2), function(x) {
+    found <- lapply(as.character(x)[probes], function(value) {
+      if (is.numeric(x)) label %in% value else grepl(value, label, fixed = TRUE) %in% TRUE
+    })
+    c(somewhere = all(vapply(found, any, TRUE)), own = all(mapply(`[`, found, probes)))
+  })
+  any(fits[1, ]) && !any(fits[2, ])
+}
