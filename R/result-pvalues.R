@@ -10,7 +10,7 @@
 #'
 #' A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
 #' lie on the same side of `null`. On opposite sides, a small p-value becomes larger. When `null`
-#' is near the prior mean, as the overall mean is, the two tests are much the same.
+#' is near the prior mean, as the overall mean is, there is no gain.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised means: one, or one for each row.

@@ -80,7 +80,9 @@ refitting the priors. \code{as.data.frame()} gives the whole table.
 }
 \details{
 \code{method = "standard"} is the usual interval. \code{"bayes"} is the empirical Bayes interval of Yu and
-Hoff (2018, section 4.2), for comparison: it is narrow, but covers unusual groups too rarely.
+Hoff (2018, section 4.2), for comparison. It uses one prior fitted to all groups, or for
+correlated estimates and quantiles each row's own. It is narrow, but covers unusual groups too
+rarely, and has no width when the fitted variance of the means is zero.
 
 \strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
 error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is

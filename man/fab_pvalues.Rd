@@ -32,7 +32,7 @@ Holm's method and \code{"BY"} allow for.
 
 A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
 lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger. When \code{null}
-is near the prior mean, as the overall mean is, the two tests are much the same.
+is near the prior mean, as the overall mean is, there is no gain.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

@@ -27,7 +27,7 @@ test_that("means from a database equal those from memory", {
     same(radon ~ county, variance = "common", prior = "robust", covariates = ~ poly(uranium, 2))
     same(log(whole) ~ factor(county), folds = 5, subset = whole / 7L > least)
     suppressWarnings(same(I(whole / 3L) ~ county + I(floor > 0)))
-    same(I(exp(radon) %% 2 + whole %/% 7L) ~ county, variance = "common")
+    same(I(radon %% 0.37 + whole %/% 7L) ~ county, variance = "common")
     same(ifelse(radon > 0, radon, NA) ~ floor, subset = !county %in% "ANOKA")
     expect_equal(nobs(fab(whole ~ floor, table, subset = !county %in% "POLK")), 919 - 4)
     expect_match(printed(table |> fab(radon ~ county)), "Dropped: 5 rows.*1 group")
