@@ -3,12 +3,13 @@
 # R for that processor. Takes the package from the library in its first argument,
 # and passes any others to tools/run-tests.R.
 set -euo pipefail
-root=$PWD/build/arm64
+# Outside the checkout, because R CMD build would copy it and follow its links.
+root=${XDG_CACHE_HOME:-$HOME/.cache}/fabint-arm64
 home=$root/usr/lib/R
 libraries=$root/usr/lib/aarch64-linux-gnu
 
 if [ ! -e "$home/bin/exec/R.arm64" ]; then
-  rm -rf "$root"
+  rm -rf "$root" && mkdir -p "$root"
   mmdebstrap --quiet --variant=extract --architectures=arm64 \
     --include=r-base-core,r-cran-testthat,libblas3,liblapack3 \
     "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root"
