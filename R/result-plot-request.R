@@ -85,7 +85,7 @@ check_reference <- function(reference, fit) {
 #' @noRd
 check_limits <- function(limits) {
   limits <- check_numbers(limits, "limits")
-  if (length(limits) != 2 || limits[1] >= limits[2]) {
+  if (length(limits) != 2 || diff(limits) < 1e-300) {
     fab_stop("`limits` must be two increasing numbers, not ", first_few(limits), ".")
   }
   limits

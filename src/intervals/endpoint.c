@@ -102,6 +102,16 @@ static probe hump_between(endpoint_search *search, probe a, probe b) {
   return probe_at(search, top);
 }
 
+/* The spacing of probes for a detached piece, in asinh(delta / scale): under
+ * one rung of the mixture, whose parts differ by log 2 at least. A large
+ * quantile, from few degrees of freedom or a small alpha, makes the pieces
+ * narrower, and so do values of v that lie far apart. */
+static double probe_step(const model *test) {
+  const mixture_nodes *ladder = &test->ladder;
+  if (ladder->v[ladder->points - 1] > 1e3 * ladder->v[0]) return 0.125;
+  return clamp(1.1 / test->tables->regions.two_sided.t, 0.125, 0.5);
+}
+
 /* With t quantiles a mixture's tests can accept again beyond a root. Probes
  * from the outermost possible end inwards, and moves *x to the outermost root.
  */
@@ -115,7 +125,7 @@ static fab_status extend_to_hull(endpoint_search *search, double *x) {
   const double end = larger(centre, regions->two_sided.t);
   const double from = asinh((centre - end) / scale);
   const double to = asinh((centre - endpoint_at(search, *x)) / scale);
-  const int probes = (int)((to - from) / hull_probe_step(regions->null->df));
+  const int probes = (int)((to - from) / probe_step(search->test));
   probe outer = {0, -1, 0};
   for (int i = 0; i <= probes && probes > 0; i++) {
     const double t =

@@ -13,13 +13,6 @@ typedef struct {
   double delta_per_se; /* converts standard errors to the model's unit */
 } group_position;
 
-/* The spacing of probes for a detached piece of an interval, in asinh(delta /
- * scale): under one rung of the mixture, whose parts differ by log 2 at least.
- * Heavy tails turn a slight change of spending into a long move of an end. */
-static inline double hull_probe_step(double df) {
-  return df < 4 ? 0.125 * (df < 1 ? 1 : df) : 0.5;
-}
-
 /* For a model whose level and prior are set. */
 fab_status upper_endpoint(model *test, group_position position, double *t);
 

@@ -31,14 +31,17 @@ test_that("a row's tabulated ends depend on no other row, and on no thread", {
   }
 })
 
-test_that("the hull holds a piece that is detached under one degree of freedom", {
-  set.seed(21)
-  case <- hard_shared_test()
-  row <- procedure_rows(case$procedure, 44L)
-  inside <- 16
-  w <- procedure_spending(replace(row, "estimate", inside), 0.05)$value
-  expect_gt((row$estimate - inside) / row$se, qt(0.05 * w, 1))
-  expect_gt(procedure_intervals(row, 0.05)$value[2], inside)
+test_that("the hull holds a narrow detached piece, under one df or a tiny alpha", {
+  cases <- list(c(seed = 21, row = 44, inside = 16), c(seed = 1472, row = 897, inside = 0.216))
+  for (own in lapply(cases, as.list)) {
+    set.seed(own$seed)
+    case <- hard_shared_test()
+    row <- procedure_rows(case$procedure, own$row)
+    w <- procedure_spending(replace(row, "estimate", own$inside), case$alpha)$value
+    region <- qt(c(case$alpha * w, 1 - case$alpha * (1 - w)), row$df)
+    expect_true(covers(rbind(region), (row$estimate - own$inside) / row$se))
+    expect_true(covers(rbind(procedure_intervals(row, case$alpha)$value), own$inside))
+  }
 })
 
 test_that("folds are cut in the order of the golden steps", {
