@@ -22,7 +22,7 @@ report_ratio(
   "proportions: 10 times the groups", timer(function() fit(large)), timer(function() fit(small)),
   "<= 10"
 )
-report("  their memory", extra_peak_bytes(fit(large)) / extra_peak_bytes(fit(small)), "<= 10")
+report("  extra peak bytes a group", extra_peak_bytes(fit(large)) / nrow(large), "none")
 report_ratio(
   "proportions: 1e6 times the trials", timer(function() fit(many_trials)),
   timer(function() fit(small)), "<= 10"

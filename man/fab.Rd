@@ -152,7 +152,8 @@ groups. Both are exact for normal data. See \code{vignette("adjusted", package =
 If \code{data} is a design from the package survey, each group's estimate and standard error are
 those of \code{svyby()}, and its degrees of freedom are the design's within the group. Coverage is
 approximate. In stratified samples of 200 schools from survey's \code{apipop}, the finite 95\%
-intervals for county means covered 0.949, and the standard ones 0.945. See
+intervals for county means covered 0.948, and the standard ones 0.945. For pairs of domains
+that share 12 clusters, they covered 0.93, and the standard ones 0.94. See
 \code{vignette("survey", package = "fabint")}.
 }
 
