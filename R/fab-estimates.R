@@ -1,7 +1,7 @@
 #' FAB intervals from estimates and their standard errors
 #'
-#' Does what [fab()] does for people who hold only summaries: survey estimates,
-#' the studies of a meta-analysis, or the result of a database's `GROUP BY`.
+#' Does what [fab()] does for people who hold only summaries, such as a published table or the
+#' studies of a meta-analysis. A survey design or a database table goes to [fab()] itself.
 #'
 #' What is given says what is known about the standard errors:
 #'

@@ -5,7 +5,7 @@
 #' @noRd
 adjusted_kind <- function() {
   t_kind(
-    function(groups, scheme) groups[c("se", "df")],
+    own_pivot,
     name = "adjusted", variances = "common", about = list(variance = "residual"),
     kept = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
     read = read_adjusters, summarise = summarise_adjusted,

@@ -4,7 +4,7 @@
 #' @noRd
 coefficient_kind <- function() {
   t_kind(
-    function(groups, scheme) groups[c("se", "df")],
+    own_pivot,
     name = "coefficient", unit = "coefficient",
     kept = c("estimate", "se", "df"), kept_scheme = character(),
     prior = coefficient_procedure, explain = explain_coefficients,

@@ -5,7 +5,7 @@
 #' @noRd
 correlated_kind <- function() {
   t_kind(
-    function(groups, scheme) groups[c("se", "df")],
+    own_pivot,
     name = "correlated",
     kept = c("estimate", "se", "df", "informs", "aside", "correlation", "rank"),
     scheme = function(groups, design, request) {

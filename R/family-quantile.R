@@ -61,11 +61,9 @@ summarise_quantiles <- function(input, request) {
   sizes <- as.integer(group_totals(as.double(!is.na(input$response)), input$grouping))
   groups <- observed_groups(input$response, input$grouping, sizes)
   check_repeated(sizes)
-  place <- integer(length(sizes))
-  place[groups$code] <- seq_along(groups$code)
   n <- groups$used
   groups <- c(groups, list(n = n, before = cumsum(n) - n, quantile = q))
-  with_values(groups, input$response, place[input$grouping$codes])
+  with_values(groups, input$response, group_places(input, groups))
 }
 
 #' Sets the values, and the estimates as quantile() gives them.

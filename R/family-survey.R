@@ -3,11 +3,12 @@
 
 #' @noRd
 survey_kind <- function() {
+  means <- mean_kind()
   derived_kind(
-    mean_kind(),
-    name = "survey", about = survey_words, kept = c(mean_kind()$kept, "design_se"),
+    means,
+    name = "survey", about = survey_words, kept = c(means$kept, "design_se"),
     columns = function(groups, scheme, procedure) {
-      replace(mean_kind()$columns(groups, scheme, procedure), "se", groups["design_se"])
+      replace(means$columns(groups, scheme, procedure), "se", groups["design_se"])
     },
     explain = function(found, groups, scheme) {
       replace(explain_means(found, groups, scheme), groups$df == 0, statuses[["no_design_df"]])

@@ -31,6 +31,13 @@ t_kind <- function(pivot, ...) {
   )
 }
 
+#' The pivot of a kind whose summaries already hold it.
+#' @param groups,scheme As the table of kinds has them.
+#' @noRd
+own_pivot <- function(groups, scheme) {
+  groups[c("se", "df")]
+}
+
 #' @param centre,scale,df Double vectors of equal length.
 #' @param tail Number: the error rate of each end.
 #' @param usable Logical vector: FALSE or NA gives the whole line.

@@ -36,8 +36,9 @@ summarise_adjusted <- function(input, request) {
   of_y <- group_moments(input$response, input$grouping)
   groups <- observed_groups(input$response, input$grouping, of_y$n)
   check_repeated(of_y$n)
-  used <- which(!is.na(input$response) & !is.na(input$grouping$codes))
-  place <- match(as.integer(input$grouping$codes)[used], groups$code)
+  place <- group_places(input, groups)
+  used <- which(!is.na(place))
+  place <- place[used]
   x <- split_adjusters(lapply(input$values[-1], `[`, used), place, groups$label)
   means <- of_y$mean[groups$code]
   y <- input$response[used] - means[place]

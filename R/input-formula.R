@@ -180,16 +180,25 @@ read_rows <- function(kind, request) {
   )
 }
 
-#' For each row of the data, its group's place in the summaries, or NA.
+#' For each row that was read, its group's place in the summaries, or NA if it is not used.
 #' @param input The result of read_rows().
 #' @param groups The summaries of those rows.
 #' @noRd
-place_of_rows <- function(input, groups) {
+group_places <- function(input, groups) {
   place <- rep(NA_integer_, length(input$grouping$labels))
   place[groups$code] <- seq_along(groups$code)
   places <- input$grouping$codes
   if (is.object(places) || !identical(groups$code, seq_along(place))) places <- place[places]
   if (anyNA(input$response)) places[is.na(input$response)] <- NA
+  places
+}
+
+#' For each row of the data, its group's place in the summaries, or NA.
+#' @param input The result of read_rows().
+#' @param groups The summaries of those rows.
+#' @noRd
+place_of_rows <- function(input, groups) {
+  places <- group_places(input, groups)
   if (input$whole) {
     return(places)
   }

@@ -52,11 +52,11 @@ check_fit <- function(fit) {
     fab_stop("`fit` must come from fab() or fab_estimates(), but is ", described(fit), ".")
   }
   if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
-  if (!identical(fit[["format"]], fit_format) || is.null(kind_of(fit))) {
+  kind <- if (identical(fit[["format"]], fit_format)) kind_of(fit)
+  if (is.null(kind)) {
     fab_stop("`fit` is damaged, or was saved by a newer fabint. Update fabint.")
   }
-  borrowed <- kind_of(fit)$borrowed
-  fit$procedure[borrowed] <- fit$groups[borrowed]
+  fit$procedure[kind$borrowed] <- fit$groups[kind$borrowed]
   fit
 }
 

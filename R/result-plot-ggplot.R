@@ -22,10 +22,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
     mark_layers(layout) +
     layout_scales(layout) +
     ggplot2::coord_cartesian(layout$x$limits, layout$y$limits, expand = FALSE) +
-    ggplot2::labs(
-      x = layout$x$title, y = layout$y$title,
-      caption = if (length(layout$caption) > 0) paste0(layout$caption, ".", collapse = "\n")
-    ) +
+    ggplot2::labs(x = layout$x$title, y = layout$y$title, caption = caption_text(layout, "\n")) +
     ggplot2::theme_bw(9) +
     ggplot2::theme(
       legend.position = "top", legend.margin = ggplot2::margin(),

@@ -116,3 +116,11 @@ evenly_spaced <- function(count, most) {
 arrow_inches <- function(layout) {
   0.025 + 0.045 * layout$scale
 }
+
+#' @param layout A layout.
+#' @param between String: what separates the sentences.
+#' @return A string, or NULL if there is nothing to say.
+#' @noRd
+caption_text <- function(layout, between) {
+  if (length(layout$caption) > 0) paste0(layout$caption, ".", collapse = between)
+}

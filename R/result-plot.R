@@ -82,7 +82,7 @@ plot_frame <- function(layout, inches, titled) {
   if (is.null(labels)) labels <- tick_text(pretty(layout$y$limits))
   left <- min(width(labels, label_size), 0.45 * inches[1]) / line + 0.8
   letters <- (inches[1] - 0.2) / width("The bands are the median ends", 0.8 * size) * 29
-  caption <- strwrap(caption_text(layout), letters)
+  caption <- strwrap(caption_text(layout, " "), letters)
   entry <- width(layout$key$key, size) + 3.5 * size * graphics::par("cin")[1]
   columns <- max(1, min(nrow(layout$key), (inches[1] - 0.1) %/% entry))
   top <- 1.05 * size * ceiling(nrow(layout$key) / columns) + 0.6
@@ -94,12 +94,6 @@ plot_frame <- function(layout, inches, titled) {
       top + 1.5 * titled, 1.6 * size
     )
   )
-}
-
-#' @param layout A layout.
-#' @noRd
-caption_text <- function(layout) {
-  if (length(layout$caption) > 0) paste0(layout$caption, ".", collapse = " ") else character()
 }
 
 #' @param layout A layout.
@@ -208,17 +202,6 @@ tick_text <- function(ticks) {
     zapsmall(ticks, 14),
     digits = 14, trim = TRUE, scientific = if (plain) FALSE else NA, drop0trailing = TRUE,
     big.mark = if (getOption("OutDec") == ",") " " else ","
-  )
-}
-
-#' A legend in the top margin, where it hides nothing.
-#' @param labels Character vector.
-#' @param ... Further arguments to legend().
-#' @noRd
-legend_above <- function(labels, ...) {
-  graphics::legend(
-    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,
-    yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8, seg.len = 1.2, ...
   )
 }
 

@@ -147,3 +147,14 @@ draw_panel <- function(truth, values, low, high, target, title, ...) {
   )
   legend_above(names(colours), col = colours, pch = symbols)
 }
+
+#' A legend in the top margin, where it hides nothing.
+#' @param labels Character vector.
+#' @param ... Further arguments to legend().
+#' @noRd
+legend_above <- function(labels, ...) {
+  graphics::legend(
+    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,
+    yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8, seg.len = 1.2, ...
+  )
+}

@@ -60,8 +60,8 @@ responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
-Does what \code{\link[=fab]{fab()}} does for people who hold only summaries: survey estimates,
-the studies of a meta-analysis, or the result of a database's \verb{GROUP BY}.
+Does what \code{\link[=fab]{fab()}} does for people who hold only summaries, such as a published table or the
+studies of a meta-analysis. A survey design or a database table goes to \code{\link[=fab]{fab()}} itself.
 }
 \details{
 What is given says what is known about the standard errors:

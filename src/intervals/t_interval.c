@@ -49,7 +49,7 @@ fab_status fab_interval(model *test, const group *data, double alpha,
   return STATUS_OK;
 }
 
-/* Outside this range of spread / noise, and of delta per standard error, the
+/* Outside this range of spread / noise, and of se / noise, the
  * direct search has safeguards that a table lacks. */
 #define TABULATED_RANGE 1e4
 

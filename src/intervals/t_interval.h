@@ -20,7 +20,7 @@ fab_status fab_interval(model *test, const group *data, double alpha,
                         double *lower, double *upper);
 
 /* What a table of a group's regions depends on. Groups with equal tests can
- * share one. Returns false if the group's interval has a closed form. */
+ * share one. Returns false if no table could serve the group. */
 typedef struct {
   double df, spread, nu0, noise;
   const mixture *robust;

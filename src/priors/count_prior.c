@@ -15,10 +15,6 @@
 #define CAP_MULTIPLE 5
 #define CAP_EVENTS 3
 #define START_TAU2 0.25
-/* A group without events has a short standard interval, which a light tail
- * would more than double. This keeps it under twice, and costs 0.1% of width.
- */
-#define TAIL_MULTIPLE 3
 /* The centres have a normal prior about the start with this variance, so that
  * they stay finite when every count is zero. */
 #define CENTRE_VARIANCE 9
@@ -91,7 +87,7 @@ static void choose_start(count_fit *fit, bool has_intercept) {
           (fit->law == LAW_POISSON ? exposure : capped_total(fit, true)));
   fit->origin = has_intercept ? fit->start : 0;
   fit->tau2 = START_TAU2;
-  fit->tail_weight = TAIL_MULTIPLE * least_tail_weight(fit->rows);
+  fit->tail_weight = count_tail_weight(fit->rows);
   for (size_t i = 0; i < fit->rows; i++) {
     const count_prior prior =
         count_prior_at(fit->law, fit->size[i], fit->start, 1, fit->tail_weight);

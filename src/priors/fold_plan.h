@@ -58,4 +58,11 @@ static inline double least_tail_weight(size_t groups) {
   return 0.008 + 0.15 / (double)groups;
 }
 
+/* The same for the prior of a count. A group without events has a short
+ * standard interval, which a lighter tail would more than double. This keeps it
+ * under twice, and costs 0.1% of width. */
+static inline double count_tail_weight(size_t groups) {
+  return 3 * least_tail_weight(groups);
+}
+
 #endif

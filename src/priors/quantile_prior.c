@@ -14,7 +14,6 @@
 #define WITHIN_IF_UNKNOWN 0.7
 #define KNOT_REACH 8
 #define FARTHEST_SCORE 4
-#define TAIL_MULTIPLE 3
 
 typedef struct {
   double count, sum, squares, target;
@@ -86,8 +85,8 @@ static double within_sd(const fold_scores *scores) {
 
 /* A small group's extreme value stands for a less extreme quantile than the one
  * wanted, so its score is moved out by the difference. */
-static size_t gather_quantiles(const fold_scores *scores, double within,
-                               const regression_data *data) {
+static void gather_quantiles(const fold_scores *scores, double within,
+                             const regression_data *data) {
   const quantile_table *groups = scores->groups;
   const double wanted = qnorm(groups->quantile, 0, 1, 1, 0);
   size_t rows = 0;
@@ -101,7 +100,6 @@ static size_t gather_quantiles(const fold_scores *scores, double within,
     data->v[rows] = slope * slope * p * (1 - p) / (n + 2);
     copy_covariates(&groups->plan, i, data->x + rows++, data->stride);
   }
-  return rows;
 }
 
 static void place_knots(const fold_scores *scores, double middle, double reach,
@@ -154,7 +152,7 @@ static fab_status fit_model(const worker *self, fold_scores *scores,
   /* The error of the fitted centre counts as spread, so that is never zero. */
   model->between =
       sqrt(tau2 + larger(fit->rank, 1) * (tau2 + typical_v) / (double)rows);
-  model->tail_weight = TAIL_MULTIPLE * least_tail_weight(rows);
+  model->tail_weight = count_tail_weight(rows);
   place_knots(scores, middle,
               KNOT_REACH * sqrt(squares / (double)rows + typical_v), model);
   return status;
