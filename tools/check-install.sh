@@ -19,9 +19,9 @@ if tar -tzf fabint_*.tar.gz | grep '[.]o$'; then echo "The tarball holds objects
 (
   cd stale/src
   for source in *.c */*.c; do touch "${source%.c}.o"; done
-  sleep 1 && touch intervals/pratt.h
+  sleep 1 && touch intervals/t_pratt.h
   rebuilt=$(R CMD SHLIB --dry-run init.c | grep -o -- '-c [a-z_/]*[.]c' | xargs)
-  [[ $rebuilt == *intervals/endpoint.c* && $rebuilt != *numerics/* ]]
+  [[ $rebuilt == *intervals/t_endpoint.c* && $rebuilt != *numerics/* ]]
 )
 echo "stale objects stay out of the tarball, and a changed header rebuilds its users"
 

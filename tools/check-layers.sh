@@ -4,7 +4,7 @@
 # is out of date.
 set -euo pipefail
 
-layers=(runtime numerics simd linalg summaries intervals priors r)
+layers=(runtime numerics laws simd linalg summaries intervals priors r)
 status=0
 complain() { echo "$*" && status=1; }
 

@@ -29,7 +29,7 @@ static tie_sample sample_tie(const count_ordering *order, int side,
                              double steps) {
   const count_model counts = order->prior.counts;
   tie_sample sample = {.at = {steps, tie_at(order, side, steps)}};
-  const count_mean mean = count_mean_at(counts.law, side * sample.at.x);
+  const count_mean mean = counts.law->mean_at(side * sample.at.x);
   sample.near = near_tail(counts, mean, order->y, side);
   sample.far = count_tail_at(counts, mean, order->y + side * steps, side);
   sample.pvalue = sample.near.beyond + sample.far.mass + sample.far.beyond;
@@ -42,10 +42,8 @@ static bool nothing_beyond(const count_ordering *order, int side,
                            const tie_sample *sample, double level) {
   const count_model counts = order->prior.counts;
   if (sample->at.steps >= outcomes_beyond(counts, order->y, side)) return true;
-  const count_mean mean = count_mean_at(counts.law, side * sample->at.x);
-  const double mass = sample->near.beyond * sample->near.hazard /
-                      count_flow(counts, mean, order->y, side);
-  return sample->near.beyond < 0.5 && log(mass / level) < order->log_predictive;
+  return sample->near.beyond < 0.5 &&
+         log(sample->near.next / level) < order->log_predictive;
 }
 
 /* How far past a rejected tie the p-value surely stays below the level. Both
@@ -113,9 +111,9 @@ typedef struct {
 static root_sample log_shortfall(double x, void *context) {
   const tails_search *search = context;
   const int side = search->side;
-  const count_mean mean = count_mean_at(search->counts.law, side * x);
+  const count_mean mean = search->counts.law->mean_at(side * x);
   const count_tail near = near_tail(search->counts, mean, search->y, side);
-  count_tail far = {0, 0, 0};
+  count_tail far = {0, 0, 0, 0};
   if (search->has_far_tail)
     far = count_tail_at(search->counts, mean,
                         search->y + side * search->far_steps, side);
@@ -130,17 +128,8 @@ fab_status standard_count_end(count_model counts, double y, int side,
                               double error, double *eta) {
   *eta = side * (double)INFINITY;
   if (outcomes_beyond(counts, y, side) <= 0) return STATUS_OK;
-  /* The bound is a quantile of log(a gamma), less another for a binomial. The
-   * guess is its Cornish-Fisher expansion. */
-  const double events = y + 0.5 + 0.1 * side;
-  const double rest = counts.trials - y + 0.5 - 0.1 * side;
-  const bool binomial = counts.law == LAW_BINOMIAL;
-  const double inverse_rest = binomial ? 1 / rest : 0;
   const double z = side * qnorm(error, 0, 1, 0, 0);
-  const double guess = side * (log(binomial ? events / rest : events) +
-                               0.4 * side * (1 / events + inverse_rest) +
-                               z * sqrt(1 / events + inverse_rest) +
-                               (z * z + 2) / 6 * (inverse_rest - 1 / events));
+  const double guess = side * counts.law->rough_bound(counts, y, side, z);
   tails_search search = {counts, y, 0, error, side, false};
   const root_bracket bracket = {guess - FARTHEST_BOUND, guess + FARTHEST_BOUND,
                                 true};
@@ -151,7 +140,7 @@ fab_status standard_count_end(count_model counts, double y, int side,
 }
 
 double standard_count_pvalue(count_model counts, double y, double eta) {
-  const count_mean mean = count_mean_at(counts.law, eta);
+  const count_mean mean = counts.law->mean_at(eta);
   return smaller(1, 2 * smaller(near_tail(counts, mean, y, 1).beyond,
                                 near_tail(counts, mean, y, -1).beyond));
 }
@@ -187,9 +176,7 @@ fab_status count_end(const count_ordering *order, int side, double alpha,
   *eta = side * (double)INFINITY;
   if (last <= 0) return STATUS_OK;
   /* Under a flat prior the far tail starts twice the half-width away. */
-  const double y = order->y + 0.5;
-  const double variance =
-      counts.law == LAW_POISSON ? y : y * (1 - y / (counts.trials + 1));
+  const double variance = counts.law->rough_variance(counts, order->y);
   crossing_search search = {.order = order, .side = side, .alpha = alpha};
   whole_search range = {
       {1, -deviate(alpha)}, last, 1 + 1.6 * deviate(alpha) * sqrt(variance), 0};

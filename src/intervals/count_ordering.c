@@ -1,4 +1,4 @@
-/* With the predictive's g of count_predictive.h, log L(k) = g(k) - k eta plus a
+/* With the predictive's g of laws/count_law.h, log L(k) = g(k) - k eta plus a
  * constant. So k ties with y at eta = (g(k) - g(y)) / (k - y). */
 #include "intervals/count_ordering.h"
 #include "numerics/clamp.h"
@@ -11,15 +11,17 @@
 #define TIE_MARGIN 1e-12
 
 count_ordering order_around(const count_prior *prior, double y) {
-  const prior_parts joint = {body_log_mass(prior, y), tail_log_mass(prior, y)};
+  const count_law *law = prior->counts.law;
+  const prior_parts joint = {law->body_log_mass(prior, y),
+                             law->tail_log_mass(prior, y)};
   const double total = log_sum(joint.body, joint.tail);
   return (count_ordering){
       *prior, y, total, {joint.body - total, joint.tail - total}};
 }
 
 double tie_at(const count_ordering *order, int side, double steps) {
-  const prior_parts rise =
-      predictive_rise(&order->prior, order->y, order->y + side * steps);
+  const prior_parts rise = order->prior.counts.law->rise(
+      &order->prior, order->y, order->y + side * steps);
   const double x = log_sum(order->log_share.body + rise.body,
                            order->log_share.tail + rise.tail) /
                    steps;
@@ -42,10 +44,7 @@ double last_tie_below(const count_ordering *order, int side, tie from, double x,
   const count_model counts = order->prior.counts;
   const double k = order->y + side * from.steps;
   /* Under a flat prior, ties are 1 / (2 variance) apart. */
-  const double variance =
-      counts.law == LAW_POISSON
-          ? k + 1
-          : (k + 1) * (counts.trials - k + 1) / (counts.trials + 2);
+  const double variance = counts.law->rough_variance(counts, k);
   tie_search search = {order, side, x};
   return whole_root(tie_excess, &search,
                     (whole_search){{from.steps, from.x - x},
@@ -69,14 +68,14 @@ double steps_to_far_tail(const count_ordering *order, int side, double eta) {
 }
 
 count_tail near_tail(count_model counts, count_mean mean, double y, int side) {
-  if (outcomes_beyond(counts, y, side) <= 0) return (count_tail){0, 1, 0};
+  if (outcomes_beyond(counts, y, side) <= 0) return (count_tail){0, 0, 1, 0};
   return count_tail_at(counts, mean, y + side, -side);
 }
 
 double both_tails(const count_ordering *order, int side, double steps,
                   double eta) {
   const count_model counts = order->prior.counts;
-  const count_mean mean = count_mean_at(counts.law, eta);
+  const count_mean mean = counts.law->mean_at(eta);
   const double before = order->y + side * (steps - 1);
   return smaller(near_tail(counts, mean, order->y, side).beyond +
                      count_tail_at(counts, mean, before, side).beyond,

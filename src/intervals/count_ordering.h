@@ -7,7 +7,7 @@
 #ifndef FABINT_COUNT_ORDERING_H
 #define FABINT_COUNT_ORDERING_H
 
-#include "intervals/count_predictive.h"
+#include "laws/count_law.h"
 
 typedef struct {
   count_prior prior;

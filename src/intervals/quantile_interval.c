@@ -84,7 +84,7 @@ static int count_behind(const outlook *view, double x) {
 static double test_count(const outlook *view, int cell, int below) {
   const quantile_group *group = view->group;
   const quantile_model *model = group->model;
-  const count_model counts = {LAW_BINOMIAL, group->count};
+  const count_model counts = {&BINOMIAL_LAW, group->count};
   const double q = group->quantile;
   const double distance = view->predictive_sd *
                           (border_distance(cell) + border_distance(cell + 1)) /
@@ -97,9 +97,8 @@ static double test_count(const outlook *view, int cell, int below) {
                            pnorm(deviate, 0, 1, 0, 0)};
   const double logit_sd = model->between / model->within *
                           dnorm(deviate, 0, 1, 0) / (mean.p * mean.q);
-  const count_prior prior = {counts, count_body(mean, logit_sd * logit_sd),
-                             count_heavy_tail(LAW_BINOMIAL, mean),
-                             model->tail_weight};
+  const count_prior prior =
+      count_prior_at(counts, mean, logit_sd, model->tail_weight);
   const count_ordering order = order_around(&prior, below);
   const double eta = log(q) - log1p(-q);
   const double tilted = eta - copysign(TILT, distance);
@@ -133,7 +132,7 @@ static double excess_pvalue(const outlook *view, int cell, int behind) {
   const int below = side > 0 ? behind : group->count - behind;
   if (!group->model) {
     const count_mean mean = {group->quantile, 1 - group->quantile};
-    const count_model counts = {LAW_BINOMIAL, group->count};
+    const count_model counts = {&BINOMIAL_LAW, group->count};
     return 2 * near_tail(counts, mean, below, -side).beyond;
   }
   const double pvalue =

@@ -2,7 +2,7 @@
 #ifndef FABINT_T_INTERVAL_H
 #define FABINT_T_INTERVAL_H
 
-#include "intervals/table_endpoint.h"
+#include "intervals/t_table_endpoint.h"
 
 /* (estimate - mean) / se has a t distribution on df degrees of freedom. An se
  * that is not positive says that the group has no such pivot. */

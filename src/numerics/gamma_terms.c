@@ -33,6 +33,10 @@ double digamma_excess(double x) {
   return x == start ? excess : excess + log(x / start) - top / bottom;
 }
 
+double shape_score(double shape, double count) {
+  return shape * (digamma_excess(shape + count) - digamma_excess(shape));
+}
+
 double deviance_term(double x, double mean) {
   const double gap = (mean - x) / x;
   return mean - x - x * (fabs(gap) < 0.5 ? log1p(gap) : log(mean / x));

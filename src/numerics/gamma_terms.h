@@ -7,6 +7,9 @@
 /* digamma(x) - log(x). */
 double digamma_excess(double x);
 
+/* shape (digamma_excess(shape + count) - digamma_excess(shape)). */
+double shape_score(double shape, double count);
+
 /* x log(x / mean) + mean - x, with an error near that of rounding the mean. */
 double deviance_term(double x, double mean);
 

@@ -18,9 +18,6 @@
 /* The centres have a normal prior about the start with this variance, so that
  * they stay finite when every count is zero. */
 #define CENTRE_VARIANCE 9
-/* Odds and expected counts stay within exp() of this, and their squares finite.
- */
-#define FARTHEST_CENTRE 150
 /* tau2 runs from this share of the least sampling variance up to a flat prior.
  */
 #define LEAST_TAU2_SHARE 1e-4
@@ -35,7 +32,7 @@ enum { MAX_STEPS = 50, MAX_HALVINGS = 8, ARRAYS_PER_ROW = 5 };
 
 typedef struct {
   const worker *self;
-  count_law law;
+  const count_law *law;
   size_t rows;
   least_squares regression;
   double *events, *size, *tail_mass, *eta, *move; /* for each row */
@@ -50,30 +47,19 @@ size_t count_scratch_bytes(const count_table *groups) {
           2 * (size_t)groups->plan.columns);
 }
 
-static count_mean mean_of(count_law law, double size, double centre) {
-  if (law == LAW_POISSON) centre += log(size);
-  return count_mean_at(law, clamp(centre, -FARTHEST_CENTRE, FARTHEST_CENTRE));
-}
-
-count_prior count_prior_at(count_law law, double size, double centre,
-                           double spread, double tail_weight) {
-  const count_mean mean = mean_of(law, size, centre);
-  return (count_prior){{law, size},
-                       count_body(mean, spread * spread),
-                       count_heavy_tail(law, mean),
-                       tail_weight};
+static double count_in(const count_fit *fit, size_t i, bool others) {
+  return others ? fit->law->conjugate->denominator(fit->events[i], fit->size[i])
+                : fit->events[i];
 }
 
 /* The total of the events, or of the other trials, with wild counts capped. */
 static double capped_total(const count_fit *fit, bool others) {
   double *rate = fit->move, total = 0.5;
   for (size_t i = 0; i < fit->rows; i++)
-    rate[i] =
-        ((others ? fit->size[i] - fit->events[i] : fit->events[i]) + 0.5) /
-        fit->size[i];
+    rate[i] = (count_in(fit, i, others) + 0.5) / fit->size[i];
   const double typical = median(rate, fit->rows, fit->eta);
   for (size_t i = 0; i < fit->rows; i++)
-    total += smaller(others ? fit->size[i] - fit->events[i] : fit->events[i],
+    total += smaller(count_in(fit, i, others),
                      CAP_MULTIPLE * typical * fit->size[i] + CAP_EVENTS);
   return total;
 }
@@ -83,57 +69,22 @@ static void choose_start(count_fit *fit, bool has_intercept) {
   for (size_t i = 0; i < fit->rows; i++)
     exposure += fit->size[i];
   fit->start =
-      log(capped_total(fit, false) /
-          (fit->law == LAW_POISSON ? exposure : capped_total(fit, true)));
+      log(capped_total(fit, false) / (fit->law->conjugate->counts_both_ways
+                                          ? capped_total(fit, true)
+                                          : exposure));
   fit->origin = has_intercept ? fit->start : 0;
   fit->tau2 = START_TAU2;
   fit->tail_weight = count_tail_weight(fit->rows);
   for (size_t i = 0; i < fit->rows; i++) {
-    const count_prior prior =
-        count_prior_at(fit->law, fit->size[i], fit->start, 1, fit->tail_weight);
-    fit->tail_mass[i] = tail_log_mass(&prior, fit->events[i]);
+    const count_model counts = {fit->law, fit->size[i]};
+    const count_prior prior = count_prior_at(
+        counts, mean_at_centre(counts, fit->start), 1, fit->tail_weight);
+    fit->tail_mass[i] = fit->law->tail_log_mass(&prior, fit->events[i]);
     fit->eta[i] = fit->origin;
     fit->move[i] = 0;
     precision = larger(precision, fit->events[i]);
   }
   fit->least_tau2 = LEAST_TAU2_SHARE / (1 + precision);
-}
-
-/* One count's derivatives under the body: in its centre, and in tau2. */
-typedef struct {
-  double centre_score, centre_information, tau2_score, tau2_information;
-} count_scores;
-
-static double shape_score(double shape, double count) {
-  return shape * (digamma_excess(shape + count) - digamma_excess(shape));
-}
-
-static count_scores gamma_scores(const count_prior *prior, count_mean mean,
-                                 double y, double tau2) {
-  const double weight = mean.p / (1 + mean.p * tau2), a = prior->body.a;
-  const double tightening =
-      shape_score(a, y) -
-      deviance_term(a, prior->body.b * body_posterior(prior, y).p);
-  return (count_scores){(y - mean.p) / (1 + mean.p * tau2), weight,
-                        -tightening / tau2, 0.5 * weight * weight};
-}
-
-static count_scores beta_scores(const count_prior *prior, count_mean mean,
-                                double y, double tau2) {
-  const double a = prior->body.a, b = prior->body.b, n = prior->counts.trials;
-  const count_mean at = body_posterior(prior, y);
-  const double of_a = shape_score(a, y), of_b = shape_score(b, n - y);
-  const double tightening = of_a + of_b - shape_score(a + b, n) -
-                            deviance_term(a, (a + b) * at.p) -
-                            deviance_term(b, (a + b) * at.q);
-  const double spread = mean.p * mean.q, overlap = tau2 * spread;
-  const double shift = log(at.p / mean.p * (mean.q / at.q)) / tau2 +
-                       mean.q * of_a - mean.p * of_b;
-  const double sensitivity =
-      (n - 1) * spread / ((1 + n * overlap) * (1 + overlap));
-  return (count_scores){shift - (mean.q - mean.p) * tightening,
-                        n * spread * (1 + overlap) / (1 + n * overlap),
-                        -tightening / tau2, 0.5 * sensitivity * sensitivity};
 }
 
 typedef struct {
@@ -147,17 +98,14 @@ static fit_state evaluate(count_fit *fit, double share, double tau2) {
   fit_state state = {0, 0, TINY};
   for (size_t i = 0; i < fit->rows; i++) {
     const double eta = fit->eta[i] + share * fit->move[i], y = fit->events[i];
-    const count_mean mean = mean_of(fit->law, fit->size[i], eta);
-    const count_prior prior = {{fit->law, fit->size[i]},
-                               count_body(mean, tau2),
-                               {0, 0},
-                               fit->tail_weight};
-    const double body = body_log_mass(&prior, y);
+    const count_model counts = {fit->law, fit->size[i]};
+    const count_mean mean = mean_at_centre(counts, eta);
+    const count_prior prior = {
+        counts, fit->law->body(mean, tau2), {0, 0}, fit->tail_weight};
+    const double body = fit->law->body_log_mass(&prior, y);
     const double total = log_sum(body, fit->tail_mass[i]),
                  tame = exp(body - total);
-    const count_scores own = fit->law == LAW_POISSON
-                                 ? gamma_scores(&prior, mean, y, tau2)
-                                 : beta_scores(&prior, mean, y, tau2);
+    const count_scores own = fit->law->conjugate->scores(&prior, mean, y, tau2);
     const double stray = eta - fit->start,
                  weight = tame * own.centre_information + pull;
     state.log_likelihood += total - 0.5 * pull * stray * stray;

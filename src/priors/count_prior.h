@@ -4,14 +4,14 @@
 #ifndef FABINT_COUNT_PRIOR_H
 #define FABINT_COUNT_PRIOR_H
 
-#include "intervals/count_predictive.h"
+#include "laws/count_law.h"
 #include "priors/fold_plan.h"
 #include "runtime/tasks.h"
 
 typedef struct {
   fold_plan plan;
-  size_t informing; /* count_informing() */
-  count_law law;
+  size_t informing;            /* count_informing() */
+  const count_law *law;        /* one with a conjugate body */
   const double *events, *size; /* the size is the trials or the exposure */
 } count_table;
 
@@ -21,10 +21,6 @@ typedef struct {
   double *centre, *spread, *tail_weight;
   int *status;
 } count_prior_columns;
-
-/* The prior that one row of those columns stands for. */
-count_prior count_prior_at(count_law law, double size, double centre,
-                           double spread, double tail_weight);
 
 size_t count_scratch_bytes(const count_table *groups);
 void fit_count_fold(const worker *self, const count_table *groups, int fold,

@@ -5,7 +5,7 @@
 #include "numerics/clamp.h"
 #include "numerics/median.h"
 #include "numerics/rmath.h"
-#include "priors/robust_prior.h"
+#include "priors/mean_robust.h"
 #include <math.h>
 #include <string.h>
 

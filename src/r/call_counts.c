@@ -1,4 +1,4 @@
-/* Entry points for counts. R/family-count.R defines their procedure. */
+/* Entry points for counts. R/engine-counts.R defines their procedure. */
 #include "intervals/count_interval.h"
 #include "priors/count_prior.h"
 #include "r/glue.h"
@@ -6,8 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
-static count_law law_in(SEXP list) {
-  return (count_law)Rf_asInteger(list_element(list, "law"));
+static const count_law *law_in(SEXP list) {
+  return count_law_numbered(Rf_asInteger(list_element(list, "law")));
 }
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
   fab_status status;
 } count_answer;
 
-typedef count_answer (*count_function)(count_law law, const double *row);
+typedef count_answer (*count_function)(count_model counts, const double *row);
 
 /* Many groups have the same counts and prior, so each thread remembers answers.
  */
@@ -59,7 +59,7 @@ enum { MOST_REMEMBERED = 1 << 16 };
 
 typedef struct {
   size_t rows, slots;
-  count_law law;
+  const count_law *law;
   recycled field[FIELDS];
   count_function answer;
   int columns;
@@ -78,7 +78,7 @@ static count_answer recall(const count_job *job, remembered *memory,
   remembered *slot = memory + mixed % job->slots;
   if (memcmp(slot->key, key, sizeof key) != 0) {
     memcpy(slot->key, key, sizeof key);
-    slot->answer = job->answer(job->law, row);
+    slot->answer = job->answer((count_model){job->law, row[SIZE]}, row);
   }
   return slot->answer;
 }
@@ -123,24 +123,20 @@ static bool has_prior(const double *row) {
   return isfinite(row[SPREAD]) && row[SIZE] > 0;
 }
 
-static count_ordering ordering_of(count_law law, const double *row) {
-  const count_prior prior = count_prior_at(law, row[SIZE], row[CENTRE],
-                                           row[SPREAD], row[TAIL_WEIGHT]);
+static count_ordering ordering_of(count_model counts, const double *row) {
+  const count_prior prior =
+      count_prior_at(counts, mean_at_centre(counts, row[CENTRE]), row[SPREAD],
+                     row[TAIL_WEIGHT]);
   return order_around(&prior, row[EVENTS]);
 }
 
-static double proportion_or_rate(count_law law, double size, double eta) {
-  return law == LAW_POISSON ? exp(eta) / size : 1 / (1 + exp(-eta));
-}
-
-static count_answer interval_of(count_law law, const double *row) {
-  const count_answer whole_range = {{0, law == LAW_POISSON ? INFINITY : 1},
-                                    STATUS_OK};
+static count_answer interval_of(count_model counts, const double *row) {
+  const count_answer whole_range = {
+      {0, counts.law->target_of(counts, INFINITY)}, STATUS_OK};
   count_answer answer = whole_range;
   if (!(row[SIZE] > 0)) return answer;
-  const count_model counts = {law, row[SIZE]};
   const count_ordering order =
-      has_prior(row) ? ordering_of(law, row) : (count_ordering){.y = 0};
+      has_prior(row) ? ordering_of(counts, row) : (count_ordering){.y = 0};
   for (int end = 0; end < 2; end++) {
     double eta = 0;
     const int side = 2 * end - 1;
@@ -149,7 +145,7 @@ static count_answer interval_of(count_law law, const double *row) {
                        : standard_count_end(counts, row[EVENTS], side,
                                             row[ARGUMENT] / 2, &eta);
     if (status == STATUS_OK) {
-      answer.value[end] = proportion_or_rate(law, row[SIZE], eta);
+      answer.value[end] = counts.law->target_of(counts, eta);
     } else {
       answer.status = status;
     }
@@ -161,20 +157,17 @@ SEXP fabint_count_intervals(SEXP procedure, SEXP control) {
   return apply_counts(procedure, control, 2, interval_of);
 }
 
-static count_answer pvalue_of(count_law law, const double *row) {
+static count_answer pvalue_of(count_model counts, const double *row) {
   count_answer answer = {{1, 0}, STATUS_OK};
   if (!(row[SIZE] > 0)) return answer;
-  const double null = row[ARGUMENT];
-  const double eta =
-      log(null) + (law == LAW_POISSON ? log(row[SIZE]) : -log1p(-null));
+  const double eta = counts.law->eta_of(counts, row[ARGUMENT]);
   if (isinf(eta)) {
     answer.value[0] = row[EVENTS] == (eta < 0 ? 0 : row[SIZE]);
   } else if (has_prior(row)) {
-    const count_ordering order = ordering_of(law, row);
+    const count_ordering order = ordering_of(counts, row);
     answer.status = count_pvalue(&order, eta, answer.value);
   } else {
-    answer.value[0] =
-        standard_count_pvalue((count_model){law, row[SIZE]}, row[EVENTS], eta);
+    answer.value[0] = standard_count_pvalue(counts, row[EVENTS], eta);
   }
   return answer;
 }
@@ -184,12 +177,13 @@ SEXP fabint_count_pvalues(SEXP procedure, SEXP control) {
 }
 
 /* The heavy tail is taken not to shrink at all. */
-static count_answer shrunk_of(count_law law, const double *row) {
+static count_answer shrunk_of(count_model counts, const double *row) {
   count_answer answer = {{row[EVENTS] / row[SIZE], 0}, STATUS_OK};
   if (!has_prior(row)) return answer;
-  const count_ordering order = ordering_of(law, row);
-  const double body = body_posterior(&order.prior, row[EVENTS]).p /
-                      (law == LAW_POISSON ? row[SIZE] : 1);
+  const count_ordering order = ordering_of(counts, row);
+  const double body =
+      counts.law->conjugate->posterior(&order.prior, row[EVENTS]).p /
+      (counts.law->conjugate->counts_both_ways ? 1 : row[SIZE]);
   answer.value[0] += exp(order.log_share.body) * (body - answer.value[0]);
   return answer;
 }

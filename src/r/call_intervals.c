@@ -1,7 +1,7 @@
 /* Entry points that apply a procedure, as R/engine-procedure.R defines one, to
  * each of its rows. Each returns a list of `value` and `status`. */
-#include "intervals/expected_width.h"
-#include "intervals/test_classes.h"
+#include "intervals/t_expected_width.h"
+#include "intervals/t_test_classes.h"
 #include "r/glue.h"
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Entry points that fit a prior for each group or coefficient. */
-#include "priors/coefficient_prior.h"
-#include "priors/fold_prior.h"
+#include "priors/mean_contrasts.h"
+#include "priors/mean_fold.h"
 #include "r/glue.h"
 
 static prior_columns new_common_columns(SEXP result, R_xlen_t count) {

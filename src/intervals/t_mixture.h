@@ -1,0 +1,41 @@
+/* The robust prior: a scale mixture of normals with one centre.
+ *
+ * Its parts have standard deviations of 0, 1/4, 1/2, 1, 2, 4 and 8 times an
+ * anchor. The last part is the heavy tail: an endless ladder of normals that
+ * starts at 16 anchors, each rung 4 times as wide and half as heavy as the one
+ * before, so that its density falls like |x|^(-3/2). */
+#ifndef FABINT_T_MIXTURE_H
+#define FABINT_T_MIXTURE_H
+
+#include "simd/kernels.h"
+
+/* Stored in a fit as a column of MIXTURE_FIELDS doubles, in this order. */
+typedef struct {
+  double anchor, log_weight[MIXTURE_PARTS];
+} mixture;
+
+enum { MIXTURE_FIELDS = 1 + MIXTURE_PARTS };
+
+/* The standard deviation of a part, or of the tail's first rung, in anchors. */
+static inline double mixture_part_sd(int part) {
+  return part == 0 ? 0 : (double)(1 << part) / 8;
+}
+
+enum { MAX_VARIANCE_POINTS = 4 };
+
+/* A mixture crossed with a few values of the sampling variance v. */
+typedef struct {
+  mixture prior;
+  int points;
+  double v[MAX_VARIANCE_POINTS], log_weight[MAX_VARIANCE_POINTS];
+  double reach; /* the distance that the current nodes serve */
+} mixture_nodes;
+
+/* An infinite shape makes v known, and equal to 1. */
+void mixture_nodes_init(mixture_nodes *state, mixture prior, double shape);
+
+/* Lists enough rungs for a statistic t at a distance delta from the centre. */
+void mixture_nodes_cover(mixture_nodes *state, double t, double delta,
+                         const simd_kernels *kernels, node_list *nodes);
+
+#endif

@@ -1,0 +1,67 @@
+/* The score in tau2 has the sign of log(sum(w^2 r^2) / sum(w)), with weights
+ * w = 1 / (v + tau2) and residuals r (docs/engine.md, "Priors for means"). The
+ * search runs in x = log(1 + tau2 / smallest v), where that is a straight line
+ * if all v are equal. */
+#include "priors/mean_normal.h"
+#include "numerics/clamp.h"
+#include "numerics/profile_maximum.h"
+#include <math.h>
+
+typedef struct {
+  const worker *self;
+  least_squares *fit;
+  bool restricted;
+  double smallest_v;
+} mean_search;
+
+static residual_sums first_column_sums(const mean_search *search, double tau2) {
+  regression_data column = search->fit->data;
+  column.y = column.x;
+  column.columns = 0;
+  return search->self->kernels->residuals(&column, tau2, NULL, NULL);
+}
+
+static double score(double x, void *context, bool *settled) {
+  const mean_search *search = context;
+  const regression_data *data = &search->fit->data;
+  if (data->rows * (size_t)data->columns > CELLS_PER_STOP_CHECK &&
+      worker_stopped(search->self))
+    return NAN;
+  const double tau2 = search->smallest_v * expm1(x);
+  residual_sums sums =
+      least_squares_solve(search->fit, search->self->kernels, tau2, NULL);
+  if (search->restricted) {
+    const residual_sums column = first_column_sums(search, tau2);
+    sums.w2_r2 += column.w2_r2 / column.w_r2;
+    sums.w_r2 += 1;
+  }
+  /* The left side bounds w2_r2, and falls faster than the right. */
+  *settled = sums.w_r2 / (search->smallest_v + tau2) < sums.w;
+  return log(larger(sums.w2_r2 / sums.w, TINY));
+}
+
+static double log_likelihood(double x, void *context) {
+  const mean_search *search = context;
+  const regression_data *data = &search->fit->data;
+  const double tau2 = search->smallest_v * expm1(x);
+  double deviance =
+      least_squares_solve(search->fit, search->self->kernels, tau2, NULL).w_r2;
+  for (size_t i = 0; i < data->rows; i++)
+    deviance += log(data->v[i] + tau2);
+  if (search->restricted) deviance += log(first_column_sums(search, tau2).w_r2);
+  return -deviance / 2;
+}
+
+fab_status fit_mean_prior(const worker *self, least_squares *fit,
+                          bool restricted, double *tau2, double *residuals) {
+  mean_search search = {self, fit, restricted, INFINITY};
+  for (size_t i = 0; i < fit->data.rows; i++)
+    search.smallest_v = smaller(search.smallest_v, fit->data.v[i]);
+  double x = 0;
+  const fab_status status =
+      maximise_profile((profile){score, log_likelihood, &search}, 0, &x);
+  if (status != STATUS_OK || isinf(x)) return STATUS_PRIOR_FAILED;
+  *tau2 = search.smallest_v * expm1(x);
+  least_squares_solve(fit, self->kernels, *tau2, residuals);
+  return STATUS_OK;
+}

@@ -1,0 +1,72 @@
+/* The fold's estimates predict the shared error by a ridge regression on U. See
+ * docs/engine.md, "Adjusted means". */
+#include "priors/mean_shared_error.h"
+
+static size_t most_rows(const group_table *groups) {
+  return groups->plan.count / (size_t)groups->plan.folds + 1 +
+         (size_t)groups->couplings;
+}
+
+size_t shared_error_doubles(const group_table *groups) {
+  return groups->couplings > 0
+             ? least_squares_doubles(most_rows(groups), groups->couplings)
+             : 0;
+}
+
+/* The fold's rows of U, and then the identity as the ridge. */
+static void prepare_ridge(const worker *self, const group_table *groups,
+                          int fold, least_squares *ridge) {
+  const regression_data *data = &ridge->data;
+  const size_t count = groups->plan.count, k = (size_t)groups->couplings;
+  size_t rows = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (!in_fold(&groups->plan, i, fold)) continue;
+    for (size_t j = 0; j < k; j++)
+      data->x[j * data->stride + rows] = groups->coupling[j * count + i];
+    data->v[rows++] = 1 / (groups->root_size[i] * groups->root_size[i]);
+  }
+  for (size_t own = 0; own < k; own++, rows++) {
+    for (size_t j = 0; j < k; j++)
+      data->x[j * data->stride + rows] = j == own;
+    data->v[rows] = 1;
+    data->y[rows] = 0;
+  }
+  least_squares_prepare(ridge, self->kernels, rows);
+}
+
+/* `column` has a value for every group; null stands for a column of ones. */
+static void remove_from(const worker *self, const group_table *groups, int fold,
+                        least_squares *ridge, const double *column,
+                        double *gathered) {
+  const size_t count = groups->plan.count;
+  size_t rows = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (in_fold(&groups->plan, i, fold))
+      ridge->data.y[rows++] = column ? column[i] : 1;
+  }
+  least_squares_solve(ridge, self->kernels, 0, NULL);
+  for (size_t j = 0; j < (size_t)groups->couplings; j++) {
+    rows = 0;
+    for (size_t i = 0; i < count; i++) {
+      if (trains_fold(&groups->plan, i, fold))
+        gathered[rows++] -= groups->coupling[j * count + i] * ridge->beta[j];
+    }
+  }
+}
+
+void remove_shared_error(const worker *self, const group_table *groups,
+                         int fold, const regression_data *gathered,
+                         double *ones, double *scratch) {
+  least_squares ridge =
+      least_squares_in(scratch, most_rows(groups), groups->couplings);
+  prepare_ridge(self, groups, fold, &ridge);
+  for (size_t i = 0; i < gathered->rows; i++)
+    ones[i] = 1;
+  remove_from(self, groups, fold, &ridge, NULL, ones);
+  remove_from(self, groups, fold, &ridge, groups->estimate, gathered->y);
+  for (size_t j = 0; j < (size_t)gathered->columns && !worker_stopped(self);
+       j++)
+    remove_from(self, groups, fold, &ridge,
+                groups->plan.design + j * groups->plan.count,
+                gathered->x + j * gathered->stride);
+}

@@ -1,0 +1,24 @@
+/* Marginal maximum likelihood for the prior 1 / sigma^2 ~ gamma(a, b). */
+#ifndef FABINT_MEAN_VARIANCE_H
+#define FABINT_MEAN_VARIANCE_H
+
+#include "runtime/status.h"
+#include "runtime/tasks.h"
+
+/* A group has k = df / 2 and h = k s^2, half its sum of squares. The distinct
+ * values of k are listed again with their counts. All four arrays need room to
+ * be padded. */
+typedef struct {
+  size_t groups, distinct;
+  double *k, *h, *distinct_k, *count;
+} variance_data;
+
+/* shape is a, and may be infinite; scale is b / a. */
+typedef struct {
+  double shape, scale;
+} variance_prior;
+
+fab_status fit_variance_prior(const worker *self, const variance_data *data,
+                              variance_prior *fit);
+
+#endif
