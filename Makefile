@@ -49,6 +49,7 @@ lint: library
 	@$(WITH_LIBRARY) Rscript tools/lint.R
 	clang-format --dry-run --Werror src/*.c src/*/*.[ch] bench/*.c
 	tools/check-layers.sh
+	Rscript tools/check-r-layers.R
 
 typecheck:
 	@tools/setup.sh lint
@@ -77,7 +78,7 @@ valgrind: library
 gctorture: library
 	$(WITH_LIBRARY) Rscript tools/entry-points.R gctorture
 
-RELEASE := 1b9b78d
+RELEASE := c84771f
 compare-release: library
 	@tools/setup.sh test
 	@rm -rf build/release && mkdir -p build/release/source

@@ -51,13 +51,14 @@ multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
   interval_matrix(groups, scheme, check_alpha(alpha))
 }
 
+#' The intervals of groups as the bare matrix that fabCI returns.
 #' @param groups Group summaries.
 #' @param scheme A scheme.
 #' @param alpha Number: the error rate.
 #' @noRd
 interval_matrix <- function(groups, scheme, alpha) {
   force(alpha)
-  found <- with_progress(find_intervals(mean_kind(), groups, scheme, alpha))
+  found <- with_progress(find_intervals(kind_named("mean"), groups, scheme, alpha))
   warn_statuses(found$status, groups$label)
   count <- length(groups$listed)
   ends <- matrix(rep(c(-Inf, Inf), each = count), count, dimnames = list(groups$listed, NULL))

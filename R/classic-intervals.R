@@ -119,6 +119,7 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   value_or_stop(procedure_intervals(procedure, alpha))
 }
 
+#' The `psi` of fabtCI() as four plain numbers.
 #' @param psi Any object; should be c(mu, t2, s20, nu0).
 #' @param measure The measure of the data.
 #' @noRd
@@ -150,6 +151,7 @@ check_t_prior <- function(psi, measure) {
   psi
 }
 
+#' The `psi` of fabtzCI() as a `centre`, `spread` and `noise`.
 #' @param psi Any object; should hold mu, tau2 and sigma2.
 #' @param measure The measure of the data.
 #' @noRd

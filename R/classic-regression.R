@@ -43,7 +43,7 @@ fabregCI <- function(y, X, alpha = 0.05,
   dof <- check_whole(dof, "dof", 0, length(parts$residuals))
   scheme <- list(design = matrix(0, length(parts$root$se), 0), pivot_df = dof)
   found <- with_progress(
-    find_intervals(coefficient_kind(), c(parts, coefficient_pivot(parts)), scheme, alpha),
+    find_intervals(kind_named("coefficient"), c(parts, coefficient_pivot(parts)), scheme, alpha),
     by_engine = verbose
   )
   warn_statuses(found$status, seq_len(ncol(X)))
@@ -120,21 +120,7 @@ check_matrix <- function(x) {
   matrix(values, nrow(x), dimnames = list(NULL, colnames(x)))
 }
 
-#' @param x Any object; should be a vector or matrix of numbers.
-#' @param name String: what to call it.
-#' @noRd
-plain_columns <- function(x, name) {
-  if (!is.matrix(x)) {
-    return(plain_numbers(x, name))
-  }
-  if (!is.object(x)) {
-    return(x)
-  }
-  values <- x
-  dim(values) <- NULL
-  matrix(plain_numbers(values, name), nrow(x), dimnames = dimnames(x))
-}
-
+#' Least squares on a matrix, with a warning of aliased columns.
 #' @param y Any object; should be the response.
 #' @param x A double matrix.
 #' @noRd
@@ -155,6 +141,7 @@ fit_matrix <- function(y, x) {
   model
 }
 
+#' The lower end, estimate and upper end of each coefficient, as fabCI returns them.
 #' @param estimate Double vector.
 #' @param ends Double vector: the lower and then the upper ends.
 #' @noRd

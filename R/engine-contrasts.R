@@ -14,6 +14,7 @@ check_coefficient_count <- function(count) {
   }
 }
 
+#' The eigendecomposition of a covariance.
 #' @param covariance A symmetric double matrix, whose entries are at most about 1.
 #' @return A list of it, and its `eigenvalues` and `eigenvectors` in rising order.
 #' @noRd
@@ -25,6 +26,7 @@ covariance_axes <- function(covariance) {
   c(axes, list(covariance = covariance))
 }
 
+#' Fits each estimate's prior to the contrasts that are independent of it.
 #' @param estimate Double vector.
 #' @param axes The result of covariance_axes(), for the covariance over `unit^2`.
 #' @param unit Positive number.
@@ -33,12 +35,12 @@ covariance_axes <- function(covariance) {
 #' @return Each estimate's `centre`, `spread`, `status`, and perhaps column of `mixtures`.
 #' @noRd
 contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate)) {
-  still <- seq_len(length(estimate) - rank)
+  zero_variance_axes <- seq_len(length(estimate) - rank)
   rotated <- crossprod(axes$eigenvectors, scheme$design)
-  fixed <- axes$eigenvectors[, still, drop = FALSE] %*% rotated[still, , drop = FALSE]
+  fixed <- axes$eigenvectors[, zero_variance_axes, drop = FALSE] %*% rotated[zero_variance_axes, , drop = FALSE]
   table <- c(axes, list(
     estimate = estimate / unit, design = scheme$design, varying_design = scheme$design - fixed,
-    rotated_design = rotated[length(still) + seq_len(rank), , drop = FALSE],
+    rotated_design = rotated[length(zero_variance_axes) + seq_len(rank), , drop = FALSE],
     robust = isTRUE(scheme$robust)
   ))
   priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
@@ -53,7 +55,7 @@ contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate
 #' @param df Double vector, or one number.
 #' @param status String: why there is no prior.
 #' @noRd
-unaided_procedure <- function(estimate, se, df, noise, status = "too_few") {
+priorless_procedure <- function(estimate, se, df, noise, status = "too_few") {
   count <- length(estimate)
   procedure <- new_procedure(
     estimate, se, rep_len(df, count), rep(NaN, count), rep(Inf, count), noise
@@ -62,7 +64,8 @@ unaided_procedure <- function(estimate, se, df, noise, status = "too_few") {
   procedure
 }
 
-#' @param procedure The result of unaided_procedure().
+#' Gives some rows of a procedure their fitted priors.
+#' @param procedure The result of priorless_procedure().
 #' @param rows Logical vector: the rows that have priors.
 #' @param priors Their priors, with a mixture each unless `fold` says otherwise.
 #' @noRd
@@ -78,6 +81,7 @@ with_priors <- function(procedure, rows, priors) {
 # With fewer residual degrees of freedom, none can be spared for a prior.
 least_split_df <- 8
 
+#' The procedure of estimates whose residual variance is split between the pivot and the priors.
 #' @param groups List of `estimate`, `unit_se` for a unit variance, `informs`, and the standard
 #'   `se` and `df`.
 #' @param split List of the `pivot` and the `prior`, each an independent `sd` and its `df`.
@@ -85,7 +89,7 @@ least_split_df <- 8
 #' @noRd
 split_procedure <- function(groups, split, fit) {
   enough_df <- split$pivot$df > 0 && split$prior$df > 0
-  procedure <- unaided_procedure(
+  procedure <- priorless_procedure(
     groups$estimate, split$pivot$sd * groups$unit_se, split$pivot$df,
     split$prior$sd * groups$unit_se, if (enough_df) "too_few" else "too_few_df"
   )
@@ -96,8 +100,8 @@ split_procedure <- function(groups, split, fit) {
     procedure <- with_priors(procedure, groups$informs, fit(split$prior$sd))
   }
   # These depend on the design alone, so all residuals may then scale the interval.
-  unaided <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
-  with_standard_pivot(procedure, unaided, groups)
+  priorless <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
+  with_standard_pivot(procedure, priorless, groups)
 }
 
 #' The `explain` operation for such a procedure.

@@ -27,13 +27,19 @@ is_forked <- function() {
   isTRUE(flags %/% 64 %% 2 == 1)
 }
 
+#' The settings that every call into C takes.
 #' @param stage NULL, or a string that names the work on the progress bar.
 #' @noRd
 engine_control <- function(stage = NULL) {
   threads <- getOption("fabint.threads")
   if (is.null(threads)) threads <- default_threads()
   if (!identical(threads, runtime$checked_threads)) {
-    runtime$threads <- check_whole(threads, "options(fabint.threads)", 1)
+    if (!is.numeric(threads) || !isTRUE(threads >= 1 & threads < 2^31 & threads %% 1 == 0)) {
+      fab_stop(
+        "`options(fabint.threads)` must be a whole number from 1 up, not ", described(threads), "."
+      )
+    }
+    runtime$threads <- as.double(threads)
     runtime$checked_threads <- threads
   }
   list(

@@ -1,12 +1,14 @@
-# The procedure of a t statistic, which gives intervals at any level and p-values
-# for any null: a list of `rows` and these doubles, of that length or 1.
+# A procedure is all that gives intervals at any level and p-values for any null. It is a list of
+# the number of `rows`, fields of that length or 1, and the fields that its kind names in
+# `shared_by_rows`. A fitted one has each row's `status`.
+#
+# The procedure of a t statistic has these doubles.
 #   estimate, se, df   (estimate - mean) / se is t on df degrees of freedom
 #   centre, spread     the mean and standard deviation of the prior
 #   noise              the standard deviation that the prior expects of estimate
 #   nu0                the prior's degrees of freedom for it
 # Its integer `spending` is one of `spendings`: that which is best if `noise` is
 # right, or under the prior for it. A robust prior adds `mixtures` and `fold`.
-# Fitted priors add `status`.
 
 spendings <- c(z = 0L, t = 1L)
 
@@ -48,11 +50,13 @@ procedure_spending <- function(procedure, alpha) {
   .Call(C_spending, procedure, engine_control("Finding tests"))
 }
 
+#' The procedure of some of the rows.
 #' @param procedure A fitted procedure.
 #' @param rows Integer vector.
+#' @param shared Character vector: its fields that are not by row.
 #' @noRd
-procedure_rows <- function(procedure, rows) {
-  by_row <- setdiff(names(procedure), c("rows", "mixtures", "models", "values", "quantile", "law"))
+procedure_rows <- function(procedure, rows, shared = character()) {
+  by_row <- setdiff(names(procedure), c("rows", shared))
   by_row <- by_row[lengths(procedure[by_row]) == procedure$rows]
   procedure[by_row] <- lapply(procedure[by_row], `[`, rows)
   procedure$rows <- length(rows)
@@ -69,4 +73,21 @@ with_standard_pivot <- function(procedure, rows, pivot) {
   procedure$se[rows] <- pivot$se[rows]
   procedure$df[rows] <- pivot$df[rows]
   procedure
+}
+
+#' The equal-tailed t-intervals.
+#' @param centre,scale,df Double vectors of equal length.
+#' @param tail Number: the error rate of each end.
+#' @param usable Logical vector: FALSE or NA gives the whole line.
+#' @noRd
+t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
+  distinct <- unique(df)
+  quantile <- stats::qt(tail, replace(distinct, distinct <= 0, NA), lower.tail = FALSE)
+  half_width <- quantile[match(df, distinct)] * scale
+  if (anyNA(half_width) || anyNA(centre) || !isTRUE(all(usable))) {
+    whole_line <- which(is.na(half_width) | is.na(centre) | !usable)
+    half_width[whole_line] <- Inf
+    centre[whole_line] <- 0
+  }
+  c(centre - half_width, centre + half_width)
 }

@@ -5,10 +5,11 @@
 most_left_out_singly <- 1000
 default_folds <- 10L
 
+#' Plans the fit of the priors: the folds, the pooling of variances and the design.
 #' @param groups Group summaries.
 #' @param robust Logical: use the robust prior?
 #' @param design NULL, or a prior design from prior_design().
-#' @param folds NULL, or any object that should be a number of folds.
+#' @param folds NULL, or a whole number of folds.
 #' @param pool_size NULL for separate variances; otherwise the number of groups
 #'   whose sums of squares scale each interval.
 #' @param rank Integer vector: the groups' ranks by label. It is evaluated only if needed.
@@ -30,6 +31,7 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
   )
 }
 
+#' Each group's rank by its label, from which folds are made.
 #' @param groups Group summaries.
 #' @noRd
 group_ranks <- function(groups) {
@@ -45,13 +47,13 @@ groups_per_column <- 3000
 #' A group with rare covariates has a high leverage, and so is always in it.
 #' @param groups,design,folds As in new_scheme().
 #' @noRd
-thinned_scheme <- function(groups, design, folds) {
+subsampled_scheme <- function(groups, design, folds) {
   count <- length(groups$label)
   if (is.null(folds) && count > most_costly_left_out_singly) folds <- default_folds
   rank <- group_ranks(groups)
   scheme <- new_scheme(groups, TRUE, design, folds, rank = rank)
   share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / count)
-  # The plastic number's steps are even, and unrelated to those that make the folds.
+  # A deterministic subsample, unrelated to the folds.
   scheme$trains <- (rank * 0.7548776662466927) %% 1 < share
   scheme
 }
@@ -65,23 +67,15 @@ without_folds <- function(scheme) {
   scheme
 }
 
-#' @param folds NULL, or any object that should be a number of folds.
+#' The number of folds: the user's, or one for each group unless they are many.
+#' @param folds NULL, or a whole number of folds.
 #' @param count Integer: the number of groups.
 #' @noRd
 count_folds <- function(folds, count) {
   if (is.null(folds)) {
     return(if (count <= most_left_out_singly) count else default_folds)
   }
-  as.integer(min(check_whole(folds, "folds", 2, Inf), count))
-}
-
-#' An even shuffle, so that a pattern in the labels, such as every tenth being special, does
-#' not land in one fold.
-#' @param rank Integer vector: a permutation.
-#' @noRd
-golden_steps <- function(rank) {
-  steps <- rank * 0.6180339887498949
-  steps - floor(steps)
+  as.integer(min(folds, count))
 }
 
 #' Folds of equal size.
@@ -89,12 +83,20 @@ golden_steps <- function(rank) {
 #' @param folds Integer: the number of folds.
 #' @noRd
 assign_folds <- function(rank, folds) {
-  .Call(C_deal_folds, golden_steps(rank), folds)
+  .Call(C_deal_folds, golden_ratio_sequence(rank), folds)
 }
 
+#' How many groups' sums of squares scale an interval, under a common variance.
 #' @param count Integer: the number of groups.
 #' @param share Number: the share of them to pool for each interval's scale.
 #' @noRd
 pool_size_for <- function(count, share = 0.5) {
   max(1, ceiling(share * count - 1e-9))
+}
+
+#' The prior design of one mean for all groups.
+#' @param count Integer: the number of groups.
+#' @noRd
+constant_design <- function(count) {
+  list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
 }

@@ -38,6 +38,7 @@ advice <- c(
   exact_fit = "Check the response."
 )
 
+#' The note that each status stands for.
 #' @param status Integer vector.
 #' @noRd
 note_for <- function(status) {

@@ -78,7 +78,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   force_arguments("level", "prior", "covariates", "folds", "vcov")
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, folds = folds
+    covariates = covariates, folds = check_folds(folds)
   )
   frame <- environment()
   call <- match.call()
@@ -97,7 +97,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   known <- all(is.infinite(found$groups$df))
   design <- if (!is.null(covariates)) {
     own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
-    own <- unlist(lapply(own, own_column, written[c("n", "df")]))
+    own <- unlist(lapply(own, first_column, written[c("n", "df")]))
     beside <- any(all.vars(written$estimate) %in% names(table))
     estimates_design(covariates, table, found, own, beside)
   }
@@ -111,14 +111,15 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
 }
 
 #' The last step for estimates from elsewhere.
-#' @param found List of the `kind`, its `groups` and words `about` them.
+#' @param found List of the `kind`'s name, its `groups` and words `about` them.
 #' @param design NULL, or a prior design with a row for each group.
 #' @param request List of the checked `level`, `prior`, `covariates` and `folds`.
 #' @param about List: more words, which prevail.
 #' @noRd
 fit_estimates <- function(found, design, request, about) {
   groups <- found$groups
-  scheme <- found$kind$scheme(groups, design, c(request, list(variance = "separate")))
+  kind <- kind_named(found$kind)
+  scheme <- kind$scheme(groups, design, c(request, list(variance = "separate")))
   if (is.null(scheme$folds) && !is.null(request$folds)) {
     fab_stop("There is no method for `folds` with correlated estimates. Leave it out.")
   }
@@ -127,9 +128,10 @@ fit_estimates <- function(found, design, request, about) {
     prior = request$prior, covariates = covariates_text(request$covariates)
   ))
   words <- words[!duplicated(names(words))]
-  with_progress(new_fab(found$kind, groups, scheme, request$level, words))
+  with_progress(new_fab(kind, groups, scheme, request$level, words))
 }
 
+#' The prior design of fab_estimates(), whose covariates go by row or by a key.
 #' @param covariates,own As in covariate_terms().
 #' @param data NULL or a list.
 #' @param found The result of summarise_given().
@@ -165,6 +167,7 @@ argument_slots <- function(frame, call, filled) {
   slots
 }
 
+#' Whether the first argument of fab_estimates() is the data, as in a pipe.
 #' @param frame As in argument_slots().
 #' @param unnamed Character vector: the formal arguments that were filled by position.
 #' @noRd
@@ -213,7 +216,7 @@ check_estimate_source <- function(written, data, slots, frame) {
   }
 }
 
-#' Without labels the folds follow the rows, whose order must then be innocent.
+#' Without labels the folds follow the rows, whose order must not depend on the estimates.
 #' @param groups Group summaries.
 #' @noRd
 warn_sorted_rows <- function(groups) {
@@ -230,6 +233,7 @@ warn_sorted_rows <- function(groups) {
   }
 }
 
+#' What to call an argument in print().
 #' @param expression An unevaluated argument.
 #' @param otherwise String: the name to use if it is not a variable.
 #' @noRd

@@ -164,22 +164,24 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
     formula = formula, data = data, variance_given = length(variance) == 1,
     variance = check_choice(variance, "variance", c("separate", "common")),
     prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, folds = folds, na_action = na.action, family = check_family(family),
+    covariates = covariates, folds = check_folds(folds), na_action = na.action, family = check_family(family),
     quantile = quantile, effect = effect, adjust_for = adjust_for,
     subset = source$argument("subset", environment(), environment(formula)),
     exposure = source$argument("exposure", environment(), environment(formula))
   )
   call <- stored_call(match.call(), "fab")
   with_progress({
-    found <- source$summarise(kind_named(target_of(request)), request)
+    kind <- kind_for(request, source$sampling)
+    found <- source$summarise(kind, request)
+    if (!is.null(found$groups$correlation)) kind <- kind_named("correlated")
     about <- c(request[c("variance", "prior")], list(
       call = call, response = deparse1(formula[[2]]), covariates = covariates_text(covariates),
       exact = TRUE
     ))
-    changes <- c(found$kind$about, found$about)
+    changes <- c(kind$about, found$about)
     about[names(changes)] <- changes
-    scheme <- found$kind$scheme(found$groups, found$design, request)
-    new_fab(found$kind, found$groups, scheme, level, about)
+    scheme <- kind$scheme(found$groups, found$design, request)
+    new_fab(kind, found$groups, scheme, level, about)
   })
 }
 
@@ -206,9 +208,3 @@ fab.svyrep.design <- fab.data.frame
 #' @usage NULL
 #' @export
 fab.tbl_lazy <- fab.data.frame
-
-#' @param covariates NULL or a formula.
-#' @noRd
-covariates_text <- function(covariates) {
-  if (is.null(covariates)) NA_character_ else short_text(covariates[[2]])
-}

@@ -86,7 +86,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
   )
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, data = data, folds = folds, call = stored_call(match.call(), "fab")
+    covariates = covariates, data = data, folds = check_folds(folds), call = stored_call(match.call(), "fab")
   )
   if (missing(parm)) parm <- NULL
   if (!is.null(covariates)) covariate_terms(covariates, check_data(data), character())
@@ -102,6 +102,7 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
 #' @export
 fab.default <- fab.lm
 
+#' The fit of the estimates that a reader took from another package's object.
 #' @param read The result of read_object().
 #' @param df NULL, or any object that should be degrees of freedom.
 #' @param request As in fit_model().
@@ -149,6 +150,7 @@ object_design <- function(read, groups, request) {
   replace(design, "design", list(columns))
 }
 
+#' The kind and groups of independent studies, or of those with a sampling covariance.
 #' @param read The result of read_object(), for studies.
 #' @noRd
 summarise_studies <- function(read) {
@@ -158,6 +160,7 @@ summarise_studies <- function(read) {
   found
 }
 
+#' The kind and groups of estimates that come with a covariance.
 #' @param read The result of read_object(), with a `covariance`.
 #' @noRd
 summarise_model <- function(read) {
@@ -165,15 +168,15 @@ summarise_model <- function(read) {
   se <- diagonal_errors(read$covariance)
   df <- rep_len(as.double(read$df), length(se))
   usable <- !is.na(estimate) & is.finite(se) & !is_rounding_noise(se, estimate) & df >= smallest_df
-  aside <- ifelse(is.na(estimate), "inestimable", ifelse(df < smallest_df, "no_df", "unusable_se"))
-  aside[read$separated] <- "separated"
+  cause <- ifelse(is.na(estimate), "inestimable", ifelse(df < smallest_df, "no_df", "unusable_se"))
+  cause[read$separated] <- "separated"
   groups <- list(
     label = read$label, n = rep(NA_real_, length(se)), estimate = estimate,
-    se = replace(se, !usable, NA), df = df, informs = usable & aside != "separated",
-    aside = unname(statuses[aside]), row = seq_along(se)
+    se = replace(se, !usable, NA), df = df, informs = usable & cause != "separated",
+    exclusion_status = unname(statuses[cause]), row = seq_along(se)
   )
   list(
-    kind = correlated_kind(), groups = correlated_groups(groups, read$covariance),
+    kind = "correlated", groups = correlated_groups(groups, read$covariance),
     about = list(variance = "estimated", caveat = "covariance", dropped = 0L)
   )
 }

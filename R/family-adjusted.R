@@ -4,10 +4,10 @@
 
 #' @noRd
 adjusted_kind <- function() {
-  t_kind(
-    own_pivot,
+  new_kind(
+    like = t_fields(stored_pivot),
     name = "adjusted", variances = "common", about = list(variance = "residual"),
-    kept = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
+    stored_groups = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
     read = read_adjusters, summarise = summarise_adjusted,
     scheme = function(groups, design, request) {
       new_scheme(groups, request$prior == "robust", design, request$folds)
@@ -29,11 +29,14 @@ adjusted_kind <- function() {
       list(value = fit$groups$estimate, scale = replace(fit$groups$se, is.na(fit$groups$se), 0))
     },
     draw = draw_adjusted,
-    subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
-    quantity = function(fit) paste("Adjusted mean", fit$response)
+    words = list(
+      subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
+      quantity = function(fit) paste("Adjusted mean", fit$response)
+    )
   )
 }
 
+#' Fits the priors of adjusted means, free of the error that they share.
 #' @param groups,scheme Summaries of adjusted means, and their scheme.
 #' @param se Double vector: the standard errors, which the prior takes as known.
 #' @noRd
@@ -43,6 +46,7 @@ adjusted_priors <- function(groups, scheme, se) {
   fit_priors(groups, scheme)
 }
 
+#' New adjusted means and residual variances, for a simulation.
 #' @param groups Summaries of adjusted means.
 #' @param truth List of the true means and standard errors, as `value` and `scale`.
 #' @noRd

@@ -3,77 +3,32 @@
 
 #' @noRd
 coefficient_kind <- function() {
-  t_kind(
-    own_pivot,
-    name = "coefficient", unit = "coefficient",
-    kept = c("estimate", "se", "df"), kept_scheme = character(),
-    prior = coefficient_procedure, explain = explain_coefficients,
-    truth = function(fit) {
-      fab_stop("`fit` must be of groups. Regression coefficients cannot be simulated.")
-    },
-    subject = function(fit) paste("a model of", fit$response),
-    quantity = function(fit) "Coefficient",
-    source = describe_contrasts
-  )
-}
-
-#' A regression as the engine sees it.
-#' @param model A list with `coefficients`, `effects` and `qr`, as from lm.fit().
-#' @param chosen Integer vector: the coefficients of interest.
-#' @param dispersion NULL, or a number if the error variance is known.
-#' @return A list of the chosen coefficients' `estimate` and `unit_se`, the
-#'   `root` of the covariance of those that are not aliased (both for a unit
-#'   variance), and the `residuals`: independent normal effects, one for each
-#'   residual degree of freedom, or NULL if the variance is known. `informs` marks the
-#'   coefficients in `root`.
-#' @noRd
-regression_parts <- function(model, chosen, dispersion = NULL) {
-  known <- !is.null(dispersion)
-  rank <- model$qr$rank
-  places <- match(chosen, model$qr$pivot[seq_len(rank)])
-  kept <- !is.na(places)
-  root <- .Call(C_covariance_root, model$qr, places[kept], engine_control("Standard errors"))
-  if (known) root$se <- root$se * sqrt(dispersion)
-  unit_se <- rep(NA_real_, length(chosen))
-  unit_se[kept] <- root$se
-  effects <- as.vector(unclass(model$effects))
-  parts <- list(
-    estimate = unname(model$coefficients[chosen]), unit_se = unit_se, root = root, informs = kept,
-    residuals = if (!known) effects[seq_along(effects) > rank]
-  )
-  values <- c(parts$estimate[kept], unit_se[kept], effects)
-  if (!isTRUE(all(abs(values) <= largest_value))) {
-    fab_stop("The regression has values above 1e150 in size. Change its units.")
+  refuse <- function(...) {
+    fab_stop("`fit` must be of groups. Regression coefficients cannot be simulated.")
   }
-  # Residuals at the level of rounding error say that the fit is exact.
-  rounding <- 4 * .Machine$double.eps * sqrt(length(effects)) * vector_length(effects)
-  if (!known && vector_length(parts$residuals) < rounding) {
-    parts$residuals[] <- 0
-  }
-  parts
-}
-
-#' Keeps some coefficients out of every prior.
-#' @param parts The result of regression_parts().
-#' @param rows Logical vector.
-#' @noRd
-set_aside <- function(parts, rows) {
-  if (any(rows)) {
-    stay <- !rows[parts$informs]
-    root <- parts$root
-    parts$root <- list(
-      place = root$place[stay], se = root$se[stay], direction = root$direction[, stay, drop = FALSE]
+  new_kind(
+    like = t_fields(stored_pivot),
+    name = "coefficient", stored_groups = c("estimate", "se", "df"), stored_scheme = character(),
+    summarise = summarise_coefficients, prior = coefficient_procedure,
+    explain = explain_coefficients, truth = refuse, draw = refuse,
+    words = list(
+      unit = "coefficient", subject = function(fit) paste("a model of", fit$response),
+      quantity = "Coefficient", source = contrast_source
     )
-    parts$informs <- parts$informs & !rows
-  }
-  parts
+  )
 }
 
-#' The Euclidean length, free of overflow.
-#' @param x Double vector.
+#' @param model A fit for which is_plain_model() holds.
+#' @param request List whose `chosen` is an integer vector: the coefficients of interest.
 #' @noRd
-vector_length <- function(x) {
-  norm(matrix(x), "F")
+summarise_coefficients <- function(model, request) {
+  chosen <- request$chosen
+  parts <- regression_parts(model, chosen, fixed_dispersion(model))
+  parts <- exclude_from_priors(parts, separated_coefficients(model, chosen, parts$unit_se))
+  c(
+    list(label = names(model$coefficients)[chosen], n = rep(NA_real_, length(chosen))),
+    parts, coefficient_pivot(parts)
+  )
 }
 
 #' The standard deviation and degrees of freedom of some residual effects.
@@ -100,6 +55,7 @@ split_residuals <- function(residuals, pivot_df) {
   )
 }
 
+#' The standard errors and degrees of freedom of the standard intervals.
 #' @param parts The result of regression_parts().
 #' @noRd
 coefficient_pivot <- function(parts) {
@@ -107,6 +63,7 @@ coefficient_pivot <- function(parts) {
   list(se = scale$sd * parts$unit_se, df = rep(scale$df, length(parts$unit_se)))
 }
 
+#' Fits each coefficient's prior, on a share of the residuals.
 #' @param parts The result of regression_parts(), with coefficient_pivot().
 #' @param scheme As in contrast_priors(), with `pivot_df`: the residual degrees of freedom that
 #'   scale intervals. If that is none or all of them, the intervals are the standard ones.
@@ -121,6 +78,7 @@ coefficient_procedure <- function(parts, scheme) {
   })
 }
 
+#' Each coefficient's status, with those that aliasing and separation cause.
 #' @param found As find_intervals() returns.
 #' @param groups,scheme As in coefficient_procedure().
 #' @noRd

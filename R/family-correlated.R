@@ -1,28 +1,28 @@
 # Estimates with a given covariance. Their groups have `se`, `df` and `informs`; the
-# `correlation` of the rows that inform, and its `rank`; and `aside`: the status of each row
-# that does not. Their scheme is a `design` for the rows that inform, and `robust`.
+# `correlation` of the rows that inform, and its `rank`; and the `exclusion_status` of the
+# others. Their scheme is a `design` for the rows that inform, and `robust`.
 
 #' @noRd
 correlated_kind <- function() {
-  t_kind(
-    own_pivot,
+  new_kind(
+    like = t_fields(stored_pivot),
     name = "correlated",
-    kept = c("estimate", "se", "df", "informs", "aside", "correlation", "rank"),
+    stored_groups = c("estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank"),
     scheme = function(groups, design, request) {
       columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
-    prior = correlated_procedure, source = describe_contrasts,
-    explain = function(found, groups, scheme) ifelse(groups$informs, found$status, groups$aside),
-    truth = correlated_truth, draw = draw_correlated
+    summarise = correlated_groups, prior = correlated_procedure,
+    truth = correlated_truth, draw = draw_correlated, words = list(source = contrast_source)
   )
 }
 
+#' Fits each estimate's prior, taking the correlations as known.
 #' @param groups,scheme As above.
 #' @noRd
 correlated_procedure <- function(groups, scheme) {
   kept <- groups$informs
-  procedure <- unaided_procedure(groups$estimate, groups$se, groups$df, groups$se)
+  procedure <- priorless_procedure(groups$estimate, groups$se, groups$df, groups$se)
   if (!any(kept)) {
     return(procedure)
   }
@@ -32,6 +32,7 @@ correlated_procedure <- function(groups, scheme) {
   with_priors(procedure, kept, priors)
 }
 
+#' The true values of a simulation, with a square root of the correlations.
 #' @param fit A fit of correlated estimates.
 #' @noRd
 correlated_truth <- function(fit) {

@@ -1,17 +1,11 @@
-# Binomial proportions and Poisson rates; see docs/engine.md, "Counts". Their procedure is
-# a list of `rows`, the `law`, and for each row its `events`, `size` and prior: a `centre`
-# and `spread` on the scale of the logit or log, and a `tail_weight`. An infinite spread is
-# no prior, and gives the standard interval.
-
-# As in src/numerics/count_tail.h.
-laws <- c(binomial = 0L, poisson = 1L)
+# Binomial proportions and Poisson rates.
 
 #' @noRd
 binomial_kind <- function() {
   count_kind(
     laws[["binomial"]], stats::plogis, function(p) p * (1 - p),
     name = "binomial", range = c(0, 1), about = list(variance = "binomial", prior = "beta"),
-    read = read_trials, own = own_count_columns, pushdown = binomial_pushdown,
+    read = read_trials, response_columns = count_response_columns, pushdown = binomial_pushdown,
     summarise = function(input, request) summarise_trials(input),
     body_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
     posterior = function(chance, groups, prior) {
@@ -28,10 +22,13 @@ binomial_kind <- function() {
         (k + 0.5 - (stats::pbinom(k, n, p) - chance) / stats::dbinom(k, n, p)) / n
       })
     },
-    quantity = function(fit) paste("Proportion of", event_name(fit)),
-    amount = function(fit) {
-      paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
-    }
+    words = list(
+      variance = "binomial variation", prior = "beta with a heavy tail",
+      quantity = function(fit) paste("Proportion of", event_name(fit)),
+      amount = function(fit) {
+        paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
+      }
+    )
   )
 }
 
@@ -40,7 +37,7 @@ poisson_kind <- function() {
   count_kind(
     laws[["poisson"]], exp, identity,
     name = "poisson", range = c(0, Inf), about = list(variance = "poisson", prior = "gamma"),
-    read = read_exposures, own = own_column, offsets = TRUE, pushdown = poisson_pushdown,
+    read = read_exposures, offsets = TRUE, pushdown = poisson_pushdown,
     summarise = function(input, request) summarise_exposures(input),
     body_variance = function(rate, spread) (rate * spread)^2,
     posterior = function(chance, groups, prior) {
@@ -54,11 +51,14 @@ poisson_kind <- function() {
         (k + 0.5 - (stats::ppois(k, n * rate) - chance) / stats::dpois(k, n * rate)) / n
       })
     },
-    quantity = function(fit) paste("Rate of", event_name(fit)),
-    amount = function(fit) {
-      exposure <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
-      paste(counted(sum(fit$groups$events), "event"), "in an exposure of", exposure)
-    }
+    words = list(
+      variance = "Poisson variation", prior = "gamma with a heavy tail",
+      quantity = function(fit) paste("Rate of", event_name(fit)),
+      amount = function(fit) {
+        exposure <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
+        paste(counted(sum(fit$groups$events), "event"), "in an exposure of", exposure)
+      }
+    )
   )
 }
 
@@ -69,17 +69,14 @@ poisson_kind <- function() {
 #' @param body_variance Function of that and a spread: the variance of the prior's body.
 #' @param posterior Function of a chance, groups and priors: quantiles of the body's posterior.
 #' @param random Function of sizes and true values: random counts.
-#' @param quantity,... The kind's other operations.
+#' @param words,... The kind's other fields.
 #' @noRd
-count_kind <- function(law, from_link, unit_variance, body_variance, posterior, random, quantity,
+count_kind <- function(law, from_link, unit_variance, body_variance, posterior, random, words,
                        ...) {
-  unaided <- function(groups) count_procedure(law, groups, no_count_prior)
-  standard <- function(groups, scheme, tail) count_intervals(unaided(groups), 2 * tail)$value
-  grouped_kind(
-    kept = c("estimate", "events", "n", "informs"), quantity = quantity,
-    guarantee = "exact: at least the level, for every size and true value",
-    subject = function(fit) paste("the", uncapitalised(quantity(fit)), "by", fit$by),
-    scheme = function(groups, design, request) thinned_scheme(groups, design, request$folds),
+  priorless <- function(groups, scheme) count_procedure(law, groups, no_count_prior)
+  words$subject <- function(fit) paste("the", uncapitalised(words$quantity(fit)), "by", fit$by)
+  new_kind(
+    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law", words = words,
     prior = function(groups, scheme) {
       count_procedure(law, groups, count_priors(law, groups, scheme))
     },
@@ -99,7 +96,7 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
         events = groups$events
       )
     },
-    standard = standard, unaided = function(groups, scheme) unaided(groups),
+    standard_procedure = priorless,
     shrunk = function(fit) {
       procedure <- c(fit$procedure, list(argument = 0))
       without_nan(.Call(C_count_shrunk, procedure, engine_control())$value)
@@ -109,12 +106,8 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       # qbeta() warns of its last digits for shapes near 1e15.
       ends <- suppressWarnings(unlist(lapply(c(tail, 1 - tail), posterior, groups, prior)))
       unfitted <- is.na(ends) | is.infinite(prior$spread)
-      if (any(unfitted)) ends[unfitted] <- standard(groups, scheme, tail)[unfitted]
+      if (any(unfitted)) ends[unfitted] <- count_intervals(priorless(groups), 2 * tail)$value[unfitted]
       ends
-    },
-    truth = function(fit) {
-      value <- replace(fit$groups$estimate, !fit$groups$informs, 0)
-      list(value = value, scale = rep(if (max(value) > 0) max(value) else 1, length(value)))
     },
     draw = function(groups, truth) {
       groups$events <- as.double(random(groups$n, truth$value))
@@ -141,42 +134,7 @@ count_funnel <- function(fit, title, quantile) {
   )
 }
 
-no_count_prior <- list(centre = NaN, spread = Inf, tail_weight = 0)
-
-#' @param law Integer: one of `laws`.
-#' @param groups Summaries of counts.
-#' @param priors List of `centre`, `spread`, `tail_weight` and perhaps `status`.
-#' @noRd
-count_procedure <- function(law, groups, priors) {
-  c(list(rows = length(groups$n), law = law, events = groups$events, size = groups$n), priors)
-}
-
-#' @param law,groups As in count_procedure().
-#' @param scheme A scheme, from thinned_scheme().
-#' @noRd
-count_priors <- function(law, groups, scheme) {
-  table <- list(
-    law = law, events = groups$events, size = groups$n, informs = groups$informs & scheme$trains
-  )
-  .Call(C_count_priors, c(table, scheme), engine_control("Fitting priors"))
-}
-
-#' @param procedure A procedure of counts.
-#' @param alpha Double vector of error rates.
-#' @noRd
-count_intervals <- function(procedure, alpha) {
-  procedure$argument <- alpha
-  .Call(C_count_intervals, procedure, engine_control("Finding intervals"))
-}
-
-#' @param procedure A procedure of counts.
-#' @param null Double vector of hypothesised proportions or rates.
-#' @noRd
-count_pvalues <- function(procedure, null) {
-  procedure$argument <- null
-  .Call(C_count_pvalues, procedure, engine_control("Finding p-values"))
-}
-
+#' What the user called the events.
 #' @param fit A fit of counts.
 #' @noRd
 event_name <- function(fit) {

@@ -2,13 +2,20 @@
 
 #' @noRd
 mean_kind <- function() {
-  t_kind(
-    standard_pivot,
-    name = "mean", kept = c("estimate", "se", "df", "size", "informs"),
-    variances = c("separate", "common"),
+  new_kind(
+    like = mean_fields(), name = "mean", pushdown = mean_pushdown, funnel = size_funnel,
     summarise = function(input, request) {
       summarise_rows(input$response, input$grouping, input$operands)
-    },
+    }
+  )
+}
+
+#' The fields of every kind that is fitted as independent means.
+#' @noRd
+mean_fields <- function() {
+  c(t_fields(standard_pivot), list(
+    stored_groups = c("estimate", "se", "df", "size", "informs"),
+    variances = c("separate", "common"),
     scheme = function(groups, design, request) {
       pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
       new_scheme(groups, request$prior == "robust", design, request$folds, pool_size)
@@ -19,16 +26,16 @@ mean_kind <- function() {
       prior <- overall_prior(groups, scheme)
       bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
     },
-    pushdown = mean_pushdown, funnel = size_funnel,
-    quantity = function(fit) {
+    truth = function(fit) list(value = fit$groups$estimate, scale = true_standard_errors(fit)),
+    draw = draw_means,
+    words = list(quantity = function(fit) {
       of_rows <- !anyNA(fit$table$n) && !grepl("mean|estimate|average", folded_text(fit$response))
       if (of_rows) paste("Mean", fit$response) else capitalised(fit$response)
-    },
-    truth = function(fit) list(value = fit$groups$estimate, scale = true_standard_errors(fit)),
-    draw = draw_means
-  )
+    })
+  ))
 }
 
+#' Fits the prior of each mean to the groups outside its fold.
 #' @param groups Group summaries.
 #' @param scheme A scheme, from new_scheme().
 #' @noRd
@@ -49,6 +56,7 @@ overall_prior <- function(groups, scheme) {
   fit_priors(groups, without_folds(scheme))
 }
 
+#' The procedure of independent means, with their priors.
 #' @param groups Group summaries.
 #' @param scheme A scheme.
 #' @noRd
@@ -73,6 +81,7 @@ group_procedure <- function(groups, scheme) {
   with_standard_pivot(procedure, unpredicted, standard_pivot(groups, scheme))
 }
 
+#' Each group's status, with those that its own data cause.
 #' @param found As find_intervals() returns.
 #' @param groups Group summaries.
 #' @param scheme A scheme.
@@ -102,6 +111,7 @@ standard_pivot <- function(groups, scheme) {
   list(se = pooled / sqrt(groups$size), df = rep(df, length(sd)))
 }
 
+#' The standard errors that a simulation takes as true. A group without one gets the typical one.
 #' @param fit A grouped fit.
 #' @noRd
 true_standard_errors <- function(fit) {

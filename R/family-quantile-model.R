@@ -3,6 +3,7 @@
 
 model_fields <- c("within", "between", "tail_weight", "first_score", "score_step")
 
+#' One parameter of each row's working model.
 #' @param procedure A fitted procedure of quantiles.
 #' @param name String: one of `model_fields`.
 #' @return Its value for each row.
@@ -48,15 +49,16 @@ posterior_scores <- function(groups, procedure) {
   )
 }
 
+#' The working model's posterior intervals, or the standard ones where it has none.
 #' @param groups,scheme,procedure,tail As the table of kinds has them.
 #' @noRd
 bayes_quantiles <- function(groups, scheme, procedure, tail) {
   posterior <- posterior_scores(groups, procedure)
-  reach <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
+  half_width <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
   ends <- c(
-    response_at(procedure, posterior$mean - reach), response_at(procedure, posterior$mean + reach)
+    response_at(procedure, posterior$mean - half_width), response_at(procedure, posterior$mean + half_width)
   )
-  ifelse(is.na(ends), standard_quantiles(groups, scheme, tail), ends)
+  ifelse(is.na(ends), quantile_intervals(priorless_quantiles(groups), 2 * tail)$value, ends)
 }
 
 #' New errors come from the residuals of all groups, smoothed, with their quantile at zero.

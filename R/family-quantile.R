@@ -5,12 +5,11 @@
 
 #' @noRd
 quantile_kind <- function() {
-  grouped_kind(
+  new_kind(
     name = "quantile", about = list(variance = "any", prior = "ranks"),
-    guarantee = "exact: at least the level, for every distribution",
-    kept = c("estimate", "n", "before", "values", "quantile"), borrowed = "values",
+    stored_groups = c("estimate", "n", "before", "values", "quantile"),
+    shared_by_rows = c("models", "values", "quantile"), stored_once = "values",
     summarise = summarise_quantiles,
-    scheme = function(groups, design, request) thinned_scheme(groups, design, request$folds),
     prior = quantile_procedure, intervals = quantile_intervals,
     pvalues = function(procedure, null) {
       procedure$argument <- null
@@ -31,18 +30,23 @@ quantile_kind <- function() {
         prior_var = replace((spread / 2)^2, is.na(spread), Inf), fab_se = none, fab_df = none
       )
     },
-    standard = standard_quantiles, bayes = bayes_quantiles,
-    unaided = function(groups, scheme) unaided_quantiles(groups),
+    bayes = bayes_quantiles,
+    standard_procedure = function(groups, scheme) priorless_quantiles(groups),
     shrunk = function(fit) {
       shrunk <- response_at(fit$procedure, posterior_scores(fit$groups, fit$procedure)$mean)
       ifelse(is.na(shrunk), fit$groups$estimate, shrunk)
     },
     funnel = quantile_funnel, truth = quantile_truth, draw = draw_quantiles,
-    subject = function(fit) paste("the", quantile_words(fit), "by", fit$by),
-    quantity = function(fit) capitalised(quantile_words(fit))
+    words = list(
+      variance = "any distribution", prior = "normal in the ranks, with a heavy tail",
+      guarantee = "exact: at least the level, for every distribution",
+      subject = function(fit) paste("the", quantile_words(fit), "by", fit$by),
+      quantity = function(fit) capitalised(quantile_words(fit))
+    )
   )
 }
 
+#' "median of y", or "0.9 quantile of y".
 #' @param fit A fit of quantiles.
 #' @noRd
 quantile_words <- function(fit) {
@@ -82,6 +86,7 @@ with_values <- function(groups, values, place) {
 # A large group counts as this many values in the working model.
 most_sampled <- 24L
 
+#' The sample of each training group's values, sorted together, that the priors are fitted to.
 #' @param groups Summaries of quantiles.
 #' @param trains Logical vector: the groups that inform the priors.
 #' @return The pool of src/priors/quantile_prior.h.
@@ -103,17 +108,19 @@ pooled_values <- function(groups, trains) {
   list(value = value[rising], group = group[rising], share = share[rising])
 }
 
+#' The procedure of the equal-tailed interval between two order statistics.
 #' @param groups Summaries of quantiles.
 #' @noRd
-unaided_quantiles <- function(groups) {
+priorless_quantiles <- function(groups) {
   c(
     list(rows = length(groups$n), size = groups$n, centre = NaN),
     groups[c("before", "values", "quantile")]
   )
 }
 
+#' Fits each fold's working model to the other groups' values.
 #' @param groups Summaries of quantiles.
-#' @param scheme A scheme, from thinned_scheme().
+#' @param scheme A scheme, from subsampled_scheme().
 #' @noRd
 quantile_procedure <- function(groups, scheme) {
   table <- c(pooled_values(groups, scheme$trains), list(
@@ -121,7 +128,7 @@ quantile_procedure <- function(groups, scheme) {
     quantile = groups$quantile
   ))
   priors <- .Call(C_quantile_priors, c(table, scheme), engine_control("Fitting priors"))
-  procedure <- unaided_quantiles(groups)
+  procedure <- priorless_quantiles(groups)
   procedure[c(names(priors), "fold")] <- c(priors, scheme["fold"])
   procedure
 }
@@ -132,12 +139,6 @@ quantile_procedure <- function(groups, scheme) {
 quantile_intervals <- function(procedure, alpha) {
   procedure$argument <- alpha
   .Call(C_quantile_intervals, procedure, engine_control("Finding intervals"))
-}
-
-#' @param groups,scheme,tail As the table of kinds has them.
-#' @noRd
-standard_quantiles <- function(groups, scheme, tail) {
-  quantile_intervals(unaided_quantiles(groups), 2 * tail)$value
 }
 
 #' A bound needs the chance that all values fall on one side to be within the error rate.

@@ -1,57 +1,58 @@
 # What the kinds share whose estimate, less its mean and over its se, is Student's t.
 
+#' The fields that these kinds share.
 #' @param pivot Function of groups and a scheme: the `se` and `df` of the standard interval.
-#' @param ... The kind's other operations.
 #' @noRd
-t_kind <- function(pivot, ...) {
-  derived_kind(
-    grouped_kind(
-      scaled = TRUE, intervals = procedure_intervals, pvalues = procedure_pvalues,
-      columns = function(groups, scheme, procedure) {
-        c(pivot(groups, scheme), list(
-          prior_mean = procedure$centre, prior_var = procedure$spread^2,
-          fab_se = procedure$se, fab_df = procedure$df
-        ))
-      },
-      standard = function(groups, scheme, tail) {
-        own <- pivot(groups, scheme)
-        t_intervals(groups$estimate, own$se, own$df, tail)
-      },
-      unaided = function(groups, scheme) {
-        own <- pivot(groups, scheme)
-        se <- replace(own$se, is.na(groups$estimate), NA)
-        unaided_procedure(groups$estimate, se, own$df, se)
-      },
-      shrunk = posterior_means, funnel = precision_funnel,
-      bayes = function(groups, scheme, procedure, tail) {
-        bayes_intervals(groups$estimate, pivot(groups, scheme), procedure, tail)
+t_fields <- function(pivot) {
+  list(
+    estimates_spread = TRUE, shared_by_rows = "mixtures",
+    intervals = procedure_intervals, pvalues = procedure_pvalues,
+    columns = function(groups, scheme, procedure) {
+      c(pivot(groups, scheme), list(
+        prior_mean = procedure$centre, prior_var = procedure$spread^2,
+        fab_se = procedure$se, fab_df = procedure$df
+      ))
+    },
+    standard = function(groups, scheme, tail) {
+      own <- pivot(groups, scheme)
+      t_intervals(groups$estimate, own$se, own$df, tail)
+    },
+    standard_procedure = function(groups, scheme) {
+      own <- pivot(groups, scheme)
+      se <- replace(own$se, is.na(groups$estimate), NA)
+      priorless_procedure(groups$estimate, se, own$df, se)
+    },
+    shrunk = posterior_means,
+    bayes = function(groups, scheme, procedure, tail) {
+      bayes_intervals(groups$estimate, pivot(groups, scheme), procedure, tail)
+    },
+    words = list(
+      variance = function(fit) variance_words[[fit$variance]],
+      guarantee = function(fit) {
+        if (fit$exact) "exact for normal data" else caveat_words[[fit$caveat %||% "normal"]]
       }
-    ),
-    ...
+    )
   )
 }
+
+variance_words <- c(
+  separate = "separate variances", common = "common variance", known = "known standard errors",
+  residual = "one residual variance", fixed = "fixed dispersion", given = "known covariance",
+  estimated = "estimated covariance", design = "design-based variances"
+)
+
+caveat_words <- c(
+  normal = "approximate: it rests on the estimates being near normal",
+  covariance = "approximate: the estimated covariance both shapes the priors and scales the intervals",
+  variances = "approximate: the estimates are taken as normal, and their variances as known",
+  design = "approximate: it rests on the design's standard errors, and falls in small or skewed domains"
+)
 
 #' The pivot of a kind whose summaries already hold it.
 #' @param groups,scheme As the table of kinds has them.
 #' @noRd
-own_pivot <- function(groups, scheme) {
+stored_pivot <- function(groups, scheme) {
   groups[c("se", "df")]
-}
-
-#' @param centre,scale,df Double vectors of equal length.
-#' @param tail Number: the error rate of each end.
-#' @param usable Logical vector: FALSE or NA gives the whole line.
-#' @noRd
-t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
-  distinct <- unique(df)
-  quantile <- stats::qt(tail, replace(distinct, distinct <= 0, NA), lower.tail = FALSE)
-  reach <- quantile[match(df, distinct)] * scale
-  if (anyNA(reach) || anyNA(centre) || !isTRUE(all(usable))) {
-    whole_line <- which(is.na(reach) | is.na(centre) | !usable)
-    reach[whole_line] <- Inf
-    centre[whole_line] <- 0
-  }
-  c(centre - reach, centre + reach)
 }
 
 #' The empirical Bayes intervals of the paper's section 4.2.
@@ -88,7 +89,7 @@ posterior_means <- function(fit) {
 }
 
 #' The share of its distance from the centre that a posterior mean keeps, under the prior of
-#' src/intervals/mixture_nodes.h. Beyond these rungs nothing is shrunk.
+#' src/intervals/t_mixture.h. Beyond these rungs nothing is shrunk.
 #' @param mixtures Double matrix: the anchor and log weights of each row's prior.
 #' @param distance,se Double vectors.
 #' @noRd
@@ -106,20 +107,4 @@ mixture_share <- function(mixtures, distance, se) {
     kept <- kept + weight / (1 + 1 / ratio)
   }
   ifelse(total > 0, kept / total, 1)
-}
-
-#' @param fit A fit of a t kind.
-#' @noRd
-precision_funnel <- function(fit) {
-  table <- fit$table
-  size <- ifelse(table$se > 0 & table$df > 0, 1 / table$se, NA)
-  weight <- replace((size / max(size, 0, na.rm = TRUE))^2, is.na(size + table$estimate), 0)
-  df <- stats::median(table$df[!is.na(size)])
-  list(
-    size = size, title = "Precision (1 / standard error)",
-    overall = stats::weighted.mean(table$estimate, weight),
-    limits = function(reference, size, tail) {
-      t_intervals(rep(reference, length(size)), 1 / size, rep(df, length(size)), tail)
-    }
-  )
 }

@@ -5,7 +5,7 @@
 #' @noRd
 read_adjusters <- function(request) {
   values <- read_response(request)
-  own <- own_column(request$formula[[2]])
+  own <- first_column(request$formula[[2]])
   terms <- covariate_terms(request$adjust_for, request$data, own, "adjust_for")
   if (length(term_variables(terms)) == 0) {
     fab_stop("`adjust_for` must name a variable, as in ~ x, not ", short_text(request$adjust_for))
@@ -29,6 +29,7 @@ read_adjusters <- function(request) {
   )
 }
 
+#' Each group's adjusted mean, by least squares within the groups.
 #' @param input The result of read_rows().
 #' @param request A request.
 #' @noRd
@@ -55,18 +56,19 @@ summarise_adjusted <- function(input, request) {
   size <- stats::median(abs(means)) + vector_length(y) / sqrt(length(y))
   if (is_rounding_noise(vector_length(residuals) / sqrt(length(y)), size)) residuals[] <- y[] <- 0
   unit_se <- sqrt(1 / groups$used + rowSums(coupling^2))
-  spared <- spared_groups(groups, df, within$rank)[place]
+  for_prior <- prior_variance_groups(groups, df, within$rank)[place]
   c(groups, list(
     n = groups$used, size = as.double(groups$used), informs = rep(TRUE, length(means)),
     estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(within$rank)]),
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
     df = rep(df, length(means)), unit_se = unit_se, coupling = coupling,
-    split = split_by_groups(y, x$within, residuals, df, spared, place),
+    split = split_by_groups(y, x$within, residuals, df, for_prior, place),
     remarks = skew_remark(group_moments(residuals, list(codes = place, labels = means))$skew),
     about = list(adjusted = short_text(request$adjust_for[[2]]))
   ))
 }
 
+#' Splits each covariate into its parts between and within the groups.
 #' @param columns Named list of double vectors, none missing.
 #' @param place Integer vector: each row's group.
 #' @param labels Character vector: the groups.
@@ -112,8 +114,8 @@ most_prior_df <- 500
 #' @param df Number: the residual degrees of freedom.
 #' @param slopes Integer: how many slopes those groups must pay for.
 #' @noRd
-spared_groups <- function(groups, df, slopes) {
-  turn <- order(golden_steps(group_ranks(groups)))
+prior_variance_groups <- function(groups, df, slopes) {
+  turn <- order(golden_ratio_sequence(group_ranks(groups)))
   own <- groups$used[turn] - 1
   own[own > df / 3] <- 0
   total <- cumsum(own)
@@ -121,21 +123,21 @@ spared_groups <- function(groups, df, slopes) {
   (df >= least_split_df & own > 0 & wanted)[order(turn)]
 }
 
-#' The residuals of a fit to the spared rows alone are a part of the whole fit's residuals, and
+#' The residuals of a fit to the prior's rows alone are a part of the whole fit's residuals, and
 #' independent of the rest.
 #' @param y,x The response and the covariates, less their group means.
 #' @param residuals,df The whole fit's residuals, and their degrees of freedom.
-#' @param spared Logical vector, by row.
+#' @param for_prior Logical vector, by row.
 #' @param place Integer vector: each row's group.
 #' @noRd
-split_by_groups <- function(y, x, residuals, df, spared, place) {
+split_by_groups <- function(y, x, residuals, df, for_prior, place) {
   prior <- list(sd = NaN, df = 0)
-  if (any(spared)) {
-    alone <- qr(x[spared, , drop = FALSE])
-    part <- qr.resid(alone, y[spared])
-    prior$df <- as.double(sum(spared) - length(unique(place[spared])) - alone$rank)
+  if (any(for_prior)) {
+    alone <- qr(x[for_prior, , drop = FALSE])
+    part <- qr.resid(alone, y[for_prior])
+    prior$df <- as.double(sum(for_prior) - length(unique(place[for_prior])) - alone$rank)
     prior$sd <- vector_length(part) / sqrt(prior$df)
-    residuals[spared] <- residuals[spared] - part
+    residuals[for_prior] <- residuals[for_prior] - part
   }
   rest <- df - prior$df
   list(pivot = list(sd = vector_length(residuals) / sqrt(rest), df = rest), prior = prior)

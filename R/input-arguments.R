@@ -7,16 +7,6 @@ smallest_alpha <- 1e-8
 smallest_df <- 0.1
 smallest_nu0 <- 1e-4
 
-#' @param x Any object, or a missing argument.
-#' @param name String: the argument's name.
-#' @noRd
-check_given <- function(x, name) {
-  if (missing(x)) {
-    fab_stop("`", name, "` is missing, and has no default.")
-  }
-  x
-}
-
 #' Evaluates the caller's arguments, so that a forgotten quote or `~` gets our error.
 #' @param ... Strings: the arguments' names.
 #' @noRd
@@ -33,6 +23,7 @@ force_arguments <- function(...) {
   )
 }
 
+#' Plain doubles within a range, with none missing.
 #' @param x Any object; should be numbers.
 #' @param name String: the argument's name.
 #' @param lower,upper Numbers: the closed range allowed.
@@ -76,6 +67,7 @@ check_prior_variance <- function(x, name, measure, single = FALSE) {
   check_numbers(in_measure(x, name, measure, 2), name, 0, Inf, "a variance from 0 to Inf", single)
 }
 
+#' Numbers that have no unit, such as counts, shares and levels.
 #' @param x,name,... As in check_numbers(), for numbers that have no unit.
 #' @noRd
 check_pure <- function(x, name, ...) {
@@ -199,6 +191,7 @@ check_no_dots <- function(dots, passed = NULL) {
   fab_stop(unknown_argument(given[1], known), if (!is.null(passed)) " See also confint().")
 }
 
+#' The message for an argument that a function does not have.
 #' @param given String: an argument's name.
 #' @param known Character vector: the names that there are.
 #' @noRd
@@ -215,7 +208,7 @@ unknown_argument <- function(given, known) {
 }
 
 # What R and other packages pass to each generic, for check_no_dots().
-passed_to <- list(
+ignored_arguments <- list(
   print = c("digits", "quote", "right", "max", "na.print", "print.gap", "width", "useSource"),
   summary = c("digits", "maxsum"), coef = "complete", nobs = "use.fallback",
   as.data.frame = c(
@@ -236,6 +229,7 @@ check_standard_error <- function(x, name, measure, estimate) {
   x
 }
 
+#' Refuses a standard deviation that is only rounding error.
 #' @param sd Number: a standard deviation.
 #' @param name String: the argument that gave it.
 #' @param estimate Number.
@@ -247,4 +241,10 @@ refuse_noise <- function(sd, name, estimate) {
       ". Check that the data vary."
     )
   }
+}
+
+#' @param folds NULL, or any object that should be a number of folds.
+#' @noRd
+check_folds <- function(folds) {
+  if (!is.null(folds)) check_whole(folds, "folds", 2, Inf)
 }

@@ -99,6 +99,7 @@ without_missing_codes <- function(x) {
   values
 }
 
+#' The numbers that a column means, whatever its class.
 #' @param x Any object; should hold numbers.
 #' @param name String: what to call it.
 #' @return A double vector without attributes.
@@ -129,6 +130,7 @@ plain_numbers <- function(x, name) {
   values
 }
 
+#' Refuses text where numbers belong, and names the likely cause.
 #' @param x A character vector or factor that should have been numbers.
 #' @param name String: what to call it.
 #' @noRd
@@ -190,4 +192,20 @@ check_finite_rows <- function(x, name, rows = seq_along(x)) {
     "`", name, "` must be at most 1e150 in size, but is larger in row ",
     first_few(rows[which(abs(x) > largest_value)]), ". Change its unit."
   )
+}
+
+#' As plain_numbers(), keeping the shape of a matrix.
+#' @param x Any object; should be a vector or matrix of numbers.
+#' @param name String: what to call it.
+#' @noRd
+plain_columns <- function(x, name) {
+  if (!is.matrix(x)) {
+    return(plain_numbers(x, name))
+  }
+  if (!is.object(x)) {
+    return(x)
+  }
+  values <- x
+  dim(values) <- NULL
+  matrix(plain_numbers(values, name), nrow(x), dimnames = dimnames(x))
 }

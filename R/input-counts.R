@@ -27,6 +27,7 @@ read_trials <- function(request) {
   stats::setNames(columns, name)
 }
 
+#' Whether a response is written as cbind(events, non_events).
 #' @param response A language object.
 #' @noRd
 is_pair <- function(response) {
@@ -36,9 +37,9 @@ is_pair <- function(response) {
 #' The columns that hold a binomial response's results. The trials are fair covariates.
 #' @param response A language object.
 #' @noRd
-own_count_columns <- function(response) {
+count_response_columns <- function(response) {
   bare <- if (is_pair(response)) Filter(is.name, as.list(response)[-1])
-  if (length(bare) > 0) vapply(bare, deparse1, "") else own_column(response)
+  if (length(bare) > 0) vapply(bare, deparse1, "") else first_column(response)
 }
 
 #' As in glm(), the first level of a factor is the non-event.
@@ -85,6 +86,7 @@ read_exposures <- function(request) {
   columns
 }
 
+#' The offsets of the formula.
 #' @param request A request, with its `terms`.
 #' @return A list of what stands in each offset().
 #' @noRd
@@ -102,6 +104,7 @@ is_logarithm <- function(expression) {
   is.call(expression) && identical(expression[[1]], quote(log)) && length(expression) == 2
 }
 
+#' Evaluates an expression that should give counts or exposures.
 #' @param expression A language object that should give counts or exposures.
 #' @param request A request, with its `terms`.
 #' @noRd
@@ -120,6 +123,7 @@ count_column <- function(expression, request) {
   value(expression)
 }
 
+#' As plain_numbers(), with advice that suits published tables of counts.
 #' @param x Any object; should hold numbers.
 #' @param name String: what to call it.
 #' @noRd
@@ -145,6 +149,7 @@ count_numbers <- function(x, name) {
   plain_numbers(x, name)
 }
 
+#' Refuses the rows that break a rule, and names them.
 #' @param input The result of read_rows().
 #' @param bad Logical vector: the rows that break a rule.
 #' @param values Double vector: what they hold.
@@ -222,6 +227,7 @@ summarise_exposures <- function(input) {
   summarise_counts(input, events, exposure, FALSE)
 }
 
+#' Each group's total events and size.
 #' @param input The result of read_rows().
 #' @param events Double vector, missing for a row that is not used.
 #' @param size Double vector of trials or exposures, or NULL for 1 in each row.
@@ -245,6 +251,7 @@ summarise_counts <- function(input, events, size, bounded) {
   groups
 }
 
+#' Adds the totals of counts to the groups, within the limit of the engine.
 #' @param groups The result of observed_groups().
 #' @param events,n Double vectors: each group's totals.
 #' @param bounded Logical: is `n` the number of trials?

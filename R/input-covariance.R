@@ -6,6 +6,7 @@ asymmetry_allowed <- 1e-6
 computed_zero <- 1e-10
 stored_zero <- 1e-5
 
+#' A covariance as a plain square matrix, whatever its class.
 #' @param x Any object; should be a square matrix.
 #' @param measure The measure of the estimates.
 #' @return A double matrix, with its names.
@@ -54,6 +55,7 @@ align_covariance <- function(covariance, namings, count) {
   unname(covariance)
 }
 
+#' Matches the estimates to one side of a matrix by name.
 #' @param given NULL, or a character vector: the names along one side of a matrix.
 #' @param namings As in align_covariance().
 #' @return Each estimate's place along that side, or NULL if the names do not tell.
@@ -79,6 +81,7 @@ named_places <- function(given, namings) {
   NULL
 }
 
+#' The standard errors on the diagonal of a covariance.
 #' @param covariance A double matrix.
 #' @noRd
 diagonal_errors <- function(covariance) {
@@ -102,12 +105,14 @@ is_diagonal <- function(covariance) {
 
 #' Adds what the correlated kind needs.
 #' @param groups List of each row's `label`, `estimate`, `se`, `df` and `informs`, and perhaps
-#'   `aside`.
+#'   `exclusion_status`.
 #' @param covariance A double matrix with a row for each.
 #' @noRd
 correlated_groups <- function(groups, covariance) {
   kept <- groups$informs <- groups$informs & groups$df > 0
-  if (is.null(groups$aside)) groups$aside <- rep(statuses[["unusable_se"]], length(kept))
+  groups$exclusion_status <- rep_len(
+    groups$exclusion_status %||% statuses[["unusable_se"]], length(kept)
+  )
   se <- groups$se[kept]
   correlation <- t(covariance[kept, kept, drop = FALSE] / se) / se
   groups$correlation <- symmetric_correlation(correlation, groups$label[kept])
@@ -142,6 +147,7 @@ symmetric_correlation <- function(correlation, labels) {
   (correlation + t(correlation)) / 2
 }
 
+#' The rank of a correlation matrix, which must be positive semi-definite.
 #' @param correlation A symmetric double matrix.
 #' @noRd
 correlation_rank <- function(correlation) {

@@ -1,12 +1,7 @@
 # From a `covariates` formula to a prior design: a list of `design`, a matrix
 # with orthonormal columns and a row for each group, and `has_intercept`.
 
-#' @param count Integer: the number of groups.
-#' @noRd
-constant_design <- function(count) {
-  list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
-}
-
+#' The terms of a one-sided formula that must not use the groups' own results.
 #' @param covariates Any object; should be a one-sided formula.
 #' @param data NULL or a list.
 #' @param own Character vector: the columns that hold the groups' own results.
@@ -46,10 +41,11 @@ column_names <- function(expression) {
 #' @param expression A language object.
 #' @param fair List of expressions, such as sample sizes, whose columns are passed over.
 #' @noRd
-own_column <- function(expression, fair = list()) {
+first_column <- function(expression, fair = list()) {
   setdiff(column_names(expression), unlist(lapply(fair, column_names)))[1]
 }
 
+#' The design of the prior mean, from covariates that describe the groups.
 #' @param terms A terms object, from covariate_terms().
 #' @param data NULL or a list.
 #' @param groups List of each group's `label` and `estimate`.
@@ -144,6 +140,7 @@ check_named_order <- function(given, labels, what) {
 
 most_design_columns <- 1000
 
+#' Refuses a formula whose model matrix would be too wide.
 #' @param frame A model frame.
 #' @param name String: the argument's name.
 #' @noRd
@@ -249,4 +246,11 @@ orthonormal_design <- function(columns) {
     design = qr.qy(decomposition, diag(1, nrow(columns), decomposition$rank)),
     has_intercept = any(constant)
   )
+}
+
+#' The covariates as print() shows them.
+#' @param covariates NULL or a formula.
+#' @noRd
+covariates_text <- function(covariates) {
+  if (is.null(covariates)) NA_character_ else short_text(covariates[[2]])
 }

@@ -33,7 +33,7 @@ summarise_database <- function(kind, request) {
   plan <- kind$pushdown(request)
   plan$keys <- unique(unlist(lapply(unname(by), unwrapped_keys)))
   if (!is.null(request$covariates)) {
-    terms <- covariate_terms(request$covariates, sample, kind$own(request$formula[[2]]))
+    terms <- covariate_terms(request$covariates, sample, kind$response_columns(request$formula[[2]]))
     plan$covariates <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(sample))
   }
   fetched <- fetch_groups(dplyr::ungroup(table), plan, sample, request)
@@ -77,12 +77,12 @@ fetched_summaries <- function(kind, fetched, plan, request) {
   groups <- observed_groups(ifelse(fetched$used > 0, 0, NA), grouping, used)
   totals <- lapply(fetched, `[`, row)
   groups <- plan$finish(groups, totals, function(bad, ...) refuse(bad[codes], ...))
-  if (kind$scaled) warn_continuous_groups(columns, groups$used)
+  if (kind$estimates_spread) warn_continuous_groups(columns, groups$used)
   dropped <- sum(fetched$rows) - sum(as.double(groups$used))
   if (dropped > 0 && !is.null(apply_na_action(list(value = NA), request$na_action))) {
     fab_stop("`na.action` cannot run in the database, where rows with missing values are dropped.")
   }
-  list(kind = kind, groups = groups, codes = codes, about = c(
+  list(groups = groups, codes = codes, about = c(
     named_keys(lapply(unname(keys), `[`, row[groups$code]), plan$keys),
     list(
       by = paste(names(columns), collapse = ":"), nobs = sum(fetched$rows) - dropped,

@@ -1,9 +1,10 @@
 # From the arguments of fab_estimates() to group summaries.
 
+#' The groups of fab_estimates(), from standard errors, variances or a covariance.
 #' @param columns Named list: the evaluated arguments of fab_estimates().
 #' @param vcov NULL, or any object that should be their covariance.
 #' @param data NULL or a list.
-#' @return A list of the `kind` to fit, its `groups` and words `about` them.
+#' @return A list of the name of the `kind` to fit, its `groups` and words `about` them.
 #' @noRd
 summarise_given <- function(columns, vcov, data) {
   given <- !vapply(list(columns$se, columns$var, vcov), is.null, TRUE)
@@ -30,13 +31,14 @@ summarise_given <- function(columns, vcov, data) {
   if (given[3]) vcov <- vcov[groups$row, groups$row, drop = FALSE]
   if (!given[3] || known && is_diagonal(vcov)) {
     about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
-    return(list(kind = mean_kind(), groups = groups, about = about))
+    return(list(kind = "mean", groups = groups, about = about))
   }
   about$variance <- if (known) "given" else "estimated"
   if (!known) about[c("exact", "caveat")] <- list(FALSE, "covariance")
-  list(kind = correlated_kind(), groups = correlated_groups(groups, vcov), about = about)
+  list(kind = "correlated", groups = correlated_groups(groups, vcov), about = about)
 }
 
+#' The standard errors that `var` stands for.
 #' @param var,estimate Any objects: those arguments of fab_estimates().
 #' @noRd
 root_of_variances <- function(var, estimate) {
@@ -51,6 +53,7 @@ root_of_variances <- function(var, estimate) {
   sqrt(var)
 }
 
+#' The groups of independent estimates. A row without a usable standard error is marked.
 #' @param columns Named list: the evaluated arguments of fab_estimates().
 #' @param data NULL or a list.
 #' @return Group summaries, with `row`: each group's row in the input, and
@@ -110,6 +113,7 @@ summarise_estimates <- function(columns, data) {
   )
 }
 
+#' Refuses an argument whose length or names do not go with the estimates.
 #' @param x Any object: an argument that goes with `estimate`.
 #' @param name String: its name.
 #' @param estimate The `estimate` argument.
@@ -131,6 +135,7 @@ check_same_groups <- function(x, name, estimate) {
   }
 }
 
+#' The estimates' labels: `group`, their names, the row names, or else the row numbers.
 #' @param columns,data As in summarise_estimates().
 #' @param count Integer: the number of rows.
 #' @noRd

@@ -1,5 +1,6 @@
 # From a formula and a data frame to a response and a grouping.
 
+#' The terms of a formula, without what fab() has no meaning for.
 #' @param formula A formula.
 #' @param data NULL or a list.
 #' @param name String: the argument's name.
@@ -30,6 +31,7 @@ term_variables <- function(terms) {
   as.list(attr(terms, "variables"))[-1][rowSums(factors) > 0]
 }
 
+#' The terms of `response ~ groups`.
 #' @param formula A formula.
 #' @param data NULL or a list.
 #' @param offsets Logical: may it hold offsets?
@@ -53,7 +55,7 @@ grouped_terms <- function(formula, data, offsets) {
 }
 
 #' The `read` operation of a kind whose response is one column of numbers.
-#' @param request A request, as in R/fab-targets.R, with its `terms`.
+#' @param request A request, as in R/fab-request.R, with its `terms`.
 #' @return A named list of that column, with its `measure`.
 #' @noRd
 read_response <- function(request) {
@@ -94,6 +96,7 @@ check_equal_lengths <- function(columns) {
   columns
 }
 
+#' The rows that `subset` chooses.
 #' @param chosen Any object; should be logical, or row numbers.
 #' @param count Integer: the number of rows.
 #' @return Row numbers. An NA stays, and is counted among the rows dropped.
@@ -132,6 +135,7 @@ apply_na_action <- function(columns, action) {
   frame
 }
 
+#' Evaluates the response and the groups, and applies `subset` and `na.action`.
 #' @param kind A kind of data.
 #' @param request A request, with its `terms`.
 #' @return A list: the kind's `values`, the first of them as `response`, which is missing
@@ -153,7 +157,7 @@ read_rows <- function(kind, request) {
   )
   total <- length(columns[[1]])
   rows <- seq_len(total)
-  operands <- if (kind$scaled) operand_sizes(request$formula[[2]], data, env)
+  operands <- if (kind$estimates_spread) operand_sizes(request$formula[[2]], data, env)
   if (!is.null(request$subset)) {
     rows <- subset_rows(request$subset, total)
     if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
@@ -204,4 +208,36 @@ place_of_rows <- function(input, groups) {
   }
   used <- which(!is.na(places))
   replace(rep(NA_integer_, input$total), input$rows[used], places[used])
+}
+
+#' The size of the terms whose rounding errors an expression keeps. In post - pre that
+#' is the size of post and pre, however small their difference.
+#' @param expression A language object.
+#' @param data NULL or a list.
+#' @param env An environment.
+#' @return A double vector, or NULL if nothing is subtracted or that cannot be told.
+#' @noRd
+operand_sizes <- function(expression, data, env) {
+  if (!is.call(expression) || !"-" %in% all.names(expression) ||
+    !is_plain_arithmetic(expression)) {
+    return(NULL)
+  }
+  value <- function(part) {
+    x <- find_column(part, data, env)
+    # The operands of a difference of times need not be in its unit.
+    if (inherits(x, "POSIXt") || !is.null(measure_of(x))) 0 else abs(as.double(unclass(x)))
+  }
+  size <- function(part) {
+    operands <- if (is.call(part)) as.list(part)[-1]
+    switch(if (is.call(part)) deparse1(part[[1]]) else "name",
+      "(" = , I = , abs = , "+" = , "-" = Reduce(`+`, lapply(operands, size)),
+      "*" = size(operands[[1]]) * size(operands[[2]]),
+      "/" = size(operands[[1]]) / value(operands[[2]]),
+      log = , log2 = , log10 = value(part) + 1,
+      value(part)
+    )
+  }
+  sizes <- suppressWarnings(size(expression))
+  sizes[!is.finite(sizes)] <- 0
+  sizes
 }

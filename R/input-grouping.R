@@ -7,6 +7,7 @@
 #           them and, for fractions, their values
 #   ranked  whether `order` is also the order of label_rank()
 
+#' The grouping that one column makes.
 #' @param x Any object; should be a vector of labels.
 #' @param name String: what to call it.
 #' @noRd
@@ -138,6 +139,7 @@ cross_groupings <- function(a, b) {
   )
 }
 
+#' Warns of labels that look like mistakes.
 #' @param grouping A grouping.
 #' @param kept Integer vector: the groups that have data.
 #' @noRd

@@ -1,33 +1,6 @@
 # Group labels: their text, their order for display, and a rank that is the same
 # in every locale and for every type of column.
 
-#' The same text in UTF-8, whatever its encoding and the locale.
-#' @param text Character vector.
-#' @noRd
-utf8_text <- function(text) {
-  wide <- which(grepl("[\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE))
-  if (length(wide) == 0) {
-    return(text)
-  }
-  own <- text[wide]
-  declared <- Encoding(own) == "latin1"
-  valid <- !declared & validUTF8(own)
-  converted <- iconv(own, "", "UTF-8")
-  latin <- declared | is.na(converted)
-  converted[latin] <- iconv(own[latin], "latin1", "UTF-8")
-  converted[valid] <- own[valid]
-  Encoding(converted) <- "UTF-8"
-  text[wide] <- converted
-  text
-}
-
-#' @param text Character vector in UTF-8.
-#' @noRd
-looks_numeric <- function(text) {
-  number <- "^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$"
-  grepl(number, text, perl = TRUE, useBytes = TRUE)
-}
-
 #' Text for values, distinct wherever they are.
 #' @param values An atomic vector.
 #' @noRd
@@ -70,21 +43,6 @@ display_order <- function(values) {
   if (is.unsorted(values[by_bytes])) order(values) else by_bytes
 }
 
-#' Each label's rank: by value if all are numbers, and otherwise by code point.
-#' @param labels Character vector.
-#' @noRd
-label_rank <- function(labels) {
-  text <- utf8_text(labels)
-  ranked <- if (all(looks_numeric(text))) {
-    order(as.numeric(text), text, method = "radix")
-  } else {
-    order(text, method = "radix")
-  }
-  rank <- integer(length(labels))
-  rank[ranked] <- seq_along(labels)
-  rank
-}
-
 #' An accent can be part of its letter or follow it, and both look the same. Base R
 #' cannot convert between them, so a label of the second kind is given the text of
 #' one of the first that has accented letters in the same places.
@@ -125,13 +83,6 @@ usual_width <- function(text) {
     intToUtf8((code + c(mark[-1], 0))[mark == 0])
   })
   text
-}
-
-#' Text in lower case. A Turkish locale would lower I to another letter than i.
-#' @param text Character vector.
-#' @noRd
-folded_text <- function(text) {
-  tolower(chartr("I", "i", utf8_text(text)))
 }
 
 #' The labels that are blank, are named like a total, or differ only in case, outer

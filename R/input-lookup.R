@@ -13,6 +13,7 @@ check_data <- function(data) {
   data
 }
 
+#' The value of an expression that should give a column.
 #' @param expression A language object.
 #' @param data NULL or a list.
 #' @param env An environment.
@@ -36,6 +37,7 @@ find_column <- function(expression, data, env, evaluation = eval(expression, dat
   value
 }
 
+#' Refuses a value that is not a vector, with advice if the column is absent.
 #' @param value Any object; should be NULL or a vector.
 #' @param expression,data As in find_column().
 #' @noRd
@@ -87,12 +89,14 @@ plain_functions <- c(
   "<", ">", "<=", ">=", "==", "!=", "&", "|", "scale", "poly", "mean", "offset"
 )
 
+#' Whether an expression calls only `plain_functions`.
 #' @param expression A language object.
 #' @noRd
 is_plain_arithmetic <- function(expression) {
   all(setdiff(all.names(expression), all.vars(expression)) %in% plain_functions)
 }
 
+#' Warns when a variable from outside the data differs from a column only in case.
 #' @param name String: a variable that was found.
 #' @param data A list.
 #' @noRd
@@ -214,6 +218,7 @@ warn_ignored_grouping <- function(data, used, better) {
   if (NROW(keys) > 1) warn_ignored_keys(setdiff(names(keys), ".rows"), used, better)
 }
 
+#' Warns that the grouping of dplyr is not used.
 #' @param keys Character vector: the variables that group the data.
 #' @param used,better As in warn_ignored_grouping().
 #' @noRd

@@ -26,6 +26,7 @@ matched_design <- function(covariates, data, rows, kept, own = character()) {
   prior_design(terms, lapply(as.list(data)[used], in_order), estimated, place)
 }
 
+#' The column of `data` that names the estimates.
 #' @param data A list.
 #' @param rows,kept As in matched_design().
 #' @param used Character vector: the columns that the covariates use.
@@ -58,6 +59,7 @@ find_key <- function(data, rows, kept, used) {
   NULL
 }
 
+#' Every way in which columns of `data` might name the estimates.
 #' @param data,rows,used As in find_key().
 #' @noRd
 candidate_keys <- function(data, rows, used) {

@@ -1,5 +1,6 @@
 # Readers, as in R/input-objects.R, for models that answer coef() and vcov().
 
+#' The reader of any model that answers coef() and vcov().
 #' @param object,parm,vcov As a reader takes them.
 #' @param estimate A named numeric vector or matrix: the model's coefficients.
 #' @param own Function of the model: its own covariance.
@@ -42,6 +43,7 @@ generic_named <- function(name, model) {
   getExportedValue(if (isS4(model) && isNamespaceLoaded("stats4")) "stats4" else "stats", name)
 }
 
+#' A model's coefficients, or NULL if it has none.
 #' @param model Any object.
 #' @noRd
 model_coefficients <- function(model) {
@@ -100,6 +102,7 @@ model_df <- function(model, labels) {
   if (length(df) == 1 && !is.na(df)) max(df, 0) else Inf
 }
 
+#' The reader of a mixed model's fixed effects.
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
 read_mixed <- function(object, parm, vcov) {

@@ -16,6 +16,7 @@ reader_of <- function(object) {
   if (any(places > 0)) readers[[which.min(replace(places, places == 0, NA))]]
 }
 
+#' The estimates of another package's object.
 #' @param object Any object.
 #' @param parm,vcov As in fab.lm(); NULL if not given.
 #' @return What its reader gives, for the chosen rows.
@@ -70,6 +71,7 @@ refusals <- c(
   )
 )
 
+#' Refuses an object whose estimates have no valid FAB interval.
 #' @param object Any object, from which estimates are taken.
 #' @param except NULL, or a character vector: classes to let pass.
 #' @noRd
@@ -78,6 +80,7 @@ refuse_object <- function(object, except = NULL) {
   for (class in setdiff(refused, except)) refusals[[class]]()
 }
 
+#' Refuses an object that has no estimates.
 #' @param object Any object that has no estimates.
 #' @noRd
 refuse_unknown <- function(object) {
@@ -95,6 +98,7 @@ refuse_vcov <- function(vcov, remedy) {
   if (!is.null(vcov)) fab_stop("There is no method for `vcov` with this object. ", remedy)
 }
 
+#' The reader of emmeans' grids and contrasts.
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
 read_grid <- function(object, parm, vcov) {
@@ -135,6 +139,7 @@ read_grid <- function(object, parm, vcov) {
   )
 }
 
+#' The note that another package's adjustment for multiplicity is not applied.
 #' @param adjustment String: what another package would have applied.
 #' @noRd
 unadjusted_remark <- function(adjustment) {
@@ -144,6 +149,7 @@ unadjusted_remark <- function(adjustment) {
   )
 }
 
+#' The reader of multcomp's glht().
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
 read_hypotheses <- function(object, parm, vcov) {

@@ -1,5 +1,6 @@
 # From `parm` to the coefficients of interest.
 
+#' The coefficients that `parm` chooses.
 #' @param labels Character vector: the names of all the coefficients.
 #' @param parm NULL, or any object that should choose some.
 #' @param model NULL, or the model whose terms `parm` may name.
@@ -24,6 +25,7 @@ choose_coefficients <- function(labels, parm, model = NULL) {
   chosen
 }
 
+#' The positions of one coefficient, or of all those of one term.
 #' @param name String: a coefficient or a term.
 #' @param labels,model As in choose_coefficients().
 #' @noRd
@@ -73,4 +75,36 @@ coefficient_terms <- function(model, labels, terms) {
 #' @noRd
 unquoted <- function(text) {
   gsub("`", "", utf8_text(text), fixed = TRUE)
+}
+
+#' The positions of the rows that labels, positions or logicals choose.
+#' @param parm Any object; should be labels, positions or logicals.
+#' @param labels Character vector.
+#' @param shown NULL, or a character vector: other names for the same rows.
+#' @param name String: the argument's name.
+#' @noRd
+choose_rows <- function(parm, labels, shown = NULL, name = "parm") {
+  if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, name)
+  if (is.character(parm) || is.factor(parm)) {
+    parm <- as.character(parm)
+    rows <- match(utf8_text(parm), utf8_text(labels))
+    if (anyNA(rows)) rows[is.na(rows)] <- match(utf8_text(parm[is.na(rows)]), utf8_text(shown))
+    if (anyNA(rows)) {
+      fab_stop(
+        "`", name, "` names ", first_few(parm[is.na(rows)]), ", which the fit does ",
+        "not have. It has ", first_few(labels), "."
+      )
+    }
+    return(rows)
+  }
+  count <- length(labels)
+  positions <- is.numeric(parm) && all(abs(parm) %in% seq_len(count)) &&
+    length(unique(sign(parm))) < 2
+  if (!positions && !(is.logical(parm) && length(parm) == count && !anyNA(parm))) {
+    fab_stop(
+      "`", name, "` must be labels, positions from 1 to ", count, ", or TRUE or ",
+      "FALSE for each, not ", described(parm), "."
+    )
+  }
+  seq_len(count)[as.vector(parm)]
 }

@@ -1,5 +1,6 @@
 # Readers, as in R/input-objects.R, for the studies of the package metafor.
 
+#' What a reader gives for a set of studies.
 #' @param label NULL, or a vector of the studies' labels.
 #' @param estimate,var Numeric vectors.
 #' @param measure NULL, or a string: metafor's name for the effect size.
@@ -29,6 +30,7 @@ study_estimates <- function(label, estimate, var, measure, data) {
   )
 }
 
+#' The reader of escalc().
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
 read_effect_sizes <- function(object, parm, vcov) {
@@ -47,6 +49,7 @@ read_effect_sizes <- function(object, parm, vcov) {
   read
 }
 
+#' The reader of the studies in a fitted meta-analysis.
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
 read_meta <- function(object, parm, vcov) {

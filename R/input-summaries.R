@@ -1,9 +1,20 @@
-# From rows to group summaries: a list of
-#   label, n, estimate, se, df   as in the result's table
-#   size       the variance of one observation is size * se^2
-#   informs    whether the group may inform the priors of others
-#   ranked     whether the groups are in the order of label_rank()
-# An se that is not positive marks a group without a variance estimate.
+# From rows to `groups`: the summaries that every later stage reads. It is a list with a value of
+# each of these for every group.
+#   label, n, estimate   as in the result's table
+#   informs              whether the group may inform the priors of others; one value may serve all
+#   exclusion_status     the status of a group that does not, for kinds that explain by default
+#   shown                NULL, or its label for display
+#   used, code           for groups made from rows: how many, and its code in their grouping
+#   row                  for given estimates: its row in the input
+# These describe all the groups.
+#   ranked               whether they are in the order of label_rank()
+#   positional           whether their labels are only row numbers
+#   listed               the labels again, with those of groups that have rows but no response
+#   remarks, about       notes for print(), and fields that go into the fit
+# A kind with a t statistic adds
+#   se, df               an se that is not positive marks a group without a variance estimate
+#   size                 the variance of one observation is size * se^2
+# Each other kind names what it adds at the top of its file.
 
 #' What the summaries of every kind begin with.
 #' @param response Double vector, finite or missing.
@@ -41,12 +52,14 @@ group_moments <- function(values, grouping) {
   )
 }
 
+#' Each group's sum, without the missing values.
 #' @param values,grouping As in group_moments().
 #' @noRd
 group_totals <- function(values, grouping) {
   .Call(C_totals, values, grouping$codes, length(grouping$labels))
 }
 
+#' Each group's mean, with its standard error.
 #' @param response Double vector, finite or missing.
 #' @param grouping A grouping of the same rows.
 #' @param operands NULL, or a double vector from operand_sizes().
@@ -62,6 +75,7 @@ summarise_rows <- function(response, grouping, operands = NULL) {
   mean_summaries(observed_groups(response, grouping, sums$n), sums)
 }
 
+#' Refuses groups that all have one row.
 #' @param sizes Numeric vector: the rows of each group.
 #' @noRd
 check_repeated <- function(sizes) {
@@ -73,6 +87,7 @@ check_repeated <- function(sizes) {
   }
 }
 
+#' Adds each group's mean and standard error, and notes on the shape of the data.
 #' @param groups The result of observed_groups().
 #' @param sums List of `mean` and `sd`, by code.
 #' @noRd

@@ -4,6 +4,7 @@
 seconds_in <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)
 time_symbols <- c(secs = "s", mins = "min", hours = "h", days = "d", weeks = "week")
 
+#' The unit that a column's class gives it.
 #' @param x Any object.
 #' @noRd
 measure_of <- function(x) {
@@ -48,6 +49,7 @@ in_measure <- function(x, name, measure, power = 1) {
   stats::setNames(plain_numbers(x, name) * factor, names(x))
 }
 
+#' The factor from one unit to a power of another.
 #' @param from,to Measures.
 #' @param power Integer: the power of `to` that is wanted.
 #' @return The number that converts, or NA.
@@ -83,6 +85,7 @@ without_measure <- function(x, name) {
   plain_numbers(x, name) * factor
 }
 
+#' A value on the scale of the data, such as a prior mean or a null.
 #' @param x,name,single As in check_numbers().
 #' @param measure A measure.
 #' @noRd

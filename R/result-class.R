@@ -1,8 +1,9 @@
 # The class "fab". Users store fits with saveRDS(), so a change to these fields
 # needs a new `fit_format` and a migration in check_fit().
 
-fit_format <- 2L
+fit_format <- 3L
 
+#' Finds the intervals, and makes the fit.
 #' @param kind A kind of data.
 #' @param groups,scheme Its summaries and scheme.
 #' @param level Number: the confidence level.
@@ -28,14 +29,14 @@ new_fab <- function(kind, groups, scheme, level, about) {
     ),
     own[!names(own) %in% leading]
   ))
-  found$procedure[kind$borrowed] <- NULL
-  unit <- if (is.null(about$unit)) kind$unit else about$unit
+  found$procedure[kind$stored_once] <- NULL
+  unit <- about$unit %||% kind$words$unit
   fit <- c(
     list(format = fit_format, kind = kind$name, unit = unit, level = level, table = table),
     about[names(about) != "unit"],
     list(
-      procedure = found$procedure, groups = groups[kind[["kept"]]],
-      scheme = if (is.null(kind$kept_scheme)) scheme else scheme[kind$kept_scheme]
+      procedure = found$procedure, groups = groups[kind$stored_groups],
+      scheme = if (is.null(kind$stored_scheme)) scheme else scheme[kind$stored_scheme]
     )
   )
   fit$shown <- groups$shown
@@ -44,6 +45,7 @@ new_fab <- function(kind, groups, scheme, level, about) {
   fit
 }
 
+#' Checks a fit, and brings one that an earlier release saved up to date.
 #' @param fit Any object; should be a fit that this version can read.
 #' @return The fit, in the current format.
 #' @noRd
@@ -52,11 +54,12 @@ check_fit <- function(fit) {
     fab_stop("`fit` must come from fab() or fab_estimates(), but is ", described(fit), ".")
   }
   if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
-  kind <- if (identical(fit[["format"]], fit_format)) kind_of(fit)
+  if (identical(fit[["format"]], 2L)) fit <- from_format_2(fit)
+  kind <- if (identical(fit[["format"]], fit_format) && is.character(fit$kind)) kind_of(fit)
   if (is.null(kind)) {
     fab_stop("`fit` is damaged, or was saved by a newer fabint. Update fabint.")
   }
-  fit$procedure[kind$borrowed] <- fit$groups[kind$borrowed]
+  fit$procedure[kind$stored_once] <- fit$groups[kind$stored_once]
   fit
 }
 
@@ -77,13 +80,6 @@ from_format_1 <- function(fit) {
   fit
 }
 
-#' @param x Double vector.
-#' @noRd
-without_nan <- function(x) {
-  if (anyNA(x)) x[is.na(x)] <- NA
-  x
-}
-
 #' A call for update(), without the data or environments that do.call() puts in one.
 #' @param call A call.
 #' @param name String: the function that the user called.
@@ -102,9 +98,11 @@ stored_call <- function(call, name) {
   as.call(c(as.name(name), arguments))
 }
 
-#' @param expression A language object, or a value that stands in for one.
+#' Format 2 had another name for `exclusion_status`.
+#' @param fit A fit of format 2.
 #' @noRd
-short_text <- function(expression) {
-  text <- deparse(expression, width.cutoff = 200L, nlines = 2L)
-  if (length(text) > 1) paste0(substr(text[1], 1, 40), "...") else text
+from_format_2 <- function(fit) {
+  fit$format <- 3L
+  names(fit$groups)[names(fit$groups) == "aside"] <- "exclusion_status"
+  fit
 }

@@ -87,6 +87,7 @@ confint.fab <- function(object, parm, level = object$level,
   ends
 }
 
+#' The error rate of each interval, after any adjustment for multiplicity.
 #' @param level Number: the confidence level.
 #' @param adjust Any object; should be as in confint.fab().
 #' @param count Integer: the number of rows.
@@ -105,6 +106,7 @@ adjusted_alpha <- function(level, adjust, count) {
   (1 - level) / count
 }
 
+#' The FAB intervals of some rows, at any level.
 #' @param fit A fit.
 #' @param rows Integer vector.
 #' @param alpha Number: the error rate.
@@ -113,46 +115,16 @@ fab_ends <- function(fit, rows, alpha) {
   if (alpha == 1 - fit$level) {
     return(c(fit$table$lower[rows], fit$table$upper[rows]))
   }
-  found <- kind_of(fit)$intervals(procedure_rows(fit$procedure, rows), alpha)
+  kind <- kind_of(fit)
+  found <- kind$intervals(procedure_rows(fit$procedure, rows, kind$shared_by_rows), alpha)
   warn_statuses(found$status, fit$table$group[rows])
   found$value
-}
-
-#' @param parm Any object; should be labels, positions or logicals.
-#' @param labels Character vector.
-#' @param shown NULL, or a character vector: other names for the same rows.
-#' @param name String: the argument's name.
-#' @noRd
-choose_rows <- function(parm, labels, shown = NULL, name = "parm") {
-  if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, name)
-  if (is.character(parm) || is.factor(parm)) {
-    parm <- as.character(parm)
-    rows <- match(utf8_text(parm), utf8_text(labels))
-    if (anyNA(rows)) rows[is.na(rows)] <- match(utf8_text(parm[is.na(rows)]), utf8_text(shown))
-    if (anyNA(rows)) {
-      fab_stop(
-        "`", name, "` names ", first_few(parm[is.na(rows)]), ", which the fit does ",
-        "not have. It has ", first_few(labels), "."
-      )
-    }
-    return(rows)
-  }
-  count <- length(labels)
-  positions <- is.numeric(parm) && all(abs(parm) %in% seq_len(count)) &&
-    length(unique(sign(parm))) < 2
-  if (!positions && !(is.logical(parm) && length(parm) == count && !anyNA(parm))) {
-    fab_stop(
-      "`", name, "` must be labels, positions from 1 to ", count, ", or TRUE or ",
-      "FALSE for each, not ", described(parm), "."
-    )
-  }
-  seq_len(count)[as.vector(parm)]
 }
 
 #' @rdname confint.fab
 #' @export
 as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, keys = FALSE, ...) {
-  check_no_dots(substitute(list(...)), passed_to$as.data.frame)
+  check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)
   fit <- check_fit(x)
   table <- if (check_flag(keys, "keys")) with_keys(fit$table, fit) else fit$table
   if (!is.null(row.names)) row.names(table) <- row.names
@@ -162,7 +134,7 @@ as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, keys = FALS
 #' @rdname confint.fab
 #' @export
 coef.fab <- function(object, type = c("direct", "shrunk"), ...) {
-  check_no_dots(substitute(list(...)), passed_to$coef)
+  check_no_dots(substitute(list(...)), ignored_arguments$coef)
   fit <- check_fit(object)
   # Some callers pass the `complete` of other coef() methods by position.
   direct <- is.logical(type) || check_choice(type, "type", c("direct", "shrunk")) == "direct"
@@ -173,6 +145,6 @@ coef.fab <- function(object, type = c("direct", "shrunk"), ...) {
 #' @importFrom stats coef confint nobs
 #' @export
 nobs.fab <- function(object, ...) {
-  check_no_dots(substitute(list(...)), passed_to$nobs)
+  check_no_dots(substitute(list(...)), ignored_arguments$nobs)
   check_fit(object)$nobs
 }

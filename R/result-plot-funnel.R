@@ -15,7 +15,7 @@ funnel_layout <- function(request) {
   across <- exp(padded(log(range(rows$x))))
   if (!logged && min(rows$x) < max(rows$x)) across <- pmax(padded(range(rows$x)), min(rows$x) / 2)
   edges <- funnel_edges(request, exp(seq(log(min(rows$x)), log(across[2]), length.out = 40)))
-  drawn <- rows[utils::head(order(golden_steps(seq_len(nrow(rows)))), most_points), ]
+  drawn <- rows[utils::head(order(golden_ratio_sequence(seq_len(nrow(rows)))), most_points), ]
   marked <- rows[rows$highlighted | rows$excluded, ]
   distance <- pmax(marked$lower - request$reference, request$reference - marked$upper)
   named <- utils::head(marked[order(!marked$highlighted, -distance), ], most_named)
@@ -48,6 +48,7 @@ funnel_layout <- function(request) {
   )
 }
 
+#' The two curves of a funnel.
 #' @param request The result of plot_request().
 #' @param size Double vector, rising.
 #' @return The segments of both limits.

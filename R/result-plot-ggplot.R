@@ -37,6 +37,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
 ggplot_width <- 0.35
 ggplot_size <- 1.9
 
+#' The layers that draw a layout's bands, lines, points and names.
 #' @param layout A layout.
 #' @noRd
 mark_layers <- function(layout) {
@@ -77,6 +78,7 @@ mark_layers <- function(layout) {
   )
 }
 
+#' The layers that draw the names of points.
 #' @param named The result of place_names().
 #' @noRd
 name_layers <- function(named) {

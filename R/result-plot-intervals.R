@@ -53,6 +53,7 @@ interval_layout <- function(request, most_labels) {
   layout
 }
 
+#' The marks of intervals that are drawn one by one.
 #' @param request The result of plot_request().
 #' @param rows Its rows in order, with their `x`.
 #' @noRd

@@ -28,6 +28,7 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
 # The room at each end of an axis, as a share of it.
 padding <- 0.04
 
+#' All that a plot draws, for either graphics system.
 #' @param request The result of plot_request().
 #' @param most_labels Integer: how many labelled rows there is room for.
 #' @noRd
@@ -60,6 +61,7 @@ plot_layout <- function(request, most_labels) {
   c(layout, list(styles = styles, key = plot_key(layout, styles)))
 }
 
+#' The entries of the legend.
 #' @param layout A layout.
 #' @param styles Its styles.
 #' @return The styles to explain, as the key draws them.
@@ -85,6 +87,7 @@ marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE) {
   if (length(x) > 0 && length(y) > 0) data.frame(x, y, xend, yend, style, arrow, row.names = NULL)
 }
 
+#' Swaps the axes of a layout.
 #' @param layout A layout.
 #' @noRd
 flipped <- function(layout) {
@@ -97,6 +100,7 @@ flipped <- function(layout) {
   swap(layout)
 }
 
+#' The limits of an axis, with room at each end.
 #' @param limits Two doubles.
 #' @noRd
 padded <- function(limits) {
@@ -104,13 +108,7 @@ padded <- function(limits) {
   limits + c(-room, room)
 }
 
-#' Up to `most` of the numbers 1 to `count`, the first and last among them.
-#' @param count,most Integers.
-#' @noRd
-evenly_spaced <- function(count, most) {
-  round(seq(1, count, length.out = min(count, most)))
-}
-
+#' The length of an arrow's head.
 #' @param layout A layout.
 #' @noRd
 arrow_inches <- function(layout) {

@@ -6,6 +6,7 @@ letter_width <- 0.66
 # Up to this many names are all shown, even over other points.
 most_insisted <- 12
 
+#' The points that should get a name.
 #' @param rows Rows of a plot request, with their `x`.
 #' @noRd
 named_points <- function(rows) {

@@ -3,6 +3,7 @@
 plot_types <- c("intervals", "funnel", "estimate", "group")
 end_columns <- c("lower", "upper", "standard_lower", "standard_upper")
 
+#' Checks the arguments of a plot, and chooses its rows.
 #' @param fit Any object; should be a fit.
 #' @param type,parm,limits,standard,reference,transform,highlight,level Any objects; should be as
 #'   in plot.fab().
@@ -46,10 +47,11 @@ plot_request <- function(fit, type, parm, limits, standard, reference, transform
     reference = if (!is.null(reference)) shown(reference),
     reference_name = if (given) "Reference" else "Overall",
     limits = if (!is.null(limits)) check_limits(limits),
-    title = axis_title(kind_of(fit)$quantity(fit), transform)
+    title = axis_title(fit_words(fit, "quantity"), transform)
   )
 }
 
+#' Whether an argument could be a choice of rows.
 #' @param x Any object.
 #' @param fit A fit.
 #' @return FALSE only for a string that is no label, and so more likely a misspelt type.
@@ -58,6 +60,7 @@ names_rows <- function(x, fit) {
   !is.character(x) || length(x) != 1 || utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
 }
 
+#' A fit's table, with its intervals at another level.
 #' @param fit A fit.
 #' @param level Number: a confidence level.
 #' @noRd
@@ -91,6 +94,7 @@ check_limits <- function(limits) {
   limits
 }
 
+#' Checks that `transform` is monotone over the values.
 #' @param transform NULL, or any object that should be a monotone function or its name.
 #' @param values Double vector: what it will be applied to.
 #' @return A function that gives plain numbers, and keeps an infinite end where it has no value.
@@ -119,6 +123,7 @@ checked_transform <- function(transform, values) {
   }
 }
 
+#' Maps the estimates and ends to another scale.
 #' @param rows The table of a fit.
 #' @param shown A monotone function.
 #' @noRd

@@ -96,6 +96,7 @@ plot_frame <- function(layout, inches, titled) {
   )
 }
 
+#' Draws the axes, titles, legend and caption.
 #' @param layout A layout.
 #' @param frame The result of plot_frame().
 #' @param main NULL or a string.
@@ -184,6 +185,7 @@ draw_marks <- function(layout) {
   }
 }
 
+#' Draws an axis of numbers.
 #' @param side Integer: 1 or 2, as in axis().
 #' @param ticks NULL, or a double vector.
 #' @param ... Further arguments to axis().

@@ -22,7 +22,7 @@
 #' summary(fit)
 #' @export
 print.fab <- function(x, n = 8, digits = 3, ...) {
-  check_no_dots(substitute(list(...)), passed_to$print)
+  check_no_dots(substitute(list(...)), ignored_arguments$print)
   table <- shown_table(check_fit(x))
   n <- check_whole(n, "n", 0, Inf)
   write_lines(describe_fit(check_fit(x)), "")
@@ -39,7 +39,7 @@ print.fab <- function(x, n = 8, digits = 3, ...) {
 #' @rdname print.fab
 #' @export
 summary.fab <- function(object, ...) {
-  check_no_dots(substitute(list(...)), passed_to$summary)
+  check_no_dots(substitute(list(...)), ignored_arguments$summary)
   table <- check_fit(object)$table
   structure(
     list(
@@ -54,7 +54,7 @@ summary.fab <- function(object, ...) {
 #' @rdname print.fab
 #' @export
 print.summary.fab <- function(x, digits = 3, ...) {
-  check_no_dots(substitute(list(...)), passed_to$print)
+  check_no_dots(substitute(list(...)), ignored_arguments$print)
   table <- shown_table(x)
   cat("Call: ", short_text(x$call), "\n\n", sep = "")
   write_lines(x$description, "")
@@ -91,6 +91,7 @@ width_ratios <- function(table) {
   ratio
 }
 
+#' How the FAB widths compare with the standard ones, where both are finite.
 #' @param table The table of a fit.
 #' @noRd
 compare_widths <- function(table) {

@@ -32,12 +32,13 @@ fab_pvalues <- function(fit, null = 0, method = c("fab", "standard"), ...) {
   null <- check_null(null, fit)
   found <- with_progress(switch(check_choice(method, "method", c("fab", "standard")),
     fab = kind$pvalues(fit$procedure, null),
-    standard = kind$pvalues(kind$unaided(fit$groups, fit$scheme), null)
+    standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)
   ))
   warn_statuses(found$status, fit$table$group)
   stats::setNames(found$value, fit$table$group)
 }
 
+#' The hypothesised values, in the order of the fit's rows.
 #' @param null Any object; should be one hypothesised value, or one for each row.
 #' @param fit A fit.
 #' @noRd

@@ -1,26 +1,15 @@
 # The text of printed results.
 
-#' @param ... Character vectors: paragraphs, wrapped to the console.
-#' @noRd
-write_lines <- function(...) {
-  writeLines(strwrap(c(character(), ...), getOption("width"), exdent = 2))
-}
-
-#' @param level Number: a confidence level.
-#' @noRd
-level_text <- function(level) {
-  paste0(format(100 * level, digits = 8), "%")
-}
-
+#' The lines that open print().
 #' @param fit A fit.
 #' @noRd
 describe_fit <- function(fit) {
   count <- nrow(fit$table)
-  kind <- kind_of(fit)
-  data <- toString(c(counted(count, fit$unit), kind$amount(fit)))
+  words <- function(name) fit_words(fit, name)
+  data <- toString(c(counted(count, fit$unit), words("amount")))
   c(
-    paste(level_text(fit$level), "FAB intervals for", kind$subject(fit)),
-    paste0("Data: ", data, "; ", variance_text[[fit$variance]]),
+    paste(level_text(fit$level), "FAB intervals for", words("subject")),
+    paste0("Data: ", data, "; ", words("variance")),
     if (fit$dropped > 0) {
       paste0(
         "Dropped: ", counted(fit$dropped, "row"), " with missing values",
@@ -28,61 +17,13 @@ describe_fit <- function(fit) {
       )
     },
     paste0(
-      "Prior: ", prior_text[[fit$prior]],
+      "Prior: ", words("prior"),
       if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
-      ", fitted ", kind$source(fit)
+      ", fitted ", words("source")
     ),
-    paste0("Coverage is ", if (fit$exact) kind$guarantee else describe_caveat(fit), "."),
+    paste0("Coverage is ", words("guarantee"), "."),
     if (length(fit$remarks) > 0) paste("Note:", fit$remarks)
   )
-}
-
-#' @param fit A fit whose coverage is approximate.
-#' @noRd
-describe_caveat <- function(fit) {
-  paste("approximate:", caveat_text[[if (is.null(fit$caveat)) "normal" else fit$caveat]])
-}
-
-caveat_text <- c(
-  normal = "it rests on the estimates being near normal",
-  covariance = "the estimated covariance both shapes the priors and scales the intervals",
-  variances = "the estimates are taken as normal, and their variances as known",
-  design = "it rests on the design's standard errors, and falls in small or skewed domains"
-)
-
-#' @param fit A fit.
-#' @noRd
-describe_contrasts <- function(fit) {
-  "to contrasts independent of each estimate"
-}
-
-#' @param fit A fit.
-#' @noRd
-describe_observations <- function(fit) {
-  if (fit$nobs != nrow(fit$table) || !all(is.na(fit$table$n))) counted(fit$nobs, "observation")
-}
-
-prior_text <- c(
-  normal = "normal", robust = "robust", beta = "beta with a heavy tail",
-  gamma = "gamma with a heavy tail", ranks = "normal in the ranks, with a heavy tail"
-)
-
-variance_text <- c(
-  separate = "separate variances", common = "common variance",
-  known = "known standard errors", residual = "residual variance split with the prior",
-  fixed = "fixed dispersion", binomial = "binomial variation", poisson = "Poisson variation",
-  given = "known covariance", estimated = "estimated covariance", design = "design-based variances",
-  any = "any distribution"
-)
-
-#' @param fit A fit.
-#' @noRd
-describe_folds <- function(fit) {
-  if (fit$scheme$folds == nrow(fit$table)) {
-    "to the other groups (leave one out)"
-  } else {
-    paste0("to the other folds (", with_commas(fit$scheme$folds), " folds)")
-  }
 }
 
 #' @param widths The result of compare_widths().
@@ -106,6 +47,7 @@ describe_widths <- function(widths, unit) {
   )
 }
 
+#' One line for each note, with the rows that have it.
 #' @param table The table of a fit.
 #' @param unit String: what a row is.
 #' @noRd
@@ -129,27 +71,6 @@ shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
   table
-}
-
-#' Shortens labels, and keeps those that differ distinct.
-#' @param labels Character vector.
-#' @param most Integer: the most characters to keep.
-#' @noRd
-shorten <- function(labels, most) {
-  text <- utf8_text(labels)
-  size <- nchar(text)
-  short <- text
-  long <- size > most
-  # The end of a label, such as a coefficient's level, often tells it apart.
-  short[long] <- paste0(substr(text[long], 1, most - 9), "...", substring(text, size - 5)[long])
-  clashing <- which(long & short %in% short[duplicated(short)])
-  for (alike in split(clashing, short[clashing])) {
-    starts <- substring(text[alike[1]], 1, seq_len(min(size[alike])))
-    shared <- sum(vapply(starts, function(start) all(startsWith(text[alike], start)), TRUE))
-    middle <- substr(text[alike], shared - 2, shared + most - 14)
-    short[alike] <- paste0(substr(text[alike], 1, 5), "...", middle, "...")
-  }
-  make.unique(short, sep = " #")
 }
 
 #' A function that formats values to the precision of a typical interval.
@@ -194,16 +115,4 @@ print_rows <- function(table, rows, unit, digits) {
     lapply(table[numbers], in_unit)
   ))
   print(shown, row.names = FALSE)
-}
-
-#' @param text String that starts with a letter of ASCII.
-#' @noRd
-uncapitalised <- function(text) {
-  paste0(chartr("A-Z", "a-z", substr(text, 1, 1)), substring(text, 2))
-}
-
-#' @param text String.
-#' @noRd
-capitalised <- function(text) {
-  paste0(chartr("a-z", "A-Z", substr(text, 1, 1)), substring(text, 2))
 }

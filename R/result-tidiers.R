@@ -33,7 +33,7 @@
 #' @exportS3Method generics::tidy
 tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
                      exponentiate = FALSE, keys = FALSE, ...) {
-  check_no_dots(substitute(list(...)), passed_to$tidy)
+  check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   fit <- check_fit(x)
   table <- fit$table
   tidied <- data.frame(
@@ -55,7 +55,7 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
 #' @rdname tidy.fab
 #' @exportS3Method generics::augment
 augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ...) {
-  check_no_dots(substitute(list(...)), passed_to$tidy)
+  check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   fit <- check_fit(x)
   if (!is.null(newdata)) data <- newdata
   if (!is.data.frame(data)) {
@@ -77,7 +77,7 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ..
 #' @rdname tidy.fab
 #' @exportS3Method generics::glance
 glance.fab <- function(x, ...) {
-  check_no_dots(substitute(list(...)), passed_to$tidy)
+  check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   widths <- compare_widths(check_fit(x)$table)
   data.frame(
     nobs = x$nobs, n.groups = nrow(x$table), n.dropped = x$dropped,

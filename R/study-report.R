@@ -2,6 +2,7 @@
 
 simulated_methods <- c(FAB = "fab", Standard = "standard", Bayes = "bayes")
 
+#' The table of a simulation, from its totals.
 #' @param fit The fit that was simulated.
 #' @param totals The result of run_study().
 #' @param truth List of the true `value`s, and the `scale` of the widths in `totals`.
@@ -46,14 +47,14 @@ finite_groups <- function(study) {
 #' @inheritParams as.data.frame.fab
 #' @export
 as.data.frame.fab_simulation <- function(x, row.names = NULL, optional = FALSE, ...) {
-  check_no_dots(substitute(list(...)), passed_to$as.data.frame)
+  check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)
   as.data.frame(x$table, row.names = row.names)
 }
 
 #' @rdname fab_simulate
 #' @export
 print.fab_simulation <- function(x, ...) {
-  check_no_dots(substitute(list(...)), passed_to$print)
+  check_no_dots(substitute(list(...)), ignored_arguments$print)
   groups <- finite_groups(x)
   count <- length(groups$truth)
   write_lines(paste0(
@@ -121,6 +122,7 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
   invisible(x)
 }
 
+#' Draws one measure of a simulation against the true values.
 #' @param truth Double vector: the true means.
 #' @param values Double matrix with a column for each method.
 #' @param low,high Like matrices: the ends of the error bars.

@@ -42,3 +42,18 @@ fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL,
   procedure$argument <- 1 - check_level(level)
   value_or_stop(with_progress(.Call(C_risk, procedure, engine_control("Integrating"))))
 }
+
+#' The tests of the means `theta`, with the standard error that the prior expects.
+#' @param theta,mu,t2,s20,nu0,n Any objects; should be as in wfabt().
+#' @noRd
+t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
+  n <- check_whole(n, "n", 2)
+  measure <- measure_of(check_given(theta, "theta"))
+  noise <- sqrt(check_variance(s20, "s20", measure, single = TRUE) / n)
+  new_procedure(
+    check_numbers(theta, "theta"), noise, n - 1,
+    check_location(mu, "mu", measure, single = TRUE),
+    sqrt(check_prior_variance(t2, "t2", measure, single = TRUE)), noise,
+    check_nu0(nu0, "nu0", single = TRUE), spendings[["t"]]
+  )
+}

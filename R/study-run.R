@@ -112,6 +112,7 @@ add_totals <- function(totals, more) {
   if (is.null(totals)) more else Map(`+`, totals, more)
 }
 
+#' As simulate_block(), on one thread, for a worker of a cluster.
 #' @param block,study As in simulate_block().
 #' @noRd
 simulate_block_alone <- function(block, study) {
@@ -120,6 +121,7 @@ simulate_block_alone <- function(block, study) {
   simulate_block(block, study)
 }
 
+#' Draws and fits one block of data sets.
 #' @param block List of a `size` and a random `stream`.
 #' @param study As in run_study().
 #' @return Sums over data sets, by group and then method. Widths are in the

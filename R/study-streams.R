@@ -1,5 +1,6 @@
 # Random streams of the package's own, which leave the user's as it was.
 
+#' Runs code, and then puts the user's random stream back.
 #' @param code An expression, which may change the generator and its state.
 #' @noRd
 keeping_user_stream <- function(code) {
@@ -22,6 +23,7 @@ use_stream <- function(stream) {
   RNGkind() # makes R read the generator's kind from the new state
 }
 
+#' The random stream that a seed starts.
 #' @param seed Whole number.
 #' @noRd
 first_stream <- function(seed) {
@@ -31,6 +33,7 @@ first_stream <- function(seed) {
   })
 }
 
+#' Runs code on a random stream of the package's own.
 #' @param stream Integer vector: a value of `.Random.seed`.
 #' @param code An expression that draws from it.
 #' @noRd

@@ -1,0 +1,39 @@
+# Small tools for vectors and lists.
+
+#' Turns NaN into NA, which is how a result shows that it has no value.
+#' @param x Double vector.
+#' @noRd
+without_nan <- function(x) {
+  if (anyNA(x)) x[is.na(x)] <- NA
+  x
+}
+
+#' The Euclidean length, free of overflow.
+#' @param x Double vector.
+#' @noRd
+vector_length <- function(x) {
+  norm(matrix(x), "F")
+}
+
+#' Up to `most` of the numbers 1 to `count`, the first and last among them.
+#' @param count,most Integers.
+#' @noRd
+evenly_spaced <- function(count, most) {
+  round(seq(1, count, length.out = min(count, most)))
+}
+
+#' An even shuffle, so that a pattern in the labels, such as every tenth being special, does
+#' not land in one fold.
+#' @param rank Integer vector: a permutation.
+#' @noRd
+golden_ratio_sequence <- function(rank) {
+  steps <- rank * 0.6180339887498949
+  steps - floor(steps)
+}
+
+#' The first argument, or the second if that is NULL.
+#' @param x,otherwise Any objects.
+#' @noRd
+`%||%` <- function(x, otherwise) {
+  if (is.null(x)) otherwise else x
+}

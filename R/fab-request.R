@@ -1,0 +1,43 @@
+# What is wanted of each group. A request is a list of the checked arguments of fab.formula();
+# its `variance_given` says whether the user chose the variance.
+
+#' The kind of data that a request asks for.
+#' @param request A request.
+#' @param sampling String: the `source` of the table of requests.
+#' @noRd
+kind_for <- function(request, sampling) {
+  target <- names(Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for")]))
+  if (length(target) == 0) target <- "mean"
+  kind <- requested_kind(request$family, target, sampling)
+  if (!is.null(request$exposure) && request$family != "poisson") {
+    fab_stop(
+      "There is no method for `exposure` without family = \"poisson\". For events out of ",
+      "trials, write cbind(events, trials - events) ~ group with family = \"binomial\"."
+    )
+  }
+  if (request$variance_given && !request$variance %in% kind$variances) {
+    fab_stop(
+      "There is no method for ", c(request_words(request$family, target, sampling), "means")[1],
+      " together with variance = \"", request$variance, "\". Leave out `variance`."
+    )
+  }
+  kind
+}
+
+#' The name of a family, however it is given.
+#' @param family Any object; should be NULL, or a family as glm() takes one.
+#' @return "gaussian", "binomial" or "poisson". The link makes no difference to a
+#'   group's own proportion or rate.
+#' @noRd
+check_family <- function(family) {
+  if (is.function(family)) family <- explain_failure(family(), "Cannot use `family`")
+  if (inherits(family, "family")) family <- family$family
+  if (is.character(family) && any(grepl("^(quasi|Negative Binomial)", family))) {
+    fab_stop(
+      "`family` must be \"binomial\" or \"poisson\": overdispersed counts (", first_few(family),
+      ") have no exact interval. Fit glm(y ~ 0 + group) with that family and pass it to fab(), ",
+      "or analyse each row's rate as a mean."
+    )
+  }
+  check_choice(family %||% "gaussian", "family", c("binomial", "poisson", "gaussian"))
+}

@@ -1,0 +1,106 @@
+# A kind of data is a table of operations, as a family is to glm(). Methods, plots and
+# simulations call these, and never ask which kind a fit holds.
+#
+# `groups` is described in R/input-summaries.R, `scheme` in R/engine-scheme.R, and `procedure` in
+# R/engine-procedure.R. `tail` is the error rate of one end. Ends are c(lower ends, upper ends).
+
+# What every kind writes, and the type of each.
+required_fields <- c(
+  name = "character",
+  words = "list", # as in R/family-words.R
+  stored_groups = "character", # the fields of `groups` that a fit keeps
+  summarise = "function", # (input, request): groups, from read_rows()
+  prior = "function", # (groups, scheme): the FAB procedure
+  standard_procedure = "function", # (groups, scheme): that of the standard test
+  intervals = "function", # (procedure, alpha): list(value = ends, status)
+  pvalues = "function", # (procedure, null): list(value, status)
+  columns = "function", # (groups, scheme, procedure): se, df, prior_mean, prior_var, and any more
+  bayes = "function", # (groups, scheme, procedure, tail): the ends of the posterior interval
+  draw = "function" # (groups, truth): new groups, for a simulation
+)
+
+#' The other fields, as a kind has them unless it says otherwise.
+#' @param kind List of the required fields.
+#' @noRd
+default_fields <- function(kind) {
+  list(
+    # The values that a row's target can take.
+    range = c(-Inf, Inf),
+    # The `variance` and `prior` that a fit reports, where the user does not choose them.
+    about = list(),
+    # The values of `variance` that it has a method for.
+    variances = "separate",
+    # May the formula hold offsets? Is the spread of the response estimated?
+    offsets = FALSE, estimates_spread = FALSE,
+    # The fields of the scheme that a fit keeps, or NULL for all.
+    stored_scheme = NULL,
+    # Fields of the procedure that are not by row, and those of them that `groups` stores too.
+    shared_by_rows = character(), stored_once = character(),
+    # NULL, or how a database summarises it, as R/input-database-kinds.R says.
+    pushdown = NULL,
+    # The response and its companions, as named columns.
+    read = read_response,
+    # The columns of the response that `covariates` must not use.
+    response_columns = first_column,
+    scheme = function(groups, design, request) subsampled_scheme(groups, design, request$folds),
+    # Each row's status, given what find_intervals() found.
+    explain = function(found, groups, scheme) {
+      excluded <- which(!groups$informs)
+      replace(found$status, excluded, groups$exclusion_status[excluded])
+    },
+    notes = function(status, groups, alpha) note_for(status),
+    # The ends of the standard interval.
+    standard = function(groups, scheme, tail) {
+      kind$intervals(kind$standard_procedure(groups, scheme), 2 * tail)$value
+    },
+    # Each row's shrunken estimate: by default, the posterior median.
+    shrunk = function(fit) {
+      kind$bayes(fit$groups, fit$scheme, fit$procedure, 0.5)[seq_len(nrow(fit$table))]
+    },
+    # Each row's `size`, its `title`, the `overall` value, and limits(reference, size, tail).
+    funnel = precision_funnel,
+    # The true `value`s of a simulation, and a `scale` for its widths.
+    truth = function(fit) {
+      value <- replace(fit$groups$estimate, !fit$groups$informs, 0)
+      list(value = value, scale = rep(if (max(value) > 0) max(value) else 1, length(value)))
+    }
+  )
+}
+
+#' Makes a kind, and checks its fields.
+#' @param ... Named fields. Of two with one name the later holds, and `words` are merged.
+#' @param like List of fields to start from, which several kinds share.
+#' @noRd
+new_kind <- function(..., like = list()) {
+  given <- c(like, list(...))
+  words <- do.call(c, unname(given[names(given) == "words"]))
+  kind <- given[!duplicated(names(given), fromLast = TRUE)]
+  defaults <- default_fields(kind)
+  types <- c(required_fields, vapply(Filter(Negate(is.null), defaults), mode, ""))
+  kind <- c(kind, defaults[!names(defaults) %in% names(kind)])
+  problems <- c(
+    sprintf("has no field `%s`", setdiff(names(kind), c(names(types), names(defaults)))),
+    sprintf("needs `%s` as a %s", names(types), types)[types != vapply(kind[names(types)], mode, "")],
+    sprintf("has no word `%s`", setdiff(names(words), names(default_words)))
+  )
+  if (length(problems) > 0) fab_stop("A kind of data ", problems[1], ".")
+  kind$words <- replace(default_words, names(words), words)
+  kind
+}
+
+#' The one path from summaries to intervals.
+#' @param kind A kind.
+#' @param groups,scheme As above.
+#' @param alpha Number: the error rate.
+#' @return A list of the `procedure`, the `ends` and each row's `status`: what is
+#'   wrong with its data, how its interval failed, or else why it has no prior.
+#' @noRd
+find_intervals <- function(kind, groups, scheme, alpha) {
+  procedure <- kind$prior(groups, scheme)
+  result <- kind$intervals(procedure, alpha)
+  found <- list(procedure = procedure, ends = result$value, status = procedure$status)
+  failed <- which(result$status != 0)
+  found$status[failed] <- result$status[failed]
+  found$status <- kind$explain(found, groups, scheme)
+  found
+}

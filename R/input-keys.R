@@ -1,0 +1,91 @@
+# The grouping variables of a fit, by which its rows join other tables. A fit's `keys` is a named
+# list with a value for each row, and its `key_terms` are the expressions that gave them.
+
+#' Each group's values of the grouping variables.
+#' @param input The result of read_rows().
+#' @param groups The summaries of those rows.
+#' @param request A request, with its `terms`.
+#' @return A list of `keys`, `key_terms` and `key_rows`: how many rows those were computed from.
+#' @noRd
+group_keys <- function(input, groups, request) {
+  grouping <- input$grouping
+  first <- .Call(C_first_rows, grouping$codes, length(grouping$labels))[groups$code]
+  terms <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
+  keys <- lapply(terms, function(term) {
+    known <- input$columns[[deparse1(term)]]
+    if (!is.null(known)) {
+      return(unname(known[first]))
+    }
+    values <- find_column(term, request$data, environment(request$terms))
+    unname(plain_vector(values, deparse1(term))[input$rows[first]])
+  })
+  c(named_keys(keys, terms), list(key_rows = input$total))
+}
+
+#' Whether an expression's value for a row surely depends on that row alone.
+#' @param term A language object, or a constant.
+#' @noRd
+is_by_row <- function(term) {
+  if (!is.call(term)) {
+    return(TRUE)
+  }
+  name <- deparse1(term[[1]])
+  known <- c(
+    setdiff(plain_functions, c("scale", "poly", "mean", "[", "[[")), ":", "%%", "%/%", "%in%",
+    "seq", "paste", "paste0", "substr", "toupper", "tolower", "trimws", "format", "as.Date",
+    "as.character", "weekdays", "months", "quarters"
+  )
+  fixed_cut <- name == "cut" && length(term) > 2 && is.call(term[[3]])
+  (name %in% known || fixed_cut) && all(vapply(as.list(term)[-1], is_by_row, TRUE))
+}
+
+#' The keys of given estimates, from their `group`.
+#' @param group NULL, or the `group` of fab_estimates().
+#' @param written That argument, unevaluated.
+#' @param data NULL or a list.
+#' @param groups The summaries of the estimates.
+#' @return As group_keys(), or NULL.
+#' @noRd
+estimate_keys <- function(group, written, data, groups) {
+  if (is.null(group)) {
+    return(NULL)
+  }
+  terms <- if (is.language(written)) unwrapped_keys(written) else list(quote(group))
+  names <- vapply(terms, deparse1, "")
+  if (all(names %in% names(data))) {
+    group <- as.list(data)[names]
+  } else {
+    group <- list(group)
+    terms <- terms[1]
+    if (!identical(column_names(terms[[1]]), names)) terms <- list(quote(group))
+  }
+  named_keys(lapply(group, function(x) unname(plain_vector(x, "group")[groups$row])), terms)
+}
+
+#' Names each key as a column of the data would be named.
+#' @param keys List of vectors.
+#' @param terms List of the expressions that gave them.
+#' @noRd
+named_keys <- function(keys, terms) {
+  terms <- lapply(terms, function(term) {
+    from_table <- is.call(term) && deparse1(term[[1]]) %in% c("$", "[[") &&
+      (is.character(term[[3]]) || identical(term[[1]], quote(`$`)))
+    if (from_table) as.name(term[[3]]) else term
+  })
+  names <- vapply(terms, function(x) if (is.name(x)) as.character(x) else short_text(x), "")
+  list(keys = stats::setNames(keys, make.unique(names)), key_terms = terms)
+}
+
+#' The variables inside a call such as factor(g), which only changes their type.
+#' @param term A language object.
+#' @noRd
+unwrapped_keys <- function(term) {
+  wrapper <- if (is.call(term) && is.null(names(term))) deparse1(term[[1]]) else ""
+  plain <- c("(", "I", "factor", "as.factor", "ordered", "as.ordered", "as.character")
+  inside <- as.list(term)[-1]
+  if (wrapper %in% plain && length(inside) == 1 ||
+    wrapper == "interaction" && all(vapply(inside, is.name, TRUE))) {
+    return(unlist(lapply(inside, unwrapped_keys)))
+  }
+  list(term)
+}
