@@ -49,9 +49,8 @@ groups_per_column <- 3000
 #' @noRd
 subsampled_scheme <- function(groups, design, folds) {
   count <- length(groups$label)
-  if (is.null(folds) && count > most_costly_left_out_singly) folds <- default_folds
   rank <- group_ranks(groups)
-  scheme <- new_scheme(groups, TRUE, design, folds, rank = rank)
+  scheme <- new_scheme(groups, TRUE, design, costly_folds(groups, folds), rank = rank)
   share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / count)
   # A deterministic subsample, unrelated to the folds.
   scheme$trains <- (rank * 0.7548776662466927) %% 1 < share
@@ -99,4 +98,26 @@ pool_size_for <- function(count, share = 0.5) {
 #' @noRd
 constant_design <- function(count) {
   list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
+}
+
+#' The folds of a costly prior: the user's, or else NULL unless the groups are many.
+#' @param groups,folds As in new_scheme().
+#' @noRd
+costly_folds <- function(groups, folds) {
+  folds %||% if (length(groups$label) > most_costly_left_out_singly) default_folds
+}
+
+#' The standard error and degrees of freedom of the standard interval.
+#' @param groups Group summaries.
+#' @param scheme A scheme, from new_scheme().
+#' @noRd
+standard_pivot <- function(groups, scheme) {
+  if (is.null(scheme$pool_order)) {
+    return(groups[c("se", "df")])
+  }
+  sd <- groups$se * sqrt(groups$size)
+  unit <- max(sd, .Machine$double.xmin, na.rm = TRUE)
+  df <- sum(groups$df)
+  pooled <- unit * sqrt(sum(groups$df * (sd / unit)^2, na.rm = TRUE) / df)
+  list(se = pooled / sqrt(groups$size), df = rep(df, length(sd)))
 }

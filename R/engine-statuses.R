@@ -22,7 +22,9 @@ notes <- c(
   one_arm = "one arm or one value of the predictor, so no effect; infinite interval",
   inestimable = "not estimable from the model; infinite interval",
   no_design_df = "no degrees of freedom in the survey design; infinite interval",
-  too_small = "too few values for a finite interval"
+  too_small = "too few values for a finite interval",
+  one_cluster = "one cluster, so no variance; infinite interval",
+  constant_clusters = "identical cluster means, so no variance; infinite interval"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))
@@ -35,7 +37,7 @@ advice <- c(
   no_pooled_variance = "Check that the response varies within groups.",
   constant = "If the groups share a variance, use variance = \"common\".",
   unusable_se = "They are left out of the other priors.",
-  exact_fit = "Check the response."
+  exact_fit = "Check the response.", constant_clusters = "Check the response."
 )
 
 #' The note that each status stands for.

@@ -30,6 +30,10 @@
 #' 20 arms of 10 against one control, 95% intervals covered 0.948 in simulation (standard error
 #' 0.001).
 #'
+#' That supposes that the design fixes the correlations, as it does in `lm()`. For a sample,
+#' sandwich or survey covariance, say `correlations = "estimated"`. Taking noisy correlations as
+#' known lets an estimate's own error into its prior, and loses coverage.
+#'
 #' @section Assumptions:
 #' The estimates are unbiased and normal, and an estimated standard error is
 #' independent of its estimate. Shrunken estimates, such as random effects, are biased and have
@@ -49,6 +53,7 @@
 #'   holds their labels, the covariates are matched by it.
 #' @param var `NULL`, or a numeric vector of squared standard errors, in place of `se`.
 #' @param vcov `NULL`, or the covariance matrix of at most 10,000 estimates, in place of `se`.
+#' @param correlations A string: are the correlations in `vcov` `"known"` or `"estimated"`?
 #' @inheritParams fab
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @inherit fab return
@@ -73,9 +78,10 @@
 fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
                           data = NULL, level = 0.95,
                           prior = c("normal", "robust"), covariates = NULL,
-                          folds = NULL, var = NULL, vcov = NULL, ...) {
+                          folds = NULL, var = NULL, vcov = NULL,
+                          correlations = c("known", "estimated"), ...) {
   check_no_dots(substitute(list(...)))
-  force_arguments("level", "prior", "covariates", "folds", "vcov")
+  force_arguments("level", "prior", "covariates", "folds", "vcov", "correlations")
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
     covariates = covariates, folds = check_folds(folds)
@@ -93,7 +99,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   check_estimate_source(written, table, slots, frame)
   columns <- lapply(slots, find_argument, check_data(table), frame)
   warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
-  found <- with_progress(summarise_given(columns, vcov, table))
+  found <- with_progress(summarise_given(columns, vcov, table, check_correlations(correlations)))
   known <- all(is.infinite(found$groups$df))
   design <- if (!is.null(covariates)) {
     own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]

@@ -43,21 +43,31 @@
 #'
 #' @section Medians and other quantiles:
 #' With `quantile`, each interval covers its group's quantile at least as often as the level
-#' says, for any distribution, ties included. It needs only that the group's values are
-#' independent draws from one distribution. The estimate is that of [stats::quantile()], and the
+#' says, for any distribution, ties included. It needs independent values, from one distribution within
+#' each group. The groups must be independent too, since they shape one another's tests. The estimate is that of [stats::quantile()], and the
 #' standard interval is the equal-tailed one between two of the group's values. A group too small
 #' for a bound gets an infinite end, and a note of how many values it needs: five for a median at
-#' 95%. The prior works on ranks and has a heavy tail, whatever `prior` says. The fit keeps each
+#' 95%. At sizes where no order statistic could be dropped at 95%, the interval is the standard one.
+#' The prior works on ranks and has a heavy tail, whatever `prior` says. The fit keeps each
 #' group's sorted values, and has no standard errors.
 #'
 #' @section Effects and adjusted means:
 #' `effect = ~ arm` gives each group's own treatment effect or slope, as `lm(y ~ arm)` within the
 #' group would. `arm` is numeric, logical, or has two levels; the effect is the second less the
-#' first. `variance` applies as it does to means.
+#' first. `variance` applies as it does to means, and `"welch"` gives each of two arms its own
+#' variance, as `t.test()` does.
 #'
 #' `adjust_for = ~ x` gives each group's mean at the average `x` of all rows, as
 #' `lm(y ~ 0 + group + x)` with `x` centred would. It assumes one slope and one variance for all
-#' groups. Both are exact for normal data. See `vignette("adjusted", package = "fabint")`.
+#' groups, unless `variance = "separate"`. The defaults are exact for normal data.
+#' See `vignette("adjusted", package = "fabint")`.
+#'
+#' @section Rows that are not independent:
+#' `cluster = ~ subject` says that rows with the same `subject` are dependent, within a group or
+#' across groups. Each group's standard error is then the jackknife over its own clusters, on their
+#' number less one, and is widened if they differ much in size. With equal clusters, the standard
+#' interval for a mean is that of `t.test()` on the cluster means. Where groups share clusters, each
+#' prior is freed of its own group's error, and coverage is approximate.
 #'
 #' @section Survey designs:
 #' If `data` is a design from the package survey, each group's estimate and standard error are
@@ -79,7 +89,7 @@
 #'   `vignette("database", package = "fabint")`). It may also come first, as in
 #'   `data |> fab(y ~ group)`.
 #' @param level A number: the confidence level, from 1e-8 to 1 - 1e-8.
-#' @param variance A string: `"separate"` or `"common"`.
+#' @param variance A string: `"separate"` or `"common"`, or for an effect `"welch"`.
 #' @param prior A string: `"normal"` or `"robust"`.
 #' @param covariates `NULL`, or a one-sided formula of group-level variables
 #'   for the prior mean. They must not be computed from the response.
@@ -98,6 +108,7 @@
 #'   is wanted in each group.
 #' @param adjust_for `NULL`, or a one-sided formula of row-level variables to adjust
 #'   the means for.
+#' @param cluster `NULL`, or a one-sided formula of the variable within which rows are dependent.
 #' @param ... For the generic, the arguments of a method. The methods take
 #'   nothing more, and refuse a misspelt argument.
 #' @return An object of class `"fab"`, which holds summaries and, for quantiles only, the
@@ -149,11 +160,12 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
                         prior = c("normal", "robust"), covariates = NULL,
                         folds = NULL, subset = NULL,
                         na.action = getOption("na.action"), family = NULL, exposure = NULL,
-                        quantile = NULL, effect = NULL, adjust_for = NULL, ...) {
+                        quantile = NULL, effect = NULL, adjust_for = NULL, cluster = NULL,
+                        ...) {
   check_no_dots(substitute(list(...)))
   force_arguments(
     "data", "level", "variance", "prior", "covariates", "folds", "family", "quantile", "effect",
-    "adjust_for"
+    "adjust_for", "cluster"
   )
   level <- check_level(level)
   if (!inherits(check_given(formula, "formula"), "formula")) {
@@ -161,19 +173,20 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   }
   source <- source_of(data)
   request <- list(
-    formula = formula, data = data, variance_given = length(variance) == 1,
-    variance = check_choice(variance, "variance", c("separate", "common")),
+    formula = formula, data = data, variance = check_variance_choice(variance),
     prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, folds = check_folds(folds), na_action = na.action, family = check_family(family),
-    quantile = quantile, effect = effect, adjust_for = adjust_for,
+    covariates = covariates, folds = check_folds(folds), na_action = na.action,
+    family = check_family(family), quantile = quantile, effect = effect, adjust_for = adjust_for,
+    cluster = cluster,
     subset = source$argument("subset", environment(), environment(formula)),
     exposure = source$argument("exposure", environment(), environment(formula))
   )
   call <- stored_call(match.call(), "fab")
+  route <- route_for(request, source$sampling)
+  request$variance <- route$variance
+  kind <- kind_named(route$kind)
   with_progress({
-    kind <- kind_for(request, source$sampling)
     found <- source$summarise(kind, request)
-    if (!is.null(found$groups$correlation)) kind <- kind_named("correlated")
     about <- c(request[c("variance", "prior")], list(
       call = call, response = deparse1(formula[[2]]), covariates = covariates_text(covariates),
       exact = TRUE

@@ -62,6 +62,8 @@
 #' @param df `NULL`, or a numeric vector of degrees of freedom to use in place of the object's:
 #'   one, or one for each chosen row.
 #' @param folds `NULL`, or for independent studies a number of folds, as in [fab()].
+#' @param correlations `NULL`, or a string as in [fab_estimates()]. By default they are known for a
+#'   model's own covariance, and estimated for a sandwich, a survey or an unknown class of model.
 #' @inheritParams fab
 #' @inherit fab return
 #' @references Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
@@ -77,24 +79,29 @@
 #' fab(model, parm = "county", covariates = ~uranium, data = counties)
 #' @export
 fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
-                   prior = c("normal", "robust"), vcov = NULL, df = NULL, folds = NULL, ...) {
+                   prior = c("normal", "robust"), vcov = NULL, df = NULL, folds = NULL,
+                   correlations = NULL, ...) {
   if (missing(object)) refuse_unknown(NULL)
   if (!is.object(object)) refuse_unknown(object)
   check_no_dots(substitute(list(...)))
   force_arguments(
-    if (!missing(parm)) "parm", "level", "covariates", "data", "prior", "vcov", "df", "folds"
+    if (!missing(parm)) "parm", "level", "covariates", "data", "prior", "vcov", "df", "folds",
+    "correlations"
   )
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, data = data, folds = check_folds(folds), call = stored_call(match.call(), "fab")
+    covariates = covariates, data = data, folds = check_folds(folds),
+    call = stored_call(match.call(), "fab")
   )
   if (missing(parm)) parm <- NULL
   if (!is.null(covariates)) covariate_terms(covariates, check_data(data), character())
   if (inherits(object, "lm")) check_model(object)
-  with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(df)) {
+  with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(c(df, correlations))) {
     fit_model(object, parm, request)
   } else {
-    fit_object(read_object(object, parm, vcov), df, request)
+    read <- read_object(object, parm, vcov)
+    if (!is.null(correlations)) read$correlations <- check_correlations(correlations)
+    fit_object(read, df, request)
   })
 }
 
@@ -117,7 +124,9 @@ fit_object <- function(read, df, request) {
   }
   found <- if (is.null(read$covariance)) summarise_studies(read) else summarise_model(read)
   groups <- found$groups
-  found$groups$remarks <- read$remarks
+  found$groups$remarks <- c(
+    groups$remarks, read$remarks, few_events_remark(read$events, read$family)
+  )
   if (!is.null(read$keys)) found$about$keys <- as.list(read$keys)
   design <- if (!is.null(request$covariates)) {
     object_design(read, groups, request)
@@ -155,7 +164,7 @@ object_design <- function(read, groups, request) {
 #' @noRd
 summarise_studies <- function(read) {
   columns <- list(estimate = read$estimate, var = read$var, df = read$df, group = read$label)
-  found <- summarise_given(columns, read$sampling, NULL)
+  found <- summarise_given(columns, read$sampling, NULL, read$correlations %||% "known")
   found$groups$positional <- read$positional
   found
 }
@@ -175,8 +184,5 @@ summarise_model <- function(read) {
     se = replace(se, !usable, NA), df = df, informs = usable & cause != "separated",
     exclusion_status = unname(statuses[cause]), row = seq_along(se)
   )
-  list(
-    kind = "correlated", groups = correlated_groups(groups, read$covariance),
-    about = list(variance = "estimated", caveat = "covariance", dropped = 0L)
-  )
+  with_covariance(groups, read$covariance, read$correlations, FALSE, list(dropped = 0L))
 }

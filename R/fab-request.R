@@ -1,27 +1,30 @@
-# What is wanted of each group. A request is a list of the checked arguments of fab.formula();
-# its `variance_given` says whether the user chose the variance.
+# What is wanted of each group. A request is a list of the checked arguments of fab.formula().
 
-#' The kind of data that a request asks for.
+#' The row of the table of requests that a request asks for.
 #' @param request A request.
-#' @param sampling String: the `source` of the table of requests.
+#' @param sampling String: "design" for a survey, and otherwise "rows".
 #' @noRd
-kind_for <- function(request, sampling) {
+route_for <- function(request, sampling) {
   target <- names(Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for")]))
-  if (length(target) == 0) target <- "mean"
-  kind <- requested_kind(request$family, target, sampling)
+  if (!is.null(request$cluster)) sampling <- c(setdiff(sampling, "rows"), "clusters")
   if (!is.null(request$exposure) && request$family != "poisson") {
     fab_stop(
       "There is no method for `exposure` without family = \"poisson\". For events out of ",
       "trials, write cbind(events, trials - events) ~ group with family = \"binomial\"."
     )
   }
-  if (request$variance_given && !request$variance %in% kind$variances) {
-    fab_stop(
-      "There is no method for ", c(request_words(request$family, target, sampling), "means")[1],
-      " together with variance = \"", request$variance, "\". Leave out `variance`."
-    )
+  requested_row(
+    request$family, if (length(target) > 0) target else "mean", sampling, request$variance
+  )
+}
+
+#' @param variance Any object; should be the `variance` of fab().
+#' @return A string, or NULL if it was left at its default.
+#' @noRd
+check_variance_choice <- function(variance) {
+  if (!identical(variance, c("separate", "common"))) {
+    check_choice(variance, "variance", unique(requests$variance))
   }
-  kind
 }
 
 #' The name of a family, however it is given.

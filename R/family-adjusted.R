@@ -6,7 +6,7 @@
 adjusted_kind <- function() {
   new_kind(
     like = t_fields(stored_pivot),
-    name = "adjusted", variances = "common", about = list(variance = "residual"),
+    name = "adjusted", about = list(variance = "residual"),
     stored_groups = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
     read = read_adjusters, summarise = summarise_adjusted,
     scheme = function(groups, design, request) {
@@ -29,10 +29,12 @@ adjusted_kind <- function() {
       list(value = fit$groups$estimate, scale = replace(fit$groups$se, is.na(fit$groups$se), 0))
     },
     draw = draw_adjusted,
-    words = list(
-      subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
-      quantity = function(fit) paste("Adjusted mean", fit$response)
-    )
+    remarks = function(groups, request, input) {
+      unequal_spread_remark(groups$label, groups$residual_sd, groups$n - 1)
+    },
+    words = c(adjusted_words(), list(
+      assumptions = c(independent_rows_only, "the same slopes in every group", one_variance)
+    ))
   )
 }
 
@@ -60,4 +62,12 @@ draw_adjusted <- function(groups, truth) {
   groups$split$prior$sd <- sd * sqrt(squares[2] / df[2])
   groups$se <- sd * sqrt(sum(squares) / sum(df)) * groups$unit_se
   groups
+}
+
+#' @noRd
+adjusted_words <- function() {
+  list(
+    subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
+    quantity = function(fit) paste("Adjusted mean", fit$response)
+  )
 }

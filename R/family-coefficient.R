@@ -13,7 +13,8 @@ coefficient_kind <- function() {
     explain = explain_coefficients, truth = refuse, draw = refuse,
     words = list(
       unit = "coefficient", subject = function(fit) paste("a model of", fit$response),
-      quantity = "Coefficient", source = contrast_source
+      quantity = "Coefficient", source = contrast_source,
+      assumptions = "independent errors with the variances of the model (if not, give `vcov`)"
     )
   )
 }
@@ -25,10 +26,12 @@ summarise_coefficients <- function(model, request) {
   chosen <- request$chosen
   parts <- regression_parts(model, chosen, fixed_dispersion(model))
   parts <- exclude_from_priors(parts, separated_coefficients(model, chosen, parts$unit_se))
-  c(
-    list(label = names(model$coefficients)[chosen], n = rep(NA_real_, length(chosen))),
-    parts, coefficient_pivot(parts)
-  )
+  labels <- names(model$coefficients)[chosen]
+  events <- coefficient_events(model, labels)[parts$informs]
+  c(parts, coefficient_pivot(parts), list(
+    label = labels, n = rep(NA_real_, length(chosen)),
+    remarks = few_events_remark(events, count_family(model))
+  ))
 }
 
 #' The standard deviation and degrees of freedom of some residual effects.

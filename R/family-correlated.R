@@ -13,7 +13,11 @@ correlated_kind <- function() {
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
     summarise = correlated_groups, prior = correlated_procedure,
-    truth = correlated_truth, draw = draw_correlated, words = list(source = contrast_source)
+    truth = correlated_truth, draw = draw_correlated,
+    words = list(source = contrast_source, assumptions = paste(
+      "correlations that the design fixes (for a sample or sandwich covariance, use",
+      "correlations = \"estimated\")"
+    ))
   )
 }
 
@@ -38,11 +42,10 @@ correlated_procedure <- function(groups, scheme) {
 correlated_truth <- function(fit) {
   groups <- fit$groups
   if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
-  axes <- covariance_axes(groups$correlation)
   list(
     value = replace(groups$estimate, is.na(groups$estimate), 0),
     scale = replace(groups$se, !groups$informs, 1),
-    root = t(t(axes$eigenvectors) * sqrt(pmax(axes$eigenvalues, 0)))
+    root = correlation_root(groups$correlation)
   )
 }
 

@@ -76,7 +76,9 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
   priorless <- function(groups, scheme) count_procedure(law, groups, no_count_prior)
   words$subject <- function(fit) paste("the", uncapitalised(words$quantity(fit)), "by", fit$by)
   new_kind(
-    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law", words = words,
+    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law",
+    words = c(words, assumptions = independent_rows),
+    remarks = function(groups, request, input) lined_up_remark(input, groups),
     prior = function(groups, scheme) {
       count_procedure(law, groups, count_priors(law, groups, scheme))
     },

@@ -18,9 +18,7 @@ effect_kind <- function() {
       columns
     },
     explain = function(found, groups, scheme) {
-      status <- explain_means(found, groups, scheme)
-      status[status == statuses[["single"]]] <- statuses[["no_df"]]
-      status[status == statuses[["constant"]]] <- statuses[["exact_fit"]]
+      status <- explain_residual_variances(found, groups, scheme)
       replace(status, !groups$informs, statuses[["one_arm"]])
     },
     truth = function(fit) {
@@ -30,7 +28,13 @@ effect_kind <- function() {
     },
     words = list(
       subject = function(fit) paste("the", fit$effect, "on", fit$response, "by", fit$by),
-      quantity = function(fit) paste(capitalised(fit$effect), "on", fit$response)
+      quantity = function(fit) paste(capitalised(fit$effect), "on", fit$response),
+      assumptions = function(fit) {
+        c(independent_rows_only, switch(fit$variance,
+          separate = "one variance within each group (if two arms differ, use variance = \"welch\")",
+          common = one_variance
+        ))
+      }
     )
   )
 }

@@ -16,3 +16,25 @@ precision_funnel <- function(fit) {
     }
   )
 }
+
+#' Against the sample size, with limits from the pooled standard deviation. A group's own
+#' precision would be mostly noise when it is small.
+#' @param fit A fit of means.
+#' @noRd
+size_funnel <- function(fit) {
+  groups <- fit$groups
+  n <- fit$table$n
+  estimated <- is.finite(groups$df) & groups$df > 0
+  if (!isTRUE(all(n == groups$size)) || !any(estimated)) {
+    return(precision_funnel(fit))
+  }
+  groups$df[!estimated | is.na(groups$se)] <- 0
+  pooled <- standard_pivot(groups, list(pool_order = TRUE))
+  list(
+    size = n, title = "Sample size", overall = stats::weighted.mean(groups$estimate, n),
+    limits = function(reference, size, tail) {
+      se <- pooled$se[1] * sqrt(n[1] / size)
+      t_intervals(rep(reference, length(size)), se, rep(pooled$df[1], length(size)), tail)
+    }
+  )
+}

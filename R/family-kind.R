@@ -28,8 +28,6 @@ default_fields <- function(kind) {
     range = c(-Inf, Inf),
     # The `variance` and `prior` that a fit reports, where the user does not choose them.
     about = list(),
-    # The values of `variance` that it has a method for.
-    variances = "separate",
     # May the formula hold offsets? Is the spread of the response estimated?
     offsets = FALSE, estimates_spread = FALSE,
     # The fields of the scheme that a fit keeps, or NULL for all.
@@ -44,10 +42,9 @@ default_fields <- function(kind) {
     response_columns = first_column,
     scheme = function(groups, design, request) subsampled_scheme(groups, design, request$folds),
     # Each row's status, given what find_intervals() found.
-    explain = function(found, groups, scheme) {
-      excluded <- which(!groups$informs)
-      replace(found$status, excluded, groups$exclusion_status[excluded])
-    },
+    explain = explain_exclusions,
+    # Notes for print() on assumptions that the groups contradict. A database has no `input`.
+    remarks = function(groups, request, input) NULL,
     notes = function(status, groups, alpha) note_for(status),
     # The ends of the standard interval.
     standard = function(groups, scheme, tail) {
@@ -103,4 +100,13 @@ find_intervals <- function(kind, groups, scheme, alpha) {
   found$status[failed] <- result$status[failed]
   found$status <- kind$explain(found, groups, scheme)
   found
+}
+
+#' Gives each group that informs no prior its `exclusion_status`.
+#' @param found As find_intervals() returns.
+#' @param groups,scheme As above.
+#' @noRd
+explain_exclusions <- function(found, groups, scheme) {
+  excluded <- which(!groups$informs)
+  replace(found$status, excluded, groups$exclusion_status[excluded])
 }

@@ -2,11 +2,21 @@
 
 #' @noRd
 mean_kind <- function() {
+  means <- mean_fields()
   new_kind(
-    like = mean_fields(), name = "mean", pushdown = mean_pushdown, funnel = size_funnel,
+    like = means, name = "mean", pushdown = mean_pushdown, funnel = size_funnel,
     summarise = function(input, request) {
       summarise_rows(input$response, input$grouping, input$operands)
-    }
+    },
+    remarks = function(groups, request, input) {
+      c(means$remarks(groups, request, input), lined_up_remark(input, groups))
+    },
+    words = list(assumptions = function(fit) {
+      if (identical(fit$call[[1]], quote(fab_estimates)) || !is.null(fit$caveat)) {
+        return("independent estimates (if not, give `vcov`)")
+      }
+      c(independent_rows, if (fit$variance == "common") one_variance)
+    })
   )
 }
 
@@ -14,11 +24,11 @@ mean_kind <- function() {
 #' @noRd
 mean_fields <- function() {
   c(t_fields(standard_pivot), list(
-    stored_groups = c("estimate", "se", "df", "size", "informs"),
-    variances = c("separate", "common"),
+    stored_groups = c("estimate", "se", "df", "size", "informs", "dependence"),
     scheme = function(groups, design, request) {
       pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
-      new_scheme(groups, request$prior == "robust", design, request$folds, pool_size)
+      folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
+      new_scheme(groups, request$prior == "robust", design, folds, pool_size)
     },
     prior = group_procedure, explain = explain_means,
     bayes = function(groups, scheme, procedure, tail) {
@@ -26,7 +36,17 @@ mean_fields <- function() {
       prior <- overall_prior(groups, scheme)
       bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
     },
-    truth = function(fit) list(value = fit$groups$estimate, scale = true_standard_errors(fit)),
+    remarks = function(groups, request, input) {
+      if (request$variance == "common") {
+        unequal_spread_remark(groups$label, groups$se * sqrt(groups$size), groups$df)
+      }
+    },
+    truth = function(fit) {
+      list(
+        value = fit$groups$estimate, scale = true_standard_errors(fit),
+        root = correlation_root(fit$groups$dependence$correlation)
+      )
+    },
     draw = draw_means,
     words = list(quantity = function(fit) {
       of_rows <- !anyNA(fit$table$n) && !grepl("mean|estimate|average", folded_text(fit$response))
@@ -42,7 +62,8 @@ mean_fields <- function() {
 fit_priors <- function(groups, scheme) {
   table <- list(
     estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
-    informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling
+    informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling,
+    dependence = groups$dependence
   )
   .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
 }
@@ -68,7 +89,8 @@ group_procedure <- function(groups, scheme) {
   )
   procedure$status <- priors$status
   if (scheme$robust) {
-    procedure[c("mixtures", "fold")] <- list(priors$mixtures, scheme$fold)
+    fold <- if (is.null(groups$dependence)) scheme$fold else seq_along(groups$se)
+    procedure[c("mixtures", "fold")] <- list(priors$mixtures, fold)
   }
   if (is.null(scheme$pool_order)) {
     return(procedure)
@@ -96,21 +118,6 @@ explain_means <- function(found, groups, scheme) {
   status
 }
 
-#' The standard error and degrees of freedom of the standard interval.
-#' @param groups Group summaries.
-#' @param scheme A scheme, from new_scheme().
-#' @noRd
-standard_pivot <- function(groups, scheme) {
-  if (is.null(scheme$pool_order)) {
-    return(groups[c("se", "df")])
-  }
-  sd <- groups$se * sqrt(groups$size)
-  unit <- max(sd, .Machine$double.xmin, na.rm = TRUE)
-  df <- sum(groups$df)
-  pooled <- unit * sqrt(sum(groups$df * (sd / unit)^2, na.rm = TRUE) / df)
-  list(se = pooled / sqrt(groups$size), df = rep(df, length(sd)))
-}
-
 #' The standard errors that a simulation takes as true. A group without one gets the typical one.
 #' @param fit A grouped fit.
 #' @noRd
@@ -127,31 +134,19 @@ true_standard_errors <- function(fit) {
 #' @param truth List of the true means and standard errors, as `value` and `scale`.
 #' @noRd
 draw_means <- function(groups, truth) {
-  groups$estimate <- truth$value + truth$scale * stats::rnorm(length(truth$scale))
+  errors <- draw_errors(groups$dependence, length(truth$scale), truth$root)
+  groups$estimate <- truth$value + truth$scale * errors
   estimated <- which(groups$df > 0 & groups$df < Inf & groups$informs)
   df <- groups$df[estimated]
   groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::rchisq(length(df), df) / df)
   groups
 }
 
-#' Against the sample size, with limits from the pooled standard deviation. A group's own
-#' precision would be mostly noise when it is small.
-#' @param fit A fit of means.
+#' As explain_means(), for groups whose variances are those of residuals.
+#' @param found,groups,scheme As in explain_means().
 #' @noRd
-size_funnel <- function(fit) {
-  groups <- fit$groups
-  n <- fit$table$n
-  estimated <- is.finite(groups$df) & groups$df > 0
-  if (!isTRUE(all(n == groups$size)) || !any(estimated)) {
-    return(precision_funnel(fit))
-  }
-  groups$df[!estimated | is.na(groups$se)] <- 0
-  pooled <- standard_pivot(groups, list(pool_order = TRUE))
-  list(
-    size = n, title = "Sample size", overall = stats::weighted.mean(groups$estimate, n),
-    limits = function(reference, size, tail) {
-      se <- pooled$se[1] * sqrt(n[1] / size)
-      t_intervals(rep(reference, length(size)), se, rep(pooled$df[1], length(size)), tail)
-    }
-  )
+explain_residual_variances <- function(found, groups, scheme) {
+  status <- explain_means(found, groups, scheme)
+  status[status == statuses[["single"]]] <- statuses[["no_df"]]
+  replace(status, status == statuses[["constant"]], statuses[["exact_fit"]])
 }

@@ -29,7 +29,8 @@ t_fields <- function(pivot) {
     words = list(
       variance = function(fit) variance_words[[fit$variance]],
       guarantee = function(fit) {
-        if (fit$exact) "exact for normal data" else caveat_words[[fit$caveat %||% "normal"]]
+        caveat <- caveat_words[[fit$caveat %||% "normal"]]
+        if (fit$exact) "exact for normal data" else paste("approximate:", caveat)
       }
     )
   )
@@ -38,14 +39,19 @@ t_fields <- function(pivot) {
 variance_words <- c(
   separate = "separate variances", common = "common variance", known = "known standard errors",
   residual = "one residual variance", fixed = "fixed dispersion", given = "known covariance",
-  estimated = "estimated covariance", design = "design-based variances"
+  estimated = "estimated covariance", design = "design-based variances",
+  cluster = "cluster-robust variances", welch = "a variance for each arm"
 )
 
 caveat_words <- c(
-  normal = "approximate: it rests on the estimates being near normal",
-  covariance = "approximate: the estimated covariance both shapes the priors and scales the intervals",
-  variances = "approximate: the estimates are taken as normal, and their variances as known",
-  design = "approximate: it rests on the design's standard errors, and falls in small or skewed domains"
+  normal = "it rests on the estimates being near normal",
+  covariance = "the estimated covariance both shapes the priors and scales the intervals",
+  correlations = "the correlations between the estimates are themselves estimated",
+  variances = "the estimates are taken as normal, and their variances as known",
+  design = "it rests on the design's standard errors, and falls in small or skewed domains",
+  clusters = "the clusters differ in size",
+  welch = "the degrees of freedom are Welch's",
+  slopes = "each group's variance is estimated about the fitted slopes"
 )
 
 #' The pivot of a kind whose summaries already hold it.

@@ -6,21 +6,28 @@ kind_makers <- function() {
   list(
     mean = mean_kind, effect = effect_kind, adjusted = adjusted_kind, quantile = quantile_kind,
     survey = survey_kind, coefficient = coefficient_kind, correlated = correlated_kind,
-    binomial = binomial_kind, poisson = poisson_kind
+    binomial = binomial_kind, poisson = poisson_kind, clustered = clustered_kind,
+    dependent = dependent_kind, adjusted_separate = adjusted_separate_kind
   )
 }
 
 # The outcome is the `family`. The target is the argument that says what is wanted of each group,
-# or the mean. The source says how the rows were sampled. A request that is not here has no method.
+# or the mean. The source says how the rows were sampled. The first `variance` of each is its
+# default. A request that is not here has no method.
 requests <- utils::read.table(header = TRUE, text = "
-  outcome  target     source kind
-  gaussian mean       rows   mean
-  gaussian quantile   rows   quantile
-  gaussian effect     rows   effect
-  gaussian adjust_for rows   adjusted
-  gaussian mean       design survey
-  binomial mean       rows   binomial
-  poisson  mean       rows   poisson
+  outcome  target     source   variance kind
+  gaussian mean       rows     separate mean
+  gaussian mean       rows     common   mean
+  gaussian mean       clusters separate clustered
+  gaussian mean       design   separate survey
+  gaussian quantile   rows     separate quantile
+  gaussian effect     rows     separate effect
+  gaussian effect     rows     common   effect
+  gaussian effect     rows     welch    effect
+  gaussian adjust_for rows     common   adjusted
+  gaussian adjust_for rows     separate adjusted_separate
+  binomial mean       rows     separate binomial
+  poisson  mean       rows     separate poisson
 ")
 
 made_kinds <- new.env(parent = emptyenv())
@@ -50,35 +57,49 @@ fit_words <- function(fit, name) {
   if (is.function(words)) words(fit) else words
 }
 
-#' The kind that answers a request, or a refusal that says what the table has instead.
-#' @param outcome,target,source Strings, as in `requests`. Several targets have no method.
+#' The row of `requests` that answers a request, or a refusal that says what there is instead.
+#' @param outcome,target,source Character vectors, as in `requests`. Several are joined by "+".
+#' @param variance NULL for the default, or a string.
 #' @noRd
-requested_kind <- function(outcome, target, source) {
-  asked <- list(outcome = outcome, target = paste(target, collapse = "+"), source = source)
-  differs <- do.call(cbind, Map(`!=`, requests[names(asked)], asked))
-  found <- requests$kind[rowSums(differs) == 0]
-  if (length(found) == 1) {
-    return(kind_named(found))
+requested_row <- function(outcome, target, source, variance) {
+  asked <- lapply(list(outcome = outcome, target = target, source = source), paste, collapse = "+")
+  rows <- which(Reduce(`&`, Map(`==`, requests[names(asked)], asked)))
+  row <- if (is.null(variance)) rows[1] else rows[requests$variance[rows] == variance][1]
+  if (!is.na(row)) {
+    return(lapply(requests, `[`, row))
   }
   parts <- request_words(outcome, target, source)
-  fewer <- Filter(function(own) length(own) > 0 && all(own %in% parts), Map(
+  if (length(rows) > 0) {
+    fab_stop(
+      "There is no method for ", paste(if (length(parts) > 0) parts else "means", collapse = " with "),
+      " together with variance = \"", variance, "\". Leave out `variance`."
+    )
+  }
+  offered <- unique(Map(
     request_words, requests$outcome, strsplit(requests$target, "+", fixed = TRUE), requests$source
   ))
-  fewer <- vapply(fewer[lengths(fewer) == max(lengths(fewer), 0)], paste, "", collapse = " with ")
+  offered <- Filter(function(own) length(own) > 0 && all(own %in% parts), offered)
+  offered <- offered[lengths(offered) == max(lengths(offered), 0)]
   fab_stop(
     "There is no method for ", parts[1], " together with ", paste(parts[-1], collapse = " and "),
-    ". There is one for ", paste(fewer, collapse = ", and for "), ". For more, fit a model, ",
-    if (source == "design") "such as survey::svyglm()" else "such as lm() or glm()",
-    ", and pass that to fab()."
+    ". There is one for ", paste(vapply(offered, paste, "", collapse = " with "), collapse = ", and for "),
+    ".", if (!"quantile" %in% target) model_advice[[source[1]]]
   )
 }
 
+model_advice <- c(
+  rows = " For more, fit a model with lm() or glm(), and pass that to fab().",
+  clusters = " For more, pass a model to fab(), with a cluster-robust `vcov`.",
+  design = " For more, fit survey::svyglm(), and pass that to fab()."
+)
+
 #' The parts of a request that the user has to ask for, as the user writes them.
-#' @param outcome,target,source As in requested_kind().
+#' @param outcome,target,source As in requested_row().
 #' @noRd
 request_words <- function(outcome, target, source) {
   c(
     if (outcome != "gaussian") paste0("family = \"", outcome, "\""),
-    sprintf("`%s`", setdiff(target, "mean")), if (source == "design") "a survey design"
+    sprintf("`%s`", setdiff(target, "mean")),
+    c(design = "a survey design", clusters = "`cluster`")[setdiff(source, "rows")]
   )
 }

@@ -21,7 +21,13 @@ default_words <- list(
     }
   },
   # What follows "Coverage is".
-  guarantee = "exact: at least the level, for every size and true value"
+  guarantee = "exact: at least the level, for every size and true value",
+  # What that rests on, each with the argument that lifts it.
+  assumptions = function(fit) independent_rows_only
 )
 
 contrast_source <- "to contrasts independent of each estimate"
+
+independent_rows <- "independent rows, within and between groups (if not, use `cluster`)"
+independent_rows_only <- "independent rows, within and between groups"
+one_variance <- "one variance for all groups (if not, use variance = \"separate\")"

@@ -57,13 +57,15 @@ summarise_adjusted <- function(input, request) {
   if (is_rounding_noise(vector_length(residuals) / sqrt(length(y)), size)) residuals[] <- y[] <- 0
   unit_se <- sqrt(1 / groups$used + rowSums(coupling^2))
   for_prior <- prior_variance_groups(groups, df, within$rank)[place]
+  spread <- group_moments(residuals, list(codes = place, labels = means))
   c(groups, list(
     n = groups$used, size = as.double(groups$used), informs = rep(TRUE, length(means)),
     estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(within$rank)]),
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
     df = rep(df, length(means)), unit_se = unit_se, coupling = coupling,
     split = split_by_groups(y, x$within, residuals, df, for_prior, place),
-    remarks = skew_remark(group_moments(residuals, list(codes = place, labels = means))$skew),
+    residual_sd = spread$sd,
+    remarks = binary_rows_remark(input$response) %||% skew_remark(spread$skew),
     about = list(adjusted = short_text(request$adjust_for[[2]]))
   ))
 }
@@ -141,4 +143,24 @@ split_by_groups <- function(y, x, residuals, df, for_prior, place) {
   }
   rest <- df - prior$df
   list(pivot = list(sd = vector_length(residuals) / sqrt(rest), df = rest), prior = prior)
+}
+
+#' Adjusted means whose standard errors come from each group's own residuals.
+#' @param input,request As in summarise_adjusted().
+#' @noRd
+summarise_adjusted_separately <- function(input, request) {
+  groups <- summarise_adjusted(input, request)
+  count <- length(groups$n)
+  sd <- groups$se[1] / groups$unit_se[1]
+  unit <- if (isTRUE(sd > 0)) sd else 1
+  # The residuals are shorter than the errors by the degrees of freedom that the slopes take.
+  own <- groups$residual_sd / unit * sqrt((sum(groups$n) - count) / groups$df / groups$n)
+  shared <- groups$coupling * (sd / unit)
+  groups$se <- ifelse(own > 1e-12, unit * sqrt(own^2 + rowSums(shared^2)), 0 * own)
+  groups$df <- (groups$n - 1) * (groups$df > 0)
+  cells <- list(
+    cluster = c(seq_len(count), count + col(shared)), group = c(seq_len(count), row(shared))
+  )
+  groups$dependence <- cluster_dependence(cells, c(own, shared), count)
+  groups[names(groups) != "coupling"]
 }

@@ -16,8 +16,8 @@ force_arguments <- function(...) {
     for (name in c(...)) get(name, caller),
     paste0("Cannot evaluate `", name, "`"),
     switch(name,
-      covariates = , effect = , adjust_for = " Write it as a formula, such as ~ x.",
-      variance = , prior = , family = , parm = " Text needs quotes.",
+      covariates = , effect = , adjust_for = , cluster = " Write it as a formula, such as ~ x.",
+      variance = , prior = , family = , correlations = , parm = " Text needs quotes.",
       ""
     )
   )

@@ -266,37 +266,3 @@ count_summaries <- function(groups, events, n, bounded) {
   }
   c(groups, list(n = n, events = events, estimate = without_nan(events / n), informs = n > 0))
 }
-
-#' Pearson's statistic for the rows of each group, given the group's total. Its variance is
-#' Haldane's, which allows for small expected counts.
-#' @param groups Summaries of counts.
-#' @param bounded Logical: are they binomial?
-#' @param sums List of each group's `rows` with a size, and their sums of events^2 / size, as
-#'   `squares`, and of 1 / size, as `inverses`.
-#' @noRd
-overdispersion_remark <- function(groups, bounded, sums) {
-  n <- groups$n
-  unit_variance <- groups$estimate * if (bounded) (1 - groups$estimate) * n / (n - 1) else 1
-  tested <- which(sums$rows > 1 & unit_variance > 0)
-  pearson <- ((sums$squares - groups$events * groups$estimate) / unit_variance)[tested]
-  df <- sums$rows[tested] - 1
-  variance <- 2 * df + (pmax(n * sums$inverses - sums$rows^2, 0) / (n * unit_variance))[tested]
-  is_clear <- function(pearson, df, variance, chance) {
-    scale <- variance / (2 * df)
-    pearson > 1.3 * df & stats::pchisq(pearson / scale, df / scale, lower.tail = FALSE) < chance
-  }
-  clear <- which(is_clear(pearson, df, variance, 1e-4 / length(df)))
-  overall <- isTRUE(is_clear(sum(pearson), sum(df), sum(variance), 1e-3))
-  if (!overall && length(clear) == 0) {
-    return(NULL)
-  }
-  named <- if (overall && length(clear) != 1) seq_along(df) else clear
-  paste0(
-    "The rows within ",
-    if (length(named) == length(df)) "the groups" else first_few(groups$label[tested[clear]], 3),
-    " vary ", sprintf("%.1f", sum(pearson[named]) / sum(df[named])), " times as much as ",
-    if (bounded) "binomial" else "Poisson", " counts would (overdispersion). Unless fixed ",
-    "differences such as age bands explain that, the intervals are too narrow: analyse each ",
-    "row's ", if (bounded) "proportion" else "rate", " as a mean, without `family`."
-  )
-}

@@ -109,6 +109,20 @@ is_diagonal <- function(covariance) {
 #' @param covariance A double matrix with a row for each.
 #' @noRd
 correlated_groups <- function(groups, covariance) {
+  groups <- with_correlation(groups, covariance)
+  if (groups$rank < sum(groups$informs) && all(groups$df[groups$informs] == groups$rank)) {
+    groups$remarks <- paste(
+      "The covariance has the rank of a sample or sandwich one. If it is one, these intervals",
+      "cover too rarely: use correlations = \"estimated\"."
+    )
+  }
+  groups
+}
+
+#' Adds the checked `correlation` of the rows that inform, and its `rank`.
+#' @param groups,covariance As in correlated_groups().
+#' @noRd
+with_correlation <- function(groups, covariance) {
   kept <- groups$informs <- groups$informs & groups$df > 0
   groups$exclusion_status <- rep_len(
     groups$exclusion_status %||% statuses[["unusable_se"]], length(kept)

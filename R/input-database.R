@@ -78,6 +78,7 @@ fetched_summaries <- function(kind, fetched, plan, request) {
   totals <- lapply(fetched, `[`, row)
   groups <- plan$finish(groups, totals, function(bad, ...) refuse(bad[codes], ...))
   if (kind$estimates_spread) warn_continuous_groups(columns, groups$used)
+  groups$remarks <- c(groups$remarks, kind$remarks(groups, request, NULL))
   dropped <- sum(fetched$rows) - sum(as.double(groups$used))
   if (dropped > 0 && !is.null(apply_na_action(list(value = NA), request$na_action))) {
     fab_stop("`na.action` cannot run in the database, where rows with missing values are dropped.")

@@ -71,11 +71,21 @@ summarise_effects <- function(input, request) {
   }
   unit <- max(lines$root_sum_of_squares[informs])
   root_sum_of_squares <- ifelse(informs, lines$root_sum_of_squares, unit)
-  c(groups, list(
+  groups <- c(groups, list(
     n = groups$used, estimate = lines$slope, se = lines$sd / root_sum_of_squares, df = lines$df,
     size = pmax((root_sum_of_squares / unit)^2, 1e-200), informs = informs,
     about = list(effect = paste("effect of", words))
   ))
+  ends <- range(x, na.rm = TRUE)
+  arms <- if (all(x == ends[1] | x == ends[2], na.rm = TRUE)) {
+    lapply(ends, function(arm) group_moments(replace(y, x != arm, NA), grouping))
+  }
+  groups$remarks <- binary_rows_remark(y)
+  if (request$variance == "welch") {
+    return(with_welch_errors(groups, arms, diff(ends), name))
+  }
+  if (is.null(groups$remarks) && !is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
+  groups
 }
 
 #' Least squares within each group, on scores whose squares cannot overflow.
@@ -105,4 +115,25 @@ group_lines <- function(x, y, of_y, grouping) {
   sd[which(is_rounding_noise(sd, size))] <- 0
   sd[df <= 0] <- NaN
   list(slope = slope, sd = sd, df = df, root_sum_of_squares = of_x$sd * sqrt(pmax(of_y$n - 1, 0)))
+}
+
+#' Gives each effect the standard error and degrees of freedom of t.test().
+#' @param groups The summaries of effects.
+#' @param arms NULL, or a list of the group_moments() of each of two arms.
+#' @param distance Number: how far apart the arms are.
+#' @param name String: the predictor's name.
+#' @noRd
+with_welch_errors <- function(groups, arms, distance, name) {
+  if (is.null(arms)) {
+    fab_stop("variance = \"welch\" needs two arms, but `", name, "` has more values. Leave it out.")
+  }
+  n <- cbind(arms[[1]]$n, arms[[2]]$n)[groups$code, , drop = FALSE]
+  se <- cbind(arms[[1]]$sd, arms[[2]]$sd)[groups$code, , drop = FALSE] / sqrt(n)
+  unit <- pmax(se[, 1], se[, 2], .Machine$double.xmin)
+  variance <- (se / unit)^2
+  df <- rowSums(variance)^2 / rowSums(variance^2 / (n - 1))
+  groups$se <- unit * sqrt(rowSums(variance)) / distance
+  groups$df <- ifelse(is.na(groups$se), 0, ifelse(is.na(df), rowSums(n) - 2, df))
+  groups$about <- c(groups$about, list(exact = FALSE, caveat = "welch"))
+  groups
 }

@@ -4,15 +4,19 @@
 #' @param columns Named list: the evaluated arguments of fab_estimates().
 #' @param vcov NULL, or any object that should be their covariance.
 #' @param data NULL or a list.
+#' @param correlations String: "known" or "estimated".
 #' @return A list of the name of the `kind` to fit, its `groups` and words `about` them.
 #' @noRd
-summarise_given <- function(columns, vcov, data) {
+summarise_given <- function(columns, vcov, data, correlations = "known") {
   given <- !vapply(list(columns$se, columns$var, vcov), is.null, TRUE)
   if (sum(given) != 1) {
     fab_stop(
       if (any(given)) "Give only one of" else "Both `estimate` and `se` are needed. Give one of",
       " `se`, `var` and `vcov`."
     )
+  }
+  if (correlations == "estimated" && !given[3]) {
+    fab_stop("correlations = \"estimated\" describes `vcov`. Give that, or leave it out.")
   }
   if (given[2]) columns$se <- root_of_variances(columns$var, columns$estimate)
   if (given[3]) {
@@ -33,9 +37,7 @@ summarise_given <- function(columns, vcov, data) {
     about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
     return(list(kind = "mean", groups = groups, about = about))
   }
-  about$variance <- if (known) "given" else "estimated"
-  if (!known) about[c("exact", "caveat")] <- list(FALSE, "covariance")
-  list(kind = "correlated", groups = correlated_groups(groups, vcov), about = about)
+  with_covariance(groups, vcov, correlations, known, about)
 }
 
 #' The standard errors that `var` stands for.
@@ -164,4 +166,29 @@ estimate_labels <- function(columns, data, count) {
     positional = is.null(columns$group) && identical(group, seq_len(count)),
     ranked = grouping$ranked && !is.unsorted(unclass(group), na.rm = TRUE)
   )
+}
+
+#' Chooses the kind of estimates with a covariance, by what is known of that.
+#' @param groups,covariance As in correlated_groups().
+#' @param correlations String: "known" or "estimated".
+#' @param known_scale Logical: are the variances known too?
+#' @param about List of words for the fit.
+#' @return As summarise_given().
+#' @noRd
+with_covariance <- function(groups, covariance, correlations, known_scale, about) {
+  estimated <- correlations == "estimated"
+  about$exact <- known_scale && !estimated
+  about$variance <- if (about$exact) "given" else "estimated"
+  if (!about$exact) about$caveat <- if (estimated) "correlations" else "covariance"
+  summarise <- if (estimated) dependent_groups else correlated_groups
+  list(
+    kind = if (estimated) "dependent" else "correlated", groups = summarise(groups, covariance),
+    about = about
+  )
+}
+
+#' @param correlations Any object; should be as in fab_estimates().
+#' @noRd
+check_correlations <- function(correlations) {
+  check_choice(correlations, "correlations", c("known", "estimated"))
 }

@@ -135,55 +135,6 @@ apply_na_action <- function(columns, action) {
   frame
 }
 
-#' Evaluates the response and the groups, and applies `subset` and `na.action`.
-#' @param kind A kind of data.
-#' @param request A request, with its `terms`.
-#' @return A list: the kind's `values`, the first of them as `response`, which is missing
-#'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
-#'   many rows there are in `total` and were `offered` by the subset, and whether they are `whole`
-#'   and in order. Also the grouping
-#'   `columns`, the response's `measure` and `operands`, and an effect's `arms`.
-#' @noRd
-read_rows <- function(kind, request) {
-  data <- request$data
-  env <- environment(request$terms)
-  groups <- attr(request$terms, "groups")
-  values <- kind$read(request)
-  own <- seq_along(values)
-  columns <- Map(plain_vector, lapply(groups, find_column, data, env), names(groups))
-  columns <- check_equal_lengths(c(values, columns))
-  warn_ignored_grouping(
-    data, unlist(lapply(groups, all.vars)), paste(deparse1(request$formula), "+ %s")
-  )
-  total <- length(columns[[1]])
-  rows <- seq_len(total)
-  operands <- if (kind$estimates_spread) operand_sizes(request$formula[[2]], data, env)
-  if (!is.null(request$subset)) {
-    rows <- subset_rows(request$subset, total)
-    if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
-    columns <- lapply(columns, `[`, rows)
-  }
-  offered <- length(rows)
-  frame <- apply_na_action(columns, request$na_action)
-  if (!is.null(frame)) {
-    rows <- rows[attr(frame, "row.names")]
-    columns <- as.list(frame)
-  }
-  labels <- names(columns)
-  for (i in own) {
-    columns[[i]] <- check_finite_rows(plain_numbers(columns[[i]], labels[i]), labels[i], rows)
-  }
-  for (i in own[-1]) if (anyNA(columns[[i]])) columns[[1]][is.na(columns[[i]])] <- NA
-  list(
-    values = columns[own], response = columns[[1]],
-    grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
-    columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
-    operands = if (length(operands) == total) operands[rows],
-    rows = rows, total = total, offered = offered,
-    whole = is.null(request$subset) && is.null(frame)
-  )
-}
-
 #' For each row that was read, its group's place in the summaries, or NA if it is not used.
 #' @param input The result of read_rows().
 #' @param groups The summaries of those rows.

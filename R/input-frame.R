@@ -21,10 +21,62 @@ describe_groups <- function(kind, groups, input, request) {
     terms <- covariate_terms(request$covariates, request$data, kind$response_columns(request$formula[[2]]))
     prior_design(terms, request$data, groups, place_of_rows(input, groups))
   }
+  groups$remarks <- c(groups$remarks, kind$remarks(groups, request, input))
   keys <- group_keys(input, groups, request)
   list(groups = groups, design = design, about = c(groups$about, keys, list(
     by = paste(names(input$columns), collapse = ":"), measure = input$measure,
     nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
     emptied = length(groups$listed) - length(groups$n)
   )))
+}
+
+#' Evaluates the response and the groups, and applies `subset` and `na.action`.
+#' @param kind A kind of data.
+#' @param request A request, with its `terms`.
+#' @return A list: the kind's `values`, the first of them as `response`, which is missing
+#'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
+#'   many rows there are in `total` and were `offered` by the subset, and whether they are `whole`
+#'   and in order. Also the grouping
+#'   `columns`, the response's `measure` and `operands`, an effect's `arms`, and each
+#'   row's `cluster`.
+#' @noRd
+read_rows <- function(kind, request) {
+  data <- request$data
+  env <- environment(request$terms)
+  groups <- attr(request$terms, "groups")
+  values <- kind$read(request)
+  clusters <- read_clusters(request)
+  own <- seq_len(length(values) + length(clusters))
+  columns <- Map(plain_vector, lapply(groups, find_column, data, env), names(groups))
+  columns <- check_equal_lengths(c(values, clusters, columns))
+  warn_ignored_grouping(
+    data, unlist(lapply(groups, all.vars)), paste(deparse1(request$formula), "+ %s")
+  )
+  total <- length(columns[[1]])
+  rows <- seq_len(total)
+  operands <- if (kind$estimates_spread) operand_sizes(request$formula[[2]], data, env)
+  if (!is.null(request$subset)) {
+    rows <- subset_rows(request$subset, total)
+    if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
+    columns <- lapply(columns, `[`, rows)
+  }
+  offered <- length(rows)
+  frame <- apply_na_action(columns, request$na_action)
+  if (!is.null(frame)) {
+    rows <- rows[attr(frame, "row.names")]
+    columns <- as.list(frame)
+  }
+  labels <- names(columns)
+  for (i in own) {
+    columns[[i]] <- check_finite_rows(plain_numbers(columns[[i]], labels[i]), labels[i], rows)
+  }
+  for (i in own[-1]) if (anyNA(columns[[i]])) columns[[1]][is.na(columns[[i]])] <- NA
+  list(
+    values = columns[seq_along(values)], response = columns[[1]], cluster = columns[["(cluster)"]],
+    grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
+    columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
+    operands = if (length(operands) == total) operands[rows],
+    rows = rows, total = total, offered = offered,
+    whole = is.null(request$subset) && is.null(frame)
+  )
 }

@@ -23,6 +23,8 @@ read_model <- function(object, parm, vcov, estimate = model_coefficients(object)
   count <- tryCatch(suppressWarnings(stats::nobs(object)), error = function(error) NULL)
   list(
     label = labels, estimate = unname(estimate), covariance = full, model = object,
+    correlations = model_correlations(object, if (!is.null(vcov)) covariance, own),
+    events = coefficient_events(object, labels), family = count_family(object),
     df = if (!is.null(vcov) && class(object)[1] == "glm") Inf else model_df(object, labels),
     separated = if (is_plain_model(object) && has_decomposition(object)) {
       chosen <- match(labels, names(object$coefficients))
@@ -139,4 +141,36 @@ read_parametric <- function(object, parm, vcov) {
 smooth_places <- function(model) {
   terms <- if (inherits(model, "gam")) model$smooth
   as.integer(unlist(lapply(terms, function(term) term$first.para:term$last.para)))
+}
+
+# Models whose own covariance comes from their design and a few fitted variances.
+model_based_classes <- c(
+  "lm", "aov", "glm", "negbin", "rlm", "nls", "gls", "lme", "lmerMod", "lmerModLmerTest",
+  "glmerMod", "glmmTMB", "gam", "bam", "coxph", "clogit", "survreg", "polr", "multinom"
+)
+
+#' Whether a covariance's correlations are "known" or "estimated". What is not recognised counts
+#' as estimated, which is valid for both.
+#' @param model Any model.
+#' @param given NULL, or a matrix that replaces the model's own covariance.
+#' @param own Function of the model: its own covariance.
+#' @noRd
+model_correlations <- function(model, given = NULL, own = stats::vcov) {
+  known <- class(model)[1] %in% model_based_classes && (isS4(model) || is.null(model$naive.var))
+  if (known && !is.null(given)) {
+    own <- tryCatch(as.matrix(own(model)), error = function(error) NULL)
+    known <- is_proportional(as.matrix(given), own)
+  }
+  if (known) "known" else "estimated"
+}
+
+#' Whether two covariances differ by a factor at most. Aliased rows are passed over.
+#' @param a,b NULL, or square matrices.
+#' @noRd
+is_proportional <- function(a, b) {
+  scaled <- function(x) {
+    kept <- !is.na(diag(x))
+    unname(x[kept, kept, drop = FALSE] / sum(diag(x)[kept]))
+  }
+  !is.null(a) && !is.null(b) && isTRUE(all.equal(scaled(a), scaled(b), tolerance = 1e-6))
 }

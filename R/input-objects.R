@@ -1,8 +1,9 @@
 # From another package's object to its estimates. A reader is a function of the object and the
 # `parm` and `vcov` of fab(). It gives a list of each row's `label`, `estimate` and `df`, words
-# `about` them, and either their `covariance` or, for studies, their `var` or `sampling` matrix.
+# `about` them, and either their `covariance` and whether its `correlations` are known or, for studies,
+# their `var` or `sampling` matrix.
 # It may add `keys`, `data` and `moderators` by row, `separated`, `remarks`, the `model` whose
-# terms `parm` may name, and the columns of `data` that are the rows' `own` results.
+# terms `parm` may name, the `events` behind each row and their `family`, and the columns of `data` that are the rows' `own` results.
 
 #' @param object Any object.
 #' @return The reader of its first class that has one, or NULL.
@@ -28,7 +29,9 @@ read_object <- function(object, parm, vcov) {
   chosen <- choose_coefficients(read$label, parm, read$model)
   read$label <- make.unique(read$label)
   if (length(read$df) > 1) read$df <- read$df[chosen]
-  for (name in c("label", "estimate", "var", "separated")) read[[name]] <- read[[name]][chosen]
+  for (name in c("label", "estimate", "var", "separated", "events")) {
+    read[[name]] <- read[[name]][chosen]
+  }
   for (name in c("covariance", "sampling")) {
     read[[name]] <- read[[name]][chosen, chosen, drop = FALSE]
   }
@@ -125,6 +128,7 @@ read_grid <- function(object, parm, vcov) {
     label = do.call(paste, c(unname(texts[varying]), sep = ":")),
     estimate = table[[attr(table, "estName")]], df = replace(table$df, is.na(table$df), Inf),
     covariance = covariance[shown, shown, drop = FALSE],
+    correlations = "known",
     keys = keys, data = keys,
     about = list(
       response = attr(table, "estName"), by = paste(names(keys)[varying], collapse = ":"),
@@ -164,6 +168,7 @@ read_hypotheses <- function(object, parm, vcov) {
     label = if (is.null(names(estimate))) as.character(seq_along(estimate)) else names(estimate),
     estimate = as.vector(estimate), df = if (object$df > 0) object$df else Inf,
     covariance = unname(plain_covariance(stats::vcov(object))),
+    correlations = model_correlations(model, object$vcov),
     about = list(response = "estimate", by = "hypothesis", unit = "estimate"),
     remarks = c(
       unadjusted_remark("The simultaneous adjustment of multcomp"),

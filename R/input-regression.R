@@ -138,3 +138,26 @@ separated_coefficients <- function(model, chosen, unit_se) {
   influence <- abs(qr.coef(model$qr, probes))[chosen, , drop = FALSE] / unit_se
   rowSums(influence > 0.05, na.rm = TRUE) > 0
 }
+
+#' "binomial" or "poisson" for a glm() of such counts, and otherwise NULL.
+#' @param model Any model.
+#' @noRd
+count_family <- function(model) {
+  if (inherits(model, "glm") && isTRUE(model$family$family %in% c("binomial", "poisson"))) {
+    model$family$family
+  }
+}
+
+#' About how many events lie behind each coefficient: the variance of the total of its rows.
+#' @param model Any model.
+#' @param labels Character vector: some of its coefficients.
+#' @return NULL unless it is a model of counts.
+#' @noRd
+coefficient_events <- function(model, labels) {
+  x <- if (!is.null(count_family(model))) {
+    tryCatch(stats::model.matrix(model)[, labels, drop = FALSE], error = function(error) NULL)
+  }
+  if (!is.null(x) && nrow(x) == length(model$fitted.values)) {
+    drop(crossprod(x != 0, model$prior.weights * model$family$variance(model$fitted.values)))
+  }
+}

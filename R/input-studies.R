@@ -18,6 +18,8 @@ study_estimates <- function(label, estimate, var, measure, data) {
   list(
     label = as.character(if (positional) seq_along(estimate) else label), positional = positional,
     estimate = as.vector(estimate), var = as.vector(var), data = data,
+    events = study_events(as.vector(estimate), as.vector(var), measure, attr(estimate, "ni")),
+    family = if (isTRUE(grepl("^IR", measure))) "poisson" else "binomial",
     own = c("yi", "zi", "pval", "ci.lb", "ci.ub", attr(data, "yi.names")),
     about = list(
       response = if (!isTRUE(measure != "GEN")) {
@@ -92,4 +94,19 @@ has_stale_labels <- function(label, data) {
     c(somewhere = all(vapply(found, any, TRUE)), own = all(mapply(`[`, found, probes)))
   })
   any(fits[1, ]) && !any(fits[2, ])
+}
+
+#' About how many events lie behind each effect size, or each of its arms, by its variance.
+#' @param estimate,var,measure As in study_estimates().
+#' @param size NULL, or a numeric vector: the studies' sizes.
+#' @return NULL unless the effect sizes are Wald estimates from counts.
+#' @noRd
+study_events <- function(estimate, var, measure, size) {
+  switch(measure %||% "GEN",
+    PR = (estimate * (1 - estimate))^2 / var,
+    IR = estimate^2 / var,
+    PLN = , PLO = , IRLN = 1 / var,
+    RR = , OR = , PETO = , IRR = 2 / var,
+    RD = if (length(size) == length(var)) var * size^2 / 8
+  )
 }

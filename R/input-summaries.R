@@ -102,36 +102,6 @@ mean_summaries <- function(groups, sums) {
   groups
 }
 
-#' Skew must be both strong and beyond chance.
-#' @param skew NULL, or a double vector from group_moments().
-#' @noRd
-skew_remark <- function(skew) {
-  if (!is.null(skew) && isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
-    paste0(
-      "The response is strongly skewed within the groups (skewness ", sprintf("%.1f", skew[1]),
-      "), so these intervals can cover too rarely. Consider a transformation",
-      if (skew[1] > 0) " such as log()", ", or quantile = 0.5 for medians."
-    )
-  }
-}
-
-#' Values of 0 and 1 show in the summaries, since they equal their squares.
-#' @param groups Group summaries.
-#' @noRd
-binary_remark <- function(groups) {
-  is_binary <- function(rows) {
-    p <- groups$estimate[rows]
-    all(p >= 0 & p <= 1) &&
-      all(abs(groups$se[rows]^2 * groups$df[rows] - p * (1 - p)) < 1e-12, na.rm = TRUE)
-  }
-  if (is_binary(1) && is_binary(TRUE) && any(groups$estimate > 0.5 / groups$n)) {
-    paste(
-      "The response is 0 or 1, so these intervals can cover too rarely. For exact intervals for",
-      "proportions, add family = \"binomial\"."
-    )
-  }
-}
-
 #' Summaries from the two vectors that the classic functions take.
 #' @param y,g Any objects; should be the response and the groups.
 #' @noRd

@@ -1,8 +1,5 @@
 # From a design of the package survey to the summaries of its domains.
 
-# Of the table, rows by domains, from which the domains' correlations come.
-most_cells <- 2e7
-
 #' The data frame inside a survey design.
 #' @param design A survey design.
 #' @noRd
@@ -51,15 +48,9 @@ summarise_domains <- function(input, request) {
     groups$remarks <- "The response is 0 or 1, so a domain with few of either is rarely covered."
   }
   groups$about <- list(variance = "design", exact = FALSE, caveat = "design")
-  count <- as.double(length(groups$n))
-  if (count > most_left_out_singly || count * length(y) > most_cells) {
-    groups$remarks <- c(groups$remarks, paste(
-      "The survey is too large to check whether its domains share clusters. They are taken to be",
-      "independent."
-    ))
-    return(groups)
-  }
-  with_shared_clusters(groups, domain_correlation(design, y, place, weight, groups))
+  influence <- weight / max(weight) * (y - groups$estimate[place]) / groups$design_se[place]
+  groups$dependence <- domain_dependence(design, influence, place, length(groups$n))
+  groups
 }
 
 #' The domains' means, standard errors and degrees of freedom, from the package survey.
@@ -113,53 +104,47 @@ with_survey_advice <- function(code) {
   value
 }
 
-#' The correlations of the domains' estimates, from the totals of their linearised values.
-#' @param design,y,place,weight As in domain_means().
-#' @param groups The domains' summaries.
+#' The dependence between domains that share sampling units. The design alone says whether any do,
+#' and replicate weights hide the units, so their domains always may.
+#' @param design A survey design.
+#' @param influence Double vector: each row's weighted residual, in any unit for each domain.
+#' @param place Integer vector: each row's domain, or NA.
+#' @param count Integer: the number of domains.
 #' @noRd
-domain_correlation <- function(design, y, place, weight, groups) {
-  correlation <- diag(length(groups$se))
-  usable <- which(groups$se > 0)
-  if (length(usable) < 3) {
-    return(correlation)
+domain_dependence <- function(design, influence, place, count) {
+  influence[!is.finite(influence)] <- 0
+  if (inherits(design, "svyrep.design")) {
+    weights <- as.matrix(stats::weights(design, "analysis"))
+    influence <- influence / as.vector(unlist(stats::weights(design, "sampling")))
+    totals <- matrix(apply(weights, 2, function(x) .Call(C_totals, x * influence, place, count)), count)
+    totals <- t(totals) * sqrt(design$rscales)
+    return(cluster_dependence(list(cluster = c(row(totals)), group = c(col(totals))), c(totals), count))
   }
-  rows <- which(place %in% usable)
-  own <- place[rows]
-  total <- group_totals(weight, list(codes = place, labels = groups$label))
-  influence <- matrix(0, length(y), length(usable))
-  influence[cbind(rows, match(own, usable))] <-
-    (y[rows] - groups$estimate[own]) / groups$se[own] / total[own]
-  totals <- suppressWarnings(with_survey_advice(survey::svytotal(influence, design)))
-  covariance <- matrix(stats::vcov(totals), length(usable))
-  found <- covariance / sqrt(tcrossprod(diag(covariance)))
-  if (all(is.finite(found))) correlation[usable, usable] <- found
-  correlation
+  units <- sampling_units(design, length(place))
+  cells <- table_cells(units$cluster, place)
+  cluster_dependence(
+    cells, group_totals(influence, cells), count, units$stratum, units$stratum_size
+  )
 }
 
-# Weights and calibration leave smaller correlations than these, for a pair and on average.
-least_pair_correlation <- 0.25
-least_mean_correlation <- 0.05
-# An estimate from few clusters is singular or worse, so no axis keeps less variance than this.
-least_axis_variance <- 0.02
-
-#' Domains that cut across the same clusters share their errors, so a prior from the others would
-#' know a domain's own. They are then fitted as correlated estimates.
-#' @param found The result of describe_groups().
-#' @param correlation A double matrix.
+#' The first-stage units of a design, or those of its coarser phase.
+#' @param design A survey design without replicate weights.
+#' @param rows Integer: its number of rows.
+#' @return Each row's `cluster`, and `stratum` and `stratum_size` as in R/input-dependence.R.
 #' @noRd
-with_shared_clusters <- function(groups, correlation) {
-  pairs <- correlation[upper.tri(correlation)]
-  if (!any(abs(pairs) > least_pair_correlation) && !isTRUE(mean(pairs) > least_mean_correlation)) {
-    return(groups)
-  }
-  axes <- covariance_axes((correlation + t(correlation)) / 2)
-  root <- t(axes$eigenvectors) * sqrt(pmax(axes$eigenvalues, least_axis_variance))
-  groups$informs <- !groups$se %in% c(0, NaN)
-  groups$exclusion_status <- unname(statuses[ifelse(groups$df == 0, "no_design_df", "unusable_se")])
-  groups$remarks <- c(
-    groups$remarks,
-    "The domains' errors are correlated. The priors allow for that, and use no folds."
+sampling_units <- function(design, rows) {
+  phases <- Filter(
+    function(phase) NROW(phase$cluster) == rows && NROW(phase$strata) == rows,
+    list(design, design$phase1$sample, design$phase2)
   )
-  covariance <- stats::cov2cor(crossprod(root)) * tcrossprod(groups$se)
-  correlated_groups(groups, covariance)
+  if (length(phases) == 0) {
+    fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
+  }
+  codes <- function(table) match(table[[1]], unique(table[[1]]))
+  phase <- phases[[which.min(vapply(phases, function(phase) max(codes(phase$cluster)), 0))]]
+  stratum <- codes(phase$strata)
+  units <- table_cells(codes(phase$cluster), stratum)
+  # A subset of a design has lost some of its clusters, which still count.
+  size <- phase$fpc$sampsize[match(seq_len(max(stratum)), stratum)] %||% tabulate(units$group)
+  list(cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf))
 }

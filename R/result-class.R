@@ -35,7 +35,8 @@ new_fab <- function(kind, groups, scheme, level, about) {
     list(format = fit_format, kind = kind$name, unit = unit, level = level, table = table),
     about[names(about) != "unit"],
     list(
-      procedure = found$procedure, groups = groups[kind$stored_groups],
+      procedure = found$procedure,
+      groups = groups[intersect(kind$stored_groups, names(groups))],
       scheme = if (is.null(kind$stored_scheme)) scheme else scheme[kind$stored_scheme]
     )
   )

@@ -82,15 +82,6 @@ print.summary.fab <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-#' FAB width over standard width; NA unless both are finite.
-#' @param table The table of a fit.
-#' @noRd
-width_ratios <- function(table) {
-  ratio <- (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
-  ratio[!is.finite(ratio) | !is.finite(table$standard_upper)] <- NA
-  ratio
-}
-
 #' How the FAB widths compare with the standard ones, where both are finite.
 #' @param table The table of a fit.
 #' @noRd

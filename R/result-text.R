@@ -22,7 +22,8 @@ describe_fit <- function(fit) {
       ", fitted ", words("source")
     ),
     paste0("Coverage is ", words("guarantee"), "."),
-    if (length(fit$remarks) > 0) paste("Note:", fit$remarks)
+    paste0("It assumes ", paste(words("assumptions"), collapse = "; "), "."),
+    sprintf("Note: %s", c(fit$remarks, stretch_remark(fit)))
   )
 }
 
@@ -115,4 +116,31 @@ print_rows <- function(table, rows, unit, digits) {
     lapply(table[numbers], in_unit)
   ))
   print(shown, row.names = FALSE)
+}
+
+#' The note that a normal prior has stretched an outlying row's interval back to the others.
+#' @param fit A fit.
+#' @noRd
+stretch_remark <- function(fit) {
+  table <- shown_table(fit)
+  rows <- if (fit$prior == "normal") which(width_ratios(table) > 2)
+  prior <- procedure_rows(fit$procedure, rows, kind_of(fit)$shared_by_rows)
+  distance <- abs(table$estimate[rows] - prior$centre)
+  rows <- rows[which((prior$spread / distance)^2 + (prior$noise / distance)^2 < 1 / 9)]
+  if (length(rows) > 0) {
+    paste0(
+      first_few(shorten(table$group[rows], 22), 3), if (length(rows) == 1) " lies" else " lie",
+      " far from the rest, and the prior has stretched the interval to over twice the standard ",
+      "one. prior = \"robust\" limits that."
+    )
+  }
+}
+
+#' FAB width over standard width; NA unless both are finite.
+#' @param table The table of a fit.
+#' @noRd
+width_ratios <- function(table) {
+  ratio <- (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
+  ratio[!is.finite(ratio) | !is.finite(table$standard_upper)] <- NA
+  ratio
 }

@@ -83,7 +83,8 @@ print.fab_simulation <- function(x, ...) {
       "FAB is narrower than standard on average in ",
       with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6))),
       " of ", counted(count, "group"), "."
-    )
+    ),
+    "The data were drawn from the fit's own assumptions, so this cannot test them."
   )
   invisible(x)
 }

@@ -21,6 +21,10 @@ static const double BORDERS[HALF_CELLS + 1] = {
 /* A p-value that equals alpha but for rounding rejects, as it does in tables.
  */
 #define ROUNDING 1e-12
+/* The level at which leaning must pay, and the most of that error rate that a
+ * prior with a heavy tail spends on one side. */
+#define USUAL_ALPHA 0.05
+#define LEANING_SHARE 0.95
 /* Keeps a cell's expected proportion away from 0 and 1. */
 #define FARTHEST_DEVIATE 8
 
@@ -79,6 +83,58 @@ static int count_behind(const outlook *view, double x) {
   return low;
 }
 
+/* The side of the null, and the steps from a count to its far tail. */
+typedef struct {
+  int side;
+  double steps;
+} leaning_test;
+
+/* How many outcomes the standard test rejects at one end, and whether a
+ * one-sided test has room for one more. */
+typedef struct {
+  double rejected;
+  bool has_room;
+} standard_tail;
+
+static standard_tail standard_tail_at(count_model counts, double q, int side) {
+  const count_mean mean = {q, 1 - q};
+  const double end = side > 0 ? counts.size : 0;
+  double low = 0, high = counts.size + 1, next = 1;
+  while (high - low > 1) {
+    const double middle = floor((low + high) / 2);
+    const double tail =
+        near_tail(counts, mean, end - side * (middle - 1), -side).beyond;
+    if (tail <= USUAL_ALPHA / 2) {
+      low = middle;
+    } else {
+      high = middle;
+      next = tail;
+    }
+  }
+  return (standard_tail){low, next <= LEANING_SHARE * USUAL_ALPHA};
+}
+
+/* Where leaning could drop no order statistic at the usual level, it would only
+ * give up one at the other end. The outcomes that the standard test rejects at
+ * that level then come first in the order, which keeps the levels nested. */
+static leaning_test standard_first(count_model counts, double q, double y,
+                                   leaning_test test) {
+  const standard_tail low = standard_tail_at(counts, q, -1),
+                      high = standard_tail_at(counts, q, 1);
+  if (low.has_room || high.has_room) return test;
+  const int outer_side = y < low.rejected                  ? 1
+                         : y > counts.size - high.rejected ? -1
+                                                           : 0;
+  const int side = outer_side != 0 ? outer_side : test.side;
+  const double standard_steps =
+      side > 0 ? counts.size - high.rejected + 1 - y : y - low.rejected + 1;
+  if (outer_side == 0)
+    return (leaning_test){side, smaller(test.steps, standard_steps)};
+  return (leaning_test){side, side == test.side
+                                  ? larger(test.steps, standard_steps)
+                                  : standard_steps};
+}
+
 /* The p-value of so many values below a theta in this cell, which is numbered
  * upwards. It is positive if they are too many, and negative if too few. */
 static double test_count(const outlook *view, int cell, int below) {
@@ -103,9 +159,12 @@ static double test_count(const outlook *view, int cell, int below) {
   const double eta = log(q) - log1p(-q);
   const double tilted = eta - copysign(TILT, distance);
   const int side = side_of_null(&order, tilted);
-  if (side == 0) return 1;
-  const double steps = steps_to_far_tail(&order, side, tilted);
-  return -side * larger(both_tails(&order, side, steps, eta), TINY);
+  const double steps = side == 0 ? 0 : steps_to_far_tail(&order, side, tilted);
+  const leaning_test test =
+      standard_first(counts, q, below, (leaning_test){side, steps});
+  if (test.side == 0) return 1;
+  return -test.side *
+         larger(both_tails(&order, test.side, test.steps, eta), TINY);
 }
 
 static double recalled_test(const outlook *view, int cell, int below) {

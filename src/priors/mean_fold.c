@@ -3,6 +3,7 @@
 #include "priors/mean_fold.h"
 #include "numerics/clamp.h"
 #include "numerics/median.h"
+#include "priors/mean_dependence.h"
 #include "priors/mean_pooled_variance.h"
 #include "priors/mean_robust.h"
 #include "priors/mean_shared_error.h"
@@ -16,6 +17,8 @@
 #define SURE_DF 1e12
 /* In the fit's unit. Its square over the least variance is still finite. */
 #define FARTHEST_MEAN 1e30
+/* A slope this near 1 is 1 but for rounding. */
+#define LEAST_KEPT 1e-6
 
 /* The variance of one observation: nu0 = 2 shape, and s20 = sd^2. */
 typedef struct {
@@ -42,7 +45,8 @@ size_t fold_scratch_bytes(const group_table *groups) {
   return sizeof(double) *
          (least_squares_doubles(groups->plan.count, groups->plan.columns) +
           per_row * simd_padded(groups->plan.count) +
-          2 * simd_padded(groups->distinct) + shared_error_doubles(groups));
+          2 * simd_padded(groups->distinct) + shared_error_doubles(groups) +
+          dependence_doubles(groups));
 }
 
 static bool trains(const fold_fit *fit, size_t i) {
@@ -123,6 +127,11 @@ static double plug_in_se(const fold_fit *fit, size_t i, double inverse_sd) {
   return typical * sqrt(1 + own_share * (ratio * ratio - 1));
 }
 
+static bool is_gathered(const void *context, size_t i) {
+  const fold_fit *fit = context;
+  return trains(fit, i) && (fit->noise.found || isinf(fit->groups->df[i]));
+}
+
 /* Fills the regression with estimates in y and their standard errors in v. */
 static size_t gather_means(fold_fit *fit) {
   const group_table *groups = fit->groups;
@@ -134,8 +143,7 @@ static size_t gather_means(fold_fit *fit) {
   double least_se = INFINITY;
   size_t rows = 0;
   for (size_t i = 0; i < groups->plan.count; i++) {
-    if (!trains(fit, i) || !(fit->noise.found || isinf(groups->df[i])))
-      continue;
+    if (!is_gathered(fit, i)) continue;
     const double se = data->v[rows] = plug_in_se(fit, i, inverse_sd);
     if (se < least_se) {
       least_se = se;
@@ -238,6 +246,30 @@ static void write_prior(const fold_fit *fit, size_t i, fab_status status,
   out->status[i] = (int)status;
 }
 
+/* Takes from the fitted value its regression on the own error. What is left
+ * has the mean (1 - slope) theta, and so says where theta lies. */
+static void remove_own_error(const fold_fit *fit, const fitted_errors *errors,
+                             size_t i, const prior_columns *out) {
+  const group_table *groups = fit->groups;
+  if (out->status[i] == STATUS_OK && groups->se[i] > 0) {
+    const own_error own =
+        own_error_in(groups, &fit->regression, errors, fit->unit, i);
+    const double kept =
+        copysign(larger(fabs(1 - own.slope), LEAST_KEPT), 1 - own.slope);
+    out->centre[i] =
+        groups->estimate[i] + (out->centre[i] - groups->estimate[i]) / kept;
+    out->spread[i] =
+        larger(fit->unit * sqrt(fit->tau2 + own.variance) / fabs(kept),
+               LEAST_SPREAD_AT_ZERO * out->noise[i]);
+    /* The estimate is a copy of the fitted value, which so says nothing. */
+    if (fabs(kept) == LEAST_KEPT) out->spread[i] = INFINITY;
+  }
+  if (groups->robust)
+    out->mixtures[i] = heavy_tailed_normal(
+        isfinite(out->spread[i]) ? out->spread[i] : 1,
+        out->noise[i] > 0 ? out->noise[i] : 1, groups->plan.count);
+}
+
 /* Fits under a common variance, and returns the scale of the fold's pivots. */
 static pooled_scale fit_common(fold_fit *fit, fab_status *status) {
   const group_table *groups = fit->groups;
@@ -274,11 +306,16 @@ void fit_fold(const worker *self, const group_table *groups, int fold,
     status = fit_noise(&fit);
     if (status == STATUS_OK) status = fit_means(&fit);
   }
-  if (groups->robust) out->mixtures[fold] = fit.robust;
+  if (groups->robust && !is_dependent(groups)) out->mixtures[fold] = fit.robust;
+  fitted_errors errors = {0};
+  if (is_dependent(groups) && status == STATUS_OK)
+    errors = trace_errors(self, groups, &fit.regression, fit.tau2, fit.unit,
+                          is_gathered, &fit, fit.scratch);
 
   for (size_t i = 0; i < groups->plan.count; i++) {
     if (!served_by_fold(&groups->plan, i, fold)) continue;
     write_prior(&fit, i, status, out);
+    if (is_dependent(groups)) remove_own_error(&fit, &errors, i, out);
     if (!groups->common_variance) continue;
     out->pivot_se[i] = pivot.sd / groups->root_size[i];
     out->pivot_df[i] = pivot.df;

@@ -3,7 +3,8 @@
  * Exact coverage rests on this file: nothing here reads the estimate or the
  * standard error of a group in the fold, not even to choose a unit or a start.
  * The exceptions are the pooled scale, which never enters the prior, and the
- * estimates from which mean_shared_error.h makes the others independent. */
+ * estimates from which mean_shared_error.h and mean_dependence.h make the
+ * others independent. */
 #ifndef FABINT_MEAN_FOLD_H
 #define FABINT_MEAN_FOLD_H
 

@@ -5,6 +5,15 @@
 #include "intervals/t_likelihood_ratio.h"
 #include "priors/fold_plan.h"
 
+/* Estimated correlations, as R/input-dependence.R describes them: a matrix, or
+ * else the cells of its root. Codes count from 1. */
+typedef struct {
+  const double *correlation;
+  size_t cells, clusters, strata;
+  const int *cluster, *group, *stratum;
+  const double *value, *stratum_size;
+} dependence_table;
+
 typedef struct {
   fold_plan plan;
   const double *estimate;
@@ -17,6 +26,7 @@ typedef struct {
   size_t distinct;
 
   bool robust;
+  dependence_table dependence;
 
   /* For adjusted means, columns of length count; see mean_shared_error.h. */
   const double *coupling;
@@ -29,8 +39,14 @@ typedef struct {
   size_t pool_size;
 } group_table;
 
+static inline bool is_dependent(const group_table *groups) {
+  return groups->plan.leaves_out &&
+         (groups->dependence.correlation || groups->dependence.cells > 0);
+}
+
 /* A column for each field of group_prior, and the status. The pivot is given
- * for a common variance only, and the mixtures, one a fold, for a robust prior.
+ * for a common variance only, and the mixtures for a robust prior: one a fold,
+ * or one a group if the groups are dependent.
  */
 typedef struct {
   double *centre, *spread, *noise, *nu0, *pivot_se, *pivot_df;

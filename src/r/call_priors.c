@@ -28,6 +28,21 @@ static void run_fold(const worker *self, int fold, void *context) {
   fit_fold(self, &job->groups, fold, &job->out);
 }
 
+static dependence_table dependence_in(SEXP list) {
+  if (length_of(list, "correlation") > 0)
+    return (dependence_table){.correlation = reals(list, "correlation")};
+  if (length_of(list, "value") == 0) return (dependence_table){0};
+  return (dependence_table){NULL,
+                            length_of(list, "value"),
+                            length_of(list, "stratum"),
+                            length_of(list, "stratum_size"),
+                            integers(list, "cluster"),
+                            integers(list, "group"),
+                            integers(list, "stratum"),
+                            reals(list, "value"),
+                            reals(list, "stratum_size")};
+}
+
 SEXP fabint_group_priors(SEXP groups, SEXP control) {
   const int couplings = length_of(groups, "coupling") > 0
                             ? Rf_ncols(list_element(groups, "coupling"))
@@ -42,6 +57,7 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
       .distinct_df = reals(groups, "distinct_df"),
       .distinct = length_of(groups, "distinct_df"),
       .robust = flag(groups, "robust"),
+      .dependence = dependence_in(list_element(groups, "dependence")),
       .coupling = couplings > 0 ? reals(groups, "coupling") : NULL,
       .couplings = couplings,
       .common_variance = length_of(groups, "pool_order") > 0,
@@ -61,8 +77,9 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
     job.out.pivot_df = new_real_element(result, 6, count);
   }
   if (table.robust)
-    job.out.mixtures = (mixture *)new_matrix_element(result, 7, MIXTURE_FIELDS,
-                                                     table.plan.folds);
+    job.out.mixtures = (mixture *)new_matrix_element(
+        result, 7, MIXTURE_FIELDS,
+        is_dependent(&table) ? (int)count : table.plan.folds);
   run_tasks_for_r(control,
                   (task_list){table.plan.folds, fold_scratch_bytes(&table),
                               run_fold, &job});

@@ -136,3 +136,16 @@ test_that("a fit of means notes strong skew, and only that", {
   expect_gte(mean(replicate(50, noted(rlnorm(200)))), 0.9)
   expect_lte(mean(replicate(100, noted(rnorm(200) * rlnorm(40, 0, 2)[g]))), 0.02)
 })
+
+test_that("where leaning could drop no order statistic, a median gets the standard interval", {
+  set.seed(11)
+  for (n in c(6, 7, 9, 10, 12, 15, 17, 20, 25, 30, 37)) {
+    fit <- fit_median(skewed_data(20, n))
+    expect_identical(confint(fit), standard_ends(fit))
+    for (null in quantile(fit$groups$values, c(0.1, 0.4, 0.6))) {
+      procedure <- with_samples(fit, null + 1e-9 * outer(seq_len(n) - 0.5, 0:n, "-"))
+      p <- kind_of(fit)$pvalues(procedure, null)$value
+      expect_true(all(outer(p, p, ">=") %*% dbinom(0:n, n, 0.5) <= p * (1 + 1e-9)))
+    }
+  }
+})

@@ -91,7 +91,7 @@ test_that("domains that share clusters, all or in pairs, keep their coverage", {
       rows$y <- rnorm(48)[rows$unit] + rnorm(96, 0, 0.3)
       design <- survey::svydesign(~unit, weights = ~weight, data = rows)
       fit <- fab(y ~ area + domain, design, covariates = if (paired) ~ factor(area))
-      c(mean(covers(confint(fit), 0)), fit$kind == "correlated")
+      c(mean(covers(confint(fit), 0)), !is.null(fit$groups$dependence))
     })
     expect_true(all(covered[2, ] == 1))
     expect_near(mean(covered[1, ]), 0.95, 4 * sd(covered[1, ]) / sqrt(100))

@@ -1,0 +1,43 @@
+test_that("print() names the assumptions, with the argument that lifts each", {
+  text <- printed(fab(radon ~ county, radon, variance = "common"))
+  expect_match(text, "assumes independent rows.*`cluster`.*one variance.*separate")
+  expect_match(printed(fab_estimates(1:4, 1)), "independent estimates.*vcov")
+  expect_match(printed(fab_simulate(fab_estimates(1:4, 1), 2, 1)), "cannot test them")
+})
+
+test_that("a contradicted assumption gets a note, whose advice runs and ends it", {
+  set.seed(1)
+  rows <- expand.grid(subject = 1:40, g = 1:12)
+  rows <- transform(rows, y = rnorm(480), x = rnorm(480), arm = subject %% 5 == 0)
+  check <- function(pattern, call, ...) {
+    expect_match(printed(eval(call)), pattern)
+    call[names(list(...))] <- list(...)
+    expect_null(eval(call)$remarks)
+  }
+  check("larger in .1.", quote(fab(y * (1 + (g == 1)) ~ g, rows, variance = "common")),
+    variance = "separate"
+  )
+  check("larger in .1.", quote(fab(y * (1 + (g == 1)) ~ g, rows, adjust_for = ~x)),
+    variance = "separate"
+  )
+  check("One arm", quote(fab(y * (1 + arm) ~ g, rows, effect = ~arm)), variance = "welch")
+  check("line up", quote(fab(y + x[subject] ~ g, rows)), cluster = ~subject)
+  expect_null(fab(y ~ g, rows[order(rows$y), ])$remarks)
+  expect_null(fab(y ~ g, rows, variance = "common")$remarks)
+  expect_match(printed(fab(y > 1 ~ g, rows, effect = ~arm)), "0 or 1")
+})
+
+test_that("Wald estimates from few events get a note", {
+  events <- c(2, 3, 4, 3, 5)
+  expect_match(printed(fab(glm(events ~ 0 + gl(5, 1), poisson))), "under 10 events behind 5")
+  expect_null(fab(glm(10 * events ~ 0 + gl(5, 1), poisson))$remarks)
+  skip_if_not_installed("metafor")
+  expect_match(printed(fab(metafor::escalc("PR", xi = events, ni = rep(40, 5)))), "binomial")
+  expect_null(fab(metafor::escalc("PR", xi = 10 * events, ni = rep(400, 5)))$remarks)
+})
+
+test_that("a stretched interval is named, with the prior that limits it", {
+  estimates <- c(stats::setNames(qnorm(ppoints(20)), letters[1:20]), far = 30)
+  expect_match(printed(fab_estimates(estimates, 1)), "\"far\" lies far.*robust")
+  expect_false(grepl("lies far", printed(fab_estimates(estimates, 1, prior = "robust"))))
+})
