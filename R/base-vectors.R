@@ -37,3 +37,13 @@ golden_ratio_sequence <- function(rank) {
 `%||%` <- function(x, otherwise) {
   if (is.null(x)) otherwise else x
 }
+
+#' The values a share of the way from `low` to `high`, either of which may be infinite.
+#' @param low,high,share Double vectors.
+#' @noRd
+interpolated <- function(low, high, share) {
+  value <- low + share * (high - low)
+  odd <- which(is.na(value))
+  value[odd] <- ifelse(low[odd] == high[odd], low[odd], low[odd] + high[odd])
+  value
+}

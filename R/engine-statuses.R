@@ -24,7 +24,8 @@ notes <- c(
   no_design_df = "no degrees of freedom in the survey design; infinite interval",
   too_small = "too few values for a finite interval",
   one_cluster = "one cluster, so no variance; infinite interval",
-  constant_clusters = "identical cluster means, so no variance; infinite interval"
+  constant_clusters = "identical cluster means, so no variance; infinite interval",
+  unrelated = "unknown covariances with the others; standard interval"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))

@@ -91,15 +91,16 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   as_written <- match.call(function(...) NULL, envir = parent.frame())
   slots <- argument_slots(frame, as_written, names(call)[-1])
   table <- if ("data" %in% names(slots)) {
-    explain_failure(get(slots[["data"]], frame), "Cannot evaluate `data`")
+    as_table(explain_failure(get(slots[["data"]], frame), "Cannot evaluate `data`"))
   }
   names(call)[-1] <- names(slots)[match(names(call)[-1], slots)]
   slots <- slots[names(slots) %in% c("estimate", "se", "var", "n", "df", "group")]
   written <- lapply(slots, function(slot) do.call(substitute, list(as.name(slot), frame)))
-  check_estimate_source(written, table, slots, frame)
+  result <- check_estimate_source(written, table, slots, frame)
   columns <- lapply(slots, find_argument, check_data(table), frame)
   warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
   found <- with_progress(summarise_given(columns, vcov, table, check_correlations(correlations)))
+  if (!is.null(result) && is.null(vcov)) found <- with_unknown_dependence(found, result)
   known <- all(is.infinite(found$groups$df))
   design <- if (!is.null(covariates)) {
     own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
@@ -193,33 +194,7 @@ is_data_first <- function(frame, unnamed) {
     )
   }
   refuse_object(value, except = "svyby")
-  is.data.frame(value) && length(value) > 1
-}
-
-#' Refuses shrunken estimates, and those of svyby() without degrees of freedom.
-#' @param written Named list: the unevaluated arguments.
-#' @param data NULL or a list.
-#' @param slots,frame As in argument_slots().
-#' @noRd
-check_estimate_source <- function(written, data, slots, frame) {
-  except <- if (!is.null(written$df) || !is.null(written$n)) "svyby"
-  refuse_object(data, except)
-  if (is.null(written$estimate)) fab_stop("Both `estimate` and `se` are needed.")
-  if (!is.language(written$estimate)) {
-    return(invisible())
-  }
-  if (any(c("ranef", "random.effects", "blup", "condval") %in% all.names(written$estimate))) {
-    refuse_shrunken()
-  }
-  home <- argument_home(slots[["estimate"]], frame)
-  for (name in if (!is.null(home)) setdiff(all.vars(written$estimate), names(data))) {
-    object <- tryCatch(get0(name, home), error = function(error) NULL)
-    refuse_object(object, except)
-    # coef() of a mixed model adds the random effects to the fixed ones.
-    by_group <- any(c("coef", "coefficients") %in% all.names(written$estimate)) &&
-      !"summary" %in% all.names(written$estimate)
-    if (by_group && inherits(object, c("merMod", "lme", "glmmTMB"))) refuse_shrunken()
-  }
+  is.data.frame(value) && length(value) > 1 || inherits(value, "dtplyr_step")
 }
 
 #' Without labels the folds follow the rows, whose order must not depend on the estimates.

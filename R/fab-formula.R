@@ -134,8 +134,8 @@ fab <- function(...) {
   UseMethod("fab", dispatch_object(...))
 }
 
-#' The formula or model if it is named, or else the first unnamed argument. A data frame that
-#' holds another package's results is an object, not data, unless a formula follows it.
+#' The formula or model if it is named, or else the first unnamed argument. Whatever a formula
+#' follows is data. A data frame that holds another package's results is otherwise an object.
 #' @param ... The arguments of fab().
 #' @noRd
 dispatch_object <- function(...) {
@@ -146,11 +146,19 @@ dispatch_object <- function(...) {
   places <- c(match(c("formula", "object"), given, 0), which(given == ""), 1L)
   places <- places[places > 0]
   object <- explain_failure(...elt(places[1]), "In fab()")
-  if (is.data.frame(object) && !is.null(reader_of(object))) {
-    second <- if (sum(given == "") > 1) explain_failure(...elt(which(given == "")[2]), "In fab()")
-    if (!inherits(second, "formula")) object <- NULL
+  is_data <- is.data.frame(object) && is.null(reader_of(object))
+  if (!is.object(object) || inherits(object, "formula") || is_data) {
+    return(object)
   }
-  object
+  second <- if (sum(given == "") > 1) {
+    tryCatch(...elt(which(given == "")[2]), error = function(error) {
+      fab_stop("In fab(): ", conditionMessage(error), ". Text needs quotes.")
+    })
+  }
+  if (inherits(second, "formula") && length(second) == 3) {
+    return(data.frame())
+  }
+  if (!is.data.frame(object)) object
 }
 
 #' @rdname fab
@@ -171,6 +179,7 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   if (!inherits(check_given(formula, "formula"), "formula")) {
     fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
   }
+  if (!inherits(data, c("tbl_lazy", "survey.design", "svyrep.design"))) data <- as_table(data)
   source <- source_of(data)
   request <- list(
     formula = formula, data = data, variance = check_variance_choice(variance),

@@ -90,11 +90,11 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
   )
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, data = data, folds = check_folds(folds),
+    covariates = covariates, data = as_table(data), folds = check_folds(folds),
     call = stored_call(match.call(), "fab")
   )
   if (missing(parm)) parm <- NULL
-  if (!is.null(covariates)) covariate_terms(covariates, check_data(data), character())
+  if (!is.null(covariates)) covariate_terms(covariates, check_data(request$data), character())
   if (inherits(object, "lm")) check_model(object)
   with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(c(df, correlations))) {
     fit_model(object, parm, request)
@@ -125,7 +125,8 @@ fit_object <- function(read, df, request) {
   found <- if (is.null(read$covariance)) summarise_studies(read) else summarise_model(read)
   groups <- found$groups
   found$groups$remarks <- c(
-    groups$remarks, read$remarks, few_events_remark(read$events, read$family)
+    groups$remarks, read$remarks, few_events_remark(read$events, read$family),
+    few_clusters_remark(read$own_df, read$df)
   )
   if (!is.null(read$keys)) found$about$keys <- as.list(read$keys)
   design <- if (!is.null(request$covariates)) {
@@ -179,10 +180,13 @@ summarise_model <- function(read) {
   usable <- !is.na(estimate) & is.finite(se) & !is_rounding_noise(se, estimate) & df >= smallest_df
   cause <- ifelse(is.na(estimate), "inestimable", ifelse(df < smallest_df, "no_df", "unusable_se"))
   cause[read$separated] <- "separated"
+  if (isTRUE(read$unrelated)) cause[usable] <- "unrelated"
   groups <- list(
     label = read$label, n = rep(NA_real_, length(se)), estimate = estimate,
-    se = replace(se, !usable, NA), df = df, informs = usable & cause != "separated",
+    se = replace(se, !usable, NA), df = df,
+    informs = usable & !cause %in% c("separated", "unrelated"),
     exclusion_status = unname(statuses[cause]), row = seq_along(se)
   )
-  with_covariance(groups, read$covariance, read$correlations, FALSE, list(dropped = 0L))
+  correlations <- if (any(groups$informs)) read$correlations else "known"
+  with_covariance(groups, read$covariance, correlations, FALSE, list(dropped = 0L))
 }

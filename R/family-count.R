@@ -76,7 +76,7 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
   priorless <- function(groups, scheme) count_procedure(law, groups, no_count_prior)
   words$subject <- function(fit) paste("the", uncapitalised(words$quantity(fit)), "by", fit$by)
   new_kind(
-    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law",
+    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law", null = NA_real_,
     words = c(words, assumptions = independent_rows),
     remarks = function(groups, request, input) lined_up_remark(input, groups),
     prior = function(groups, scheme) {
@@ -141,5 +141,15 @@ count_funnel <- function(fit, title, quantile) {
 #' @noRd
 event_name <- function(fit) {
   response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
+  if (!is.null(fit[["event"]])) {
+    return(paste(short_text(unwrapped_factor(response)), "=", fit[["event"]]))
+  }
   if (is_pair(response)) short_text(response[[2]]) else fit$response
+}
+
+#' The variable inside factor().
+#' @param response A language object.
+#' @noRd
+unwrapped_factor <- function(response) {
+  if (is.call(response) && identical(response[[1]], quote(factor))) response[[2]] else response
 }

@@ -29,6 +29,12 @@ dependent_kind <- function() {
   new_kind(
     like = means, name = "dependent", summarise = dependent_groups, explain = explain_exclusions,
     stored_groups = c(means$stored_groups, "exclusion_status"),
+    prior = function(groups, scheme) {
+      procedure <- group_procedure(groups, scheme)
+      procedure$centre[!groups$informs] <- NaN
+      procedure$spread[!groups$informs] <- Inf
+      procedure
+    },
     truth = function(fit) {
       truth <- means$truth(fit)
       truth$value[is.na(truth$value)] <- 0

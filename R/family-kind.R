@@ -26,6 +26,10 @@ default_fields <- function(kind) {
   list(
     # The values that a row's target can take.
     range = c(-Inf, Inf),
+    # The value to test if the user gives none, or NA if none is natural.
+    null = 0,
+    # May the response be infinite?
+    takes_infinite = FALSE,
     # The `variance` and `prior` that a fit reports, where the user does not choose them.
     about = list(),
     # May the formula hold offsets? Is the spread of the response estimated?

@@ -5,9 +5,7 @@ mean_kind <- function() {
   means <- mean_fields()
   new_kind(
     like = means, name = "mean", pushdown = mean_pushdown, funnel = size_funnel,
-    summarise = function(input, request) {
-      summarise_rows(input$response, input$grouping, input$operands)
-    },
+    summarise = function(input, request) summarise_rows(input),
     remarks = function(groups, request, input) {
       c(means$remarks(groups, request, input), lined_up_remark(input, groups))
     },

@@ -21,8 +21,7 @@ response_at <- function(procedure, score) {
   place <- (score - model_field(procedure, "first_score")) / model_field(procedure, "score_step")
   place <- pmin(pmax(place, 0), nrow(procedure$models) - fields - 1)
   knot <- function(place) procedure$models[cbind(fields + 1 + place, procedure$fold)]
-  low <- knot(floor(place))
-  without_nan(low + place %% 1 * (knot(ceiling(place)) - low))
+  without_nan(interpolated(knot(floor(place)), knot(ceiling(place)), place %% 1))
 }
 
 #' The working model's posterior for each row's quantile, as a normal score.
@@ -34,8 +33,9 @@ posterior_scores <- function(groups, procedure) {
   place <- rep(NA_real_, procedure$rows)
   for (rows in split(seq_along(place), procedure$fold)) {
     knots <- procedure$models[-seq_along(model_fields), procedure$fold[rows[1]]]
-    if (knots[1] < knots[length(knots)]) {
-      found <- stats::approx(knots, seq_along(knots) - 1, groups$estimate[rows], ties = mean)
+    finite <- which(is.finite(knots))
+    if (length(unique(knots[finite])) > 1) {
+      found <- stats::approx(knots[finite], finite - 1, groups$estimate[rows], ties = mean)
       place[rows] <- found$y
     }
   }
@@ -70,11 +70,14 @@ quantile_truth <- function(fit) {
   # A value that is its group's estimate would add a tie that the data do not have.
   rank <- 1 + (groups$n - 1) * groups$quantile
   residuals[(groups$before + rank)[rank %% 1 == 0]] <- NA
+  finite <- residuals[is.finite(residuals)]
+  residuals <- pmin(pmax(residuals, min(finite, 0)), max(finite, 0))
   chance <- sort(unique(c(0:1000 / 1000, groups$quantile)))
   error <- stats::quantile(residuals, chance, na.rm = TRUE, names = FALSE)
   scale <- max(abs(error))
   list(
-    value = groups$estimate, scale = rep(if (scale > 0) scale else 1, length(rank)),
+    value = replace(groups$estimate, !is.finite(groups$estimate), 0),
+    scale = rep(if (scale > 0) scale else 1, length(rank)),
     chance = chance, error = error - error[chance == groups$quantile]
   )
 }

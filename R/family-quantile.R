@@ -9,14 +9,16 @@ quantile_kind <- function() {
     name = "quantile", about = list(variance = "any", prior = "ranks"),
     stored_groups = c("estimate", "n", "before", "values", "quantile"),
     shared_by_rows = c("models", "values", "quantile"), stored_once = "values",
-    summarise = summarise_quantiles,
+    takes_infinite = TRUE, summarise = summarise_quantiles,
     prior = quantile_procedure, intervals = quantile_intervals,
     pvalues = function(procedure, null) {
       procedure$argument <- null
       .Call(C_quantile_pvalues, procedure, engine_control("Finding p-values"))
     },
     explain = function(found, groups, scheme) {
-      unbounded <- rowSums(matrix(is.infinite(found$ends), ncol = 2)) > 0
+      # An end that is one of the group's own infinite values is no fault of its size.
+      extremes <- groups$values[c(groups$before + 1, groups$before + groups$n)]
+      unbounded <- rowSums(matrix(is.infinite(found$ends) & found$ends != extremes, ncol = 2)) > 0
       replace(found$status, unbounded, statuses[["too_small"]])
     },
     notes = quantile_notes,
@@ -79,7 +81,8 @@ with_values <- function(groups, values, place) {
   groups$values <- values[order(place, values, na.last = NA, method = "radix")]
   rank <- 1 + (groups$n - 1) * groups$quantile
   low <- groups$values[groups$before + floor(rank)]
-  groups$estimate <- low + rank %% 1 * (groups$values[groups$before + ceiling(rank)] - low)
+  high <- groups$values[groups$before + ceiling(rank)]
+  groups$estimate <- without_nan(interpolated(low, high, rank %% 1))
   groups
 }
 

@@ -49,6 +49,7 @@ caveat_words <- c(
   correlations = "the correlations between the estimates are themselves estimated",
   variances = "the estimates are taken as normal, and their variances as known",
   design = "it rests on the design's standard errors, and falls in small or skewed domains",
+  independence = "the estimates are taken to be independent",
   clusters = "the clusters differ in size",
   welch = "the degrees of freedom are Welch's",
   slopes = "each group's variance is estimated about the fitted slopes"

@@ -90,7 +90,7 @@ requested_row <- function(outcome, target, source, variance) {
 model_advice <- c(
   rows = " For more, fit a model with lm() or glm(), and pass that to fab().",
   clusters = " For more, pass a model to fab(), with a cluster-robust `vcov`.",
-  design = " For more, fit survey::svyglm(), and pass that to fab()."
+  design = " For more, fit survey::svyglm(), and give fab() that and each coefficient's `df`."
 )
 
 #' The parts of a request that the user has to ask for, as the user writes them.

@@ -54,7 +54,10 @@ summarise_adjusted <- function(input, request) {
   residuals <- qr.resid(within, y)
   df <- as.double(length(y) - length(means) - within$rank)
   size <- stats::median(abs(means)) + vector_length(y) / sqrt(length(y))
-  if (is_rounding_noise(vector_length(residuals) / sqrt(length(y)), size)) residuals[] <- y[] <- 0
+  sd <- vector_length(residuals) / sqrt(length(y))
+  if (is_rounding_noise(sd, size) || sd <= mean(operand_noise(input), na.rm = TRUE)) {
+    residuals[] <- y[] <- 0
+  }
   unit_se <- sqrt(1 / groups$used + rowSums(coupling^2))
   for_prior <- prior_variance_groups(groups, df, within$rank)[place]
   spread <- group_moments(residuals, list(codes = place, labels = means))

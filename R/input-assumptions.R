@@ -177,3 +177,17 @@ overdispersion_remark <- function(groups, bounded, sums) {
     "row's ", if (bounded) "proportion" else "rate", " as a mean, without `family`."
   )
 }
+
+#' A survey model gives every coefficient the degrees of freedom of the whole design.
+#' @param own_df NULL, or a double vector: the design's among the rows of each coefficient.
+#' @param df Double vector: those that are used.
+#' @noRd
+few_clusters_remark <- function(own_df, df) {
+  if (any(own_df < df & stats::qt(0.975, pmax(own_df, 1)) > 1.05 * stats::qt(0.975, pmax(df, 1)))) {
+    paste0(
+      "Some coefficients rest on a few clusters, with as few as ", max(min(own_df), 1), " degrees ",
+      "of freedom, and are covered too rarely. Give df = ", max(min(own_df), 1), ", or for the ",
+      "means of domains use fab(y ~ domain, design)."
+    )
+  }
+}

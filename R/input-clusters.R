@@ -63,7 +63,7 @@ cluster_errors <- function(input, groups, residual, size) {
 #' @param request A request.
 #' @noRd
 summarise_clustered <- function(input, request) {
-  groups <- summarise_rows(input$response, input$grouping, input$operands)
+  groups <- summarise_rows(input)
   place <- group_places(input, groups)
   sd <- groups$se * sqrt(groups$n)
   scores <- (input$response - groups$estimate[place]) / replace(sd, sd %in% c(0, NaN), Inf)[place]

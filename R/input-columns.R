@@ -184,8 +184,8 @@ check_finite_rows <- function(x, name, rows = seq_along(x)) {
   if (any(is.infinite(x))) {
     fab_stop(
       "`", name, "` must be finite, but is infinite in row ",
-      first_few(rows[is.infinite(x)]), ". A likely cause is log(0): remove ",
-      "those rows or choose another transformation."
+      first_few(rows[is.infinite(x)]), ". A likely cause is log(0). Choose another ",
+      "transformation, since leaving out those rows would bias a mean."
     )
   }
   fab_stop(

@@ -24,7 +24,8 @@ read_trials <- function(request) {
   } else {
     list(count_numbers(x, name))
   }
-  stats::setNames(columns, name)
+  event <- attr(columns[[1]], "event")
+  structure(lapply(columns, as.vector), names = name, about = list(event = event)[!is.null(event)])
 }
 
 #' Whether a response is written as cbind(events, non_events).
@@ -49,7 +50,7 @@ count_response_columns <- function(response) {
 second_level <- function(x, name) {
   if (is.factor(x) && nlevels(x) > 2) x <- droplevels(x)
   if (is.factor(x) && nlevels(x) == 2) {
-    return(as.integer(x) - 1)
+    return(structure(as.integer(x) - 1, event = levels(x)[2]))
   }
   values <- utf8_text(unique(as.character(x[!is.na(x)])))
   if (any(looks_numeric(values))) count_numbers(x, name)
@@ -219,10 +220,10 @@ summarise_exposures <- function(input) {
       "It is the denominator itself, such as person-years, not its logarithm."
     )
     refuse_rows(
-      input, exposure < 1 / largest_value & (events > 0 | exposure > 0), exposure,
-      "`exposure` must be positive (at least 1e-150) where there are events",
-      "Correct those rows, or leave them out."
+      input, exposure < 1 / largest_value & exposure > 0, exposure,
+      "`exposure` must be 0 or at least 1e-150", "Change its unit."
     )
+    check_unexposed_events(input, events, exposure)
   }
   summarise_counts(input, events, exposure, FALSE)
 }
@@ -265,4 +266,25 @@ count_summaries <- function(groups, events, n, bounded) {
     )
   }
   c(groups, list(n = n, events = events, estimate = without_nan(events / n), informs = n > 0))
+}
+
+#' A row may have events but no exposure, as a death on the day of entry does. Its group may not.
+#' @param input The result of read_rows().
+#' @param events,exposure Double vectors.
+#' @noRd
+check_unexposed_events <- function(input, events, exposure) {
+  codes <- as.integer(input$grouping$codes)
+  unexposed <- exposure == 0 & events > 0 & !is.na(codes)
+  if (any(unexposed, na.rm = TRUE)) {
+    totals <- group_totals(replace(exposure, is.na(events), NA), input$grouping)
+    refuse_rows(
+      input, unexposed & totals[codes] == 0, exposure,
+      "`exposure` must be positive in a group that has events",
+      "Correct those rows, or leave them out."
+    )
+    fab_warn(
+      "There are events but no `exposure` in row ", first_few(input$rows[which(unexposed)]),
+      ". They are counted with their group. Check that the exposure is not missing."
+    )
+  }
 }

@@ -204,12 +204,6 @@ group_values <- function(values, name, labels, row_group) {
   if (all(own == own[1])) rep(1, length(own)) else factor(own)
 }
 
-#' @param x Any object.
-#' @noRd
-is_categorical <- function(x) {
-  is.factor(x) || is.character(x) || is.logical(x)
-}
-
 #' A predictor's numbers, or the codes of its categories.
 #' @param x Any object; should be a vector.
 #' @param name String: what to call it.

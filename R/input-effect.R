@@ -61,7 +61,9 @@ summarise_effects <- function(input, request) {
     words <- paste0(name, " (", input$arms[arms[2]], " less ", input$arms[arms[1]], ")")
     x <- as.double(x == arms[2])
   }
-  lines <- lapply(group_lines(x, y, of_y, grouping), `[`, groups$code)
+  lines <- group_lines(x, y, of_y, grouping)
+  lines$sd[which(lines$sd <= operand_noise(input))] <- 0
+  lines <- lapply(lines, `[`, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(

@@ -23,7 +23,7 @@ describe_groups <- function(kind, groups, input, request) {
   }
   groups$remarks <- c(groups$remarks, kind$remarks(groups, request, input))
   keys <- group_keys(input, groups, request)
-  list(groups = groups, design = design, about = c(groups$about, keys, list(
+  list(groups = groups, design = design, about = c(groups$about, input$about, keys, list(
     by = paste(names(input$columns), collapse = ":"), measure = input$measure,
     nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
     emptied = length(groups$listed) - length(groups$n)
@@ -68,13 +68,16 @@ read_rows <- function(kind, request) {
   }
   labels <- names(columns)
   for (i in own) {
-    columns[[i]] <- check_finite_rows(plain_numbers(columns[[i]], labels[i]), labels[i], rows)
+    x <- columns[[i]] <- plain_numbers(columns[[i]], labels[i])
+    if (kind$takes_infinite && any(is.infinite(x))) x[is.infinite(x)] <- NA
+    check_finite_rows(x, labels[i], rows)
   }
   for (i in own[-1]) if (anyNA(columns[[i]])) columns[[1]][is.na(columns[[i]])] <- NA
   list(
     values = columns[seq_along(values)], response = columns[[1]], cluster = columns[["(cluster)"]],
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
     columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
+    about = attr(values, "about"),
     operands = if (length(operands) == total) operands[rows],
     rows = rows, total = total, offered = offered,
     whole = is.null(request$subset) && is.null(frame)

@@ -181,3 +181,17 @@ warn_continuous_groups <- function(columns, sizes) {
     )
   }
 }
+
+#' The labels that a column's values would have as groups.
+#' @param x An atomic vector.
+#' @noRd
+key_text <- function(x) {
+  grouping <- group_by_column(x, "data")
+  utf8_text(grouping$labels)[as.integer(grouping$codes)]
+}
+
+#' @param x Any object.
+#' @noRd
+is_categorical <- function(x) {
+  is.factor(x) || is.character(x) || is.logical(x)
+}

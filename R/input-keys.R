@@ -5,7 +5,8 @@
 #' @param input The result of read_rows().
 #' @param groups The summaries of those rows.
 #' @param request A request, with its `terms`.
-#' @return A list of `keys`, `key_terms` and `key_rows`: how many rows those were computed from.
+#' @return A list of `keys`, `key_terms` and, for the rows that those were computed from, their
+#'   number `key_rows` and each key's digest.
 #' @noRd
 group_keys <- function(input, groups, request) {
   grouping <- input$grouping
@@ -19,7 +20,8 @@ group_keys <- function(input, groups, request) {
     values <- find_column(term, request$data, environment(request$terms))
     unname(plain_vector(values, deparse1(term))[input$rows[first]])
   })
-  c(named_keys(keys, terms), list(key_rows = input$total))
+  digests <- lapply(terms, key_digest, request$data, environment(request$terms))
+  c(named_keys(keys, terms), list(key_rows = input$total, key_digests = digests))
 }
 
 #' Whether an expression's value for a row surely depends on that row alone.
@@ -88,4 +90,28 @@ unwrapped_keys <- function(term) {
     return(unlist(lapply(inside, unwrapped_keys)))
   }
   list(term)
+}
+
+#' A few sums by which to know the rows of a key that depends on all of them, in any order.
+#' @param term A language object.
+#' @param data NULL or a list.
+#' @param env An environment.
+#' @return NULL for a key that is computed row by row.
+#' @noRd
+key_digest <- function(term, data, env) {
+  if (is_by_row(term)) {
+    return(NULL)
+  }
+  ranks <- function(x) {
+    text <- key_text(x)
+    match(text, sort(unique(text), method = "radix"))
+  }
+  weight <- sqrt(ranks(find_column(term, data, env)))
+  sums <- lapply(as.list(data)[intersect(all.vars(term), names(data))], function(x) {
+    x <- if (is_categorical(x)) ranks(x) else if (is.atomic(x)) as.double(unclass(x))
+    x <- replace(x, !is.finite(x), NA)
+    gaps <- x - min(x, Inf, na.rm = TRUE)
+    c(min(x, Inf, na.rm = TRUE), sum(weight * gaps, na.rm = TRUE), sum(sqrt(gaps), na.rm = TRUE))
+  })
+  c(length(weight), sum(weight, na.rm = TRUE), unlist(sums, use.names = FALSE))
 }

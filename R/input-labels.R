@@ -21,7 +21,11 @@ label_text <- function(values) {
     return(text)
   }
   text <- as.character(values)
-  # Times can differ by less than the second that their text shows.
+  if (inherits(values, "POSIXct") && any(unclass(values) %% 1 != 0, na.rm = TRUE)) {
+    # format() cuts the fraction short, so half its last place is added.
+    text <- sub("[.]?0*$", "", format(values + 5e-7, "%Y-%m-%d %H:%M:%OS6"))
+  }
+  # Values can differ by less than their text shows.
   if (is.double(values) && !anyDuplicated(values)) make.unique(text) else text
 }
 

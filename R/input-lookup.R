@@ -45,6 +45,12 @@ checked_column <- function(value, expression, data) {
   if (inherits(value, "POSIXlt")) {
     return(as.POSIXct(value))
   }
+  if (inherits(value, c("Surv", "Surv2", "Hist"))) {
+    fab_stop(
+      "`", short_text(expression), "` is censored, and there is no method for censored times. For ",
+      "rates, give the events with family = \"poisson\" and the times as `exposure`."
+    )
+  }
   if (!is.atomic(value) && !is.null(value)) {
     advice <- absent_column_advice(expression, data)
     # The name then found something outside the data, which is beside the point.
@@ -231,4 +237,16 @@ warn_ignored_keys <- function(keys, used, better) {
       "fit in each. ungroup() silences this."
     )
   }
+}
+
+#' A table that is no data frame, such as one of dtplyr or arrow, as the data frame that it means.
+#' @param data Any object.
+#' @noRd
+as_table <- function(data) {
+  converts <- function(class) !is.null(utils::getS3method("as.data.frame", class, optional = TRUE))
+  if (!is.object(data) || is.atomic(data) || is.data.frame(data) ||
+    !any(vapply(.class2(data), converts, TRUE))) {
+    return(data)
+  }
+  explain_failure(as.data.frame(data), "Cannot read `data` as a data frame")
 }

@@ -121,14 +121,6 @@ named_key <- function(rows, data, columns) {
   stats::setNames(list(key), toString(columns))
 }
 
-#' The labels that a column's values would have as groups.
-#' @param x An atomic vector.
-#' @noRd
-key_text <- function(x) {
-  grouping <- group_by_column(x, "data")
-  utf8_text(grouping$labels)[as.integer(grouping$codes)]
-}
-
 #' A model labels a level as in "countyAITKIN", "factor(site)3:dose" or "B - control".
 #' @param labels,values Character vectors: the rows' labels, and a column of the data.
 #' @param name String: the column's name.

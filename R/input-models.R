@@ -8,33 +8,81 @@
 read_model <- function(object, parm, vcov, estimate = model_coefficients(object),
                        own = function(model) generic_named("vcov", model)(model)) {
   if (!is.numeric(estimate) || length(estimate) == 0) refuse_unknown(object)
-  given <- if (is.null(vcov)) own else vcov
+  given <- vcov %||% own
   if (is.function(given)) {
     given <- explain_failure(given(object), "Cannot get the model's covariance")
   }
   covariance <- plain_covariance(given)
   estimate <- flat_coefficients(estimate, rownames(covariance))
   labels <- names(estimate)
-  # Aliased coefficients are NA, and a covariance may leave them out.
-  present <- !is.na(estimate) | nrow(covariance) == length(estimate)
-  full <- matrix(NA_real_, length(labels), length(labels))
-  full[present, present] <- align_covariance(covariance, list(labels[present]), sum(present))
-  response <- tryCatch(short_text(stats::formula(object)[[2]]), error = function(error) NULL)
-  count <- tryCatch(suppressWarnings(stats::nobs(object)), error = function(error) NULL)
+  full <- full_covariance(covariance, estimate)
+  if (is.null(vcov)) full <- without_rounding_noise(full)
+  count <- quietly(stats::nobs(object))
   list(
     label = labels, estimate = unname(estimate), covariance = full, model = object,
     correlations = model_correlations(object, if (!is.null(vcov)) covariance, own),
     events = coefficient_events(object, labels), family = count_family(object),
-    df = if (!is.null(vcov) && class(object)[1] == "glm") Inf else model_df(object, labels),
+    df = if (is.null(vcov)) {
+      checked_df(object, estimate, diagonal_errors(full))
+    } else {
+      replaced_covariance_df(object, estimate, own)
+    },
+    own_df = coefficient_design_df(object, labels),
     separated = if (is_plain_model(object) && has_decomposition(object)) {
       chosen <- match(labels, names(object$coefficients))
       separated_coefficients(object, chosen, regression_parts(object, chosen, 1)$unit_se)
+    } else if (has_log_scale(object)) {
+      looks_separated(estimate, diagonal_errors(full))
     },
     about = c(
-      list(response = c(response, "the model")[1], by = "coefficient", unit = "coefficient"),
+      list(
+        response = quietly(short_text(stats::formula(object)[[2]])) %||% "the model",
+        by = "coefficient", unit = "coefficient"
+      ),
       if (is.numeric(count) && isTRUE(count > 0)) list(nobs = count)
     )
   )
+}
+
+#' A covariance with a row for every coefficient. Aliased ones are NA, and it may leave them out.
+#' @param covariance The result of plain_covariance().
+#' @param estimate Named double vector.
+#' @noRd
+full_covariance <- function(covariance, estimate) {
+  present <- !is.na(estimate) | nrow(covariance) == length(estimate)
+  full <- matrix(NA_real_, length(estimate), length(estimate))
+  labels <- names(estimate)[present]
+  full[present, present] <- align_covariance(covariance, list(labels), sum(present))
+  full
+}
+
+#' A model's own covariance is symmetric but for rounding. Where that asymmetry rivals a row's
+#' variance, the variance is rounding error too, and is set to NA.
+#' @param covariance A double matrix.
+#' @noRd
+without_rounding_noise <- function(covariance) {
+  variance <- diag(covariance)
+  asymmetry <- abs(covariance - t(covariance))
+  if (!isTRUE(max(asymmetry, 0, na.rm = TRUE) < 1e-6 * max(variance, 0, na.rm = TRUE))) {
+    return(covariance)
+  }
+  spoilt <- asymmetry > asymmetry_allowed * sqrt(tcrossprod(abs(variance)))
+  tiny <- variance < 1e-12 * max(variance, na.rm = TRUE)
+  diag(covariance)[which(tiny & (any(spoilt, na.rm = TRUE) | variance < 0))] <- NA
+  (covariance + t(covariance)) / 2
+}
+
+#' The degrees of freedom of a model whose covariance the user has replaced.
+#' @param model,estimate As in checked_df().
+#' @param own Function of the model: its own covariance.
+#' @noRd
+replaced_covariance_df <- function(model, estimate, own) {
+  if (class(model)[1] == "glm") {
+    return(Inf)
+  }
+  quietly(checked_df(
+    model, estimate, diagonal_errors(full_covariance(plain_covariance(own(model)), estimate))
+  )) %||% stated_df(model, names(estimate), own_summary(model))
 }
 
 #' S4 models define their methods for the generics of stats4.
@@ -75,35 +123,6 @@ flat_coefficients <- function(estimate, named) {
   )
 }
 
-#' The degrees of freedom of the model's own t tests, or infinite ones if it has none.
-#' @param model A model.
-#' @param labels Character vector: its coefficients.
-#' @noRd
-model_df <- function(model, labels) {
-  if (inherits(model, c("lm_robust", "iv_robust")) && length(model[["df"]]) == length(labels)) {
-    return(replace(as.vector(model[["df"]]), is.na(model[["df"]]), 0))
-  }
-  if (inherits(model, "gls")) {
-    return(model$dims$N - model$dims$p)
-  }
-  # summary() of some models prints, and warns of what does not matter here.
-  table <- tryCatch(
-    {
-      utils::capture.output(summary <- suppressMessages(suppressWarnings(summary(model))))
-      if (inherits(model, "gam")) summary$p.table else stats::coef(summary)
-    },
-    error = function(error) NULL
-  )
-  column <- intersect(c("df", "DF"), colnames(table))
-  if (length(column) > 0 && any(labels %in% rownames(table))) {
-    df <- unname(table[match(labels, rownames(table)), column[1]])
-    return(replace(df, is.na(df), 0))
-  }
-  by_t <- inherits(model, "mlm") || "Pr(>|t|)" %in% colnames(table)
-  df <- if (by_t) tryCatch(stats::df.residual(model), error = function(error) NULL)
-  if (length(df) == 1 && !is.na(df)) max(df, 0) else Inf
-}
-
 #' The reader of a mixed model's fixed effects.
 #' @param object,parm,vcov As a reader takes them.
 #' @noRd
@@ -129,18 +148,10 @@ read_parametric <- function(object, parm, vcov) {
   estimate <- stats::coef(object)
   smooth <- smooth_places(object)
   terms <- vapply(object$smooth, `[[`, "", "label")
-  if (!is.null(object$paraPen) || any(parm %in% c(names(estimate)[smooth], terms))) {
+  if (any(parm %in% c(names(estimate)[smooth], terms))) {
     refuse_shrunken()
   }
   read_model(object, parm, vcov, estimate[!seq_along(estimate) %in% smooth])
-}
-
-#' @param model Any model.
-#' @return The places of the coefficients of its smooth terms, if it is an additive one.
-#' @noRd
-smooth_places <- function(model) {
-  terms <- if (inherits(model, "gam")) model$smooth
-  as.integer(unlist(lapply(terms, function(term) term$first.para:term$last.para)))
 }
 
 # Models whose own covariance comes from their design and a few fitted variances.

@@ -57,7 +57,7 @@ read_effect_sizes <- function(object, parm, vcov) {
 read_meta <- function(object, parm, vcov) {
   refuse_vcov(vcov, "Give it to rma.mv() as `V`.")
   # trimfill() invents studies, as mirror images of real ones.
-  real <- if (is.null(object$fill)) seq_along(object$yi.f) else which(!object$fill)
+  real <- seq_len(length(object$yi.f) - if (is.null(object$fill)) 0 else object$k0)
   if (length(real) == 0) fab_stop("The fit does not keep its studies. Give fab() their escalc().")
   data <- object[["data"]]
   if (is.data.frame(data) && length(object$subset) > 0) data <- data[object$subset, , drop = FALSE]

@@ -60,19 +60,14 @@ group_totals <- function(values, grouping) {
 }
 
 #' Each group's mean, with its standard error.
-#' @param response Double vector, finite or missing.
-#' @param grouping A grouping of the same rows.
-#' @param operands NULL, or a double vector from operand_sizes().
+#' @param input The result of read_rows(), or a list of a `response` and its `grouping`.
 #' @return Group summaries, with the fields of observed_groups().
 #' @noRd
-summarise_rows <- function(response, grouping, operands = NULL) {
-  sums <- group_moments(response, grouping)
-  if (!is.null(operands)) {
-    operands[is.na(response)] <- NA
-    sums$sd[which(sums$sd <= .Machine$double.eps * group_moments(operands, grouping)$mean)] <- 0
-  }
+summarise_rows <- function(input) {
+  sums <- group_moments(input$response, input$grouping)
+  if (!is.null(input$operands)) sums$sd[which(sums$sd <= operand_noise(input))] <- 0
   check_repeated(sums$n)
-  mean_summaries(observed_groups(response, grouping, sums$n), sums)
+  mean_summaries(observed_groups(input$response, input$grouping, sums$n), sums)
 }
 
 #' Refuses groups that all have one row.
@@ -114,7 +109,7 @@ summarise_vectors <- function(y, g) {
       length(grouping$codes), "."
     )
   }
-  summarise_rows(y, grouping)
+  summarise_rows(list(response = y, grouping = grouping))
 }
 
 #' The size, mean and standard deviation of one sample, without its NAs.
@@ -129,4 +124,16 @@ summarise_sample <- function(y) {
     )
   }
   .Call(C_summaries, y, rep.int(1L, length(y)), 1L, engine_control())
+}
+
+#' The standard deviation that rounding alone could give each group, from its operands.
+#' @param input The result of read_rows().
+#' @return A double vector by code, or 0 if the response is no difference.
+#' @noRd
+operand_noise <- function(input) {
+  if (is.null(input$operands)) {
+    return(0)
+  }
+  operands <- replace(input$operands, is.na(input$response), NA)
+  .Machine$double.eps * group_moments(operands, input$grouping)$mean
 }

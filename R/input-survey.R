@@ -8,7 +8,15 @@ survey_variables <- function(design) {
   if (inherits(design, c("DBIsvydesign", "ODBCsvydesign", "DBIrepdesign"))) {
     fab_stop("`data` is a design whose rows are in a database. Make it from a data frame.")
   }
-  check_data(explain_failure(stats::model.frame(design), "Cannot read the design's variables"))
+  variables <- explain_failure(stats::model.frame(design), "Cannot read the design's variables")
+  # In a two-phase design, srvyr's verbs change a copy that survey does not read.
+  if (inherits(design, "tbl_svy")) {
+    if (nrow(design$variables) != nrow(variables)) {
+      fab_stop("The variables of this design do not match its second phase. Make it with survey.")
+    }
+    variables <- design$variables
+  }
+  check_data(variables)
 }
 
 #' The `summarise` operation of a survey source.
@@ -36,17 +44,16 @@ summarise_domains <- function(input, request) {
   if (input$total != length(weight)) {
     fab_stop("The variables must have a value for each of the design's ", length(weight), " rows.")
   }
-  groups <- observed_groups(
-    input$response, input$grouping, group_moments(input$response, input$grouping)$n
-  )
+  plain <- group_moments(input$response, input$grouping)
+  groups <- observed_groups(input$response, input$grouping, plain$n)
+  plain$sd[which(plain$sd <= operand_noise(input))] <- 0
+  plain <- lapply(plain[c("n", "mean", "sd")], `[`, groups$code)
   place <- place_of_rows(input, groups)
   y <- numeric(length(weight))
   y[stats::na.omit(input$rows)] <- input$response[!is.na(input$rows)]
   y[is.na(place)] <- 0
-  groups <- c(groups, domain_means(design, y, place, weight, groups$label))
-  if (all(y %in% 0:1)) {
-    groups$remarks <- "The response is 0 or 1, so a domain with few of either is rarely covered."
-  }
+  groups <- c(groups, domain_means(design, y, place, weight, plain))
+  groups$remarks <- binary_rows_remark(y)
   groups$about <- list(variance = "design", exact = FALSE, caveat = "design")
   influence <- weight / max(weight) * (y - groups$estimate[place]) / groups$design_se[place]
   groups$dependence <- domain_dependence(design, influence, place, length(groups$n))
@@ -57,21 +64,20 @@ summarise_domains <- function(input, request) {
 #' @param design A survey design.
 #' @param y,weight Double vectors, by row of the design.
 #' @param place Integer vector: each row's domain, or NA.
-#' @param labels Character vector: the domains.
+#' @param plain List of each domain's unweighted `n`, `mean` and `sd`.
 #' @noRd
-domain_means <- function(design, y, place, weight, labels) {
-  domains <- list(codes = place, labels = labels)
-  plain <- group_moments(y, domains)
+domain_means <- function(design, y, place, weight, plain) {
+  domains <- list(codes = place, labels = plain$n)
   # survey squares the values, so they go to it in a safe origin and unit.
   unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
   scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
-  results <- with_survey_advice(vapply(seq_along(labels), function(domain) {
+  results <- with_survey_advice(vapply(seq_along(unit), function(domain) {
     inside <- place %in% domain
     part <- do.call(subset, list(design, inside))
     # Some designs drop the other rows, and some keep them with no weight.
     whole <- nrow(stats::model.frame(part)) == length(scores)
     mean <- survey::svymean(if (whole) scores else scores[inside], part)
-    c(stats::coef(mean), survey::SE(mean), survey::degf(part))
+    c(stats::coef(mean), survey::SE(mean), domain_df(part))
   }, numeric(3)))
   design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
   design_se[is.na(design_se)] <- 0
@@ -147,4 +153,29 @@ sampling_units <- function(design, rows) {
   # A subset of a design has lost some of its clusters, which still count.
   size <- phase$fpc$sampsize[match(seq_len(max(stratum)), stratum)] %||% tabulate(units$group)
   list(cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf))
+}
+
+#' For a model of a survey, the design's degrees of freedom among the rows of each coefficient.
+#' @param model Any model.
+#' @param labels Character vector: its coefficients.
+#' @return NULL for any other model.
+#' @noRd
+coefficient_design_df <- function(model, labels) {
+  design <- if (inherits(model, "svyglm")) model$survey.design
+  quietly(if (!is.null(design)) {
+    columns <- stats::model.matrix(model)[, labels, drop = FALSE] != 0
+    unname(apply(columns, 2, function(rows) domain_df(design[rows, ])))
+  })
+}
+
+#' The degrees of freedom of a part of a design. A number that was stated for the whole caps them.
+#' @param part A subset of a survey design.
+#' @noRd
+domain_df <- function(part) {
+  stated <- part[["degf"]]
+  if (is.null(attr(stated, "set-by-user"))) {
+    return(as.vector(survey::degf(part)))
+  }
+  part$degf <- NULL
+  min(stated, survey::degf(part))
 }

@@ -1,6 +1,5 @@
 # Joining a fit's rows to other tables, by the keys of R/input-keys.R.
 
-
 #' Format 1 kept only the labels. They stand in for the keys where they can be taken apart.
 #' @param fit A fit of groups, of format 1.
 #' @return As named_keys(), or NULL.
@@ -52,7 +51,7 @@ rows_of_fit <- function(fit, data, env) {
     if (!any(all.vars(terms[[j]]) %in% names(data))) {
       fab_stop("`data` must hold the grouping variable.", absent_column_advice(terms[[j]], data))
     }
-    if (!is_by_row(terms[[j]]) && !isTRUE(nrow(data) == fit$key_rows)) {
+    if (!is_by_row(terms[[j]]) && !has_fitted_rows(fit, j, data, env)) {
       fab_stop(
         "`", short_text(terms[[j]]), "` may make other groups of these rows than of those that ",
         "were fitted. Store it as a column of both, and refit."
@@ -89,4 +88,18 @@ rows_by_label <- function(fit, data) {
   }
   key <- keys[[which.max(found)]]
   match(key$data, key$rows)
+}
+
+#' Whether data hold the very rows from which a key was computed. A fit of format 2 knows only how
+#' many they were.
+#' @param fit,data,env As in rows_of_fit().
+#' @param key Integer: a place among the keys.
+#' @noRd
+has_fitted_rows <- function(fit, key, data, env) {
+  if (!isTRUE(nrow(data) == fit$key_rows)) {
+    return(FALSE)
+  }
+  kept <- fit$key_digests[[key]]
+  now <- if (!is.null(kept)) key_digest(fit$key_terms[[key]], data, env)
+  length(now) == length(kept) && all(now == kept | abs(now - kept) <= 1e-12 * abs(kept))
 }

@@ -27,6 +27,7 @@ plot_request <- function(fit, type, parm, limits, standard, reference, transform
   type <- check_choice(if (is_type(type)) type[1] else type, "type", plot_types)
   level <- check_level(level)
   rows <- table_at_level(fit, level)
+  rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
   rows$place <- seq_len(nrow(rows))
   rows$label <- shown_table(fit)$group
   choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)

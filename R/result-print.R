@@ -64,7 +64,8 @@ print.summary.fab <- function(x, digits = 3, ...) {
     "FAB width" = table$upper - table$lower,
     "Standard width" = table$standard_upper - table$standard_lower
   )
-  quartiles <- function(values) stats::quantile(values[is.finite(values)], names = FALSE)
+  kept <- !is_separated(table)
+  quartiles <- function(values) stats::quantile(values[is.finite(values) & kept], names = FALSE)
   in_unit <- unit_formatter(table, digits)
   spread <- rbind(
     t(vapply(columns, function(values) in_unit(quartiles(values)), character(5))),

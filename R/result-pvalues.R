@@ -13,7 +13,8 @@
 #' is near the prior mean, as the overall mean is, there is no gain.
 #'
 #' @param fit An object of class `"fab"`.
-#' @param null A numeric vector of hypothesised means: one, or one for each row.
+#' @param null A numeric vector of hypothesised values: one, or one for each row. The default is
+#'   0, or 1 for a ratio. Proportions and rates have no natural one, and warn without it.
 #' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
 #'   invert. For counts and quantiles that is twice the smaller tail.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
@@ -25,11 +26,18 @@
 #' p <- fab_pvalues(fit, null = log(2))
 #' head(sort(p.adjust(p, "holm")))
 #' @export
-fab_pvalues <- function(fit, null = 0, method = c("fab", "standard"), ...) {
+fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
   kind <- kind_of(fit)
-  null <- check_null(null, fit)
+  if (is.null(null) && is.na(kind$null)) {
+    fab_warn(
+      "A proportion or rate has no natural `null`, so these are tests of 0, which any event ",
+      "rejects. Give `null`, or use fab_compare() to test against the overall value."
+    )
+    null <- 0
+  }
+  null <- check_null(null %||% kind$null, fit)
   found <- with_progress(switch(check_choice(method, "method", c("fab", "standard")),
     fab = kind$pvalues(fit$procedure, null),
     standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)

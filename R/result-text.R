@@ -81,7 +81,7 @@ shown_table <- function(fit) {
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
   widths <- table$standard_upper - table$standard_lower
-  typical <- stats::median(widths[is.finite(widths) & widths > 0])
+  typical <- stats::median(widths[is.finite(widths) & widths > 0 & !is_separated(table)])
   decimals <- digits - 1 - if (is.na(typical)) 0 else floor(log10(typical))
   function(x) {
     plain <- abs(decimals) <= 8 & !is.na(x) & abs(x) < 1e13
@@ -141,6 +141,13 @@ stretch_remark <- function(fit) {
 #' @noRd
 width_ratios <- function(table) {
   ratio <- (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
-  ratio[!is.finite(ratio) | !is.finite(table$standard_upper)] <- NA
+  ratio[!is.finite(ratio) | !is.finite(table$standard_upper) | is_separated(table)] <- NA
   ratio
+}
+
+#' Which rows have no finite estimate, so that their numbers are only where a fit stopped.
+#' @param table The table of a fit.
+#' @noRd
+is_separated <- function(table) {
+  table$note %in% notes[["separated"]]
 }

@@ -6,7 +6,8 @@
 #' @param x An object of class `"fab"`.
 #' @param conf.int A logical: include the FAB interval?
 #' @param conf.level A number: the confidence level. The default is the fit's.
-#' @param null A numeric vector of hypothesised means, as in [fab_pvalues()].
+#' @param null A numeric vector of hypothesised values, as in [fab_pvalues()]. Without it,
+#'   proportions and rates have `NA` for their tests.
 #' @param exponentiate A logical: give `exp()` of the estimates and intervals?
 #'   `null` and `std.error` stay on the fit's scale.
 #' @param keys A logical: put the grouping variables first, as [as.data.frame.fab()] does?
@@ -31,14 +32,15 @@
 #' generics::glance(fit)
 #' head(generics::augment(fit, radon))
 #' @exportS3Method generics::tidy
-tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
+tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
                      exponentiate = FALSE, keys = FALSE, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   fit <- check_fit(x)
   table <- fit$table
+  tested <- !is.null(null) || !is.na(kind_of(fit)$null)
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
-    df = table$df, p.value = unname(fab_pvalues(x, null))
+    df = table$df, p.value = if (tested) unname(fab_pvalues(x, null)) else NA_real_
   )
   if (check_flag(conf.int, "conf.int")) {
     tidied[c("conf.low", "conf.high")] <- unname(confint.fab(x, level = conf.level))
@@ -48,7 +50,8 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = 0,
     tidied[logs] <- exp(tidied[logs])
   }
   se <- replace(table$se, table$se %in% 0, NA)
-  tidied$statistic <- (table$estimate - check_null(null, fit)) / se
+  null <- if (tested) check_null(null %||% kind_of(fit)$null, fit) else NA
+  tidied$statistic <- (table$estimate - null) / se
   if (check_flag(keys, "keys")) with_keys(tidied, fit) else tidied
 }
 

@@ -7,9 +7,10 @@ set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
 packages=()
-suggested=(testthat bit64 data.table DBI dbplyr dplyr emmeans estimatr generics ggplot2
-  haven lme4 lubridate MASS metadat metafor mgcv mlmRev multcomp nlme nnet RSQLite sandwich
-  spData survey survival tibble units)
+# Debian lacks fixest, marginaleffects and srvyr. tools/test-newest.sh has them.
+suggested=(testthat bit64 data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr generics
+  ggplot2 glmmTMB haven lme4 lubridate MASS metadat metafor mgcv mice mitools mlmRev multcomp nlme
+  nnet RSQLite sandwich spData survey survival tibble units)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;

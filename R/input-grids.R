@@ -1,0 +1,109 @@
+# Readers, as in R/input-objects.R, for the results of emmeans and multcomp.
+
+#' The note that another package's adjustment for multiplicity is not applied.
+#' @param adjustment String: what another package would have applied.
+#' @noRd
+unadjusted_remark <- function(adjustment) {
+  paste(
+    adjustment, "is not applied: each interval holds for its own row. For all at once, use",
+    "confint(fit, adjust = \"bonferroni\")."
+  )
+}
+
+#' The reader of multcomp's glht().
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_hypotheses <- function(object, parm, vcov) {
+  need_package("multcomp", "A result of glht()")
+  refuse_vcov(vcov, "Give it to glht() as `vcov. =`.")
+  model <- object$model
+  if (is_penalised(model) || any(object$linfct[, smooth_places(model)] != 0)) {
+    refuse_shrunken()
+  }
+  estimate <- stats::coef(object)
+  list(
+    label = if (is.null(names(estimate))) as.character(seq_along(estimate)) else names(estimate),
+    estimate = as.vector(estimate), df = if (object$df > 0) object$df else Inf,
+    covariance = unname(plain_covariance(stats::vcov(object))),
+    correlations = model_correlations(model, object$vcov),
+    separated = if (has_log_scale(model)) {
+      looks_separated(as.vector(estimate), sqrt(diag(as.matrix(stats::vcov(object)))))
+    },
+    about = list(response = "estimate", by = "hypothesis", unit = "estimate"),
+    remarks = c(
+      unadjusted_remark("The simultaneous adjustment of multcomp"),
+      if (any(object$rhs != 0)) "Give the right-hand sides to fab_pvalues() as `null`."
+    )
+  )
+}
+
+#' The reader of emmeans' grids and contrasts.
+#' @param object,parm,vcov As a reader takes them.
+#' @noRd
+read_grid <- function(object, parm, vcov) {
+  need_package("emmeans", "An emmeans result")
+  refuse_vcov(vcov, "Give it to emmeans() as `vcov. =`.")
+  if (is_shrunken_grid(object)) refuse_shrunken()
+  clashing <- intersect(names(object@levels), c("df", "SE", object@misc$estName))
+  if (length(clashing) > 0) {
+    fab_stop("The variable `", clashing[1], "` has the name of a column of emmeans. Rename it.")
+  }
+  # summary() would sort by the `by` variables.
+  table <- explain_failure(
+    summary(object, by = NULL, type = "lp", infer = FALSE, adjust = "none"), "In emmeans"
+  )
+  covariance <- unname(plain_covariance(stats::vcov(object)))
+  # In older versions vcov() covers even the rows that nesting hides.
+  shown <- if (nrow(covariance) > nrow(table)) object@misc$display else TRUE
+  keys <- as.data.frame(as.list(table)[names(object@levels)], optional = TRUE)
+  adjust <- c(object@misc$adjust, "none")[1]
+  estimate <- table[[attr(table, "estName")]]
+  c(labelled_by(keys, nrow(table), attr(table, "estName")), list(
+    estimate = estimate, df = replace(table$df, is.na(table$df), Inf),
+    covariance = covariance[shown, shown, drop = FALSE], correlations = grid_correlations(object),
+    separated = separated_in_grid(object, estimate, table$SE),
+    remarks = c(
+      if (!is.null(object@misc$tran)) {
+        "Results are on the model's link or transformed scale, not that of the response."
+      },
+      if (adjust != "none") unadjusted_remark(paste("The", adjust, "adjustment"))
+    )
+  ))
+}
+
+#' Whether a grid comes from a posterior or a penalised fit, or its rows differ by a smooth term.
+#' @param grid A grid of emmeans.
+#' @noRd
+is_shrunken_grid <- function(grid) {
+  smooth <- grid@linfct[, grepl("^(s|te|ti|t2)[(]", colnames(grid@linfct)), drop = FALSE]
+  !all(is.na(grid@post.beta)) || has_penalty(grid@model.info$call) ||
+    any(abs(t(smooth) - smooth[1, ]) > 1e-8, na.rm = TRUE)
+}
+
+#' A grid does not record whose covariance it has. Least squares can be checked against the
+#' triangle of its design, which the grid keeps; anything else counts as estimated.
+#' @param grid A grid of emmeans.
+#' @noRd
+grid_correlations <- function(grid) {
+  triangle <- grid@model.info$model.matrix
+  unscaled <- if (is.matrix(triangle)) {
+    quietly(solve(crossprod(triangle[, !is.na(grid@bhat), drop = FALSE])))
+  }
+  if (is_proportional(grid@V, unscaled)) "known" else "estimated"
+}
+
+#' Which rows of a grid have no finite estimate on the link scale.
+#' @param grid A grid of emmeans.
+#' @param estimate,se Double vectors: its rows.
+#' @noRd
+separated_in_grid <- function(grid, estimate, se) {
+  scale <- grid@misc$tran %||% grid@misc$orig.tran
+  if (is.character(scale) && any(scale %in% log_links)) {
+    return(looks_separated(estimate, se))
+  }
+  # Back on the scale of the response, such a row lies at the edge of the range.
+  if (any(grid@misc$estName %in% c("rate", "prob"))) {
+    edge <- if (grid@misc$estName == "prob") pmin(estimate, 1 - estimate) else estimate
+    (se > 100 * abs(edge)) %in% TRUE
+  }
+}
