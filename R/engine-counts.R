@@ -1,28 +1,41 @@
 # The procedure of a count: the `law`, and for each row its `events`, `size` and prior: a `centre`
 # and `spread` on the scale of the logit or log, and a `tail_weight`. An infinite spread is no
-# prior, and gives the standard interval. See docs/engine.md, "Counts".
+# prior, and gives the standard interval. Some laws add `first`, `second` and `ratios`, as their
+# files in src/laws/ say. See docs/engine.md, "Counts".
 
 # As in src/laws/count_law.c.
-laws <- c(binomial = 0L, poisson = 1L)
+laws <- c(binomial = 0L, poisson = 1L, rate_ratio = 2L, by_ratios = 3L)
 
 no_count_prior <- list(centre = NaN, spread = Inf, tail_weight = 0)
 
+#' The counts as a law sees them. Groups give an `outcome` and a `size` where those are not their
+#' `events` and `n`.
 #' @param law Integer: one of `laws`.
 #' @param groups Summaries of counts.
 #' @param priors List of `centre`, `spread`, `tail_weight` and perhaps `status`.
 #' @noRd
-count_procedure <- function(law, groups, priors) {
-  c(list(rows = length(groups$n), law = law, events = groups$events, size = groups$n), priors)
+count_procedure <- function(law, groups, priors = no_count_prior) {
+  c(
+    list(
+      rows = length(groups$n), law = law, events = groups[["outcome"]] %||% groups$events,
+      size = count_sizes(groups)
+    ),
+    groups[names(groups) %in% c("first", "second", "ratios")], priors
+  )
+}
+
+#' @param groups Summaries of counts.
+#' @noRd
+count_sizes <- function(groups) {
+  groups[["size"]] %||% groups$n
 }
 
 #' Fits the prior of each count to the groups outside its fold.
-#' @param law,groups As in count_procedure().
+#' @param law,groups As in count_procedure(), for a law with a conjugate prior.
 #' @param scheme A scheme, from subsampled_scheme().
 #' @noRd
 count_priors <- function(law, groups, scheme) {
-  table <- list(
-    law = law, events = groups$events, size = groups$n, informs = groups$informs & scheme$trains
-  )
+  table <- count_procedure(law, groups, list(informs = groups$informs & scheme$trains))
   .Call(C_count_priors, c(table, scheme), engine_control("Fitting priors"))
 }
 
@@ -40,4 +53,32 @@ count_intervals <- function(procedure, alpha) {
 count_pvalues <- function(procedure, null) {
   procedure$argument <- null
   .Call(C_count_pvalues, procedure, engine_control("Finding p-values"))
+}
+
+#' Each row's mean and variance, for a law by its ratios.
+#' @param procedure A procedure of that law.
+#' @param odds Double vector.
+#' @noRd
+count_moments <- function(procedure, odds) {
+  procedure$argument <- odds
+  value <- matrix(.Call(C_count_moments, procedure, engine_control())$value, ncol = 2)
+  list(mean = value[, 1], variance = value[, 2])
+}
+
+#' The odds at which each row has this mean, for a law by its ratios.
+#' @param procedure A procedure of that law.
+#' @param mean Double vector.
+#' @noRd
+odds_with_mean <- function(procedure, mean) {
+  procedure$argument <- pmin(pmax(mean, 0), procedure$size)
+  value_or_stop(.Call(C_count_odds, procedure, engine_control()))
+}
+
+#' A random outcome for each row.
+#' @param procedure A procedure of counts.
+#' @param target Double vector: the true proportions, rates or odds.
+#' @noRd
+random_outcomes <- function(procedure, target) {
+  procedure[c("argument", "chance")] <- list(target, stats::runif(procedure$rows))
+  .Call(C_count_limits, procedure, engine_control())$value[-seq_len(procedure$rows)]
 }

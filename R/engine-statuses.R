@@ -25,7 +25,12 @@ notes <- c(
   too_small = "too few values for a finite interval",
   one_cluster = "one cluster, so no variance; infinite interval",
   constant_clusters = "identical cluster means, so no variance; infinite interval",
-  unrelated = "unknown covariances with the others; standard interval"
+  unrelated = "unknown covariances with the others; standard interval",
+  no_contrast = "no events, or nothing else, so no ratio; the whole range",
+  certain = "every risk is 0 or 1; the whole range",
+  impossible = "an event at a risk of 0, or none at a risk of 1; the whole range",
+  empty_stratum = "no exposure in some stratum, which counts as a rate of 0, so this may be low",
+  no_cluster_df = "no degrees of freedom among its clusters; the whole range"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))
@@ -38,7 +43,8 @@ advice <- c(
   no_pooled_variance = "Check that the response varies within groups.",
   constant = "If the groups share a variance, use variance = \"common\".",
   unusable_se = "They are left out of the other priors.",
-  exact_fit = "Check the response.", constant_clusters = "Check the response."
+  exact_fit = "Check the response.", constant_clusters = "Check the response.",
+  impossible = "Check the risks, or keep them away from 0 and 1."
 )
 
 #' The note that each status stands for.
@@ -75,4 +81,11 @@ value_or_stop <- function(result) {
     )
   }
   result$value
+}
+
+#' Which rows have no finite estimate, so that their numbers are only where a fit stopped.
+#' @param table The table of a fit.
+#' @noRd
+is_separated <- function(table) {
+  table$note %in% notes[["separated"]]
 }

@@ -109,6 +109,8 @@
 #' @param adjust_for `NULL`, or a one-sided formula of row-level variables to adjust
 #'   the means for.
 #' @param cluster `NULL`, or a one-sided formula of the variable within which rows are dependent.
+#' @param standard An expression that gives the standard population, for directly standardised
+#'   rates: a column of `data`, or a vector named by the strata of `adjust_for`.
 #' @param ... For the generic, the arguments of a method. The methods take
 #'   nothing more, and refuse a misspelt argument.
 #' @return An object of class `"fab"`, which holds summaries and, for quantiles only, the
@@ -169,7 +171,7 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
                         folds = NULL, subset = NULL,
                         na.action = getOption("na.action"), family = NULL, exposure = NULL,
                         quantile = NULL, effect = NULL, adjust_for = NULL, cluster = NULL,
-                        ...) {
+                        standard = NULL, ...) {
   check_no_dots(substitute(list(...)))
   force_arguments(
     "data", "level", "variance", "prior", "covariates", "folds", "family", "quantile", "effect",
@@ -188,7 +190,9 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
     family = check_family(family), quantile = quantile, effect = effect, adjust_for = adjust_for,
     cluster = cluster,
     subset = source$argument("subset", environment(), environment(formula)),
-    exposure = source$argument("exposure", environment(), environment(formula))
+    exposure = source$argument("exposure", environment(), environment(formula)),
+    standard = source$argument("standard", environment(), environment(formula)),
+    written = list(exposure = substitute(exposure))
   )
   call <- stored_call(match.call(), "fab")
   route <- route_for(request, source$sampling)

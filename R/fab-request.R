@@ -5,13 +5,24 @@
 #' @param sampling String: "design" for a survey, and otherwise "rows".
 #' @noRd
 route_for <- function(request, sampling) {
-  target <- names(Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for")]))
+  target <- names(Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for", "standard")]))
   if (!is.null(request$cluster)) sampling <- c(setdiff(sampling, "rows"), "clusters")
-  if (!is.null(request$exposure) && request$family != "poisson") {
+  if (!is.null(request$exposure) && request$family == "gaussian") {
     fab_stop(
-      "There is no method for `exposure` without family = \"poisson\". For events out of ",
-      "trials, write cbind(events, trials - events) ~ group with family = \"binomial\"."
+      "There is no method for `exposure` without family = \"poisson\", for a rate, or ",
+      "family = \"binomial\", for each row's known risk."
     )
+  }
+  if ("standard" %in% target && !("adjust_for" %in% target && request$family == "poisson")) {
+    fab_stop(
+      "There is no method for `standard` without family = \"poisson\" and its strata, as in ",
+      "adjust_for = ~age."
+    )
+  }
+  # For a yes/no outcome, an exposure or offset is each row's risk.
+  has_offset <- "offset" %in% setdiff(all.names(request$formula), all.vars(request$formula))
+  if (request$family == "binomial" && (!is.null(request$exposure) || has_offset)) {
+    target <- c(target, "exposure")
   }
   requested_row(
     request$family, if (length(target) > 0) target else "mean", sampling, request$variance
@@ -38,8 +49,7 @@ check_family <- function(family) {
   if (is.character(family) && any(grepl("^(quasi|Negative Binomial)", family))) {
     fab_stop(
       "`family` must be \"binomial\" or \"poisson\": overdispersed counts (", first_few(family),
-      ") have no exact interval. Fit glm(y ~ 0 + group) with that family and pass it to fab(), ",
-      "or analyse each row's rate as a mean."
+      ") have no exact interval. Number the rows, and give that column as `cluster`."
     )
   }
   check_choice(family %||% "gaussian", "family", c("binomial", "poisson", "gaussian"))

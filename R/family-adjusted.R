@@ -8,7 +8,7 @@ adjusted_kind <- function() {
     like = t_fields(stored_pivot),
     name = "adjusted", about = list(variance = "residual"),
     stored_groups = c("estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split"),
-    read = read_adjusters, summarise = summarise_adjusted,
+    read = read_both(read_response, read_adjusters), summarise = summarise_adjusted,
     scheme = function(groups, design, request) {
       new_scheme(groups, request$prior == "robust", design, request$folds)
     },

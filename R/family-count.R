@@ -6,14 +6,9 @@ binomial_kind <- function() {
     laws[["binomial"]], stats::plogis, function(p) p * (1 - p),
     name = "binomial", range = c(0, 1), about = list(variance = "binomial", prior = "beta"),
     read = read_trials, response_columns = count_response_columns, pushdown = binomial_pushdown,
-    summarise = function(input, request) summarise_trials(input),
+    summarise = function(input, request) summarise_counts(input, row_trials(input)),
     body_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
-    posterior = function(chance, groups, prior) {
-      stats::qbeta(
-        chance, groups$events + (1 + exp(prior$centre)) / prior$spread^2,
-        groups$n - groups$events + (1 + exp(-prior$centre)) / prior$spread^2
-      )
-    },
+    posterior = beta_posterior,
     random = function(n, p) stats::rbinom(length(n), n, p),
     funnel = function(fit) {
       count_funnel(fit, "Trials", function(chance, n, p) {
@@ -25,9 +20,7 @@ binomial_kind <- function() {
     words = list(
       variance = "binomial variation", prior = "beta with a heavy tail",
       quantity = function(fit) paste("Proportion of", event_name(fit)),
-      amount = function(fit) {
-        paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
-      }
+      amount = trials_amount
     )
   )
 }
@@ -38,11 +31,14 @@ poisson_kind <- function() {
     laws[["poisson"]], exp, identity,
     name = "poisson", range = c(0, Inf), about = list(variance = "poisson", prior = "gamma"),
     read = read_exposures, offsets = TRUE, pushdown = poisson_pushdown,
-    summarise = function(input, request) summarise_exposures(input),
+    summarise = function(input, request) {
+      groups <- summarise_counts(input, row_exposures(input))
+      c(groups, list(expected = groups$n)[isTRUE(input$about$standardised)])
+    },
     body_variance = function(rate, spread) (rate * spread)^2,
     posterior = function(chance, groups, prior) {
       stats::qgamma(chance, groups$events + 1 / prior$spread^2) /
-        (groups$n + exp(-prior$centre) / prior$spread^2)
+        (count_sizes(groups) + exp(-prior$centre) / prior$spread^2)
     },
     random = function(n, rate) stats::rpois(length(n), n * rate),
     funnel = function(fit) {
@@ -53,12 +49,38 @@ poisson_kind <- function() {
     },
     words = list(
       variance = "Poisson variation", prior = "gamma with a heavy tail",
-      quantity = function(fit) paste("Rate of", event_name(fit)),
-      amount = function(fit) {
-        exposure <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
-        paste(counted(sum(fit$groups$events), "event"), "in an exposure of", exposure)
-      }
+      quantity = function(fit) {
+        paste(if (is.null(fit$standardised)) "Rate of" else "Standardised ratio of", event_name(fit))
+      },
+      amount = exposure_amount
     )
+  )
+}
+
+#' Indirectly standardised rates: Poisson rates whose exposure allows for the case mix.
+#' @noRd
+indirect_rate_kind <- function() {
+  quantity <- function(fit) paste("Indirectly standardised rate of", event_name(fit))
+  new_kind(
+    like = poisson_kind(), name = "indirect_rate", read = read_both(read_exposures, read_adjusters),
+    summarise = summarise_indirect, pushdown = NULL,
+    about = list(variance = "poisson", prior = "gamma", exact = FALSE),
+    words = list(
+      quantity = quantity, subject = subject_from(quantity), guarantee = known_slopes_guarantee,
+      assumptions = c(independent_rows_only, "that a group multiplies all its rows' rates alike")
+    )
+  )
+}
+
+#' Quantiles of the posterior under a beta prior.
+#' @param chance Number.
+#' @param groups List of `events` and `n`.
+#' @param prior List of `centre` and `spread`, on the scale of the logit.
+#' @noRd
+beta_posterior <- function(chance, groups, prior) {
+  stats::qbeta(
+    chance, groups$events + (1 + exp(prior$centre)) / prior$spread^2,
+    groups$n - groups$events + (1 + exp(-prior$centre)) / prior$spread^2
   )
 }
 
@@ -73,10 +95,12 @@ poisson_kind <- function() {
 #' @noRd
 count_kind <- function(law, from_link, unit_variance, body_variance, posterior, random, words,
                        ...) {
-  priorless <- function(groups, scheme) count_procedure(law, groups, no_count_prior)
-  words$subject <- function(fit) paste("the", uncapitalised(words$quantity(fit)), "by", fit$by)
+  priorless <- function(groups, scheme) count_procedure(law, groups)
+  words$subject <- subject_from(words$quantity)
   new_kind(
-    stored_groups = c("estimate", "events", "n", "informs"), shared_by_rows = "law", null = NA_real_,
+    stored_groups = c("estimate", "events", "n", "informs", "size", "expected"),
+    shared_by_rows = "law", null = NA_real_,
+    overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(count_sizes(fit$groups)[rows]),
     words = c(words, assumptions = independent_rows),
     remarks = function(groups, request, input) lined_up_remark(input, groups),
     prior = function(groups, scheme) {
@@ -88,15 +112,15 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       replace(found$status, !groups$informs, statuses[["no_trials"]])
     },
     columns = function(groups, scheme, procedure) {
-      se <- sqrt(unit_variance(groups$estimate)) / sqrt(groups$n)
+      se <- sqrt(unit_variance(groups$estimate)) / sqrt(count_sizes(groups))
       df <- rep(Inf, length(se))
       centre <- from_link(procedure$centre)
       variance <- body_variance(centre, procedure$spread)
       variance[is.infinite(procedure$spread)] <- Inf
-      list(
+      c(list(
         se = se, df = df, prior_mean = centre, prior_var = variance, fab_se = se, fab_df = df,
         events = groups$events
-      )
+      ), groups[names(groups) == "expected"])
     },
     standard_procedure = priorless,
     shrunk = function(fit) {
@@ -112,8 +136,8 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       ends
     },
     draw = function(groups, truth) {
-      groups$events <- as.double(random(groups$n, truth$value))
-      groups$estimate <- groups$events / groups$n
+      groups$events <- as.double(random(count_sizes(groups), truth$value))
+      groups$estimate <- groups$events / count_sizes(groups)
       groups
     },
     ...
@@ -134,22 +158,4 @@ count_funnel <- function(fit, title, quantile) {
       c(quantile(tail, size, reference), quantile(1 - tail, size, reference))
     }
   )
-}
-
-#' What the user called the events.
-#' @param fit A fit of counts.
-#' @noRd
-event_name <- function(fit) {
-  response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
-  if (!is.null(fit[["event"]])) {
-    return(paste(short_text(unwrapped_factor(response)), "=", fit[["event"]]))
-  }
-  if (is_pair(response)) short_text(response[[2]]) else fit$response
-}
-
-#' The variable inside factor().
-#' @param response A language object.
-#' @noRd
-unwrapped_factor <- function(response) {
-  if (is.call(response) && identical(response[[1]], quote(factor))) response[[2]] else response
 }

@@ -16,12 +16,6 @@ clustered_kind <- function() {
   )
 }
 
-#' @param fit A fit with a `cluster`.
-#' @noRd
-cluster_assumption <- function(fit) {
-  paste0("independent clusters (", fit$cluster, ")")
-}
-
 #' Estimates with a sandwich, survey or sample covariance.
 #' @noRd
 dependent_kind <- function() {
@@ -48,7 +42,8 @@ dependent_kind <- function() {
 #' @noRd
 adjusted_separate_kind <- function() {
   new_kind(
-    like = mean_fields(), name = "adjusted_separate", read = read_adjusters,
+    like = mean_fields(), name = "adjusted_separate",
+    read = read_both(read_response, read_adjusters),
     summarise = summarise_adjusted_separately, about = list(exact = FALSE, caveat = "slopes"),
     explain = explain_residual_variances,
     words = c(adjusted_words(), assumptions = "independent rows, and the same slopes in every group")

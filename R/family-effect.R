@@ -6,7 +6,8 @@
 effect_kind <- function() {
   means <- mean_fields()
   new_kind(
-    like = means, name = "effect", read = read_effect, summarise = summarise_effects,
+    like = means, name = "effect", read = read_both(read_response, read_effect),
+    summarise = summarise_effects, reference = 0,
     prior = function(groups, scheme) {
       procedure <- means$prior(groups, scheme)
       procedure$se[!groups$informs] <- NA

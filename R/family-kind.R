@@ -28,6 +28,10 @@ default_fields <- function(kind) {
     range = c(-Inf, Inf),
     # The value to test if the user gives none, or NA if none is natural.
     null = 0,
+    # What rows are compared with, or NA for the `overall` value of some of a fit's rows.
+    reference = NA_real_, overall = weighted_overall,
+    # Is the target a ratio, whose widths and plots are on the log scale?
+    log_scale = FALSE,
     # May the response be infinite?
     takes_infinite = FALSE,
     # The `variance` and `prior` that a fit reports, where the user does not choose them.
@@ -75,6 +79,7 @@ default_fields <- function(kind) {
 new_kind <- function(..., like = list()) {
   given <- c(like, list(...))
   words <- do.call(c, unname(given[names(given) == "words"]))
+  words <- words[!duplicated(names(words), fromLast = TRUE)]
   kind <- given[!duplicated(names(given), fromLast = TRUE)]
   defaults <- default_fields(kind)
   types <- c(required_fields, vapply(Filter(Negate(is.null), defaults), mode, ""))
@@ -113,4 +118,19 @@ find_intervals <- function(kind, groups, scheme, alpha) {
 explain_exclusions <- function(found, groups, scheme) {
   excluded <- which(!groups$informs)
   replace(found$status, excluded, groups$exclusion_status[excluded])
+}
+
+#' The mean of some rows' estimates, weighted by their sizes, or else by their precisions.
+#' @param fit A fit.
+#' @param rows Integer vector.
+#' @noRd
+weighted_overall <- function(fit, rows) {
+  table <- fit$table
+  weight <- (fit$groups[["weight"]] %||% table$n)[rows]
+  if (anyNA(weight)) {
+    se <- replace(table$se, !table$se > 0 | is_separated(table), NA)[rows]
+    weight <- (min(se, Inf, na.rm = TRUE) / se)^2
+  }
+  used <- which(weight > 0 & is.finite(table$estimate[rows]))
+  sum(weight[used] / sum(weight[used]) * table$estimate[rows][used]) * if (length(used) > 0) 1 else NA
 }

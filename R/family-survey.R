@@ -6,13 +6,13 @@ survey_kind <- function() {
   means <- mean_fields()
   new_kind(
     like = means, name = "survey", summarise = summarise_domains,
-    stored_groups = c(means$stored_groups, "design_se"), funnel = size_funnel,
+    stored_groups = c(means$stored_groups, "design_se", "weight"),
     columns = function(groups, scheme, procedure) {
       replace(means$columns(groups, scheme, procedure), "se", groups["design_se"])
     },
     explain = function(found, groups, scheme) {
       replace(explain_means(found, groups, scheme), groups$df == 0, statuses[["no_design_df"]])
     },
-    words = list(assumptions = "that the design describes how the rows were sampled")
+    words = list(assumptions = design_assumption)
   )
 }

@@ -7,7 +7,12 @@ kind_makers <- function() {
     mean = mean_kind, effect = effect_kind, adjusted = adjusted_kind, quantile = quantile_kind,
     survey = survey_kind, coefficient = coefficient_kind, correlated = correlated_kind,
     binomial = binomial_kind, poisson = poisson_kind, clustered = clustered_kind,
-    dependent = dependent_kind, adjusted_separate = adjusted_separate_kind
+    dependent = dependent_kind, adjusted_separate = adjusted_separate_kind,
+    odds_ratio = odds_ratio_kind, rate_ratio = rate_ratio_kind, known_risk = known_risk_kind,
+    adjusted_proportion = adjusted_proportion_kind, indirect_rate = indirect_rate_kind,
+    direct_rate = direct_rate_kind, clustered_proportion = clustered_proportion_kind,
+    clustered_rate = clustered_rate_kind, survey_proportion = survey_proportion_kind,
+    survey_rate = survey_rate_kind
   )
 }
 
@@ -15,19 +20,29 @@ kind_makers <- function() {
 # or the mean. The source says how the rows were sampled. The first `variance` of each is its
 # default. A request that is not here has no method.
 requests <- utils::read.table(header = TRUE, text = "
-  outcome  target     source   variance kind
-  gaussian mean       rows     separate mean
-  gaussian mean       rows     common   mean
-  gaussian mean       clusters separate clustered
-  gaussian mean       design   separate survey
-  gaussian quantile   rows     separate quantile
-  gaussian effect     rows     separate effect
-  gaussian effect     rows     common   effect
-  gaussian effect     rows     welch    effect
-  gaussian adjust_for rows     common   adjusted
-  gaussian adjust_for rows     separate adjusted_separate
-  binomial mean       rows     separate binomial
-  poisson  mean       rows     separate poisson
+  outcome  target              source   variance  kind
+  gaussian mean                rows     separate  mean
+  gaussian mean                rows     common    mean
+  gaussian mean                clusters separate  clustered
+  gaussian mean                design   separate  survey
+  gaussian quantile            rows     separate  quantile
+  gaussian effect              rows     separate  effect
+  gaussian effect              rows     common    effect
+  gaussian effect              rows     welch     effect
+  gaussian adjust_for          rows     common    adjusted
+  gaussian adjust_for          rows     separate  adjusted_separate
+  binomial mean                rows     separate  binomial
+  binomial mean                clusters separate  clustered_proportion
+  binomial mean                design   separate  survey_proportion
+  binomial effect              rows     separate  odds_ratio
+  binomial exposure            rows     separate  known_risk
+  binomial adjust_for          rows     separate  adjusted_proportion
+  poisson  mean                rows     separate  poisson
+  poisson  mean                clusters separate  clustered_rate
+  poisson  mean                design   separate  survey_rate
+  poisson  effect              rows     separate  rate_ratio
+  poisson  adjust_for          rows     separate  indirect_rate
+  poisson  adjust_for+standard rows     separate  direct_rate
 ")
 
 made_kinds <- new.env(parent = emptyenv())

@@ -31,3 +31,57 @@ contrast_source <- "to contrasts independent of each estimate"
 independent_rows <- "independent rows, within and between groups (if not, use `cluster`)"
 independent_rows_only <- "independent rows, within and between groups"
 one_variance <- "one variance for all groups (if not, use variance = \"separate\")"
+
+#' The `subject` of a kind, from its `quantity`.
+#' @param quantity Function of a fit.
+#' @noRd
+subject_from <- function(quantity) {
+  function(fit) {
+    paste0(
+      "the ", uncapitalised(quantity(fit)), " by ", fit$by,
+      if (!is.null(fit$adjusted)) paste(", adjusted for", fit$adjusted)
+    )
+  }
+}
+
+#' @param fit A fit of binomial counts.
+#' @noRd
+trials_amount <- function(fit) {
+  paste(counted(sum(fit$groups$events), "event"), "in", counted(sum(fit$groups$n), "trial"))
+}
+
+#' @param fit A fit of Poisson counts.
+#' @noRd
+exposure_amount <- function(fit) {
+  total <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
+  paste(
+    counted(sum(fit$groups$events), "event"),
+    if (is.null(fit$standardised)) paste("in an exposure of", total) else paste("against", total, "expected")
+  )
+}
+
+#' What the user called the events.
+#' @param fit A fit of counts.
+#' @noRd
+event_name <- function(fit) {
+  response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
+  if (!is.null(fit[["event"]])) {
+    return(paste(short_text(unwrapped_factor(response)), "=", fit[["event"]]))
+  }
+  if (is_pair(response)) short_text(response[[2]]) else fit$response
+}
+
+#' The variable inside factor().
+#' @param response A language object.
+#' @noRd
+unwrapped_factor <- function(response) {
+  if (is.call(response) && identical(response[[1]], quote(factor))) response[[2]] else response
+}
+
+design_assumption <- "that the design describes how the rows were sampled"
+
+#' @param fit A fit with a `cluster`.
+#' @noRd
+cluster_assumption <- function(fit) {
+  paste0("independent clusters (", fit$cluster, ")")
+}

@@ -1,32 +1,42 @@
 # From rows and their covariates to adjusted means, without a column for each group.
 
-#' The `read` operation for adjusted means: the response, and the columns that adjust it.
+#' The columns of `adjust_for`, as further columns to read.
 #' @param request A request, with its `terms`.
+#' @param values List: the columns of the response.
 #' @noRd
-read_adjusters <- function(request) {
-  values <- read_response(request)
-  own <- first_column(request$formula[[2]])
-  terms <- covariate_terms(request$adjust_for, request$data, own, "adjust_for")
-  if (length(term_variables(terms)) == 0) {
-    fab_stop("`adjust_for` must name a variable, as in ~ x, not ", short_text(request$adjust_for))
-  }
+read_adjusters <- function(request, values) {
+  terms <- adjuster_terms(request)
   attr(terms, "intercept") <- 1L
-  count <- length(values[[1]])
   read <- function(x, name) {
-    check_equal_lengths(stats::setNames(list(values[[1]], seq_len(NROW(x))), c(own, name)))
+    check_equal_lengths(c(values[1], stats::setNames(list(seq_len(NROW(x))), name)))
     if (NCOL(x) > 1) {
       return(plain_columns(x, name))
     }
     numbers <- predictor_numbers(x, name)
     if (is_categorical(x) && sum(tabulate(numbers) > 0) > 1) factor(numbers) else numbers
   }
-  columns <- term_matrix(terms, request$data, count, "adjust_for", read)
+  # A model matrix would only copy plain numbers.
+  variables <- term_variables(terms)
+  if (all(attr(terms, "order") == 1) && all(vapply(variables, is.name, TRUE))) {
+    columns <- lapply(variables, find_column, request$data, environment(terms))
+    if (all(vapply(columns, function(x) is.numeric(x) && is.null(attributes(x)), TRUE))) {
+      return(stats::setNames(columns, attr(terms, "term.labels")))
+    }
+  }
+  columns <- term_matrix(terms, request$data, length(values[[1]]), "adjust_for", read)
   sources <- attr(terms, "term.labels")[attr(columns, "assign")]
-  adjusters <- lapply(seq_along(sources), function(j) columns[, j + 1])
-  structure(
-    c(values, stats::setNames(adjusters, make.unique(sources, " "))),
-    measure = attr(values, "measure")
-  )
+  stats::setNames(lapply(seq_along(sources), function(j) columns[, j + 1]), make.unique(sources, " "))
+}
+
+#' @param request A request with an `adjust_for`.
+#' @noRd
+adjuster_terms <- function(request) {
+  own <- first_column(request$formula[[2]])
+  terms <- covariate_terms(request$adjust_for, request$data, own, "adjust_for")
+  if (length(term_variables(terms)) == 0) {
+    fab_stop("`adjust_for` must name a variable, as in ~ x, not ", short_text(request$adjust_for))
+  }
+  terms
 }
 
 #' Each group's adjusted mean, by least squares within the groups.
@@ -102,11 +112,7 @@ check_adjusters <- function(x, within) {
     weights <- qr.coef(within, x$within[, j])
     weights[is.na(weights)] <- 0
     if (max(abs(x$between[, j] - x$between %*% weights)) > 1e-6) {
-      fab_stop(
-        "`adjust_for` cannot tell `", sub(" [0-9]+$", "", colnames(x$within)[j]), "` from the ",
-        "groups: it does not vary within them, given the other terms. Give a variable that ",
-        "describes the groups as `covariates`, and merge a level that fills a whole group."
-      )
+      refuse_adjuster(colnames(x$within)[j])
     }
   }
 }
@@ -166,4 +172,14 @@ summarise_adjusted_separately <- function(input, request) {
   )
   groups$dependence <- cluster_dependence(cells, c(own, shared), count)
   groups[names(groups) != "coupling"]
+}
+
+#' @param name String: a column of `adjust_for` that is confounded with the groups.
+#' @noRd
+refuse_adjuster <- function(name) {
+  fab_stop(
+    "`adjust_for` cannot tell `", sub(" [0-9]+$", "", name), "` from the groups: it does not ",
+    "vary within them, given the other terms. Give a variable that describes the groups as ",
+    "`covariates`, and merge a level that fills a whole group."
+  )
 }

@@ -173,8 +173,8 @@ overdispersion_remark <- function(groups, bounded, sums) {
     if (length(named) == length(df)) "the groups" else first_few(groups$label[tested[clear]], 3),
     " vary ", sprintf("%.1f", sum(pearson[named]) / sum(df[named])), " times as much as ",
     if (bounded) "binomial" else "Poisson", " counts would (overdispersion). Unless fixed ",
-    "differences such as age bands explain that, the intervals are too narrow: analyse each ",
-    "row's ", if (bounded) "proportion" else "rate", " as a mean, without `family`."
+    "differences such as age bands explain that, the intervals are too narrow: number ",
+    "the rows, and give that column as `cluster`."
   )
 }
 

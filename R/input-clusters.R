@@ -68,12 +68,7 @@ summarise_clustered <- function(input, request) {
   sd <- groups$se * sqrt(groups$n)
   scores <- (input$response - groups$estimate[place]) / replace(sd, sd %in% c(0, NaN), Inf)[place]
   errors <- cluster_errors(input, groups, scores, rep(1, length(place)))
-  if (max(errors$df) == 0) {
-    fab_stop(
-      "No group has more than one cluster, so no variance can be estimated. `cluster` names what ",
-      "is repeated, such as the subject, and not the group."
-    )
-  }
+  check_clusters(errors)
   errors$se[which(errors$se < 1e-12)] <- 0
   groups[c("se", "df", "size")] <- list(errors$se * sd, errors$df, errors$size)
   groups$dependence <- errors$dependence
@@ -105,4 +100,15 @@ jackknife_widening <- function(share, group, wanted) {
   bias <- expected * df / (df + 1) / true_variance[wanted]
   effective_df <- pmin(pmax(expected^2 / spread, 1, na.rm = TRUE), df)
   pmax(stats::qt(0.975, effective_df) / stats::qt(0.975, df) / sqrt(bias), 1, na.rm = TRUE)
+}
+
+#' @param errors The result of cluster_errors().
+#' @noRd
+check_clusters <- function(errors) {
+  if (max(errors$df) == 0) {
+    fab_stop(
+      "No group has more than one cluster, so no variance can be estimated. `cluster` names what ",
+      "is repeated, such as the subject, and not the group."
+    )
+  }
 }

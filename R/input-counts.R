@@ -1,8 +1,4 @@
-# From rows of counts to group summaries: those of observed_groups(), with `events`,
-# their trials or exposure `n`, `estimate` and `informs`.
-
-# Doubles count exactly up to 9e15.
-most_events <- 1e15
+# The columns of a response of counts: events, and their trials or exposure.
 
 #' The `read` operation for proportions: events and non-events, or one column of outcomes.
 #' @param request A request, with its `terms`.
@@ -84,7 +80,9 @@ read_exposures <- function(request) {
     if (length(exposure) == 1) exposure <- rep(exposure, length(columns[[1]]))
     columns <- c(columns, list(exposure = exposure))
   }
-  columns
+  written <- vapply(c(Filter(is.language, request$written), offsets), short_text, "")
+  is_expected <- any(grepl("expect|^(log[(])?e[)]?$", folded_text(written)))
+  structure(columns, about = list(standardised = TRUE)[is_expected])
 }
 
 #' The offsets of the formula.
@@ -148,143 +146,4 @@ count_numbers <- function(x, name) {
     }
   }
   plain_numbers(x, name)
-}
-
-#' Refuses the rows that break a rule, and names them.
-#' @param input The result of read_rows().
-#' @param bad Logical vector: the rows that break a rule.
-#' @param values Double vector: what they hold.
-#' @param rule,remedy Strings.
-#' @noRd
-refuse_rows <- function(input, bad, values, rule, remedy) {
-  bad <- which(bad)
-  if (length(bad) > 0) {
-    fab_stop(
-      rule, ", but is ", first_few(signif(values[bad], 10)), " in row ",
-      first_few(input$rows[bad]), ". ", remedy
-    )
-  }
-}
-
-#' One of the columns as whole numbers. A rate times its denominator is whole but for rounding.
-#' @param input The result of read_rows().
-#' @param column Integer: its place among the `values`.
-#' @param negative,fractional Strings: the remedies for such values.
-#' @noRd
-whole_counts <- function(input, column, negative, fractional) {
-  x <- input$values[[column]]
-  rule <- paste0("`", names(input$values)[column], "` must be ")
-  whole <- round(x) + 0
-  refuse_rows(input, whole < 0, x, paste0(rule, "zero or more"), negative)
-  refuse_rows(
-    input, abs(x - whole) > 1e-7 + pmin(1e-12 * whole, 0.01), x, paste0(rule, "a whole number"),
-    fractional
-  )
-  whole
-}
-
-missing_code_advice <- "If that is a code for a missing count, set it to NA."
-
-#' @param input The result of read_rows().
-#' @noRd
-summarise_trials <- function(input) {
-  paired <- length(input$values) == 2
-  fractional <- paste(
-    "A proportion does not say how many trials it comes from: give the counts, as in",
-    "cbind(events, trials - events) ~ group. For weighted counts, give a survey design as `data`."
-  )
-  events <- whole_counts(input, 1, missing_code_advice, fractional)
-  if (paired) {
-    above <- "The events cannot be more than the trials: write cbind(events, trials - events)."
-    trials <- events + whole_counts(input, 2, above, fractional)
-    return(summarise_counts(input, events, trials, TRUE))
-  }
-  refuse_rows(
-    input, events > 1, events, paste0("`", names(input$values), "` must be 0 or 1"),
-    "For counts out of several trials, write cbind(events, trials - events) ~ group."
-  )
-  summarise_counts(input, events, NULL, TRUE)
-}
-
-#' @param input The result of read_rows().
-#' @noRd
-summarise_exposures <- function(input) {
-  events <- whole_counts(
-    input, 1, missing_code_advice,
-    "Give the number of events, not a rate, and its denominator as `exposure`."
-  )
-  exposure <- if (length(input$values) == 2) input$values[[2]]
-  if (!is.null(exposure)) {
-    refuse_rows(
-      input, exposure < 0, exposure, "`exposure` must be zero or more",
-      "It is the denominator itself, such as person-years, not its logarithm."
-    )
-    refuse_rows(
-      input, exposure < 1 / largest_value & exposure > 0, exposure,
-      "`exposure` must be 0 or at least 1e-150", "Change its unit."
-    )
-    check_unexposed_events(input, events, exposure)
-  }
-  summarise_counts(input, events, exposure, FALSE)
-}
-
-#' Each group's total events and size.
-#' @param input The result of read_rows().
-#' @param events Double vector, missing for a row that is not used.
-#' @param size Double vector of trials or exposures, or NULL for 1 in each row.
-#' @param bounded Logical: is the size the number of trials?
-#' @noRd
-summarise_counts <- function(input, events, size, bounded) {
-  grouping <- input$grouping
-  if (is.null(size)) size <- rep(1, length(events))
-  if (anyNA(events)) size[is.na(events)] <- NA
-  used <- as.integer(group_totals(as.double(!is.na(events)), grouping))
-  groups <- observed_groups(events, grouping, used)
-  total <- function(values) group_totals(values, grouping)[groups$code]
-  groups <- count_summaries(groups, total(events), total(size), bounded)
-  if (any(groups$used > 1)) {
-    size[which(size == 0)] <- NA
-    groups$remarks <- overdispersion_remark(groups, bounded, list(
-      rows = total(as.double(!is.na(size))), squares = total(events / size * events),
-      inverses = total(1 / size)
-    ))
-  }
-  groups
-}
-
-#' Adds the totals of counts to the groups, within the limit of the engine.
-#' @param groups The result of observed_groups().
-#' @param events,n Double vectors: each group's totals.
-#' @param bounded Logical: is `n` the number of trials?
-#' @noRd
-count_summaries <- function(groups, events, n, bounded) {
-  largest <- if (bounded) n else events
-  if (max(largest) > most_events) {
-    fab_stop(
-      "A group may have at most 1e15 ", if (bounded) "trials" else "events", ", but ",
-      first_few(groups$label[largest > most_events]), " has more. Use fab_estimates()."
-    )
-  }
-  c(groups, list(n = n, events = events, estimate = without_nan(events / n), informs = n > 0))
-}
-
-#' A row may have events but no exposure, as a death on the day of entry does. Its group may not.
-#' @param input The result of read_rows().
-#' @param events,exposure Double vectors.
-#' @noRd
-check_unexposed_events <- function(input, events, exposure) {
-  codes <- as.integer(input$grouping$codes)
-  unexposed <- exposure == 0 & events > 0 & !is.na(codes)
-  if (any(unexposed, na.rm = TRUE)) {
-    totals <- group_totals(replace(exposure, is.na(events), NA), input$grouping)
-    refuse_rows(
-      input, unexposed & totals[codes] == 0, exposure,
-      "`exposure` must be positive in a group that has events",
-      "Correct those rows, or leave them out."
-    )
-    fab_warn(
-      "There are events but no `exposure` in row ", first_few(input$rows[which(unexposed)]),
-      ". They are counted with their group. Check that the exposure is not missing."
-    )
-  }
 }

@@ -1,12 +1,13 @@
 # From rows and a predictor to each group's own effect or slope.
 
-#' The `read` operation for effects: the response and the predictor.
+#' The predictor of an effect, as one more column to read.
 #' @param request A request, with its `terms`.
-#' @return The response and the predictor. Categories become their places in `arms`.
+#' @param values List: the columns of the response.
+#' @return A named list of the predictor. Categories become their places in its `arms`.
 #' @noRd
-read_effect <- function(request) {
-  values <- read_response(request)
-  terms <- covariate_terms(request$effect, request$data, first_column(request$formula[[2]]), "effect")
+read_effect <- function(request, values) {
+  own <- first_column(request$formula[[2]])
+  terms <- covariate_terms(request$effect, request$data, own, "effect")
   variables <- term_variables(terms)
   if (length(variables) != 1) {
     fab_stop(
@@ -16,15 +17,16 @@ read_effect <- function(request) {
   }
   name <- deparse1(variables[[1]])
   x <- plain_vector(find_column(variables[[1]], request$data, environment(terms)), name)
+  arms <- NULL
   if (is.factor(x) || is.character(x)) {
     grouping <- group_by_column(x, name)
-    attr(values, "arms") <- grouping$labels[grouping$order]
+    arms <- grouping$labels[grouping$order]
     x <- order(grouping$order)[grouping$codes]
   }
-  if (!is.null(measure_of(x))) attr(values, "measure") <- NULL
-  values[[2]] <- if (is.logical(x)) as.double(x) else as.double(predictor_numbers(x, name))
-  names(values)[2] <- name
-  values
+  structure(
+    list(if (is.logical(x)) as.double(x) else as.double(predictor_numbers(x, name))),
+    names = name, arms = arms, has_unit = !is.null(measure_of(x))
+  )
 }
 
 #' The two arms of a categorical predictor. Any other number is refused.

@@ -13,7 +13,7 @@ read_terms <- function(formula, data, name, offsets = FALSE) {
   if (!offsets && !is.null(attr(terms, "offset")) || "|" %in% all.names(formula)) {
     fab_stop(
       "`", name, "` cannot hold an offset or a `|`. Write y ~ group, and give ",
-      "group-level variables as `covariates = ~ x`. An offset needs family = \"poisson\"."
+      "group-level variables as `covariates = ~ x`. An offset needs a `family`."
     )
   }
   if (is.null(environment(terms))) environment(terms) <- globalenv()

@@ -37,8 +37,8 @@ describe_groups <- function(kind, groups, input, request) {
 #'   wherever any is, their `grouping`, the `rows` of the data that they come from, and how
 #'   many rows there are in `total` and were `offered` by the subset, and whether they are `whole`
 #'   and in order. Also the grouping
-#'   `columns`, the response's `measure` and `operands`, an effect's `arms`, and each
-#'   row's `cluster`.
+#'   `columns`, the response's `measure` and `operands`, an effect's `arms`, each
+#'   row's `cluster`, and how many `leading` values are the response's own.
 #' @noRd
 read_rows <- function(kind, request) {
   data <- request$data
@@ -77,9 +77,24 @@ read_rows <- function(kind, request) {
     values = columns[seq_along(values)], response = columns[[1]], cluster = columns[["(cluster)"]],
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),
     columns = columns[-own], measure = attr(values, "measure"), arms = attr(values, "arms"),
-    about = attr(values, "about"),
+    about = attr(values, "about"), leading = attr(values, "leading") %||% length(values),
     operands = if (length(operands) == total) operands[rows],
     rows = rows, total = total, offered = offered,
     whole = is.null(request$subset) && is.null(frame)
   )
+}
+
+#' A `read` operation that adds further columns to those of another.
+#' @param read,read_more Functions of a request. The second also gets the first's values.
+#' @noRd
+read_both <- function(read, read_more) {
+  function(request) {
+    values <- read(request)
+    more <- read_more(request, values)
+    structure(
+      c(values, more),
+      leading = length(values), about = attr(values, "about"), arms = attr(more, "arms"),
+      measure = if (!isTRUE(attr(more, "has_unit"))) attr(values, "measure")
+    )
+  }
 }

@@ -40,18 +40,13 @@ summarise_survey <- function(kind, request) {
 #' @noRd
 summarise_domains <- function(input, request) {
   design <- request$design
-  weight <- as.vector(unlist(stats::weights(design, "sampling")))
-  if (input$total != length(weight)) {
-    fab_stop("The variables must have a value for each of the design's ", length(weight), " rows.")
-  }
+  weight <- design_weights(design, input)
   plain <- group_moments(input$response, input$grouping)
   groups <- observed_groups(input$response, input$grouping, plain$n)
   plain$sd[which(plain$sd <= operand_noise(input))] <- 0
   plain <- lapply(plain[c("n", "mean", "sd")], `[`, groups$code)
   place <- place_of_rows(input, groups)
-  y <- numeric(length(weight))
-  y[stats::na.omit(input$rows)] <- input$response[!is.na(input$rows)]
-  y[is.na(place)] <- 0
+  y <- by_design_row(input$response, input, place)
   groups <- c(groups, domain_means(design, y, place, weight, plain))
   groups$remarks <- binary_rows_remark(y)
   groups$about <- list(variance = "design", exact = FALSE, caveat = "design")
@@ -87,7 +82,7 @@ domain_means <- function(design, y, place, weight, plain) {
     n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
     se = replace(design_se, df == 0, NaN), design_se = design_se,
     size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
-    informs = design_se > 0 | df == 0
+    informs = design_se > 0 | df == 0, weight = group_totals(weight, domains)
   )
 }
 
@@ -178,4 +173,27 @@ domain_df <- function(part) {
   }
   part$degf <- NULL
   min(stated, survey::degf(part))
+}
+
+#' The sampling weights of a design's rows.
+#' @param design A survey design.
+#' @param input The result of read_rows().
+#' @noRd
+design_weights <- function(design, input) {
+  weight <- as.vector(unlist(stats::weights(design, "sampling")))
+  if (input$total != length(weight)) {
+    fab_stop("The variables must have a value for each of the design's ", length(weight), " rows.")
+  }
+  weight
+}
+
+#' Values of the rows that were read, in the rows of the design, with 0 where a row is not used.
+#' @param values Double vector.
+#' @param input The result of read_rows().
+#' @param place Integer vector: each row of the design's domain, or NA.
+#' @noRd
+by_design_row <- function(values, input, place) {
+  y <- numeric(length(place))
+  y[stats::na.omit(input$rows)] <- values[!is.na(input$rows)]
+  replace(y, is.na(place), 0)
 }

@@ -40,12 +40,13 @@ print.fab <- function(x, n = 8, digits = 3, ...) {
 #' @export
 summary.fab <- function(object, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$summary)
-  table <- check_fit(object)$table
+  fit <- check_fit(object)
+  table <- shown_table(fit)
   structure(
     list(
-      call = object$call, description = describe_fit(check_fit(object)),
-      unit = object$unit, table = table, widths = compare_widths(table),
-      ratio = width_ratios(table), shown = object$shown
+      call = fit$call, description = describe_fit(fit), unit = fit$unit, table = fit$table,
+      widths = compare_widths(table), ratio = width_ratios(table), shown = fit$shown,
+      log_scale = kind_of(fit)$log_scale
     ),
     class = "summary.fab"
   )
@@ -61,8 +62,7 @@ print.summary.fab <- function(x, digits = 3, ...) {
   columns <- list(
     "Estimate" = table$estimate, "Standard error" = table$se,
     "Prior mean" = table$prior_mean, "Prior sd" = sqrt(table$prior_var),
-    "FAB width" = table$upper - table$lower,
-    "Standard width" = table$standard_upper - table$standard_lower
+    "FAB width" = interval_widths(table), "Standard width" = interval_widths(table, "standard_")
   )
   kept <- !is_separated(table)
   quartiles <- function(values) stats::quantile(values[is.finite(values) & kept], names = FALSE)
@@ -95,7 +95,7 @@ compare_widths <- function(table) {
     narrower = sum(ratio[finite] < 1 - 1e-6), wider = sum(ratio[finite] > 1 + 1e-6),
     mean_ratio = average(ratio),
     largest_ratio = if (any(finite)) max(ratio[finite]) else NA_real_,
-    fab = average(table$upper - table$lower),
-    standard = average(table$standard_upper - table$standard_lower)
+    fab = average(interval_widths(table)), standard = average(interval_widths(table, "standard_")),
+    log_scale = attr(table, "log_scale")
   )
 }

@@ -41,7 +41,7 @@ describe_widths <- function(widths, unit) {
       counted(widths$compared, unit), ", wider in ", with_commas(widths$wider), "."
     ),
     paste0(
-      "Mean width ", short(widths$fab), " against ", short(widths$standard),
+      if (isTRUE(widths$log_scale)) "Mean log width " else "Mean width ", short(widths$fab), " against ", short(widths$standard),
       "; FAB / standard averages ", short(widths$mean_ratio), ", at worst ",
       short(widths$largest_ratio), "."
     )
@@ -71,7 +71,7 @@ describe_notes <- function(table, unit) {
 shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
-  table
+  structure(table, log_scale = isTRUE(if (is.null(fit$kind)) fit$log_scale else kind_of(fit)$log_scale))
 }
 
 #' A function that formats values to the precision of a typical interval.
@@ -80,6 +80,9 @@ shown_table <- function(fit) {
 #' @noRd
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
+  if (attr(table, "log_scale")) {
+    return(function(x) sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = "."))))
+  }
   widths <- table$standard_upper - table$standard_lower
   typical <- stats::median(widths[is.finite(widths) & widths > 0 & !is_separated(table)])
   decimals <- digits - 1 - if (is.na(typical)) 0 else floor(log10(typical))
@@ -109,10 +112,12 @@ print_rows <- function(table, rows, unit, digits) {
       format(x, digits = digits + 1)
     }
   }
+  counts <- intersect(c("n", "events", "expected"), names(table))
+  if (identical(table$n, table$expected)) counts <- counts[-1]
   numbers <- c("estimate", "lower", "upper", "standard_lower", "standard_upper")
   shown <- list2DF(c(
     stats::setNames(list(shorten(table$group, 22)), unit),
-    lapply(Filter(function(x) !all(is.na(x)), table[names(table) %in% c("n", "events")]), sizes),
+    lapply(Filter(function(x) !all(is.na(x)), table[counts]), sizes),
     lapply(table[numbers], in_unit)
   ))
   print(shown, row.names = FALSE)
@@ -136,18 +141,21 @@ stretch_remark <- function(fit) {
   }
 }
 
-#' FAB width over standard width; NA unless both are finite.
-#' @param table The table of a fit.
+#' The widths of a table's intervals, on the log scale for ratios.
+#' @param table The result of shown_table().
+#' @param prefix String: "" for FAB, or "standard_".
 #' @noRd
-width_ratios <- function(table) {
-  ratio <- (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
-  ratio[!is.finite(ratio) | !is.finite(table$standard_upper) | is_separated(table)] <- NA
-  ratio
+interval_widths <- function(table, prefix = "") {
+  ends <- table[paste0(prefix, c("lower", "upper"))]
+  if (attr(table, "log_scale")) log(ends[[2]] / ends[[1]]) else ends[[2]] - ends[[1]]
 }
 
-#' Which rows have no finite estimate, so that their numbers are only where a fit stopped.
-#' @param table The table of a fit.
+#' FAB width over standard width; NA unless both are finite.
+#' @param table The result of shown_table().
 #' @noRd
-is_separated <- function(table) {
-  table$note %in% notes[["separated"]]
+width_ratios <- function(table) {
+  standard <- interval_widths(table, "standard_")
+  ratio <- interval_widths(table) / standard
+  ratio[!is.finite(ratio) | !is.finite(standard) | is_separated(table)] <- NA
+  ratio
 }

@@ -9,7 +9,7 @@
 #' @param null A numeric vector of hypothesised values, as in [fab_pvalues()]. Without it,
 #'   proportions and rates have `NA` for their tests.
 #' @param exponentiate A logical: give `exp()` of the estimates and intervals?
-#'   `null` and `std.error` stay on the fit's scale.
+#'   `null` and `std.error` stay on the fit's scale. Odds and rate ratios are left as they are.
 #' @param keys A logical: put the grouping variables first, as [as.data.frame.fab()] does?
 #' @param data,newdata A data frame that holds the grouping variables. Its rows may be new, and in
 #'   any order. Give one of the two.
@@ -45,13 +45,14 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
   if (check_flag(conf.int, "conf.int")) {
     tidied[c("conf.low", "conf.high")] <- unname(confint.fab(x, level = conf.level))
   }
-  if (check_flag(exponentiate, "exponentiate")) {
+  if (check_flag(exponentiate, "exponentiate") && !kind_of(fit)$log_scale) {
     logs <- intersect(c("estimate", "conf.low", "conf.high"), names(tidied))
     tidied[logs] <- exp(tidied[logs])
   }
   se <- replace(table$se, table$se %in% 0, NA)
   null <- if (tested) check_null(null %||% kind_of(fit)$null, fit) else NA
-  tidied$statistic <- (table$estimate - null) / se
+  distance <- if (kind_of(fit)$log_scale) log(table$estimate / null) else table$estimate - null
+  tidied$statistic <- without_nan(distance / se)
   if (check_flag(keys, "keys")) with_keys(tidied, fit) else tidied
 }
 
@@ -81,7 +82,7 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ..
 #' @exportS3Method generics::glance
 glance.fab <- function(x, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
-  widths <- compare_widths(check_fit(x)$table)
+  widths <- compare_widths(shown_table(check_fit(x)))
   data.frame(
     nobs = x$nobs, n.groups = nrow(x$table), n.dropped = x$dropped,
     conf.level = x$level, variance = x$variance, prior = x$prior,

@@ -141,7 +141,8 @@ simulate_block <- function(block, study) {
       found$ends, kind$standard(groups, study$scheme, study$alpha / 2),
       kind$bayes(groups, study$scheme, found$procedure, study$alpha / 2)
     )
-    own <- (ends[lower + count] - ends[lower]) / study$truth$scale
+    scaled <- if (kind$log_scale) log(ends) else ends
+    own <- (scaled[lower + count] - scaled[lower]) / study$truth$scale
     covered <- covered + (ends[lower] <= truth & truth <= ends[lower + count])
     width <- width + own
     squares <- squares + own^2

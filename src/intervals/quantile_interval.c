@@ -140,7 +140,7 @@ static leaning_test standard_first(count_model counts, double q, double y,
 static double test_count(const outlook *view, int cell, int below) {
   const quantile_group *group = view->group;
   const quantile_model *model = group->model;
-  const count_model counts = {&BINOMIAL_LAW, group->count};
+  const count_model counts = {.law = &BINOMIAL_LAW, .size = group->count};
   const double q = group->quantile;
   const double distance = view->predictive_sd *
                           (border_distance(cell) + border_distance(cell + 1)) /
@@ -191,7 +191,7 @@ static double excess_pvalue(const outlook *view, int cell, int behind) {
   const int below = side > 0 ? behind : group->count - behind;
   if (!group->model) {
     const count_mean mean = {group->quantile, 1 - group->quantile};
-    const count_model counts = {&BINOMIAL_LAW, group->count};
+    const count_model counts = {.law = &BINOMIAL_LAW, .size = group->count};
     return 2 * near_tail(counts, mean, below, -side).beyond;
   }
   const double pvalue =

@@ -136,17 +136,32 @@ static count_scores scores(const count_prior *prior, count_mean mean, double y,
 
 static const conjugate_body BETA_BODY = {denominator, posterior, scores, true};
 
+/* Given both arms' total, the second's events are binomial. Its odds are the
+ * ratio of the rates times that of the exposures, whose log is `first`. */
+static double exposure_offset(count_model counts) {
+  return counts.first;
+}
+
+static double eta_of_ratio(count_model counts, double ratio) {
+  return log(ratio) + counts.first;
+}
+
+static double ratio_of(count_model counts, double eta) {
+  return exp(eta - counts.first);
+}
+
+#define BINOMIAL_OPERATIONS                                                    \
+  .mean_at = mean_at, .last_outcome = last_outcome, .tail_at = tail_at,        \
+  .rough_variance = rough_variance, .rough_bound = rough_bound, .body = body,  \
+  .heavy_tail = heavy_tail, .body_log_mass = body_log_mass,                    \
+  .tail_log_mass = tail_log_mass, .rise = rise, .conjugate = &BETA_BODY
+
 const count_law BINOMIAL_LAW = {.link_offset = link_offset,
                                 .eta_of = eta_of,
                                 .target_of = target_of,
-                                .mean_at = mean_at,
-                                .last_outcome = last_outcome,
-                                .tail_at = tail_at,
-                                .rough_variance = rough_variance,
-                                .rough_bound = rough_bound,
-                                .body = body,
-                                .heavy_tail = heavy_tail,
-                                .body_log_mass = body_log_mass,
-                                .tail_log_mass = tail_log_mass,
-                                .rise = rise,
-                                .conjugate = &BETA_BODY};
+                                BINOMIAL_OPERATIONS};
+
+const count_law RATE_RATIO_LAW = {.link_offset = exposure_offset,
+                                  .eta_of = eta_of_ratio,
+                                  .target_of = ratio_of,
+                                  BINOMIAL_OPERATIONS};

@@ -10,7 +10,8 @@
 #define FARTHEST_CENTRE 150
 
 const count_law *count_law_numbered(int code) {
-  static const count_law *const laws[] = {&BINOMIAL_LAW, &POISSON_LAW};
+  static const count_law *const laws[] = {&BINOMIAL_LAW, &POISSON_LAW,
+                                          &RATE_RATIO_LAW, &RATIO_LAW};
   return laws[code];
 }
 

@@ -9,10 +9,16 @@
 
 typedef struct count_law count_law;
 
+typedef struct ratio_memory ratio_memory;
+
 /* One group's law. */
 typedef struct {
   const count_law *law;
   double size; /* the trials, or the exposure */
+  /* Further parameters, which the law that has them describes. */
+  double first, second;
+  const double *ratios;
+  ratio_memory *memory;
 } count_model;
 
 /* eta as a law computes with it: a binomial's p and 1 - p, or exp(eta) and 1.
@@ -90,7 +96,7 @@ struct count_law {
   const conjugate_body *conjugate;
 };
 
-extern const count_law BINOMIAL_LAW, POISSON_LAW;
+extern const count_law BINOMIAL_LAW, POISSON_LAW, RATE_RATIO_LAW, RATIO_LAW;
 
 /* The codes are those of `laws` in R/engine-counts.R. */
 const count_law *count_law_numbered(int code);

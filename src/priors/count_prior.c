@@ -28,14 +28,14 @@
 /* In log likelihood: the estimates are then within 0.01 standard errors. */
 #define NEGLIGIBLE_GAIN 1e-4
 
-enum { MAX_STEPS = 50, MAX_HALVINGS = 8, ARRAYS_PER_ROW = 5 };
+enum { MAX_STEPS = 50, MAX_HALVINGS = 8, ARRAYS_PER_ROW = 6 };
 
 typedef struct {
   const worker *self;
   const count_law *law;
   size_t rows;
   least_squares regression;
-  double *events, *size, *tail_mass, *eta, *move; /* for each row */
+  double *events, *size, *offset, *tail_mass, *eta, *move; /* for each row */
   double *beta, *beta_move;
   double start, origin, tau2, least_tau2, tail_weight;
 } count_fit;
@@ -45,6 +45,11 @@ size_t count_scratch_bytes(const count_table *groups) {
          (least_squares_doubles(groups->informing, groups->plan.columns) +
           ARRAYS_PER_ROW * simd_padded(groups->informing) +
           2 * (size_t)groups->plan.columns);
+}
+
+static count_model model_of(const count_fit *fit, size_t i) {
+  return (count_model){
+      .law = fit->law, .size = fit->size[i], .first = fit->offset[i]};
 }
 
 static double count_in(const count_fit *fit, size_t i, bool others) {
@@ -64,19 +69,40 @@ static double capped_total(const count_fit *fit, bool others) {
   return total;
 }
 
-static void choose_start(count_fit *fit, bool has_intercept) {
+/* Mantel and Haenszel's estimate for binomials with offsets, in which no group
+ * weighs more than a few times the median. */
+static double pooled_log_ratio(const count_fit *fit) {
+  double *weight = fit->move, events = 0, others = 0;
+  for (size_t i = 0; i < fit->rows; i++) {
+    const count_mean null = mean_at_centre(model_of(fit, i), 0);
+    weight[i] = fit->events[i] * null.q + count_in(fit, i, true) * null.p;
+  }
+  const double typical = median(weight, fit->rows, fit->eta) + TINY;
+  for (size_t i = 0; i < fit->rows; i++) {
+    const count_mean null = mean_at_centre(model_of(fit, i), 0);
+    const double kept = smaller(1, CAP_MULTIPLE * typical / (weight[i] + TINY));
+    events += kept * fit->events[i] * null.q + null.q / (double)(2 * fit->rows);
+    others += kept * count_in(fit, i, true) * null.p +
+              null.p / (double)(2 * fit->rows);
+  }
+  return log(events / others);
+}
+
+static void choose_start(count_fit *fit, bool has_intercept, bool has_offsets) {
   double exposure = 0, precision = 0;
   for (size_t i = 0; i < fit->rows; i++)
     exposure += fit->size[i];
   fit->start =
-      log(capped_total(fit, false) / (fit->law->conjugate->counts_both_ways
-                                          ? capped_total(fit, true)
-                                          : exposure));
+      has_offsets
+          ? pooled_log_ratio(fit)
+          : log(capped_total(fit, false) /
+                (fit->law->conjugate->counts_both_ways ? capped_total(fit, true)
+                                                       : exposure));
   fit->origin = has_intercept ? fit->start : 0;
   fit->tau2 = START_TAU2;
   fit->tail_weight = count_tail_weight(fit->rows);
   for (size_t i = 0; i < fit->rows; i++) {
-    const count_model counts = {fit->law, fit->size[i]};
+    const count_model counts = model_of(fit, i);
     const count_prior prior = count_prior_at(
         counts, mean_at_centre(counts, fit->start), 1, fit->tail_weight);
     fit->tail_mass[i] = fit->law->tail_log_mass(&prior, fit->events[i]);
@@ -98,7 +124,7 @@ static fit_state evaluate(count_fit *fit, double share, double tau2) {
   fit_state state = {0, 0, TINY};
   for (size_t i = 0; i < fit->rows; i++) {
     const double eta = fit->eta[i] + share * fit->move[i], y = fit->events[i];
-    const count_model counts = {fit->law, fit->size[i]};
+    const count_model counts = model_of(fit, i);
     const count_mean mean = mean_at_centre(counts, eta);
     const count_prior prior = {
         counts, fit->law->body(mean, tau2), {0, 0}, fit->tail_weight};
@@ -178,12 +204,14 @@ static count_fit gather_counts(const worker *self, const count_table *groups,
       .tail_mass = arrays + 2 * stride,
       .eta = arrays + 3 * stride,
       .move = arrays + 4 * stride,
+      .offset = arrays + 5 * stride,
       .beta = arrays + ARRAYS_PER_ROW * stride,
       .beta_move = arrays + ARRAYS_PER_ROW * stride + plan->columns};
   for (size_t i = 0; i < plan->count; i++) {
     if (!trains_fold(plan, i, fold)) continue;
     copy_covariates(plan, i, fit.regression.data.x + fit.rows, stride);
     fit.events[fit.rows] = groups->events[i];
+    fit.offset[fit.rows] = groups->offset ? groups->offset[i] : 0;
     fit.size[fit.rows++] = groups->size[i];
   }
   for (int j = 0; j < plan->columns; j++)
@@ -198,7 +226,7 @@ void fit_count_fold(const worker *self, const count_table *groups, int fold,
   count_fit fit = gather_counts(self, groups, fold);
   const bool enough = fit.rows >= 2 && fit.rows > (size_t)fit.regression.rank;
   if (enough) {
-    choose_start(&fit, plan->has_intercept);
+    choose_start(&fit, plan->has_intercept, groups->offset != NULL);
     maximise(&fit);
     if (worker_stopped(self)) return;
     for (int j = 0; j < plan->columns; j++)

@@ -13,6 +13,7 @@ typedef struct {
   size_t informing;            /* count_informing() */
   const count_law *law;        /* one with a conjugate body */
   const double *events, *size; /* the size is the trials or the exposure */
+  const double *offset;        /* null, or the `first` of each group's law */
 } count_table;
 
 /* On the scale of the logit of the proportion, or the log of the rate. A group

@@ -1,5 +1,6 @@
 /* Entry points for counts. R/engine-counts.R defines their procedure. */
 #include "intervals/count_interval.h"
+#include "intervals/count_moments.h"
 #include "priors/count_prior.h"
 #include "r/glue.h"
 #include <math.h>
@@ -25,12 +26,13 @@ SEXP fabint_count_priors(SEXP groups, SEXP control) {
   const char *names[] = {"centre", "spread", "tail_weight", "status", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const R_xlen_t count = (R_xlen_t)plan.count;
-  count_prior_job job = {{plan, count_informing(&plan), law_in(groups),
-                          reals(groups, "events"), reals(groups, "size")},
-                         {new_real_element(result, 0, count),
-                          new_real_element(result, 1, count),
-                          new_real_element(result, 2, count),
-                          new_integer_element(result, 3, count)}};
+  count_prior_job job = {
+      {plan, count_informing(&plan), law_in(groups), reals(groups, "events"),
+       reals(groups, "size"),
+       length_of(groups, "first") > 0 ? reals(groups, "first") : NULL},
+      {new_real_element(result, 0, count), new_real_element(result, 1, count),
+       new_real_element(result, 2, count),
+       new_integer_element(result, 3, count)}};
   run_tasks_for_r(control,
                   (task_list){plan.folds, count_scratch_bytes(&job.groups),
                               run_count_fold, &job});
@@ -39,7 +41,18 @@ SEXP fabint_count_priors(SEXP groups, SEXP control) {
 }
 
 /* All that a row's answer depends on. */
-enum { EVENTS, SIZE, CENTRE, SPREAD, TAIL_WEIGHT, ARGUMENT, FIELDS };
+enum {
+  EVENTS,
+  SIZE,
+  FIRST,
+  SECOND,
+  CENTRE,
+  SPREAD,
+  TAIL_WEIGHT,
+  ARGUMENT,
+  CHANCE,
+  FIELDS
+};
 
 typedef struct {
   double value[2];
@@ -60,6 +73,7 @@ enum { MOST_REMEMBERED = 1 << 16 };
 typedef struct {
   size_t rows, slots;
   const count_law *law;
+  const double *ratios; /* null, or those of all rows; a row's start at FIRST */
   recycled field[FIELDS];
   count_function answer;
   int columns;
@@ -78,7 +92,16 @@ static count_answer recall(const count_job *job, remembered *memory,
   remembered *slot = memory + mixed % job->slots;
   if (memcmp(slot->key, key, sizeof key) != 0) {
     memcpy(slot->key, key, sizeof key);
-    slot->answer = job->answer((count_model){job->law, row[SIZE]}, row);
+    ratio_memory work;
+    if (!job->law->conjugate) ratio_memory_init(&work, row[EVENTS]);
+    const count_model counts = {job->law,
+                                row[SIZE],
+                                row[FIRST],
+                                row[SECOND],
+                                job->ratios ? job->ratios + (size_t)row[FIRST]
+                                            : NULL,
+                                &work};
+    slot->answer = job->answer(counts, row);
   }
   return slot->answer;
 }
@@ -95,21 +118,30 @@ static void run_count_rows(const worker *self, int task, void *context) {
     for (size_t j = 0; j < (size_t)job->columns; j++)
       job->value[j * job->rows + i] = answer.value[j];
     job->status[i] = (int)answer.status;
+    if (!job->law->conjugate && row[SIZE] > CELLS_PER_STOP_CHECK &&
+        worker_stopped(self))
+      return;
   }
 }
 
 static SEXP apply_counts(SEXP procedure, SEXP control, int columns,
                          count_function answer) {
-  const char *fields[FIELDS] = {"events", "size",        "centre",
-                                "spread", "tail_weight", "argument"};
+  const char *fields[FIELDS] = {"events",      "size",     "first",
+                                "second",      "centre",   "spread",
+                                "tail_weight", "argument", "chance"};
   count_job job = {.rows =
                        (size_t)Rf_asInteger(list_element(procedure, "rows")),
                    .law = law_in(procedure),
                    .answer = answer,
                    .columns = columns};
   job.slots = job.rows < MOST_REMEMBERED ? job.rows : MOST_REMEMBERED;
+  if (length_of(procedure, "ratios") > 0)
+    job.ratios = reals(procedure, "ratios");
+  static const double absent = 0;
   for (int j = 0; j < FIELDS; j++)
-    job.field[j] = recycled_element(procedure, fields[j]);
+    job.field[j] = length_of(procedure, fields[j]) > 0
+                       ? recycled_element(procedure, fields[j])
+                       : (recycled){&absent, 0};
   SEXP result =
       PROTECT(new_row_result(job.rows, columns, &job.value, &job.status));
   run_tasks_for_r(control, (task_list){task_count(job.rows),
@@ -190,4 +222,39 @@ static count_answer shrunk_of(count_model counts, const double *row) {
 
 SEXP fabint_count_shrunk(SEXP procedure, SEXP control) {
   return apply_counts(procedure, control, 1, shrunk_of);
+}
+
+/* The mean and variance of a law of ratios, at the odds in ARGUMENT. */
+static count_answer moments_of(count_model counts, const double *row) {
+  if (isnan(row[ARGUMENT])) return (count_answer){{NAN, NAN}, STATUS_OK};
+  const count_moments moments = ratio_moments(counts, row[ARGUMENT]);
+  return (count_answer){{moments.mean, moments.variance}, STATUS_OK};
+}
+
+SEXP fabint_count_moments(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 2, moments_of);
+}
+
+/* The odds at which such a law has the mean in ARGUMENT. */
+static count_answer odds_of(count_model counts, const double *row) {
+  double eta = 0;
+  const fab_status status = eta_with_mean(counts, row[ARGUMENT], &eta);
+  return (count_answer){{exp(eta), 0}, status};
+}
+
+SEXP fabint_count_odds(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 1, odds_of);
+}
+
+/* The outcomes that one-sided tests of the target in ARGUMENT accept. */
+static count_answer limits_of(count_model counts, const double *row) {
+  if (!(row[SIZE] > 0)) return (count_answer){{0, 0}, STATUS_OK};
+  const double eta = counts.law->eta_of(counts, row[ARGUMENT]);
+  return (count_answer){{outermost_outcome(counts, eta, -1, row[CHANCE]),
+                         outermost_outcome(counts, eta, 1, row[CHANCE])},
+                        STATUS_OK};
+}
+
+SEXP fabint_count_limits(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 2, limits_of);
 }

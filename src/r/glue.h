@@ -83,5 +83,13 @@ SEXP fabint_count_shrunk(SEXP procedure, SEXP control);
 SEXP fabint_quantile_priors(SEXP groups, SEXP control);
 SEXP fabint_quantile_intervals(SEXP procedure, SEXP control);
 SEXP fabint_quantile_pvalues(SEXP procedure, SEXP control);
+SEXP fabint_count_moments(SEXP procedure, SEXP control);
+SEXP fabint_count_odds(SEXP procedure, SEXP control);
+SEXP fabint_count_limits(SEXP procedure, SEXP control);
+SEXP fabint_bound_intervals(SEXP procedure, SEXP control);
+SEXP fabint_bound_pvalues(SEXP procedure, SEXP control);
+SEXP fabint_slope_sums(SEXP problem, SEXP control);
+SEXP fabint_row_predictors(SEXP list);
+SEXP fabint_trial_sums(SEXP rows, SEXP control);
 
 #endif

@@ -32,6 +32,14 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(quantile_priors, 2),
     ROUTINE(quantile_intervals, 2),
     ROUTINE(quantile_pvalues, 2),
+    ROUTINE(count_moments, 2),
+    ROUTINE(count_odds, 2),
+    ROUTINE(count_limits, 2),
+    ROUTINE(bound_intervals, 2),
+    ROUTINE(bound_pvalues, 2),
+    ROUTINE(slope_sums, 2),
+    ROUTINE(row_predictors, 1),
+    ROUTINE(trial_sums, 2),
     {NULL, NULL, 0},
 };
 

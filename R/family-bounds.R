@@ -1,0 +1,164 @@
+# Proportions and rates that have accepted one-sided bounds, but no exact test. Their groups are as
+# in R/input-effective-counts.R. Priors are fitted as for means, on the scale of the arcsine or the
+# square root. See docs/engine.md, "Spending on two one-sided tests".
+
+#' @noRd
+clustered_proportion_kind <- function() {
+  effective_count_kind(TRUE, summarise_clustered_counts, "clustered_proportion", cluster_assumption)
+}
+
+#' @noRd
+clustered_rate_kind <- function() {
+  effective_count_kind(FALSE, summarise_clustered_counts, "clustered_rate", cluster_assumption)
+}
+
+#' @noRd
+survey_proportion_kind <- function() {
+  effective_count_kind(TRUE, summarise_domain_counts, "survey_proportion", design_assumption)
+}
+
+#' @noRd
+survey_rate_kind <- function() {
+  effective_count_kind(FALSE, summarise_domain_counts, "survey_rate", design_assumption)
+}
+
+#' @param bounded Logical: proportions, or else rates?
+#' @param summarise Function of the rows, their counts and the request: groups.
+#' @param name String: the kind's name.
+#' @param assumptions One of the words of a kind.
+#' @noRd
+effective_count_kind <- function(bounded, summarise, name, assumptions) {
+  counts <- if (bounded) row_trials else row_exposures
+  new_kind(
+    like = bound_fields(bounded), name = name,
+    summarise = function(input, request) summarise(input, counts(input), request),
+    words = list(
+      assumptions = assumptions, variance = function(fit) variance_words[[fit$variance]],
+      guarantee = "approximate: it rests on an effective sample size (Korn and Graubard)"
+    )
+  )
+}
+
+#' Directly standardised rates.
+#' @noRd
+direct_rate_kind <- function() {
+  quantity <- function(fit) paste("Standardised rate of", event_name(fit))
+  fields <- bound_fields(FALSE)
+  new_kind(
+    like = fields, name = "direct_rate", read = read_both(read_exposures, read_strata),
+    summarise = summarise_direct, stored_groups = c(fields$stored_groups, "strata"),
+    about = c(fields$about, variance = "poisson"),
+    explain = function(found, groups, scheme) {
+      status <- fields$explain(found, groups, scheme)
+      empty <- rowSums(groups$strata$exposure == 0) > 0
+      replace(status, empty & groups$informs, statuses[["empty_stratum"]])
+    },
+    overall = function(fit, rows) {
+      strata <- fit$groups$strata
+      pooled <- function(cells) colSums(cells[rows, , drop = FALSE])
+      sum(strata$share * pooled(strata$events) / pooled(strata$exposure), na.rm = TRUE)
+    },
+    draw = function(groups, truth) {
+      groups$strata$events[] <- stats::rpois(length(truth$cells), truth$cells)
+      with_direct_rates(groups)
+    },
+    truth = function(fit) c(fields$truth(fit), list(cells = fit$groups$strata$events)),
+    words = list(
+      quantity = quantity, subject = subject_from(quantity), variance = "Poisson variation",
+      guarantee = "approximate, and conservative: it rests on Fay and Feuer's gamma bounds"
+    )
+  )
+}
+
+#' @param bounded Logical: proportions, or else rates?
+#' @noRd
+bound_fields <- function(bounded) {
+  plain <- if (bounded) binomial_kind() else poisson_kind()
+  from_root <- function(x) if (bounded) sin(pmin(pmax(x, 0), pi / 2))^2 else pmax(x, 0)^2
+  procedure_of <- function(groups, prior = list(centre = NaN, spread = Inf, noise = 1)) {
+    rows <- length(groups$n)
+    c(list(rows = rows, is_proportion = bounded, df = groups$df), groups$effective, prior)
+  }
+  prior_of <- function(groups, scheme) {
+    priors <- fit_priors(root_groups(groups, bounded), scheme)
+    fold <- if (is.null(groups$dependence)) scheme$fold else seq_along(groups$n)
+    c(priors[c("centre", "spread", "noise", "mixtures", "status")], list(fold = fold))
+  }
+  c(plain[c("range", "null", "read", "offsets", "response_columns")], list(
+    about = list(prior = "robust", exact = FALSE), shared_by_rows = "mixtures",
+    stored_groups = c(
+      "estimate", "events", "n", "informs", "effective", "se", "df", "size", "weight", "dependence"
+    ),
+    scheme = function(groups, design, request) {
+      new_scheme(root_groups(groups, bounded), TRUE, design, costly_folds(groups, request$folds))
+    },
+    prior = function(groups, scheme) procedure_of(groups, prior_of(groups, scheme)),
+    standard_procedure = function(groups, scheme) procedure_of(groups),
+    intervals = function(procedure, alpha) {
+      .Call(C_bound_intervals, c(procedure, list(argument = alpha)), engine_control("Finding intervals"))
+    },
+    pvalues = function(procedure, null) {
+      .Call(C_bound_pvalues, c(procedure, list(argument = null)), engine_control("Finding p-values"))
+    },
+    explain = function(found, groups, scheme) {
+      status <- replace(found$status, groups$df == 0, statuses[["no_cluster_df"]])
+      replace(status, !groups$informs, statuses[["no_trials"]])
+    },
+    columns = function(groups, scheme, procedure) {
+      slope <- if (bounded) sin(2 * procedure$centre) else 2 * procedure$centre
+      c(list(
+        se = groups$se, df = groups$df, prior_mean = from_root(procedure$centre),
+        prior_var = ifelse(is.finite(procedure$spread), (slope * procedure$spread)^2, Inf),
+        fab_se = groups$se, fab_df = groups$df, events = groups$events
+      ), groups[names(groups) == "expected"])
+    },
+    bayes = function(groups, scheme, procedure, tail) {
+      roots <- root_groups(groups, bounded)
+      scheme$robust <- FALSE
+      from_root(bayes_intervals(roots$estimate, roots, overall_prior(roots, scheme), tail))
+    },
+    truth = function(fit) {
+      c(plain$truth(fit), list(root = correlation_root(fit$groups$dependence$correlation)))
+    },
+    draw = function(groups, truth) draw_effective_counts(groups, truth, bounded),
+    words = c(
+      plain$words[c("quantity", "subject", "amount")],
+      prior = paste("on the", if (bounded) "arcsine" else "square root", "scale, with a heavy tail")
+    )
+  ))
+}
+
+# The effective size of a standardised rate is about as steady as a variance on this many degrees
+# of freedom.
+steady_df <- 30
+
+#' The groups as means, on the scale where their variance depends on their effective size alone.
+#' @param groups Summaries with their `effective` counts.
+#' @param bounded Logical: proportions, or else rates?
+#' @noRd
+root_groups <- function(groups, bounded) {
+  size <- replace(groups$effective$upper_size, !groups$informs, 1)
+  # Anscombe's 3/8 steadies the variance of small counts.
+  root <- sqrt((replace(groups$estimate, !groups$informs, 0) * size + 3 / 8) / (size + bounded * 3 / 4))
+  groups$estimate <- if (bounded) asin(root) else root
+  groups$se <- ifelse(groups$df > 0, 0.5 / sqrt(size + bounded / 2), NaN)
+  groups$df <- replace(groups$df, is.infinite(groups$df), steady_df)
+  groups
+}
+
+#' New counts of the same effective sizes, as dependent as the fit's.
+#' @param groups,truth As the table of kinds has them.
+#' @param bounded Logical: proportions, or else rates?
+#' @noRd
+draw_effective_counts <- function(groups, truth, bounded) {
+  size <- groups$effective$size
+  chance <- stats::pnorm(draw_errors(groups$dependence, length(size), truth$root))
+  groups$estimate <- if (bounded) {
+    stats::qbinom(chance, ceiling(size), truth$value) / ceiling(size)
+  } else {
+    stats::qpois(chance, size * truth$value) / size
+  }
+  events <- replace(groups$estimate * size, !groups$informs, 0)
+  groups$effective[c("events", "upper_events")] <- list(events)
+  groups
+}

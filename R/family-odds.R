@@ -1,0 +1,121 @@
+# What the kinds share whose count has a law in one multiplier of odds. Each says how its target
+# follows from that multiplier. See docs/engine.md, "Laws by their ratios".
+
+#' @param law Integer: one of `laws`.
+#' @param summarise Function of the rows and the request: groups, but for their `estimate`.
+#' @param target_at,odds_at Functions of a procedure and a vector: from odds to targets, and back.
+#' @param carried Character vector: further fields of the groups that those two read.
+#' @param range Two numbers: the values that the target can take.
+#' @noRd
+odds_fields <- function(law, summarise, target_at = function(procedure, odds) odds,
+                        odds_at = target_at, carried = character(), range = c(0, Inf)) {
+  procedure_of <- function(groups, priors = no_count_prior) {
+    c(count_procedure(law, groups, priors), groups[carried])
+  }
+  ends_at <- function(procedure, odds) {
+    ends <- apply(matrix(odds, ncol = 2), 2, target_at, procedure = procedure)
+    unknown <- which(procedure$size == 0)
+    replace(c(ends), c(unknown, procedure$rows + unknown), rep(range, each = length(unknown)))
+  }
+  with_estimates <- function(groups) {
+    procedure <- procedure_of(groups)
+    odds <- odds_of_outcome(procedure, procedure$events)
+    replace(groups, "estimate", list(ifelse(groups$informs, target_at(procedure, odds), NA)))
+  }
+  intervals <- function(procedure, alpha) {
+    found <- count_intervals(procedure, alpha)
+    replace(found, "value", list(ends_at(procedure, found$value)))
+  }
+  list(
+    range = range, shared_by_rows = c("law", "ratios", "mix"),
+    stored_groups = c(
+      "estimate", "events", "n", "informs", "exclusion_status", "outcome", "size", "first",
+      "second", "ratios", "expected", carried
+    ),
+    summarise = function(input, request) with_estimates(summarise(input, request)),
+    prior = function(groups, scheme) {
+      binomials <- equivalent_binomials(procedure_of(groups))
+      procedure_of(groups, count_priors(laws[["rate_ratio"]], binomials, scheme))
+    },
+    standard_procedure = function(groups, scheme) procedure_of(groups), intervals = intervals,
+    pvalues = function(procedure, null) {
+      odds <- odds_at(procedure, rep_len(null, procedure$rows))
+      found <- count_pvalues(procedure, replace(odds, is.na(odds), 1))
+      found$value[is.na(odds) & procedure$size > 0] <- 0
+      found
+    },
+    columns = function(groups, scheme, procedure) odds_columns(groups, procedure, target_at),
+    bayes = function(groups, scheme, procedure, tail) {
+      binomials <- equivalent_binomials(procedure_of(groups))
+      prior <- count_priors(laws[["rate_ratio"]], binomials, without_folds(scheme))
+      prior$centre <- prior$centre + binomials$first
+      ends <- suppressWarnings(unlist(lapply(c(tail, 1 - tail), beta_posterior, binomials, prior)))
+      ends <- ends_at(procedure, ends / (1 - ends) / exp(binomials$first))
+      unfitted <- is.na(ends) | is.infinite(prior$spread)
+      if (any(unfitted)) ends[unfitted] <- intervals(procedure_of(groups), 2 * tail)$value[unfitted]
+      ends
+    },
+    truth = function(fit) {
+      odds <- replace(inner_odds(fit$procedure), !fit$groups$informs, 1)
+      value <- target_at(fit$procedure, odds)
+      list(value = replace(value, is.na(value), 1), odds = odds, scale = rep(1, length(odds)))
+    },
+    draw = function(groups, truth) {
+      groups$outcome <- random_outcomes(procedure_of(groups), truth$odds)
+      with_estimates(groups)
+    }
+  )
+}
+
+#' The odds at which each row's mean is this outcome: its maximum likelihood estimate.
+#' @param procedure A procedure of counts.
+#' @param outcome Double vector.
+#' @noRd
+odds_of_outcome <- function(procedure, outcome) {
+  if (procedure$law == laws[["by_ratios"]]) {
+    return(odds_with_mean(procedure, outcome))
+  }
+  outcome / (procedure$size - outcome) / exp(procedure$first)
+}
+
+#' The estimated odds, with an outcome at either end of its range moved in by a half.
+#' @param procedure A procedure of counts.
+#' @noRd
+inner_odds <- function(procedure) {
+  odds_of_outcome(procedure, pmax(pmin(pmax(procedure$events, 0.5), procedure$size - 0.5), 0))
+}
+
+#' Binomial counts with offsets, whose likelihoods have each row's own maximum and curvature.
+#' Priors are fitted to these. Each comes from its own row alone.
+#' @param procedure A procedure of counts.
+#' @noRd
+equivalent_binomials <- function(procedure) {
+  size <- procedure$size
+  binomials <- list(events = procedure$events, n = size, first = procedure$first, informs = size > 0)
+  if (procedure$law == laws[["by_ratios"]]) {
+    odds <- inner_odds(procedure)
+    moments <- count_moments(procedure, odds)
+    share <- moments$mean / size
+    known <- function(x) replace(x, size == 0, 0)
+    binomials$n <- known(moments$variance / (share * (1 - share)))
+    binomials$events <- known(procedure$events / size * binomials$n)
+    binomials$first <- known(stats::qlogis(share) - log(odds))
+  }
+  binomials
+}
+
+#' The further columns of the table. The standard error is that of the log odds, and so is the
+#' prior's variance.
+#' @param groups,procedure As the table of kinds has them.
+#' @param target_at As in odds_fields().
+#' @noRd
+odds_columns <- function(groups, procedure, target_at) {
+  binomials <- equivalent_binomials(procedure)
+  se <- sqrt(1 / binomials$events + 1 / (binomials$n - binomials$events))
+  se[!groups$informs] <- NA
+  df <- rep(Inf, length(se))
+  list(
+    se = se, df = df, prior_mean = target_at(procedure, exp(procedure$centre)),
+    prior_var = procedure$spread^2, fab_se = se, fab_df = df, events = groups$events
+  )
+}

@@ -1,0 +1,121 @@
+# The slopes of a logistic or Poisson regression with a term for each group. Those terms are
+# eliminated from each Newton step, so there is no column for a group.
+
+most_slope_steps <- 100
+# A column spans 1, so this only keeps a separated slope finite.
+slope_ridge <- 1e-7
+
+#' The part of each row's log odds or log rate that `adjust_for` explains.
+#' @param input The result of read_rows(), whose further values are the adjusters.
+#' @param rows The result of row_trials() or row_exposures().
+#' @param groups The result of total_counts().
+#' @return A double vector, by row.
+#' @noRd
+case_mix <- function(input, rows, groups) {
+  place <- group_places(input, groups)
+  x <- input$values[-seq_len(input$leading)]
+  ranges <- vapply(x, function(x) .Call(C_range, if (anyNA(place)) x[!is.na(place)] else x), c(0, 0))
+  span <- ranges[2, ] - ranges[1, ]
+  problem <- list(
+    x = unname(x), group = place, events = rows$events, size = rows$size, logistic = rows$bounded,
+    centre = colMeans(ranges), slopes = numeric(length(x)),
+    scale = ifelse(is_rounding_noise(span, apply(abs(ranges), 2, max)), 0, 1 / span),
+    terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
+  )
+  problem$terms[is.na(problem$terms)] <- Inf
+  free <- free_slopes(problem, names(x), groups)
+  .Call(C_row_predictors, maximise_slopes(problem, free))
+}
+
+#' The sums of a Newton step, with the groups' terms eliminated.
+#' @param problem A list, as src/summaries/count_slopes.h describes.
+#' @noRd
+slope_sums <- function(problem) {
+  sums <- .Call(C_slope_sums, problem, engine_control("Fitting slopes"))
+  weight <- pmax(sums$by_group[1, ], 1e-300)
+  totals <- sums$by_group[-(1:2), , drop = FALSE]
+  means <- t(totals) / weight
+  products <- sums$products + t(sums$products) - diag(diag(sums$products), nrow(totals))
+  list(
+    merit = drop(sums$log_likelihood) - slope_ridge * sum(problem$slopes^2) / 2,
+    score = drop(sums$score - crossprod(means, sums$by_group[2, ])) - slope_ridge * problem$slopes,
+    within = products - totals %*% means, means = means, own_step = sums$by_group[2, ] / weight,
+    overall = products - tcrossprod(rowSums(totals)) / sum(weight), weight = sum(weight)
+  )
+}
+
+#' The columns that need a slope. One that the others explain within the groups must be explained
+#' alike between them.
+#' @param problem As in slope_sums().
+#' @param names Character vector: the columns.
+#' @param groups The result of total_counts().
+#' @noRd
+free_slopes <- function(problem, names, groups) {
+  # Each group with any size weighs the same, whatever its events and its unit.
+  problem$terms <- if (problem$logistic) 0 * groups$n else -log(groups$n)
+  sums <- slope_sums(problem)
+  scale <- 1 / sqrt(pmax(diag(sums$overall), 1e-300))
+  scaled <- function(products) scale * t(scale * products)
+  within <- scaled(sums$within)
+  root <- suppressWarnings(chol(within, pivot = TRUE, tol = 1e-9))
+  rank <- if (max(diag(within)) > 1e-9) attr(root, "rank") else 0
+  free <- attr(root, "pivot")[seq_len(rank)]
+  for (j in setdiff(seq_along(names), free)) {
+    contrast <- replace(numeric(length(names)), j, 1)
+    if (rank > 0) contrast[free] <- -solve(within[free, free], within[free, j])
+    if (sum(contrast * scaled(sums$overall) %*% contrast) > 1e-7) refuse_adjuster(names[j])
+  }
+  sort(free)
+}
+
+#' Newton's method, with steps halved until they gain.
+#' @param problem As in slope_sums().
+#' @param free Integer vector: the slopes to fit.
+#' @return The problem, with its fitted `slopes`.
+#' @noRd
+maximise_slopes <- function(problem, free) {
+  if (length(free) == 0 || !any(is.finite(problem$terms))) {
+    return(problem)
+  }
+  sums <- slope_sums(problem)
+  for (iteration in seq_len(most_slope_steps)) {
+    step <- numeric(length(problem$slopes))
+    information <- sums$within[free, free] + diag(slope_ridge + 1e-14 * sums$weight, length(free))
+    step[free] <- solve(information, sums$score[free], tol = 0)
+    own_step <- sums$own_step - drop(sums$means %*% step)
+    moved <- function(share) {
+      problem$slopes <- problem$slopes + share * step
+      problem$terms <- problem$terms + share * own_step
+      problem
+    }
+    if (sum(step * sums$score) < 1e-6 && max(abs(sums$own_step)) < 1e-4) {
+      return(moved(1))
+    }
+    for (share in 2^-(0:40)) {
+      trial <- slope_sums(moved(share))
+      if (isTRUE(trial$merit >= sums$merit - 1e-12 * abs(sums$merit))) break
+    }
+    problem <- moved(share)
+    sums <- trial
+  }
+  fab_stop("The slopes of `adjust_for` did not converge. Merge rare levels, or use fewer terms.")
+}
+
+#' Each group's events, and the exposure that would give its expected count at the overall rate.
+#' @param input The result of read_rows().
+#' @param request A request.
+#' @noRd
+summarise_indirect <- function(input, request) {
+  rows <- row_exposures(input)
+  groups <- total_counts(input, rows)
+  place <- group_places(input, groups)
+  score <- replace(case_mix(input, rows, groups), is.na(place), NA)
+  weight <- row_sizes(rows) * exp(pmax(score - max(score, na.rm = TRUE), -200))
+  size <- .Call(C_totals, weight, place, length(groups$n))
+  share <- size / max(sum(size), .Machine$double.xmin)
+  groups$size <- share * sum(groups$n)
+  groups$expected <- share * sum(groups$events)
+  groups$estimate <- without_nan(groups$events / groups$size)
+  groups$about <- list(adjusted = short_text(request$adjust_for[[2]]))
+  groups
+}

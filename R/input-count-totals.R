@@ -1,0 +1,159 @@
+# From rows of counts to group summaries: those of observed_groups(), with `events`,
+# their trials or exposure `n`, `estimate` and `informs`.
+
+# Doubles count exactly up to 9e15.
+most_events <- 1e15
+
+#' One of the columns as whole numbers. A rate times its denominator is whole but for rounding.
+#' @param input The result of read_rows().
+#' @param column Integer: its place among the `values`.
+#' @param negative,fractional Strings: the remedies for such values.
+#' @noRd
+whole_counts <- function(input, column, negative, fractional) {
+  x <- input$values[[column]]
+  rule <- paste0("`", names(input$values)[column], "` must be ")
+  whole <- round(x) + 0
+  refuse_rows(input, whole < 0, x, paste0(rule, "zero or more"), negative)
+  refuse_rows(
+    input, abs(x - whole) > 1e-7 + pmin(1e-12 * whole, 0.01), x, paste0(rule, "a whole number"),
+    fractional
+  )
+  whole
+}
+
+missing_code_advice <- "If that is a code for a missing count, set it to NA."
+
+#' Refuses the rows that break a rule, and names them.
+#' @param input The result of read_rows().
+#' @param bad Logical vector: the rows that break a rule.
+#' @param values Double vector: what they hold.
+#' @param rule,remedy Strings.
+#' @noRd
+refuse_rows <- function(input, bad, values, rule, remedy) {
+  bad <- which(bad)
+  if (length(bad) > 0) {
+    fab_stop(
+      rule, ", but is ", first_few(signif(values[bad], 10)), " in row ",
+      first_few(input$rows[bad]), ". ", remedy
+    )
+  }
+}
+
+#' Each row's checked `events` and `size`, which is NULL for one trial a row.
+#' @param input The result of read_rows().
+#' @noRd
+row_trials <- function(input) {
+  paired <- input$leading == 2
+  fractional <- paste(
+    "A proportion does not say how many trials it comes from: give the counts, as in",
+    "cbind(events, trials - events) ~ group. For weighted counts, give a survey design as `data`."
+  )
+  events <- whole_counts(input, 1, missing_code_advice, fractional)
+  if (paired) {
+    above <- "The events cannot be more than the trials: write cbind(events, trials - events)."
+    trials <- events + whole_counts(input, 2, above, fractional)
+    return(list(events = events, size = trials, bounded = TRUE))
+  }
+  refuse_rows(
+    input, events > 1, events, paste0("`", names(input$values)[1], "` must be 0 or 1"),
+    "For counts out of several trials, write cbind(events, trials - events) ~ group."
+  )
+  list(events = events, size = NULL, bounded = TRUE)
+}
+
+#' As row_trials(), for events and their exposure.
+#' @param input The result of read_rows().
+#' @noRd
+row_exposures <- function(input) {
+  events <- whole_counts(
+    input, 1, missing_code_advice,
+    "Give the number of events, not a rate, and its denominator as `exposure`."
+  )
+  exposure <- if (input$leading == 2) input$values[[2]]
+  if (!is.null(exposure)) {
+    refuse_rows(
+      input, exposure < 0, exposure, "`exposure` must be zero or more",
+      "It is the denominator itself, such as person-years, not its logarithm."
+    )
+    refuse_rows(
+      input, exposure < 1 / largest_value & exposure > 0, exposure,
+      "`exposure` must be 0 or at least 1e-150", "Change its unit."
+    )
+    check_unexposed_events(input, events, exposure)
+  }
+  list(events = events, size = exposure, bounded = FALSE)
+}
+
+#' Each group's total events and size.
+#' @param input The result of read_rows().
+#' @param rows The result of row_trials() or row_exposures().
+#' @noRd
+total_counts <- function(input, rows) {
+  grouping <- input$grouping
+  codes <- if (anyNA(rows$events)) replace(grouping$codes, is.na(rows$events), NA) else grouping$codes
+  used <- tabulate(codes, length(grouping$labels))
+  groups <- observed_groups(rows$events, grouping, used)
+  total <- function(values) .Call(C_totals, values, codes, length(used))[groups$code]
+  size <- if (is.null(rows$size)) as.double(groups$used) else total(rows$size)
+  count_summaries(groups, total(rows$events), size, rows$bounded)
+}
+
+#' As total_counts(), for rows that should be alike within each group.
+#' @param input,rows As in total_counts().
+#' @noRd
+summarise_counts <- function(input, rows) {
+  groups <- total_counts(input, rows)
+  if (any(groups$used > 1) && !(rows$bounded && is.null(rows$size))) {
+    total <- function(values) group_totals(values, input$grouping)[groups$code]
+    size <- row_sizes(rows)
+    size[which(size == 0 | is.na(rows$events))] <- NA
+    groups$remarks <- overdispersion_remark(groups, rows$bounded, list(
+      rows = total(as.double(!is.na(size))), squares = total(rows$events / size * rows$events),
+      inverses = total(1 / size)
+    ))
+  }
+  groups
+}
+
+#' @param rows As in total_counts().
+#' @noRd
+row_sizes <- function(rows) {
+  rows$size %||% rep(1, length(rows$events))
+}
+
+#' Adds the totals of counts to the groups, within the limit of the engine.
+#' @param groups The result of observed_groups().
+#' @param events,n Double vectors: each group's totals.
+#' @param bounded Logical: is `n` the number of trials?
+#' @noRd
+count_summaries <- function(groups, events, n, bounded) {
+  largest <- if (bounded) n else events
+  if (max(largest) > most_events) {
+    fab_stop(
+      "A group may have at most 1e15 ", if (bounded) "trials" else "events", ", but ",
+      first_few(groups$label[largest > most_events]), " has more. Use fab_estimates()."
+    )
+  }
+  c(groups, list(n = n, events = events, estimate = without_nan(events / n), informs = n > 0))
+}
+
+#' A row may have events but no exposure, as a death on the day of entry does. Its group may not.
+#' @param input The result of read_rows().
+#' @param events,exposure Double vectors.
+#' @noRd
+check_unexposed_events <- function(input, events, exposure) {
+  codes <- as.integer(input$grouping$codes)
+  unexposed <- exposure == 0 & events > 0 & !is.na(codes)
+  if (any(unexposed, na.rm = TRUE)) {
+    totals <- group_totals(replace(exposure, is.na(events), NA), input$grouping)
+    refuse_rows(
+      input, unexposed & totals[codes] == 0, exposure,
+      "`exposure` must be positive in a group that has events",
+      "Correct those rows, or leave them out."
+    )
+    fab_warn(
+      "There are events but no `exposure` in row ", first_few(input$rows[which(unexposed)]),
+      ". They are counted with their group. Check that the exposure is not missing."
+    )
+  }
+}

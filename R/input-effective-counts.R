@@ -1,0 +1,73 @@
+# Proportions and rates that have no exact test. Their groups add the counts of the binomial or
+# Poisson bounds that stand in for one. See docs/engine.md, "Spending on two one-sided tests".
+#   effective     a list of `events` and `size` for the lower bound, `upper_events` and
+#                 `upper_size`, and the degrees of freedom of independent rows, `full_df`
+#   se, df        the estimate's standard error, and its degrees of freedom
+#   size          its precision, up to a factor, from its sizes and weights alone
+#   weight        its share of the overall value, up to a factor
+
+#' Korn and Graubard's effective counts, and their twin for rates.
+#' @param groups The result of total_counts(), with its `estimate`, `se`, `df` and Kish's `size`.
+#' @param bounded Logical: are they proportions?
+#' @noRd
+with_effective_counts <- function(groups, bounded) {
+  estimate <- groups$estimate
+  unit_variance <- estimate * if (bounded) 1 - estimate else 1
+  size <- pmin(unit_variance / groups$se / groups$se, if (bounded) groups$n else groups$size)
+  unknown <- is.na(size) | unit_variance <= 0
+  size[unknown] <- groups$size[unknown]
+  size[!groups$informs] <- 0
+  events <- replace(size * estimate, !groups$informs, 0)
+  groups$effective <- list(
+    events = events, size = size, upper_events = events, upper_size = size,
+    full_df = if (bounded) groups$n - 1 else Inf
+  )
+  groups$size[!groups$informs] <- 1
+  groups
+}
+
+#' Each group's proportion or rate, with a cluster-robust standard error.
+#' @param input The result of read_rows(), with its `cluster`.
+#' @param rows The result of row_trials() or row_exposures().
+#' @param request A request.
+#' @noRd
+summarise_clustered_counts <- function(input, rows, request) {
+  groups <- total_counts(input, rows)
+  size <- row_sizes(rows)
+  residual <- rows$events - size * replace(groups$estimate, !groups$informs, 0)[group_places(input, groups)]
+  errors <- cluster_errors(input, groups, residual, size)
+  check_clusters(errors)
+  groups[c("se", "df", "size", "weight")] <- list(errors$se, errors$df, groups$n, groups$n)
+  groups$dependence <- errors$dependence
+  groups$about <- list(variance = "cluster", cluster = short_text(request$cluster[[2]]))
+  with_effective_counts(groups, rows$bounded)
+}
+
+#' Each domain's design-based proportion or rate: a ratio of two weighted totals.
+#' @param input The result of read_rows().
+#' @param rows As in summarise_clustered_counts().
+#' @param request A request, with its survey `design`.
+#' @noRd
+summarise_domain_counts <- function(input, rows, request) {
+  weight <- design_weights(request$design, input)
+  groups <- total_counts(input, rows)
+  place <- place_of_rows(input, groups)
+  count <- length(groups$n)
+  total <- function(values) .Call(C_totals, values, place, count)
+  events <- by_design_row(rows$events, input, place)
+  size <- by_design_row(row_sizes(rows), input, place)
+  scaled <- weight / max(weight)
+  groups$weight <- total(scaled * size)
+  groups$estimate <- without_nan(total(scaled * events) / groups$weight)
+  groups$size <- groups$weight / total(scaled^2 * size) * groups$weight
+  # The ratio has the variance of the mean of these linearised values.
+  y <- (events - size * groups$estimate[place]) * (total(scaled) / groups$weight)[place]
+  y[is.na(y)] <- 0
+  plain <- group_moments(y, list(codes = place, labels = groups$n))
+  means <- domain_means(request$design, y, place, weight, plain)
+  groups[c("se", "df")] <- means[c("design_se", "df")]
+  influence <- scaled * y / groups$se[place]
+  groups$dependence <- domain_dependence(request$design, influence, place, count)
+  groups$about <- list(variance = "design")
+  with_effective_counts(groups, rows$bounded)
+}

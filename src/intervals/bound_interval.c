@@ -1,0 +1,137 @@
+/* The bound that errs with probability P(Z > z) is a value of the target at
+ * which the data have the normal score z. So the search runs over z, and asks
+ * the known-variance test of that value whether it accepts that score. */
+#include "intervals/bound_interval.h"
+#include "numerics/clamp.h"
+#include "numerics/rmath.h"
+#include "numerics/root.h"
+#include <math.h>
+
+/* The test is tried at multiples of this score, until its p-value has fallen to
+ * this share of the one in question. */
+#define SCORE_STEP 0.25
+#define HOPELESS_SHARE 1e-3
+#define LEAST_SCORE (-8.0)
+#define LARGEST_SCORE 36.0
+#define LAST_STEP 1e-9
+/* Smaller shapes give a bound at the edge of the range, and may not converge.
+ */
+#define LEAST_SHAPE 1e-9
+
+typedef struct {
+  model *test;
+  const bounded_group *data;
+  int side;
+  double target; /* log(alpha), or the null */
+  fab_status status;
+} bound_search;
+
+/* Korn and Graubard's factor. Its limit at z = 0 is taken from nearby. */
+static double cut_for_clusters(const bounded_group *data, double z) {
+  if (data->df >= data->full_df) return 1;
+  const double tail = pnorm(larger(z, 1e-3), 0, 1, 0, 0);
+  return pow(qt(tail, data->full_df, 0, 0) / qt(tail, data->df, 0, 0), 2);
+}
+
+static double bound_at(const bounded_group *data, int side, double z) {
+  const int upper = side > 0;
+  const double cut = cut_for_clusters(data, z), tail = pnorm(z, 0, 1, 0, 0);
+  const double size = cut * data->size[upper],
+               events = cut * data->events[upper];
+  if (!upper && !(events > LEAST_SHAPE)) return 0;
+  if (!data->is_proportion)
+    return qgamma(tail, events + upper, 1, !upper, 0) / size;
+  if (upper && !(size - events > LEAST_SHAPE)) return 1;
+  return qbeta(tail, events + upper, size - events + !upper, !upper, 0);
+}
+
+static double pvalue_at(bound_search *search, double z) {
+  const bounded_group *data = search->data;
+  const double own_tail = pnorm(z, 0, 1, 0, 0);
+  if (!isfinite(data->prior.spread)) return smaller(2 * own_tail, 1);
+  const double root =
+      sqrt(smaller(bound_at(data, search->side, z), LARGEST_SQUARABLE));
+  group score = {-search->side * z * data->prior.noise, data->prior.noise,
+                 INFINITY, data->prior};
+  score.prior.centre -= data->is_proportion ? asin(root) : root;
+  double pvalue = 1;
+  const fab_status status = fab_pvalue(search->test, &score, 0, &pvalue);
+  if (status == STATUS_OUT_OF_RANGE) return smaller(2 * own_tail, 1);
+  if (status != STATUS_OK) search->status = status;
+  return larger(pvalue, own_tail);
+}
+
+static double acceptance(double z, void *context) {
+  bound_search *search = context;
+  return log(larger(pvalue_at(search, z), TINY)) - search->target;
+}
+
+fab_status bound_end(model *test, const bounded_group *data, int side,
+                     double alpha, double *end) {
+  bound_search search = {test, data, side, log(alpha), STATUS_OK};
+  double z = qnorm(alpha / 2, 0, 1, 0, 0);
+  if (isfinite(data->prior.spread)) {
+    root_point now = {SCORE_STEP * floor(qnorm(alpha, 0, 1, 0, 0) / SCORE_STEP),
+                      0};
+    now.value = larger(acceptance(now.x, &search), 0);
+    root_point accepted = now, rejected = now;
+    while (now.value > log(HOPELESS_SHARE) && now.x < LARGEST_SCORE) {
+      const root_point last = now;
+      now.x += SCORE_STEP;
+      now.value = acceptance(now.x, &search);
+      if (last.value >= 0 && now.value < 0) {
+        accepted = last;
+        rejected = now;
+      }
+    }
+    z = accepted.x;
+    if (now.value >= 0) return STATUS_NO_CONVERGENCE;
+    if (accepted.value > 0 &&
+        interpolated_root(acceptance, &search, accepted, rejected, LAST_STEP,
+                          &z) != STATUS_OK)
+      return STATUS_NO_CONVERGENCE;
+  }
+  *end = bound_at(data, side, z);
+  return search.status;
+}
+
+/* Positive once the bound has passed the null. It is relative, so that a bound
+ * near zero keeps its digits. */
+static double past_null(double z, void *context) {
+  const bound_search *search = context;
+  const double bound =
+      smaller(bound_at(search->data, search->side, z), LARGEST_SQUARABLE);
+  return search->side * (bound - search->target) /
+         (bound + search->target + TINY);
+}
+
+static double side_pvalue(bound_search *search) {
+  const root_point least = {LEAST_SCORE, past_null(LEAST_SCORE, search)};
+  if (least.value >= 0) return 1;
+  root_point most = {1, past_null(1, search)};
+  while (most.value <= 0 && most.x < LARGEST_SCORE) {
+    most.x = smaller(2 * most.x, LARGEST_SCORE);
+    most.value = past_null(most.x, search);
+  }
+  if (most.value <= 0) return 0;
+  double z = most.x;
+  if (interpolated_root(past_null, search, least, most, LAST_STEP, &z) !=
+      STATUS_OK)
+    search->status = STATUS_NO_CONVERGENCE;
+  double best = pvalue_at(search, z), now = best;
+  z = SCORE_STEP * floor(z / SCORE_STEP);
+  while (now > HOPELESS_SHARE * best && best < 1 && z < LARGEST_SCORE) {
+    z += SCORE_STEP;
+    now = pvalue_at(search, z);
+    best = larger(best, now);
+  }
+  return best;
+}
+
+fab_status bound_pvalue(model *test, const bounded_group *data, double null,
+                        double *pvalue) {
+  bound_search below = {test, data, -1, null, STATUS_OK}, above = below;
+  above.side = 1;
+  *pvalue = smaller(side_pvalue(&below), side_pvalue(&above));
+  return below.status != STATUS_OK ? below.status : above.status;
+}

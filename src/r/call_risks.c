@@ -1,0 +1,99 @@
+/* Entry points that turn rows of counts into risks, and risks into laws. */
+#include "laws/trial_sum.h"
+#include "r/glue.h"
+#include "summaries/count_slopes.h"
+#include <string.h>
+
+static slope_problem slope_problem_in(SEXP list) {
+  SEXP columns = list_element(list, "x");
+  const size_t count = (size_t)Rf_xlength(columns);
+  const double **x = (const double **)R_alloc(count + 1, sizeof *x);
+  for (size_t j = 0; j < count; j++)
+    x[j] = REAL(VECTOR_ELT(columns, (R_xlen_t)j));
+  return (slope_problem){length_of(list, "group"),
+                         length_of(list, "terms"),
+                         count,
+                         integers(list, "group"),
+                         reals(list, "events"),
+                         length_of(list, "size") > 0 ? reals(list, "size")
+                                                     : NULL,
+                         x,
+                         reals(list, "centre"),
+                         reals(list, "scale"),
+                         reals(list, "slopes"),
+                         reals(list, "terms"),
+                         flag(list, "logistic")};
+}
+
+typedef struct {
+  slope_problem problem;
+  slope_sums sums;
+} slope_job;
+
+static void run_slopes(const worker *self, int task, void *context) {
+  (void)task;
+  const slope_job *job = context;
+  sum_for_slopes(self, &job->problem, &job->sums);
+}
+
+static double *zero_matrix(SEXP list, int index, size_t rows, size_t columns) {
+  double *cells = new_matrix_element(list, index, (int)rows, (int)columns);
+  if (rows * columns > 0) memset(cells, 0, rows * columns * sizeof *cells);
+  return cells;
+}
+
+SEXP fabint_slope_sums(SEXP problem, SEXP control) {
+  const char *names[] = {"by_group", "score", "products", "log_likelihood", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  slope_job job = {.problem = slope_problem_in(problem)};
+  const size_t columns = job.problem.columns;
+  job.sums = (slope_sums){
+      zero_matrix(result, 0, columns + 2, job.problem.groups),
+      zero_matrix(result, 1, columns, 1),
+      zero_matrix(result, 2, columns, columns), zero_matrix(result, 3, 1, 1)};
+  run_tasks_for_r(control, (task_list){1, (columns + 1) * sizeof(double),
+                                       run_slopes, &job});
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP fabint_row_predictors(SEXP list) {
+  const slope_problem problem = slope_problem_in(list);
+  double *x = (double *)R_alloc(problem.columns + 1, sizeof *x);
+  SEXP result = Rf_allocVector(REALSXP, (R_xlen_t)problem.rows);
+  double *eta = REAL(result);
+  for (size_t row = 0; row < problem.rows; row++)
+    eta[row] = row_predictor(&problem, row, x);
+  return result;
+}
+
+/* The rows are sorted by group. Each group has so many rows, and so many
+ * trials, before it; both vectors end with the total. */
+typedef struct {
+  const double *trials, *odds, *rows_before, *trials_before;
+  double *ratios;
+} sum_job;
+
+static void run_sum(const worker *self, int group, void *context) {
+  const sum_job *job = context;
+  const size_t first = (size_t)job->rows_before[group];
+  const trial_rows rows = {(size_t)job->rows_before[group + 1] - first,
+                           job->trials + first, job->odds + first};
+  trial_sum_ratios(self, rows, job->ratios + (size_t)job->trials_before[group],
+                   self->scratch);
+}
+
+SEXP fabint_trial_sums(SEXP rows, SEXP control) {
+  const int groups = (int)length_of(rows, "rows_before") - 1;
+  sum_job job = {reals(rows, "trials"), reals(rows, "odds"),
+                 reals(rows, "rows_before"), reals(rows, "trials_before"),
+                 NULL};
+  SEXP ratios =
+      PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)job.trials_before[groups]));
+  job.ratios = REAL(ratios);
+  const size_t largest = (size_t)*reals(rows, "most_trials");
+  run_tasks_for_r(control, (task_list){groups, (largest + 1) * sizeof(double),
+                                       run_sum, &job});
+  UNPROTECT(1);
+  return ratios;
+}

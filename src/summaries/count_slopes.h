@@ -1,0 +1,33 @@
+/* The sums for one Newton step of a logistic or Poisson regression with a term
+ * for each group, in one pass over the rows and with no column for a group. */
+#ifndef FABINT_COUNT_SLOPES_H
+#define FABINT_COUNT_SLOPES_H
+
+#include "runtime/tasks.h"
+
+typedef struct {
+  size_t rows, groups, columns;
+  const int *group; /* from 1; a row with any other code is skipped */
+  const double *events, *size; /* a null size is 1 in each row */
+  const double *const *x;
+  const double *centre, *scale; /* a column is used as (x - centre) scale */
+  const double *slopes, *terms; /* a group with an infinite term is skipped */
+  bool logistic;
+} slope_problem;
+
+/* With w a row's variance and r its residual. All must start at zero. */
+typedef struct {
+  double *by_group; /* for each group: the sums of w, r and w x */
+  double *score;    /* the sum of r x */
+  double *products; /* the upper triangle of the sum of w x x' */
+  double *log_likelihood;
+} slope_sums;
+
+/* Needs `columns` doubles of scratch. */
+void sum_for_slopes(const worker *self, const slope_problem *problem,
+                    const slope_sums *sums);
+
+/* The part of a row's linear predictor that its covariates give. */
+double row_predictor(const slope_problem *problem, size_t row, double *x);
+
+#endif
