@@ -1,21 +1,3 @@
-# SQLite, unless tools/test-postgres.sh has set up a server.
-with_table <- function(data, check) {
-  for (package in c("DBI", "dbplyr", "RSQLite")) testthat::skip_if_not_installed(package)
-  connect <- getOption("fabint.test_database", function() DBI::dbConnect(RSQLite::SQLite()))
-  connection <- connect()
-  on.exit(DBI::dbDisconnect(connection))
-  DBI::dbWriteTable(connection, "some rows", data, row.names = FALSE, overwrite = TRUE)
-  check(dplyr::tbl(connection, "some rows"), connection)
-}
-
-expect_same_fit <- function(a, b, tolerance = 1e-9) {
-  testthat::expect_equal(
-    as.data.frame(a, keys = TRUE), as.data.frame(b, keys = TRUE),
-    tolerance = tolerance
-  )
-  testthat::expect_equal(c(nobs(a), a$emptied), c(nobs(b), b$emptied))
-}
-
 test_that("means from a database equal those from memory", {
   data <- transform(radon, county = as.character(county), whole = as.integer(10 * exp(radon) + 1))
   data$radon[c(3, 57:59)] <- NA
