@@ -2,7 +2,7 @@
 LIBRARY := $(CURDIR)/build/library
 WITH_LIBRARY := R_LIBS="$(LIBRARY):$$R_LIBS"
 
-.PHONY: demo install library test test-long test-minimal test-postgres \
+.PHONY: demo install library test test-long test-minimal test-databases test-newest \
 	test-arm64 mingw lint typecheck site \
 	tarball check install-check sanitize valgrind gctorture compare-release bench \
 	docs clean
@@ -32,9 +32,12 @@ test-minimal: library
 	@tools/setup.sh sanitize
 	@$(WITH_LIBRARY) Rscript tools/test-minimal.R
 
-test-postgres: library
-	@tools/setup.sh postgres
-	@$(WITH_LIBRARY) tools/test-postgres.sh
+test-databases:
+	@tools/setup.sh databases
+	@tools/test-databases.sh
+
+test-newest:
+	@tools/test-newest.sh
 
 test-arm64: library
 	@tools/setup.sh arm64

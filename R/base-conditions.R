@@ -1,4 +1,4 @@
-# Every error and warning of the package is raised here.
+# Every error, warning and message of the package is raised here.
 
 #' @param ... Strings and numbers, pasted into the message.
 #' @noRd
@@ -10,6 +10,13 @@ fab_stop <- function(...) {
 #' @noRd
 fab_warn <- function(...) {
   warning(warningCondition(paste0(...), class = "fabint_warning"))
+}
+
+#' @param ... Strings and numbers, pasted into the message.
+#' @noRd
+fab_message <- function(...) {
+  condition <- simpleMessage(paste0(..., "\n"))
+  message(structure(condition, class = c("fabint_message", class(condition))))
 }
 
 #' Runs the user's code, and gives its failure our class and some context.

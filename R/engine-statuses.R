@@ -30,7 +30,8 @@ notes <- c(
   certain = "every risk is 0 or 1; the whole range",
   impossible = "an event at a risk of 0, or none at a risk of 1; the whole range",
   empty_stratum = "no exposure in some stratum, which counts as a rate of 0, so this may be low",
-  no_cluster_df = "no degrees of freedom among its clusters; the whole range"
+  no_cluster_df = "no degrees of freedom among its clusters; the whole range",
+  clusters_as_trials = "no degrees of freedom among its clusters, so each counts as one trial"
 )
 
 statuses <- stats::setNames(seq_along(notes) - 1L, names(notes))

@@ -77,12 +77,12 @@ bound_fields <- function(bounded) {
   from_root <- function(x) if (bounded) sin(pmin(pmax(x, 0), pi / 2))^2 else pmax(x, 0)^2
   procedure_of <- function(groups, prior = list(centre = NaN, spread = Inf, noise = 1)) {
     rows <- length(groups$n)
-    c(list(rows = rows, is_proportion = bounded, df = groups$df), groups$effective, prior)
+    c(list(rows = rows, is_proportion = bounded), groups$effective, prior)
   }
   prior_of <- function(groups, scheme) {
     priors <- fit_priors(root_groups(groups, bounded), scheme)
-    fold <- if (is.null(groups$dependence)) scheme$fold else seq_along(groups$n)
-    c(priors[c("centre", "spread", "noise", "mixtures", "status")], list(fold = fold))
+    priors <- c(priors[c("centre", "spread", "noise", "mixtures", "status")], scheme["fold"])
+    if (is.null(groups$dependence)) priors else loosened_priors(priors, bounded)
   }
   c(plain[c("range", "null", "read", "offsets", "response_columns")], list(
     about = list(prior = "robust", exact = FALSE), shared_by_rows = "mixtures",
@@ -101,7 +101,8 @@ bound_fields <- function(bounded) {
       .Call(C_bound_pvalues, c(procedure, list(argument = null)), engine_control("Finding p-values"))
     },
     explain = function(found, groups, scheme) {
-      status <- replace(found$status, groups$df == 0, statuses[["no_cluster_df"]])
+      reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
+      status <- replace(found$status, groups$df == 0, statuses[[reason]])
       replace(status, !groups$informs, statuses[["no_trials"]])
     },
     columns = function(groups, scheme, procedure) {
@@ -161,4 +162,24 @@ draw_effective_counts <- function(groups, truth, bounded) {
   events <- replace(groups$estimate * size, !groups$informs, 0)
   groups$effective[c("events", "upper_events")] <- list(events)
   groups
+}
+
+# With this many effective events, a prior's variance grows by that of the estimate.
+ample_events <- 15
+
+#' Rare events hide their correlations, and skew them. So a prior that shares clusters with its
+#' group is loosened, the more so the fewer events it expects.
+#' @param priors Robust priors, each with its own mixture.
+#' @param bounded Logical: proportions, or else rates?
+#' @noRd
+loosened_priors <- function(priors, bounded) {
+  fitted <- which(is.finite(priors$spread))
+  from_edge <- if (bounded) pmin(priors$centre, pi / 2 - priors$centre) else priors$centre
+  events <- pmax(from_edge / (2 * priors$noise), 0.5)^2
+  spread <- sqrt(priors$spread^2 + (priors$noise * ample_events / events)^2)[fitted]
+  priors$spread[fitted] <- spread
+  # As in src/intervals/t_mixture.h: the anchor, and all but the tail's weight on its own part.
+  priors$mixtures[1:8, fitted] <- log(1e-12)
+  priors$mixtures[c(1, 5), fitted] <- rbind(spread, log1p(-exp(priors$mixtures[9, fitted])))
+  replace(priors, "fold", list(seq_along(priors$spread)))
 }

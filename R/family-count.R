@@ -32,8 +32,7 @@ poisson_kind <- function() {
     name = "poisson", range = c(0, Inf), about = list(variance = "poisson", prior = "gamma"),
     read = read_exposures, offsets = TRUE, pushdown = poisson_pushdown,
     summarise = function(input, request) {
-      groups <- summarise_counts(input, row_exposures(input))
-      c(groups, list(expected = groups$n)[isTRUE(input$about$standardised)])
+      with_expected(summarise_counts(input, row_exposures(input)), request)
     },
     body_variance = function(rate, spread) (rate * spread)^2,
     posterior = function(chance, groups, prior) {

@@ -80,9 +80,7 @@ read_exposures <- function(request) {
     if (length(exposure) == 1) exposure <- rep(exposure, length(columns[[1]]))
     columns <- c(columns, list(exposure = exposure))
   }
-  written <- vapply(c(Filter(is.language, request$written), offsets), short_text, "")
-  is_expected <- any(grepl("expect|^(log[(])?e[)]?$", folded_text(written)))
-  structure(columns, about = list(standardised = TRUE)[is_expected])
+  columns
 }
 
 #' The offsets of the formula.
@@ -146,4 +144,17 @@ count_numbers <- function(x, name) {
     }
   }
   plain_numbers(x, name)
+}
+
+#' An exposure that is named as an expected count makes the rate a standardised ratio. That changes
+#' its words, and no number.
+#' @param groups Summaries of rates.
+#' @param request A request, with its `terms`.
+#' @noRd
+with_expected <- function(groups, request) {
+  written <- lapply(c(Filter(is.language, request$written), offset_terms(request)), all.vars)
+  if (any(grepl("expect|^E$", unlist(written)) | grepl("^expect", folded_text(c(character(), unlist(written)))))) {
+    groups[c("expected", "about")] <- list(groups$n, list(standardised = TRUE))
+  }
+  groups
 }

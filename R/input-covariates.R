@@ -112,7 +112,7 @@ may_be_centred <- function(terms, variable) {
 #' @param estimate Double vector.
 #' @noRd
 warn_own_results <- function(design, estimate) {
-  if (anyNA(estimate) || length(estimate) == 0) {
+  if (!all(is.finite(estimate)) || length(estimate) == 0) {
     return(invisible())
   }
   left <- estimate - design %*% crossprod(design, estimate)

@@ -1,7 +1,7 @@
 # How a database summarises each kind. A `pushdown` is a function of the request, and gives
 #   values, envs     expressions for each row, and the environment of each
-#   columns          further columns, from `value1` and so on; these may use a group's mean
-#   totals           each a sum(), min() or max() over a group's complete rows
+#   centred          whether the totals use `f_centre`, the mean of the first value in its group
+#   totals           SQL for each total, from `f_value1` and so on, which are NULL unless all are known
 #   finish(groups, totals, refuse)   the summaries, from observed_groups() and the totals by code;
 #                    refuse(bad, ...) stops with a message about the groups that are bad
 
@@ -9,24 +9,26 @@
 #' @param request A request, with its `terms`.
 #' @noRd
 mean_pushdown <- function(request) {
+  response <- request$formula[[2]]
+  values <- c(list(response), if (has_cancellation(response)) list(operand_expression(response, quote(abs))))
   list(
-    values = list(request$formula[[2]]), envs = list(environment(request$terms)),
-    columns = list(centre = quote(mean(value1, na.rm = TRUE)), gap = quote(value1 - centre)),
-    totals = expression(
-      origin = min(centre), gaps = sum(gap), squares = sum(gap * gap), least = min(value1),
-      most = max(value1)
+    values = values, envs = rep(list(environment(request$terms)), length(values)), centred = TRUE,
+    totals = c(
+      origin = "MIN(f_centre)", gaps = "SUM(f_value1 - f_centre)",
+      squares = "SUM((f_value1 - f_centre) * (f_value1 - f_centre))", least = "MIN(f_value1)",
+      most = "MAX(f_value1)", operands = if (length(values) > 1) "AVG(f_value2)"
     ),
     finish = function(groups, totals, refuse) {
       n <- totals$used
       check_repeated(n[groups$code])
       mean <- totals$origin + totals$gaps / n
       varies <- totals$most - totals$least > 2 * noise_share * abs(mean)
-      refuse(
-        varies & !(totals$squares > 1e-290 & totals$squares < 1e305),
-        "the response is too small or too large to be squared in the database. Change its unit."
-      )
-      squares <- ifelse(varies, pmax(totals$squares - totals$gaps^2 / n, 0), 0)
-      mean_summaries(groups, list(mean = mean, sd = sqrt(squares / (n - 1))))
+      if (any(varies & !(totals$squares > 1e-290 & totals$squares < 1e305), na.rm = TRUE)) {
+        needs_rows("the square of so small or large a response")
+      }
+      sd <- sqrt(ifelse(varies, pmax(totals$squares - totals$gaps^2 / n, 0), 0) / (n - 1))
+      sd[which(sd <= .Machine$double.eps * totals$operands)] <- 0
+      mean_summaries(groups, list(mean = mean, sd = sd))
     }
   )
 }
@@ -37,9 +39,9 @@ binomial_pushdown <- function(request) {
   response <- request$formula[[2]]
   env <- environment(request$terms)
   if (is_pair(response)) {
-    return(count_pushdown(as.list(response)[-1], list(env, env), quote(value1 + value2), TRUE))
+    return(count_pushdown(as.list(response)[-1], list(env, env), "(f_value1 + f_value2)", TRUE))
   }
-  count_pushdown(list(response), list(env), 1, TRUE)
+  count_pushdown(list(response), list(env), "(1 + 0 * f_value1)", TRUE)
 }
 
 #' @param request A request, with its `terms`.
@@ -54,27 +56,30 @@ poisson_pushdown <- function(request) {
     product <- Reduce(function(a, b) bquote((.(a)) * (.(b))), factors, 1)
     exposure <- list(expression = product, env = env)
   }
-  count_pushdown(
-    list(request$formula[[2]], exposure$expression), list(env, exposure$env), quote(value2), FALSE
+  plan <- count_pushdown(
+    list(request$formula[[2]], exposure$expression), list(env, exposure$env), "f_value2", FALSE
   )
+  replace(plan, "finish", list(function(...) with_expected(plan$finish(...), request)))
 }
 
 #' @param values,envs As above: the events, and the non-events or the exposure unless each
 #'   row is one trial.
-#' @param size An expression: each row's trials or exposure.
+#' @param size String of SQL: each row's trials or exposure.
 #' @param bounded Logical: are they trials?
 #' @noRd
 count_pushdown <- function(values, envs, size, bounded) {
   single <- length(values) == 1
+  both <- c("f_value1", if (single) "(1 - f_value1)" else "f_value2")
+  # Adding 2^52 rounds a double to a whole number, alike on every engine.
+  fractions <- sprintf("MAX(ABS(%1$s + 4503599627370496 - 4503599627370496 - %1$s))", both)
+  sized <- function(template) sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
   list(
-    values = unname(values), envs = envs,
-    columns = c(if (single) list(value2 = quote(1 - value1)), list(size = size)),
-    totals = expression(
-      events = sum(value1), sizes = sum(size), least1 = min(value1), least2 = min(value2),
-      fraction1 = max(abs(value1 - round(value1))), fraction2 = max(abs(value2 - round(value2))),
-      unexposed = max(ifelse(size > 0, 0, value1)), sized = sum(ifelse(size > 0, 1, 0)),
-      squares = sum(ifelse(size > 0, value1 / size * value1, 0)),
-      inverses = sum(ifelse(size > 0, 1 / size, 0))
+    values = unname(values), envs = envs, centred = FALSE,
+    totals = c(
+      events = "SUM(f_value1)", sizes = sprintf("SUM(%s)", size), least = sprintf("MIN(%s)", both),
+      fraction = fractions, sized = sized("1"), inverses = sized("1 / %1$s"),
+      squares = sized("f_value1 / %1$s * f_value1"),
+      unexposed = sprintf("SUM(CASE WHEN %s = 0 THEN f_value1 ELSE 0 END)", size)
     ),
     finish = function(groups, totals, refuse) {
       names <- paste0("`", vapply(values, short_text, ""), "`")
@@ -84,15 +89,21 @@ count_pushdown <- function(values, envs, size, bounded) {
         refuse(totals$least2 < -1e-7 | totals$fraction2 > 1e-7, names[2 - single], rule)
       } else {
         refuse(
-          totals$least2 < 0 | totals$unexposed > 0,
-          "`exposure` must be zero or more, and positive where there are events."
+          totals$least2 < 0 | totals$sizes == 0 & totals$events > 0,
+          "`exposure` must be zero or more, and positive in a group that has events."
         )
+        if (any(totals$unexposed > 0, na.rm = TRUE)) {
+          fab_warn(
+            "There are events but no `exposure` in some rows. They are counted with their group. ",
+            "Check that the exposure is not missing."
+          )
+        }
       }
       totals <- lapply(totals, `[`, groups$code)
       sizes <- if (bounded) round(totals$sizes) else totals$sizes
       groups <- count_summaries(groups, round(totals$events), sizes, bounded)
       sums <- c(list(rows = totals$sized), totals[c("squares", "inverses")])
-      groups$remarks <- overdispersion_remark(groups, bounded, sums)
+      if (!single) groups$remarks <- overdispersion_remark(groups, bounded, sums)
       groups
     }
   )

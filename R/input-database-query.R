@@ -1,166 +1,100 @@
-# The one query that gives a row for each group. Every name and value reaches SQL through dbplyr,
-# which quotes it.
+# The one query that gives a row for each group.
 
-#' @param code An expression that builds or runs a query.
+#' @param source String of SQL: the user's table.
+#' @param plan The result of a kind's `pushdown`, with the `keys` and the `covariates`, which are
+#'   expressions.
+#' @param scope As in translate().
+#' @param subset NULL, or a list of an `expression` and its `env`.
+#' @return A list of columns: `key1` and so on for the keys and then the covariates, whether the
+#'   rows are `chosen` or that is unknown, how many `rows` there are and how many are `used`, and
+#'   the plan's totals.
 #' @noRd
-in_database <- function(code) {
-  explain_failure(
-    code, "This cannot be computed in the database",
-    paste(
-      " A likely cause is log(0), a division by zero, or a function that the database lacks. Leave",
-      "out such rows, or fetch the data with dplyr::collect()."
+fetch_groups <- function(source, plan, scope, subset) {
+  within <- function(env) replace(scope, "env", list(env))
+  keys <- lapply(c(plan$keys, plan$covariates), key_sql, scope)
+  values <- Map(function(x, env) translate_as(x, "number", within(env)), plan$values, plan$envs)
+  chosen <- list(sql = "(1 = 1)", type = "truth")
+  if (!is.null(subset)) chosen <- translate(subset$expression, within(subset$env))
+  if (chosen$type != "truth") needs_rows(subset$expression)
+  field <- function(parts, name) unlist(lapply(parts, `[[`, name))
+  hazards <- c(field(c(keys, values), "hazards"), beyond(field(values, "sql"), largest_value, scope))
+  any_of <- function(conditions) paste0("(", paste(unique(conditions), collapse = " OR "), ")")
+  numbered <- function(x, name) stats::setNames(x, paste0(name, seq_along(x)))
+  rows <- select_sql(source, c(
+    numbered(field(keys, "shown"), "shown"), numbered(field(keys, "sql"), "by"),
+    numbered(field(values, "sql"), "raw"),
+    chosen = paste0("COALESCE(", zero_or_one(chosen$sql), ", -1)"),
+    odd = sprintf(
+      "CASE WHEN %s THEN 1 ELSE 0 END",
+      any_of(c(chosen$hazards, paste(chosen$sql, "AND", any_of(hazards))))
     )
-  )
-}
-
-#' @param table A lazy table.
-#' @param verb String: a function of dplyr.
-#' @param expressions List of its unevaluated arguments.
-#' @param env An environment, for their variables that are not columns.
-#' @noRd
-with_verb <- function(table, verb, expressions, env = baseenv()) {
-  # A variable keeps the table out of the call that an error message would show.
-  env <- list2env(list(fabint_table = table), parent = env)
-  call <- as.call(c(getExportedValue("dplyr", verb), quote(fabint_table), expressions))
-  in_database(eval(call, env))
-}
-
-# SQL gives these another meaning than R: in their ties, their missing values, or the rows that
-# they see.
-unlike_in_sql <- c(
-  "round", "paste", "paste0", "mean", "median", "sd", "var", "sum", "min", "max", "quantile",
-  "scale", "rank", "cumsum", "lag", "lead"
-)
-
-#' Rewrites what SQL would read otherwise than R. It divides integers without a remainder, finds
-#' NULL neither in a set nor out of it, and dbplyr may take I() for literal SQL.
-#' @param expression A language object, or a constant.
-#' @param columns Character vector: the table's columns.
-#' @noRd
-as_in_r <- function(expression, columns) {
-  if (!is.call(expression) || !any(all.vars(expression) %in% columns)) {
-    return(expression)
+  ))
+  query <- totals_sql(rows, vapply(keys, function(key) key$type == "text", TRUE), plan)
+  fetched <- tryCatch(as.list(DBI::dbGetQuery(scope$connection, query)), error = function(error) {
+    needs_rows(paste0("a query that failed (", sub("\n.*", "", conditionMessage(error)), ")"))
+  })
+  names(fetched) <- sub("^f_", "", folded_text(names(fetched)))
+  counts <- !startsWith(names(fetched), "key")
+  fetched[counts] <- lapply(fetched[counts], as.double)
+  if (any(fetched$odd > 0)) {
+    needs_rows(paste0(
+      "`", short_text(plan$values[[1]]), "` in some rows, where a value is infinite, undefined or ",
+      "text (as from log(0), or a division by zero)"
+    ))
   }
-  parts <- lapply(as.list(expression), as_in_r, columns)
-  name <- deparse1(parts[[1]])
-  if (name %in% unlike_in_sql) {
-    fab_stop(
-      "`", short_text(expression), "` cannot be computed in the database as R would. Make it a ",
-      "column with dplyr::mutate() first, or fetch the data with dplyr::collect()."
-    )
-  }
-  ratio <- function() bquote(((.(parts[[2]])) * 1) / (.(parts[[3]])))
-  switch(name,
-    I = call("(", parts[[2]]),
-    "/" = ratio(),
-    "%/%" = call("floor", ratio()),
-    "%%" = bquote(((.(parts[[2]])) - floor(.(ratio())) * (.(parts[[3]])))),
-    "%in%" = bquote((!is.na(.(parts[[2]])) & .(as.call(parts)))),
-    as.call(parts)
-  )
-}
-
-#' @param tests List of unevaluated conditions.
-#' @noRd
-any_of <- function(tests) {
-  Reduce(function(a, b) call("|", a, b), tests, quote(1 == 0))
-}
-
-#' The condition for a value beyond the limit. In SQL, text and NaN lie above every number.
-#' @param column A name.
-#' @noRd
-is_huge <- function(column) {
-  bquote(.(column) > .(largest_value) | .(column) < .(-largest_value))
-}
-
-#' @param table A lazy table, not grouped.
-#' @param plan The result of a kind's `pushdown`, with the `keys` and the names of `covariates`.
-#' @param sample A data frame: one row of the table.
-#' @param request A request, with its `terms`.
-#' @return A list of columns: `key1` and so on, the `rows`, how many are `used` and `odd`, the
-#'   plan's totals, and for each covariate its `low`, `high` and how many values are `known`.
-#' @noRd
-fetch_groups <- function(table, plan, sample, request) {
-  env <- environment(request$terms)
-  example <- function(x, env) suppressWarnings(find_column(x, sample, env))
-  if (!is.null(request$subset)) {
-    if (!is.logical(example(request$subset$expression, request$subset$env))) {
-      fab_stop("`subset` must be a condition on the columns: a database has no row numbers.")
-    }
-    condition <- as_in_r(request$subset$expression, names(sample))
-    table <- with_verb(table, "filter", list(condition), request$subset$env)
-  }
-  numbered <- function(x, name) stats::setNames(x, sprintf("%s%d", name, seq_along(x)))
-  # Engines differ in whether a truth value is a number.
-  plain <- function(x, env) {
-    sql <- as_in_r(x, names(sample))
-    if (is.logical(example(x, env))) bquote(ifelse(.(sql), 1, 0)) else sql
-  }
-  values <- Map(
-    function(x, env) {
-      value <- example(x, env)
-      plain_numbers(if (is.character(value)) rep(value, 2) else value, short_text(x))
-      bquote((.(plain(x, env))) * 1)
-    },
-    plan$values, plan$envs
-  )
-  # SQLite answers log(0) and 1 / 0 with NULL, and keeps text in a column of numbers.
-  sources <- lapply(intersect(unlist(lapply(plan$values, all.vars)), names(sample)), as.name)
-  absent <- any_of(lapply(sources, function(x) bquote(is.na(.(x)))))
-  if (any(grepl("\\bNA(_real_|_integer_)?\\b", vapply(plan$values, deparse1, "")))) {
-    absent <- quote(1 == 1)
-  }
-  huge <- any_of(lapply(Filter(function(x) is.numeric(example(x, env)), sources), is_huge))
-  own <- c(
-    numbered(lapply(plan$keys, plain, env), "key"),
-    numbered(lapply(lapply(plan$covariates, as.name), plain, env), "covariate"),
-    list(absent = bquote(ifelse(.(absent), 1, 0)), huge = bquote(ifelse(.(huge), 1, 0)))
-  )
-  # The prefix keeps a new column from hiding one that a later expression reads.
-  prefixed <- function(x) stats::setNames(x, paste0("fabint_", names(x)))
-  table <- with_verb(table, "mutate", prefixed(own), env)
-  for (j in seq_along(values)) {
-    table <- with_verb(table, "mutate", prefixed(numbered(values, "value")[j]), plan$envs[[j]])
-  }
-  kept <- c(names(own), names(numbered(values, "value")))
-  table <- with_verb(table, "select", stats::setNames(as.list(paste0("fabint_", kept)), kept))
-  keys <- lapply(kept[seq_along(plan$keys)], as.name)
-  fetched <- total_groups(with_verb(table, "group_by", keys), plan)
-  for (j in which(vapply(plan$keys, function(x) is.logical(example(x, env)), TRUE))) {
-    fetched[[j]] <- as.logical(fetched[[j]])
-  }
+  for (j in seq_along(keys)) fetched[[j]] <- keys[[j]]$restore(fetched[[j]])
   fetched
 }
 
-#' @param table A lazy table, grouped, with the columns that fetch_groups() gives it.
+#' A key is a column or a condition.
+#' @param expression,scope As in translate().
+#' @return A translation by which to group, with the SQL of the value that is `shown`, and a
+#'   function to `restore` its class.
+#' @noRd
+key_sql <- function(expression, scope) {
+  example <- if (is.name(expression)) scope$sample[[as.character(expression)]]
+  if (is.null(example)) {
+    key <- translate(expression, scope)
+    if (key$type != "truth") needs_rows(expression)
+    key$sql <- key$shown <- zero_or_one(key$sql)
+    return(c(key, restore = function(x) as.logical(as.double(x))))
+  }
+  name <- quoted_name(as.character(expression), scope)
+  key <- if (is.character(example)) translate(expression, scope) else list(sql = name, type = "other")
+  c(key, shown = name, restore = function(x) {
+    if (!identical(class(x), class(example)) && !(is.numeric(x) && is.numeric(example))) {
+      needs_rows(expression)
+    }
+    x
+  })
+}
+
+#' @param source String of SQL.
+#' @param columns Named character vector of SQL. The names get a prefix, since some are keywords.
+#' @param rest String: further clauses.
+#' @noRd
+select_sql <- function(source, columns, rest = "") {
+  paste0("SELECT ", toString(paste0(columns, " AS f_", names(columns))), " FROM (", source, ") q ", rest)
+}
+
+#' Groups the rows, and totals those that are complete.
+#' @param rows String of SQL, with the columns that fetch_groups() gives it.
+#' @param is_text Logical vector, by key.
 #' @param plan As in fetch_groups().
 #' @noRd
-total_groups <- function(table, plan) {
-  values <- lapply(sprintf("value%d", seq_along(plan$values)), as.name)
-  whole <- Reduce(function(a, b) call("&", a, b), lapply(values, function(x) bquote(!is.na(.(x)))))
-  table <- with_verb(table, "mutate", c(list(whole = bquote(ifelse(.(whole), 1, 0))), plan$columns))
-  of_used <- function(summary, x) {
-    as.call(list(as.name(summary), bquote(ifelse(whole == 1, .(x), NA)), na.rm = TRUE))
-  }
-  infinite <- any_of(lapply(values, is_huge))
-  totals <- c(
-    list(
-      rows = quote(n()), used = quote(sum(whole, na.rm = TRUE)),
-      odd = bquote(sum(ifelse(huge == 1 | whole + absent == 0 | .(infinite), 1, 0), na.rm = TRUE))
-    ),
-    lapply(as.list(plan$totals), function(total) of_used(deparse1(total[[1]]), total[[2]]))
-  )
-  for (j in seq_along(plan$covariates)) {
-    x <- as.name(paste0("covariate", j))
-    totals[paste0(c("low", "high", "known"), j)] <- list(
-      of_used("min", x), of_used("max", x), of_used("sum", bquote(ifelse(is.na(.(x)), 0, 1)))
-    )
-  }
-  query <- with_verb(table, "summarise", c(totals, .groups = "drop"))
-  fetched <- as.list(in_database(dplyr::collect(query)))
-  if (length(fetched$rows) == 0) fab_stop("`subset` leaves no rows.")
-  known <- sprintf("known%d", seq_along(plan$covariates))
-  counts <- c("rows", "used", "odd", names(plan$totals), known)
-  fetched[counts] <- Map(plain_numbers, fetched[counts], "data")
-  fetched
+totals_sql <- function(rows, is_text, plan) {
+  key <- seq_along(is_text)
+  value <- seq_along(plan$values)
+  groups <- toString(c(paste0("f_by", key), "f_chosen"))
+  whole <- paste(c("f_odd = 0", paste0("f_raw", value, " IS NOT NULL")), collapse = " AND ")
+  values <- sprintf("CASE WHEN %s THEN f_raw%d END", whole, value)
+  kept <- c(paste0("shown", key), paste0("by", key), "chosen", "odd")
+  complete <- select_sql(rows, c(
+    stats::setNames(c(paste0("f_", kept), values), c(kept, paste0("value", value))),
+    centre = if (plan$centred) sprintf("AVG(%s) OVER (PARTITION BY %s)", values[1], groups)
+  ), "WHERE f_chosen <> 0 OR f_odd = 1")
+  select_sql(complete, c(
+    stats::setNames(sprintf(ifelse(is_text, "MIN(f_shown%d)", "f_by%d"), key), paste0("key", key)),
+    chosen = "f_chosen", odd = "MAX(f_odd)", rows = "COUNT(*)", used = "COUNT(f_value1)", plan$totals
+  ), paste("GROUP BY", groups))
 }

@@ -1,4 +1,5 @@
-# From a lazy table of dbplyr to group summaries, without fetching its rows.
+# From a lazy table of dbplyr to group summaries. The database groups the rows if it can do so
+# exactly as R would. Otherwise the columns that are needed are fetched.
 
 #' The `argument` operation of a database source.
 #' @param name,frame,env As in find_argument().
@@ -10,42 +11,90 @@ unevaluated_argument <- function(name, frame, env) {
   if (!is.null(expression)) list(expression = expression, env = if (is.null(home)) env else home)
 }
 
+#' The `summarise` operation of a database source.
 #' @param kind A kind of data.
 #' @param request A request, whose `data` is a lazy table.
 #' @noRd
 summarise_database <- function(kind, request) {
   need_package("dbplyr", "A database table")
-  if (is.null(kind$pushdown)) {
-    fab_stop(
-      "`quantile`, `effect` and `adjust_for` need the rows themselves, so they cannot be computed ",
-      "in the database. Fetch the columns with dplyr::collect() first."
-    )
-  }
-  table <- request$data
-  # One row tells each column's type.
-  sample <- as.data.frame(in_database(dplyr::collect(utils::head(dplyr::ungroup(table), 1))))
+  table <- dplyr::ungroup(request$data)
+  # A few rows tell each column's type.
+  sample <- collected(utils::head(table, 100))
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
   request$terms <- grouped_terms(request$formula, sample, kind$offsets)
-  by <- attr(request$terms, "groups")
-  warn_ignored_keys(
-    dplyr::group_vars(table), unlist(lapply(by, all.vars)), paste(deparse1(request$formula), "+ %s")
+  grouped_by <- unlist(lapply(attr(request$terms, "groups"), all.vars))
+  warn_ignored_keys(dplyr::group_vars(request$data), grouped_by, paste(deparse1(request$formula), "+ %s"))
+  tryCatch(push_down(kind, request, table, sample), fabint_needs_rows = function(reason) {
+    summarise_frame(kind, with_fetched_rows(request, table, names(sample), conditionMessage(reason)))
+  })
+}
+
+#' @param table A lazy table.
+#' @noRd
+collected <- function(table) {
+  as.data.frame(explain_failure(dplyr::collect(table), "Cannot read `data` from the database"))
+}
+
+#' The request, with the columns that it uses in memory.
+#' @param request A request, with its `terms`.
+#' @param table A lazy table, not grouped.
+#' @param columns Character vector: its columns.
+#' @param reason String: what the database cannot compute.
+#' @noRd
+with_fetched_rows <- function(request, table, columns, reason) {
+  by_row <- Filter(Negate(is.null), request[c("subset", "exposure", "standard")])
+  formulas <- request[c("formula", "covariates", "effect", "adjust_for", "cluster")]
+  used <- unlist(lapply(c(formulas, lapply(by_row, `[[`, "expression")), all.vars))
+  # A misspelt name needs the others, for its advice.
+  absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
+  if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
+  most <- check_whole(getOption("fabint.most_fetched_rows", 1e7), "fabint.most_fetched_rows", 0, Inf)
+  table <- dplyr::select(dplyr::collapse(table), dplyr::all_of(columns))
+  rows <- as.double(collected(dplyr::tally(table, name = "fabint_rows"))[[1]])
+  cause <- paste0("The database cannot compute ", reason, " as R would")
+  if (rows > most) {
+    fab_stop(
+      cause, ", and its ", with_commas(rows), " rows are more than the ", with_commas(most),
+      " that may be fetched. Make a column of it with dplyr::mutate(), or raise ",
+      "options(fabint.most_fetched_rows = )."
+    )
+  }
+  fab_message(cause, ", so ", counted(rows, "row"), " of ", first_few(columns), " are fetched.")
+  request$data <- collected(table)
+  request[names(by_row)] <- lapply(by_row, function(x) find_column(x$expression, request$data, x$env))
+  if (!is.null(request$subset) && !is.logical(request$subset)) {
+    fab_stop("`subset` must be a condition on the columns: a database has no row numbers.")
+  }
+  request
+}
+
+#' Has the database summarise the rows.
+#' @param kind,request As in summarise_database(), with the `terms`.
+#' @param table A lazy table, not grouped.
+#' @param sample A data frame of its first rows.
+#' @noRd
+push_down <- function(kind, request, table, sample) {
+  if (is.null(kind$pushdown)) needs_rows("these intervals")
+  connection <- dbplyr::remote_con(table)
+  dialect <- Find(function(dialect) inherits(connection, dialect$classes), dialects)
+  scope <- list(
+    connection = connection, dialect = dialect %||% standard_dialect, sample = sample,
+    env = environment(request$terms)
   )
   plan <- kind$pushdown(request)
-  plan$keys <- unique(unlist(lapply(unname(by), unwrapped_keys)))
+  plan$keys <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
   if (!is.null(request$covariates)) {
     terms <- covariate_terms(request$covariates, sample, kind$response_columns(request$formula[[2]]))
-    plan$covariates <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(sample))
+    named <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(sample))
+    plan$covariates <- lapply(named, as.name)
   }
-  fetched <- fetch_groups(dplyr::ungroup(table), plan, sample, request)
+  fetched <- fetch_groups(dbplyr::sql_render(table), plan, scope, request$subset)
+  if (length(fetched$rows) == 0) fab_stop("`subset` leaves no rows.")
   found <- fetched_summaries(kind, fetched, plan, request)
   if (!is.null(request$covariates)) {
-    place <- rep(match(found$codes, found$groups$code), 2)
-    ends <- lapply(seq_along(plan$covariates), function(j) {
-      both <- c(fetched[[paste0("low", j)]], fetched[[paste0("high", j)]])
-      replace(both, rep(fetched[[paste0("known", j)]] < fetched$used, 2), NA)[!is.na(place)]
-    })
-    names(ends) <- plan$covariates
-    found$design <- prior_design(terms, ends, found$groups, place[!is.na(place)])
+    values <- stats::setNames(fetched[length(plan$keys) + seq_along(named)], named)
+    place <- match(found$codes, found$groups$code)
+    found$design <- prior_design(terms, values, found$groups, place)
   }
   found
 }
@@ -62,15 +111,14 @@ fetched_summaries <- function(kind, fetched, plan, request) {
   }
   columns <- lapply(attr(request$terms, "groups"), function(x) eval(from_keys(x), baseenv()))
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
-  codes <- as.integer(grouping$codes)
+  codes <- grouping$codes <- replace(as.integer(grouping$codes), fetched$chosen < 0, NA)
+  if (anyDuplicated(codes, incomparables = NA)) {
+    needs_rows("these groups, or a covariate that varies within them,")
+  }
   refuse <- function(bad, ...) {
     bad <- codes[which(bad & !is.na(codes))]
     if (length(bad) > 0) fab_stop("In the group ", first_few(grouping$labels[bad]), ", ", ...)
   }
-  refuse(
-    fetched$odd > 0, "`", short_text(request$formula[[2]]), "` is infinite, undefined or text in ",
-    "some rows. A likely cause is log(0), or a division by zero: leave those rows out."
-  )
   row <- match(seq_along(grouping$labels), codes)
   used <- replace(fetched$used[row], is.na(row), 0)
   if (max(used, 0) <= .Machine$integer.max) used <- as.integer(used)
@@ -81,10 +129,10 @@ fetched_summaries <- function(kind, fetched, plan, request) {
   groups$remarks <- c(groups$remarks, kind$remarks(groups, request, NULL))
   dropped <- sum(fetched$rows) - sum(as.double(groups$used))
   if (dropped > 0 && !is.null(apply_na_action(list(value = NA), request$na_action))) {
-    fab_stop("`na.action` cannot run in the database, where rows with missing values are dropped.")
+    needs_rows("`na.action`")
   }
   list(groups = groups, codes = codes, about = c(
-    named_keys(lapply(unname(keys), `[`, row[groups$code]), plan$keys),
+    groups$about, named_keys(lapply(unname(keys), `[`, row[groups$code]), plan$keys),
     list(
       by = paste(names(columns), collapse = ":"), nobs = sum(fetched$rows) - dropped,
       dropped = dropped, emptied = length(groups$listed) - length(groups$n)

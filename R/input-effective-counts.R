@@ -1,7 +1,7 @@
 # Proportions and rates that have no exact test. Their groups add the counts of the binomial or
 # Poisson bounds that stand in for one. See docs/engine.md, "Spending on two one-sided tests".
 #   effective     a list of `events` and `size` for the lower bound, `upper_events` and
-#                 `upper_size`, and the degrees of freedom of independent rows, `full_df`
+#                 `upper_size`, their `df`, and those of independent rows, `full_df`
 #   se, df        the estimate's standard error, and its degrees of freedom
 #   size          its precision, up to a factor, from its sizes and weights alone
 #   weight        its share of the overall value, up to a factor
@@ -9,17 +9,24 @@
 #' Korn and Graubard's effective counts, and their twin for rates.
 #' @param groups The result of total_counts(), with its `estimate`, `se`, `df` and Kish's `size`.
 #' @param bounded Logical: are they proportions?
+#' @param clusters Double vector: Kish's size in clusters. A proportion with no degrees of freedom
+#'   counts each as one trial, which can only overstate its variance.
 #' @noRd
-with_effective_counts <- function(groups, bounded) {
+with_effective_counts <- function(groups, bounded, clusters = 1) {
   estimate <- groups$estimate
   unit_variance <- estimate * if (bounded) 1 - estimate else 1
   size <- pmin(unit_variance / groups$se / groups$se, if (bounded) groups$n else groups$size)
   unknown <- is.na(size) | unit_variance <= 0
   size[unknown] <- groups$size[unknown]
+  df <- groups$df
+  if (bounded) {
+    size <- ifelse(df == 0, clusters, size)
+    df[df == 0] <- Inf
+  }
   size[!groups$informs] <- 0
   events <- replace(size * estimate, !groups$informs, 0)
   groups$effective <- list(
-    events = events, size = size, upper_events = events, upper_size = size,
+    events = events, size = size, upper_events = events, upper_size = size, df = df,
     full_df = if (bounded) groups$n - 1 else Inf
   )
   groups$size[!groups$informs] <- 1
@@ -69,5 +76,11 @@ summarise_domain_counts <- function(input, rows, request) {
   influence <- scaled * y / groups$se[place]
   groups$dependence <- domain_dependence(request$design, influence, place, count)
   groups$about <- list(variance = "design")
-  with_effective_counts(groups, rows$bounded)
+  clusters <- 1
+  if (any(groups$df == 0) && !inherits(request$design, "svyrep.design")) {
+    cells <- table_cells(sampling_units(request$design, length(place))$cluster, place)
+    share <- group_totals(scaled * size, cells) / groups$weight[cells$group]
+    clusters <- 1 / .Call(C_totals, share^2, cells$group, count)
+  }
+  with_effective_counts(groups, rows$bounded, clusters)
 }

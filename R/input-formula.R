@@ -160,35 +160,3 @@ place_of_rows <- function(input, groups) {
   used <- which(!is.na(places))
   replace(rep(NA_integer_, input$total), input$rows[used], places[used])
 }
-
-#' The size of the terms whose rounding errors an expression keeps. In post - pre that
-#' is the size of post and pre, however small their difference.
-#' @param expression A language object.
-#' @param data NULL or a list.
-#' @param env An environment.
-#' @return A double vector, or NULL if nothing is subtracted or that cannot be told.
-#' @noRd
-operand_sizes <- function(expression, data, env) {
-  if (!is.call(expression) || !"-" %in% all.names(expression) ||
-    !is_plain_arithmetic(expression)) {
-    return(NULL)
-  }
-  value <- function(part) {
-    x <- find_column(part, data, env)
-    # The operands of a difference of times need not be in its unit.
-    if (inherits(x, "POSIXt") || !is.null(measure_of(x))) 0 else abs(as.double(unclass(x)))
-  }
-  size <- function(part) {
-    operands <- if (is.call(part)) as.list(part)[-1]
-    switch(if (is.call(part)) deparse1(part[[1]]) else "name",
-      "(" = , I = , abs = , "+" = , "-" = Reduce(`+`, lapply(operands, size)),
-      "*" = size(operands[[1]]) * size(operands[[2]]),
-      "/" = size(operands[[1]]) / value(operands[[2]]),
-      log = , log2 = , log10 = value(part) + 1,
-      value(part)
-    )
-  }
-  sizes <- suppressWarnings(size(expression))
-  sizes[!is.finite(sizes)] <- 0
-  sizes
-}

@@ -107,7 +107,7 @@ with_direct_rates <- function(groups) {
   upper_scale <- (rate + 1) / (variance + 1)
   groups$effective <- list(
     events = rate * scale, size = scale / largest, upper_events = (rate + 1) * upper_scale - 1,
-    upper_size = groups$informs * upper_scale / largest, full_df = Inf
+    upper_size = groups$informs * upper_scale / largest, df = Inf, full_df = Inf
   )
   groups$estimate <- ifelse(groups$informs, rate * largest, NA)
   groups$se <- ifelse(groups$informs, sqrt(variance) * largest, NA)

@@ -2,7 +2,7 @@
 # Installs whatever a task needs and this machine lacks: from Debian's packages
 # where there is apt-get, and otherwise R packages from CRAN.
 # Usage: tools/setup.sh [test] [lint] [check] [sanitize] [valgrind] [docs]
-#   [postgres] [arm64] [mingw] [site]
+#   [databases] [arm64] [mingw] [site]
 set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
@@ -25,9 +25,9 @@ for task in "$@"; do
   sanitize) packages+=(testthat) ;;
   valgrind) programs+=(valgrind:valgrind) ;;
   docs) packages+=(roxygen2 pkgbuild) ;;
-  postgres)
-    packages+=("${suggested[@]}" RPostgreSQL)
-    programs+=(pg_createcluster:postgresql)
+  databases)
+    programs+=(pg_createcluster:postgresql /usr/sbin/mariadbd:mariadb-server-core
+      mariadb:mariadb-client-core)
     ;;
   arm64)
     programs+=(mmdebstrap:mmdebstrap qemu-aarch64-static:qemu-user-static

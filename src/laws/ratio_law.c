@@ -6,8 +6,8 @@
 #include <math.h>
 
 /* A term this small beside its sum ends it. */
-#define NEGLIGIBLE 1e-17
-#define LOG_NEGLIGIBLE (-39.0)
+#define NEGLIGIBLE 1e-15
+#define LOG_NEGLIGIBLE (-30.0)
 /* The nodes are this many of the least posterior standard deviations apart. */
 #define NODE_STEP 2.0
 /* The tail's nodes end this far from the centre. */
@@ -21,6 +21,13 @@ static inline double ratio_at(const count_model *counts, double k) {
   const double falling = counts->size - k;
   return falling * (falling + counts->second) /
          ((k + 1) * (k + 1 + counts->first));
+}
+
+static inline double inverse_ratio_at(const count_model *counts, double k) {
+  if (counts->ratios) return 1 / counts->ratios[(size_t)k];
+  const double falling = counts->size - k;
+  return (k + 1) * (k + 1 + counts->first) /
+         (falling * (falling + counts->second));
 }
 
 static double mode_at(const count_model *counts, double odds) {
@@ -61,14 +68,16 @@ static inline void add_term(term_sums *sums, double at, double term,
 static term_sums sum_terms(const count_model *counts, double odds, double k,
                            int side) {
   term_sums sums = {.mode = mode_at(counts, odds)};
+  const double inverse_odds = 1 / odds;
   add_term(&sums, sums.mode, 1, side == 0 ? -1 : side * (sums.mode - k));
   for (int way = -1; way <= 1; way += 2) {
     const double end = way > 0 ? counts->size : 0;
-    const double *sum = way == side ? &sums.beyond : &sums.total;
     double term = 1, at = sums.mode;
-    while (at != end && term > NEGLIGIBLE * *sum && term > TINY) {
+    while (at != end &&
+           term > NEGLIGIBLE * (way == side ? sums.beyond : sums.total) &&
+           term > TINY) {
       term *= way > 0 ? ratio_at(counts, at) * odds
-                      : 1 / (ratio_at(counts, at - 1) * odds);
+                      : inverse_ratio_at(counts, at - 1) * inverse_odds;
       at += way;
       add_term(&sums, at, term, side == 0 ? -1 : side * (at - k));
     }

@@ -71,7 +71,7 @@ test_that("what cannot be adjusted for is refused, and few residuals give the st
   expect_refusal(fab(y ~ g, data, adjust_for = ~y), "must not use `y`")
   expect_refusal(fab(y ~ g, data, adjust_for = "x"), "one-sided")
   expect_refusal(fab(y ~ g, data, adjust_for = ~1), "name a variable")
-  expect_refusal(fab(y ~ g, data, adjust_for = ~x, variance = "separate"), "no method")
+  expect_refusal(fab(y ~ g, data, adjust_for = ~x, variance = "welch"), "no method")
   expect_refusal(fab(y ~ g, data, adjust_for = ~ I(1 / (x > 0))), "infinite")
   few <- fab(y ~ g, site_data(rep(2, 5)), adjust_for = ~x)
   expect_equal(confint(few), standard_ends(few))

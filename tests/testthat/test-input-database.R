@@ -4,7 +4,7 @@ test_that("means from a database equal those from memory", {
   data$county[10] <- NA
   least <- 0.2
   with_table(data, function(table, connection) {
-    same <- function(...) expect_same_fit(fab(data = table, ...), fab(data = data, ...))
+    same <- function(...) expect_same_fit(suppressMessages(fab(data = table, ...)), fab(data = data, ...))
     same(radon ~ county)
     same(radon ~ county, variance = "common", prior = "robust", covariates = ~ poly(uranium, 2))
     same(log(whole) ~ factor(county), folds = 5, subset = whole / 7L > least)
@@ -53,28 +53,44 @@ test_that("names and values are quoted", {
   names(data) <- c("a \"name\"; --", "select", "value1")
   with_table(data, function(table, connection) {
     fit <- function(x) fab(select + value1 ~ `a "name"; --`, x, subset = `a "name"; --` != odd)
-    expect_same_fit(fit(table), fit(data), 1e-7)
-    expect_true(DBI::dbExistsTable(connection, "some rows"))
+    expect_same_fit(suppressMessages(fit(table)), fit(data), 1e-7)
+    expect_equal(nrow(dplyr::collect(table)), 24)
   })
 })
 
-test_that("what cannot be pushed down is refused", {
+test_that("what a database cannot compute is fetched, with a message", {
   data <- transform(radon, county = as.character(county), gap = replace(radon, 1, NA))
   with_table(data, function(table, connection) {
-    expect_refusal(fab(radon ~ county, table, quantile = 0.5), "collect")
-    expect_refusal(fab(radon ~ county, table, effect = ~floor), "collect")
-    expect_refusal(fab(radon ~ county, table, adjust_for = ~floor), "collect")
-    suppressWarnings({
-      expect_refusal(fab(besselJ(abs(radon), 0) ~ county, table), "cannot be computed")
-      expect_refusal(fab(log(floor) ~ county, table), "log")
-      expect_refusal(fab(radon / floor ~ county, table), "zero")
-    })
-    expect_refusal(fab(radon - mean(radon) ~ county, table), "as R would")
-    expect_refusal(fab(county ~ floor, table), "must be numeric")
-    expect_refusal(fab(Radon ~ county, table), "Did you mean")
-    expect_refusal(fab(radon ~ county, table, covariates = ~floor), "varies within")
-    expect_refusal(fab(radon ~ county, table, subset = 1:9), "row numbers")
-    expect_refusal(fab(radon ~ county, table, subset = floor > 5), "no rows")
-    expect_refusal(fab(gap ~ county, table, na.action = na.fail), "na.action")
+    fetched <- function(...) {
+      expect_message(fit <- suppressWarnings(fab(data = table, ...)), class = "fabint_message")
+      expect_equal(confint(fit), confint(suppressWarnings(fab(data = data, ...))), tolerance = 1e-7)
+    }
+    fetched(radon ~ county, quantile = 0.5)
+    fetched(radon ~ county, effect = ~floor)
+    fetched(radon > 1 ~ county, family = "binomial", adjust_for = ~floor)
+    fetched(radon - mean(radon) ~ county)
+    refused <- function(code, message) expect_refusal(suppressMessages(code), message)
+    refused(fab(log(floor) ~ county, table), "log")
+    refused(fab(radon / floor ~ county, table), "nfinite|finite")
+    refused(fab(county ~ floor, table), "must be numeric")
+    refused(fab(Radon ~ county, table), "Did you mean")
+    refused(fab(radon ~ county, table, covariates = ~floor), "varies within")
+    refused(fab(radon ~ county, table, subset = 1:9), "row numbers")
+    refused(fab(radon ~ county, table, subset = floor > 5), "no rows")
+    refused(fab(gap ~ county, table, na.action = na.fail), "na.action")
+  })
+})
+
+test_that("everyday expressions stay in the database", {
+  data <- transform(radon, county = as.character(county), level = exp(radon) * (floor == 0))
+  with_table(data, function(table, connection) {
+    stays <- function(...) {
+      expect_message(fit <- suppressWarnings(fab(data = table, ...)), NA)
+      expect_same_fit(fit, suppressWarnings(fab(data = data, ...)), 1e-7)
+    }
+    stays(log(level) ~ county, subset = level > 0, covariates = ~uranium)
+    stays(ifelse(level > 0, log10(level), NA) ~ county, subset = !county %in% c("ANOKA", NA))
+    stays(sqrt(level) - radon / 3 ~ county + I(floor == 1), subset = county != "CLAY")
+    stays(level > 4 ~ county, family = "binomial")
   })
 })

@@ -1,0 +1,78 @@
+european <- c(young = 5, middle = 3, old = 2)
+
+fit_direct <- function(data, standard = european, ...) {
+  fab(k ~ g + offset(log(years)), data, family = "poisson", adjust_for = ~band, standard = standard, ...)
+}
+
+test_that("a direct rate's standard interval is Fay and Feuer's", {
+  skip_if_not_installed("epitools")
+  set.seed(1)
+  d <- patient_rows(6)
+  d$k[d$g == 2] <- 0
+  table <- as.data.frame(fit_direct(d, rev(european)))
+  for (i in c(1, 3:6)) {
+    own <- d[d$g == i, ]
+    expected <- epitools::ageadjust.direct(
+      tapply(own$k, own$band, sum), tapply(own$years, own$band, sum),
+      stdpop = european
+    )
+    expect_near(unlist(table[i, c("estimate", "standard_lower", "standard_upper")]), expected[2:4], 1e-9)
+  }
+  weights <- european / 10 / tapply(d$years[d$g == 2], d$band[d$g == 2], sum)
+  expect_equal(c(table$standard_lower[2], table$standard_upper[2]), c(0, -log(0.025) * max(weights)))
+  d$people <- european[d$band]
+  by_column <- fab(k ~ g, d, family = "poisson", exposure = years, adjust_for = ~band, standard = people)
+  expect_equal(as.data.frame(by_column), table)
+  expect_equal(confint(fit_direct(transform(d, years = years * 1e100))) * 1e100, confint(by_column))
+})
+
+test_that("a bad standard population is refused, and an empty stratum gets a note", {
+  set.seed(2)
+  d <- patient_rows(6)
+  expect_refusal(fit_direct(d, 1:3), "named as in")
+  expect_refusal(fit_direct(d, european[-2]), "missing or negative for the stratum \"middle\"")
+  expect_refusal(fit_direct(d, d$years), "varies within")
+  expect_refusal(fab(k ~ g, d, family = "poisson", standard = european), "adjust_for")
+  expect_one_warning(fit_direct(d, c(european, ancient = 1)), "ancient")
+  notes <- fit_direct(d[!(d$g == 3 & d$band == "old"), ])$table$note
+  expect_identical(grepl("some stratum", notes), 1:6 == 3)
+})
+
+test_that("an area's own events never reach the prior of its direct rate", {
+  set.seed(3)
+  d <- patient_rows()
+  priors <- lapply(list(d, transform(d, k = replace(k, g == 4 & band == "old", 9))), function(data) {
+    procedure <- fit_direct(data)$procedure
+    c(lapply(procedure[c("centre", "spread", "noise")], `[`, 4), list(procedure$mixtures[, 4]))
+  })
+  expect_identical(priors[[1]], priors[[2]])
+})
+
+test_that("a survey's standard interval is svyciprop()'s, where no cap applies", {
+  skip_if_not_installed("survey")
+  set.seed(4)
+  d <- patient_rows()
+  design <- survey::svydesign(~household, weights = ~weight, data = d)
+  table <- as.data.frame(fab(y ~ g, design, family = "binomial"))
+  uncapped <- which(with(table, estimate * (1 - estimate) / se^2 < n))
+  expect_gt(length(uncapped), 5)
+  for (i in uncapped) {
+    theirs <- survey::svyciprop(~y, subset(design, g == i), method = "beta")
+    ours <- unlist(table[i, c("estimate", "standard_lower", "standard_upper")])
+    expect_near(ours, c(coef(theirs), confint(theirs)), 1e-8)
+  }
+  rates <- as.data.frame(fab(k ~ g, design, family = "poisson", exposure = years))
+  theirs <- survey::svyby(~k, ~g, design, survey::svyratio, denominator = ~years)
+  expect_near(c(rates$estimate, rates$se), c(coef(theirs), survey::SE(theirs)), 1e-9)
+})
+
+test_that("clusters widen the intervals of overdispersed counts, and never beat exact ones", {
+  set.seed(5)
+  d <- data.frame(g = rep(1:200, each = 12), id = 1:2400)
+  d$k <- rnbinom(2400, 4, mu = 20)
+  fit <- fab(k ~ g, d, family = "poisson", cluster = ~id)
+  expect_coverage(mean(covers(confint(fit), 20)), 200)
+  expect_near(fit$table$se, tapply(d$k, d$g, sd) / sqrt(12), 1e-10)
+  even <- fab(k ~ g, transform(d, k = 3), family = "poisson", cluster = ~id)
+  expect_true(all(even$table$standard_upper > poisson.test(36, 12)$conf.int[2]))
+})
