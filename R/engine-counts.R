@@ -82,3 +82,6 @@ random_outcomes <- function(procedure, target) {
   procedure[c("argument", "chance")] <- list(target, stats::runif(procedure$rows))
   .Call(C_count_limits, procedure, engine_control())$value[-seq_len(procedure$rows)]
 }
+
+# Doubles count exactly up to 9e15.
+most_events <- 1e15

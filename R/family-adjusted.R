@@ -29,6 +29,12 @@ adjusted_kind <- function() {
       list(value = fit$groups$estimate, scale = replace(fit$groups$se, is.na(fit$groups$se), 0))
     },
     draw = draw_adjusted,
+    top = function(fit, selection) {
+      coupling <- fit$groups$coupling
+      top_estimates(fit$procedure, selection, function(row) {
+        drop(coupling %*% coupling[row, ]) / fit$groups$unit_se[row]^2
+      })
+    },
     remarks = function(groups, request, input) {
       unequal_spread_remark(groups$label, groups$residual_sd, groups$n - 1)
     },

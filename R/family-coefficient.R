@@ -1,6 +1,9 @@
 # The coefficients of a least-squares fit. Their `groups` are regression_parts() with
 # coefficient_pivot(), and their scheme is a `design`, `robust` and the `pivot_df`.
 
+# A fit keeps the correlations of this many coefficients, for fab_top().
+most_stored_correlations <- 300
+
 #' @noRd
 coefficient_kind <- function() {
   refuse <- function(...) {
@@ -8,7 +11,11 @@ coefficient_kind <- function() {
   }
   new_kind(
     like = t_fields(stored_pivot),
-    name = "coefficient", stored_groups = c("estimate", "se", "df"), stored_scheme = character(),
+    name = "coefficient", stored_groups = c("estimate", "se", "df", "informs", "correlation"),
+    stored_scheme = character(), reference = 0,
+    top = function(fit, selection) {
+      top_correlated(fit, selection, fit$groups$correlation, fit$groups$informs)
+    },
     summarise = summarise_coefficients, prior = coefficient_procedure,
     explain = explain_coefficients, truth = refuse, draw = refuse,
     words = list(
@@ -28,6 +35,10 @@ summarise_coefficients <- function(model, request) {
   parts <- exclude_from_priors(parts, separated_coefficients(model, chosen, parts$unit_se))
   labels <- names(model$coefficients)[chosen]
   events <- coefficient_events(model, labels)[parts$informs]
+  if (sum(parts$informs) %in% seq_len(most_stored_correlations)) {
+    root <- replace(parts$root, "se", list(1 + 0 * parts$root$se))
+    parts$correlation <- .Call(C_covariance_from_root, root, engine_control("Covariance"))
+  }
   c(parts, coefficient_pivot(parts), list(
     label = labels, n = rep(NA_real_, length(chosen)),
     remarks = few_events_remark(events, count_family(model))

@@ -14,6 +14,9 @@ correlated_kind <- function() {
     },
     summarise = correlated_groups, prior = correlated_procedure,
     truth = correlated_truth, draw = draw_correlated,
+    top = function(fit, selection) {
+      top_correlated(fit, selection, fit$groups$correlation, fit$groups$informs)
+    },
     words = list(source = contrast_source, assumptions = paste(
       "correlations that the design fixes (for a sample or sandwich covariance, use",
       "correlations = \"estimated\")"
@@ -61,4 +64,19 @@ draw_correlated <- function(groups, truth) {
   df <- groups$df[estimated]
   groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
   groups
+}
+
+#' The `top` operation of estimates with known correlations.
+#' @param fit A fit.
+#' @param selection A selection.
+#' @param correlation NULL, or the correlations of the rows that are `known`.
+#' @param known Logical vector.
+#' @noRd
+top_correlated <- function(fit, selection, correlation, known) {
+  if (!is.null(correlation) && all(known[selection$ranked])) {
+    se <- fit$table$se
+    top_estimates(fit$procedure, selection, function(row) {
+      replace(0 * se, known, correlation[, sum(known[seq_len(row)])] * se[known] / se[row])
+    })
+  }
 }

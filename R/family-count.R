@@ -10,13 +10,7 @@ binomial_kind <- function() {
     body_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
     posterior = beta_posterior,
     random = function(n, p) stats::rbinom(length(n), n, p),
-    funnel = function(fit) {
-      count_funnel(fit, "Trials", function(chance, n, p) {
-        n <- round(n)
-        k <- stats::qbinom(chance, n, p)
-        (k + 0.5 - (stats::pbinom(k, n, p) - chance) / stats::dbinom(k, n, p)) / n
-      })
-    },
+    funnel = function(fit) count_funnel(fit, "Trials", stats::qbinom, stats::pbinom, stats::dbinom),
     words = list(
       variance = "binomial variation", prior = "beta with a heavy tail",
       quantity = function(fit) paste("Proportion of", event_name(fit)),
@@ -41,10 +35,8 @@ poisson_kind <- function() {
     },
     random = function(n, rate) stats::rpois(length(n), n * rate),
     funnel = function(fit) {
-      count_funnel(fit, "Exposure", function(chance, n, rate) {
-        k <- stats::qpois(chance, n * rate)
-        (k + 0.5 - (stats::ppois(k, n * rate) - chance) / stats::dpois(k, n * rate)) / n
-      })
+      by_mean <- function(law) function(x, size, rate) law(x, size * rate)
+      count_funnel(fit, "Exposure", by_mean(stats::qpois), by_mean(stats::ppois), by_mean(stats::dpois))
     },
     words = list(
       variance = "Poisson variation", prior = "gamma with a heavy tail",
@@ -105,8 +97,8 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
     prior = function(groups, scheme) {
       count_procedure(law, groups, count_priors(law, groups, scheme))
     },
-    intervals = count_intervals,
-    pvalues = count_pvalues,
+    intervals = count_intervals, pvalues = count_pvalues,
+    top = function(fit, selection) top_counts(fit$procedure, selection, fit$table$group),
     explain = function(found, groups, scheme) {
       replace(found$status, !groups$informs, statuses[["no_trials"]])
     },
@@ -140,21 +132,5 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       groups
     },
     ...
-  )
-}
-
-#' @param fit A fit of counts.
-#' @param title String: what its sizes are.
-#' @param quantile Function of a chance, sizes and the true value: that quantile of the estimate,
-#'   with each count spread evenly over the unit about it, so that the limits are smooth.
-#' @noRd
-count_funnel <- function(fit, title, quantile) {
-  groups <- fit$groups
-  list(
-    size = replace(groups$n, !groups$informs, NA), title = title,
-    overall = sum(groups$events) / sum(groups$n),
-    limits = function(reference, size, tail) {
-      c(quantile(tail, size, reference), quantile(1 - tail, size, reference))
-    }
   )
 }

@@ -1,40 +1,40 @@
-# The limits of funnel plots.
+# The limits of funnels whose standard test depends on one size alone.
 
-#' A funnel against each row's own precision.
-#' @param fit A fit of a t kind.
-#' @noRd
-precision_funnel <- function(fit) {
-  table <- fit$table
-  size <- ifelse(table$se > 0 & table$df > 0, 1 / table$se, NA)
-  weight <- replace((size / max(size, 0, na.rm = TRUE))^2, is.na(size + table$estimate), 0)
-  df <- stats::median(table$df[!is.na(size)])
-  list(
-    size = size, title = "Precision (1 / standard error)",
-    overall = stats::weighted.mean(table$estimate, weight),
-    limits = function(reference, size, tail) {
-      t_intervals(rep(reference, length(size)), 1 / size, rep(df, length(size)), tail)
-    }
-  )
-}
-
-#' Against the sample size, with limits from the pooled standard deviation. A group's own
-#' precision would be mostly noise when it is small.
+#' Under a common variance, every group's test has the same scale and degrees of freedom.
 #' @param fit A fit of means.
 #' @noRd
 size_funnel <- function(fit) {
-  groups <- fit$groups
-  n <- fit$table$n
-  estimated <- is.finite(groups$df) & groups$df > 0
-  if (!isTRUE(all(n == groups$size)) || !any(estimated)) {
-    return(precision_funnel(fit))
+  table <- fit$table
+  if (fit$variance == "common" && isTRUE(table$se[1] > 0)) {
+    list(size = table$n, title = "Sample size", limits = function(reference, size, tail) {
+      se <- table$se[1] * sqrt(table$n[1] / size)
+      t_intervals(rep(reference, length(size)), se, rep(table$df[1], length(size)), tail)
+    })
   }
-  groups$df[!estimated | is.na(groups$se)] <- 0
-  pooled <- standard_pivot(groups, list(pool_order = TRUE))
+}
+
+#' Each limit lies between the last count that the test accepts and the first that it rejects. It
+#' is interpolated by their probabilities, so that it moves smoothly with the size.
+#' @param fit A fit of counts.
+#' @param title String: what its sizes are.
+#' @param quantile,probability,mass Functions of a chance or count, sizes and the true value, as
+#'   qbinom(), pbinom() and dbinom() are.
+#' @noRd
+count_funnel <- function(fit, title, quantile, probability, mass) {
+  groups <- fit$groups
+  # A standardised rate is drawn against its expected count, which is in proportion to its size.
+  unit <- sum(groups$expected) / sum(count_sizes(groups))
+  if (isTRUE(unit > 0)) title <- "Expected events" else unit <- 1
   list(
-    size = n, title = "Sample size", overall = stats::weighted.mean(groups$estimate, n),
+    size = replace(count_sizes(groups) * unit, !groups$informs, NA), title = title,
+    whole = title == "Trials",
     limits = function(reference, size, tail) {
-      se <- pooled$se[1] * sqrt(n[1] / size)
-      t_intervals(rep(reference, length(size)), se, rep(pooled$df[1], length(size)), tail)
+      size <- size / unit
+      limit <- function(chance) {
+        k <- quantile(chance, size, reference)
+        k - (probability(k, size, reference) - chance) / mass(k, size, reference)
+      }
+      c(limit(tail), limit(1 - tail) + 1) / size
     }
   )
 }

@@ -62,8 +62,11 @@ default_fields <- function(kind) {
     shrunk = function(fit) {
       kind$bayes(fit$groups, fit$scheme, fit$procedure, 0.5)[seq_len(nrow(fit$table))]
     },
-    # Each row's `size`, its `title`, the `overall` value, and limits(reference, size, tail).
-    funnel = precision_funnel,
+    # Where the standard test's limits depend on one size: each row's `size`, its `title`, and
+    # limits(reference, size, tail). Otherwise NULL.
+    funnel = function(fit) NULL,
+    # The sharp intervals of a selection of R/engine-top.R, or NULL if there is no such method.
+    top = function(fit, selection) NULL,
     # The true `value`s of a simulation, and a `scale` for its widths.
     truth = function(fit) {
       value <- replace(fit$groups$estimate, !fit$groups$informs, 0)

@@ -29,6 +29,9 @@ mean_fields <- function() {
       new_scheme(groups, request$prior == "robust", design, folds, pool_size)
     },
     prior = group_procedure, explain = explain_means,
+    top = function(fit, selection) {
+      if (is.null(fit$groups$dependence)) top_estimates(fit$procedure, selection)
+    },
     bayes = function(groups, scheme, procedure, tail) {
       scheme$robust <- FALSE
       prior <- overall_prior(groups, scheme)
@@ -48,7 +51,7 @@ mean_fields <- function() {
     draw = draw_means,
     words = list(quantity = function(fit) {
       of_rows <- !anyNA(fit$table$n) && !grepl("mean|estimate|average", folded_text(fit$response))
-      if (of_rows) paste("Mean", fit$response) else capitalised(fit$response)
+      if (of_rows) paste("Mean", fit$response) else fit$response
     })
   ))
 }

@@ -90,20 +90,3 @@ draw_quantiles <- function(groups, truth) {
   error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
   with_values(groups, truth$value[place] + error, place)
 }
-
-#' The limits are those of a sample quantile of the pooled residuals.
-#' @param fit A fit of quantiles.
-#' @noRd
-quantile_funnel <- function(fit) {
-  q <- fit$groups$quantile
-  errors <- quantile_truth(fit)
-  list(
-    size = fit$groups$n, title = "Sample size",
-    overall = stats::quantile(fit$groups$values, q, names = FALSE),
-    limits = function(reference, size, tail) {
-      rank <- 1 + (size - 1) * q
-      chance <- stats::qbeta(rep(c(tail, 1 - tail), each = length(size)), rank, size + 1 - rank)
-      reference + stats::approx(errors$chance, errors$error, chance)$y
-    }
-  )
-}

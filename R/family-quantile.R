@@ -38,7 +38,12 @@ quantile_kind <- function() {
       shrunk <- response_at(fit$procedure, posterior_scores(fit$groups, fit$procedure)$mean)
       ifelse(is.na(shrunk), fit$groups$estimate, shrunk)
     },
-    funnel = quantile_funnel, truth = quantile_truth, draw = draw_quantiles,
+    overall = function(fit, rows) {
+      groups <- fit$groups
+      values <- groups$values[sequence(groups$n[rows], groups$before[rows] + 1)]
+      stats::quantile(values, groups$quantile, names = FALSE)
+    },
+    truth = quantile_truth, draw = draw_quantiles,
     words = list(
       variance = "any distribution", prior = "normal in the ranks, with a heavy tail",
       guarantee = "exact: at least the level, for every distribution",

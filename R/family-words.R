@@ -5,7 +5,7 @@ default_words <- list(
   unit = "group",
   # For a heading, and for an axis.
   subject = function(fit) paste(fit$response, "by", fit$by),
-  quantity = function(fit) capitalised(fit$response),
+  quantity = function(fit) fit$response,
   # How much data there are.
   amount = function(fit) {
     if (fit$nobs != nrow(fit$table) || !all(is.na(fit$table$n))) counted(fit$nobs, "observation")

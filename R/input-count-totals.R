@@ -1,9 +1,6 @@
 # From rows of counts to group summaries: those of observed_groups(), with `events`,
 # their trials or exposure `n`, `estimate` and `informs`.
 
-# Doubles count exactly up to 9e15.
-most_events <- 1e15
-
 #' One of the columns as whole numbers. A rate times its denominator is whole but for rounding.
 #' @param input The result of read_rows().
 #' @param column Integer: its place among the `values`.

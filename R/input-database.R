@@ -19,7 +19,7 @@ summarise_database <- function(kind, request) {
   need_package("dbplyr", "A database table")
   table <- dplyr::ungroup(request$data)
   # A few rows tell each column's type.
-  sample <- collected(utils::head(table, 100))
+  sample <- from_database(dplyr::collect(utils::head(table, 100)))
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
   request$terms <- grouped_terms(request$formula, sample, kind$offsets)
   grouped_by <- unlist(lapply(attr(request$terms, "groups"), all.vars))
@@ -29,10 +29,10 @@ summarise_database <- function(kind, request) {
   })
 }
 
-#' @param table A lazy table.
+#' @param code An expression that fetches rows.
 #' @noRd
-collected <- function(table) {
-  as.data.frame(explain_failure(dplyr::collect(table), "Cannot read `data` from the database"))
+from_database <- function(code) {
+  as.data.frame(explain_failure(code, "Cannot read `data` from the database"))
 }
 
 #' The request, with the columns that it uses in memory.
@@ -49,8 +49,12 @@ with_fetched_rows <- function(request, table, columns, reason) {
   absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
   if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
   most <- check_whole(getOption("fabint.most_fetched_rows", 1e7), "fabint.most_fetched_rows", 0, Inf)
-  table <- dplyr::select(dplyr::collapse(table), dplyr::all_of(columns))
-  rows <- as.double(collected(dplyr::tally(table, name = "fabint_rows"))[[1]])
+  connection <- dbplyr::remote_con(table)
+  fetch <- function(what) {
+    query <- paste0("SELECT ", toString(what), " FROM (", dbplyr::sql_render(table), ") q")
+    from_database(DBI::dbGetQuery(connection, query))
+  }
+  rows <- as.double(fetch("COUNT(*) AS f_rows")[[1]])
   cause <- paste0("The database cannot compute ", reason, " as R would")
   if (rows > most) {
     fab_stop(
@@ -60,7 +64,7 @@ with_fetched_rows <- function(request, table, columns, reason) {
     )
   }
   fab_message(cause, ", so ", counted(rows, "row"), " of ", first_few(columns), " are fetched.")
-  request$data <- collected(table)
+  request$data <- fetch(DBI::dbQuoteIdentifier(connection, columns))
   request[names(by_row)] <- lapply(by_row, function(x) find_column(x$expression, request$data, x$env))
   if (!is.null(request$subset) && !is.logical(request$subset)) {
     fab_stop("`subset` must be a condition on the columns: a database has no row numbers.")

@@ -1,63 +1,128 @@
-# The layout of a funnel plot.
+# The layout of a funnel plot. A row lies outside the limits exactly if its standard test rejects.
 
 most_points <- 5000
 most_named <- 40
+most_limit_sizes <- 1000
 
-#' @param request The result of plot_request().
+#' Adds a funnel's `limits` and `tails`, and each row's `size`, verdict and `style`.
+#' @param request The result of plot_request() so far.
+#' @param reference Double vector: that of each of the fit's rows.
+#' @param adjust Any object; should be a method of p.adjust().
 #' @noRd
-funnel_layout <- function(request) {
-  funnel <- request$funnel
-  rows <- request$rows
-  rows$x <- funnel$size[rows$place]
-  rows <- rows[!is.na(rows$x + rows$estimate), ]
-  if (nrow(rows) == 0) fab_stop("No row has a standard error, so there is no funnel to plot.")
-  logged <- max(rows$x) > 20 * min(rows$x)
-  across <- exp(padded(log(range(rows$x))))
-  if (!logged && min(rows$x) < max(rows$x)) across <- pmax(padded(range(rows$x)), min(rows$x) / 2)
-  edges <- funnel_edges(request, exp(seq(log(min(rows$x)), log(across[2]), length.out = 40)))
-  drawn <- rows[utils::head(order(golden_ratio_sequence(seq_len(nrow(rows)))), most_points), ]
-  marked <- rows[rows$highlighted | rows$excluded, ]
-  distance <- pmax(marked$lower - request$reference, request$reference - marked$upper)
-  named <- utils::head(marked[order(!marked$highlighted, -distance), ], most_named)
-  drawn <- rbind(drawn[!drawn$place %in% named$place, ], named)
-  span <- range(drawn$estimate, request$reference, finite = TRUE)
-  near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$x == max(edges$x, 0)]
-  limits <- padded(if (is.null(request$limits)) range(span, near) else request$limits)
-  high <- rows[rows$highlighted, ]
-  style <- ifelse(drawn$excluded, "excluded", ifelse(drawn$infinite, "unsure", "estimate"))
-  unit <- request$fit$unit
-  absent <- nrow(request$rows) - nrow(rows)
+with_funnel <- function(request, reference, adjust) {
+  fit <- request$fit
+  tests <- compare_rows(fit, reference, adjust)
+  tails <- vapply(request$levels, critical_tail, 0, tests, adjust)
+  funnel <- kind_of(fit)$funnel(fit) %||% precision_funnel(fit, tests, tails[1])
+  place <- request$rows$place
+  verdict <- verdicts(tests, request$levels[1], request$direction)[place]
+  far <- verdicts(tests, max(request$levels))[place] != "unclear"
+  request$table$verdict <- verdict
+  request$rows[c("x", "p_value", "centre")] <- list(funnel$size[place], tests$p_value[place], reference[place])
+  request$rows$style <- ifelse(verdict == "unclear", "estimate", paste0(verdict, ifelse(far, "", "_near")))
+  c(request, list(funnel = funnel, tails = tails, adjust = adjust))
+}
+
+#' The error rate of each side at which unadjusted tests give the adjusted verdicts.
+#' @param level Number: the confidence level.
+#' @param tests The result of compare_rows().
+#' @param adjust String: its method.
+#' @noRd
+critical_tail <- function(level, tests, adjust) {
+  p <- tests$p_value
+  rejected <- tests$p_adjusted < 1 - level
+  if (adjust == "none") {
+    return((1 - level) / 2)
+  }
+  above <- min(p[!rejected], 1, na.rm = TRUE)
+  below <- max(p[rejected], 0, na.rm = TRUE)
+  margin <- min(sqrt(above / below), 1.1, na.rm = TRUE)
+  min(max((1 - level) / length(p), below * margin), above / margin) / 2
+}
+
+#' For any kind of data: the precision at which a normal test would agree with each row's own.
+#' @param fit A fit.
+#' @param tests The result of compare_rows().
+#' @param tail Number: the error rate of each side, at the first level.
+#' @noRd
+precision_funnel <- function(fit, tests, tail) {
+  kind <- kind_of(fit)
+  scaled <- if (kind$log_scale) log else identity
+  centre <- scaled(tests$reference)
+  ends <- matrix(scaled(kind$standard(fit$groups, fit$scheme, tail)), ncol = 2)
+  estimate <- scaled(fit$table$estimate)
+  # An infinite estimate is drawn at the edge, and so counts as lying there.
+  gaps <- abs(c(estimate, ends[is.infinite(estimate), ]) - c(centre, rep(centre[is.infinite(estimate)], 2)))
+  reach <- 1.1 * max(gaps[is.finite(gaps)], 0)
+  estimate <- pmin(pmax(estimate, centre - reach), centre + reach)
+  facing <- ifelse(estimate > centre | estimate == centre & ends[, 1] < centre, ends[, 1], ends[, 2])
+  size <- ifelse(
+    tests$p_value < 2 * tail,
+    stats::qnorm(pmax(tests$p_value / 2, 1e-300), lower.tail = FALSE) / abs(estimate - centre),
+    stats::qnorm(tail, lower.tail = FALSE) / abs(estimate - facing)
+  )
   list(
-    x = list(limits = across, title = funnel$title, log = logged),
-    y = list(limits = limits, title = request$title),
-    segments = if (request$standard) edges, scale = min(1, (40 / nrow(drawn))^0.3),
-    points_first = TRUE,
-    points = rbind(
-      marks(style, drawn$x, drawn$estimate), marks("highlighted", high$x, high$estimate)
-    ),
-    named = named_points(named),
-    caption = c(
-      paste(
-        level_text(request$level), "FAB intervals that exclude the line:",
-        with_commas(sum(rows$excluded)), "of", with_commas(nrow(rows))
-      ),
-      if (any(drawn$infinite & !drawn$excluded)) "Hollow: infinite interval",
-      if (nrow(drawn) < nrow(rows)) paste("A sample of", with_commas(most_points), "is drawn"),
-      if (absent > 0) paste("No standard error:", counted(absent, unit))
-    )
+    size = replace(size, !is.finite(size) | size == 0, NA), title = "Precision of the standard test",
+    estimate = if (kind$log_scale) exp(estimate) else estimate,
+    limits = function(reference, size, tail) {
+      ends <- scaled(reference) + stats::qnorm(tail) * c(1 / size, -1 / size)
+      if (kind$log_scale) exp(ends) else ends
+    }
   )
 }
 
-#' The two curves of a funnel.
-#' @param request The result of plot_request().
-#' @param size Double vector, rising.
-#' @return The segments of both limits.
+#' @param request The result of plot_request(), with the rows of one panel.
 #' @noRd
-funnel_edges <- function(request, size) {
-  range <- kind_of(request$fit)$range
-  ends <- request$funnel$limits(request$centre, size, (1 - request$level) / 2)
-  ends <- matrix(request$shown(pmin(pmax(ends, range[1]), range[2])), ncol = 2)
+funnel_layout <- function(request) {
+  rows <- request$rows
+  absent <- is.na(rows$x) | is.na(rows$estimate)
+  rows <- rows[!absent, ]
+  sizes <- range(request$sizes)
+  logged <- sizes[2] > 20 * sizes[1]
+  across <- exp(padded(log(sizes)))
+  if (!logged && sizes[1] < sizes[2]) across <- pmax(padded(sizes), sizes[1] / 2)
+  edges <- if (nrow(rows) > 0) funnel_edges(request, rows, c(sizes[1], across[2]))
+  infinite <- is.infinite(rows$estimate)
+  if (!is.null(request$funnel$estimate)) {
+    rows$estimate[infinite] <- request$placed(request$funnel$estimate[rows$place[infinite]])
+  }
+  marked <- rows$highlighted | rows$style != "estimate"
+  sampled <- rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
+  span <- finite_range(rows$estimate, rows$reference)
+  near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$xend == max(edges$xend, 0)]
+  limits <- request$limits %||% padded(range(span, near))
+  rows <- at_edges(rows, limits, infinite)
+  named <- rows[marked, ]
+  list(
+    x = list(limits = across, title = request$funnel$title, log = logged),
+    y = list(limits = limits, title = request$title), segments = if (request$standard) edges,
+    scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
+    points = row_points(rows[marked | sampled | rows$beyond, ]),
+    named = named_points(utils::head(named[order(!named$highlighted, named$p_value), ], most_named)),
+    caption = c(
+      if (request$adjust != "none") paste0("The limits allow for all the tests (", request$adjust, ")"),
+      if (!all(sampled)) paste("Inside the limits, a sample of", with_commas(most_points), "is drawn")
+    ),
+    omitted = c(beyond = sum(rows$beyond), untested = sum(absent))
+  )
+}
+
+#' The curves of a funnel. They pass through each row's own limits.
+#' @param request As in funnel_layout().
+#' @param rows Its rows that are drawn.
+#' @param span Two numbers: the least and the largest size.
+#' @noRd
+funnel_edges <- function(request, rows, span) {
+  own <- sort(unique(rows$x))
+  size <- exp(seq(log(span[1]), log(span[2]), length.out = 60))
+  if (isTRUE(request$funnel$whole)) size <- ceiling(size - 1e-9)
+  size <- sort(unique(c(size, own[evenly_spaced(length(own), most_limit_sizes)])))
   last <- length(size)
-  edges <- marks("limits", size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ]))
+  range <- kind_of(request$fit)$range
+  edges <- do.call(rbind, Map(function(tail, style) {
+    ends <- request$funnel$limits(rows$centre[1], size, tail)
+    ends <- matrix(request$placed(pmin(pmax(ends, range[1]), range[2])), ncol = 2)
+    marks(style, size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ]))
+  }, request$tails, limit_styles[seq_along(request$tails)]))
   edges[is.finite(edges$y + edges$yend), ]
 }

@@ -8,117 +8,174 @@ assumed_region <- c(3.4, 2.4)
 #' @exportS3Method ggplot2::autoplot
 autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), parm = NULL,
                          limits = NULL, labels = 50, standard = TRUE, reference = NULL,
-                         transform = NULL, highlight = NULL, level = object$level, ...) {
+                         transform = NULL, highlight = NULL, level = object$level, by = NULL,
+                         adjust = "none", ...) {
   check_no_dots(substitute(list(...)))
-  request <- plot_request(
-    object, type, parm, limits, standard, reference, transform, highlight, level
-  )
-  layout <- plot_layout(request, check_whole(labels, "labels", 1))
+  request <- plot_request(check_fit(object), mget(plot_arguments))
+  plot <- plot_layouts(request, check_whole(labels, "labels", 1))
+  layout <- merged_panels(plot$panels)
   fit <- request$fit
   fit$keys <- lapply(fit$keys, `[`, request$rows$place)
-  data <- with_keys(request$rows[names(fit$table)], fit, quiet = TRUE)
-  rows <- length(layout$y$labels)
+  data <- with_keys(request$table, fit, quiet = TRUE)
+  keys <- request$sets$keys
+  stacked <- length(keys) > 0 && !is.null(layout$y$labels)
   ggplot2::ggplot(data) +
-    mark_layers(layout) +
-    layout_scales(layout) +
-    ggplot2::coord_cartesian(layout$x$limits, layout$y$limits, expand = FALSE) +
-    ggplot2::labs(x = layout$x$title, y = layout$y$title, caption = caption_text(layout, "\n")) +
+    mark_layers(layout, data, keys) +
+    layout_scales(layout, plot$key) +
+    ggplot2::coord_cartesian(layout$x$limits, if (!stacked) layout$y$limits, expand = FALSE) +
+    list(if (length(keys) > 0) {
+      ggplot2::facet_wrap(lapply(keys, as.name), scales = if (stacked) "free_y" else "fixed")
+    }) +
+    ggplot2::labs(x = layout$x$title, y = layout$y$title, caption = caption_text(plot, "\n")) +
     ggplot2::theme_bw(9) +
     ggplot2::theme(
       legend.position = "top", legend.margin = ggplot2::margin(),
       panel.grid = ggplot2::element_blank(), plot.margin = ggplot2::margin(4, 14, 4, 4),
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, size = 6.5),
-      axis.text.y = ggplot2::element_text(size = if (rows > 25) 6 else 7.5)
+      axis.text.y = ggplot2::element_text(size = if (length(layout$y$labels) > 25) 6 else 7.5)
     )
 }
+
+#' One layout for all the panels. Each mark gets the `first_row` of its panel. Labelled rows share
+#' one scale, on which each panel has its own stretch.
+#' @param panels List of layouts.
+#' @noRd
+merged_panels <- function(panels) {
+  region <- assumed_region / c(if (length(panels) > 1) 1.4 else 1, 1)
+  panels <- Map(function(layout, number) {
+    offset <- if (is.null(layout$y$labels)) 0 else (number - 1) * 2 * most_drawn_singly
+    layout$named <- place_names(layout, region)
+    curves <- layout$segments$style %in% limit_styles
+    if (any(curves)) {
+      joined <- joined_curves(layout$segments[curves, ])
+      layout$curves <- do.call(rbind, Map(cbind, joined, curve = paste(number, names(joined))))
+      layout$segments <- layout$segments[!curves, ]
+    }
+    layout$corners <- marks("reference", layout$x$limits, layout$y$limits)
+    layout$y$breaks <- if (!is.null(layout$y$breaks)) layout$y$breaks + offset
+    for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
+      moved <- intersect(c("y", "yend"), names(layout[[part]]))
+      layout[[part]][moved] <- lapply(layout[[part]][moved], `+`, offset)
+      layout[[part]]$first_row <- layout$first_row
+    }
+    layout
+  }, unname(panels), seq_along(panels))
+  layout <- panels[[1]]
+  for (part in mark_parts) layout[[part]] <- do.call(rbind, Filter(NROW, lapply(panels, `[[`, part)))
+  gathered <- function(axis, field) unlist(lapply(panels, function(panel) panel[[axis]][[field]]))
+  layout$x$limits <- range(gathered("x", "limits"))
+  layout$y$breaks <- gathered("y", "breaks")
+  layout$y$labels <- gathered("y", "labels")
+  layout
+}
+
+mark_parts <- c("bands", "segments", "curves", "points", "named", "corners")
 
 # From base graphics' line widths and symbol sizes to ggplot2's.
 ggplot_width <- 0.35
 ggplot_size <- 1.9
 
-#' The layers that draw a layout's bands, lines, points and names.
-#' @param layout A layout.
+#' The layers that draw a layout. A row's marks carry its data, and a panel's own carry its keys, so
+#' that each follows the facets.
+#' @param layout The result of merged_panels().
+#' @param data A data frame: the plot's data.
+#' @param keys Character vector: those that make the panels.
 #' @noRd
-mark_layers <- function(layout) {
-  styled <- function(marks) {
-    cbind(marks, layout$styles[marks$style, c("width", "type", "shape", "size")], row.names = NULL)
+mark_layers <- function(layout, data, keys) {
+  layers <- function(marks, make) {
+    lapply(if (NROW(marks) > 0) split(marks, is.na(marks$row)), function(own) {
+      known <- if (is.na(own$row[1])) data[own$first_row, keys, drop = FALSE] else data[own$row, ]
+      if (!is.null(own$style)) own <- c(own, layout$styles[own$style, -1])
+      make(list2DF(c(known, stats::setNames(own, paste0("mark_", names(own))))))
+    })
   }
-  ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend, colour = .data$style)
-  with_ends <- function(more) utils::modifyList(ends, more)
+  points <- layers(layout$points, function(own) {
+    ggplot2::geom_point(mark_aes(
+      colour = .data$mark_style, fill = I(.data$mark_colour), shape = I(.data$mark_shape),
+      size = I(ggplot_size * .data$mark_size)
+    ), own, show.legend = TRUE)
+  })
+  line <- mark_aes(
+    colour = .data$mark_style, linewidth = I(ggplot_width * .data$mark_width),
+    linetype = I(.data$mark_type)
+  )
+  ends <- ggplot2::aes(xend = .data$mark_xend, yend = .data$mark_yend)
   lines <- layout$segments
-  points <- if (!is.null(layout$points)) {
-    look <- ggplot2::aes(shape = I(.data$shape), size = I(ggplot_size * .data$size))
-    ggplot2::geom_point(
-      with_ends(look)[c("x", "y", "colour", "shape", "size")], styled(layout$points),
-      show.legend = TRUE
-    )
-  }
-  named <- place_names(layout, assumed_region)
-  list(
-    lapply(unique(layout$bands$style), function(style) {
-      ggplot2::geom_ribbon(
-        ggplot2::aes(.data$x, ymin = .data$low, ymax = .data$high),
-        layout$bands[layout$bands$style == style, ],
-        fill = band_fills[[style]], colour = layout$styles[style, "colour"],
-        linewidth = ggplot_width
-      )
-    }),
+  head <- ggplot2::arrow(length = ggplot2::unit(arrow_inches(layout), "inches"))
+  unname(c(
+    unlist(lapply(unique(layout$bands$style), function(style) {
+      layers(layout$bands[layout$bands$style == style, ], band_layer)
+    }), recursive = FALSE),
     if (isTRUE(layout$points_first)) points,
-    if (!is.null(lines)) {
-      look <- ggplot2::aes(linewidth = I(ggplot_width * .data$width), linetype = I(.data$type))
-      ggplot2::geom_segment(with_ends(look), styled(lines[!lines$arrow, ]), show.legend = TRUE)
-    },
-    if (any(lines$arrow)) {
-      head <- ggplot2::arrow(length = ggplot2::unit(arrow_inches(layout), "inches"))
-      ggplot2::geom_segment(ends, lines[lines$arrow, ], arrow = head, show.legend = FALSE)
-    },
+    layers(layout$curves, function(own) {
+      curve <- utils::modifyList(line, ggplot2::aes(group = .data$mark_curve))
+      ggplot2::geom_path(curve, own, show.legend = TRUE)
+    }),
+    layers(lines[lines$arrow %in% FALSE, ], function(own) {
+      ggplot2::geom_segment(utils::modifyList(line, ends), own, show.legend = TRUE)
+    }),
+    layers(lines[lines$arrow, ], function(own) {
+      arrows <- utils::modifyList(mark_aes(colour = .data$mark_style), ends)
+      ggplot2::geom_segment(arrows, own, arrow = head, show.legend = FALSE)
+    }),
     if (!isTRUE(layout$points_first)) points,
-    if (NROW(named) > 0) name_layers(named)
+    layers(layout$named[layout$named$led, ], function(own) {
+      ggplot2::geom_segment(utils::modifyList(mark_aes(), ends), own, linewidth = ggplot_width / 2)
+    }),
+    layers(layout$named, function(own) {
+      ggplot2::geom_text(ggplot2::aes(
+        .data$mark_xend, .data$mark_yend,
+        label = .data$mark_label, hjust = .data$mark_hjust, vjust = .data$mark_vjust
+      ), own, size = 0.9 * name_size / ggplot2::.pt)
+    }),
+    if (length(keys) > 0) layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
+  ))
+}
+
+#' @param ... Further aesthetics of a mark.
+#' @noRd
+mark_aes <- function(...) {
+  ggplot2::aes(x = .data$mark_x, y = .data$mark_y, ...)
+}
+
+#' A band, whose medians are found within each facet.
+#' @param marks The data of one style of band.
+#' @noRd
+band_layer <- function(marks) {
+  medians <- ggplot2::ggproto(
+    NULL, ggplot2::Stat,
+    required_aes = c("x", "ymin", "ymax", "bin"), dropped_aes = "bin",
+    compute_group = function(data, scales) list2DF(bin_medians(data[c("x", "ymin", "ymax")], data$bin))
+  )
+  ggplot2::geom_ribbon(
+    ggplot2::aes(.data$mark_x, ymin = .data$mark_low, ymax = .data$mark_high, bin = .data$mark_bin),
+    marks, medians,
+    fill = band_fills[[marks$mark_style[1]]], colour = marks$mark_colour[1], linewidth = ggplot_width
   )
 }
 
-#' The layers that draw the names of points.
-#' @param named The result of place_names().
+#' @param layout The result of merged_panels().
+#' @param key The entries of the legend.
 #' @noRd
-name_layers <- function(named) {
-  leader <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
-  text <- ggplot2::aes(
-    .data$xend, .data$yend,
-    label = .data$label, hjust = .data$hjust, vjust = .data$vjust
-  )
-  list(
-    ggplot2::geom_segment(leader, named, linewidth = ggplot_width / 2),
-    ggplot2::geom_text(text, named, size = 0.9 * name_size / ggplot2::.pt)
-  )
-}
-
-#' @param layout A layout.
-#' @noRd
-layout_scales <- function(layout) {
-  key <- layout$key
+layout_scales <- function(layout, key) {
   look <- list(
-    colour = key$colour, shape = key$shape, size = 1.5,
+    colour = key$colour, fill = key$colour, shape = key$shape, size = 1.5,
     linewidth = ggplot_width * replace(key$width, is.na(key$width), 0),
     linetype = ifelse(is.na(key$width), "blank", key$type)
   )
+  scale <- function(make, axis) {
+    make(breaks = axis$breaks %||% axis_ticks(axis), labels = axis$labels %||% tick_text)
+  }
+  rows <- ceiling(nrow(key) / 3)
   list(
     ggplot2::scale_colour_manual(
       NULL,
       values = stats::setNames(layout$styles$colour, rownames(layout$styles)),
       limits = rownames(layout$styles), breaks = rownames(key), labels = key$key,
-      guide = ggplot2::guide_legend(override.aes = look, nrow = 1 + (nrow(key) > 3), byrow = TRUE)
+      guide = ggplot2::guide_legend(override.aes = look, nrow = max(rows, 1), byrow = TRUE)
     ),
-    if (isTRUE(layout$x$log)) {
-      ggplot2::scale_x_log10(labels = tick_text)
-    } else {
-      ggplot2::scale_x_continuous(labels = tick_text)
-    },
-    if (is.null(layout$y$labels)) {
-      breaks <- if (is.null(layout$y$breaks)) ggplot2::waiver() else layout$y$breaks
-      ggplot2::scale_y_continuous(breaks = breaks, labels = tick_text)
-    } else {
-      ggplot2::scale_y_continuous(breaks = layout$y$breaks, labels = layout$y$labels)
-    }
+    scale(if (isTRUE(layout$x$log)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous, layout$x),
+    scale(if (isTRUE(layout$y$log)) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous, layout$y)
   )
 }

@@ -10,16 +10,16 @@ most_bands <- 50
 #' @noRd
 value_limits <- function(request, rows) {
   if (!is.null(request$limits)) {
-    return(padded(request$limits))
+    return(request$limits)
   }
   finite <- function(x) x[is.finite(x)]
   width <- max(stats::median(finite(rows$upper - rows$lower)), 0, na.rm = TRUE)
-  core <- range(finite(c(rows$estimate, request$reference))) + c(-width, width) / 2
+  core <- finite_range(rows$estimate, request$rows$reference) + c(-width, width) / 2
   # A few rows can spare more room than a crowd.
   room <- diff(core) * if (length(rows$estimate) <= 30) 2.5 else 1
   within <- function(ends, reach) ends[which(abs(ends - mean(core)) <= reach * room)]
   padded(range(
-    finite(c(rows$estimate, request$reference)), within(c(rows$lower, rows$upper), 1.5),
+    finite_range(rows$estimate, request$rows$reference), within(c(rows$lower, rows$upper), 1.5),
     if (request$standard) within(c(rows$standard_lower, rows$standard_upper), 1.2)
   ))
 }
@@ -30,26 +30,30 @@ interval_layout <- function(request, most_labels) {
   rows <- request$rows
   unit <- request$fit$unit
   by_rank <- request$type != "estimate"
-  labelled <- by_rank && nrow(rows) <= min(most_labels, most_drawn_singly)
+  labelled <- by_rank && request$crowd <= min(most_labels, most_drawn_singly)
   rows <- rows[order(rows$estimate, na.last = if (labelled) FALSE else NA), ]
   count <- nrow(rows)
-  rows$x <- if (by_rank) seq_len(count) else rows$estimate
-  layout <- (if (count <= most_drawn_singly) single_intervals else banded_intervals)(request, rows)
+  span <- finite_range(rows$estimate)
+  rows$x <- if (by_rank) seq_len(count) else pmin(pmax(rows$estimate, span[1]), span[2])
+  rows$style <- ifelse(rows$excluded, "excluded", ifelse(rows$infinite, "unsure", "estimate"))
+  layout <- (if (request$crowd <= most_drawn_singly || count <= most_drawn_singly) single_intervals else banded_intervals)(request, rows)
   layout$y$title <- request$title
   layout$x <- list(
-    limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(range(rows$x)),
+    limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(span), of_values = !by_rank,
     title = if (by_rank) paste0(capitalised(unit), "s, ranked by estimate") else "Estimate"
   )
-  high <- rows[rows$highlighted & !is.na(rows$estimate), ]
-  layout$points <- rbind(layout$points, marks("highlighted", high$x, high$estimate))
+  rows <- at_edges(rows, layout$y$limits)
+  singly <- is.null(layout$bands)
+  layout$points <- rbind(
+    layout$curve, row_points(rows[!is.na(rows$estimate) & (singly | rows$highlighted), ])
+  )
   if (labelled) {
     layout$x[c("title", "breaks", "labels")] <- list(NULL, rows$x, shorten(rows$label, 26))
     layout$flipped <- TRUE
   } else {
-    layout$named <- named_points(high)
+    layout$named <- named_points(rows[rows$highlighted & !is.na(rows$estimate), ])
   }
-  absent <- nrow(request$rows) - count
-  layout$caption <- c(layout$caption, if (absent > 0) paste("No estimate:", counted(absent, unit)))
+  layout$omitted <- c(layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count)
   layout
 }
 
@@ -60,17 +64,14 @@ interval_layout <- function(request, most_labels) {
 single_intervals <- function(request, rows) {
   limits <- value_limits(request, rows)
   style <- ifelse(rows$infinite, "infinite", ifelse(rows$excluded, "excluded", "fab"))
-  segments <- cut_intervals(style, rows$x, rows$lower, rows$upper, limits)
+  segments <- cut_intervals(style, rows, rows$lower, rows$upper, limits)
   if (request$standard) {
     own <- rows[!rows$infinite, ]
-    standard <- cut_intervals("standard", own$x, own$standard_lower, own$standard_upper, limits)
+    standard <- cut_intervals("standard", own, own$standard_lower, own$standard_upper, limits)
     segments <- rbind(segments, standard)
   }
-  seen <- which(rows$estimate >= limits[1] & rows$estimate <= limits[2])
-  point <- ifelse(rows$excluded, "excluded", ifelse(rows$infinite, "unsure", "estimate"))
   list(
-    y = list(limits = limits), segments = segments, scale = min(1, sqrt(20 / nrow(rows))^1.4),
-    points = marks(point[seen], rows$x[seen], rows$estimate[seen]),
+    y = list(limits = limits), segments = segments, scale = min(1, sqrt(20 / request$crowd)^1.4),
     caption = if (any(segments$arrow & segments$style != "infinite")) {
       "An arrow marks an interval that goes beyond the plot"
     }
@@ -79,15 +80,19 @@ single_intervals <- function(request, rows) {
 
 #' The parts of intervals that lie within the limits, with an arrow at each end that is cut.
 #' @param style Character vector.
-#' @param x,lower,upper Double vectors.
+#' @param rows Rows of a plot request, with their `x`.
+#' @param lower,upper Double vectors.
 #' @param limits Two doubles.
 #' @noRd
-cut_intervals <- function(style, x, lower, upper, limits) {
+cut_intervals <- function(style, rows, lower, upper, limits) {
   tip <- diff(limits) / 200
-  whole <- marks(style, x, pmax(lower, limits[1] + tip), yend = pmin(upper, limits[2] - tip))
+  whole <- marks(
+    style, rows$x, pmax(lower, limits[1] + tip),
+    yend = pmin(upper, limits[2] - tip), row = rows$row
+  )
   head <- function(cut, edge, back) {
     style <- sub("standard", "overflow", whole$style[cut])
-    marks(style, x[cut], edge + back, yend = edge, arrow = TRUE)
+    marks(style, rows$x[cut], edge + back, yend = edge, arrow = TRUE, row = rows$row[cut])
   }
   rbind(
     whole[whole$y <= whole$yend, ], head(lower < limits[1], limits[1], tip),
@@ -95,49 +100,42 @@ cut_intervals <- function(style, x, lower, upper, limits) {
   )
 }
 
-#' The median of each end, among groups of neighbouring rank.
+#' The ends of the intervals, in bins of neighbouring rank. A band joins their medians.
 #' @param request,rows As in single_intervals().
 #' @noRd
 banded_intervals <- function(request, rows) {
   size <- max(20, ceiling(nrow(rows) / most_bands))
-  bin <- ceiling(seq_len(nrow(rows)) * round(nrow(rows) / size) / nrow(rows))
-  sure <- if (all(rows$infinite)) TRUE else !rows$infinite
-  middle <- lapply(rows[sure, c("x", "estimate", end_columns)], function(values) {
-    as.vector(tapply(values, bin[sure], stats::median))
-  })
-  curve <- rows[evenly_spaced(nrow(rows), 400), ]
-  shown <- lapply(middle, c, rows$estimate[rows$highlighted])
-  limits <- value_limits(request, shown)
+  rows$bin <- ceiling(seq_len(nrow(rows)) * round(nrow(rows) / size) / nrow(rows))
+  sure <- if (all(rows$infinite)) rows else rows[!rows$infinite, ]
+  middle <- bin_medians(sure[c("estimate", end_columns)], sure$bin)
+  limits <- value_limits(request, lapply(middle, c, rows$estimate[rows$highlighted]))
   inside <- function(y) pmin(pmax(y, limits[1]), limits[2])
   band <- function(style, low, high) {
-    data.frame(x = middle$x, low = inside(low), high = inside(high), style)
+    data.frame(sure[c("x", "bin", "row")], low = inside(low), high = inside(high), style)
   }
-  last <- nrow(curve)
-  curve$y <- inside(curve$estimate)
-  segments <- marks("estimate", curve$x[-last], curve$y[-last], curve$x[-1], curve$y[-1])
-  shares <- as.vector(tapply(rows$excluded, bin, mean))
-  breaks <- pretty(limits)
-  breaks <- breaks[breaks >= limits[1] & breaks <= limits[2]]
-  if (any(shares > 0)) {
-    height <- diff(limits) / 6
-    limits[1] <- limits[1] - height
-    at <- as.vector(tapply(rows$x, bin, stats::median))
-    bars <- marks("excluded", at, limits[1], yend = limits[1] + height * shares)
-    segments <- rbind(segments, bars[shares > 0, ])
-  }
+  curve <- rows[evenly_spaced(nrow(rows), most_points), ]
+  excluded <- rows[rows$excluded, ]
+  excluded <- excluded[evenly_spaced(nrow(excluded), most_points), ]
+  rug <- limits[1] + diff(limits) / 25 * 0:1
   unit <- request$fit$unit
   list(
-    y = list(limits = limits, breaks = breaks), segments = segments, scale = 1,
+    y = list(limits = limits), scale = 0.2, curve = marks("estimate", curve$x, inside(curve$estimate), row = curve$row),
+    segments = marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
     bands = rbind(
-      if (request$standard) band("standard", middle$standard_lower, middle$standard_upper),
-      band("fab", middle$lower, middle$upper)
+      if (request$standard) band("standard", sure$standard_lower, sure$standard_upper),
+      band("fab", sure$lower, sure$upper)
     ),
     caption = c(
       paste("The bands are the median ends among every", counted(size, unit)),
-      if (any(shares > 0)) {
-        paste("The bars show where", with_commas(sum(rows$excluded)), "exclude the reference")
-      },
-      if (!all(sure)) paste("Left out of the bands:", counted(sum(!sure), "infinite interval"))
-    )
+      if (nrow(excluded) > 0) "The ticks show the intervals that exclude the reference"
+    ),
+    omitted = c(unbanded = nrow(rows) - nrow(sure))
   )
+}
+
+#' @param columns List of double vectors.
+#' @param bin Numeric vector.
+#' @noRd
+bin_medians <- function(columns, bin) {
+  lapply(columns, function(values) unname(vapply(split(values, bin), stats::median, 0)))
 }

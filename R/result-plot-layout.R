@@ -1,90 +1,145 @@
 # What plot() and autoplot() draw. Both only render a layout: a list of
 #   x, y       each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`
-#   bands      x, low, high and style
+#   bands      each row's x, low, high, bin and style; a band joins the medians of the bins
 #   segments   x, y, xend, yend, style, and whether it ends in an `arrow`
 #   points     x, y and style
 #   named      x, y and label: the points to name, in order of merit
 #   scale      how thick the marks are, from 0 to 1
 #   points_first   whether lines are drawn over the points
 #   caption    sentences that say what the key cannot
+#   omitted    how many rows are not drawn in their place, for each of `omissions`
+# Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
+
+omissions <- c(
+  beyond = "Beyond the axis, and drawn at its edge", untested = "No test, so not drawn",
+  unestimated = "No estimate", unbanded = "Infinite, so left out of the bands"
+)
+limit_styles <- c("limits", "outer_limits", "outmost_limits")
 
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
 # In the order of drawing. Shapes and line types carry what colour does, for print in grey.
 plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character"), text = "
-              key                colour    width least_width type  shape size least_size
-  standard    Standard           '#C4C4C4' 7     1.5         solid NA    NA   NA
-  overflow    NA                 grey50    1     1           solid NA    NA   NA
-  limits      'Standard limits'  grey45    1     1           solid NA    NA   NA
-  infinite    Infinite           grey30    1.5   0.6         22    NA    NA   NA
-  reference   Reference          black     1     1           solid NA    NA   NA
-  fab         FAB                '#2B7BBA' 2.2   0.7         solid NA    NA   NA
-  estimate    Estimate           grey15    1.5   1.5         solid 16    0.85 0.25
-  unsure      NA                 grey15    NA    NA          NA    1     0.9  0.4
-  excluded    Excludes           '#7F2704' 2.2   0.9         solid 17    1.25 0.55
-  highlighted NA                 black     NA    NA          NA    0     1.6  1.1
+                 key       colour    width least_width type  shape size least_size
+  standard       Standard  '#C4C4C4' 7     1.5         solid NA    NA   NA
+  overflow       NA        grey50    1     1           solid NA    NA   NA
+  limits         NA        grey35    1     1           42    NA    NA   NA
+  outer_limits   NA        grey35    1     1           solid NA    NA   NA
+  outmost_limits NA        grey35    1     1           13    NA    NA   NA
+  infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
+  reference      Reference black     1     1           solid NA    NA   NA
+  fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA
+  estimate       Estimate  grey15    1.5   1.5         solid 16    0.85 0.25
+  unsure         NA        grey15    NA    NA          NA    1     0.9  0.4
+  beyond         Beyond    grey15    NA    NA          NA    4     0.9  0.6
+  excluded       Excludes  '#7F2704' 2.2   0.9         solid 18    1.5  0.7
+  higher_near    NA        '#A63603' NA    NA          NA    2     1.1  0.6
+  lower_near     NA        '#08306B' NA    NA          NA    6     1.1  0.6
+  higher         NA        '#A63603' NA    NA          NA    24    1.1  0.6
+  lower          NA        '#08306B' NA    NA          NA    25    1.1  0.6
+  highlighted    NA        black     NA    NA          NA    0     1.6  1.1
 ")
-
-# The room at each end of an axis, as a share of it.
-padding <- 0.04
 
 #' All that a plot draws, for either graphics system.
 #' @param request The result of plot_request().
 #' @param most_labels Integer: how many labelled rows there is room for.
+#' @return A list of the layouts of the `panels`, named by their titles, and their shared `styles`,
+#'   `key` and `caption`.
 #' @noRd
-plot_layout <- function(request, most_labels) {
-  layout <- if (request$type == "funnel") {
-    funnel_layout(request)
-  } else {
-    interval_layout(request, most_labels)
+plot_layouts <- function(request, most_labels) {
+  panels <- split(request$rows, request$rows$panel)
+  request$crowd <- max(vapply(panels, nrow, 0))
+  request$sizes <- stats::na.omit(request$rows$x)
+  if (request$type == "funnel" && length(request$sizes) == 0) {
+    fab_stop("No row has a standard error, so there is no funnel to plot.")
   }
-  if (!is.null(request$reference)) {
-    line <- marks("reference", layout$x$limits[1], request$reference, xend = layout$x$limits[2])
-    layout$segments <- rbind(layout$segments, line)
+  lay_out <- function(rows) {
+    request$rows <- rows
+    if (request$type == "funnel") funnel_layout(request) else interval_layout(request, most_labels)
   }
-  if (isTRUE(layout$flipped)) layout <- flipped(layout)
-  styles <- plot_styles
-  styles["reference", "key"] <- request$reference_name
-  styles["excluded", "key"] <- paste(
-    "Excludes", if (request$reference_name == "Overall") "overall" else "reference"
+  layouts <- lapply(panels, lay_out)
+  if (length(panels) > 1 && is.null(request$limits)) {
+    request$limits <- range(unlist(lapply(layouts, function(layout) layout$y$limits)))
+    layouts <- lapply(panels, lay_out)
+  }
+  styles <- styles_for(request, layouts[[1]])
+  layouts <- Map(finished_layout, layouts, panels, list(styles), request$logged)
+  omitted <- unlist(lapply(unname(layouts), `[[`, "omitted"))
+  omitted <- rowsum(omitted, names(omitted))[, 1]
+  omitted <- omitted[omitted > 0]
+  list(
+    panels = stats::setNames(layouts, request$sets$labels[as.integer(names(panels))]),
+    styles = styles, key = plot_key(layouts, styles), caption = c(
+      unique(unlist(lapply(layouts, `[[`, "caption"))),
+      sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
+    )
   )
-  styles["fab", "key"] <- paste(level_text(request$level), "FAB")
-  if (isTRUE(layout$points_first) && layout$scale < 0.5) {
-    styles[c("estimate", "unsure"), "colour"] <- "grey70"
-  }
+}
+
+#' The styles of a plot, with its own words and sizes.
+#' @param request The result of plot_request().
+#' @param layout One of its layouts.
+#' @noRd
+styles_for <- function(request, layout) {
+  styles <- plot_styles
+  levels <- vapply(request$levels, level_text, "")
+  several <- length(levels) > 1
+  styles["reference", "key"] <- request$reference_name
+  styles["excluded", "key"] <- paste("Excludes", uncapitalised(request$reference_name))
+  styles["fab", "key"] <- paste(levels[1], "FAB")
+  styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
+  styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
+    c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
+  )
+  if (isTRUE(layout$points_first)) styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
   styles$size <- pmax(layout$scale * styles$size, styles$least_size)
-  for (part in c("bands", "segments", "points")) {
-    own <- layout[[part]]
-    if (!is.null(own)) layout[[part]] <- own[order(match(own$style, rownames(styles))), ]
+  styles
+}
+
+#' Adds the reference, and puts the marks in order and on the scale that is shown.
+#' @param layout A layout.
+#' @param rows The rows of its panel.
+#' @param styles The plot's styles.
+#' @param logged Logical: is the axis of values a log one?
+#' @noRd
+finished_layout <- function(layout, rows, styles, logged) {
+  if (is.finite(rows$reference[1])) {
+    line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
+    layout$segments <- rbind(layout$segments, line)
   }
-  c(layout, list(styles = styles, key = plot_key(layout, styles)))
+  axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
+  for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
+  for (part in c("bands", "segments", "points", "named")) {
+    own <- layout[[part]]
+    if (is.null(own)) next
+    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
+    own[values] <- lapply(own[values], exp)
+    layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
+  }
+  if (isTRUE(layout$flipped)) layout <- flipped(layout)
+  c(layout, list(styles = styles, first_row = rows$row[1]))
 }
 
 #' The entries of the legend.
-#' @param layout A layout.
-#' @param styles Its styles.
+#' @param layouts List of the panels' layouts.
+#' @param styles Their styles.
 #' @return The styles to explain, as the key draws them.
 #' @noRd
-plot_key <- function(layout, styles) {
+plot_key <- function(layouts, styles) {
+  used <- function(part) unique(unlist(lapply(layouts, function(layout) layout[[part]]$style)))
   key <- plot_styles
   key[c("key", "colour")] <- styles[c("key", "colour")]
-  banded <- unique(layout$bands$style)
-  key[banded, "width"] <- 7
-  key[banded, "colour"] <- band_fills[banded]
-  key$width[!rownames(key) %in% c(layout$bands$style, layout$segments$style)] <- NA
-  key$shape[!rownames(key) %in% layout$points$style] <- NA
-  key <- key[c("fab", "standard", "limits", "estimate", "reference", "excluded", "infinite"), ]
-  key[!is.na(key$width) | !is.na(key$shape), ]
-}
-
-#' Segments, or points. Short arguments are recycled.
-#' @param style Character vector: rows of `plot_styles`.
-#' @param x,y,xend,yend Double vectors.
-#' @param arrow Logical.
-#' @noRd
-marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE) {
-  if (length(x) > 0 && length(y) > 0) data.frame(x, y, xend, yend, style, arrow, row.names = NULL)
+  key[used("bands"), "width"] <- 7
+  key[used("bands"), "colour"] <- band_fills[used("bands")]
+  key$width[!rownames(key) %in% c(used("bands"), used("segments"))] <- NA
+  key$shape[!rownames(key) %in% used("points")] <- NA
+  if (isTRUE(layouts[[1]]$points_first)) key["estimate", "key"] <- NA
+  key <- key[c(
+    "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
+    "lower_near", "lower", "infinite"
+  ), ]
+  key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
 
 #' Swaps the axes of a layout.
@@ -100,22 +155,7 @@ flipped <- function(layout) {
   swap(layout)
 }
 
-#' The limits of an axis, with room at each end.
-#' @param limits Two doubles.
-#' @noRd
-padded <- function(limits) {
-  room <- if (limits[1] < limits[2]) padding * diff(limits) else max(abs(limits), 1) / 10
-  limits + c(-room, room)
-}
-
-#' The length of an arrow's head.
-#' @param layout A layout.
-#' @noRd
-arrow_inches <- function(layout) {
-  0.025 + 0.045 * layout$scale
-}
-
-#' @param layout A layout.
+#' @param layout The result of plot_layouts().
 #' @param between String: what separates the sentences.
 #' @return A string, or NULL if there is nothing to say.
 #' @noRd

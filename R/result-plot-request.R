@@ -1,55 +1,113 @@
 # From the arguments of plot() and autoplot() to the rows that they draw.
 
+plot_arguments <- c(
+  "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by", "adjust"
+)
 plot_types <- c("intervals", "funnel", "estimate", "group")
-end_columns <- c("lower", "upper", "standard_lower", "standard_upper")
 
 #' Checks the arguments of a plot, and chooses its rows.
-#' @param fit Any object; should be a fit.
-#' @param type,parm,limits,standard,reference,transform,highlight,level Any objects; should be as
-#'   in plot.fab().
-#' @return A list. `rows` is the fit's table for the chosen rows, on the scale that is shown, with
-#'   each one's `place` in the fit and `label`, and whether it is `infinite`, `excluded` or
-#'   `highlighted`. `shown()` maps values to that scale, on which `reference` and `limits` are.
+#' @param fit A fit.
+#' @param asked List of the `plot_arguments`, as the user gave them.
+#' @return A list. `table` is the fit's table for the chosen rows, on the scale that is shown.
+#'   `rows` is the same on the scale of the axis, to which `placed()` maps the fit's values, with each
+#'   one's `row` in the table, `place` in the fit, `label`, `panel` and `reference`, and whether it
+#'   is `infinite`, `excluded` or `highlighted`. If the axis is `logged`, that scale is the log of the
+#'   one that is shown. `limits` are on it too.
 #' @noRd
-plot_request <- function(fit, type, parm, limits, standard, reference, transform, highlight,
-                         level) {
-  fit <- check_fit(fit)
+plot_request <- function(fit, asked) {
+  asked[c("type", "parm")] <- type_and_rows(asked$type, asked$parm, fit)
+  is_funnel <- asked$type == "funnel"
+  levels <- plot_levels(asked$level, is_funnel)
+  sets <- key_sets(fit, asked$by)
+  reference <- plot_references(fit, asked, sets)
+  if (!is_funnel && !identical(asked$adjust, "none")) {
+    fab_stop("`adjust` is for the verdicts of a funnel. Add type = \"funnel\", or leave it out.")
+  }
+  rows <- plot_rows(fit, asked, levels[1], sets, reference)
+  shown <- checked_transform(asked$transform, unlist(rows[c("estimate", end_columns, "reference")]))
+  form <- transform_form(shown)
+  limits <- in_measure(asked$limits, "limits", fit$measure)
+  if (!is.null(limits)) limits <- check_limits(limits)
+  logged <- (form$exponential || kind_of(fit)$log_scale && !is.null(form$factor)) && all(limits > 0)
+  to_axis <- if (logged) log else identity
+  placed <- function(x) to_axis(shown(x))
+  request <- list(
+    fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
+    rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
+    direction = direction_of(shown), standard = check_flag(asked$standard, "standard"), sets = sets,
+    reference_name = if (is.null(asked$reference) && is.na(natural_reference(fit))) "Overall" else "Reference",
+    limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form)
+  )
+  request$rows$reference <- placed(rows$reference)
+  if (is_funnel) with_funnel(request, reference, asked$adjust) else request
+}
+
+#' Either of the first two arguments of a plot may come first.
+#' @param type,parm Any objects; should be as in plot.fab().
+#' @param fit A fit.
+#' @noRd
+type_and_rows <- function(type, parm, fit) {
   is_type <- function(x) {
     identical(x, plot_types[1:3]) || identical(x, c("group", "estimate")) ||
       is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
   }
-  # Either may come first.
   if (!is_type(type) && (is_type(parm) || is.null(parm) && names_rows(type, fit))) {
     chosen <- type
-    type <- if (is.null(parm)) "intervals" else parm
+    type <- parm %||% "intervals"
     parm <- chosen
   }
-  type <- check_choice(if (is_type(type)) type[1] else type, "type", plot_types)
-  level <- check_level(level)
+  list(check_choice(if (is_type(type)) type[1] else type, "type", plot_types), parm)
+}
+
+#' @param level Any object; should be a level, or for a funnel up to three.
+#' @param several Logical: is it for a funnel?
+#' @noRd
+plot_levels <- function(level, several) {
+  if (several && is.numeric(level) && length(level) %in% 2:3) {
+    return(sort(unique(vapply(level, check_level, 0))))
+  }
+  check_level(level)
+}
+
+#' Each row's reference, or NA if none is drawn.
+#' @param fit,asked As in plot_request().
+#' @param sets The result of key_sets().
+#' @noRd
+plot_references <- function(fit, asked, sets) {
+  if (is.null(c(asked$reference, asked$by)) && asked$type != "funnel" && !kind_of(fit)$log_scale) {
+    return(rep(NA_real_, nrow(fit$table)))
+  }
+  reference <- row_references(fit, asked$reference, sets)
+  if (any(reference != reference[match(sets$codes, sets$codes)], na.rm = TRUE)) {
+    fab_stop("`reference` must have one value for each panel. Give one number, or a `by` to match.")
+  }
+  reference
+}
+
+#' The chosen rows of the fit's table, with what a plot must know of them.
+#' @param fit,asked As in plot_request().
+#' @param level Number: the confidence level.
+#' @param sets,reference The results of key_sets() and plot_references().
+#' @noRd
+plot_rows <- function(fit, asked, level, sets, reference) {
   rows <- table_at_level(fit, level)
   rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
+  choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
   rows$place <- seq_len(nrow(rows))
   rows$label <- shown_table(fit)$group
-  choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
-  rows$highlighted <- rows$place %in% if (!is.null(highlight)) choose(highlight, "highlight")
-  funnel <- if (type == "funnel") kind_of(fit)$funnel(fit)
-  given <- !is.null(reference)
-  reference <- if (given) check_reference(reference, fit) else funnel$overall
-  rows$excluded <- FALSE
-  if (!is.null(reference)) rows$excluded <- rows$lower > reference | rows$upper < reference
-  rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper)
-  if (!is.null(parm)) rows <- rows[unique(choose(parm)), ]
+  own <- setdiff(names(fit$keys), sets$keys)
+  if (length(sets$keys) > 0 && length(own) > 0 && is.null(fit$shown)) {
+    rows$label <- do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":"))
+  }
+  rows[c("panel", "reference")] <- list(sets$codes, reference)
+  rows$highlighted <- rows$place %in% if (!is.null(asked$highlight)) choose(asked$highlight, "highlight")
+  rows$excluded <- (rows$lower > reference | rows$upper < reference) %in% TRUE
+  # A ratio with a zero cell is open at one end, which is ordinary.
+  rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper) & !(kind_of(fit)$log_scale & rows$lower > 0)
+  if (!is.null(asked$parm)) rows <- rows[unique(choose(asked$parm)), ]
   if (all(is.na(rows$estimate))) fab_stop("There is no estimate to plot.")
-  shown <- checked_transform(transform, c(unlist(rows[c("estimate", end_columns)]), reference))
-  limits <- in_measure(limits, "limits", fit$measure)
-  list(
-    fit = fit, type = type, rows = transformed_rows(rows, shown), shown = shown, level = level,
-    standard = check_flag(standard, "standard"), funnel = funnel, centre = reference,
-    reference = if (!is.null(reference)) shown(reference),
-    reference_name = if (given) "Reference" else "Overall",
-    limits = if (!is.null(limits)) check_limits(limits),
-    title = axis_title(fit_words(fit, "quantity"), transform)
-  )
+  rows$row <- seq_len(nrow(rows))
+  rows
 }
 
 #' Whether an argument could be a choice of rows.
@@ -74,17 +132,6 @@ table_at_level <- function(fit, level) {
   table
 }
 
-#' @param reference Any object; should be one value that the fit's target can take.
-#' @param fit A fit.
-#' @noRd
-check_reference <- function(reference, fit) {
-  range <- kind_of(fit)$range
-  check_numbers(
-    check_location(reference, "reference", fit$measure, TRUE), "reference", range[1], range[2],
-    paste("from", range[1], "to", range[2], "on the scale of the fit")
-  )
-}
-
 #' @param limits Any object; should be two increasing numbers.
 #' @noRd
 check_limits <- function(limits) {
@@ -93,78 +140,4 @@ check_limits <- function(limits) {
     fab_stop("`limits` must be two increasing numbers, not ", first_few(limits), ".")
   }
   limits
-}
-
-#' Checks that `transform` is monotone over the values.
-#' @param transform NULL, or any object that should be a monotone function or its name.
-#' @param values Double vector: what it will be applied to.
-#' @return A function that gives plain numbers, and keeps an infinite end where it has no value.
-#' @noRd
-checked_transform <- function(transform, values) {
-  if (is.null(transform)) {
-    return(identity)
-  }
-  transform <- explain_failure(match.fun(transform), "`transform` must be a function, such as exp")
-  apply <- function(x) {
-    plain_numbers(explain_failure(suppressWarnings(transform(x)), "In `transform`"), "transform")
-  }
-  values <- sort(unique(values[is.finite(values)]))
-  mapped <- apply(values)
-  if (length(mapped) != length(values) || anyNA(mapped) ||
-    is.unsorted(mapped) && is.unsorted(-mapped)) {
-    fab_stop(
-      "`transform` must give a number for each value, and keep or reverse their order, from ",
-      signif(values[1], 3), " to ", signif(values[length(values)], 3), "."
-    )
-  }
-  direction <- if (is.unsorted(mapped)) -1 else 1
-  function(x) {
-    y <- apply(x)
-    ifelse(is.na(y) & is.infinite(x), direction * x, y)
-  }
-}
-
-#' Maps the estimates and ends to another scale.
-#' @param rows The table of a fit.
-#' @param shown A monotone function.
-#' @noRd
-transformed_rows <- function(rows, shown) {
-  for (pair in list(end_columns[1:2], end_columns[3:4])) {
-    ends <- lapply(rows[pair], shown)
-    rows[pair] <- list(pmin(ends[[1]], ends[[2]]), pmax(ends[[1]], ends[[2]]))
-  }
-  rows$estimate <- shown(rows$estimate)
-  rows
-}
-
-#' Words for an axis, from those that hold the user's expressions.
-#' @param quantity String.
-#' @param transform NULL, or a function or its name.
-#' @noRd
-axis_title <- function(quantity, transform) {
-  rewrites <- c(
-    "`|[[:alnum:]._]+[$]" = "", "_" = " ",
-    "\\b(I|factor|as[.](numeric|integer|double))[(]([^()]*)[)]" = "\\3",
-    "\\b([Ll]og(2|10)?)[(]([^()]*)[)]" = "\\1 \\3", "\\bsqrt[(]([^()]*)[)]" = "square root of \\1"
-  )
-  title <- utf8_text(quantity)
-  for (pattern in names(rewrites)) title <- gsub(pattern, rewrites[[pattern]], title, perl = TRUE)
-  if (is.null(transform)) {
-    return(title)
-  }
-  probe <- c(0.25, 0.5)
-  mapped <- tryCatch(suppressWarnings(match.fun(transform)(probe)), error = function(error) NA)
-  is_near <- function(expected) isTRUE(all.equal(mapped, expected))
-  factor <- mapped[1] / probe[1]
-  if (is_near(exp(probe)) && grepl("^(Mean )?[Ll]og ", title)) {
-    capitalised(sub("^Mean", "Geometric mean", sub("[Ll]og ", "", title)))
-  } else if (is_near(exp(probe))) {
-    paste0(title, ", exponentiated")
-  } else if (is_near(100 * probe) && startsWith(title, "Proportion")) {
-    sub("Proportion", "Percentage", title)
-  } else if (is_near(round(factor) * probe) && factor > 1) {
-    paste(title, if (grepl("^(Rate|Proportion)", title)) "per" else "times", with_commas(factor))
-  } else {
-    paste0(title, ", transformed")
-  }
 }

@@ -1,8 +1,8 @@
 #' Print and summarise a FAB fit
 #'
 #' `print()` fits on one screen: what was fitted, the first rows, how the widths
-#' compare with the standard ones, and any notes. `summary()` adds the spread of
-#' the priors and of the widths, and the rows where FAB does worst.
+#' compare with the standard ones, and any notes. `summary()` leads with the groups
+#' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths, and the rows where FAB does worst.
 #'
 #' Widths are compared over the rows where both intervals are finite. The
 #' assumptions are in [fab()].
@@ -44,7 +44,7 @@ summary.fab <- function(object, ...) {
   table <- shown_table(fit)
   structure(
     list(
-      call = fit$call, description = describe_fit(fit), unit = fit$unit, table = fit$table,
+      call = fit$call, verdicts = describe_verdicts(fit), description = describe_fit(fit), unit = fit$unit, table = fit$table,
       widths = compare_widths(table), ratio = width_ratios(table), shown = fit$shown,
       log_scale = kind_of(fit)$log_scale
     ),
@@ -58,7 +58,7 @@ print.summary.fab <- function(x, digits = 3, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$print)
   table <- shown_table(x)
   cat("Call: ", short_text(x$call), "\n\n", sep = "")
-  write_lines(x$description, "")
+  write_lines(x$verdicts, if (length(x$verdicts) > 0) "", x$description, "")
   columns <- list(
     "Estimate" = table$estimate, "Standard error" = table$se,
     "Prior mean" = table$prior_mean, "Prior sd" = sqrt(table$prior_var),

@@ -9,8 +9,11 @@
 #' Holm's method and `"BY"` allow for.
 #'
 #' A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
-#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger. When `null`
-#' is near the prior mean, as the overall mean is, there is no gain.
+#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger.
+#'
+#' **Near the centre of the groups, a FAB test can lose nearly all its power.** A group that lies
+#' far from the overall mean can have a p-value of 1 against it. To ask which groups differ from the
+#' rest, use [fab_compare()].
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised values: one, or one for each row. The default is
@@ -18,8 +21,8 @@
 #' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
 #'   invert. For counts and quantiles that is twice the smaller tail.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
-#' @return A numeric vector named by group. A group with an infinite interval
-#'   has a p-value of 1.
+#' @return A numeric vector named by group. A group whose interval is the whole range at every
+#'   level has a p-value of 1.
 #' @seealso [confint.fab()] for the intervals, and [tidy.fab()] for both in one table.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
@@ -38,35 +41,46 @@ fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
     null <- 0
   }
   null <- check_null(null %||% kind$null, fit)
-  found <- with_progress(switch(check_choice(method, "method", c("fab", "standard")),
+  method <- check_choice(method, "method", c("fab", "standard"))
+  stats::setNames(row_pvalues(fit, null, method), fit$table$group)
+}
+
+#' @param fit A fit.
+#' @param null Double vector of hypothesised values.
+#' @param method String: "fab" or "standard".
+#' @noRd
+row_pvalues <- function(fit, null, method) {
+  kind <- kind_of(fit)
+  found <- with_progress(switch(method,
     fab = kind$pvalues(fit$procedure, null),
     standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)
   ))
   warn_statuses(found$status, fit$table$group)
-  stats::setNames(found$value, fit$table$group)
+  found$value
 }
 
 #' The hypothesised values, in the order of the fit's rows.
 #' @param null Any object; should be one hypothesised value, or one for each row.
 #' @param fit A fit.
+#' @param name String: the argument's name.
 #' @noRd
-check_null <- function(null, fit) {
+check_null <- function(null, fit, name = "null") {
   labels <- fit$table$group
-  values <- check_location(null, "null", fit$measure)
+  values <- check_location(null, name, fit$measure)
   if (!length(values) %in% c(1, length(labels))) {
     fab_stop(
-      "`null` must have length 1 or ", length(labels), ", not ", length(values), "."
+      "`", name, "` must have length 1 or ", length(labels), ", not ", length(values), "."
     )
   }
   range <- kind_of(fit)$range
-  check_numbers(values, "null", range[1], range[2], paste("from", range[1], "to", range[2]))
+  check_numbers(values, name, range[1], range[2], paste("from", range[1], "to", range[2]))
   named <- utf8_text(if (is.null(names(null))) rownames(null) else names(null))
   if (length(values) > 1 && any(named %in% utf8_text(labels))) {
     places <- match(utf8_text(labels), named)
     if (!anyNA(places)) {
       values <- values[places]
     } else if (!all(looks_numeric(named)) && any(places != seq_along(places), na.rm = TRUE)) {
-      fab_stop("`null` is named by group, but lacks ", first_few(labels[is.na(places)]), ".")
+      fab_stop("`", name, "` is named by group, but lacks ", first_few(labels[is.na(places)]), ".")
     }
   }
   values

@@ -1,6 +1,7 @@
 /* Entry points for counts. R/engine-counts.R defines their procedure. */
 #include "intervals/count_interval.h"
 #include "intervals/count_moments.h"
+#include "intervals/top_interval.h"
 #include "priors/count_prior.h"
 #include "r/glue.h"
 #include <math.h>
@@ -51,6 +52,8 @@ enum {
   TAIL_WEIGHT,
   ARGUMENT,
   CHANCE,
+  THRESHOLD,
+  DIRECTION,
   FIELDS
 };
 
@@ -126,9 +129,9 @@ static void run_count_rows(const worker *self, int task, void *context) {
 
 static SEXP apply_counts(SEXP procedure, SEXP control, int columns,
                          count_function answer) {
-  const char *fields[FIELDS] = {"events",      "size",     "first",
-                                "second",      "centre",   "spread",
-                                "tail_weight", "argument", "chance"};
+  const char *fields[FIELDS] = {
+      "events",      "size",     "first",  "second",    "centre",   "spread",
+      "tail_weight", "argument", "chance", "threshold", "direction"};
   count_job job = {.rows =
                        (size_t)Rf_asInteger(list_element(procedure, "rows")),
                    .law = law_in(procedure),
@@ -257,4 +260,21 @@ static count_answer limits_of(count_model counts, const double *row) {
 
 SEXP fabint_count_limits(SEXP procedure, SEXP control) {
   return apply_counts(procedure, control, 2, limits_of);
+}
+
+/* The budget's share is in ARGUMENT, and its least error rate in CHANCE. */
+static count_answer top_of(count_model counts, const double *row) {
+  count_answer answer = {{0, 0}, STATUS_TOO_FEW};
+  if (!has_prior(row)) return answer;
+  const count_ordering order = ordering_of(counts, row);
+  answer.status =
+      top_count_ends(&order, row[THRESHOLD], (int)row[DIRECTION],
+                     (error_budget){row[ARGUMENT], row[CHANCE]}, answer.value);
+  for (int end = 0; end < 2; end++)
+    answer.value[end] = counts.law->target_of(counts, answer.value[end]);
+  return answer;
+}
+
+SEXP fabint_top_counts(SEXP procedure, SEXP control) {
+  return apply_counts(procedure, control, 2, top_of);
 }

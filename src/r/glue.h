@@ -90,6 +90,8 @@ SEXP fabint_bound_intervals(SEXP procedure, SEXP control);
 SEXP fabint_bound_pvalues(SEXP procedure, SEXP control);
 SEXP fabint_slope_sums(SEXP problem, SEXP control);
 SEXP fabint_row_predictors(SEXP list);
+SEXP fabint_top_estimates(SEXP units, SEXP control);
+SEXP fabint_top_counts(SEXP procedure, SEXP control);
 SEXP fabint_trial_sums(SEXP rows, SEXP control);
 
 #endif

@@ -40,6 +40,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(slope_sums, 2),
     ROUTINE(row_predictors, 1),
     ROUTINE(trial_sums, 2),
+    ROUTINE(top_estimates, 2),
+    ROUTINE(top_counts, 2),
     {NULL, NULL, 0},
 };
 

@@ -1,0 +1,172 @@
+#' Which groups differ from a reference
+#'
+#' Gives the table for a report: each group's estimate and FAB interval, and a verdict on whether
+#' it is higher or lower than a reference.
+#'
+#' The verdict comes from the standard test unless you ask otherwise. Near the centre of the groups
+#' that is the best test, and **a FAB test there can lose nearly all its power**: an outlying
+#' group's FAB interval reaches back towards the others. So a group can be `"higher"` while its FAB
+#' interval holds the reference. Use `method = "fab"` only for a reference away from the groups,
+#' such as no effect when most effects are positive, and choose before you look.
+#'
+#' @section The overall value:
+#' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
+#' weights. For estimates without sample sizes it is their mean, weighted by precision. It is
+#' treated as known. That is conservative for a group that makes up much of it.
+#'
+#' @param fit An object of class `"fab"`.
+#' @param reference `NULL`, or a numeric vector on the scale of the fit: one value, or one for each
+#'   row. The default is 1 for a ratio, 0 for an effect, coefficient or contrast, and otherwise the
+#'   overall value.
+#' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
+#'   The overall value is found within each of their combinations.
+#' @param adjust A string: a method of [stats::p.adjust()], which is applied to all the rows. With
+#'   `"holm"`, the chance of any false verdict is at most `1 - level`.
+#' @param level A number: the confidence level. The default is the fit's.
+#' @param method A string: the test, `"standard"` or `"fab"`.
+#' @param transform `NULL`, or a monotone function for the estimates, intervals and reference, such
+#'   as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses the verdicts.
+#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @return A data frame with a row for each group: the grouping variables, `group`, `estimate`,
+#'   `lower`, `upper`, `reference`, `p_value`, `p_adjusted` and `verdict`, a factor with the levels
+#'   `"lower"`, `"unclear"` and `"higher"`. The intervals are not adjusted.
+#' @seealso [fab_top()] for the best few, and [plot.fab()] for the same verdicts in a funnel.
+#' @examples
+#' fit <- fab(radon ~ county, data = radon)
+#' subset(fab_compare(fit, transform = exp), verdict != "unclear")
+#' table(fab_compare(fit, reference = log(4), adjust = "BH")$verdict)
+#' @export
+fab_compare <- function(fit, reference = NULL, by = NULL, adjust = "holm", level = fit$level,
+                        method = c("standard", "fab"), transform = NULL, ...) {
+  check_no_dots(substitute(list(...)))
+  fit <- check_fit(fit)
+  level <- check_level(level)
+  method <- check_choice(method, "method", c("standard", "fab"))
+  tests <- compare_rows(fit, row_references(fit, reference, key_sets(fit, by)), adjust, method)
+  rows <- seq_len(nrow(fit$table))
+  table <- with_progress(report_table(fit, rows, fab_ends(fit, rows, 1 - level)))
+  shown <- checked_transform(transform, c(unlist(table[-1], use.names = FALSE), tests$reference))
+  table <- transformed_rows(table, shown)
+  table$reference <- shown(tests$reference)
+  table[c("p_value", "p_adjusted")] <- tests[c("p_value", "p_adjusted")]
+  table$verdict <- verdicts(tests, level, direction_of(shown))
+  with_keys(table, fit, quiet = TRUE)
+}
+
+#' The first columns of a table for a report.
+#' @param fit A fit.
+#' @param rows Integer vector.
+#' @param ends Double vector: their lower and then their upper ends.
+#' @noRd
+report_table <- function(fit, rows, ends) {
+  list2DF(list(
+    group = fit$table$group[rows], estimate = fit$table$estimate[rows],
+    lower = ends[seq_along(rows)], upper = ends[-seq_along(rows)]
+  ))
+}
+
+#' The sets of rows that `by` makes.
+#' @param fit A fit.
+#' @param by Any object; should be NULL or a one-sided formula of keys.
+#' @return A list of each row's `codes`, each set's `labels`, and the names of the `keys`.
+#' @noRd
+key_sets <- function(fit, by) {
+  if (is.null(by)) {
+    return(list(codes = rep(1L, nrow(fit$table)), labels = "", keys = character()))
+  }
+  named <- if (inherits(by, "formula") && length(by) == 2) {
+    terms <- term_variables(read_terms(by, as.list(fit$keys), "by"))
+    names(named_keys(terms, unlist(lapply(terms, unwrapped_keys)))$keys)
+  }
+  if (length(named) == 0 || !all(named %in% names(fit$keys))) {
+    fab_stop(
+      "`by` must be a one-sided formula of the fit's grouping variables",
+      if (length(fit$keys) > 0) paste0(" (", toString(names(fit$keys)), ")"), ", not ",
+      described(by), ". To compare within periods, fit y ~ area + period, and give by = ~period."
+    )
+  }
+  grouping <- Reduce(cross_groupings, Map(group_by_column, fit$keys[named], named))
+  present <- intersect(grouping$order, as.integer(grouping$codes))
+  list(
+    codes = match(as.integer(grouping$codes), present), keys = named,
+    labels = (grouping$shown %||% grouping$labels)[present]
+  )
+}
+
+#' The value that a fit's rows are compared with by default, or NA for the overall one.
+#' @param fit A fit.
+#' @noRd
+natural_reference <- function(fit) {
+  if (fit$unit == "coefficient" || isTRUE(fit$contrasts)) 0 else kind_of(fit)$reference
+}
+
+#' Each row's reference.
+#' @param fit A fit.
+#' @param reference Any object; should be as in fab_compare().
+#' @param sets The result of key_sets().
+#' @noRd
+row_references <- function(fit, reference, sets) {
+  count <- nrow(fit$table)
+  if (!is.null(reference)) {
+    return(rep_len(check_null(reference, fit, "reference"), count))
+  }
+  if (!is.na(natural_reference(fit))) {
+    return(rep(natural_reference(fit), count))
+  }
+  overall <- vapply(split(seq_len(count), sets$codes), kind_of(fit)$overall, 0, fit = fit)
+  without_nan(unname(overall)[sets$codes])
+}
+
+#' Tests each row against its reference.
+#' @param fit A fit.
+#' @param reference Double vector, by row. A row without one is not tested.
+#' @param adjust Any object; should be a method of p.adjust().
+#' @param method String: "standard" or "fab".
+#' @noRd
+compare_rows <- function(fit, reference, adjust, method = "standard") {
+  adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
+  tested <- is.finite(reference)
+  p <- replace(row_pvalues(fit, replace(reference, !tested, 0), method), !tested, NA)
+  list(
+    reference = reference, p_value = p, p_adjusted = stats::p.adjust(p, adjust),
+    side = sign(fit$table$estimate - reference)
+  )
+}
+
+#' @param tests The result of compare_rows().
+#' @param level Number: the confidence level.
+#' @param direction Number: -1 if the scale is shown reversed, and otherwise 1.
+#' @noRd
+verdicts <- function(tests, level, direction = 1) {
+  side <- direction * tests$side * (tests$p_adjusted < 1 - level)
+  codes <- as.integer(replace(side, is.na(side), 0)) + 2L
+  structure(codes, levels = c("lower", "unclear", "higher"), class = "factor")
+}
+
+#' The lines of summary() that say which rows stand out.
+#' @param fit A fit.
+#' @noRd
+describe_verdicts <- function(fit) {
+  tests <- compare_rows(fit, row_references(fit, NULL, key_sets(fit, NULL)), "holm")
+  if (!is.finite(tests$reference[1])) {
+    return(character())
+  }
+  verdict <- verdicts(tests, fit$level)
+  labels <- shown_table(fit)$group
+  line <- function(side) {
+    rows <- which(verdict == side)
+    rows <- rows[order(tests$p_value[rows])]
+    paste0(
+      capitalised(side), ": ", counted(length(rows), fit$unit),
+      if (length(rows) > 0) paste0(" (", first_few(labels[rows], 8), ")"), "."
+    )
+  }
+  c(
+    paste0(
+      "Against ", if (is.na(natural_reference(fit))) "the overall value, ",
+      format(tests$reference[1], digits = 4), ", by standard tests with Holm's adjustment (see ",
+      "fab_compare()):"
+    ),
+    line("higher"), line("lower")
+  )
+}

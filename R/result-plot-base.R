@@ -1,0 +1,155 @@
+# Draws layouts with base graphics.
+
+# The room that a label of 6 points needs.
+least_row_inches <- 6.2 / 72
+
+#' The sizes of the text round all the panels, and the margins that it needs.
+#' @param plot The result of plot_layouts().
+#' @param inches Two numbers: the size of the figure.
+#' @param titled Logical: is there a main title?
+#' @noRd
+plot_frame <- function(plot, inches, titled) {
+  size <- if (inches[1] < 5 || length(plot$panels) > 1) 0.7 else 0.85
+  letters <- (inches[1] - 0.2) / text_width("The bands are the median ends", 0.8 * size) * 29
+  caption <- strwrap(caption_text(plot, " "), letters)
+  entry <- text_width(plot$key$key, size) + 3.5 * size * graphics::par("cin")[1]
+  columns <- max(1, min(nrow(plot$key), (inches[1] - 0.1) %/% entry))
+  key_lines <- 1.05 * size * ceiling(nrow(plot$key) / columns) + 0.6
+  list(
+    size = size, caption = caption, columns = columns, key_lines = key_lines,
+    outer = c(0.8 * size * length(caption), 0, key_lines + 1.5 * titled, 0)
+  )
+}
+
+#' The width of the longest text, in inches.
+#' @param text Character vector.
+#' @param size Number, as `cex`.
+#' @noRd
+text_width <- function(text, size) {
+  max(graphics::strwidth(text, "inches", cex = size), 0)
+}
+
+#' Draws one panel, with its axes and their titles.
+#' @param layout A layout.
+#' @param frame The result of plot_frame().
+#' @param heading NULL for the only panel, or a string.
+#' @param ... Further arguments to title().
+#' @noRd
+draw_panel <- function(layout, frame, heading, ...) {
+  size <- frame$size
+  inches <- graphics::par("fin")
+  ticks <- lapply(layout[c("x", "y")], function(axis) axis$breaks %||% axis_ticks(axis))
+  labels <- layout$y$labels %||% tick_text(ticks$y)
+  row_inches <- (inches[2] - if (is.null(heading)) 1.3 else 0.7) / max(length(layout$y$labels), 1)
+  label_size <- min(size, max(row_inches / (0.9 * graphics::par("csi")), 0.3))
+  line <- graphics::par("csi") * graphics::par("mex")
+  left <- min(text_width(labels, label_size), 0.45 * inches[1]) / line + 0.8
+  margins <- c(1 + 2.2 * size, left + 1.3 * size * !is.null(layout$y$title), 0, 1.6 * size)
+  margins <- margins + if (is.null(heading)) frame$outer else c(0, 0, 1.6 * size, 0)
+  graphics::par(mar = margins, mgp = c(2, 0.4, 0), tcl = -0.25)
+  explain_failure(graphics::plot.new(), "Cannot draw", " Use a larger figure.")
+  logs <- paste(c("x"[isTRUE(layout$x$log)], "y"[isTRUE(layout$y$log)]), collapse = "")
+  graphics::plot.window(layout$x$limits, layout$y$limits, logs, xaxs = "i", yaxs = "i")
+  draw_marks(layout)
+  gap <- if (is.null(layout$y$labels)) NA else -1
+  graphics::axis(2, ticks$y, labels, las = 1, cex.axis = label_size, gap.axis = gap)
+  graphics::axis(1, ticks$x, tick_text(ticks$x), cex.axis = size, mgp = c(2, size - 0.55, 0))
+  graphics::box()
+  room <- graphics::par("pin") + 0.2
+  add_title(list(xlab = layout$x$title, line = 2.2 * size - 0.45), size, room[1], ...)
+  add_title(list(ylab = layout$y$title, line = left - 0.1), size, room[2], ...)
+  if (!is.null(heading)) graphics::mtext(heading, line = 0.2, cex = size, font = 2)
+}
+
+#' Adds a title, small enough to fit.
+#' @param text List of arguments to title(), with the text first.
+#' @param size,room Numbers: the size as `cex`, and the room in inches.
+#' @param ... Further arguments to title().
+#' @noRd
+add_title <- function(text, size, room, ...) {
+  if (!is.null(text[[1]])) {
+    fitting <- size * min(1, room / text_width(text[[1]], size))
+    arguments <- utils::modifyList(c(text, cex.lab = fitting, xpd = NA), list(...))
+    do.call(graphics::title, arguments, quote = TRUE)
+  }
+}
+
+#' Draws the main title, the legend and the caption.
+#' @param plot,frame The results of plot_layouts() and plot_frame().
+#' @param outer Logical: do they go in the outer margins?
+#' @param main NULL or a string.
+#' @param ... Further arguments to title().
+#' @noRd
+draw_frame <- function(plot, frame, outer, main, ...) {
+  size <- frame$size
+  add_title(list(main = main, line = frame$key_lines, outer = outer), size, Inf, ...)
+  key <- plot$key
+  region <- if (outer) "nic" else "nfc"
+  if (nrow(key) > 0) {
+    graphics::legend(
+      graphics::grconvertX(0.5, region), graphics::grconvertY(1, if (outer) "nic" else "npc"),
+      paste0(key$key, " "),
+      col = key$colour, lwd = key$width, lty = ifelse(is.na(key$width), "blank", key$type),
+      pch = key$shape, pt.bg = key$colour, pt.lwd = 1, xjust = 0.5, yjust = 0, ncol = frame$columns,
+      bty = "n", xpd = NA, cex = size, seg.len = 1.5, x.intersp = 0.6
+    )
+  }
+  for (i in seq_along(frame$caption)) {
+    graphics::mtext(
+      frame$caption[i], 1, 0.8 * size * i + if (outer) -1.25 else 2.2 * size - 0.25, outer,
+      at = if (outer) 0.02 else graphics::grconvertX(0.02, "nfc"), adj = 0,
+      cex = 0.8 * size * graphics::par("cex")
+    )
+  }
+}
+
+#' @param layout A layout.
+#' @noRd
+draw_marks <- function(layout) {
+  for (style in unique(layout$bands$style)) {
+    band <- layout$bands[layout$bands$style == style, ]
+    band <- bin_medians(band[c("x", "low", "high")], band$bin)
+    graphics::polygon(
+      c(band$x, rev(band$x)), c(band$low, rev(band$high)),
+      col = band_fills[[style]], border = layout$styles[style, "colour"]
+    )
+  }
+  draw_points <- function() {
+    style <- layout$styles[layout$points$style, ]
+    graphics::points(
+      layout$points$x, layout$points$y,
+      pch = style$shape, cex = style$size, col = style$colour, bg = style$colour
+    )
+  }
+  if (isTRUE(layout$points_first)) draw_points()
+  is_curve <- layout$segments$style %in% limit_styles
+  for (curve in if (any(is_curve)) joined_curves(layout$segments[is_curve, ])) {
+    style <- layout$styles[curve$style[1], ]
+    graphics::lines(curve$x, curve$y, col = style$colour, lty = style$type, lwd = style$width)
+  }
+  straight <- layout$segments[!is_curve, ]
+  for (lines in if (NROW(straight) > 0) split(straight, straight$arrow)) {
+    style <- layout$styles[lines$style, ]
+    if (lines$arrow[1]) {
+      # A head too short for the device to give a direction is skipped, with a warning.
+      suppressWarnings(graphics::arrows(
+        lines$x, lines$y, lines$xend, lines$yend, arrow_inches(layout),
+        col = style$colour, lwd = 1.3
+      ))
+    } else {
+      graphics::segments(
+        lines$x, lines$y, lines$xend, lines$yend, style$colour, style$type, style$width,
+        lend = "butt"
+      )
+    }
+  }
+  if (!isTRUE(layout$points_first)) draw_points()
+  named <- place_names(layout, graphics::par("pin"))
+  if (NROW(named) > 0) {
+    graphics::segments(named$x, named$y, named$xend, named$yend, ifelse(named$led, "black", NA), lwd = 0.5)
+    size <- name_size / graphics::par("ps") / graphics::par("cex")
+    for (own in split(named, named[c("hjust", "vjust")], drop = TRUE)) {
+      graphics::text(own$xend, own$yend, own$label, c(own$hjust[1], own$vjust[1]), cex = size)
+    }
+  }
+}

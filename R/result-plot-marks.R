@@ -1,0 +1,94 @@
+# The pieces that layouts are made of.
+
+#' Segments, or points. Short arguments are recycled.
+#' @param style Character vector: rows of `plot_styles`.
+#' @param x,y,xend,yend Double vectors.
+#' @param arrow Logical.
+#' @param row Integer vector, as above.
+#' @noRd
+marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE, row = NA_integer_) {
+  if (length(x) > 0 && length(y) > 0) {
+    data.frame(x, y, xend, yend, style, arrow, row, row.names = NULL)
+  }
+}
+
+#' The points of some rows, with a box round those that are highlighted.
+#' @param rows Rows of a plot request, with their `x` and `style`.
+#' @noRd
+row_points <- function(rows) {
+  high <- rows[rows$highlighted, ]
+  rbind(
+    marks(rows$style, rows$x, rows$estimate, row = rows$row),
+    marks("highlighted", high$x, high$estimate, row = high$row)
+  )
+}
+
+#' Moves the estimates that lie beyond the limits to their edge, and says which are `beyond`.
+#' @param rows Rows of a plot request, with their `style`.
+#' @param limits Two doubles.
+#' @param moved Logical vector: the rows that are already out of their place.
+#' @noRd
+at_edges <- function(rows, limits, moved = FALSE) {
+  inner <- limits + c(1, -1) * diff(limits) / 80
+  rows$beyond <- moved | (rows$estimate < limits[1] | rows$estimate > limits[2]) %in% TRUE
+  rows$estimate[rows$beyond] <- pmin(pmax(rows$estimate[rows$beyond], inner[1]), inner[2])
+  rows$style[rows$beyond & rows$style %in% c("estimate", "unsure")] <- "beyond"
+  rows
+}
+
+#' The range of the finite values, or 0 to 0 if there are none.
+#' @param ... Double vectors.
+#' @noRd
+finite_range <- function(...) {
+  values <- c(...)
+  if (any(is.finite(values))) range(values, finite = TRUE) else c(0, 0)
+}
+
+# The room at each end of an axis, as a share of it.
+padding <- 0.04
+
+#' The limits of an axis, with room at each end.
+#' @param limits Two doubles.
+#' @noRd
+padded <- function(limits) {
+  room <- if (limits[1] < limits[2]) padding * diff(limits) else max(abs(limits), 1) / 10
+  limits + c(-room, room)
+}
+
+#' The length of an arrow's head.
+#' @param layout A layout.
+#' @noRd
+arrow_inches <- function(layout) {
+  0.025 + 0.045 * layout$scale
+}
+
+#' Segments that follow one another, as the points of curves, so that their dashes run on.
+#' @param segments Segments, in order.
+#' @return A list of data frames of `x`, `y`, `style` and `row`.
+#' @noRd
+joined_curves <- function(segments) {
+  starts <- c(TRUE, segments$x[-1] != segments$xend[-nrow(segments)])
+  lapply(split(segments, cumsum(starts)), function(own) {
+    marks(own$style[1], c(own$x[1], own$xend), c(own$y[1], own$yend))
+  })
+}
+
+#' The ticks of an axis of numbers.
+#' @param axis An axis of a layout.
+#' @noRd
+axis_ticks <- function(axis) {
+  log <- isTRUE(axis$log)
+  grDevices::axisTicks(if (log) log10(axis$limits) else axis$limits, log)
+}
+
+#' With enough digits to tell them apart, however large their offset.
+#' @param ticks Double vector.
+#' @noRd
+tick_text <- function(ticks) {
+  plain <- all(abs(ticks) < 1e7 & (ticks == 0 | abs(ticks) > 1e-6), na.rm = TRUE)
+  format(
+    zapsmall(ticks, 14),
+    digits = 14, trim = TRUE, scientific = if (plain) FALSE else NA, drop0trailing = TRUE,
+    big.mark = if (getOption("OutDec") == ",") " " else ","
+  )
+}

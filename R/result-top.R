@@ -1,0 +1,86 @@
+#' Intervals for the best or worst few
+#'
+#' Gives the `k` most extreme estimates, with intervals that allow for their having been chosen.
+#' Whatever the true values are, the expected share of the `k` intervals that miss is at most
+#' `1 - level`. Ordinary intervals lack that, since a winner is usually lucky: the standard 95%
+#' interval of the best of 100 alike groups covers about 0.3.
+#'
+#' An interval may lie wholly below its estimate when the groups are alike. It is for that group's
+#' own true value, and does not say that the group is truly among the best. Choose `k` and `which`
+#' before looking.
+#'
+#' @section Methods:
+#' The `"sharp"` method allows for the bar that each group had to clear, and leans on its prior, to
+#' which it gives a heavy tail. It serves means, effects, adjusted means, independent estimates,
+#' estimates with known correlations (up to 300 coefficients of a model), proportions and rates.
+#'
+#' The `"fallback"` is the FAB interval of level `1 - (1 - level) * k / m`, for `m` rows. It is
+#' wider, and holds for any kind of data and any dependence. It also stands in, at a quarter of that
+#' error rate, for a row to which the sharp method gives no interval.
+#'
+#' Equal estimates are ranked by their labels. A row without an estimate is not ranked.
+#'
+#' @param k A whole number: how many rows are wanted.
+#' @param which A string: `"highest"` or `"lowest"`, on the scale of the fit.
+#' @param transform `NULL`, or a monotone function for the estimates and intervals, such as `exp`.
+#' @inheritParams fab_compare
+#' @return A data frame with `k` rows, the most extreme first: the grouping variables, `group`,
+#'   `estimate`, `lower`, `upper`, `rank`, the `method` that was used, and `exact`, which is `FALSE`
+#'   if the fit's coverage is approximate.
+#' @seealso [fab_compare()] for which groups differ from a reference.
+#' @examples
+#' fit <- fab(radon ~ county, data = radon, variance = "common")
+#' fab_top(fit, 3, transform = exp)
+#' @export
+fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$level,
+                    transform = NULL, ...) {
+  check_no_dots(substitute(list(...)))
+  fit <- check_fit(fit)
+  direction <- c(highest = 1, lowest = -1)[[check_choice(which, "which", c("highest", "lowest"))]]
+  selection <- select_top(fit, k, direction, 1 - check_level(level))
+  rows <- selection$rows
+  found <- with_progress(kind_of(fit)$top(fit, selection))
+  fallen <- if (is.null(found)) rep(TRUE, length(rows)) else found$status != 0
+  ends <- found$value %||% numeric(2 * length(rows))
+  if (any(fallen)) {
+    alpha <- if (is.null(found)) selection$fallback else selection$least
+    ends[c(fallen, fallen)] <- fab_ends(fit, rows[fallen], alpha)
+  }
+  table <- report_table(fit, rows, ends)
+  table <- transformed_rows(table, checked_transform(transform, unlist(table[-1])))
+  table$rank <- seq_along(rows)
+  table$method <- ifelse(fallen, "fallback", "sharp")
+  table$exact <- fit$exact
+  fit$keys <- lapply(fit$keys, `[`, rows)
+  with_keys(table, fit, quiet = TRUE)
+}
+
+#' Chooses the rows, and shares out the error rate.
+#' @param fit A fit.
+#' @param k Any object; should be a number of rows.
+#' @param direction Number: 1 or -1.
+#' @param alpha Number: the error rate.
+#' @return A selection of R/engine-top.R, with the error rate of the `fallback`.
+#' @noRd
+select_top <- function(fit, k, direction, alpha) {
+  score <- -direction * fit$table$estimate
+  score[is_separated(fit$table)] <- NA
+  ranked <- !is.na(score)
+  count <- sum(ranked)
+  if (count == 0) fab_stop("`fit` has no estimate to rank.")
+  k <- check_whole(k, "k", 1, count)
+  fallback <- alpha * k / length(score)
+  if (fallback < smallest_alpha * (1 - 1e-6)) {
+    fab_stop(
+      "The top ", with_commas(k), " of ", with_commas(length(score)), " leaves an error rate below ",
+      "1e-8, which is the limit. Use a larger `k` or a lower `level`."
+    )
+  }
+  last <- min(k + 1, count)
+  near <- which(score <= sort(score[ranked], partial = last)[last])
+  near <- near[order(score[near], label_rank(fit$table$group[near]))]
+  list(
+    rows = near[seq_len(k)], rival = near[k + 1], ranked = ranked, direction = direction,
+    share = alpha * conditional_share, least = fallback * (1 - conditional_share), fallback = fallback
+  )
+}

@@ -1,0 +1,87 @@
+# From the scale of a fit to the one that is shown.
+
+end_columns <- c("lower", "upper", "standard_lower", "standard_upper")
+
+#' Checks that `transform` is monotone over the values.
+#' @param transform NULL, or any object that should be a monotone function or its name.
+#' @param values Double vector: what it will be applied to.
+#' @return A function that gives plain numbers, and keeps an infinite end where it has no value.
+#' @noRd
+checked_transform <- function(transform, values) {
+  if (is.null(transform)) {
+    return(identity)
+  }
+  transform <- explain_failure(match.fun(transform), "`transform` must be a function, such as exp")
+  apply <- function(x) {
+    plain_numbers(explain_failure(suppressWarnings(transform(x)), "In `transform`"), "transform")
+  }
+  values <- sort(unique(values[is.finite(values)]))
+  mapped <- apply(values)
+  if (length(mapped) != length(values) || anyNA(mapped) ||
+    is.unsorted(mapped) && is.unsorted(-mapped)) {
+    fab_stop(
+      "`transform` must give a number for each value, and keep or reverse their order, from ",
+      signif(values[1], 3), " to ", signif(values[length(values)], 3), "."
+    )
+  }
+  direction <- if (is.unsorted(mapped)) -1 else 1
+  structure(direction = direction, function(x) {
+    y <- apply(x)
+    ifelse(is.na(y) & is.infinite(x), direction * x, y)
+  })
+}
+
+#' 1 if a transform keeps the order of values, and -1 if it reverses it.
+#' @param shown The result of checked_transform().
+#' @noRd
+direction_of <- function(shown) {
+  attr(shown, "direction") %||% 1
+}
+
+#' Maps the estimates and ends to another scale.
+#' @param rows The table of a fit.
+#' @param shown A monotone function.
+#' @noRd
+transformed_rows <- function(rows, shown) {
+  for (first in which(names(rows) %in% end_columns[c(1, 3)])) {
+    pair <- first + 0:1
+    ends <- lapply(rows[pair], shown)
+    rows[pair] <- list(pmin(ends[[1]], ends[[2]]), pmax(ends[[1]], ends[[2]]))
+  }
+  rows$estimate <- shown(rows$estimate)
+  rows
+}
+
+#' What a transform does, as far as its values at two points show.
+#' @param shown The result of checked_transform().
+#' @return A list: is it `exponential`, and its positive `factor` if it only multiplies.
+#' @noRd
+transform_form <- function(shown) {
+  probe <- c(0.25, 0.5)
+  mapped <- tryCatch(shown(probe), error = function(error) NA)
+  is_near <- function(expected) isTRUE(all.equal(mapped, expected))
+  factor <- mapped[1] / probe[1]
+  list(exponential = is_near(exp(probe)), factor = if (is_near(factor * probe) && factor > 0) factor)
+}
+
+#' The title of an axis. The user's own expressions stand in it as they were written.
+#' @param fit A fit.
+#' @param form The result of transform_form().
+#' @noRd
+axis_title <- function(fit, form) {
+  title <- utf8_text(fit_words(fit, "quantity"))
+  factor <- signif(form$factor %||% NA, 10)
+  if (form$exponential) {
+    response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
+    of_logs <- is_logarithm(response) && identical(title, paste("Mean", fit$response))
+    if (of_logs) paste("Geometric mean", deparse1(response[[2]])) else paste0(title, ", exponentiated")
+  } else if (!isTRUE(factor == round(factor))) {
+    paste0(title, ", transformed")
+  } else if (factor == 1) {
+    title
+  } else if (factor == 100 && identical(kind_of(fit)$range + 0, c(0, 1))) {
+    paste(title, "(%)")
+  } else {
+    paste(title, if (is.na(kind_of(fit)$null)) "per" else "times", with_commas(factor))
+  }
+}
