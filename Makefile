@@ -91,6 +91,7 @@ compare-release: library
 	$(WITH_LIBRARY) Rscript tools/compare-release.R build/release/new.rds build/release/old.rds
 
 bench: library
+	@tools/setup.sh bench
 	@$(WITH_LIBRARY) Rscript bench/run.R
 
 docs:

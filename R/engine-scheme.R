@@ -112,6 +112,9 @@ costly_folds <- function(groups, folds) {
 #' @param scheme A scheme, from new_scheme().
 #' @noRd
 standard_pivot <- function(groups, scheme) {
+  if (isTRUE(scheme$moderated)) {
+    return(standard_moderated_pivot(groups))
+  }
   if (is.null(scheme$pool_order)) {
     return(groups[c("se", "df")])
   }

@@ -54,6 +54,8 @@
 #' @param var `NULL`, or a numeric vector of squared standard errors, in place of `se`.
 #' @param vcov `NULL`, or the covariance matrix of at most 10,000 estimates, in place of `se`.
 #' @param correlations A string: are the correlations in `vcov` `"known"` or `"estimated"`?
+#' @param variance A string: `"separate"`, or `"moderated"` to shrink each estimated variance
+#'   towards the others'. That needs `n` or `df`; see [fab_means].
 #' @inheritParams fab
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @inherit fab return
@@ -79,12 +81,14 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
                           data = NULL, level = 0.95,
                           prior = c("normal", "robust"), covariates = NULL,
                           folds = NULL, var = NULL, vcov = NULL,
-                          correlations = c("known", "estimated"), ...) {
+                          correlations = c("known", "estimated"),
+                          variance = c("separate", "moderated"), ...) {
   check_no_dots(substitute(list(...)))
-  force_arguments("level", "prior", "covariates", "folds", "vcov", "correlations")
+  force_arguments("level", "prior", "covariates", "folds", "vcov", "correlations", "variance")
   request <- list(
     level = check_level(level), prior = check_choice(prior, "prior", c("normal", "robust")),
-    covariates = covariates, folds = check_folds(folds)
+    covariates = covariates, folds = check_folds(folds),
+    variance = check_choice(variance, "variance", c("separate", "moderated"))
   )
   frame <- environment()
   call <- match.call()
@@ -101,6 +105,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
   found <- with_progress(summarise_given(columns, vcov, table, check_correlations(correlations)))
   if (!is.null(result) && is.null(vcov)) found <- with_unknown_dependence(found, result)
+  if (request$variance == "moderated") found <- as_moderated(found)
   known <- all(is.infinite(found$groups$df))
   design <- if (!is.null(covariates)) {
     own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
@@ -118,7 +123,8 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
 }
 
 #' The last step for estimates from elsewhere.
-#' @param found List of the `kind`'s name, its `groups` and words `about` them.
+#' @param found List of the `kind`'s name, its `groups`, words `about` them, and perhaps more of the
+#'   `request`.
 #' @param design NULL, or a prior design with a row for each group.
 #' @param request List of the checked `level`, `prior`, `covariates` and `folds`.
 #' @param about List: more words, which prevail.
@@ -126,7 +132,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
 fit_estimates <- function(found, design, request, about) {
   groups <- found$groups
   kind <- kind_named(found$kind)
-  scheme <- kind$scheme(groups, design, c(request, list(variance = "separate")))
+  scheme <- kind$scheme(groups, design, c(request, found$request, list(variance = "separate")))
   if (is.null(scheme$folds) && !is.null(request$folds)) {
     fab_stop("There is no method for `folds` with correlated estimates. Leave it out.")
   }

@@ -95,6 +95,12 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
   )
   if (missing(parm)) parm <- NULL
   if (!is.null(covariates)) covariate_terms(covariates, check_data(request$data), character())
+  if (identical(class(object)[1], "MArrayLM")) {
+    if (!is.null(vcov) || !is.null(c(df, correlations))) {
+      fab_stop("There is no method for `vcov`, `df` or `correlations` with a fit of limma.")
+    }
+    return(fit_screen(object, parm, request))
+  }
   if (inherits(object, "lm")) check_model(object)
   with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(c(df, correlations))) {
     fit_model(object, parm, request)

@@ -31,10 +31,12 @@ effect_kind <- function() {
       subject = function(fit) paste("the", fit$effect, "on", fit$response, "by", fit$by),
       quantity = function(fit) paste(capitalised(fit$effect), "on", fit$response),
       assumptions = function(fit) {
-        c(independent_rows_only, switch(fit$variance,
-          separate = "one variance within each group (if two arms differ, use variance = \"welch\")",
-          common = one_variance
-        ))
+        c(
+          independent_rows_only, variance_assumptions[fit$variance == names(variance_assumptions)],
+          if (fit$variance == "separate") {
+            "one variance within each group (if two arms differ, use variance = \"welch\")"
+          }
+        )
       }
     )
   )

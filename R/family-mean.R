@@ -10,10 +10,11 @@ mean_kind <- function() {
       c(means$remarks(groups, request, input), lined_up_remark(input, groups))
     },
     words = list(assumptions = function(fit) {
-      if (identical(fit$call[[1]], quote(fab_estimates)) || !is.null(fit$caveat)) {
-        return("independent estimates (if not, give `vcov`)")
-      }
-      c(independent_rows, if (fit$variance == "common") one_variance)
+      given <- identical(fit$call[[1]], quote(fab_estimates)) || !all(fit$caveat == "moderated")
+      c(
+        if (given) "independent estimates (if not, give `vcov`)" else independent_rows,
+        variance_assumptions[fit$variance == names(variance_assumptions)]
+      )
     })
   )
 }
@@ -26,7 +27,8 @@ mean_fields <- function() {
     scheme = function(groups, design, request) {
       pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
       folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
-      new_scheme(groups, request$prior == "robust", design, folds, pool_size)
+      scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
+      c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
     },
     prior = group_procedure, explain = explain_means,
     top = function(fit, selection) {
@@ -93,6 +95,9 @@ group_procedure <- function(groups, scheme) {
     fold <- if (is.null(groups$dependence)) scheme$fold else seq_along(groups$se)
     procedure[c("mixtures", "fold")] <- list(priors$mixtures, fold)
   }
+  if (isTRUE(scheme$moderated)) {
+    return(with_moderated_pivots(procedure, groups, scheme))
+  }
   if (is.null(scheme$pool_order)) {
     return(procedure)
   }
@@ -112,8 +117,8 @@ group_procedure <- function(groups, scheme) {
 explain_means <- function(found, groups, scheme) {
   status <- found$status
   if (is.null(scheme$pool_order)) {
-    status[which(groups$se == 0)] <- statuses[["constant"]]
-    status[groups$df == 0] <- statuses[["single"]]
+    status[which(found$procedure$se == 0)] <- statuses[["constant"]]
+    status[found$procedure$df == 0] <- statuses[["single"]]
     status[!groups$informs] <- statuses[["unusable_se"]]
   }
   status

@@ -40,7 +40,8 @@ variance_words <- c(
   separate = "separate variances", common = "common variance", known = "known standard errors",
   residual = "one residual variance", fixed = "fixed dispersion", given = "known covariance",
   estimated = "estimated covariance", design = "design-based variances",
-  cluster = "cluster-robust variances", welch = "a variance for each arm"
+  cluster = "cluster-robust variances", welch = "a variance for each arm",
+  moderated = "moderated variances"
 )
 
 caveat_words <- c(
@@ -51,6 +52,10 @@ caveat_words <- c(
   design = "it rests on the design's standard errors, and falls in small or skewed domains",
   independence = "the estimates are taken to be independent",
   clusters = "the clusters differ in size",
+  moderated = paste(
+    "it holds for every mean, but on average over the variances, so an unusually noisy unit is",
+    "covered less"
+  ),
   welch = "the degrees of freedom are Welch's",
   slopes = "each group's variance is estimated about the fitted slopes"
 )

@@ -12,7 +12,7 @@ kind_makers <- function() {
     adjusted_proportion = adjusted_proportion_kind, indirect_rate = indirect_rate_kind,
     direct_rate = direct_rate_kind, clustered_proportion = clustered_proportion_kind,
     clustered_rate = clustered_rate_kind, survey_proportion = survey_proportion_kind,
-    survey_rate = survey_rate_kind
+    survey_rate = survey_rate_kind, screen = screen_kind
   )
 }
 
@@ -23,12 +23,14 @@ requests <- utils::read.table(header = TRUE, text = "
   outcome  target              source   variance  kind
   gaussian mean                rows     separate  mean
   gaussian mean                rows     common    mean
+  gaussian mean                rows     moderated mean
   gaussian mean                clusters separate  clustered
   gaussian mean                design   separate  survey
   gaussian quantile            rows     separate  quantile
   gaussian effect              rows     separate  effect
   gaussian effect              rows     common    effect
   gaussian effect              rows     welch     effect
+  gaussian effect              rows     moderated effect
   gaussian adjust_for          rows     common    adjusted
   gaussian adjust_for          rows     separate  adjusted_separate
   binomial mean                rows     separate  binomial

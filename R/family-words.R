@@ -31,6 +31,10 @@ contrast_source <- "to contrasts independent of each estimate"
 independent_rows <- "independent rows, within and between groups (if not, use `cluster`)"
 independent_rows_only <- "independent rows, within and between groups"
 one_variance <- "one variance for all groups (if not, use variance = \"separate\")"
+variance_assumptions <- c(
+  common = one_variance,
+  moderated = "variances that are alike in kind (if not, use variance = \"separate\")"
+)
 
 #' The `subject` of a kind, from its `quantity`.
 #' @param quantity Function of a fit.

@@ -192,3 +192,19 @@ with_covariance <- function(groups, covariance, correlations, known_scale, about
 check_correlations <- function(correlations) {
   check_choice(correlations, "correlations", c("known", "estimated"))
 }
+
+#' Prepares independent estimates for moderated variances, under which a zero is an estimate too.
+#' @param found The result of summarise_given().
+#' @noRd
+as_moderated <- function(found) {
+  groups <- found$groups
+  if (found$kind != "mean" || all(is.infinite(groups$df))) {
+    fab_stop(
+      "There is no method for variance = \"moderated\" with `vcov`, or with known standard ",
+      "errors. Give `se` with its `n` or `df`, or leave out `variance`."
+    )
+  }
+  found$groups$informs <- groups$informs | groups$se %in% 0 & groups$df > 0 & groups$df < Inf
+  found$about$variance <- "moderated"
+  found
+}

@@ -29,7 +29,7 @@ read_hypotheses <- function(object, parm, vcov) {
     separated = if (has_log_scale(model)) {
       looks_separated(as.vector(estimate), sqrt(diag(as.matrix(stats::vcov(object)))))
     },
-    about = list(response = "estimate", by = "hypothesis", unit = "estimate"),
+    about = list(response = "estimate", by = "hypothesis", unit = "estimate", contrasts = TRUE),
     remarks = c(
       unadjusted_remark("The simultaneous adjustment of multcomp"),
       if (any(object$rhs != 0)) "Give the right-hand sides to fab_pvalues() as `null`."
@@ -58,7 +58,8 @@ read_grid <- function(object, parm, vcov) {
   keys <- as.data.frame(as.list(table)[names(object@levels)], optional = TRUE)
   adjust <- c(object@misc$adjust, "none")[1]
   estimate <- table[[attr(table, "estName")]]
-  c(labelled_by(keys, nrow(table), attr(table, "estName")), list(
+  contrasts <- any(object@misc$estType %in% c("contrast", "pairs"))
+  c(labelled_by(keys, nrow(table), attr(table, "estName"), contrasts), list(
     estimate = estimate, df = replace(table$df, is.na(table$df), Inf),
     covariance = covariance[shown, shown, drop = FALSE], correlations = grid_correlations(object),
     separated = separated_in_grid(object, estimate, table$SE),

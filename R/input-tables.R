@@ -25,7 +25,7 @@ read_margins <- function(object, parm, vcov) {
     )
   }
   keys <- list2DF(unclass(object)[seq_len(match("estimate", names(object)) - 1)])
-  c(labelled_by(keys, length(se)), list(
+  c(labelled_by(keys, length(se), contrasts = !inherits(object, "predictions")), list(
     estimate = as.vector(object$estimate), covariance = unname(covariance),
     df = as.vector(object[["df"]] %||% part("df") %||% Inf), correlations = "estimated"
   ))
@@ -35,8 +35,9 @@ read_margins <- function(object, parm, vcov) {
 #' @param keys A data frame.
 #' @param count Integer: the number of rows.
 #' @param response String: what the estimates are.
+#' @param contrasts Logical: are they differences, whose natural reference is 0?
 #' @noRd
-labelled_by <- function(keys, count, response = "estimate") {
+labelled_by <- function(keys, count, response = "estimate", contrasts = FALSE) {
   if (length(keys) == 0) keys <- data.frame(row = seq_len(count))
   texts <- lapply(keys, function(x) if (is.factor(x)) as.character(x) else label_text(x))
   varying <- lengths(lapply(texts, unique)) > 1
@@ -44,7 +45,8 @@ labelled_by <- function(keys, count, response = "estimate") {
   list(
     label = do.call(paste, c(unname(texts[varying]), sep = ":")), keys = keys, data = keys,
     about = list(
-      response = response, by = paste(names(keys)[varying], collapse = ":"), unit = "estimate"
+      response = response, by = paste(names(keys)[varying], collapse = ":"), unit = "estimate",
+      contrasts = contrasts
     )
   )
 }

@@ -30,6 +30,7 @@ new_fab <- function(kind, groups, scheme, level, about) {
     own[!names(own) %in% leading]
   ))
   found$procedure[kind$stored_once] <- NULL
+  if (isTRUE(scheme$moderated)) about[c("exact", "caveat")] <- list(FALSE, "moderated")
   unit <- about$unit %||% kind$words$unit
   fit <- c(
     list(format = fit_format, kind = kind$name, unit = unit, level = level, table = table),

@@ -35,7 +35,7 @@ text_width <- function(text, size) {
 #' @param heading NULL for the only panel, or a string.
 #' @param ... Further arguments to title().
 #' @noRd
-draw_panel <- function(layout, frame, heading, ...) {
+draw_layout <- function(layout, frame, heading, ...) {
   size <- frame$size
   inches <- graphics::par("fin")
   ticks <- lapply(layout[c("x", "y")], function(axis) axis$breaks %||% axis_ticks(axis))

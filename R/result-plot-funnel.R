@@ -61,8 +61,10 @@ precision_funnel <- function(fit, tests, tail) {
     stats::qnorm(pmax(tests$p_value / 2, 1e-300), lower.tail = FALSE) / abs(estimate - centre),
     stats::qnorm(tail, lower.tail = FALSE) / abs(estimate - facing)
   )
+  # Tied values can give an interval that ends at its own estimate.
+  size[is.infinite(size)] <- max(size[is.finite(size)], 1)
   list(
-    size = replace(size, !is.finite(size) | size == 0, NA), title = "Precision of the standard test",
+    size = replace(size, size %in% 0, NA), title = "Precision of the standard test",
     estimate = if (kind$log_scale) exp(estimate) else estimate,
     limits = function(reference, size, tail) {
       ends <- scaled(reference) + stats::qnorm(tail) * c(1 / size, -1 / size)

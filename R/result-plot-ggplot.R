@@ -30,6 +30,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
     ggplot2::theme_bw(9) +
     ggplot2::theme(
       legend.position = "top", legend.margin = ggplot2::margin(),
+      panel.spacing.x = ggplot2::unit(16, "points"),
       panel.grid = ggplot2::element_blank(), plot.margin = ggplot2::margin(4, 14, 4, 4),
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, size = 6.5),
@@ -51,6 +52,11 @@ merged_panels <- function(panels) {
       joined <- joined_curves(layout$segments[curves, ])
       layout$curves <- do.call(rbind, Map(cbind, joined, curve = paste(number, names(joined))))
       layout$segments <- layout$segments[!curves, ]
+    }
+    # A segment of no length gives the bands their entry in the legend.
+    if (!is.null(layout$bands)) {
+      corner <- marks("fab", layout$x$limits[1], layout$y$limits[1])
+      layout$segments <- rbind(layout$segments, corner)
     }
     layout$corners <- marks("reference", layout$x$limits, layout$y$limits)
     layout$y$breaks <- if (!is.null(layout$y$breaks)) layout$y$breaks + offset
@@ -165,7 +171,10 @@ layout_scales <- function(layout, key) {
     linetype = ifelse(is.na(key$width), "blank", key$type)
   )
   scale <- function(make, axis) {
-    make(breaks = axis$breaks %||% axis_ticks(axis), labels = axis$labels %||% tick_text)
+    make(
+      breaks = axis$breaks %||% axis_ticks(axis), labels = axis$labels %||% tick_text,
+      guide = ggplot2::guide_axis(check.overlap = is.null(axis$labels))
+    )
   }
   rows <- ceiling(nrow(key) / 3)
   list(

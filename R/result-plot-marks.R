@@ -85,7 +85,7 @@ axis_ticks <- function(axis) {
 #' @param ticks Double vector.
 #' @noRd
 tick_text <- function(ticks) {
-  plain <- all(abs(ticks) < 1e7 & (ticks == 0 | abs(ticks) > 1e-6), na.rm = TRUE)
+  plain <- all(abs(ticks) < 1e10 & (ticks == 0 | abs(ticks) > 1e-6), na.rm = TRUE)
   format(
     zapsmall(ticks, 14),
     digits = 14, trim = TRUE, scientific = if (plain) FALSE else NA, drop0trailing = TRUE,

@@ -72,7 +72,7 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
     layout <- plot$panels[[i]]
     if (!is.null(xlab)) layout$x$title <- xlab
     if (!is.null(ylab)) layout$y$title <- ylab
-    draw_panel(layout, frame, if (count > 1) names(plot$panels)[i], ...)
+    draw_layout(layout, frame, if (count > 1) names(plot$panels)[i], ...)
   }
   draw_frame(plot, frame, count > 1, main, ...)
   invisible(x)

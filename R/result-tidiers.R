@@ -24,7 +24,8 @@
 #'   That of `glance()` has one row: `nobs`, `n.groups`, `n.dropped`,
 #'   `conf.level`, `variance`, `prior`, `n.narrower` (the groups where FAB beats
 #'   the standard interval), `mean.width`, `mean.width.standard`,
-#'   `mean.width.ratio` (of FAB to standard) and `exact` (`FALSE` if coverage is approximate).
+#'   `mean.width.ratio` (of FAB to standard), `exact` (`FALSE` if coverage is approximate) and
+#'   `guarantee`, which says in words how it holds.
 #' @seealso [as.data.frame.fab()] for the whole table.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fab(radon ~ county, data = radon)
@@ -88,6 +89,6 @@ glance.fab <- function(x, ...) {
     conf.level = x$level, variance = x$variance, prior = x$prior,
     n.narrower = widths$narrower, mean.width = widths$fab,
     mean.width.standard = widths$standard, mean.width.ratio = widths$mean_ratio,
-    exact = x$exact
+    exact = x$exact, guarantee = fit_words(check_fit(x), "guarantee")
   )
 }

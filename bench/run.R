@@ -2,7 +2,7 @@
 #   make bench
 scripts <- c(
   "speed", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
-  "count-coverage", "dependence", "notes", "medians", "rivals", "interrupt", "nodes"
+  "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals", "interrupt", "nodes"
 )
 for (script in scripts) {
   status <- system2(file.path(R.home("bin"), "Rscript"), sprintf("bench/%s.R", script))

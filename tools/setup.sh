@@ -1,16 +1,16 @@
 #!/usr/bin/env bash
 # Installs whatever a task needs and this machine lacks: from Debian's packages
-# where there is apt-get, and otherwise R packages from CRAN.
+# where there is apt-get, and otherwise R packages from CRAN and Bioconductor.
 # Usage: tools/setup.sh [test] [lint] [check] [sanitize] [valgrind] [docs]
-#   [databases] [arm64] [mingw] [site]
+#   [bench] [databases] [arm64] [mingw] [site]
 set -euo pipefail
 
 programs=(Rscript:r-base-dev cc:r-base-dev)
 packages=()
 # Debian lacks fixest, marginaleffects and srvyr. tools/test-newest.sh has them.
-suggested=(testthat bit64 data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr generics
+suggested=(testthat AER ALL Biobase limma maps bit64 data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr generics
   ggplot2 glmmTMB haven lme4 lubridate MASS metadat metafor mgcv mice mitools mlmRev multcomp nlme
-  nnet RSQLite sandwich spData survey survival tibble units)
+  nnet RSQLite sandwich spData statmod survey survival tibble units)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;
@@ -24,6 +24,7 @@ for task in "$@"; do
     ;;
   sanitize) packages+=(testthat) ;;
   valgrind) programs+=(valgrind:valgrind) ;;
+  bench) packages+=("${suggested[@]}" bladderbatch collapse) ;;
   docs) packages+=(roxygen2 pkgbuild) ;;
   databases)
     programs+=(pg_createcluster:postgresql /usr/sbin/mariadbd:mariadb-server-core
@@ -72,7 +73,8 @@ fi
 absent=$(Rscript -e 'cat(setdiff(commandArgs(TRUE), .packages(TRUE)))' "${packages[@]}")
 [ -n "$absent" ] || exit 0
 if command -v apt-get >/dev/null; then
-  apt_install $(printf 'r-cran-%s ' $absent | tr '[:upper:]' '[:lower:]')
+  apt_install $(printf 'r-cran-%s\n' $absent | tr '[:upper:]' '[:lower:]' |
+    sed -E 's/cran-(all|biobase|bladderbatch|limma)$/bioc-\1/')
 else
-  Rscript -e 'install.packages(commandArgs(TRUE), repos = c(getOption("repos")))' $absent
+  Rscript -e 'setRepositories(ind = 1:4)' -e 'install.packages(commandArgs(TRUE))' $absent
 fi

@@ -52,6 +52,7 @@ test_that("names and values are quoted", {
   data <- data.frame(c(odd, "b", "c", "d"), rnorm(24), 1:24)
   names(data) <- c("a \"name\"; --", "select", "value1")
   with_table(data, function(table, connection) {
+    skip_if(inherits(connection, "spark_connection"), "sparklyr renames such columns")
     fit <- function(x) fab(select + value1 ~ `a "name"; --`, x, subset = `a "name"; --` != odd)
     expect_same_fit(suppressMessages(fit(table)), fit(data), 1e-7)
     expect_equal(nrow(dplyr::collect(table)), 24)

@@ -10,10 +10,13 @@ fits <- list(
   constant = fab(y ~ g, list(y = rep(1, 30), g = rep(1:5, 6)), quantile = 0.5)
 )
 
-layout_of <- function(fit, type = "intervals", parm = NULL, reference = NULL, transform = NULL,
-                      level = 0.95) {
-  plot_layout(plot_request(fit, type, parm, NULL, TRUE, reference, transform, NULL, level), 100)
+layouts_of <- function(fit, ...) {
+  asked <- list(type = "intervals", standard = TRUE, level = 0.95, adjust = "none")
+  asked <- modifyList(asked, list(...))
+  plot_layouts(plot_request(check_fit(fit), asked[plot_arguments] |> setNames(plot_arguments)), 100)
 }
+
+layout_of <- function(fit, type = "intervals", ...) layouts_of(fit, type = type, ...)$panels[[1]]
 
 with_style <- function(marks, style) marks[marks$style == style, ]
 
@@ -33,25 +36,100 @@ test_that("the reference is drawn, and the intervals that exclude it are marked"
   expect_false("reference" %in% layout_of(fits$radon)$segments$style)
   for (level in c(0.95, 0.8)) {
     excluded <- !covers(confint(fits$radon, level = level), log(4))
-    for (type in c("intervals", "funnel")) {
-      layout <- layout_of(fits$radon, type, reference = log(4), transform = exp, level = level)
-      value <- if (type == "funnel") "y" else "x"
-      expect_equal(with_style(layout$segments, "reference")[[value]], 4)
-      marked <- with_style(layout$points, "excluded")[[value]]
-      expect_equal(sort(marked), unname(sort(exp(coef(fits$radon))[excluded])))
-    }
+    layout <- layout_of(fits$radon, reference = log(4), transform = exp, level = level)
+    expect_equal(with_style(layout$segments, "reference")$x, 4)
+    expect_true(layout$x$log)
+    marked <- with_style(layout$points, "excluded")$x
+    expect_equal(sort(marked), unname(sort(exp(coef(fits$radon))[excluded])))
   }
-  expect_setequal(layout$named$label, names(which(excluded)))
 })
 
+# A funnel's lower and upper limit at each size.
+limits_at <- function(layout, x, style = "limits") {
+  own <- with_style(layout$segments, style)
+  sides <- split(own, cumsum(c(TRUE, diff(own$x) < 0)))
+  sapply(sides, function(side) approx(c(side$x, max(side$xend)), c(side$y, tail(side$yend, 1)), x, rule = 2)$y)
+}
+
 test_that("a funnel's limits are those of the standard test", {
-  limits <- with_style(layout_of(fits$radon, "funnel", reference = 1)$segments, "limits")
+  common <- fab(radon ~ county, radon, variance = "common")
+  limits <- with_style(layout_of(common, "funnel", reference = 1)$segments, "limits")
   model <- lm(radon ~ county, radon)
   reach <- qt(0.975, df.residual(model)) * sigma(model) / sqrt(limits$x)
   expect_near(abs(limits$y - 1), reach, 1e-10)
-  limits <- with_style(layout_of(fits$rates, "funnel", reference = 0.3)$segments, "limits")
-  chance <- ifelse(limits$y > 0.3, 0.975, 0.025)
-  expect_near(limits$y * limits$x, qpois(chance, 0.3 * limits$x), 0.5)
+  known <- layout_of(fab_estimates(c(1, 5, 2), c(1, 0.5, 2)), "funnel", reference = 0)
+  expect_near(sort(known$points$x), c(0.5, 1, 2), 1e-9)
+  expect_near(limits_at(known, 2), qnorm(c(0.025, 0.975)) / 2, 1e-9)
+  # Every outcome of three sizes.
+  d <- data.frame(n = rep(c(7, 20, 53), c(8, 21, 54)), y = c(0:7, 0:20, 0:53), g = 1:83)
+  tails <- list(
+    binomial = with(d, pmin(pbinom(y, n, 0.3), pbinom(y - 1, n, 0.3, FALSE))),
+    poisson = with(d, pmin(ppois(y, 0.3 * n), ppois(y - 1, 0.3 * n, FALSE)))
+  )
+  counts <- list(
+    binomial = fab(cbind(y, n - y) ~ g, d, family = "binomial"),
+    poisson = fab(y ~ g, d, family = "poisson", exposure = n)
+  )
+  for (family in names(counts)) {
+    layout <- layout_of(counts[[family]], "funnel", reference = 0.3, level = c(0.95, 0.998))
+    expect_identical(!covers(limits_at(layout, d$n), d$y / d$n), tails[[family]] < 0.025)
+    outer <- limits_at(layout, d$n, "outer_limits")
+    expect_identical(!covers(outer, d$y / d$n), tails[[family]] < 0.001)
+  }
+})
+
+test_that("for every kind, the units outside a funnel are those that fab_compare() finds", {
+  set.seed(2)
+  d <- patient_rows(15)
+  d$y[d$g == 1] <- d$k[d$g == 2] <- 0
+  d$k[d$g == 1] <- d$k[d$g == 1] + 3 * d$arm[d$g == 1]
+  for (fit in c(fits[c("radon", "medians", "effects", "adjusted")], count_kind_fits(d))) {
+    for (adjust in c("none", "BH")) {
+      layout <- layout_of(fit, "funnel", level = 0.9, adjust = adjust)
+      points <- layout$points
+      verdict <- fab_compare(fit, adjust = adjust, level = 0.9)$verdict[points$row]
+      limits <- limits_at(layout, points$x)
+      side <- 2 + (points$y > limits[, 2]) - (points$y < limits[, 1])
+      expect_equal(side, as.integer(verdict), label = fit$kind)
+      expect_identical(points$style %in% c("higher", "lower"), verdict != "unclear")
+    }
+  }
+})
+
+test_that("no unit vanishes", {
+  d <- data.frame(g = 1:5, y = c(0, 3, 5, 6, 40), n = 50)
+  fit <- fab(y ~ g, d, family = "poisson", exposure = n)
+  for (type in c("intervals", "funnel")) {
+    for (plot in list(
+      layouts_of(fit, type = type, transform = log), layouts_of(fit, type = type, limits = c(0, 0.3))
+    )) {
+      points <- plot$panels[[1]]$points
+      expect_setequal(points$row[is.finite(points$x + points$y)], 1:5)
+      expect_match(plot$caption, "Off the scale.*1 group", all = FALSE)
+    }
+  }
+})
+
+test_that("panels have their own reference, and every layer follows the facets", {
+  skip_if_not_installed("ggplot2", "3.4.0")
+  set.seed(3)
+  d <- data.frame(area = rep(letters[1:6], each = 10), period = 1:2)
+  d$y <- rnorm(60) + 10 * d$period
+  fit <- fab(y ~ area + period, d)
+  faceted <- ggplot2::ggplot_build(ggplot2::autoplot(fit) + ggplot2::facet_wrap(~period))
+  for (layer in faceted$data) expect_identical(layer$x > 15, layer$PANEL == 2)
+  funnel <- ggplot2::autoplot(fit, "funnel", by = ~period)
+  expect_identical(funnel$data$verdict, fab_compare(fit, by = ~period, adjust = "none")$verdict)
+  lines <- lapply(layouts_of(fit, by = ~period)$panels, function(x) with_style(x$segments, "reference")$x)
+  expect_near(unlist(lines), tapply(d$y, d$period, mean), 1e-12)
+  on_blank_device({
+    before <- par("mfrow", "oma", "cex")
+    expect_silent(plot(fit, by = ~period))
+    expect_silent(plot(fit, "funnel", by = ~period, level = c(0.95, 0.998)))
+    expect_identical(par("mfrow", "oma", "cex"), before)
+    expect_silent(print(ggplot2::autoplot(fit, by = ~period)))
+  })
+  expect_refusal(plot(fit, by = ~y), "area, period")
 })
 
 test_that("every row is labelled or none is, and titles are words", {
@@ -61,9 +139,10 @@ test_that("every row is labelled or none is, and titles are words", {
   expect_identical(labels("RICE"), "RICE")
   expect_identical(labels(c("RICE", "POLK"), "group"), labels("group", c("RICE", "POLK")))
   title <- function(...) layout_of(..., parm = 1:3)$x$title
-  expect_identical(title(fab(log(radon$radon + 3) ~ radon$county)), "Mean log radon + 3")
+  expect_identical(title(fab(I(radon - floor) / 2 ~ county, radon)), "Mean I(radon - floor)/2")
+  expect_identical(title(fab(log(radon + 3) ~ county, radon), transform = exp), "Geometric mean radon + 3")
   expect_identical(title(fits$rates, transform = \(x) 1e5 * x), "Rate of events per 100,000")
-  expect_identical(title(fits$proportions, transform = \(x) 100 * x), "Percentage of events")
+  expect_identical(title(fits$proportions, transform = \(x) 100 * x), "Proportion of events (%)")
 })
 
 test_that("plot() draws every kind quietly, and restores par()", {
@@ -94,5 +173,5 @@ test_that("autoplot() draws the same, and holds the table", {
   })
   expect_equal(ggplot2::autoplot(fits$many)$data, as.data.frame(fits$many, keys = TRUE))
   drawn <- ggplot2::layer_data(ggplot2::autoplot(fits$few, standard = FALSE, transform = exp))
-  expect_equal(drawn$xend, exp(fits$few$table$upper[order(coef(fits$few))]))
+  expect_equal(10^drawn$xend, exp(fits$few$table$upper[order(coef(fits$few))]))
 })

@@ -1,0 +1,105 @@
+# From a fit of the package limma to the groups of a screen.
+
+#' One coefficient of every feature, with limma's own prior for its variance.
+#' @param object A fit from lmFit(), contrasts.fit() or eBayes().
+#' @param parm NULL, or any object that should choose one coefficient.
+#' @return Group summaries, with each feature's `name`, which may repeat.
+#' @noRd
+summarise_features <- function(object, parm) {
+  need_package("limma", "A fit of limma")
+  if (is.null(object$s2.post)) object <- explain_failure(limma::eBayes(object), "In eBayes()")
+  coefficients <- as.matrix(object$coefficients)
+  names <- colnames(coefficients) %||% as.character(seq_len(ncol(coefficients)))
+  chosen <- if (length(names) == 1 && is.null(parm)) 1 else choose_coefficients(names, parm, NULL)
+  if (length(chosen) != 1) {
+    fab_stop(
+      "`parm` must choose one coefficient of a limma fit, from ", first_few(names), ", as in parm = ",
+      first_few(names[length(names)]), "."
+    )
+  }
+  estimate <- without_nan(unname(coefficients[, chosen]))
+  unscaled <- unname(as.matrix(object$stdev.unscaled)[, chosen])
+  informs <- is.finite(estimate + unscaled) & unscaled > 0
+  if (!any(informs)) fab_stop("No feature has an estimate of ", first_few(names[chosen]), ".")
+  name <- rownames(coefficients)
+  count <- length(estimate)
+  groups <- list(
+    label = if (is.null(name)) as.character(seq_len(count)) else make.unique(name), name = name,
+    n = rep(NA_real_, count), estimate = estimate, se = unname(object$sigma) * unscaled,
+    df = as.double(object$df.residual), informs = informs, ranked = is.null(name),
+    size = replace((min(unscaled[informs]) / unscaled)^2, !informs, 1), positional = is.null(name),
+    exclusion_status = rep(statuses[["inestimable"]], count), coefficient = names[chosen],
+    variance_prior = list(
+      noise = unname(sqrt(object$s2.prior)) * unscaled, df = as.double(object$df.prior)
+    )
+  )
+  pivot <- standard_moderated_pivot(groups)
+  differs <- abs(pivot$se / (sqrt(object$s2.post) * unscaled) - 1) > 1e-6
+  refuse_mismatch(object, groups$label, informs & differs, "variance")
+  # A fit that has lost rows since eBayes() still has the degrees of freedom of them all.
+  groups$variance_prior$pooled_df <- max(object$df.total, na.rm = TRUE)
+  groups
+}
+
+#' The prior design of features, whose covariates go by name. Those that lack one share a mean.
+#' @param covariates,data As in fab.lm().
+#' @param groups The result of summarise_features().
+#' @noRd
+feature_design <- function(covariates, data, groups) {
+  terms <- covariate_terms(covariates, check_data(data), character())
+  names <- unique(unlist(lapply(term_variables(terms), all.vars)))
+  count <- length(groups$label)
+  of_data <- if (any(names %in% names(data))) feature_places(groups, table_names(data, groups$name), nrow(data))
+  columns <- lapply(stats::setNames(nm = names), function(name) {
+    x <- find_column(as.name(name), data, environment(terms))
+    if (name %in% names(data)) {
+      unname(x[of_data])
+    } else if (is.atomic(x) && is.null(dim(x)) && length(x) > 1) {
+      unname(x[feature_places(groups, names(x), length(x))])
+    }
+  })
+  columns <- Filter(Negate(is.null), columns)
+  known <- Reduce(`&`, lapply(columns, function(x) !is.na(x)), groups$informs)
+  if (!any(known)) fab_stop("No feature has a value of every covariate.")
+  found <- prior_design(
+    terms, lapply(columns, `[`, known), lapply(groups[c("label", "estimate")], `[`, known),
+    seq_len(sum(known))
+  )
+  design <- matrix(0, count, ncol(found$design))
+  design[known, ] <- found$design
+  if (found$has_intercept && !all(known)) design <- cbind(design, (!known) / sqrt(sum(!known)))
+  replace(found, "design", list(design))
+}
+
+#' The row names of a table, or its column of text that names the most features.
+#' @param data A data frame.
+#' @param features NULL, or a character vector.
+#' @noRd
+table_names <- function(data, features) {
+  offered <- lapply(Filter(function(x) is.character(x) || is.factor(x), as.list(data)), as.character)
+  own <- attr(data, "row.names")
+  found <- vapply(offered, function(x) sum(features %in% x), 0)
+  if (is.character(own) && sum(features %in% own) >= max(found, 0)) {
+    return(own)
+  }
+  if (any(found > 0)) offered[[which.max(found)]]
+}
+
+#' Each feature's place among some values: by name, or if either side has none, by position.
+#' @param groups The result of summarise_features().
+#' @param names NULL, or a character vector: those of the values.
+#' @param count Integer: how many values there are.
+#' @noRd
+feature_places <- function(groups, names, count) {
+  features <- groups$name %||% groups$label
+  if (is.null(names) && count == length(features) || identical(names, features)) {
+    return(seq_len(count))
+  }
+  if (!any(features %in% names) || anyDuplicated(names[names %in% features])) {
+    fab_stop(
+      "The covariates must be named by feature, each once, as in ", first_few(features, 2),
+      ". Give those as row names, or as a column of `data`."
+    )
+  }
+  match(features, names)
+}
