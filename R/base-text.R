@@ -76,6 +76,9 @@ write_lines <- function(...) {
 #' @param text Character vector.
 #' @noRd
 utf8_text <- function(text) {
+  if (is.character(text) && .Call(C_is_ascii, text)) {
+    return(text)
+  }
   wide <- which(grepl("[\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE))
   if (length(wide) == 0) {
     return(text)
@@ -111,7 +114,7 @@ folded_text <- function(text) {
 #' @noRd
 label_rank <- function(labels) {
   text <- utf8_text(labels)
-  ranked <- if (all(looks_numeric(text))) {
+  ranked <- if (all(looks_numeric(utils::head(text, 10))) && all(looks_numeric(text))) {
     order(as.numeric(text), text, method = "radix")
   } else {
     order(text, method = "radix")

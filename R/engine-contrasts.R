@@ -26,6 +26,40 @@ covariance_axes <- function(covariance) {
   c(axes, list(covariance = covariance))
 }
 
+#' A root of a large correlation matrix of low rank, by a pivoted Cholesky factor.
+#' @param correlation A symmetric matrix.
+#' @return A matrix with a column for each dimension, or NULL unless that is all of it.
+#' @noRd
+low_rank_root <- function(correlation) {
+  count <- nrow(correlation)
+  root <- matrix(0, count, 0)
+  left <- diag(correlation)
+  while (count > 200 && ncol(root) < count / 8 && max(left) > 1e-12) {
+    pivot <- which.max(left)
+    column <- (correlation[, pivot] - drop(root %*% root[pivot, ])) / sqrt(left[pivot])
+    root <- cbind(root, column, deparse.level = 0)
+    left <- left - column^2
+  }
+  # Any other part would show in its product with an irregular vector.
+  probes <- outer(seq_len(count), 1:4, function(i, j) sin(j * i^2))
+  if (max(abs(left)) <= 1e-12 &&
+    max(abs(correlation %*% probes - root %*% crossprod(root, probes))) < 1e-10) {
+    root
+  }
+}
+
+#' As covariance_axes(), for the axes that vary.
+#' @param covariance,root Matrices: a covariance, and a root of it with few columns.
+#' @noRd
+root_axes <- function(covariance, root) {
+  parts <- svd(root, nv = 0)
+  rising <- rev(seq_along(parts$d))
+  list(
+    eigenvalues = parts$d[rising]^2, eigenvectors = parts$u[, rising, drop = FALSE],
+    covariance = covariance
+  )
+}
+
 #' Fits each estimate's prior to the contrasts that are independent of it.
 #' @param estimate Double vector.
 #' @param axes The result of covariance_axes(), for the covariance over `unit^2`.
@@ -35,13 +69,16 @@ covariance_axes <- function(covariance) {
 #' @return Each estimate's `centre`, `spread`, `status`, and perhaps column of `mixtures`.
 #' @noRd
 contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate)) {
-  zero_variance_axes <- seq_len(length(estimate) - rank)
+  varying <- length(axes$eigenvalues) - rank + seq_len(rank)
+  if (rank < length(axes$eigenvalues)) {
+    axes$eigenvalues <- axes$eigenvalues[varying]
+    axes$eigenvectors <- axes$eigenvectors[, varying, drop = FALSE]
+  }
   rotated <- crossprod(axes$eigenvectors, scheme$design)
-  fixed <- axes$eigenvectors[, zero_variance_axes, drop = FALSE] %*% rotated[zero_variance_axes, , drop = FALSE]
   table <- c(axes, list(
-    estimate = estimate / unit, design = scheme$design, varying_design = scheme$design - fixed,
-    rotated_design = rotated[length(zero_variance_axes) + seq_len(rank), , drop = FALSE],
-    robust = isTRUE(scheme$robust)
+    estimate = estimate / unit, design = scheme$design,
+    varying_design = if (rank < length(estimate)) axes$eigenvectors %*% rotated else scheme$design,
+    rotated_design = rotated, robust = isTRUE(scheme$robust)
   ))
   priors <- .Call(C_coefficient_priors, table, engine_control("Fitting priors"))
   priors$centre <- priors$centre * unit

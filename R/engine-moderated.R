@@ -4,6 +4,10 @@
 # freedom `df` that this is worth. Groups may bring their own, as `variance_prior`, with the
 # `pooled_df` of the data that it was fitted to.
 
+# A fitted prior's own error leaves it worth fewer degrees of freedom. This factor was chosen by
+# simulation: bench/moderated.R measures the coverage that results.
+fitted_prior_penalty <- 0.8
+
 #' The `se` and `df` of the moderated t statistic. A row without a prior keeps its own.
 #' @param groups Group summaries.
 #' @param prior A variance prior.
@@ -81,8 +85,7 @@ inverse_trigamma <- function(x) {
 with_moderated_pivots <- function(procedure, groups, scheme) {
   prior <- moment_variance_prior(groups, scheme)
   prior[names(groups$variance_prior)] <- groups$variance_prior
-  # The prior's own error leaves it worth fewer degrees of freedom.
-  prior$df <- 1 / (1 / prior$df + prior$error)
+  prior$df <- 1 / (1 / prior$df + fitted_prior_penalty * prior$error)
   procedure[c("se", "df")] <- moderated_pivot(groups, prior)
   # The moderated variance is independent of the statistic, so it may shape the test. Under a robust
   # prior the typical one does instead, so that rows can share their test.

@@ -1,5 +1,5 @@
 # Estimates with a given covariance. Their groups have `se`, `df` and `informs`; the
-# `correlation` of the rows that inform, and its `rank`; and the `exclusion_status` of the
+# `correlation` of the rows that inform, its `rank`, and perhaps a low-rank `root`; and the `exclusion_status` of the
 # others. Their scheme is a `design` for the rows that inform, and `robust`.
 
 #' @noRd
@@ -7,7 +7,7 @@ correlated_kind <- function() {
   new_kind(
     like = t_fields(stored_pivot),
     name = "correlated",
-    stored_groups = c("estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank"),
+    stored_groups = c("estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank", "root"),
     scheme = function(groups, design, request) {
       columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
@@ -34,7 +34,9 @@ correlated_procedure <- function(groups, scheme) {
     return(procedure)
   }
   unit <- max(groups$se[kept])
-  axes <- covariance_axes(groups$correlation * tcrossprod(groups$se[kept] / unit))
+  se <- groups$se[kept] / unit
+  covariance <- groups$correlation * tcrossprod(se)
+  axes <- if (is.null(groups$root)) covariance_axes(covariance) else root_axes(covariance, groups$root * se)
   priors <- contrast_priors(groups$estimate[kept], axes, unit, scheme, groups$rank)
   with_priors(procedure, kept, priors)
 }
@@ -48,7 +50,7 @@ correlated_truth <- function(fit) {
   list(
     value = replace(groups$estimate, is.na(groups$estimate), 0),
     scale = replace(groups$se, !groups$informs, 1),
-    root = correlation_root(groups$correlation)
+    root = groups$root %||% correlation_root(groups$correlation)
   )
 }
 
@@ -58,7 +60,7 @@ correlated_truth <- function(fit) {
 #' @noRd
 draw_correlated <- function(groups, truth) {
   kept <- groups$informs
-  error <- drop(truth$root %*% stats::rnorm(sum(kept)))
+  error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
   groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
   estimated <- which(kept & is.finite(groups$df))
   df <- groups$df[estimated]

@@ -1,5 +1,5 @@
 # What the working model of a quantile fit says, beyond its tests: priors and posteriors on the
-# scale of the response, new data, and the limits of a funnel.
+# scale of the response, and new data.
 
 model_fields <- c("within", "between", "tail_weight", "first_score", "score_step")
 
@@ -9,7 +9,7 @@ model_fields <- c("within", "between", "tail_weight", "first_score", "score_step
 #' @return Its value for each row.
 #' @noRd
 model_field <- function(procedure, name) {
-  procedure$models[match(name, model_fields), procedure$fold]
+  procedure$models[match(name, model_fields), ][procedure$fold]
 }
 
 #' From normal scores to the response, by each row's working model.
@@ -20,8 +20,10 @@ response_at <- function(procedure, score) {
   fields <- length(model_fields)
   place <- (score - model_field(procedure, "first_score")) / model_field(procedure, "score_step")
   place <- pmin(pmax(place, 0), nrow(procedure$models) - fields - 1)
-  knot <- function(place) procedure$models[cbind(fields + 1 + place, procedure$fold)]
-  without_nan(interpolated(knot(floor(place)), knot(ceiling(place)), place %% 1))
+  start <- nrow(procedure$models) * (procedure$fold - 1) + fields + 1
+  knot <- function(place) procedure$models[start + place]
+  below <- floor(place)
+  without_nan(interpolated(knot(below), knot(ceiling(place)), place - below))
 }
 
 #' The working model's posterior for each row's quantile, as a normal score.

@@ -69,7 +69,7 @@ summarise_quantiles <- function(input, request) {
     request$quantile, "quantile", 1e-300, 1 - 1e-16,
     "strictly between 0 and 1 (0.5 for the median)", TRUE
   )
-  sizes <- as.integer(group_totals(as.double(!is.na(input$response)), input$grouping))
+  sizes <- group_sizes(input$response, input$grouping)
   groups <- observed_groups(input$response, input$grouping, sizes)
   check_repeated(sizes)
   n <- groups$used
@@ -83,11 +83,13 @@ summarise_quantiles <- function(input, request) {
 #' @param place Integer vector: each value's group.
 #' @noRd
 with_values <- function(groups, values, place) {
-  groups$values <- values[order(place, values, na.last = NA, method = "radix")]
+  groups$values <- .Call(
+    C_sorted_groups, to_gather(list(values), place, length(groups$n)), engine_control("Sorting")
+  )$values
   rank <- 1 + (groups$n - 1) * groups$quantile
   low <- groups$values[groups$before + floor(rank)]
   high <- groups$values[groups$before + ceiling(rank)]
-  groups$estimate <- without_nan(interpolated(low, high, rank %% 1))
+  groups$estimate <- without_nan(interpolated(low, high, rank - floor(rank)))
   groups
 }
 

@@ -1,106 +1,103 @@
 # From rows and their covariates to adjusted means, without a column for each group.
 
-#' The columns of `adjust_for`, as further columns to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @noRd
-read_adjusters <- function(request, values) {
-  terms <- adjuster_terms(request)
-  attr(terms, "intercept") <- 1L
-  read <- function(x, name) {
-    check_equal_lengths(c(values[1], stats::setNames(list(seq_len(NROW(x))), name)))
-    if (NCOL(x) > 1) {
-      return(plain_columns(x, name))
-    }
-    numbers <- predictor_numbers(x, name)
-    if (is_categorical(x) && sum(tabulate(numbers) > 0) > 1) factor(numbers) else numbers
-  }
-  # A model matrix would only copy plain numbers.
-  variables <- term_variables(terms)
-  if (all(attr(terms, "order") == 1) && all(vapply(variables, is.name, TRUE))) {
-    columns <- lapply(variables, find_column, request$data, environment(terms))
-    if (all(vapply(columns, function(x) is.numeric(x) && is.null(attributes(x)), TRUE))) {
-      return(stats::setNames(columns, attr(terms, "term.labels")))
-    }
-  }
-  columns <- term_matrix(terms, request$data, length(values[[1]]), "adjust_for", read)
-  sources <- attr(terms, "term.labels")[attr(columns, "assign")]
-  stats::setNames(lapply(seq_along(sources), function(j) columns[, j + 1]), make.unique(sources, " "))
-}
-
-#' @param request A request with an `adjust_for`.
-#' @noRd
-adjuster_terms <- function(request) {
-  own <- first_column(request$formula[[2]])
-  terms <- covariate_terms(request$adjust_for, request$data, own, "adjust_for")
-  if (length(term_variables(terms)) == 0) {
-    fab_stop("`adjust_for` must name a variable, as in ~ x, not ", short_text(request$adjust_for))
-  }
-  terms
-}
-
 #' Each group's adjusted mean, by least squares within the groups.
 #' @param input The result of read_rows().
 #' @param request A request.
 #' @noRd
 summarise_adjusted <- function(input, request) {
-  of_y <- group_moments(input$response, input$grouping)
-  groups <- observed_groups(input$response, input$grouping, of_y$n)
-  check_repeated(of_y$n)
-  place <- group_places(input, groups)
-  used <- which(!is.na(place))
-  place <- place[used]
-  x <- split_adjusters(lapply(input$values[-1], `[`, used), place, groups$label)
-  means <- of_y$mean[groups$code]
-  y <- input$response[used] - means[place]
-  within <- qr(x$within)
+  groups <- observed_groups(input$response, input$grouping, group_sizes(input$response, input$grouping))
+  check_repeated(groups$used)
+  count <- length(groups$used)
+  rows <- gathered_adjusters(input, groups)
+  within_df <- as.double(sum(groups$used) - count)
+  # The groups that serve the prior depend on the rank, which is seldom less than full.
+  rank <- length(input$values) - 1
+  for (attempt in 1:2) {
+    x <- split_adjusters(rows, prior_variance_groups(groups, within_df - rank, rank))
+    within <- qr(x$within)
+    if (within$rank == rank) break
+    rank <- within$rank
+  }
   check_adjusters(x, within)
   # The inverse of R turns each group's distance from the average into independent errors.
-  coupling <- matrix(0, length(means), within$rank)
-  if (within$rank > 0) {
-    distances <- t(x$between[, within$pivot[seq_len(within$rank)], drop = FALSE])
-    coupling <- t(backsolve(qr.R(within), distances, within$rank, transpose = TRUE))
+  coupling <- matrix(0, count, rank)
+  if (rank > 0) {
+    distances <- t(x$between[, within$pivot[seq_len(rank)], drop = FALSE])
+    coupling <- t(backsolve(qr.R(within), distances, rank, transpose = TRUE))
   }
+  means <- rows$means[1, ]
+  y <- x$response
   residuals <- qr.resid(within, y)
-  df <- as.double(length(y) - length(means) - within$rank)
-  size <- stats::median(abs(means)) + vector_length(y) / sqrt(length(y))
-  sd <- vector_length(residuals) / sqrt(length(y))
-  if (is_rounding_noise(sd, size) || sd <= mean(operand_noise(input), na.rm = TRUE)) {
-    residuals[] <- y[] <- 0
-  }
+  df <- within_df - rank
+  root_rows <- sqrt(sum(groups$used))
+  sd <- vector_length(residuals) / root_rows
+  is_exact <- is_rounding_noise(sd, stats::median(abs(means)) + vector_length(y) / root_rows) ||
+    sd <= mean(operand_noise(input), na.rm = TRUE)
+  spread <- residual_moments(rows, qr.coef(within, y), !is_exact)
+  if (is_exact) residuals[] <- 0
   unit_se <- sqrt(1 / groups$used + rowSums(coupling^2))
-  for_prior <- prior_variance_groups(groups, df, within$rank)[place]
-  spread <- group_moments(residuals, list(codes = place, labels = means))
   c(groups, list(
-    n = groups$used, size = as.double(groups$used), informs = rep(TRUE, length(means)),
-    estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(within$rank)]),
+    n = groups$used, size = as.double(groups$used), informs = rep(TRUE, count),
+    estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(rank)]),
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
-    df = rep(df, length(means)), unit_se = unit_se, coupling = coupling,
-    split = split_by_groups(y, x$within, residuals, df, for_prior, place),
-    residual_sd = spread$sd,
+    df = rep(df, count), unit_se = unit_se, coupling = coupling,
+    split = split_by_groups(y * !is_exact, x, residuals, df), residual_sd = spread$sd,
     remarks = binary_rows_remark(input$response) %||% skew_remark(spread$skew),
     about = list(adjusted = short_text(request$adjust_for[[2]]))
   ))
 }
 
-#' Splits each covariate into its parts between and within the groups.
-#' @param columns Named list of double vectors, none missing.
-#' @param place Integer vector: each row's group.
-#' @param labels Character vector: the groups.
-#' @return The columns in units of their range, as each group's distance from the average,
-#'   `between`, and each row's from its group's, `within`.
+#' The rows by group, with their `means`, and the `scale` that gives each column a range of 1.
+#' @param input The result of read_rows().
+#' @param groups The result of observed_groups().
 #' @noRd
-split_adjusters <- function(columns, place, labels) {
-  parts <- lapply(columns, function(x) {
-    span <- diff(range(x))
-    x <- if (is_rounding_noise(span, max(abs(x)))) 0 * x else (x - mean(x)) / span
-    means <- group_moments(x, list(codes = place, labels = labels))$mean
-    within <- x - means[place]
-    list(between = means - mean(x), within = if (max(abs(within)) < 1e-9) 0 * x else within)
-  })
-  lapply(c(between = "between", within = "within"), function(name) {
-    do.call(cbind, lapply(parts, `[[`, name))
-  })
+gathered_adjusters <- function(input, groups) {
+  place <- group_places(input, groups)
+  rows <- to_gather(input$values, place, length(groups$used))
+  rows <- .Call(C_gathered_means, rows, engine_control("Summarising groups"))
+  rows$scale <- column_scales(input$values, place)$scale
+  if (rows$scale[1] == 0) rows$scale[1] <- 1 / max(abs(rows$means[1, ]), 1e-300)
+  rows
+}
+
+#' The group_moments() of the residuals.
+#' @param rows The result of gathered_adjusters().
+#' @param slopes Double vector, for the scaled columns, and NA for an aliased one.
+#' @param real Logical: are the residuals more than rounding error?
+#' @noRd
+residual_moments <- function(rows, slopes, real) {
+  rows$weights <- real * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
+  sizes <- diff(rows$before)
+  residuals <- .Call(C_within_residuals, rows, engine_control())
+  group_moments(residuals, list(codes = rep.int(seq_along(sizes), sizes), labels = sizes))
+}
+
+#' Splits each covariate into its parts between and within the groups. The rows of most groups are
+#' replaced by a few that have the same cross-products.
+#' @param rows The result of gathered_adjusters().
+#' @param for_prior Logical vector: the groups whose rows are kept as they are.
+#' @return The columns in units of their range, as each group's distance from the average,
+#'   `between`, and each row's from its group's, `within`. Also those rows' `response`, which of
+#'   them are `for_prior`, and from how many `prior_groups`.
+#' @noRd
+split_adjusters <- function(rows, for_prior) {
+  width <- length(rows$scale)
+  sizes <- diff(rows$before)
+  triangles <- .Call(C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes"))
+  stacked <- matrix(aperm(array(triangles, c(width, width, length(triangles) / width^2)), c(1, 3, 2)), ncol = width)
+  own <- which(for_prior)
+  kept <- matrix(rows$values[sequence(width * sizes[own], width * rows$before[own] + 1)], width)
+  kept <- t((kept - rows$means[, rep(own, sizes[own]), drop = FALSE]) * rows$scale)
+  within <- rbind(stacked, kept)
+  x <- within[, -1, drop = FALSE]
+  x[, colSums(x^2) < 1e-18 * sum(sizes)] <- 0
+  colnames(x) <- names(rows$scale)[-1]
+  between <- (rows$means[-1, , drop = FALSE] - rows$means[-1, 1]) * rows$scale[-1]
+  list(
+    between = t(between - drop(between %*% sizes) / sum(sizes)), within = x,
+    response = within[, 1] / rows$scale[[1]], for_prior = seq_len(nrow(x)) > nrow(stacked),
+    prior_groups = length(own)
+  )
 }
 
 #' A column that the others explain within the groups must be explained alike between them.
@@ -131,22 +128,22 @@ prior_variance_groups <- function(groups, df, slopes) {
   own[own > df / 3] <- 0
   total <- cumsum(own)
   wanted <- total - own < min(df / 4, most_prior_df) + slopes & total - slopes <= df / 2
-  (df >= least_split_df & own > 0 & wanted)[order(turn)]
+  replace(wanted, turn, df >= least_split_df & own > 0 & wanted)
 }
 
 #' The residuals of a fit to the prior's rows alone are a part of the whole fit's residuals, and
 #' independent of the rest.
-#' @param y,x The response and the covariates, less their group means.
+#' @param y Double vector: the response, by row of `x`.
+#' @param x The result of split_adjusters().
 #' @param residuals,df The whole fit's residuals, and their degrees of freedom.
-#' @param for_prior Logical vector, by row.
-#' @param place Integer vector: each row's group.
 #' @noRd
-split_by_groups <- function(y, x, residuals, df, for_prior, place) {
+split_by_groups <- function(y, x, residuals, df) {
   prior <- list(sd = NaN, df = 0)
+  for_prior <- x$for_prior
   if (any(for_prior)) {
-    alone <- qr(x[for_prior, , drop = FALSE])
+    alone <- qr(x$within[for_prior, , drop = FALSE])
     part <- qr.resid(alone, y[for_prior])
-    prior$df <- as.double(sum(for_prior) - length(unique(place[for_prior])) - alone$rank)
+    prior$df <- as.double(sum(for_prior) - x$prior_groups - alone$rank)
     prior$sd <- vector_length(part) / sqrt(prior$df)
     residuals[for_prior] <- residuals[for_prior] - part
   }
@@ -172,14 +169,4 @@ summarise_adjusted_separately <- function(input, request) {
   )
   groups$dependence <- cluster_dependence(cells, c(own, shared), count)
   groups[names(groups) != "coupling"]
-}
-
-#' @param name String: a column of `adjust_for` that is confounded with the groups.
-#' @noRd
-refuse_adjuster <- function(name) {
-  fab_stop(
-    "`adjust_for` cannot tell `", sub(" [0-9]+$", "", name), "` from the groups: it does not ",
-    "vary within them, given the other terms. Give a variable that describes the groups as ",
-    "`covariates`, and merge a level that fills a whole group."
-  )
 }

@@ -2,7 +2,7 @@
 
 #' The clusters of a request, as one more column to read.
 #' @param request A request, with its `terms`.
-#' @return NULL, or a named list of each row's code.
+#' @return NULL, or a named list of each row's cluster, as a number.
 #' @noRd
 read_clusters <- function(request) {
   if (is.null(request$cluster)) {
@@ -18,9 +18,12 @@ read_clusters <- function(request) {
   variables <- term_variables(terms)
   names(variables) <- vapply(variables, deparse1, "")
   columns <- check_equal_lengths(lapply(variables, find_column, request$data, environment(terms)))
+  if (length(columns) == 1 && is.numeric(columns[[1]]) && is.null(attributes(columns[[1]]))) {
+    return(list("(cluster)" = as.double(columns[[1]])))
+  }
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
-  blank <- which(!nzchar(trimws(utf8_text(grouping$labels))))
-  if (any(as.integer(grouping$codes) %in% blank)) {
+  blank <- grep("^\\s*$", grouping$labels, perl = TRUE, useBytes = TRUE)
+  if (length(blank) > 0 && any(as.integer(grouping$codes) %in% blank)) {
     fab_warn("Some labels of `cluster` are blank, and make one cluster. If unknown, set them to NA.")
   }
   list("(cluster)" = as.double(as.integer(grouping$codes)))
@@ -29,32 +32,34 @@ read_clusters <- function(request) {
 #' The jackknife over each group's own clusters, for a ratio of two totals. With equal clusters it
 #' is the standard error of their means. With unequal ones the usual sandwich is too small.
 #' @param input The result of read_rows(), with its `cluster`.
-#' @param groups The summaries of those rows.
-#' @param residual Double vector: each row's numerator, less the estimate times its `size`.
-#' @param size Double vector: each row's denominator.
-#' @return Each group's `se`, `df` and Kish's `size` in clusters, their `dependence`, and whether
-#'   the clusters are `balanced`.
+#' @param groups The summaries of those rows, with their `estimate`.
+#' @param numerator,size Double vectors, by row. A NULL `size` is 1 in each.
+#' @param unit Double vector, by group: a scale at which no square overflows.
+#' @return Each group's `se` in that unit, `df` and Kish's `size` in clusters, their `dependence`,
+#'   and whether the clusters are `balanced`.
 #' @noRd
-cluster_errors <- function(input, groups, residual, size) {
-  place <- group_places(input, groups)
-  if (any(size == 0, na.rm = TRUE)) place[which(size == 0 & residual == 0)] <- NA
+cluster_errors <- function(input, groups, numerator, size, unit) {
   count <- length(groups$label)
-  cells <- table_cells(as.integer(input$cluster), place)
-  by_group <- function(x) .Call(C_totals, x, cells$group, count)
-  clusters <- tabulate(cells$group, count)
-  weight <- group_totals(size, cells)
-  total <- by_group(weight)
-  share <- weight / total[cells$group]
-  error <- group_totals(residual, cells) / total[cells$group]
-  change <- error / (1 - share)
-  kish <- 1 / by_group(share^2)
-  unequal <- which(kish < clusters * (1 - 1e-9) & clusters > 1)
-  variance <- by_group(change^2) * (clusters - 1) / clusters
-  variance[unequal] <- variance[unequal] * jackknife_widening(share, cells$group, unequal)
+  rows <- to_gather(
+    c(list(input$cluster, numerator), if (!is.null(size)) list(size)), group_places(input, groups), count,
+    estimate = replace(groups$estimate, is.na(groups$estimate), 0), unit = unit
+  )
+  found <- .Call(C_jackknife, rows, engine_control("Summarising clusters"))
+  clusters <- found$clusters
+  unequal <- which(found$kish < clusters * (1 - 1e-9) & clusters > 1)
+  variance <- replace(found$variance, clusters < 2, NaN)
+  if (length(unequal) > 0) {
+    variance[unequal] <- variance[unequal] *
+      jackknife_widening(found$bias[unequal], found$effective_df[unequal], clusters[unequal] - 1)
+  }
+  dependence <- if (is.unsorted(found$cluster, strictly = TRUE) && anyDuplicated(found$cluster)) {
+    cluster <- .Call(C_index_groups, found$cluster, FALSE)$codes
+    cluster_dependence(list(cluster = cluster, group = rep.int(seq_len(count), clusters)), found$error, count)
+  }
+  # Rounding lets groups of nearly one size share a test.
   list(
-    se = ifelse(clusters > 1, sqrt(variance), NaN), df = pmax(clusters - 1, 0),
-    size = replace(kish, clusters == 0, 1), balanced = length(unequal) == 0,
-    dependence = cluster_dependence(cells, error, count)
+    se = sqrt(variance), df = pmax(clusters - 1, 0), balanced = length(unequal) == 0,
+    size = replace(round(4 * found$kish) / 4, clusters == 0, 1), dependence = dependence
   )
 }
 
@@ -64,10 +69,8 @@ cluster_errors <- function(input, groups, residual, size) {
 #' @noRd
 summarise_clustered <- function(input, request) {
   groups <- summarise_rows(input)
-  place <- group_places(input, groups)
   sd <- groups$se * sqrt(groups$n)
-  scores <- (input$response - groups$estimate[place]) / replace(sd, sd %in% c(0, NaN), Inf)[place]
-  errors <- cluster_errors(input, groups, scores, rep(1, length(place)))
+  errors <- cluster_errors(input, groups, input$response, NULL, replace(sd, is.na(sd) | sd == 0, Inf))
   check_clusters(errors)
   errors$se[which(errors$se < 1e-12)] <- 0
   groups[c("se", "df", "size")] <- list(errors$se * sd, errors$df, errors$size)
@@ -82,24 +85,15 @@ summarise_clustered <- function(input, request) {
 
 #' A few large clusters leave the jackknife with fewer degrees of freedom than their number says.
 #' This factor of the variance makes up for that. See docs/engine.md, "Clusters".
-#' @param share Double vector: each cell's share of its group.
-#' @param group Integer vector: each cell's group.
-#' @param wanted Integer vector: the groups whose factors are wanted.
+#' @param bias,effective_df Double vectors, as in src/summaries/group_fits.h.
+#' @param df Double vector: the clusters less one.
 #' @noRd
-jackknife_widening <- function(share, group, wanted) {
-  if (length(wanted) == 0) {
-    return(numeric())
-  }
-  total <- function(x) .Call(C_totals, x, group, max(group))
-  true_variance <- total(share^2)
-  a <- (share / (1 - share))^2
-  h <- true_variance[group] / 2 - share
-  expected <- total(a * (1 + 2 * h))[wanted]
-  spread <- (total(a^2 * (1 + 4 * h)) + 2 * total(a) * total(a * h^2) + 2 * total(a * h)^2)[wanted]
-  df <- tabulate(group)[wanted] - 1
-  bias <- expected * df / (df + 1) / true_variance[wanted]
-  effective_df <- pmin(pmax(expected^2 / spread, 1, na.rm = TRUE), df)
-  pmax(stats::qt(0.975, effective_df) / stats::qt(0.975, df) / sqrt(bias), 1, na.rm = TRUE)
+jackknife_widening <- function(bias, effective_df, df) {
+  # This is qt(0.975, df) to eight digits, and far quicker.
+  inverse <- 0:200 / 200
+  log_quantile <- stats::splinefun(inverse, log(stats::qt(0.975, 1 / inverse)))
+  effective_df <- pmin(pmax(effective_df, 1, na.rm = TRUE), df)
+  pmax(exp(log_quantile(1 / effective_df) - log_quantile(1 / df)) / sqrt(bias), 1, na.rm = TRUE)
 }
 
 #' @param errors The result of cluster_errors().

@@ -14,14 +14,11 @@ slope_ridge <- 1e-7
 case_mix <- function(input, rows, groups) {
   place <- group_places(input, groups)
   x <- input$values[-seq_len(input$leading)]
-  ranges <- vapply(x, function(x) .Call(C_range, if (anyNA(place)) x[!is.na(place)] else x), c(0, 0))
-  span <- ranges[2, ] - ranges[1, ]
-  problem <- list(
+  problem <- c(column_scales(x, place), list(
     x = unname(x), group = place, events = rows$events, size = rows$size, logistic = rows$bounded,
-    centre = colMeans(ranges), slopes = numeric(length(x)),
-    scale = ifelse(is_rounding_noise(span, apply(abs(ranges), 2, max)), 0, 1 / span),
+    slopes = numeric(length(x)),
     terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
-  )
+  ))
   problem$terms[is.na(problem$terms)] <- Inf
   free <- free_slopes(problem, names(x), groups)
   .Call(C_row_predictors, maximise_slopes(problem, free))

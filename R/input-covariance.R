@@ -130,7 +130,8 @@ with_correlation <- function(groups, covariance) {
   se <- groups$se[kept]
   correlation <- t(covariance[kept, kept, drop = FALSE] / se) / se
   groups$correlation <- symmetric_correlation(correlation, groups$label[kept])
-  groups$rank <- if (any(kept)) correlation_rank(groups$correlation) else 0L
+  groups$root <- if (any(kept)) low_rank_root(groups$correlation)
+  groups$rank <- if (any(kept)) correlation_rank(groups$correlation, groups$root) else 0L
   groups
 }
 
@@ -145,11 +146,14 @@ symmetric_correlation <- function(correlation, labels) {
       fab_stop("`vcov` ", problem, " for ", first_few(pair), ". ", remedy)
     }
   }
-  absent <- is.na(correlation)
-  correlation[absent] <- t(correlation)[absent]
+  if (anyNA(correlation)) {
+    absent <- is.na(correlation)
+    correlation[absent] <- t(correlation)[absent]
+  }
+  turned <- t(correlation)
   refuse(!is.finite(correlation), "has a missing or infinite covariance", "Fill it in.")
   refuse(
-    abs(correlation - t(correlation)) > asymmetry_allowed,
+    abs(correlation - turned) > asymmetry_allowed,
     "is not symmetric: its two triangles differ",
     "Check that its rows and columns are in one order. A triangle that is left out must be NA."
   )
@@ -158,14 +162,15 @@ symmetric_correlation <- function(correlation, labels) {
     "is not positive semi-definite: it implies a correlation beyond 1",
     "Check that its diagonal holds variances, not standard errors."
   )
-  (correlation + t(correlation)) / 2
+  (correlation + turned) / 2
 }
 
 #' The rank of a correlation matrix, which must be positive semi-definite.
 #' @param correlation A symmetric double matrix.
+#' @param root NULL, or its low_rank_root().
 #' @noRd
-correlation_rank <- function(correlation) {
-  values <- covariance_axes(correlation)$eigenvalues
+correlation_rank <- function(correlation, root) {
+  values <- (if (is.null(root)) covariance_axes(correlation) else root_axes(NULL, root))$eigenvalues
   values <- values / values[length(values)]
   if (values[1] < -stored_zero) {
     fab_stop(

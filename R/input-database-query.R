@@ -33,6 +33,7 @@ fetch_groups <- function(source, plan, scope, subset) {
   fetched <- tryCatch(as.list(DBI::dbGetQuery(scope$connection, query)), error = function(error) {
     needs_rows(paste0("a query that failed (", sub("\n.*", "", conditionMessage(error)), ")"))
   })
+  if (length(unlist(fetched[1])) == 0) fab_stop("`subset` leaves no rows.")
   names(fetched) <- sub("^f_", "", folded_text(names(fetched)))
   counts <- !startsWith(names(fetched), "key")
   fetched[counts] <- lapply(fetched[counts], as.double)

@@ -93,7 +93,6 @@ push_down <- function(kind, request, table, sample) {
     plan$covariates <- lapply(named, as.name)
   }
   fetched <- fetch_groups(dbplyr::sql_render(table), plan, scope, request$subset)
-  if (length(fetched$rows) == 0) fab_stop("`subset` leaves no rows.")
   found <- fetched_summaries(kind, fetched, plan, request)
   if (!is.null(request$covariates)) {
     values <- stats::setNames(fetched[length(plan$keys) + seq_along(named)], named)

@@ -54,18 +54,17 @@ two_arms <- function(x, arms, name) {
 summarise_effects <- function(input, request) {
   grouping <- input$grouping
   y <- input$response
-  x <- replace(input$values[[2]], is.na(y) | is.na(grouping$codes), NA)
-  of_y <- group_moments(y, grouping)
-  groups <- observed_groups(y, grouping, of_y$n)
+  x <- input$values[[2]]
+  if (anyNA(y) || anyNA(grouping$codes)) x[is.na(y) | is.na(grouping$codes)] <- NA
   words <- name <- names(input$values)[2]
-  if (!is.null(input$arms)) {
+  if (!is.null(input$arms) && !all(is.na(x))) {
     arms <- two_arms(x, input$arms, name)
     words <- paste0(name, " (", input$arms[arms[2]], " less ", input$arms[arms[1]], ")")
-    x <- as.double(x == arms[2])
+    if (diff(arms) != 1) x <- as.double(x == arms[2])
   }
-  lines <- group_lines(x, y, of_y, grouping)
-  lines$sd[which(lines$sd <= operand_noise(input))] <- 0
-  lines <- lapply(lines, `[`, groups$code)
+  lines <- group_lines(x, y, grouping, operand_noise(input))
+  groups <- observed_groups(y, grouping, lines$n)
+  if (!identical(groups$code, seq_along(lines$n))) lines <- lapply(lines, `[`, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(
@@ -73,52 +72,57 @@ summarise_effects <- function(input, request) {
       "If it describes the groups, give it as `covariates`."
     )
   }
-  unit <- max(lines$root_sum_of_squares[informs])
-  root_sum_of_squares <- ifelse(informs, lines$root_sum_of_squares, unit)
+  unit <- max(lines$root_sum_of_squares)
+  root_sum_of_squares <- replace(lines$root_sum_of_squares, !informs, unit)
   groups <- c(groups, list(
     n = groups$used, estimate = lines$slope, se = lines$sd / root_sum_of_squares, df = lines$df,
     size = pmax((root_sum_of_squares / unit)^2, 1e-200), informs = informs,
     about = list(effect = paste("effect of", words))
   ))
-  ends <- range(x, na.rm = TRUE)
-  arms <- if (all(x == ends[1] | x == ends[2], na.rm = TRUE)) {
-    lapply(ends, function(arm) group_moments(replace(y, x != arm, NA), grouping))
-  }
   groups$remarks <- binary_rows_remark(y)
   if (request$variance == "welch") {
-    return(with_welch_errors(groups, arms, diff(ends), name))
+    return(with_welch_errors(groups, arm_moments(x, y, grouping), diff(.Call(C_range, x)), name))
   }
-  if (is.null(groups$remarks) && !is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
+  # Some thousands of groups are enough for a note.
+  if (length(groups$n) > most_noted_groups) {
+    rows <- which(as.integer(grouping$codes) <= sort(groups$code)[most_noted_groups])
+    x <- x[rows]
+    y <- y[rows]
+    grouping <- list(codes = grouping$codes[rows], labels = seq_len(max(as.integer(grouping$codes[rows]))))
+  }
+  arms <- if (is.null(groups$remarks)) arm_moments(x, y, grouping)
+  if (!is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
   groups
 }
 
-#' Least squares within each group, on scores whose squares cannot overflow.
-#' @param x,y Double vectors, missing in the same rows.
-#' @param of_y The group_moments() of `y`.
-#' @param grouping A grouping of those rows.
-#' @return By code: the `slope`, the residual `sd` and its `df`, and `root_sum_of_squares`: the root of the
-#'   sum of squares of `x`.
+most_noted_groups <- 5000
+
+#' The group_moments() of each of two arms, or NULL if the predictor has more values.
+#' @param x,y,grouping As in group_lines().
 #' @noRd
-group_lines <- function(x, y, of_y, grouping) {
-  of_x <- group_moments(x, grouping)
-  code <- as.integer(grouping$codes)
-  scores <- function(values, moments) {
-    (values - moments$mean[code]) / replace(moments$sd, moments$sd %in% c(0, NaN), Inf)[code]
+arm_moments <- function(x, y, grouping) {
+  ends <- .Call(C_range, x)
+  if (all(x == ends[1] | x == ends[2], na.rm = TRUE)) {
+    lapply(ends, function(arm) group_moments(replace(y, x != arm, NA), grouping))
   }
-  x <- scores(x, of_x)
-  y <- scores(y, of_y)
-  sloped <- !of_x$sd %in% c(0, NaN)
-  correlation <- group_totals(x * y, grouping) / (of_y$n - 1)
-  slope <- ifelse(sloped, correlation * of_y$sd / of_x$sd, NA)
-  if (any(abs(slope) > largest_value, na.rm = TRUE)) {
+}
+
+#' Least squares within each group.
+#' @param x,y Double vectors, missing in the same rows.
+#' @param grouping A grouping of those rows.
+#' @param noise Double vector, by code: a residual sd up to this is rounding error.
+#' @return By code: `n`, the `slope`, the residual `sd` and its `df`, and the `root_sum_of_squares`
+#'   of `x`.
+#' @noRd
+group_lines <- function(x, y, grouping, noise) {
+  rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
+  lines <- .Call(C_group_lines, rows, engine_control("Summarising groups"))
+  if (max(abs(lines$slope), 0, na.rm = TRUE) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
-  df <- of_y$n - 1 - sloped
-  sd <- of_y$sd * sqrt(group_totals((y - correlation[code] * x)^2, grouping) / df)
-  size <- abs(of_y$mean) + of_y$sd + ifelse(sloped, abs(slope * of_x$mean), 0)
-  sd[which(is_rounding_noise(sd, size))] <- 0
-  sd[df <= 0] <- NaN
-  list(slope = slope, sd = sd, df = df, root_sum_of_squares = of_x$sd * sqrt(pmax(of_y$n - 1, 0)))
+  lines$sd[which(is_rounding_noise(lines$sd, lines$size) | lines$sd <= noise)] <- 0
+  lines$slope <- without_nan(lines$slope)
+  c(list(n = diff(lines$before)), lines[c("slope", "sd", "df", "root_sum_of_squares")])
 }
 
 #' Gives each effect the standard error and degrees of freedom of t.test().

@@ -40,11 +40,10 @@ with_effective_counts <- function(groups, bounded, clusters = 1) {
 #' @noRd
 summarise_clustered_counts <- function(input, rows, request) {
   groups <- total_counts(input, rows)
-  size <- row_sizes(rows)
-  residual <- rows$events - size * replace(groups$estimate, !groups$informs, 0)[group_places(input, groups)]
-  errors <- cluster_errors(input, groups, residual, size)
+  unit <- 1 / replace(groups$n, !groups$informs, 1)
+  errors <- cluster_errors(input, groups, rows$events, rows$size, unit)
   check_clusters(errors)
-  groups[c("se", "df", "size", "weight")] <- list(errors$se, errors$df, groups$n, groups$n)
+  groups[c("se", "df", "size", "weight")] <- list(errors$se * unit, errors$df, groups$n, groups$n)
   groups$dependence <- errors$dependence
   groups$about <- list(variance = "cluster", cluster = short_text(request$cluster[[2]]))
   with_effective_counts(groups, rows$bounded)

@@ -16,6 +16,7 @@ unadjusted_remark <- function(adjustment) {
 read_hypotheses <- function(object, parm, vcov) {
   need_package("multcomp", "A result of glht()")
   refuse_vcov(vcov, "Give it to glht() as `vcov. =`.")
+  check_coefficient_count(nrow(object$linfct))
   model <- object$model
   if (is_penalised(model) || any(object$linfct[, smooth_places(model)] != 0)) {
     refuse_shrunken()
@@ -43,6 +44,7 @@ read_hypotheses <- function(object, parm, vcov) {
 read_grid <- function(object, parm, vcov) {
   need_package("emmeans", "An emmeans result")
   refuse_vcov(vcov, "Give it to emmeans() as `vcov. =`.")
+  check_coefficient_count(nrow(object@linfct))
   if (is_shrunken_grid(object)) refuse_shrunken()
   clashing <- intersect(names(object@levels), c("df", "SE", object@misc$estName))
   if (length(clashing) > 0) {

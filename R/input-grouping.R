@@ -21,16 +21,17 @@ group_by_column <- function(x, name) {
     labels[is.na(labels)] <- "<NA>"
     return(merge_encodings(x, labels, seq_along(labels)))
   }
-  dense <- dense_grouping(x)
+  dense <- dense_codes(x)
   if (!is.null(dense)) {
-    return(dense)
+    labels <- as.character(dense$values)
+    return(list(codes = dense$codes, labels = labels, order = seq_along(labels), ranked = TRUE))
   }
   key <- grouping_key(x)
   index <- .Call(C_index_groups, key, inherits(key, "integer64"))
   values <- x[index$first_row]
   if (is.character(key)) {
     values <- as.character(values)
-    return(merge_encodings(index$codes, values, display_order(values)))
+    return(merge_encodings(index$codes, values, display_order(values), TRUE))
   }
   labels <- label_text(values)
   numbers <- key[index$first_row]
@@ -46,22 +47,18 @@ group_by_column <- function(x, name) {
 }
 
 #' Integers from a short range are their own codes, as a factor's are, and need no hashing.
-#' @param x An atomic vector.
-#' @return A grouping, some of whose groups may have no rows, or NULL.
+#' @param x A vector.
+#' @return A list of the `codes` and their `values`, some of which may not occur, or NULL.
 #' @noRd
-dense_grouping <- function(x) {
+dense_codes <- function(x) {
   if (!is.integer(x) || !is.null(attributes(x))) {
     return(NULL)
   }
   range <- .Call(C_range, x)
-  if (!(range[1] <= range[2] && range[2] - range[1] < length(x) / 4)) {
-    return(NULL)
+  if (range[1] <= range[2] && range[2] - range[1] < length(x) / 4) {
+    values <- seq.int(as.integer(range[1]), as.integer(range[2]))
+    list(codes = if (range[1] == 1) x else x - values[1] + 1L, values = values)
   }
-  values <- seq.int(as.integer(range[1]), as.integer(range[2]))
-  list(
-    codes = if (range[1] == 1) x else x - values[1] + 1L, labels = as.character(values),
-    order = seq_along(values), ranked = TRUE
-  )
 }
 
 #' A vector whose storage is equal exactly where the labels are.
@@ -101,11 +98,12 @@ group_by_value_labels <- function(x, name) {
 #' @param codes Integer vector or factor.
 #' @param labels Character vector.
 #' @param order Integer vector.
+#' @param distinct Logical: are the labels known to differ in their bytes?
 #' @noRd
-merge_encodings <- function(codes, labels, order) {
-  text <- utf8_text(labels)
-  if (anyDuplicated(text)) {
-    codes <- match(text, text)[codes]
+merge_encodings <- function(codes, labels, order, distinct = FALSE) {
+  if (!distinct || !.Call(C_is_ascii, labels)) {
+    text <- utf8_text(labels)
+    if (anyDuplicated(text)) codes <- match(text, text)[codes]
   }
   list(
     codes = codes, labels = labels, order = order,
@@ -148,7 +146,8 @@ check_group_labels <- function(grouping, kept) {
     return(invisible())
   }
   suspects <- lapply(grouping$parts, function(part) {
-    used <- unique(part$of_group[kept])
+    used <- part$of_group[kept]
+    if (!identical(part$of_group, seq_along(part$labels))) used <- unique(used)
     if (is.null(part$values)) {
       return(suspect_labels(part$labels[used]))
     }

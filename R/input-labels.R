@@ -40,9 +40,12 @@ display_order <- function(values) {
     values <- unclass(values)
     return(if (is.unsorted(values)) order(values, method = "radix") else seq_along(values))
   }
-  text <- utf8_text(values)
-  unsortable <- Encoding(values) == "bytes" | !validEnc(values)
-  values[unsortable] <- text[unsortable]
+  text <- values
+  if (!.Call(C_is_ascii, values)) {
+    text <- utf8_text(values)
+    unsortable <- Encoding(values) == "bytes" | !validEnc(values)
+    values[unsortable] <- text[unsortable]
+  }
   by_bytes <- order(text, method = "radix")
   if (is.unsorted(values[by_bytes])) order(values) else by_bytes
 }
@@ -94,6 +97,11 @@ usual_width <- function(text) {
 #' @param labels Character vector.
 #' @noRd
 suspect_labels <- function(labels) {
+  if (.Call(C_is_ascii, labels)) {
+    hashes <- .Call(C_label_hashes, labels)
+    known <- .Call(C_label_hashes, c("", "All", "Sum", total_names))
+    labels <- labels[hashes %in% c(known, hashes[duplicated(hashes)])]
+  }
   # The no-break space of spreadsheets is two bytes in UTF-8.
   padding <- "^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$|(?<=[[:alpha:]])[.]$"
   trimmed <- gsub(padding, "", usual_width(utf8_text(labels)), perl = TRUE, useBytes = TRUE)

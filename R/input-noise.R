@@ -2,7 +2,7 @@
 # alone, so it cannot carry them into that group's prior.
 
 # A spread below this share of the values is the error of a few operations on them.
-# src/summaries/group_moments.c applies twice this to a group's range.
+# src/summaries/group_moments.h applies twice this to a group's range.
 noise_share <- 16 * .Machine$double.eps
 
 #' @param sd,size Double vectors: standard deviations, and the values that they go with.

@@ -52,6 +52,24 @@ group_moments <- function(values, grouping) {
   )
 }
 
+#' How many rows of each group have a value.
+#' @param values,grouping As in group_moments().
+#' @noRd
+group_sizes <- function(values, grouping) {
+  codes <- grouping$codes
+  tabulate(if (anyNA(values)) codes[!is.na(values)] else codes, length(grouping$labels))
+}
+
+#' The argument of a routine of src/r/call_groups.c.
+#' @param columns List of double vectors.
+#' @param codes Integer vector: each row's group, or NA.
+#' @param count Integer: the number of groups.
+#' @param ... Its further fields.
+#' @noRd
+to_gather <- function(columns, codes, count, ...) {
+  list(columns = unname(columns), codes = codes, groups = count, ...)
+}
+
 #' Each group's sum, without the missing values.
 #' @param values,grouping As in group_moments().
 #' @noRd

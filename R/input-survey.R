@@ -55,56 +55,6 @@ summarise_domains <- function(input, request) {
   groups
 }
 
-#' The domains' means, standard errors and degrees of freedom, from the package survey.
-#' @param design A survey design.
-#' @param y,weight Double vectors, by row of the design.
-#' @param place Integer vector: each row's domain, or NA.
-#' @param plain List of each domain's unweighted `n`, `mean` and `sd`.
-#' @noRd
-domain_means <- function(design, y, place, weight, plain) {
-  domains <- list(codes = place, labels = plain$n)
-  # survey squares the values, so they go to it in a safe origin and unit.
-  unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
-  scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
-  results <- with_survey_advice(vapply(seq_along(unit), function(domain) {
-    inside <- place %in% domain
-    part <- do.call(subset, list(design, inside))
-    # Some designs drop the other rows, and some keep them with no weight.
-    whole <- nrow(stats::model.frame(part)) == length(scores)
-    mean <- survey::svymean(if (whole) scores else scores[inside], part)
-    c(stats::coef(mean), survey::SE(mean), domain_df(part))
-  }, numeric(3)))
-  design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
-  design_se[is.na(design_se)] <- 0
-  df <- pmax(results[3, ], 0)
-  weight <- weight / max(weight)
-  list(
-    n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
-    se = replace(design_se, df == 0, NaN), design_se = design_se,
-    size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
-    informs = design_se > 0 | df == 0, weight = group_totals(weight, domains)
-  )
-}
-
-#' Gives survey's failures our class, and each of its warnings once, not once for each domain.
-#' @param code An expression that calls survey.
-#' @noRd
-with_survey_advice <- function(code) {
-  seen <- character()
-  value <- withCallingHandlers(
-    explain_failure(
-      code, "The package survey could not estimate a domain",
-      " For a stratum with one sampling unit, merge strata or set options(survey.lonely.psu = )."
-    ),
-    warning = function(warning) {
-      seen <<- c(seen, conditionMessage(warning))
-      invokeRestart("muffleWarning")
-    }
-  )
-  if (length(seen) > 0) fab_warn("The package survey warned: ", first_few(unique(seen), 2), ".")
-  value
-}
-
 #' The dependence between domains that share sampling units. The design alone says whether any do,
 #' and replicate weights hide the units, so their domains always may.
 #' @param design A survey design.
@@ -141,7 +91,9 @@ sampling_units <- function(design, rows) {
   if (length(phases) == 0) {
     fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
   }
-  codes <- function(table) match(table[[1]], unique(table[[1]]))
+  codes <- function(table) {
+    .Call(C_index_groups, if (is.logical(table[[1]])) as.integer(table[[1]]) else table[[1]], FALSE)$codes
+  }
   phase <- phases[[which.min(vapply(phases, function(phase) max(codes(phase$cluster)), 0))]]
   stratum <- codes(phase$strata)
   units <- table_cells(codes(phase$cluster), stratum)
@@ -161,18 +113,6 @@ coefficient_design_df <- function(model, labels) {
     columns <- stats::model.matrix(model)[, labels, drop = FALSE] != 0
     unname(apply(columns, 2, function(rows) domain_df(design[rows, ])))
   })
-}
-
-#' The degrees of freedom of a part of a design. A number that was stated for the whole caps them.
-#' @param part A subset of a survey design.
-#' @noRd
-domain_df <- function(part) {
-  stated <- part[["degf"]]
-  if (is.null(attr(stated, "set-by-user"))) {
-    return(as.vector(survey::degf(part)))
-  }
-  part$degf <- NULL
-  min(stated, survey::degf(part))
 }
 
 #' The sampling weights of a design's rows.

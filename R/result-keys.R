@@ -46,7 +46,7 @@ rows_of_fit <- function(fit, data, env) {
     return(rows_by_label(fit, data))
   }
   terms <- if (is.null(fit$key_terms)) lapply(names(fit$keys), as.name) else fit$key_terms
-  own <- theirs <- ""
+  own <- theirs <- NULL
   for (j in seq_along(terms)) {
     if (!any(all.vars(terms[[j]]) %in% names(data))) {
       fab_stop("`data` must hold the grouping variable.", absent_column_advice(terms[[j]], data))
@@ -59,14 +59,36 @@ rows_of_fit <- function(fit, data, env) {
     }
     key <- fit$keys[[j]]
     values <- plain_vector(find_column(terms[[j]], data, env), names(fit$keys)[j])
-    by_value <- identical(class(key), class(values)) && is.double(key) &&
-      !inherits(key, c("integer64", "difftime", "units")) && !isS4(key)
-    comparable <- if (by_value) function(x) as.vector(unclass(x)) else key_text
-    key <- comparable(key)
-    own <- paste(own, match(key, key))
-    theirs <- paste(theirs, match(comparable(values), key))
+    found <- key_places(values, key, length(terms) > 1)
+    if (j > 1) {
+      pairs <- own * (length(key) + 1) + found$own
+      found <- list(own = match(pairs, pairs), theirs = match(theirs * (length(key) + 1) + found$theirs, pairs))
+    }
+    own <- found$own
+    theirs <- found$theirs
   }
-  match(theirs, own)
+  theirs
+}
+
+#' Where each value first stands in a key.
+#' @param values,key Vectors.
+#' @param repeats Logical: may the key repeat its values?
+#' @return A list of those places, as `theirs`, and of the key's `own` if it may.
+#' @noRd
+key_places <- function(values, key, repeats) {
+  is_plain <- function(x) is.numeric(x) && !is.object(x)
+  by_value <- is_plain(key) && is_plain(values) || identical(class(key), class(values)) &&
+    is.double(key) && !inherits(key, c("integer64", "difftime", "units")) && !isS4(key)
+  comparable <- if (by_value) function(x) as.vector(unclass(x)) else key_text
+  key <- comparable(key)
+  dense <- if (by_value) dense_codes(values)
+  distinct <- if (is.null(dense)) {
+    storage <- grouping_key(values)
+    index <- .Call(C_index_groups, storage, inherits(storage, "integer64"))
+    list(codes = index$codes, values = values[index$first_row])
+  }
+  distinct <- dense %||% distinct
+  list(theirs = match(comparable(distinct$values), key)[distinct$codes], own = if (repeats) match(key, key))
 }
 
 #' For a fit without keys, the column whose values are found in the most labels.

@@ -51,6 +51,8 @@ fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
 #' @noRd
 row_pvalues <- function(fit, null, method) {
   kind <- kind_of(fit)
+  # Rows can share a table of their test only if they share the null.
+  if (all(null == null[1])) null <- null[1]
   found <- with_progress(switch(method,
     fab = kind$pvalues(fit$procedure, null),
     standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)

@@ -72,10 +72,11 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ..
   if (length(rows) > 0 && all(is.na(rows))) {
     fab_warn("No row of `data` is in a fitted group, such as ", first_few(fit$table$group[1]), ".")
   }
-  ends <- unname(confint.fab(fit, level = conf.level))
+  places <- seq_len(nrow(fit$table))
+  ends <- with_progress(fab_ends(fit, places, 1 - check_level(conf.level)))
   data$.estimate <- fit$table$estimate[rows]
-  data$.lower <- ends[rows, 1]
-  data$.upper <- ends[rows, 2]
+  data$.lower <- ends[places][rows]
+  data$.upper <- ends[-places][rows]
   data
 }
 

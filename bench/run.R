@@ -1,7 +1,7 @@
 # Runs every benchmark, each in a fresh process. From the package root:
 #   make bench
 scripts <- c(
-  "speed", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
+  "speed", "peers", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
   "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals", "interrupt", "nodes"
 )
 for (script in scripts) {

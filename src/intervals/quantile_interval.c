@@ -10,7 +10,7 @@
 
 /* The cells' borders lie at 0 and at 0.02 to 8 predictive standard deviations
  * on either side of the centre, in equal ratios. Any choice keeps coverage. */
-enum { HALF_CELLS = 24, CELLS = 2 * HALF_CELLS };
+enum { CELLS = QUANTILE_CELLS, HALF_CELLS = CELLS / 2 };
 static const double BORDERS[HALF_CELLS + 1] = {
     0,     0.02,  0.0263, 0.0345, 0.0453, 0.0594, 0.078, 0.102, 0.135,
     0.177, 0.232, 0.305,  0.4,    0.525,  0.69,   0.905, 1.19,  1.56,
@@ -142,6 +142,10 @@ static double test_count(const outlook *view, int cell, int below) {
   const quantile_model *model = group->model;
   const count_model counts = {.law = &BINOMIAL_LAW, .size = group->count};
   const double q = group->quantile;
+  /* Without a model, the only cell stands for the side. */
+  if (!model)
+    return 2 *
+           near_tail(counts, (count_mean){q, 1 - q}, below, -view->side).beyond;
   const double distance = view->predictive_sd *
                           (border_distance(cell) + border_distance(cell + 1)) /
                           2;
@@ -174,8 +178,8 @@ static double recalled_test(const outlook *view, int cell, int below) {
            8191 +
        (uint64_t)below * CELLS + (uint64_t)cell) *
       UINT64_C(0x9e3779b97f4a7c15);
-  remembered_test *slot =
-      view->memory.tests + (mixed >> 32) % view->memory.slots;
+  remembered_test *slot = view->memory.tests + (uint32_t)(mixed >> 32) %
+                                                   (uint32_t)view->memory.slots;
   if (slot->model != group->model || slot->count != group->count ||
       slot->cell != cell || slot->below != below)
     *slot = (remembered_test){group->model, group->count, cell, below,
@@ -189,35 +193,60 @@ static double excess_pvalue(const outlook *view, int cell, int behind) {
   const quantile_group *group = view->group;
   const int side = view->side;
   const int below = side > 0 ? behind : group->count - behind;
-  if (!group->model) {
-    const count_mean mean = {group->quantile, 1 - group->quantile};
-    const count_model counts = {.law = &BINOMIAL_LAW, .size = group->count};
-    return 2 * near_tail(counts, mean, below, -side).beyond;
-  }
+  if (!group->model) return recalled_test(view, side > 0, below);
   const double pvalue =
       side * recalled_test(view, side > 0 ? cell : CELLS - 1 - cell, below);
   return pvalue > 0 && behind > 0 ? pvalue : 1;
 }
 
+static remembered_side *recalled_side(const quantile_group *group, int side,
+                                      double alpha, test_memory memory) {
+  const uint64_t mixed = ((uint64_t)(uintptr_t)group->model * 31 +
+                          (uint64_t)group->count * 2 + (side > 0)) *
+                         UINT64_C(0x9e3779b97f4a7c15);
+  const size_t slots =
+      memory.slots < REMEMBERED_SIDES ? memory.slots : REMEMBERED_SIDES;
+  remembered_side *slot =
+      memory.sides + (uint32_t)(mixed >> 32) % (uint32_t)slots;
+  if (slot->model != group->model || slot->count != group->count ||
+      slot->side != side || slot->alpha != alpha) {
+    *slot = (remembered_side){
+        group->model, group->count, side,
+        {0},          alpha,        look(group, side, memory).predictive_sd};
+    for (int cell = 0; cell < CELLS; cell++)
+      slot->rejected[cell] = group->count + 1;
+  }
+  return slot;
+}
+
 double quantile_end(const quantile_group *group, int side, double alpha,
                     test_memory memory) {
-  const outlook view = look(group, side, memory);
+  remembered_side *known = recalled_side(group, side, alpha, memory);
+  const outlook view = {group, side, group->model ? CELLS : 1,
+                        known->predictive_sd, memory};
   const double least = smaller(alpha * (1 + ROUNDING), group->model ? 1 : 2);
   double end = INFINITY;
   for (int cell = view.cells - 1;; cell--) {
     const double start = cell_start(&view, cell);
     if (cell > 0 && start == end) continue;
-    int accepted = count_behind(&view, start);
-    if (cell > 0 && excess_pvalue(&view, cell, accepted) < least) {
+    int *rejected = known->rejected + cell;
+    if (value_at(&view, *rejected - 1) < start) {
       end = start;
       continue;
     }
-    for (int most = group->count; accepted < most;) {
+    int accepted = count_behind(&view, start);
+    if (cell > 0 && excess_pvalue(&view, cell, accepted) < least) {
+      *rejected = accepted;
+      end = start;
+      continue;
+    }
+    while (accepted + 1 < *rejected) {
+      const int most = *rejected - 1;
       const int middle = most - (most - accepted) / 2;
       if (excess_pvalue(&view, cell, middle) >= least)
         accepted = middle;
       else
-        most = middle - 1;
+        *rejected = middle;
     }
     return side * smaller(end, value_at(&view, accepted));
   }

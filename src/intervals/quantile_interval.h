@@ -6,7 +6,7 @@
 
 #include <stddef.h>
 
-enum { QUANTILE_KNOTS = 129 };
+enum { QUANTILE_KNOTS = 129, QUANTILE_CELLS = 48, REMEMBERED_SIDES = 1024 };
 
 /* The working model of one fold, on the scale of normal scores. Stored in a fit
  * as a column of QUANTILE_MODEL_FIELDS doubles, in this order. */
@@ -34,8 +34,19 @@ typedef struct {
   double signed_pvalue;
 } remembered_test;
 
+/* For one side of such groups: the least count that each cell is known to
+ * reject.
+ */
 typedef struct {
-  remembered_test *tests; /* all zero at first */
+  const quantile_model *model;
+  int count, side, rejected[QUANTILE_CELLS];
+  double alpha, predictive_sd;
+} remembered_side;
+
+/* Both tables are all zero at first. */
+typedef struct {
+  remembered_side *sides;
+  remembered_test *tests;
   size_t slots;
 } test_memory;
 

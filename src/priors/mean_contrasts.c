@@ -25,7 +25,7 @@ static void make_contrasts(const coefficient_table *coefficients, size_t own,
 
 static double contrast_unit(const coefficient_table *coefficients,
                             const double *contrast) {
-  double unit = sqrt(coefficients->eigenvalues[coefficients->count - 1]);
+  double unit = sqrt(coefficients->eigenvalues[coefficients->rank - 1]);
   for (size_t i = 0; i < coefficients->count; i++)
     unit = larger(unit, fabs(contrast[i]));
   return unit;
@@ -67,22 +67,20 @@ static double rotate_contrasts(const simd_kernels *kernels,
   const size_t n = coefficients->count, rank = coefficients->rank;
   const double *column = coefficients->covariance + own * n;
   const double length = sqrt(kernels->dot(column, column, n));
-  double known = 0;
-  for (size_t i = 0; i < n - rank; i++) {
-    const double *axis = coefficients->eigenvectors + i * n;
-    known += axis[own] * kernels->dot(axis, contrast, n);
-  }
+  double known = contrast[own];
   for (size_t i = 0; i < rank; i++) {
-    const double *axis = coefficients->eigenvectors + (n - rank + i) * n;
-    data->y[i] = kernels->dot(axis, contrast, n) / unit;
+    const double *axis = coefficients->eigenvectors + i * n;
+    const double along = kernels->dot(axis, contrast, n);
+    known -= axis[own] * along;
+    data->y[i] = along / unit;
     data->x[i] = kernels->dot(axis, column, n) / length;
-    data->v[i] = larger(coefficients->eigenvalues[n - rank + i] / unit / unit,
+    data->v[i] = larger(coefficients->eigenvalues[i] / unit / unit,
                         1 / LARGEST_VARIANCE);
   }
   for (size_t j = 0; j < (size_t)coefficients->columns; j++)
     memcpy(data->x + (j + 1) * data->stride,
            coefficients->rotated_design + j * rank, rank * sizeof(double));
-  return known;
+  return rank < n ? known : 0;
 }
 
 typedef struct {
@@ -140,9 +138,8 @@ void fit_coefficient(const worker *self, const coefficient_table *coefficients,
   }
   conditional_prior prior = {0, INFINITY};
   if (status == STATUS_OK)
-    prior =
-        given_contrasts(&fit, coefficients->eigenvectors + (n - rank) * n + own,
-                        n, residual, tau2, point);
+    prior = given_contrasts(&fit, coefficients->eigenvectors + own, n, residual,
+                            tau2, point);
   const double noise = sqrt(coefficients->covariance[own * n + own]);
   out->centre[own] = unit * (fitted + prior.shift) + known;
   out->spread[own] =

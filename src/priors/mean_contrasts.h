@@ -14,8 +14,9 @@
 typedef struct {
   size_t count, rank;
   const double *estimate, *covariance;
-  const double *eigenvalues, *eigenvectors; /* ascending */
-  /* Z, orthonormal; the same in the eigenbasis, for the last `rank` axes; and
+  const double *eigenvalues,
+      *eigenvectors; /* the `rank` that vary, ascending */
+  /* Z, orthonormal; the same in the eigenbasis, for those axes; and
    * those axes' part of Z. */
   const double *design, *rotated_design, *varying_design;
   int columns;

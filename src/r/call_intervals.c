@@ -1,6 +1,7 @@
 /* Entry points that apply a procedure, as R/engine-procedure.R defines one, to
  * each of its rows. Each returns a list of `value` and `status`. */
 #include "intervals/t_expected_width.h"
+#include "intervals/t_pvalue_table.h"
 #include "intervals/t_test_classes.h"
 #include "r/glue.h"
 #include <math.h>
@@ -18,6 +19,7 @@ struct procedure_job {
   const int *fold, *spending;
   size_t spending_step;
   row_function row;
+  bool wants_ends;
   double *value;
   int *status;
 };
@@ -60,17 +62,39 @@ typedef struct {
 typedef struct {
   model test;
   shared_table table;
+  pvalue_table pvalues;
 } class_scratch;
 
-enum { MOST_WITHOUT_TABLES = 1000, ROWS_AHEAD = 8, ROWS_PER_STOP_CHECK = 256 };
+enum { MOST_WITHOUT_TABLES = 1000, ROWS_PER_BATCH = 128 };
 
-static void fetch_row(const procedure_job *job, size_t i) {
-  const recycled read[] = {job->estimate, job->se, job->centre, job->noise,
-                           job->spread};
-  for (size_t j = 0; j < sizeof read / sizeof *read; j++)
-    __builtin_prefetch(read[j].values + i * read[j].step);
-  __builtin_prefetch(job->value + i);
-  __builtin_prefetch(job->value + job->rows + i);
+/* The rows of a class lie far apart. Reading a batch of them in one short loop
+ * lets the processor wait for many at once. */
+static void run_batch(const procedure_job *job, class_scratch *own,
+                      const shared_test *test, const int *rows, size_t count) {
+  const recycled read[] = {job->estimate, job->se, job->centre, job->spread,
+                           job->noise};
+  double in[5][ROWS_PER_BATCH], out[2][ROWS_PER_BATCH];
+  for (int j = 0; j < 5; j++) {
+    for (size_t i = 0; i < count; i++)
+      in[j][i] = recycled_at(read[j], (size_t)rows[i]);
+  }
+  for (size_t i = 0; i < count; i++) {
+    const group data = {in[0][i],
+                        in[1][i],
+                        test->df,
+                        {in[2][i], in[3][i], in[4][i], test->nu0,
+                         test->spending, test->robust}};
+    const fab_status status =
+        job->wants_ends
+            ? tabulated_interval(&own->table, &own->test, &data, out[0] + i,
+                                 out[1] + i)
+            : tabulated_pvalue(&own->pvalues, &own->test, &data, out[0] + i);
+    if (status != STATUS_OK) job->status[rows[i]] = (int)status;
+  }
+  for (size_t j = 0; j <= job->wants_ends; j++) {
+    for (size_t i = 0; i < count; i++)
+      job->value[j * job->rows + (size_t)rows[i]] = out[j][i];
+  }
 }
 
 static void run_class(const worker *self, int task, void *context) {
@@ -79,33 +103,25 @@ static void run_class(const worker *self, int task, void *context) {
   const row_run run = plan->runs[task];
   class_scratch *own = self->scratch;
   if (self->fresh) model_init(&own->test, self->kernels);
-  if (run.test)
+  if (run.test && job->wants_ends) {
     shared_table_init(&own->table, &own->test, *run.test,
                       *job->argument.values);
-  for (size_t at = run.first; at < run.end; at++) {
-    const size_t i = (size_t)plan->order[at];
-    fab_status status = STATUS_OK;
-    if (run.test) {
-      if (at + ROWS_AHEAD < run.end)
-        fetch_row(job, (size_t)plan->order[at + ROWS_AHEAD]);
-      const group data = {recycled_at(job->estimate, i),
-                          recycled_at(job->se, i),
-                          run.test->df,
-                          {recycled_at(job->centre, i),
-                           recycled_at(job->spread, i),
-                           recycled_at(job->noise, i), run.test->nu0,
-                           run.test->spending, run.test->robust}};
-      status = tabulated_interval(&own->table, &own->test, &data,
-                                  job->value + i, job->value + job->rows + i);
-    } else {
-      status = job->row(job, &own->test, i);
-    }
-    if (status != STATUS_OK) job->status[i] = (int)status;
-    if (at % ROWS_PER_STOP_CHECK == 0 && worker_stopped(self)) return;
+  } else if (run.test) {
+    const group first = group_at(job, (size_t)plan->order[run.first]);
+    pvalue_table_init(&own->pvalues, &first, *job->argument.values);
+  }
+  for (size_t at = run.first; at < run.end && !worker_stopped(self);
+       at += ROWS_PER_BATCH) {
+    const size_t count =
+        at + ROWS_PER_BATCH < run.end ? ROWS_PER_BATCH : run.end - at;
+    const int *rows = plan->order + at;
+    if (run.test) run_batch(job, own, run.test, rows, count);
+    for (size_t i = 0; i < count && !run.test; i++)
+      job->status[rows[i]] = (int)job->row(job, &own->test, (size_t)rows[i]);
   }
 }
 
-/* Intervals, from a table wherever enough rows share a test. */
+/* Intervals or p-values, from a table wherever enough rows share a test. */
 static bool by_class(const engine *settings, void *context) {
   const procedure_job *job = context;
   class_index *index = (class_index *)R_alloc(1, sizeof(class_index));
@@ -156,7 +172,8 @@ static SEXP apply_rows(SEXP procedure, SEXP control, int columns,
       .fold = robust ? INTEGER(list_element(procedure, "fold")) : NULL,
       .spending = integers(procedure, "spending"),
       .spending_step = length_of(procedure, "spending") > 1,
-      .row = row};
+      .row = row,
+      .wants_ends = columns == 2};
   if (!Rf_isNull(list_element(procedure, "w")))
     job.w = recycled_element(procedure, "w");
   SEXP result =
@@ -173,11 +190,14 @@ static fab_status interval_row(const procedure_job *job, model *test,
                       job->value + i, job->value + job->rows + i);
 }
 
+static bool may_share(SEXP procedure, SEXP control) {
+  return flag(control, "tabulate") && length_of(procedure, "argument") == 1 &&
+         Rf_asInteger(list_element(procedure, "rows")) > MOST_WITHOUT_TABLES;
+}
+
 SEXP fabint_intervals(SEXP procedure, SEXP control) {
   const bool shared =
-      flag(control, "tabulate") && length_of(procedure, "argument") == 1 &&
-      *reals(procedure, "argument") <= 0.5 &&
-      Rf_asInteger(list_element(procedure, "rows")) > MOST_WITHOUT_TABLES;
+      may_share(procedure, control) && *reals(procedure, "argument") <= 0.5;
   return apply_rows(procedure, control, 2, interval_row,
                     shared ? by_class : in_threads);
 }
@@ -188,7 +208,8 @@ static fab_status pvalue_row(const procedure_job *job, model *test, size_t i) {
 }
 
 SEXP fabint_pvalues(SEXP procedure, SEXP control) {
-  return apply_rows(procedure, control, 1, pvalue_row, in_threads);
+  return apply_rows(procedure, control, 1, pvalue_row,
+                    may_share(procedure, control) ? by_class : in_threads);
 }
 
 static fab_status spending_row(const procedure_job *job, model *test,

@@ -51,11 +51,21 @@ typedef struct {
   int *status;
 } quantile_job;
 
+static size_t remembered_sides(size_t slots) {
+  return slots < REMEMBERED_SIDES ? slots : REMEMBERED_SIDES;
+}
+
+static size_t memory_bytes(size_t slots) {
+  return remembered_sides(slots) * sizeof(remembered_side) +
+         slots * sizeof(remembered_test);
+}
+
 static void run_quantile_rows(const worker *self, int task, void *context) {
   const quantile_job *job = context;
-  const test_memory memory = {self->scratch, job->slots};
-  if (self->fresh)
-    memset(memory.tests, 0, job->slots * sizeof(remembered_test));
+  remembered_side *sides = self->scratch;
+  const test_memory memory = {
+      sides, (void *)(sides + remembered_sides(job->slots)), job->slots};
+  if (self->fresh) memset(sides, 0, memory_bytes(job->slots));
   const size_t each = rows_per_task(job->rows), first = (size_t)task * each;
   for (size_t i = first; i < first + each && i < job->rows; i++) {
     const double centre = recycled_at(job->centre, i);
@@ -91,9 +101,9 @@ static SEXP apply_quantiles(SEXP procedure, SEXP control, bool wants_ends) {
                   : MOST_REMEMBERED;
   SEXP result = PROTECT(
       new_row_result(job.rows, wants_ends ? 2 : 1, &job.value, &job.status));
-  run_tasks_for_r(control, (task_list){task_count(job.rows),
-                                       job.slots * sizeof(remembered_test),
-                                       run_quantile_rows, &job});
+  run_tasks_for_r(control,
+                  (task_list){task_count(job.rows), memory_bytes(job.slots),
+                              run_quantile_rows, &job});
   UNPROTECT(1);
   return result;
 }

@@ -1,116 +1,151 @@
-/* Two passes over the rows: the first finds each mean, and the second sums
- * squares about it. */
+/* One pass sums each group's powers about its first value. A group whose powers
+ * could overflow or lose digits gets a second, about its mean. Threads take
+ * stretches of the groups, so a group's rows are always summed in their order.
+ */
 #include "summaries/group_moments.h"
 #include "numerics/clamp.h"
-#include <float.h>
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
-enum { ROWS_PER_SLICE = 1 << 20, LOOK_AHEAD = 24 };
+enum {
+  LOOK_AHEAD = 24,
+  BLOCK = 128,
+  BLOCKS_PER_STOP_CHECK = 8192,
+  LEAST_GROUPS_PER_TASK = 20000
+};
 
-/* A range below this share of the mean is rounding error: that of a difference
- * of numbers some thirty times as large. Spread of 1e-13 is still real. */
-#define NOISE_SHARE (32 * DBL_EPSILON)
+/* Within this range and its inverse, no cube overflows or vanishes. */
+#define SAFE_RANGE 1e90
+/* Squares about the mean lose a digit for each factor of 10 by which those
+ * about the first value exceed them. */
+#define MOST_CANCELLATION 1000
 
-/* Sums run from the group's first value, so a large offset costs no digits, and
- * squares in units of its range, so they neither overflow nor vanish. */
+/* Once a group is finished, the origin is its mean, and the powers are about
+ * that, in units of the range. */
 typedef struct {
-  double origin, range, sum;
-  double tally; /* the rows in the first pass, and the cubes in the second */
+  double origin, range, sum, squares, cubes;
+  int count;
+  bool unfinished;
 } running_group;
 
 typedef struct {
   const grouped_rows *rows;
-  group_summaries out;
+  running_group *totals;
+  size_t tasks;
 } summary_job;
 
 static bool is_group(const grouped_rows *rows, size_t row) {
   return rows->group[row] > 0 && (size_t)rows->group[row] <= rows->groups;
 }
 
-static running_group *group_of(const grouped_rows *rows, running_group *totals,
-                               size_t row) {
-  return is_group(rows, row) ? totals + rows->group[row] - 1 : NULL;
+static inline void add_value(running_group *total, double value, bool again) {
+  if (again && !total->unfinished) return;
+  if (!again && total->count++ == 0) total->origin = value;
+  const double gap =
+      again ? (value - total->origin) / total->range : value - total->origin;
+  total->sum += gap;
+  total->squares += gap * gap;
+  total->cubes += gap * gap * gap;
+  if (!again) total->range = larger(total->range, fabs(gap));
 }
 
-static bool add_rows(const worker *self, const grouped_rows *rows,
-                     running_group *totals, bool squares) {
-  for (size_t row = 0; row < rows->count; row++) {
-    if (row % ROWS_PER_SLICE == ROWS_PER_SLICE - 1 && worker_stopped(self))
-      return false;
-    if (row + LOOK_AHEAD < rows->count)
-      __builtin_prefetch(group_of(rows, totals, row + LOOK_AHEAD));
-    running_group *total = group_of(rows, totals, row);
-    const double value = rows->value[row];
-    if (!total || isnan(value)) continue;
-    if (squares) {
-      const double scaled = (value - total->origin) / total->range;
-      total->sum += scaled * scaled;
-      total->tally += scaled * scaled * scaled;
-    } else {
-      if (total->tally++ == 0) total->origin = value;
-      total->sum += value - total->origin;
-      total->range = larger(total->range, fabs(value - total->origin));
+/* A block's rows of these groups are listed and fetched before any is added. */
+static void add_rows(const worker *self, const summary_job *job, size_t first,
+                     size_t count, bool again) {
+  const grouped_rows *rows = job->rows;
+  for (size_t start = 0; start < rows->count; start += BLOCK) {
+    if (start / BLOCK % BLOCKS_PER_STOP_CHECK == 1 && worker_stopped(self))
+      return;
+    const size_t end =
+        start + BLOCK < rows->count ? start + BLOCK : rows->count;
+    size_t own[BLOCK], listed = 0;
+    for (size_t row = start; row < end; row++) {
+      own[listed] = row;
+      listed += ((size_t)rows->group[row] - 1 - first < count) &
+                !isnan(rows->value[row]);
     }
+    for (size_t i = 0; i < listed; i++) {
+      const running_group *total = job->totals + rows->group[own[i]] - 1;
+      __builtin_prefetch(total, 1);
+      __builtin_prefetch(&total->count, 1);
+    }
+    for (size_t i = 0; i < listed; i++)
+      add_value(job->totals + rows->group[own[i]] - 1, rows->value[own[i]],
+                again);
   }
-  return true;
 }
 
-static bool varies(const running_group *total) {
-  return total->range > NOISE_SHARE * fabs(total->origin);
+/* Returns false if the group needs a second pass. */
+static bool finish_group(running_group *total) {
+  const double shift = total->sum / total->count, about_first = total->squares,
+               squares = about_first - shift * total->sum;
+  total->origin += shift;
+  if (!is_real_spread(total->range, total->origin)) total->range = 0;
+  total->unfinished =
+      total->range > 0 &&
+      !(total->range < SAFE_RANGE && total->range > 1 / SAFE_RANGE &&
+        about_first < MOST_CANCELLATION * squares);
+  const double cubes = total->cubes - shift * (about_first + 2 * squares);
+  const double scale =
+      total->range > 0 && !total->unfinished ? 1 / total->range : 0;
+  total->squares = scale > 0 ? squares * scale * scale : 0;
+  total->cubes = scale > 0 ? cubes * scale * scale * scale : 0;
+  return !total->unfinished;
+}
+
+static void summarise(const worker *self, int task, void *context) {
+  const summary_job *job = context;
+  const size_t first = job->rows->groups * (size_t)task / job->tasks,
+               end = job->rows->groups * (size_t)(task + 1) / job->tasks;
+  add_rows(self, job, first, end - first, false);
+  bool finished = true;
+  for (size_t i = first; i < end; i++)
+    finished &= finish_group(job->totals + i);
+  if (!finished) add_rows(self, job, first, end - first, true);
 }
 
 /* A normal sample's skewness has the variance 6 (n - 2) / ((n + 1) (n + 3)). */
 static void measure_skew(const running_group *totals, size_t groups,
-                         group_summaries out) {
+                         double *skew) {
   double unit = TINY, rows = 0, squares = 0, cubes = 0, sum = 0, precision = 0;
   for (size_t i = 0; i < groups; i++)
     unit = larger(unit, totals[i].range);
   for (size_t i = 0; i < groups; i++) {
     const running_group *total = totals + i;
-    if (out.size[i] < 3 || !varies(total)) continue;
-    const double n = out.size[i], range = total->range / unit;
+    if (total->count < 3 || total->range == 0) continue;
+    const double n = total->count, range = total->range / unit;
     const double weight = (n + 1) * (n + 3) / (6 * (n - 2));
     rows += n;
-    squares += total->sum * range * range;
-    cubes += total->tally * range * range * range;
-    sum += weight * total->tally / total->sum * sqrt(n / total->sum);
+    squares += total->squares * range * range;
+    cubes += total->cubes * range * range * range;
+    sum += weight * total->cubes / total->squares * sqrt(n / total->squares);
     precision += weight;
   }
-  out.skew[0] = cubes / squares * sqrt(rows / squares);
-  out.skew[1] = sum / sqrt(precision);
-}
-
-static void summarise(const worker *self, int task, void *context) {
-  (void)task;
-  const summary_job *job = context;
-  const size_t groups = job->rows->groups;
-  running_group *totals = self->scratch;
-  memset(totals, 0, groups * sizeof *totals);
-  if (!add_rows(self, job->rows, totals, false)) return;
-  for (size_t i = 0; i < groups; i++) {
-    running_group *total = totals + i;
-    job->out.size[i] = (int)total->tally;
-    job->out.mean[i] = total->origin += total->sum / total->tally;
-    total->sum = total->tally = 0;
-  }
-  if (!add_rows(self, job->rows, totals, true)) return;
-  for (size_t i = 0; i < groups; i++) {
-    const running_group *total = totals + i;
-    const int size = job->out.size[i];
-    const double sd =
-        varies(total) ? total->range * sqrt(total->sum / (size - 1)) : 0;
-    job->out.sd[i] = size > 1 ? sd : NAN;
-  }
-  measure_skew(totals, groups, job->out);
+  skew[0] = cubes / squares * sqrt(rows / squares);
+  skew[1] = sum / sqrt(precision);
 }
 
 bool summarise_groups(const engine *settings, const grouped_rows *rows,
                       group_summaries out) {
-  summary_job job = {rows, out};
-  return run_tasks(
-      settings,
-      (task_list){1, rows->groups * sizeof(running_group), summarise, &job});
+  /* Every task reads all the rows, so more than a few would gain nothing. */
+  const double tasks = smaller(smaller(settings->threads, 4),
+                               (double)rows->groups / LEAST_GROUPS_PER_TASK);
+  summary_job job = {rows, calloc(rows->groups + 1, sizeof(running_group)),
+                     (size_t)larger(tasks, 1)};
+  const bool done =
+      job.totals &&
+      run_tasks(settings, (task_list){(int)job.tasks, 0, summarise, &job});
+  for (size_t i = 0; done && i < rows->groups; i++) {
+    const running_group *total = job.totals + i;
+    out.size[i] = total->count;
+    out.mean[i] = total->origin;
+    out.sd[i] = total->count > 1
+                    ? total->range * sqrt(total->squares / (total->count - 1))
+                    : NAN;
+  }
+  if (done) measure_skew(job.totals, rows->groups, out.skew);
+  free(job.totals);
+  return done;
 }
 
 void sum_groups(const grouped_rows *rows, double *totals) {

@@ -3,6 +3,14 @@
 #define FABINT_GROUP_MOMENTS_H
 
 #include "runtime/tasks.h"
+#include <float.h>
+#include <math.h>
+
+/* A range below this share of the mean is rounding error: that of a difference
+ * of numbers some thirty times as large. Spread of 1e-13 is still real. */
+static inline bool is_real_spread(double range, double mean) {
+  return range > 32 * DBL_EPSILON * fabs(mean);
+}
 
 typedef struct {
   size_t count, groups;

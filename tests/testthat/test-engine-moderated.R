@@ -10,7 +10,7 @@ test_that("the standard interval is the moderated t-interval", {
     fit <- fab(y ~ g, d, variance = "moderated")
     expect_near(standard_ends(fit), as.vector(tapply(d$y, d$g, mean)) + cbind(-half, half), 1e-7)
     others <- limma::fitFDist(as.vector(tapply(d$y, d$g, var))[-1], n[-1] - 1)
-    prior_df <- 1 / (1 / others$df2 + mean(trigamma((n[-1] - 1) / 2)) / 39)
+    prior_df <- 1 / (1 / others$df2 + 0.8 * mean(trigamma((n[-1] - 1) / 2)) / 39)
     variance <- weighted.mean(c(others$scale, var(d$y[d$g == 1])), c(prior_df, n[1] - 1))
     expect_near(unlist(fit$table[1, c("fab_df", "fab_se")]), c(prior_df + n[1] - 1, sqrt(variance / n[1])), 1e-5)
   }

@@ -72,3 +72,25 @@ test_that("integer labels from a short range give what their text does", {
     expect_near(confint(fit), confint(fab(data$y ~ as.character(g)))[names(coef(fit)), ], 1e-12)
   }
 })
+
+test_that("p-values from a table equal the direct ones", {
+  set.seed(7)
+  fit <- fab(y ~ g, grouped_data(12000, 3:4), folds = 2)
+  for (null in c(0.01, 0.6, -5)) {
+    direct <- without_tables(fab_pvalues(fit, null))
+    expect_near(log(fab_pvalues(fit, null)), log(direct), 2e-8)
+  }
+})
+
+test_that("threads change no bit of any summary of many groups", {
+  set.seed(8)
+  d <- data.frame(g = sample(45000, 2e5, TRUE), y = rnorm(2e5), x = rnorm(2e5), id = 1:2e5 %% 3)
+  d$id <- d$id + 3 * d$g
+  tables <- lapply(1:2, function(threads) {
+    with_options(list(fabint.threads = threads), lapply(list(
+      fab(y ~ g, d), fab(y ~ g, d, effect = ~x), fab(y ~ g, d, adjust_for = ~x),
+      fab(y ~ g, d, quantile = 0.5), fab(y ~ g, d, cluster = ~id)
+    ), as.data.frame))
+  })
+  expect_true(identical(tables[[1]], tables[[2]]))
+})

@@ -98,3 +98,15 @@ test_that("any other fault of a covariance is refused with its cause", {
   expect_refusal(fab_estimates(estimate, var = -1), "zero or more")
   expect_refusal(fab_estimates(estimate, vcov = shared_control(3), folds = 2), "folds")
 })
+
+test_that("many contrasts of few means get the same intervals from their low-rank root", {
+  set.seed(9)
+  pairs <- t(combn(22, 2, function(pair) replace(numeric(22), pair, c(1, -1))))
+  covariance <- pairs %*% (t(pairs) * runif(22, 0.5, 2))
+  fit <- fab_estimates(drop(pairs %*% rnorm(22, 0, 1.5)), vcov = covariance)
+  expect_identical(dim(fit$groups$root), c(231L, 21L))
+  whole <- correlated_procedure(fit$groups[names(fit$groups) != "root"], fit$scheme)
+  expect_near(confint(fit), procedure_intervals(whole, 0.05)$value, 1e-7)
+  covariance[1, 231] <- covariance[231, 1] <- 1
+  expect_refusal(fab_estimates(coef(fit), vcov = covariance), "not positive")
+})

@@ -91,7 +91,7 @@ test_that("p-values are dual to the intervals at every level", {
         expect_identical(fab_pvalues(fit, null) >= 1 - level, covers(ends, null))
       }
     }
-    expect_equal(unname(fab_pvalues(fit)), as.numeric(d$events == 0))
+    expect_equal(unname(fab_pvalues(fit, 0)), as.numeric(d$events == 0))
     expect_refusal(fab_pvalues(fit, -0.1), "`null` must be from 0 to")
   }
 })

@@ -43,7 +43,7 @@ test_that("subset, missing values, covariates and the pipe work on a design", {
   expect_same_intervals(fit, fab(api00 ~ cname, inside, covariates = ~size, prior = "robust"), 1e-6)
   expect_match(printed(fit), "Dropped")
   expect_refusal(fab(api00 ~ cname, design, effect = ~meals), "no method")
-  expect_refusal(fab(awards ~ cname, design, family = "binomial"), "svyglm")
+  expect_refusal(fab(awards ~ cname, design, family = "binomial", effect = ~stype), "svyglm")
   model <- survey::svyglm(api00 ~ stype + meals + ell, design)
   expect_near(standard_ends(fab(model)), confint(model)[-1, ], 1e-6)
 })
@@ -96,4 +96,26 @@ test_that("domains that share clusters, all or in pairs, keep their coverage", {
     expect_true(all(covered[2, ] == 1))
     expect_near(mean(covered[1, ]), 0.95, 4 * sd(covered[1, ]) / sqrt(100))
   }
+})
+
+test_that("one pass over a one-stage design gives what survey gives for each domain", {
+  skip_if_not_installed("survey")
+  set.seed(9)
+  d <- patient_rows()
+  d <- transform(d, g = sample(g), stratum = household %% 4, size = 100 * (1 + household %% 4))
+  stratified <- survey::svydesign(~household, strata = ~stratum, weights = ~weight, fpc = ~size, data = d)
+  designs <- list(
+    stratified, subset(stratified, age > 0), survey::svydesign(~1, weights = ~weight, data = d),
+    survey::svydesign(~ household + id, weights = ~weight, data = d)
+  )
+  for (design in designs) {
+    expect_true(is_one_stage(design))
+    rows <- model.frame(design)
+    place <- replace(rows$g, 1:5, NA)
+    expect_near(
+      linearised_means(design, rows$age, place, weights(design), 12L),
+      survey_means(design, rows$age, place, 12L), 1e-12
+    )
+  }
+  expect_false(is_one_stage(survey::calibrate(stratified, ~1, 5000)))
 })

@@ -57,7 +57,7 @@ test_that("bad counts get an error that names the rows", {
   }
   expect_refusal(fit_binomial(with_value("events", 11)), "row 4. The events cannot be more")
   expect_refusal(fit_binomial(with_value("trials", 1e16)), "at most 1e15 trials")
-  expect_refusal(fit_poisson(with_value("trials", 0)), "where there are events, but is 0 in row 4")
+  expect_refusal(fit_poisson(with_value("trials", 0)), "that has events, but is 0 in row 4")
   expect_refusal(fit_poisson(with_value("trials", -2)), "zero or more, but is -2 in row 4")
   expect_refusal(fab(events / trials ~ g, d, family = "binomial"), "row 1, 2, 4, 5. A proportion")
   expect_refusal(fab(events ~ g, d, family = "binomial"), "must be 0 or 1.*cbind")
@@ -74,8 +74,8 @@ test_that("arguments that have no method together are refused", {
   expect_refusal(fab(y ~ g + offset(log(n)), d, family = poisson, exposure = n), "once")
   expect_refusal(fab(y ~ g, d, family = poisson, variance = "common"), "no method")
   expect_refusal(fab(y ~ g, d, family = poisson, quantile = 0.5), "no method")
-  expect_refusal(fab(cbind(y, n) ~ g, d), "add family = \"binomial\"")
-  expect_refusal(fab(factor(y > 3) ~ g, d), "add family = \"binomial\"")
+  expect_refusal(fab(cbind(y, n) ~ g, d), "Add family = \"binomial\"")
+  expect_refusal(fab(factor(y > 3) ~ g, d), "Add family = \"binomial\"")
   expect_identical(fab(y ~ g, d, family = gaussian)$table, fab(y ~ g, d)$table)
 })
 
@@ -95,6 +95,6 @@ test_that("print says when rows vary more than the family allows, and only then"
 
 test_that("a 0/1 response without `family` gets a pointer to it", {
   y <- rep(c(0, 1, 1, 0, 0, 1), 2)
-  expect_match(printed(fab(y ~ four)), "add family = \"binomial\"")
+  expect_match(printed(fab(y ~ four)), "Add family = \"binomial\"")
   expect_no_match(printed(fab(replace(y, 12, 0.5) ~ four)), "binomial")
 })

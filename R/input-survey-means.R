@@ -1,0 +1,117 @@
+# The means of a survey's domains, with their design-based standard errors.
+
+#' The domains' means, standard errors and degrees of freedom.
+#' @param design A survey design.
+#' @param y,weight Double vectors, by row of the design.
+#' @param place Integer vector: each row's domain, or NA.
+#' @param plain List of each domain's unweighted `n`, `mean` and `sd`.
+#' @noRd
+domain_means <- function(design, y, place, weight, plain) {
+  domains <- list(codes = place, labels = plain$n)
+  # survey squares the values, so they go to it in a safe origin and unit.
+  unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
+  scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
+  results <- if (is_one_stage(design)) {
+    linearised_means(design, scores, place, weight, length(unit))
+  } else {
+    survey_means(design, scores, place, length(unit))
+  }
+  design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
+  design_se[is.na(design_se)] <- 0
+  df <- pmax(results[3, ], 0)
+  weight <- weight / max(weight)
+  list(
+    n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
+    se = replace(design_se, df == 0, NaN), design_se = design_se,
+    size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
+    informs = design_se > 0 | df == 0, weight = group_totals(weight, domains)
+  )
+}
+
+#' Whether a design's variance is that of the totals of its first-stage units, within strata that
+#' each have several, and one sampling fraction.
+#' @param design A survey design.
+#' @noRd
+is_one_stage <- function(design) {
+  known <- c("tbl_svy", "survey.design2", "survey.design")
+  if (!inherits(design, "survey.design2") || !all(class(design) %in% known) ||
+    !is.null(design$postStrata) || isTRUE(design$pps) || isTRUE(getOption("survey.adjust.domain.lonely"))) {
+    return(FALSE)
+  }
+  population <- design$fpc$popsize
+  stratum <- design$strata[[1]]
+  all(design$fpc$sampsize[, 1] > 1) && all(design$prob > 0) && (is.null(population) ||
+    ncol(population) == 1 && all(population == population[match(stratum, stratum)]))
+}
+
+#' Every domain's mean, standard error and degrees of freedom, in one pass over such a design.
+#' @param design A survey design.
+#' @param scores,weight Double vectors, by row of the design.
+#' @param place Integer vector: each row's domain, or NA.
+#' @param count Integer: the number of domains.
+#' @return A matrix of those three rows.
+#' @noRd
+linearised_means <- function(design, scores, place, weight, count) {
+  by_domain <- function(x, domain) .Call(C_totals, x, domain, count)
+  weight <- weight / max(weight)
+  total <- by_domain(weight, place)
+  mean <- by_domain(weight * scores, place) / total
+  units <- sampling_units(design, length(place))
+  cells <- table_cells(units$cluster, place)
+  error <- group_totals(weight * (scores - mean[place]), cells) / total[cells$group]
+  parts <- table_cells(units$stratum[cells$cluster], cells$group)
+  row <- cells$labels[parts$labels]
+  sampled <- design$fpc$sampsize[row, 1]
+  unsampled <- if (is.null(design$fpc$popsize)) 1 else 1 - sampled / design$fpc$popsize[row, 1]
+  centre <- group_totals(error, parts) / sampled
+  # A unit with no row in the domain has a total of zero.
+  absent <- sampled - tabulate(parts$codes, length(row))
+  squares <- group_totals((error - centre[parts$codes])^2, parts) + absent * centre^2
+  variance <- by_domain(replace(unsampled, unsampled < 1e-7, 0) * sampled / (sampled - 1) * squares, parts$group)
+  rbind(mean, sqrt(variance), tabulate(cells$group, count) - tabulate(parts$group, count), deparse.level = 0)
+}
+
+#' The same for any design, from the package survey, with a subset for each domain.
+#' @param design,scores,place,count As in linearised_means().
+#' @noRd
+survey_means <- function(design, scores, place, count) {
+  with_survey_advice(vapply(seq_len(count), function(domain) {
+    inside <- place %in% domain
+    part <- do.call(subset, list(design, inside))
+    # Some designs drop the other rows, and some keep them with no weight.
+    whole <- nrow(stats::model.frame(part)) == length(scores)
+    mean <- survey::svymean(if (whole) scores else scores[inside], part)
+    c(stats::coef(mean), survey::SE(mean), domain_df(part))
+  }, numeric(3)))
+}
+
+#' Gives survey's failures our class, and each of its warnings once, not once for each domain.
+#' @param code An expression that calls survey.
+#' @noRd
+with_survey_advice <- function(code) {
+  seen <- character()
+  value <- withCallingHandlers(
+    explain_failure(
+      code, "The package survey could not estimate a domain",
+      " For a stratum with one sampling unit, merge strata or set options(survey.lonely.psu = )."
+    ),
+    warning = function(warning) {
+      seen <<- c(seen, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (length(seen) > 0) fab_warn("The package survey warned: ", first_few(unique(seen), 2), ".")
+  value
+}
+
+#' The degrees of freedom of a part of a design. A number that was stated for the whole caps them.
+#' @param part A subset of a survey design.
+#' @noRd
+domain_df <- function(part) {
+  stated <- part[["degf"]]
+  if (is.null(attr(stated, "set-by-user"))) {
+    return(as.vector(survey::degf(part)))
+  }
+  part$degf <- NULL
+  min(stated, survey::degf(part))
+}

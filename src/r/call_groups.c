@@ -1,0 +1,238 @@
+/* Entry points that work on each group's rows together. Each takes a list of
+ * `columns`, their `codes` and the number of `groups`, or the `values` and
+ * `before` that gathering those gave. */
+#include "r/glue.h"
+#include "summaries/group_fits.h"
+
+enum { GROUPS_PER_TASK = 2048 };
+
+typedef struct group_job group_job;
+
+struct group_job {
+  row_columns given;
+  gathered_rows rows;
+  void (*each)(const worker *self, const group_job *job, size_t group);
+  const double *in[3];
+  double *out[5];
+};
+
+static void run_gather(const worker *self, int task, void *context) {
+  (void)task;
+  const group_job *job = context;
+  gather_by_group(self, &job->given, &job->rows);
+}
+
+/* Puts `before` in element 0 of the result, and if they are to be kept, the
+ * values in element 1. */
+static group_job gathered(SEXP list, SEXP control, SEXP result, bool keep) {
+  SEXP columns = list_element(list, "columns");
+  const size_t count = (size_t)Rf_xlength(columns),
+               groups = (size_t)Rf_asInteger(list_element(list, "groups"));
+  const double **column = (const double **)R_alloc(count, sizeof *column);
+  for (size_t j = 0; j < count; j++)
+    column[j] = REAL(VECTOR_ELT(columns, (R_xlen_t)j));
+  group_job job = {.given = {length_of(list, "codes"), groups, count, column,
+                             integers(list, "codes")}};
+  int *before = new_integer_element(result, 0, (R_xlen_t)groups + 1);
+  count_by_group(&job.given, before);
+  const size_t cells = count * (size_t)before[groups];
+  job.rows =
+      (gathered_rows){groups, count, before,
+                      keep ? new_real_element(result, 1, (R_xlen_t)cells)
+                           : (double *)R_alloc(cells + 1, sizeof(double))};
+  run_tasks_for_r(control,
+                  (task_list){1, groups * sizeof(int), run_gather, &job});
+  return job;
+}
+
+static gathered_rows gathered_in(SEXP list) {
+  const size_t groups = length_of(list, "before") - 1;
+  return (gathered_rows){groups, length_of(list, "means") / groups,
+                         integers(list, "before"), reals(list, "values")};
+}
+
+static void run_groups(const worker *self, int task, void *context) {
+  const group_job *job = context;
+  const size_t first = (size_t)task * GROUPS_PER_TASK;
+  for (size_t i = first; i < first + GROUPS_PER_TASK && i < job->rows.groups;
+       i++) {
+    job->each(self, job, i);
+    if (group_size(&job->rows, i) > CELLS_PER_STOP_CHECK &&
+        worker_stopped(self))
+      return;
+  }
+}
+
+static void for_each_group(SEXP control, group_job *job, size_t scratch_bytes) {
+  const size_t tasks =
+      (job->rows.groups + GROUPS_PER_TASK - 1) / GROUPS_PER_TASK;
+  run_tasks_for_r(control,
+                  (task_list){(int)tasks, scratch_bytes, run_groups, job});
+}
+
+/* Gives the job a vector by group for each of these elements of the result. */
+static void add_outputs(group_job *job, SEXP result, int first, int count) {
+  for (int j = 0; j < count; j++)
+    job->out[j] =
+        new_real_element(result, first + j, (R_xlen_t)job->rows.groups);
+}
+
+static void sort_each(const worker *self, const group_job *job, size_t group) {
+  (void)self;
+  sort_group(&job->rows, group);
+}
+
+SEXP fabint_sorted_groups(SEXP list, SEXP control) {
+  const char *names[] = {"before", "values", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  group_job job = gathered(list, control, result, true);
+  job.each = sort_each;
+  for_each_group(control, &job, 0);
+  UNPROTECT(1);
+  return result;
+}
+
+static void line_each(const worker *self, const group_job *job, size_t group) {
+  (void)self;
+  const group_line line = line_in_group(&job->rows, group);
+  const double fields[] = {line.slope, line.sd, line.df,
+                           line.root_sum_of_squares, line.size};
+  for (int j = 0; j < 5; j++)
+    job->out[j][group] = fields[j];
+}
+
+SEXP fabint_group_lines(SEXP list, SEXP control) {
+  const char *names[] = {"before", "slope", "sd", "df", "root_sum_of_squares",
+                         "size",   ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  group_job job = gathered(list, control, result, false);
+  job.each = line_each;
+  add_outputs(&job, result, 1, 5);
+  for_each_group(control, &job, 0);
+  UNPROTECT(1);
+  return result;
+}
+
+static void jackknife_each(const worker *self, const group_job *job,
+                           size_t group) {
+  const group_jackknife own = jackknife_in_group(
+      &job->rows, group, job->in[0][group], job->in[1][group], self->scratch);
+  const double fields[] = {own.clusters, own.variance, own.kish, own.bias,
+                           own.effective_df};
+  for (int j = 0; j < 5; j++)
+    job->out[j][group] = fields[j];
+}
+
+/* Also gives each cell's `cluster` and `error`, in the order of the groups. */
+SEXP fabint_jackknife(SEXP list, SEXP control) {
+  const char *names[] = {"before",       "clusters", "variance", "kish", "bias",
+                         "effective_df", "cluster",  "error",    ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  group_job job = gathered(list, control, result, false);
+  job.each = jackknife_each;
+  job.in[0] = reals(list, "estimate");
+  job.in[1] = reals(list, "unit");
+  add_outputs(&job, result, 1, 5);
+  size_t largest = 0, cells = 0;
+  for (size_t i = 0; i < job.rows.groups; i++)
+    largest =
+        group_size(&job.rows, i) > largest ? group_size(&job.rows, i) : largest;
+  for_each_group(control, &job, largest * sizeof(double));
+  for (size_t i = 0; i < job.rows.groups; i++)
+    cells += (size_t)job.out[0][i];
+  double *cluster = new_real_element(result, 6, (R_xlen_t)cells),
+         *error = new_real_element(result, 7, (R_xlen_t)cells);
+  for (size_t i = 0; i < job.rows.groups; i++) {
+    const double *row = group_start(&job.rows, i);
+    for (size_t c = 0; c < (size_t)job.out[0][i]; c++) {
+      *cluster++ = row[c * job.rows.columns];
+      *error++ = row[c * job.rows.columns + 1];
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+static void means_each(const worker *self, const group_job *job, size_t group) {
+  (void)self;
+  for (size_t j = 0; j < job->rows.columns; j++)
+    job->out[0][group * job->rows.columns + j] =
+        centre_in_group(&job->rows, group, j).mean;
+}
+
+/* The rows by group, and their `means`, with a column for each group. */
+SEXP fabint_gathered_means(SEXP list, SEXP control) {
+  const char *names[] = {"before", "values", "means", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  group_job job = gathered(list, control, result, true);
+  job.each = means_each;
+  job.out[0] = new_matrix_element(result, 2, (int)job.rows.columns,
+                                  (int)job.rows.groups);
+  for_each_group(control, &job, 0);
+  UNPROTECT(1);
+  return result;
+}
+
+static void residuals_each(const worker *self, const group_job *job,
+                           size_t group) {
+  (void)self;
+  const size_t columns = job->rows.columns;
+  const double *row = group_start(&job->rows, group),
+               *mean = job->in[0] + group * columns;
+  double *residual = job->out[0] + job->rows.before[group];
+  for (size_t i = 0; i < group_size(&job->rows, group); i++) {
+    residual[i] = 0;
+    for (size_t j = 0; j < columns; j++)
+      residual[i] += (row[i * columns + j] - mean[j]) * job->in[1][j];
+  }
+}
+
+/* Each row less its group's means, times the `weights` of the columns. */
+SEXP fabint_within_residuals(SEXP list, SEXP control) {
+  group_job job = {.rows = gathered_in(list),
+                   .each = residuals_each,
+                   .in = {reals(list, "means"), reals(list, "weights")}};
+  SEXP residuals =
+      PROTECT(Rf_allocVector(REALSXP, job.rows.before[job.rows.groups]));
+  job.out[0] = REAL(residuals);
+  for_each_group(control, &job, 0);
+  UNPROTECT(1);
+  return residuals;
+}
+
+/* So many triangles, whatever the threads, give the same bits. */
+enum { TRIANGLES = 4 };
+
+typedef struct {
+  gathered_rows rows;
+  centred_groups groups;
+  double *triangles;
+} triangle_job;
+
+static void run_triangle(const worker *self, int task, void *context) {
+  const triangle_job *job = context;
+  centred_groups own = job->groups;
+  own.first = job->rows.groups * (size_t)task / TRIANGLES;
+  own.end = job->rows.groups * (size_t)(task + 1) / TRIANGLES;
+  triangle_of_groups(self, &job->rows, own,
+                     job->triangles +
+                         (size_t)task * job->rows.columns * job->rows.columns);
+}
+
+/* Triangles, one after another, with the cross-products of the groups that are
+ * `wanted`, about their means. */
+SEXP fabint_within_triangles(SEXP list, SEXP control) {
+  triangle_job job = {gathered_in(list),
+                      {0, 0, LOGICAL(list_element(list, "wanted")),
+                       reals(list, "means"), reals(list, "scale")},
+                      NULL};
+  const size_t columns = job.rows.columns;
+  SEXP triangles = PROTECT(
+      Rf_allocVector(REALSXP, (R_xlen_t)(TRIANGLES * columns * columns)));
+  job.triangles = REAL(triangles);
+  run_tasks_for_r(
+      control, (task_list){TRIANGLES, TRIANGLE_BLOCK * columns * sizeof(double),
+                           run_triangle, &job});
+  UNPROTECT(1);
+  return triangles;
+}

@@ -1,0 +1,149 @@
+/* Values are taken in units of their range, so that no square overflows. */
+#include "summaries/group_fits.h"
+#include "numerics/clamp.h"
+#include "simd/kernels.h"
+#include "summaries/group_moments.h"
+#include <math.h>
+#include <string.h>
+
+static double inverse_range(column_centre centre) {
+  return is_real_spread(centre.range, centre.mean)
+             ? 1 / larger(centre.range, TINY)
+             : 0;
+}
+
+group_line line_in_group(const gathered_rows *rows, size_t group) {
+  const size_t count = group_size(rows, group);
+  const double *row = group_start(rows, group);
+  const column_centre y = centre_in_group(rows, group, 0),
+                      x = centre_in_group(rows, group, 1);
+  const double y_scale = inverse_range(y), x_scale = inverse_range(x);
+  double xx = 0, xy = 0, yy = 0, left = 0;
+  for (size_t i = 0; i < count; i++) {
+    const double dy = (row[2 * i] - y.mean) * y_scale,
+                 dx = (row[2 * i + 1] - x.mean) * x_scale;
+    xx += dx * dx;
+    xy += dx * dy;
+    yy += dy * dy;
+  }
+  const double slope = xx > 0 ? xy / xx : 0;
+  for (size_t i = 0; i < count; i++) {
+    const double residual = (row[2 * i] - y.mean) * y_scale -
+                            slope * ((row[2 * i + 1] - x.mean) * x_scale);
+    left += residual * residual;
+  }
+  const double df = (double)count - 1 - (xx > 0),
+               in_unit = slope * y.range * x_scale;
+  return (group_line){xx > 0 ? in_unit : NAN,
+                      df > 0 ? y.range * sqrt(left / df) : NAN, df,
+                      x.range * sqrt(xx),
+                      fabs(y.mean) + y.range * sqrt(yy / ((double)count - 1)) +
+                          fabs(in_unit * x.mean)};
+}
+
+/* Totals each cluster's rows. One with neither size nor events is dropped. */
+static size_t total_clusters(const gathered_rows *rows, size_t group,
+                             double estimate, double *sizes) {
+  const size_t count = group_size(rows, group), width = rows->columns;
+  double *row = group_start(rows, group);
+  size_t clusters = 0;
+  for (size_t i = 0; i < count;) {
+    const double cluster = row[i * width];
+    double residual = 0, size = 0;
+    for (; i < count && row[i * width] == cluster; i++) {
+      const double own = width > 2 ? row[i * width + 2] : 1;
+      residual += row[i * width + 1] - own * estimate;
+      size += own;
+    }
+    if (size == 0 && residual == 0) continue;
+    row[clusters * width] = cluster;
+    row[clusters * width + 1] = residual;
+    sizes[clusters++] = size;
+  }
+  return clusters;
+}
+
+group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
+                                   double estimate, double unit,
+                                   double *sizes) {
+  sort_group(rows, group);
+  const size_t clusters = total_clusters(rows, group, estimate, sizes);
+  double *error = group_start(rows, group) + 1, total = 0, squares = 0;
+  for (size_t c = 0; c < clusters; c++)
+    total += sizes[c];
+  for (size_t c = 0; c < clusters; c++) {
+    sizes[c] /= total;
+    squares += sizes[c] * sizes[c];
+    error[c * rows->columns] /= total * unit;
+  }
+  double variance = 0, a_sum = 0, a_h = 0, a_hh = 0, spread = 0;
+  for (size_t c = 0; c < clusters; c++) {
+    const double rest = 1 / (1 - sizes[c]),
+                 change = error[c * rows->columns] * rest;
+    const double a = sizes[c] * rest * (sizes[c] * rest),
+                 h = squares / 2 - sizes[c];
+    variance += change * change;
+    a_sum += a;
+    a_h += a * h;
+    a_hh += a * h * h;
+    spread += a * a * (1 + 4 * h);
+  }
+  const double count = (double)clusters, expected = a_sum + 2 * a_h;
+  return (group_jackknife){count, variance * (count - 1) / count, 1 / squares,
+                           expected * (count - 1) / count / squares,
+                           expected * expected /
+                               (spread + 2 * a_sum * a_hh + 2 * a_h * a_h)};
+}
+
+/* Householder's reflections take a block of rows into the triangle. */
+static void absorb_block(const simd_kernels *kernels, size_t columns,
+                         double *block, double *triangle) {
+  for (size_t j = 0; j < columns; j++) {
+    const double *own = block + j * TRIANGLE_BLOCK;
+    const double squares = kernels->dot(own, own, TRIANGLE_BLOCK);
+    if (!(squares > TINY)) continue;
+    double *pivot = triangle + j * columns + j;
+    const double length = -copysign(sqrt(*pivot * *pivot + squares), *pivot),
+                 head = *pivot - length;
+    *pivot = length;
+    for (size_t l = j + 1; l < columns; l++) {
+      double *other = block + l * TRIANGLE_BLOCK,
+             *top = triangle + l * columns + j;
+      const double factor =
+          (head * *top + kernels->dot(own, other, TRIANGLE_BLOCK)) /
+          (length * head);
+      *top += factor * head;
+      for (size_t i = 0; i < TRIANGLE_BLOCK; i++)
+        other[i] += factor * own[i];
+    }
+  }
+}
+
+void triangle_of_groups(const worker *self, const gathered_rows *rows,
+                        centred_groups groups, double *triangle) {
+  const size_t columns = rows->columns;
+  double *block = self->scratch;
+  size_t filled = 0, work = 0;
+  memset(triangle, 0, columns * columns * sizeof *triangle);
+  for (size_t group = groups.first; group < groups.end; group++) {
+    const double *row = group_start(rows, group),
+                 *mean = groups.means + group * columns;
+    for (size_t i = 0; groups.wanted[group] && i < group_size(rows, group);
+         i++) {
+      for (size_t j = 0; j < columns; j++)
+        block[j * TRIANGLE_BLOCK + filled] =
+            (row[i * columns + j] - mean[j]) * groups.scale[j];
+      if (++filled < TRIANGLE_BLOCK) continue;
+      absorb_block(self->kernels, columns, block, triangle);
+      filled = 0;
+      work += columns * columns;
+      if (work < CELLS_PER_STOP_CHECK) continue;
+      if (worker_stopped(self)) return;
+      work = 0;
+    }
+  }
+  for (size_t j = 0; j < columns; j++)
+    memset(block + j * TRIANGLE_BLOCK + filled, 0,
+           (TRIANGLE_BLOCK - filled) * sizeof *block);
+  absorb_block(self->kernels, columns, block, triangle);
+}

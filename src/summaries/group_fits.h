@@ -1,0 +1,45 @@
+/* Least squares and the jackknife, within groups whose rows lie together. */
+#ifndef FABINT_GROUP_FITS_H
+#define FABINT_GROUP_FITS_H
+
+#include "summaries/rows_by_group.h"
+
+/* The slope is NaN if x is constant. `size` is that of the fitted terms,
+ * against which a residual may be rounding error. */
+typedef struct {
+  double slope, sd, df, root_sum_of_squares, size;
+} group_line;
+
+/* The columns are y and x. */
+group_line line_in_group(const gathered_rows *rows, size_t group);
+
+/* For equal variances within the clusters, `variance` has this ratio to the
+ * true one, and about these degrees of freedom. See docs/engine.md, "Clusters".
+ */
+typedef struct {
+  double clusters, variance, kish, bias, effective_df;
+} group_jackknife;
+
+/* The columns are the cluster, the numerator and perhaps the denominator, which
+ * is otherwise 1. Errors are in the given unit. Overwrites the group's first
+ * rows with each cluster and its part of the error. `sizes` is room for one
+ * double a row. */
+group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
+                                   double estimate, double unit, double *sizes);
+
+enum { TRIANGLE_BLOCK = 128 };
+
+/* Groups `first` to `end` that are `wanted`, less their `means`, which are by
+ * group and then column, and times each column's `scale`. */
+typedef struct {
+  size_t first, end;
+  const int *wanted;
+  const double *means, *scale;
+} centred_groups;
+
+/* Fills the triangle of their QR decomposition, by column. Needs TRIANGLE_BLOCK
+ * times the columns of doubles as scratch. */
+void triangle_of_groups(const worker *self, const gathered_rows *rows,
+                        centred_groups groups, double *triangle);
+
+#endif

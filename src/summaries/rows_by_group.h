@@ -1,0 +1,48 @@
+/* Rows copied so that each group's lie together. One pass in random order then
+ * serves any number of passes in order, which threads can share by group. */
+#ifndef FABINT_ROWS_BY_GROUP_H
+#define FABINT_ROWS_BY_GROUP_H
+
+#include "runtime/tasks.h"
+
+/* A row with a NaN, or with a code that is not from 1 to groups, is skipped. */
+typedef struct {
+  size_t rows, groups, columns;
+  const double *const *column;
+  const int *group;
+} row_columns;
+
+/* Group i has rows before[i] to before[i + 1], each of `columns` values. */
+typedef struct {
+  size_t groups, columns;
+  const int *before;
+  double *values;
+} gathered_rows;
+
+/* Fills groups + 1 ints. */
+void count_by_group(const row_columns *rows, int *before);
+
+/* Keeps each group's rows in their order. Needs `groups` ints of scratch. */
+void gather_by_group(const worker *self, const row_columns *rows,
+                     const gathered_rows *out);
+
+static inline size_t group_size(const gathered_rows *rows, size_t group) {
+  return (size_t)(rows->before[group + 1] - rows->before[group]);
+}
+
+static inline double *group_start(const gathered_rows *rows, size_t group) {
+  return rows->values + (size_t)rows->before[group] * rows->columns;
+}
+
+/* Sorts a group's rows by their first value. */
+void sort_group(const gathered_rows *rows, size_t group);
+
+/* A column's mean in a group, and how far its values lie from the first. */
+typedef struct {
+  double mean, range;
+} column_centre;
+
+column_centre centre_in_group(const gathered_rows *rows, size_t group,
+                              size_t column);
+
+#endif
