@@ -85,3 +85,16 @@ report("apipop, awards by county: width / standard", total_ratio(samples), "<= 0
   total_ratio(samples[df > 0, ]), min(lower), max(upper), mean(lower <= truth & truth <= upper),
   mean(standard_lower <= truth & truth <= standard_upper)
 )))
+
+# Sterne's interval gives up equal tails too, but borrows nothing. It is the hull of the
+# proportions at which the outcomes no likelier than the observed one have a probability of 0.05.
+sterne_width <- function(y, n) {
+  accepted <- Filter(function(p) {
+    mass <- dbinom(0:n, n, p)
+    sum(mass[mass <= mass[y + 1] * (1 + 1e-9)]) >= 0.05
+  }, 0:10000 / 10000)
+  diff(range(accepted))
+}
+districts <- fab(use ~ district, mlmRev::Contraception, family = "binomial")$table
+sterne <- with(districts, sum(upper - lower) / sum(mapply(sterne_width, events, n)))
+report("Contraception, proportions: width / Sterne's", sterne, "none")

@@ -74,8 +74,8 @@ test_that("arguments that have no method together are refused", {
   expect_refusal(fab(y ~ g + offset(log(n)), d, family = poisson, exposure = n), "once")
   expect_refusal(fab(y ~ g, d, family = poisson, variance = "common"), "no method")
   expect_refusal(fab(y ~ g, d, family = poisson, quantile = 0.5), "no method")
-  expect_refusal(fab(cbind(y, n) ~ g, d), "Add family = \"binomial\"")
-  expect_refusal(fab(factor(y > 3) ~ g, d), "Add family = \"binomial\"")
+  expect_refusal(fab(cbind(y, n) ~ g, d), "add family = \"binomial\"")
+  expect_refusal(fab(factor(y > 3) ~ g, d), "add family = \"binomial\"")
   expect_identical(fab(y ~ g, d, family = gaussian)$table, fab(y ~ g, d)$table)
 })
 
