@@ -2,7 +2,7 @@
 LIBRARY := $(CURDIR)/build/library
 WITH_LIBRARY := R_LIBS="$(LIBRARY):$$R_LIBS"
 
-.PHONY: demo install library test test-long test-minimal test-databases test-newest \
+.PHONY: demo install library test test-long test-minimal test-databases test-newest test-oldest \
 	test-arm64 mingw lint typecheck site \
 	tarball check install-check sanitize valgrind gctorture compare-release bench \
 	docs clean
@@ -38,6 +38,9 @@ test-databases:
 
 test-newest:
 	@tools/test-newest.sh
+
+test-oldest:
+	@tools/test-oldest.sh
 
 test-arm64: library
 	@tools/setup.sh arm64

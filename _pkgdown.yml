@@ -4,9 +4,9 @@ template:
 reference:
 - title: Get intervals
   desc: From raw data, from estimates, or from a fitted model.
-  contents: [fab, fab_estimates, fab.lm]
+  contents: [fab, fab_means, fab_counts, fab_clusters, fab_estimates, fab.lm, fab_guarantees]
 - title: Report them
-  contents: [print.fab, confint.fab, fab_pvalues, plot.fab, tidy.fab]
+  contents: [print.fab, fab_compare, fab_top, confint.fab, fab_pvalues, plot.fab, tidy.fab]
 - title: See what they gain
   contents: [fab_simulate, fab_risk, spending_interval]
 - title: Run a script written for fabCI
@@ -19,7 +19,7 @@ articles:
   contents: [fabint, when]
 - title: By job
   navbar: By job
-  contents: [counts, adjusted, arms, survey, meta, database]
+  contents: [adjusted, counts, arms, survey, screen, meta, database]
 - title: The paper
   navbar: The paper
   contents: [radon]

@@ -26,9 +26,8 @@
 #' is refused.
 #'
 #' Without `df` or `n` the covariance is known, and coverage is exact. With them it is
-#' approximate, because the same estimated variance shapes the prior and scales the interval. For
-#' 20 arms of 10 against one control, 95% intervals covered 0.948 in simulation (standard error
-#' 0.001).
+#' approximate, because the same estimated variance shapes the prior and scales the interval. See
+#' [fab_guarantees].
 #'
 #' That supposes that the design fixes the correlations, as it does in `lm()`. For a sample,
 #' sandwich or survey covariance, say `correlations = "estimated"`. Taking noisy correlations as

@@ -1,87 +1,53 @@
 #' FAB intervals for many groups
 #'
-#' Gives a confidence interval for each group's mean, proportion, rate, quantile, effect or adjusted
-#' mean. Each interval uses the other groups to choose where its tests spend their error rate. It is
+#' Gives a confidence interval for each group's mean, proportion, rate, ratio, quantile or effect.
+#' Each interval uses the other groups to choose where its tests spend their error rate. It is
 #' narrower than the standard interval on average, and keeps its coverage whatever the group's true
 #' value is.
 #'
-#' @section Assumptions:
-#' Observations are independent. For means they are normal within each group. The prior need not be
-#' right: a poor prior costs width, never coverage. Coverage is for each group, not for all at once.
-#' Choose `variance`, `prior`, `covariates` and `folds` before looking at the intervals.
+#' @section Which call to make:
+#' The right side of the formula names the groups. `family` says what the outcome is, and one more
+#' argument says what is wanted of each group.
 #'
-#' FAB is wider than the standard interval for a group far from the others, and on average when a
-#' few groups lie far apart. See `vignette("when", package = "fabint")`.
+#' | Add | A measurement | Yes or no: `family = "binomial"` | A count: `family = "poisson"` |
+#' |---|---|---|---|
+#' | nothing | mean | proportion | mean count |
+#' | `exposure` | no method | observed over expected | rate, or standardised ratio |
+#' | `effect = ~arm` | difference or slope | odds ratio | rate ratio |
+#' | `adjust_for = ~x` | adjusted mean | adjusted proportion | indirectly standardised rate |
+#' | that and `standard` | no method | no method | directly standardised rate |
+#' | `quantile` | median or quantile | no method | no method |
+#' | `cluster`, or a survey design | mean | proportion | rate |
 #'
-#' @section Choosing the variance and the prior:
-#' `variance = "separate"` estimates each group's variance from that group alone. A group of one
-#' observation, or of identical values, then gets an infinite interval. `"common"` gives those
-#' groups finite intervals too, but coverage then depends on all groups having one variance.
+#' A count's `exposure` goes with every row. No other two rows go together: for those, fit a model
+#' and give it to [fab.lm()]. The details are in [fab_means], [fab_counts] and [fab_clusters], and
+#' [fab_guarantees] says what each assumes and how well it covers.
+#'
+#' @section Choosing the prior:
+#' The prior need not be right: a poor prior costs width, never coverage. Choose `variance`, `prior`,
+#' `covariates` and `folds` before looking at the intervals.
 #'
 #' `prior = "normal"` is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
 #' outlying group's interval stretches back towards the others. `"robust"` has a heavy tail, which
 #' limits that. Choose it when a few groups may be far from the rest, when most effects may be nil,
-#' or when there are fewer than about ten groups.
+#' or when there are fewer than about ten groups. Counts and quantiles always get a heavy tail.
 #'
 #' `covariates` make the prior mean a regression on variables that describe the groups. Factors and
 #' transformations work, and collinear columns are dropped. A group whose covariates no other
 #' shares, such as the only one with some level, gets the standard interval and a note.
 #'
-#' @section Proportions and rates:
-#' With `family = "binomial"` the response is `cbind(events, non_events)`, or one
-#' outcome a row: 0 or 1, logical, or a factor whose second level is the event.
-#' With `family = "poisson"` it is a count, and `exposure`, or `offset(log())` in
-#' the formula, gives its denominator. If the exposure is the expected count, the
-#' result is the standardised ratio (SMR). A group's rows are summed.
-#'
-#' Coverage is at least the level for every size and true value, provided that the
-#' counts within a group are binomial or Poisson. `print()` says so if a group's
-#' rows clearly vary more. The standard intervals are those of [stats::binom.test()]
-#' and [stats::poisson.test()]. The prior is a beta or gamma distribution with a
-#' heavy tail, whatever `prior` says, and `covariates` act on the logit or log of
-#' its mean. See `vignette("counts", package = "fabint")`.
-#'
-#' @section Medians and other quantiles:
-#' With `quantile`, each interval covers its group's quantile at least as often as the level
-#' says, for any distribution, ties included. It needs independent values, from one distribution within
-#' each group. The groups must be independent too, since they shape one another's tests. The estimate is that of [stats::quantile()], and the
-#' standard interval is the equal-tailed one between two of the group's values. A group too small
-#' for a bound gets an infinite end, and a note of how many values it needs: five for a median at
-#' 95%. At sizes where no order statistic could be dropped at 95%, the interval is the standard one.
-#' The prior works on ranks and has a heavy tail, whatever `prior` says. The fit keeps each
-#' group's sorted values, and has no standard errors.
-#'
-#' @section Effects and adjusted means:
-#' `effect = ~ arm` gives each group's own treatment effect or slope, as `lm(y ~ arm)` within the
-#' group would. `arm` is numeric, logical, or has two levels; the effect is the second less the
-#' first. `variance` applies as it does to means, and `"welch"` gives each of two arms its own
-#' variance, as `t.test()` does.
-#'
-#' `adjust_for = ~ x` gives each group's mean at the average `x` of all rows, as
-#' `lm(y ~ 0 + group + x)` with `x` centred would. It assumes one slope and one variance for all
-#' groups, unless `variance = "separate"`. The defaults are exact for normal data.
-#' See `vignette("adjusted", package = "fabint")`.
-#'
-#' @section Rows that are not independent:
-#' `cluster = ~ subject` says that rows with the same `subject` are dependent, within a group or
-#' across groups. Each group's standard error is then the jackknife over its own clusters, on their
-#' number less one, and is widened if they differ much in size. With equal clusters, the standard
-#' interval for a mean is that of `t.test()` on the cluster means. Where groups share clusters, each
-#' prior is freed of its own group's error, and coverage is approximate.
-#'
-#' @section Survey designs:
-#' If `data` is a design from the package survey, each group's estimate and standard error are
-#' those of `svyby()`, and its degrees of freedom are the design's within the group. Coverage is
-#' approximate. In stratified samples of 200 schools from survey's `apipop`, the finite 95%
-#' intervals for county means covered 0.948, and the standard ones 0.945. For pairs of domains
-#' that share 12 clusters, they covered 0.93, and the standard ones 0.94. See
-#' `vignette("survey", package = "fabint")`.
-#'
 #' @section Folds:
-#' Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
+#' Up to 1,000 groups (200 for counts, quantiles and shared clusters), each prior leaves out only its
 #' own group. Above that the groups are dealt into 10 folds by their labels, and each
 #' prior leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
 #' provided that the labels do not come from the results, as ranks would.
+#'
+#' @section What has no method:
+#' * For censored times, give [fab.lm()] a fit of `survival::coxph()` or `survreg()`.
+#' * For the totals of a survey, use `survey::svytotal()`.
+#' * For risk differences, give [fab.lm()] the comparisons of the package marginaleffects, which need
+#'   large counts.
+#' * For intervals for ranks, use the package csranks.
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the
 #'   right, each observed combination is a group.
@@ -89,7 +55,7 @@
 #'   `vignette("database", package = "fabint")`). It may also come first, as in
 #'   `data |> fab(y ~ group)`.
 #' @param level A number: the confidence level, from 1e-8 to 1 - 1e-8.
-#' @param variance A string: `"separate"` or `"common"`, or for an effect `"welch"`.
+#' @param variance A string: `"separate"`, `"common"`, `"moderated"` or `"welch"`; see [fab_means].
 #' @param prior A string: `"normal"` or `"robust"`.
 #' @param covariates `NULL`, or a one-sided formula of group-level variables
 #'   for the prior mean. They must not be computed from the response.
@@ -100,27 +66,25 @@
 #'   response or group are dropped, and `print()` says how many.
 #' @param family `NULL`, or `"binomial"` or `"poisson"`, as a name, a function or a
 #'   family object. Its link is not used.
-#' @param exposure An expression that gives each row's exposure, for a rate. The
-#'   default is 1.
+#' @param exposure An expression that gives each row's exposure, for a rate, where the default is 1.
+#'   For a yes/no outcome it is each row's known risk.
 #' @param quantile `NULL`, or a number strictly between 0 and 1: the quantile that is
 #'   wanted of each group, such as 0.5 for the median.
 #' @param effect `NULL`, or a one-sided formula of one variable, whose effect or slope
 #'   is wanted in each group.
-#' @param adjust_for `NULL`, or a one-sided formula of row-level variables to adjust
-#'   the means for.
+#' @param adjust_for `NULL`, or a one-sided formula of row-level variables to adjust for.
 #' @param cluster `NULL`, or a one-sided formula of the variable within which rows are dependent.
 #' @param standard An expression that gives the standard population, for directly standardised
 #'   rates: a column of `data`, or a vector named by the strata of `adjust_for`.
 #' @param ... For the generic, the arguments of a method. The methods take
 #'   nothing more, and refuse a misspelt argument.
-#' @return An object of class `"fab"`, which holds summaries and, for quantiles only, the
-#'   responses.
+#' @return An object of class `"fab"`, which holds summaries. Only quantiles keep the responses.
 #'   [as.data.frame.fab()] describes its table of intervals.
 #' @references Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 #'   intervals with constant coverage. *Biometrika* 105, 319--335.
 #'   \doi{10.1093/biomet/asy009}
 #' @seealso [fab_estimates()] for summaries, [fab.lm()] for models and other
-#'   packages' results, [fab_pvalues()], [confint.fab()] and [plot.fab()].
+#'   packages' results, and [fab_compare()], [fab_top()] and [plot.fab()] for a report.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' fit

@@ -12,26 +12,33 @@
 #' mean.
 #'
 #' @section Accepted objects:
-#' Only the first row is exact. The last column is the average coverage of 95% intervals in a
-#' simulation of 20 groups of 10 (or 20 studies of 100), with that of the standard interval in
-#' brackets. Its standard error is at most 0.006.
+#' Only the first row is exact. [fab_guarantees] gives the coverage of the others.
 #'
-#' | Object | Rows of the result | Coverage |
-#' |---|---|---|
-#' | `lm()`, `aov()` | coefficients | exact |
-#' | `glm()`, `MASS::glm.nb()` | coefficients | 0.957 (0.962) |
-#' | a model with `vcov = sandwich::vcovHC` or the like | coefficients | 0.940 (0.939) |
-#' | `emmeans()` and its contrasts | the grid's rows, on the link scale | 0.952 (0.952) |
-#' | `multcomp::glht()` | the linear functions | 0.947 (0.948) |
-#' | `metafor::escalc()`, `rma()`, `rma.mv()` | each study's own effect | 0.952 (0.953) |
-#' | `lmer()`, `glmer()`, `lme()` | the fixed effects in `parm` | 0.947 (0.948) |
-#' | any other with `coef()` and `vcov()`, such as `coxph()` | coefficients | 0.943 (0.916) |
+#' | Object | Rows of the result |
+#' |---|---|
+#' | `lm()`, `aov()` | coefficients |
+#' | `glm()`, `MASS::glm.nb()`, or a model with `vcov = sandwich::vcovHC` or the like | coefficients |
+#' | `emmeans()` and its contrasts | the grid's rows, on the link scale |
+#' | `multcomp::glht()`, or a result of marginaleffects | its rows |
+#' | `metafor::escalc()`, `rma()`, `rma.mv()` | each study's own effect |
+#' | `lmer()`, `glmer()`, `lme()`, `glmmTMB()` | the fixed effects in `parm` |
+#' | analyses of multiple imputations, from mice's `with()` or `MIcombine()` | pooled coefficients |
+#' | `limma::lmFit()`, `contrasts.fit()`, `eBayes()` | each feature's coefficient `parm` |
+#' | any other with `coef()` and `vcov()`, such as `coxph()` | coefficients |
 #'
-#' The last row includes `lm_robust()`, `svyglm()`, `rlm()`, `gls()`, `nls()`, models of several
+#' The last row includes fixest's models, `lm_robust()`, `svyglm()`,
+#' `rlm()`, `gls()`, `nls()`, models of several
 #' responses, and the parametric terms of `gam()`. Degrees of freedom are those of the model's
 #' summary; a `glm()` with `vcov` has infinite ones. A multiplicity adjustment of emmeans or
 #' multcomp is not applied: see `adjust` in [confint.fab()]. The moderators of `rma()` are the
 #' default `covariates`. A row that cannot be estimated gets an infinite interval and a note.
+#'
+#' Where an object has its own intervals, ours are checked against them, and it is refused if they
+#' differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals and a note.
+#'
+#' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates are
+#' matched to it by feature name, and the features that lack one share a prior mean. See
+#' `vignette("screen", package = "fabint")`.
 #'
 #' Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB
 #' interval, and are refused. So is a result of `survey::svyby()`: give the design to [fab()].

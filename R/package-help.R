@@ -1,7 +1,8 @@
 #' fabint: narrower confidence intervals for many groups, with exact coverage
 #'
 #' Start with [fab()], or [fab_estimates()] if you hold only summaries, and read
-#' `vignette("fabint")`. [fabint-fabCI] is for users of the package fabCI.
+#' `vignette("fabint")`. [fab_guarantees] says what is promised, and [fabint-fabCI] is for
+#' users of the package fabCI.
 #'
 #' @section Options:
 #' * `fabint.threads`: the number of threads. The default is 2, and no more than
@@ -10,6 +11,8 @@
 #'   [parallel::mclapply()], uses one.
 #' * `fabint.progress`: whether work longer than two seconds shows a progress
 #'   bar. By default it does in interactive sessions.
+#' * `fabint.most_fetched_rows`: the most rows that are fetched from a database for what it cannot
+#'   compute. The default is 1e7.
 #'
 #' @section Classes and units:
 #' A column means what its class says, also inside a formula's arithmetic. Periods
@@ -22,7 +25,8 @@
 #' a difference in a formula, such as `post - pre`, the size of the terms counts too.
 #'
 #' @section Conditions:
-#' Errors inherit from `fabint_error`, and warnings from `fabint_warning`.
+#' Errors inherit from `fabint_error`, warnings from `fabint_warning`, and messages from
+#' `fabint_message`.
 #'
 #' @section Limits:
 #' Anything past these limits is refused, with a message that states the limit.
@@ -32,7 +36,8 @@
 #' * Degrees of freedom are at least 0.1, and `nu0` at least 1e-4.
 #' * An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
 #'   group past that gets an infinite interval and a warning.
-#' * A group has at most 1e15 trials or events.
+#' * A group has at most 1e15 trials or events, and the least margin of its 2 by 2 table is at most
+#'   1e9. With known or fitted risks there are at most 1e8 trials in all.
 #' * There are at most 10,000 coefficients or correlated estimates of interest, and `covariates`
 #'   and `adjust_for` give at most 1,000 columns each.
 #' @seealso [fab()], [fab_estimates()] and [fab.lm()].

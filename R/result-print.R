@@ -5,7 +5,7 @@
 #' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths, and the rows where FAB does worst.
 #'
 #' Widths are compared over the rows where both intervals are finite. The
-#' assumptions are in [fab()].
+#' assumptions are in [fab_guarantees].
 #'
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.

@@ -7,6 +7,8 @@ tarball=$1
 [ "$(wc -c <"$tarball")" -lt 5000000 ] || { echo "The tarball is over 5 MB." && exit 1; }
 manual=--no-manual
 if command -v pdflatex >/dev/null; then manual=; fi
-R_RD4PDF=times,hyper _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
+# Debian lacks three suggested packages, whose tests tools/test-newest.sh runs.
+_R_CHECK_FORCE_SUGGESTS_=false R_RD4PDF=times,hyper \
+  _R_CHECK_CRAN_INCOMING_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran $manual --output=build "$tarball"
 grep -qx 'Status: OK' build/fabint.Rcheck/00check.log

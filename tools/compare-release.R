@@ -9,6 +9,10 @@ x <- matrix(rnorm(600), 60)
 z <- drop(x %*% rnorm(10, 0, 0.3)) + rnorm(60)
 many <- data.frame(g = rep(1:3000, 2 + rpois(3000, 3)))
 many <- transform(many, x = sin(g), y = rnorm(3000, 0, 0.4)[g] + rnorm(length(g)))
+many$z <- rnorm(nrow(many))
+# NEWS.md lists the sizes at which medians have changed. Eleven is not among them.
+rows_of_eleven <- data.frame(g = 1:300, y = rnorm(3300) + rnorm(300, 0, 0.5))
+data(api, package = "survey")
 psi <- list(mu = 0, tau2 = 1, sigma2 = 1)
 
 fits <- list(
@@ -17,13 +21,22 @@ fits <- list(
   fab(y ~ g, many), fab(y ~ g, many, prior = "robust", covariates = ~x),
   fab(y ~ g, many, variance = "common"), fab(lm(z ~ x), 2:9, 0.9, ~0),
   fab(glm(count ~ spray, poisson, InsectSprays)), fab_estimates(z, abs(x[, 1]) + 1),
-  fab_estimates(z, abs(x[, 1]), 5, NULL, 60:1, NULL, 0.8, "robust")
+  fab_estimates(z, abs(x[, 1]), 5, NULL, 60:1, NULL, 0.8, "robust"),
+  fab(y ~ g, many, effect = ~z), fab(y ~ g, many, adjust_for = ~ z + I(z > 1), covariates = ~x),
+  fab(radon ~ county, radon, effect = ~floor, variance = "common"),
+  fab(radon ~ county, radon, adjust_for = ~floor, prior = "robust"),
+  fab(y ~ g, rows_of_eleven, quantile = 0.5), fab(y > 0 ~ g, many, family = "binomial"),
+  fab(count ~ spray, InsectSprays, family = "poisson"),
+  fab(api00 ~ cname, survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = apistrat)),
+  fab(emmeans::contrast(emmeans::emmeans(lm(y ~ factor(g), many[many$g < 23, ]), ~g), "pairwise")),
+  fab_estimates(z[1:10], vcov = crossprod(x) / 60),
+  fab(metafor::escalc("OR", ai = tpos, bi = tneg, ci = cpos, di = cneg, data = metadat::dat.bcg))
 )
 uses <- function(fit) {
   list(
-    as.data.frame(fit), coef(fit), nobs(fit), fab_pvalues(fit, 0.5), summary(fit)$widths,
+    as.data.frame(fit), coef(fit), nobs(fit), fab_pvalues(fit, 0.5), summary(fit)$widths[1:7],
     lapply(c("fab", "standard", "bayes"), function(method) confint(fit, 1:5, 0.8, method)),
-    generics::tidy(fit)[1:7], generics::glance(fit)[1:10]
+    generics::tidy(fit, null = 0.5)[1:7], generics::glance(fit)[1:10]
   )
 }
 values <- list(

@@ -12,7 +12,8 @@ many <- rnorm(5e4)
 model <- lm(y ~ g)
 # Enough rows of one size for a table of a mixture's regions.
 shared_test <- fab_estimates(many[1:1200], 1, n = 6, prior = "robust", folds = 2)$procedure
-shared_test$argument <- 0.05
+plain_test <- fab_estimates(many[1:1200], exp(many[1:1200 + 1200]), n = 6, folds = 2)$procedure
+shared_test$argument <- plain_test$argument <- 0.05
 calls <- expression(
   .Call(fabint:::C_simd_paths),
   fabzCI(1:3, 0, 1, 1), fabtCI(y, c(100, 1, 1, 0.5)), wfabt(1, 0, 1, 1, 2, 5, 0.05),
@@ -26,6 +27,13 @@ calls <- expression(
   confint(fab(y ~ g, adjust_for = ~z, prior = "robust")), confint(fab(y ~ g, effect = ~z)),
   confint(fab_estimates(y[1:6], vcov = diag(6) - 1 / 6)),
   fabzCI(many[1:1001], 0, 1, 1),
+  fab_pvalues(fab(y > 0 ~ g, family = "binomial", effect = ~ I(z > 0))),
+  fab_pvalues(fab(events ~ g, family = "poisson", effect = ~ I(z > 0))),
+  fab_simulate(fab(y > 0 ~ g, family = "binomial", adjust_for = ~z), 1, 1),
+  fab_pvalues(fab(events ~ g, family = "poisson", cluster = ~ I(1:23 %% 3)), 3),
+  fab_top(fab(y ~ g, variance = "moderated"), 2), fab_top(fab(events ~ g, family = "poisson")),
+  fab_top(fab(y ~ g, cluster = ~ I(1:23 %/% 2 + 20 * x))), fab_top(fab(model), 2),
+  .Call(fabint:::C_pvalues, plain_test, fabint:::engine_control()),
   .Call(fabint:::C_intervals, shared_test, fabint:::engine_control())
 )
 expected <- lapply(calls, eval)

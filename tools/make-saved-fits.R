@@ -3,7 +3,8 @@
 #   Rscript tools/make-saved-fits.R
 library(fabint)
 source("tests/testthat/helper-saved.R")
-fits <- fits_of_every_kind()
+source("tests/testthat/helper-count-kinds.R")
+fits <- c(fits_of_every_kind(), fits_of_later_kinds())
 paths <- sprintf("tests/testthat/fixtures/format-%d-%s.rds", fits$mean$format, names(fits))
 stopifnot(!file.exists(paths))
 invisible(Map(saveRDS, fits, paths, version = 3))

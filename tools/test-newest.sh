@@ -7,7 +7,8 @@ set -euo pipefail
 
 prefix=${XDG_CACHE_HOME:-$HOME/.cache}/fabint/newest
 source=${FABINT_SOURCE:-.}
-others=(fixest mitools mice marginaleffects dtplyr srvyr glmmTMB epitools collapse)
+# These are Bioconductor's, or serve only vignettes.
+left_out=(AER ALL Biobase limma maps)
 # conda-forge lacks these.
 from_cran=(mlmRev)
 
@@ -18,7 +19,7 @@ fi
 
 suggested=$(awk '/^[^ ]/ { inside = /^Suggests:/ } inside' DESCRIPTION |
   sed 's/^Suggests://; s/([^)]*)//g; s/,/ /g')
-wanted=$(printf '%s\n' testthat $suggested "${others[@]}" | sort -u)
+wanted=$(printf '%s\n' testthat $suggested | grep -vxFf <(printf '%s\n' "${left_out[@]}") | sort -u)
 
 # Libraries and settings of the machine's own R must not reach this one.
 inside() {

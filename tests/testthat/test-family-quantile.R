@@ -149,3 +149,11 @@ test_that("where leaning could drop no order statistic, a median gets the standa
     }
   }
 })
+
+test_that("the Bayes interval of a median has the width of the normal model's", {
+  set.seed(11)
+  g <- rep(1:400, each = 21)
+  fit <- fab(y ~ g, list(y = rnorm(400, 0, 0.5)[g] + rnorm(8400)), quantile = 0.5)
+  posterior_sd <- 1 / sqrt(1 / 0.5^2 + 21 / (pi / 2))
+  expect_equal(median(widths(fit, "bayes")), 2 * qnorm(0.975) * posterior_sd, tolerance = 0.08)
+})

@@ -119,3 +119,11 @@ test_that("one pass over a one-stage design gives what survey gives for each dom
   }
   expect_false(is_one_stage(survey::calibrate(stratified, ~1, 5000)))
 })
+
+test_that("a domain's prior expects the noise of its effective size", {
+  skip_if_not_installed("survey")
+  set.seed(10)
+  d <- data.frame(g = rep(1:8, each = 4), y = rnorm(32), weight = c(1, 1, 1, 5, rep(2, 28)))
+  fit <- fab(y ~ g, survey::svydesign(~1, weights = ~weight, data = d))
+  expect_equal(fit$groups$size, c(8^2 / 28, rep(4, 7)))
+})

@@ -36,9 +36,11 @@ test_that("saved fits open whole, and give what a new fit gives", {
 })
 
 test_that("a saved fit of each kind gives what a new one gives", {
-  fresh <- fits_of_every_kind()
-  for (name in names(fresh)) {
-    old <- readRDS(test_path("fixtures", paste0("format-2-", name, ".rds")))
+  fresh <- c(fits_of_every_kind(), fits_of_later_kinds())
+  for (file in list.files(test_path("fixtures"), "^format-[23]-")) {
+    name <- gsub("^format-.-|[.]rds$", "", file)
+    if (!name %in% names(fresh)) next
+    old <- readRDS(test_path("fixtures", file))
     uses <- function(fit) {
       list(
         as.data.frame(fit, keys = TRUE), confint(fit, level = 0.7), fab_pvalues(fit, 0.5),
