@@ -4,6 +4,11 @@
 # tables of regions. The other fields belong to the threads and the progress bar.
 runtime <- new.env(parent = emptyenv())
 
+# The square of any value must be finite.
+largest_value <- 1e150
+
+smallest_df <- 0.1
+
 progress_delay <- 2
 
 #' OpenMP hangs in a fork of a process that has used it. The engine notices a fork

@@ -59,9 +59,13 @@ moment_variance_prior <- function(groups, scheme = NULL) {
   sampling <- total(trigamma(half)[class]) / count
   excess <- (total(unbiased^2) - count * centre^2) / (count - 1) - sampling
   shape <- inverse_trigamma(replace(excess, count < 2, 0))
-  typical <- ifelse(is.finite(shape), exp(centre + digamma(shape) - log(shape)), total(variance) / count)
+  typical <- ifelse(
+    is.finite(shape), exp(centre + digamma(shape) - log(shape)), total(variance) / count
+  )
   typical[count < 2] <- NaN
-  list(noise = sqrt(typical)[fold] / root_size, df = 2 * shape[fold], error = (sampling / count)[fold])
+  list(
+    noise = sqrt(typical)[fold] / root_size, df = 2 * shape[fold], error = (sampling / count)[fold]
+  )
 }
 
 #' Newton's method on 1 / trigamma(), which is nearly linear. Where x is not positive it gives Inf.

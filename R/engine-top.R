@@ -18,7 +18,9 @@ top_tail_weight <- 0.05
 #' @noRd
 top_estimates <- function(procedure, selection, slopes = NULL) {
   estimate <- procedure$estimate
-  units <- procedure_rows(procedure[c("rows", "se", "df", "centre", "spread", "noise")], selection$rows)
+  units <- procedure_rows(
+    procedure[c("rows", "se", "df", "centre", "spread", "noise")], selection$rows
+  )
   count <- units$rows
   units <- lapply(units[-1], function(x) rep_len(as.double(x), count))
   usable <- (units$se > 0 & is.finite(units$se) & units$df > 0) %in% TRUE
@@ -36,7 +38,9 @@ top_estimates <- function(procedure, selection, slopes = NULL) {
     }
     if (selection$direction > 0) ends else -rev(ends)
   })
-  found <- .Call(C_top_estimates, c(lapply(units, `[`, usable), selection[c("share", "least")], list(
+  found <- .Call(C_top_estimates, c(lapply(
+    units, `[`, usable
+  ), selection[c("share", "least")], list(
     selected = as.double(unlist(stretches)), tail_weight = top_tail_weight,
     stretches_before = cumsum(c(0L, lengths(stretches) %/% 2L))
   )), engine_control("Finding intervals"))

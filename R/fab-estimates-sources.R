@@ -40,7 +40,9 @@ plain_table_classes <- c(
 #' @param object Any object.
 #' @noRd
 result_class <- function(object) {
-  classes <- if (is.object(object) && !is.atomic(object)) setdiff(class(object), plain_table_classes)
+  classes <- if (is.object(object) && !is.atomic(object)) {
+    setdiff(class(object), plain_table_classes)
+  }
   if (length(classes) > 0) classes[1]
 }
 

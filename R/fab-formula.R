@@ -24,8 +24,8 @@
 #' [fab_guarantees] says what each assumes and how well it covers.
 #'
 #' @section Choosing the prior:
-#' The prior need not be right: a poor prior costs width, never coverage. Choose `variance`, `prior`,
-#' `covariates` and `folds` before looking at the intervals.
+#' The prior need not be right: a poor prior costs width, never coverage. Choose `variance`,
+#' `prior`, `covariates` and `folds` before looking at the intervals.
 #'
 #' `prior = "normal"` is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
 #' outlying group's interval stretches back towards the others. `"robust"` has a heavy tail, which
@@ -37,16 +37,16 @@
 #' shares, such as the only one with some level, gets the standard interval and a note.
 #'
 #' @section Folds:
-#' Up to 1,000 groups (200 for counts, quantiles and shared clusters), each prior leaves out only its
-#' own group. Above that the groups are dealt into 10 folds by their labels, and each
-#' prior leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
+#' Up to 1,000 groups (200 for counts, quantiles and shared clusters), each prior leaves out only
+#' its own group. Above that the groups are dealt into 10 folds by their labels, and each prior
+#' leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
 #' provided that the labels do not come from the results, as ranks would.
 #'
 #' @section What has no method:
 #' * For censored times, give [fab.lm()] a fit of `survival::coxph()` or `survreg()`.
 #' * For the totals of a survey, use `survey::svytotal()`.
-#' * For risk differences, give [fab.lm()] the comparisons of the package marginaleffects, which need
-#'   large counts.
+#' * For risk differences, give [fab.lm()] the comparisons of the package marginaleffects, which
+#'   need large counts.
 #' * For intervals for ranks, use the package csranks.
 #'
 #' @param formula A formula, `response ~ group`. With several variables on the

@@ -17,7 +17,7 @@
 #' | Object | Rows of the result |
 #' |---|---|
 #' | `lm()`, `aov()` | coefficients |
-#' | `glm()`, `MASS::glm.nb()`, or a model with `vcov = sandwich::vcovHC` or the like | coefficients |
+#' | `glm()`, `MASS::glm.nb()`, or a model with a sandwich `vcov` | coefficients |
 #' | `emmeans()` and its contrasts | the grid's rows, on the link scale |
 #' | `multcomp::glht()`, or a result of marginaleffects | its rows |
 #' | `metafor::escalc()`, `rma()`, `rma.mv()` | each study's own effect |
@@ -34,10 +34,11 @@
 #' default `covariates`. A row that cannot be estimated gets an infinite interval and a note.
 #'
 #' Where an object has its own intervals, ours are checked against them, and it is refused if they
-#' differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals and a note.
+#' differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals and a
+#' note.
 #'
-#' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates are
-#' matched to it by feature name, and the features that lack one share a prior mean. See
+#' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates
+#' are matched to it by feature name, and the features that lack one share a prior mean. See
 #' `vignette("screen", package = "fabint")`.
 #'
 #' Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB

@@ -5,7 +5,9 @@
 #' @param sampling String: "design" for a survey, and otherwise "rows".
 #' @noRd
 route_for <- function(request, sampling) {
-  target <- names(Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for", "standard")]))
+  target <- names(
+    Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for", "standard")])
+  )
   if (!is.null(request$cluster)) sampling <- c(setdiff(sampling, "rows"), "clusters")
   if (!is.null(request$exposure) && request$family == "gaussian") {
     fab_stop(

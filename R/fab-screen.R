@@ -6,7 +6,9 @@
 #' @noRd
 fit_screen <- function(object, parm, request) {
   groups <- kind_named("screen")$summarise(object, parm)
-  design <- if (!is.null(request$covariates)) feature_design(request$covariates, request$data, groups)
+  design <- if (!is.null(request$covariates)) {
+    feature_design(request$covariates, request$data, groups)
+  }
   found <- list(kind = "screen", groups = groups, request = list(variance = "moderated"))
   fit_estimates(found, design, request, list(
     call = request$call, response = groups$coefficient, by = "feature", variance = "moderated",

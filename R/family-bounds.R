@@ -95,10 +95,14 @@ bound_fields <- function(bounded) {
     prior = function(groups, scheme) procedure_of(groups, prior_of(groups, scheme)),
     standard_procedure = function(groups, scheme) procedure_of(groups),
     intervals = function(procedure, alpha) {
-      .Call(C_bound_intervals, c(procedure, list(argument = alpha)), engine_control("Finding intervals"))
+      .Call(
+        C_bound_intervals, c(procedure, list(argument = alpha)), engine_control("Finding intervals")
+      )
     },
     pvalues = function(procedure, null) {
-      .Call(C_bound_pvalues, c(procedure, list(argument = null)), engine_control("Finding p-values"))
+      .Call(
+        C_bound_pvalues, c(procedure, list(argument = null)), engine_control("Finding p-values")
+      )
     },
     explain = function(found, groups, scheme) {
       reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
@@ -140,7 +144,9 @@ steady_df <- 30
 root_groups <- function(groups, bounded) {
   size <- replace(groups$effective$upper_size, !groups$informs, 1)
   # Anscombe's 3/8 steadies the variance of small counts.
-  root <- sqrt((replace(groups$estimate, !groups$informs, 0) * size + 3 / 8) / (size + bounded * 3 / 4))
+  root <- sqrt(
+    (replace(groups$estimate, !groups$informs, 0) * size + 3 / 8) / (size + bounded * 3 / 4)
+  )
   groups$estimate <- if (bounded) asin(root) else root
   groups$se <- ifelse(groups$df > 0, 0.5 / sqrt(size + bounded / 2), NaN)
   groups$df <- replace(groups$df, is.infinite(groups$df), steady_df)

@@ -1,13 +1,16 @@
 # Estimates with a given covariance. Their groups have `se`, `df` and `informs`; the
-# `correlation` of the rows that inform, its `rank`, and perhaps a low-rank `root`; and the `exclusion_status` of the
-# others. Their scheme is a `design` for the rows that inform, and `robust`.
+# `correlation` of the rows that inform, its `rank`, and perhaps a low-rank `root`; and the
+# `exclusion_status` of the others. Their scheme is a `design` for the rows that inform, and
+# `robust`.
 
 #' @noRd
 correlated_kind <- function() {
   new_kind(
     like = t_fields(stored_pivot),
     name = "correlated",
-    stored_groups = c("estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank", "root"),
+    stored_groups = c(
+      "estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank", "root"
+    ),
     scheme = function(groups, design, request) {
       columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
@@ -36,7 +39,11 @@ correlated_procedure <- function(groups, scheme) {
   unit <- max(groups$se[kept])
   se <- groups$se[kept] / unit
   covariance <- groups$correlation * tcrossprod(se)
-  axes <- if (is.null(groups$root)) covariance_axes(covariance) else root_axes(covariance, groups$root * se)
+  axes <- if (is.null(groups$root)) {
+    covariance_axes(covariance)
+  } else {
+    root_axes(covariance, groups$root * se)
+  }
   priors <- contrast_priors(groups$estimate[kept], axes, unit, scheme, groups$rank)
   with_priors(procedure, kept, priors)
 }

@@ -36,12 +36,16 @@ poisson_kind <- function() {
     random = function(n, rate) stats::rpois(length(n), n * rate),
     funnel = function(fit) {
       by_mean <- function(law) function(x, size, rate) law(x, size * rate)
-      count_funnel(fit, "Exposure", by_mean(stats::qpois), by_mean(stats::ppois), by_mean(stats::dpois))
+      count_funnel(
+        fit, "Exposure", by_mean(stats::qpois), by_mean(stats::ppois), by_mean(stats::dpois)
+      )
     },
     words = list(
       variance = "Poisson variation", prior = "gamma with a heavy tail",
       quantity = function(fit) {
-        paste(if (is.null(fit$standardised)) "Rate of" else "Standardised ratio of", event_name(fit))
+        paste(
+          if (is.null(fit$standardised)) "Rate of" else "Standardised ratio of", event_name(fit)
+        )
       },
       amount = exposure_amount
     )
@@ -123,7 +127,9 @@ count_kind <- function(law, from_link, unit_variance, body_variance, posterior, 
       # qbeta() warns of its last digits for shapes near 1e15.
       ends <- suppressWarnings(unlist(lapply(c(tail, 1 - tail), posterior, groups, prior)))
       unfitted <- is.na(ends) | is.infinite(prior$spread)
-      if (any(unfitted)) ends[unfitted] <- count_intervals(priorless(groups), 2 * tail)$value[unfitted]
+      if (any(unfitted)) {
+        ends[unfitted] <- count_intervals(priorless(groups), 2 * tail)$value[unfitted]
+      }
       ends
     },
     draw = function(groups, truth) {

@@ -34,7 +34,9 @@ dependent_kind <- function() {
       truth$value[is.na(truth$value)] <- 0
       truth
     },
-    words = list(assumptions = "unbiased estimates, and a covariance that allows for all dependence")
+    words = list(
+      assumptions = "unbiased estimates, and a covariance that allows for all dependence"
+    )
   )
 }
 
@@ -46,6 +48,8 @@ adjusted_separate_kind <- function() {
     read = read_both(read_response, read_adjusters),
     summarise = summarise_adjusted_separately, about = list(exact = FALSE, caveat = "slopes"),
     explain = explain_residual_variances,
-    words = c(adjusted_words(), assumptions = "independent rows, and the same slopes in every group")
+    words = c(
+      adjusted_words(), assumptions = "independent rows, and the same slopes in every group"
+    )
   )
 }

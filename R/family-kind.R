@@ -89,7 +89,9 @@ new_kind <- function(..., like = list()) {
   kind <- c(kind, defaults[!names(defaults) %in% names(kind)])
   problems <- c(
     sprintf("has no field `%s`", setdiff(names(kind), c(names(types), names(defaults)))),
-    sprintf("needs `%s` as a %s", names(types), types)[types != vapply(kind[names(types)], mode, "")],
+    sprintf(
+      "needs `%s` as a %s", names(types), types
+    )[types != vapply(kind[names(types)], mode, "")],
     sprintf("has no word `%s`", setdiff(names(words), names(default_words)))
   )
   if (length(problems) > 0) fab_stop("A kind of data ", problems[1], ".")
@@ -135,5 +137,9 @@ weighted_overall <- function(fit, rows) {
     weight <- (min(se, Inf, na.rm = TRUE) / se)^2
   }
   used <- which(weight > 0 & is.finite(table$estimate[rows]))
-  sum(weight[used] / sum(weight[used]) * table$estimate[rows][used]) * if (length(used) > 0) 1 else NA
+  sum(weight[used] / sum(weight[used]) * table$estimate[rows][used]) * if (length(used) > 0) {
+    1
+  } else {
+    NA
+  }
 }

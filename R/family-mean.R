@@ -26,7 +26,11 @@ mean_fields <- function() {
     stored_groups = c("estimate", "se", "df", "size", "informs", "dependence"),
     scheme = function(groups, design, request) {
       pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
-      folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
+      folds <- if (is.null(groups$dependence)) {
+        request$folds
+      } else {
+        costly_folds(groups, request$folds)
+      }
       scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
       c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
     },

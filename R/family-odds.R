@@ -91,7 +91,9 @@ inner_odds <- function(procedure) {
 #' @noRd
 equivalent_binomials <- function(procedure) {
   size <- procedure$size
-  binomials <- list(events = procedure$events, n = size, first = procedure$first, informs = size > 0)
+  binomials <- list(
+    events = procedure$events, n = size, first = procedure$first, informs = size > 0
+  )
   if (procedure$law == laws[["by_ratios"]]) {
     odds <- inner_odds(procedure)
     moments <- count_moments(procedure, odds)

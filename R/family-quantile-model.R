@@ -58,7 +58,8 @@ bayes_quantiles <- function(groups, scheme, procedure, tail) {
   posterior <- posterior_scores(groups, procedure)
   half_width <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
   ends <- c(
-    response_at(procedure, posterior$mean - half_width), response_at(procedure, posterior$mean + half_width)
+    response_at(procedure, posterior$mean - half_width),
+    response_at(procedure, posterior$mean + half_width)
   )
   ifelse(is.na(ends), quantile_intervals(priorless_quantiles(groups), 2 * tail)$value, ends)
 }

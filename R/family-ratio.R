@@ -5,7 +5,8 @@ odds_ratio_kind <- function() {
   ratio_kind(
     odds_fields(laws[["by_ratios"]], function(input, request) summarise_tables(input)), "Odds",
     name = "odds_ratio", read = read_both(read_trials, read_effect),
-    response_columns = count_response_columns, about = list(variance = "binomial", prior = "robust"),
+    response_columns = count_response_columns,
+    about = list(variance = "binomial", prior = "robust"),
     words = list(amount = trials_amount, variance = "binomial variation")
   )
 }
@@ -29,7 +30,8 @@ ratio_kind <- function(fields, compared, ...) {
   new_kind(
     like = fields, null = 1, reference = 1, log_scale = TRUE,
     words = list(
-      quantity = quantity, subject = subject_from(quantity), prior = "on the log ratio, with a heavy tail",
+      quantity = quantity, subject = subject_from(quantity),
+      prior = "on the log ratio, with a heavy tail",
       assumptions = c(independent_rows_only, "one risk or rate in each arm of each group")
     ),
     ...

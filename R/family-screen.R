@@ -13,7 +13,8 @@ screen_kind <- function() {
       truth
     },
     words = list(
-      unit = "feature", subject = function(fit) paste("the coefficient", fit$response, "by feature"),
+      unit = "feature",
+      subject = function(fit) paste("the coefficient", fit$response, "by feature"),
       quantity = function(fit) paste("Coefficient", fit$response),
       assumptions = "limma's model, and features whose errors are not mostly shared"
     )

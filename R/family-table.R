@@ -88,7 +88,8 @@ requested_row <- function(outcome, target, source, variance) {
   parts <- request_words(outcome, target, source)
   if (length(rows) > 0) {
     fab_stop(
-      "There is no method for ", paste(if (length(parts) > 0) parts else "means", collapse = " with "),
+      "There is no method for ",
+      paste(if (length(parts) > 0) parts else "means", collapse = " with "),
       " together with variance = \"", variance, "\". Leave out `variance`."
     )
   }
@@ -99,7 +100,8 @@ requested_row <- function(outcome, target, source, variance) {
   offered <- offered[lengths(offered) == max(lengths(offered), 0)]
   fab_stop(
     "There is no method for ", parts[1], " together with ", paste(parts[-1], collapse = " and "),
-    ". There is one for ", paste(vapply(offered, paste, "", collapse = " with "), collapse = ", and for "),
+    ". There is one for ",
+    paste(vapply(offered, paste, "", collapse = " with "), collapse = ", and for "),
     ".", if (!"quantile" %in% target) model_advice[[source[1]]]
   )
 }

@@ -60,7 +60,11 @@ exposure_amount <- function(fit) {
   total <- format(sum(fit$groups$n), big.mark = ",", decimal.mark = ".", digits = 4)
   paste(
     counted(sum(fit$groups$events), "event"),
-    if (is.null(fit$standardised)) paste("in an exposure of", total) else paste("against", total, "expected")
+    if (is.null(fit$standardised)) {
+      paste("in an exposure of", total)
+    } else {
+      paste("against", total, "expected")
+    }
   )
 }
 

@@ -25,7 +25,9 @@ read_adjusters <- function(request, values) {
   }
   columns <- term_matrix(terms, request$data, length(values[[1]]), "adjust_for", read)
   sources <- attr(terms, "term.labels")[attr(columns, "assign")]
-  stats::setNames(lapply(seq_along(sources), function(j) columns[, j + 1]), make.unique(sources, " "))
+  stats::setNames(
+    lapply(seq_along(sources), function(j) columns[, j + 1]), make.unique(sources, " ")
+  )
 }
 
 #' @param request A request with an `adjust_for`.

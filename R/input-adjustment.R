@@ -5,7 +5,9 @@
 #' @param request A request.
 #' @noRd
 summarise_adjusted <- function(input, request) {
-  groups <- observed_groups(input$response, input$grouping, group_sizes(input$response, input$grouping))
+  groups <- observed_groups(
+    input$response, input$grouping, group_sizes(input$response, input$grouping)
+  )
   check_repeated(groups$used)
   count <- length(groups$used)
   rows <- gathered_adjusters(input, groups)
@@ -83,8 +85,12 @@ residual_moments <- function(rows, slopes, real) {
 split_adjusters <- function(rows, for_prior) {
   width <- length(rows$scale)
   sizes <- diff(rows$before)
-  triangles <- .Call(C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes"))
-  stacked <- matrix(aperm(array(triangles, c(width, width, length(triangles) / width^2)), c(1, 3, 2)), ncol = width)
+  triangles <- .Call(
+    C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes")
+  )
+  stacked <- matrix(
+    aperm(array(triangles, c(width, width, length(triangles) / width^2)), c(1, 3, 2)), ncol = width
+  )
   own <- which(for_prior)
   kept <- matrix(rows$values[sequence(width * sizes[own], width * rows$before[own] + 1)], width)
   kept <- t((kept - rows$means[, rep(own, sizes[own]), drop = FALSE]) * rows$scale)

@@ -1,10 +1,7 @@
 # Checks of single arguments. Each returns the argument in the plain form that
 # the engine takes.
 
-# The square of any value must be finite.
-largest_value <- 1e150
 smallest_alpha <- 1e-8
-smallest_df <- 0.1
 smallest_nu0 <- 1e-4
 
 #' Evaluates the caller's arguments, so that a forgotten quote or `~` gets our error.

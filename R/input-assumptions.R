@@ -112,7 +112,8 @@ few_events_remark <- function(events, family) {
     paste0(
       "There are under 10 events behind ", counted(few, "estimate"), ". Wald estimates are then ",
       "far from normal, and FAB can cover less often than the standard interval. Give the counts ",
-      "to fab(y ~ group, data, family = \"", family, "\"), with `effect` or `adjust_for` if need be."
+      "to fab(y ~ group, data, family = \"", family,
+      "\"), with `effect` or `adjust_for` if need be."
     )
   }
 }

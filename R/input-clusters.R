@@ -24,7 +24,9 @@ read_clusters <- function(request) {
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
   blank <- grep("^\\s*$", grouping$labels, perl = TRUE, useBytes = TRUE)
   if (length(blank) > 0 && any(as.integer(grouping$codes) %in% blank)) {
-    fab_warn("Some labels of `cluster` are blank, and make one cluster. If unknown, set them to NA.")
+    fab_warn(
+      "Some labels of `cluster` are blank, and make one cluster. If unknown, set them to NA."
+    )
   }
   list("(cluster)" = as.double(as.integer(grouping$codes)))
 }
@@ -41,7 +43,8 @@ read_clusters <- function(request) {
 cluster_errors <- function(input, groups, numerator, size, unit) {
   count <- length(groups$label)
   rows <- to_gather(
-    c(list(input$cluster, numerator), if (!is.null(size)) list(size)), group_places(input, groups), count,
+    c(list(input$cluster, numerator), if (!is.null(size)) list(size)), group_places(input, groups),
+    count,
     estimate = replace(groups$estimate, is.na(groups$estimate), 0), unit = unit
   )
   found <- .Call(C_jackknife, rows, engine_control("Summarising clusters"))
@@ -54,7 +57,9 @@ cluster_errors <- function(input, groups, numerator, size, unit) {
   }
   dependence <- if (is.unsorted(found$cluster, strictly = TRUE) && anyDuplicated(found$cluster)) {
     cluster <- .Call(C_index_groups, found$cluster, FALSE)$codes
-    cluster_dependence(list(cluster = cluster, group = rep.int(seq_len(count), clusters)), found$error, count)
+    cluster_dependence(
+      list(cluster = cluster, group = rep.int(seq_len(count), clusters)), found$error, count
+    )
   }
   # Rounding lets groups of nearly one size share a test.
   list(
@@ -70,7 +75,9 @@ cluster_errors <- function(input, groups, numerator, size, unit) {
 summarise_clustered <- function(input, request) {
   groups <- summarise_rows(input)
   sd <- groups$se * sqrt(groups$n)
-  errors <- cluster_errors(input, groups, input$response, NULL, replace(sd, is.na(sd) | sd == 0, Inf))
+  errors <- cluster_errors(
+    input, groups, input$response, NULL, replace(sd, is.na(sd) | sd == 0, Inf)
+  )
   check_clusters(errors)
   errors$se[which(errors$se < 1e-12)] <- 0
   groups[c("se", "df", "size")] <- list(errors$se * sd, errors$df, errors$size)

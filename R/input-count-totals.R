@@ -87,7 +87,11 @@ row_exposures <- function(input) {
 #' @noRd
 total_counts <- function(input, rows) {
   grouping <- input$grouping
-  codes <- if (anyNA(rows$events)) replace(grouping$codes, is.na(rows$events), NA) else grouping$codes
+  codes <- if (anyNA(rows$events)) {
+    replace(grouping$codes, is.na(rows$events), NA)
+  } else {
+    grouping$codes
+  }
   used <- tabulate(codes, length(grouping$labels))
   groups <- observed_groups(rows$events, grouping, used)
   total <- function(values) .Call(C_totals, values, codes, length(used))[groups$code]

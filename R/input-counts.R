@@ -153,7 +153,11 @@ count_numbers <- function(x, name) {
 #' @noRd
 with_expected <- function(groups, request) {
   written <- lapply(c(Filter(is.language, request$written), offset_terms(request)), all.vars)
-  if (any(grepl("expect|^E$", unlist(written)) | grepl("^expect", folded_text(c(character(), unlist(written)))))) {
+  if (any(
+    grepl("expect|^E$", unlist(written)) | grepl(
+      "^expect", folded_text(c(character(), unlist(written)))
+    )
+  )) {
     groups[c("expected", "about")] <- list(groups$n, list(standardised = TRUE))
   }
   groups

@@ -1,8 +1,9 @@
 # How a database summarises each kind. A `pushdown` is a function of the request, and gives
 #   values, envs     expressions for each row, and the environment of each
 #   centred          whether the totals use `f_centre`, the mean of the first value in its group
-#   totals           SQL for each total, from `f_value1` and so on, which are NULL unless all are known
-#   finish(groups, totals, refuse)   the summaries, from observed_groups() and the totals by code;
+#   totals           SQL for each total, from `f_value1` and so on, which are NULL unless all are
+#   known finish(groups, totals, refuse)   the summaries, from observed_groups() and the totals by
+#   code;
 #                    refuse(bad, ...) stops with a message about the groups that are bad
 
 #' Squares are taken about each group's mean, so that data like 1e9 + noise keep their digits.
@@ -10,7 +11,9 @@
 #' @noRd
 mean_pushdown <- function(request) {
   response <- request$formula[[2]]
-  values <- c(list(response), if (has_cancellation(response)) list(operand_expression(response, quote(abs))))
+  values <- c(
+    list(response), if (has_cancellation(response)) list(operand_expression(response, quote(abs)))
+  )
   list(
     values = values, envs = rep(list(environment(request$terms)), length(values)), centred = TRUE,
     totals = c(
@@ -72,7 +75,9 @@ count_pushdown <- function(values, envs, size, bounded) {
   both <- c("f_value1", if (single) "(1 - f_value1)" else "f_value2")
   # Adding 2^52 rounds a double to a whole number, alike on every engine.
   fractions <- sprintf("MAX(ABS(%1$s + 4503599627370496 - 4503599627370496 - %1$s))", both)
-  sized <- function(template) sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
+  sized <- function(template) {
+    sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
+  }
   list(
     values = unname(values), envs = envs, centred = FALSE,
     totals = c(

@@ -17,7 +17,9 @@ fetch_groups <- function(source, plan, scope, subset) {
   if (!is.null(subset)) chosen <- translate(subset$expression, within(subset$env))
   if (chosen$type != "truth") needs_rows(subset$expression)
   field <- function(parts, name) unlist(lapply(parts, `[[`, name))
-  hazards <- c(field(c(keys, values), "hazards"), beyond(field(values, "sql"), largest_value, scope))
+  hazards <- c(
+    field(c(keys, values), "hazards"), beyond(field(values, "sql"), largest_value, scope)
+  )
   any_of <- function(conditions) paste0("(", paste(unique(conditions), collapse = " OR "), ")")
   numbered <- function(x, name) stats::setNames(x, paste0(name, seq_along(x)))
   rows <- select_sql(source, c(
@@ -61,7 +63,11 @@ key_sql <- function(expression, scope) {
     return(c(key, restore = function(x) as.logical(as.double(x))))
   }
   name <- quoted_name(as.character(expression), scope)
-  key <- if (is.character(example)) translate(expression, scope) else list(sql = name, type = "other")
+  key <- if (is.character(example)) {
+    translate(expression, scope)
+  } else {
+    list(sql = name, type = "other")
+  }
   c(key, shown = name, restore = function(x) {
     if (!identical(class(x), class(example)) && !(is.numeric(x) && is.numeric(example))) {
       needs_rows(expression)
@@ -75,7 +81,9 @@ key_sql <- function(expression, scope) {
 #' @param rest String: further clauses.
 #' @noRd
 select_sql <- function(source, columns, rest = "") {
-  paste0("SELECT ", toString(paste0(columns, " AS f_", names(columns))), " FROM (", source, ") q ", rest)
+  paste0(
+    "SELECT ", toString(paste0(columns, " AS f_", names(columns))), " FROM (", source, ") q ", rest
+  )
 }
 
 #' Groups the rows, and totals those that are complete.
@@ -96,6 +104,7 @@ totals_sql <- function(rows, is_text, plan) {
   ), "WHERE f_chosen <> 0 OR f_odd = 1")
   select_sql(complete, c(
     stats::setNames(sprintf(ifelse(is_text, "MIN(f_shown%d)", "f_by%d"), key), paste0("key", key)),
-    chosen = "f_chosen", odd = "MAX(f_odd)", rows = "COUNT(*)", used = "COUNT(f_value1)", plan$totals
+    chosen = "f_chosen", odd = "MAX(f_odd)", rows = "COUNT(*)", used = "COUNT(f_value1)",
+    plan$totals
   ), paste("GROUP BY", groups))
 }

@@ -6,11 +6,15 @@
 arithmetic_rule <- function(name, arguments, scope) {
   parts <- lapply(arguments, translate_as, "number", scope)
   if (name == "/") {
-    return(replace(combined("%1$s / NULLIF(%2$s, 0)", parts, "number", "%2$s = 0"), "integer", FALSE))
+    return(
+      replace(combined("%1$s / NULLIF(%2$s, 0)", parts, "number", "%2$s = 0"), "integer", FALSE)
+    )
   }
   found <- combined(paste(if (length(parts) == 2) "%s", name, "%s"), parts, "number")
   # R's integers overflow to NA.
-  if (found$integer) found$hazards <- c(found$hazards, beyond(found$sql, .Machine$integer.max, scope))
+  if (found$integer) {
+    found$hazards <- c(found$hazards, beyond(found$sql, .Machine$integer.max, scope))
+  }
   found
 }
 
@@ -80,7 +84,11 @@ membership_rule <- function(name, arguments, scope) {
   if (all(vapply(members, function(member) identical(member$type, x$type), TRUE))) {
     listed <- list(sql = toString(vapply(members, `[[`, "", "sql")))
     has_missing <- anyNA(set[!is.nan(set)])
-    template <- if (has_missing) "%1$s IS NULL OR %1$s IN (%2$s)" else "%1$s IS NOT NULL AND %1$s IN (%2$s)"
+    template <- if (has_missing) {
+      "%1$s IS NULL OR %1$s IN (%2$s)"
+    } else {
+      "%1$s IS NOT NULL AND %1$s IN (%2$s)"
+    }
     combined(template, list(x, listed), "truth")
   }
 }

@@ -22,7 +22,8 @@ dialects <- list(
   # A single-precision number reaches R by way of its text.
   list(
     classes = c("PqConnection", "PostgreSQLConnection"), has_dates = TRUE,
-    double = "CAST(CAST(%s AS TEXT) AS DOUBLE PRECISION)", bytes = "(CAST(%s AS TEXT) COLLATE \"C\")"
+    double = "CAST(CAST(%s AS TEXT) AS DOUBLE PRECISION)",
+    bytes = "(CAST(%s AS TEXT) COLLATE \"C\")"
   ),
   list(
     classes = "spark_connection", double = "CAST(%s AS DOUBLE)", bytes = "CAST(%s AS BINARY)",
@@ -54,7 +55,9 @@ translate <- function(expression, scope) {
   } else {
     name <- deparse1(expression[[1]])
     rule <- sql_rules[[name]]
-    is_base <- !is.null(rule) && identical(get(name, scope$env, mode = "function"), get(name, baseenv()))
+    is_base <- !is.null(rule) && identical(
+      get(name, scope$env, mode = "function"), get(name, baseenv())
+    )
     if (is_base && is.null(names(expression))) rule(name, as.list(expression)[-1], scope)
   }
   found %||% needs_rows(expression)
@@ -117,7 +120,9 @@ column_sql <- function(name, scope) {
   switch(class(x)[1],
     numeric = , integer = , integer64 = {
       # Text in a column of numbers, and NaN, lie above every number.
-      number <- list(sql = sprintf(scope$dialect$double, sql), type = "number", integer = is.integer(x))
+      number <- list(
+        sql = sprintf(scope$dialect$double, sql), type = "number", integer = is.integer(x)
+      )
       c(number, list(hazards = beyond(sql, largest_value, scope)))
     },
     logical = if (known) list(sql = sql, type = "truth"),
@@ -148,7 +153,9 @@ beyond <- function(sql, limit, scope) {
 #' @noRd
 translate_as <- function(expression, type, scope) {
   x <- translate(expression, scope)
-  if (!x$type %in% c("number", "truth") || type == "truth" && isTRUE(x$inexact)) needs_rows(expression)
+  if (!x$type %in% c("number", "truth") || type == "truth" && isTRUE(x$inexact)) {
+    needs_rows(expression)
+  }
   if (x$type == "truth" && type == "number") {
     x[c("sql", "integer")] <- list(sprintf(scope$dialect$double, zero_or_one(x$sql)), TRUE)
   } else if (x$type == "number" && type == "truth") {
@@ -171,7 +178,9 @@ zero_or_one <- function(condition) {
 #' @noRd
 combined <- function(template, parts, type, hazard = NULL) {
   # Each template need not use every part.
-  filled <- function(template) suppressWarnings(do.call(sprintf, c(template, lapply(parts, `[[`, "sql"))))
+  filled <- function(template) {
+    suppressWarnings(do.call(sprintf, c(template, lapply(parts, `[[`, "sql"))))
+  }
   flags <- function(name) vapply(parts, function(part) isTRUE(part[[name]]), TRUE)
   list(
     sql = paste0("(", filled(template), ")"), type = type, inexact = any(flags("inexact")),

@@ -23,9 +23,13 @@ summarise_database <- function(kind, request) {
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
   request$terms <- grouped_terms(request$formula, sample, kind$offsets)
   grouped_by <- unlist(lapply(attr(request$terms, "groups"), all.vars))
-  warn_ignored_keys(dplyr::group_vars(request$data), grouped_by, paste(deparse1(request$formula), "+ %s"))
+  warn_ignored_keys(
+    dplyr::group_vars(request$data), grouped_by, paste(deparse1(request$formula), "+ %s")
+  )
   tryCatch(push_down(kind, request, table, sample), fabint_needs_rows = function(reason) {
-    summarise_frame(kind, with_fetched_rows(request, table, names(sample), conditionMessage(reason)))
+    summarise_frame(
+      kind, with_fetched_rows(request, table, names(sample), conditionMessage(reason))
+    )
   })
 }
 
@@ -48,7 +52,9 @@ with_fetched_rows <- function(request, table, columns, reason) {
   # A misspelt name needs the others, for its advice.
   absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
   if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
-  most <- check_whole(getOption("fabint.most_fetched_rows", 1e7), "fabint.most_fetched_rows", 0, Inf)
+  most <- check_whole(
+    getOption("fabint.most_fetched_rows", 1e7), "fabint.most_fetched_rows", 0, Inf
+  )
   connection <- dbplyr::remote_con(table)
   fetch <- function(what) {
     query <- paste0("SELECT ", toString(what), " FROM (", dbplyr::sql_render(table), ") q")
@@ -65,7 +71,9 @@ with_fetched_rows <- function(request, table, columns, reason) {
   }
   fab_message(cause, ", so ", counted(rows, "row"), " of ", first_few(columns), " are fetched.")
   request$data <- fetch(DBI::dbQuoteIdentifier(connection, columns))
-  request[names(by_row)] <- lapply(by_row, function(x) find_column(x$expression, request$data, x$env))
+  request[names(by_row)] <- lapply(
+    by_row, function(x) find_column(x$expression, request$data, x$env)
+  )
   if (!is.null(request$subset) && !is.logical(request$subset)) {
     fab_stop("`subset` must be a condition on the columns: a database has no row numbers.")
   }
@@ -88,7 +96,9 @@ push_down <- function(kind, request, table, sample) {
   plan <- kind$pushdown(request)
   plan$keys <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
   if (!is.null(request$covariates)) {
-    terms <- covariate_terms(request$covariates, sample, kind$response_columns(request$formula[[2]]))
+    terms <- covariate_terms(
+      request$covariates, sample, kind$response_columns(request$formula[[2]])
+    )
     named <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(sample))
     plan$covariates <- lapply(named, as.name)
   }

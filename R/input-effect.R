@@ -88,7 +88,9 @@ summarise_effects <- function(input, request) {
     rows <- which(as.integer(grouping$codes) <= sort(groups$code)[most_noted_groups])
     x <- x[rows]
     y <- y[rows]
-    grouping <- list(codes = grouping$codes[rows], labels = seq_len(max(as.integer(grouping$codes[rows]))))
+    grouping <- list(
+      codes = grouping$codes[rows], labels = seq_len(max(as.integer(grouping$codes[rows])))
+    )
   }
   arms <- if (is.null(groups$remarks)) arm_moments(x, y, grouping)
   if (!is.null(arms)) groups$remarks <- unequal_arms_remark(arms)

@@ -18,7 +18,9 @@ summarise_frame <- function(kind, request) {
 describe_groups <- function(kind, groups, input, request) {
   if (kind$estimates_spread) warn_continuous_groups(input$columns, groups$used)
   design <- if (!is.null(request$covariates)) {
-    terms <- covariate_terms(request$covariates, request$data, kind$response_columns(request$formula[[2]]))
+    terms <- covariate_terms(
+      request$covariates, request$data, kind$response_columns(request$formula[[2]])
+    )
     prior_design(terms, request$data, groups, place_of_rows(input, groups))
   }
   groups$remarks <- c(groups$remarks, kind$remarks(groups, request, input))

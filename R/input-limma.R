@@ -13,7 +13,8 @@ summarise_features <- function(object, parm) {
   chosen <- if (length(names) == 1 && is.null(parm)) 1 else choose_coefficients(names, parm, NULL)
   if (length(chosen) != 1) {
     fab_stop(
-      "`parm` must choose one coefficient of a limma fit, from ", first_few(names), ", as in parm = ",
+      "`parm` must choose one coefficient of a limma fit, from ", first_few(names),
+      ", as in parm = ",
       first_few(names[length(names)]), "."
     )
   }
@@ -49,7 +50,9 @@ feature_design <- function(covariates, data, groups) {
   terms <- covariate_terms(covariates, check_data(data), character())
   names <- unique(unlist(lapply(term_variables(terms), all.vars)))
   count <- length(groups$label)
-  of_data <- if (any(names %in% names(data))) feature_places(groups, table_names(data, groups$name), nrow(data))
+  of_data <- if (any(names %in% names(data))) {
+    feature_places(groups, table_names(data, groups$name), nrow(data))
+  }
   columns <- lapply(stats::setNames(nm = names), function(name) {
     x <- find_column(as.name(name), data, environment(terms))
     if (name %in% names(data)) {
@@ -76,7 +79,9 @@ feature_design <- function(covariates, data, groups) {
 #' @param features NULL, or a character vector.
 #' @noRd
 table_names <- function(data, features) {
-  offered <- lapply(Filter(function(x) is.character(x) || is.factor(x), as.list(data)), as.character)
+  offered <- lapply(
+    Filter(function(x) is.character(x) || is.factor(x), as.list(data)), as.character
+  )
   own <- attr(data, "row.names")
   found <- vapply(offered, function(x) sum(features %in% x), 0)
   if (is.character(own) && sum(features %in% own) >= max(found, 0)) {

@@ -63,7 +63,9 @@ refusals <- function() {
       "A result of svyby() lacks each domain's degrees of freedom, and without them small",
       "domains are covered far too rarely. Give the design: fab(y ~ domain, data = design)."
     ),
-    emm_list = refuse("This is a list of results. Choose one, as in fab(x$contrasts) or fab(x[[1]])."),
+    emm_list = refuse(
+      "This is a list of results. Choose one, as in fab(x$contrasts) or fab(x[[1]])."
+    ),
     fixest_multi = refuse("This is a list of results. Choose one, as in fab(x[[1]])."),
     summary_emm = refuse(
       "A summary of emmeans lacks the covariance. Give fab() the grid, before summary()."

@@ -94,7 +94,9 @@ classes_without_t_intervals <- c("glm", "nls", "polr", "merMod", "mle", "default
 #' @noRd
 own_quantiles <- function(level, model, estimate, se) {
   serves <- function(class) !is.null(utils::getS3method("confint", class, optional = TRUE))
-  class <- Find(function(x) x %in% classes_without_t_intervals || serves(x), c(.class2(model), "default"))
+  class <- Find(
+    function(x) x %in% classes_without_t_intervals || serves(x), c(.class2(model), "default")
+  )
   ends <- if (!class %in% classes_without_t_intervals) quietly(stats::confint(model, level = level))
   if (length(dim(ends)) != 2 || ncol(ends) < 2) {
     return(NA_real_)

@@ -23,7 +23,8 @@ read_strata <- function(request, values) {
     if (length(named) == 0 || anyDuplicated(named)) {
       fab_stop(
         "`standard` must be a column of `data`, or have one value for each stratum, named as in ",
-        "c(", paste0(encodeString(utils::head(labels, 2), quote = "\""), " = 100", collapse = ", "), ")."
+        "c(", paste0(encodeString(utils::head(labels, 2), quote = "\""), " = 100", collapse = ", "),
+        ")."
       )
     }
     unused <- named[standard > 0 & !named %in% labels[codes]]
@@ -83,7 +84,9 @@ standard_shares <- function(standard, stratum, labels) {
   refuse <- function(bad, problem) {
     if (any(bad)) fab_stop("`standard` ", problem, " the stratum ", first_few(labels[bad]), ".")
   }
-  refuse(values[2, ] > 1e-9 * abs(values[1, ]), "must be the same for all groups, but varies within")
+  refuse(
+    values[2, ] > 1e-9 * abs(values[1, ]), "must be the same for all groups, but varies within"
+  )
   refuse(values[1, ] < 0, "is missing or negative for")
   refuse(rep(all(values[1, ] == 0), length(labels)), "must have a positive value, but is 0 for")
   values[1, ] / sum(values[1, ])

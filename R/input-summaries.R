@@ -143,3 +143,15 @@ summarise_sample <- function(y) {
   }
   .Call(C_summaries, y, rep.int(1L, length(y)), 1L, engine_control())
 }
+
+#' The standard deviation that rounding alone could give each group, from its operands.
+#' @param input The result of read_rows().
+#' @return A double vector by code, or 0 if the response is no difference.
+#' @noRd
+operand_noise <- function(input) {
+  if (is.null(input$operands)) {
+    return(0)
+  }
+  operands <- replace(input$operands, is.na(input$response), NA)
+  .Machine$double.eps * group_moments(operands, input$grouping)$mean
+}

@@ -35,7 +35,8 @@ domain_means <- function(design, y, place, weight, plain) {
 is_one_stage <- function(design) {
   known <- c("tbl_svy", "survey.design2", "survey.design")
   if (!inherits(design, "survey.design2") || !all(class(design) %in% known) ||
-    !is.null(design$postStrata) || isTRUE(design$pps) || isTRUE(getOption("survey.adjust.domain.lonely"))) {
+    !is.null(design$postStrata) || isTRUE(design$pps) ||
+      isTRUE(getOption("survey.adjust.domain.lonely"))) {
     return(FALSE)
   }
   population <- design$fpc$popsize
@@ -67,8 +68,13 @@ linearised_means <- function(design, scores, place, weight, count) {
   # A unit with no row in the domain has a total of zero.
   absent <- sampled - tabulate(parts$codes, length(row))
   squares <- group_totals((error - centre[parts$codes])^2, parts) + absent * centre^2
-  variance <- by_domain(replace(unsampled, unsampled < 1e-7, 0) * sampled / (sampled - 1) * squares, parts$group)
-  rbind(mean, sqrt(variance), tabulate(cells$group, count) - tabulate(parts$group, count), deparse.level = 0)
+  variance <- by_domain(
+    replace(unsampled, unsampled < 1e-7, 0) * sampled / (sampled - 1) * squares, parts$group
+  )
+  rbind(
+    mean, sqrt(variance), tabulate(cells$group, count) - tabulate(parts$group, count),
+    deparse.level = 0
+  )
 }
 
 #' The same for any design, from the package survey, with a subset for each domain.

@@ -67,9 +67,13 @@ domain_dependence <- function(design, influence, place, count) {
   if (inherits(design, "svyrep.design")) {
     weights <- as.matrix(stats::weights(design, "analysis"))
     influence <- influence / as.vector(unlist(stats::weights(design, "sampling")))
-    totals <- matrix(apply(weights, 2, function(x) .Call(C_totals, x * influence, place, count)), count)
+    totals <- matrix(
+      apply(weights, 2, function(x) .Call(C_totals, x * influence, place, count)), count
+    )
     totals <- t(totals) * sqrt(design$rscales)
-    return(cluster_dependence(list(cluster = c(row(totals)), group = c(col(totals))), c(totals), count))
+    return(
+      cluster_dependence(list(cluster = c(row(totals)), group = c(col(totals))), c(totals), count)
+    )
   }
   units <- sampling_units(design, length(place))
   cells <- table_cells(units$cluster, place)
@@ -92,7 +96,9 @@ sampling_units <- function(design, rows) {
     fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
   }
   codes <- function(table) {
-    .Call(C_index_groups, if (is.logical(table[[1]])) as.integer(table[[1]]) else table[[1]], FALSE)$codes
+    .Call(
+      C_index_groups, if (is.logical(table[[1]])) as.integer(table[[1]]) else table[[1]], FALSE
+    )$codes
   }
   phase <- phases[[which.min(vapply(phases, function(phase) max(codes(phase$cluster)), 0))]]
   stratum <- codes(phase$strata)

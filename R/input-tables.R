@@ -12,8 +12,9 @@ read_margins <- function(object, parm, vcov) {
   if (is_penalised(part("model"))) refuse_shrunken()
   if (is.null(object[["std.error"]]) || is.null(object[["estimate"]])) {
     fab_stop(
-      "This result has no standard errors, as after `transform`, a bootstrap or the default `type` ",
-      "of a glm. Compute it with type = \"link\" or \"response\", and transform the intervals after."
+      "This result has no standard errors, as after `transform`, a bootstrap or the default ",
+      "`type` of a glm. Compute it with type = \"link\" or \"response\", and transform the ",
+      "intervals after."
     )
   }
   se <- as.vector(object$std.error)

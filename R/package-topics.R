@@ -6,17 +6,17 @@
 #' `variance = "separate"` estimates each group's variance from that group alone. A group of one
 #' observation, or of identical values, then gets an infinite interval.
 #'
-#' `"moderated"` shrinks each variance towards the others', as limma does (Smyth 2004). Intervals for
-#' tiny groups are then finite and far shorter. Coverage holds for every mean, but on average over the
-#' variances, so an unusually noisy group is covered less. The standard interval is the moderated
-#' t-interval.
+#' `"moderated"` shrinks each variance towards the others', as limma does (Smyth 2004). Intervals
+#' for tiny groups are then finite and far shorter. Coverage holds for every mean, but on average
+#' over the variances, so an unusually noisy group is covered less. The standard interval is the
+#' moderated t-interval.
 #'
 #' `"common"` takes all groups to have one variance, and coverage depends on that.
 #'
 #' @section Medians and other quantiles:
-#' With `quantile`, each interval covers its group's quantile at least as often as the level says, for
-#' any distribution, ties included. It needs independent values, from one distribution within each
-#' group. The groups must be independent too, since they shape one another's tests.
+#' With `quantile`, each interval covers its group's quantile at least as often as the level says,
+#' for any distribution, ties included. It needs independent values, from one distribution within
+#' each group. The groups must be independent too, since they shape one another's tests.
 #'
 #' The estimate is that of [stats::quantile()], and the standard interval is the equal-tailed one
 #' between two of the group's values. A group too small for a bound gets an infinite end, and a note
@@ -49,39 +49,39 @@ NULL
 #'
 #' The calls of [fab()] for a yes/no outcome or a count. [fab_guarantees] says how well each covers.
 #'
-#' With `family = "binomial"` the response is `cbind(events, non_events)`, or one outcome a row: 0 or
-#' 1, logical, or a factor whose second level is the event. With `family = "poisson"` it is a count,
-#' and `exposure`, or `offset(log())` in the formula, gives its denominator. `covariates` act on the
-#' logit or log of the prior's centre.
+#' With `family = "binomial"` the response is `cbind(events, non_events)`, or one outcome a row: 0
+#' or 1, logical, or a factor whose second level is the event. With `family = "poisson"` it is a
+#' count, and `exposure`, or `offset(log())` in the formula, gives its denominator. `covariates` act
+#' on the logit or log of the prior's centre.
 #'
 #' @section Proportions and rates:
 #' A group's rows are summed. The standard intervals are those of [stats::binom.test()] and
-#' [stats::poisson.test()]. If the exposure is the expected count, the result is the standardised ratio
-#' (SMR), and it is titled so if the column is named like `expected` or `E`. `print()` says so if a
-#' group's rows vary more than binomial or Poisson counts would. `cluster` allows for that.
+#' [stats::poisson.test()]. If the exposure is the expected count, the result is the standardised
+#' ratio (SMR), and it is titled so if the column is named like `expected` or `E`. `print()` says so
+#' if a group's rows vary more than binomial or Poisson counts would. `cluster` allows for that.
 #'
 #' @section Odds ratios and rate ratios:
 #' `effect = ~arm` gives the second arm over the first. `arm` has two values. The estimate and the
-#' standard interval are those of [stats::fisher.test()], or of the two-sample `poisson.test()`. A zero
-#' cell leaves one end at 0 or infinity. A group with one arm, or no events, gets the whole range and a
-#' note. `se`, `prior_var` and all widths are on the log scale.
+#' standard interval are those of [stats::fisher.test()], or of the two-sample `poisson.test()`. A
+#' zero cell leaves one end at 0 or infinity. A group with one arm, or no events, gets the whole
+#' range and a note. `se`, `prior_var` and all widths are on the log scale.
 #'
 #' @section Known risks:
 #' For a yes/no outcome, `exposure = risk` or `offset(qlogis(risk))` gives each row's risk under a
-#' published model. The result is observed over expected events. A group is taken to multiply all its
-#' rows' odds alike, so no interval implies more events than rows. The standard interval is the
+#' published model. The result is observed over expected events. A group is taken to multiply all
+#' its rows' odds alike, so no interval implies more events than rows. The standard interval is the
 #' equal-tailed exact one for a sum of unequal trials.
 #'
 #' @section Adjusting for case mix:
-#' `adjust_for` fits a logistic or Poisson regression with a term for each group, and takes its slopes
-#' as known. A proportion is then the one that the group would have with everyone's case mix. A rate is
-#' observed over expected events, times the overall rate.
+#' `adjust_for` fits a logistic or Poisson regression with a term for each group, and takes its
+#' slopes as known. A proportion is then the one that the group would have with everyone's case mix.
+#' A rate is observed over expected events, times the overall rate.
 #'
 #' @section Directly standardised rates:
 #' With `standard`, each combination of the variables of `adjust_for` is a stratum. `standard` is a
-#' column that is constant within each, or a vector named by stratum, as in `"65+:female"`. It is scaled
-#' to sum to 1. The standard interval is Fay and Feuer's (1997). A stratum in which a group has no
-#' exposure counts as a rate of 0, and the group gets a note.
+#' column that is constant within each, or a vector named by stratum, as in `"65+:female"`. It is
+#' scaled to sum to 1. The standard interval is Fay and Feuer's (1997). A stratum in which a group
+#' has no exposure counts as a rate of 0, and the group gets a note.
 #' @references Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized
 #'   rates: a method based on the gamma distribution. *Statistics in Medicine* 16, 791--801.
 #' @seealso [fab()] for the arguments, and the vignettes "counts", "adjusted" and "arms".
@@ -108,17 +108,18 @@ NULL
 #' For overdispersed counts, make each row its own cluster.
 #'
 #' @section Survey designs:
-#' If `data` is a design from the package survey, each group's estimate and standard error are those of
-#' `svyby()`, and its degrees of freedom are the design's within the group. Replicate weights,
+#' If `data` is a design from the package survey, each group's estimate and standard error are those
+#' of `svyby()`, and its degrees of freedom are the design's within the group. Replicate weights,
 #' calibration and `subset()` act as they do in survey.
 #'
 #' @section Proportions and rates:
 #' The standard interval is Korn and Graubard's (1998): an exact one for the effective number of
-#' trials, which is capped at the rows and cut for few clusters. Rates get its twin for Poisson counts.
-#' If a group has no degrees of freedom, a proportion counts each cluster as one trial, and a rate gets
-#' the whole range.
-#' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with small
-#'   expected number of positive counts estimated from survey data. *Survey Methodology* 24, 193--201.
+#' trials, which is capped at the rows and cut for few clusters. Rates get its twin for Poisson
+#' counts. If a group has no degrees of freedom, a proportion counts each cluster as one trial, and
+#' a rate gets the whole range.
+#' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
+#'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
+#'   193--201.
 #' @seealso [fab()] for the arguments, and `vignette("survey", package = "fabint")`.
 #' @examples
 #' fab(weight ~ Time, ChickWeight, cluster = ~Chick, covariates = ~Time)

@@ -47,8 +47,8 @@
 #'     \item{fab_se, fab_df}{The standard error and degrees of freedom that scale
 #'       the FAB interval. They differ from `se` and `df` under a common variance
 #'       and in regression, where part of the residuals goes to the prior.}
-#'     \item{events, expected}{For counts, the events; `n` is then the trials or exposure. With risks or
-#'       an adjustment, also the events that are expected.}
+#'     \item{events, expected}{For counts, the events; `n` is then the trials or exposure. With
+#'       risks or an adjustment, also the events that are expected.}
 #'   }
 #' @inherit fab references
 #' @seealso [tidy.fab()] to join the results to the data, [fab_pvalues()] and [plot.fab()].

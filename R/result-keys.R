@@ -62,7 +62,9 @@ rows_of_fit <- function(fit, data, env) {
     found <- key_places(values, key, length(terms) > 1)
     if (j > 1) {
       pairs <- own * (length(key) + 1) + found$own
-      found <- list(own = match(pairs, pairs), theirs = match(theirs * (length(key) + 1) + found$theirs, pairs))
+      found <- list(
+        own = match(pairs, pairs), theirs = match(theirs * (length(key) + 1) + found$theirs, pairs)
+      )
     }
     own <- found$own
     theirs <- found$theirs
@@ -88,7 +90,10 @@ key_places <- function(values, key, repeats) {
     list(codes = index$codes, values = values[index$first_row])
   }
   distinct <- dense %||% distinct
-  list(theirs = match(comparable(distinct$values), key)[distinct$codes], own = if (repeats) match(key, key))
+  list(
+    theirs = match(comparable(distinct$values), key)[distinct$codes],
+    own = if (repeats) match(key, key)
+  )
 }
 
 #' For a fit without keys, the column whose values are found in the most labels.

@@ -146,7 +146,9 @@ draw_marks <- function(layout) {
   if (!isTRUE(layout$points_first)) draw_points()
   named <- place_names(layout, graphics::par("pin"))
   if (NROW(named) > 0) {
-    graphics::segments(named$x, named$y, named$xend, named$yend, ifelse(named$led, "black", NA), lwd = 0.5)
+    graphics::segments(
+      named$x, named$y, named$xend, named$yend, ifelse(named$led, "black", NA), lwd = 0.5
+    )
     size <- name_size / graphics::par("ps") / graphics::par("cex")
     for (own in split(named, named[c("hjust", "vjust")], drop = TRUE)) {
       graphics::text(own$xend, own$yend, own$label, c(own$hjust[1], own$vjust[1]), cex = size)

@@ -18,8 +18,12 @@ with_funnel <- function(request, reference, adjust) {
   verdict <- verdicts(tests, request$levels[1], request$direction)[place]
   far <- verdicts(tests, max(request$levels))[place] != "unclear"
   request$table$verdict <- verdict
-  request$rows[c("x", "p_value", "centre")] <- list(funnel$size[place], tests$p_value[place], reference[place])
-  request$rows$style <- ifelse(verdict == "unclear", "estimate", paste0(verdict, ifelse(far, "", "_near")))
+  request$rows[c("x", "p_value", "centre")] <- list(
+    funnel$size[place], tests$p_value[place], reference[place]
+  )
+  request$rows$style <- ifelse(
+    verdict == "unclear", "estimate", paste0(verdict, ifelse(far, "", "_near"))
+  )
   c(request, list(funnel = funnel, tails = tails, adjust = adjust))
 }
 
@@ -52,10 +56,14 @@ precision_funnel <- function(fit, tests, tail) {
   ends <- matrix(scaled(kind$standard(fit$groups, fit$scheme, tail)), ncol = 2)
   estimate <- scaled(fit$table$estimate)
   # An infinite estimate is drawn at the edge, and so counts as lying there.
-  gaps <- abs(c(estimate, ends[is.infinite(estimate), ]) - c(centre, rep(centre[is.infinite(estimate)], 2)))
+  gaps <- abs(
+    c(estimate, ends[is.infinite(estimate), ]) - c(centre, rep(centre[is.infinite(estimate)], 2))
+  )
   reach <- 1.1 * max(gaps[is.finite(gaps)], 0)
   estimate <- pmin(pmax(estimate, centre - reach), centre + reach)
-  facing <- ifelse(estimate > centre | estimate == centre & ends[, 1] < centre, ends[, 1], ends[, 2])
+  facing <- ifelse(
+    estimate > centre | estimate == centre & ends[, 1] < centre, ends[, 1], ends[, 2]
+  )
   size <- ifelse(
     tests$p_value < 2 * tail,
     stats::qnorm(pmax(tests$p_value / 2, 1e-300), lower.tail = FALSE) / abs(estimate - centre),
@@ -100,10 +108,16 @@ funnel_layout <- function(request) {
     y = list(limits = limits, title = request$title), segments = if (request$standard) edges,
     scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
     points = row_points(rows[marked | sampled | rows$beyond, ]),
-    named = named_points(utils::head(named[order(!named$highlighted, named$p_value), ], most_named)),
+    named = named_points(
+      utils::head(named[order(!named$highlighted, named$p_value), ], most_named)
+    ),
     caption = c(
-      if (request$adjust != "none") paste0("The limits allow for all the tests (", request$adjust, ")"),
-      if (!all(sampled)) paste("Inside the limits, a sample of", with_commas(most_points), "is drawn")
+      if (request$adjust != "none") {
+        paste0("The limits allow for all the tests (", request$adjust, ")")
+      },
+      if (!all(sampled)) {
+        paste("Inside the limits, a sample of", with_commas(most_points), "is drawn")
+      }
     ),
     omitted = c(beyond = sum(rows$beyond), untested = sum(absent))
   )

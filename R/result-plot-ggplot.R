@@ -68,7 +68,9 @@ merged_panels <- function(panels) {
     layout
   }, unname(panels), seq_along(panels))
   layout <- panels[[1]]
-  for (part in mark_parts) layout[[part]] <- do.call(rbind, Filter(NROW, lapply(panels, `[[`, part)))
+  for (part in mark_parts) layout[[part]] <- do.call(
+    rbind, Filter(NROW, lapply(panels, `[[`, part))
+  )
   gathered <- function(axis, field) unlist(lapply(panels, function(panel) panel[[axis]][[field]]))
   layout$x$limits <- range(gathered("x", "limits"))
   layout$y$breaks <- gathered("y", "breaks")
@@ -152,12 +154,15 @@ band_layer <- function(marks) {
   medians <- ggplot2::ggproto(
     NULL, ggplot2::Stat,
     required_aes = c("x", "ymin", "ymax", "bin"), dropped_aes = "bin",
-    compute_group = function(data, scales) list2DF(bin_medians(data[c("x", "ymin", "ymax")], data$bin))
+    compute_group = function(data, scales) {
+      list2DF(bin_medians(data[c("x", "ymin", "ymax")], data$bin))
+    }
   )
   ggplot2::geom_ribbon(
     ggplot2::aes(.data$mark_x, ymin = .data$mark_low, ymax = .data$mark_high, bin = .data$mark_bin),
     marks, medians,
-    fill = band_fills[[marks$mark_style[1]]], colour = marks$mark_colour[1], linewidth = ggplot_width
+    fill = band_fills[[marks$mark_style[1]]], colour = marks$mark_colour[1],
+    linewidth = ggplot_width
   )
 }
 
@@ -184,7 +189,11 @@ layout_scales <- function(layout, key) {
       limits = rownames(layout$styles), breaks = rownames(key), labels = key$key,
       guide = ggplot2::guide_legend(override.aes = look, nrow = max(rows, 1), byrow = TRUE)
     ),
-    scale(if (isTRUE(layout$x$log)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous, layout$x),
-    scale(if (isTRUE(layout$y$log)) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous, layout$y)
+    scale(
+      if (isTRUE(layout$x$log)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous, layout$x
+    ),
+    scale(
+      if (isTRUE(layout$y$log)) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous, layout$y
+    )
   )
 }

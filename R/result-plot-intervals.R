@@ -36,14 +36,15 @@ interval_layout <- function(request, most_labels) {
   span <- finite_range(rows$estimate)
   rows$x <- if (by_rank) seq_len(count) else pmin(pmax(rows$estimate, span[1]), span[2])
   rows$style <- ifelse(rows$excluded, "excluded", ifelse(rows$infinite, "unsure", "estimate"))
-  layout <- (if (request$crowd <= most_drawn_singly || count <= most_drawn_singly) single_intervals else banded_intervals)(request, rows)
+  singly <- count <= most_drawn_singly
+  layout <- (if (singly) single_intervals else banded_intervals)(request, rows)
   layout$y$title <- request$title
   layout$x <- list(
-    limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(span), of_values = !by_rank,
+    limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(span),
+    of_values = !by_rank,
     title = if (by_rank) paste0(capitalised(unit), "s, ranked by estimate") else "Estimate"
   )
   rows <- at_edges(rows, layout$y$limits)
-  singly <- is.null(layout$bands)
   layout$points <- rbind(
     layout$curve, row_points(rows[!is.na(rows$estimate) & (singly | rows$highlighted), ])
   )
@@ -53,7 +54,9 @@ interval_layout <- function(request, most_labels) {
   } else {
     layout$named <- named_points(rows[rows$highlighted & !is.na(rows$estimate), ])
   }
-  layout$omitted <- c(layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count)
+  layout$omitted <- c(
+    layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count
+  )
   layout
 }
 
@@ -119,7 +122,8 @@ banded_intervals <- function(request, rows) {
   rug <- limits[1] + diff(limits) / 25 * 0:1
   unit <- request$fit$unit
   list(
-    y = list(limits = limits), scale = 0.2, curve = marks("estimate", curve$x, inside(curve$estimate), row = curve$row),
+    y = list(limits = limits), scale = 0.2,
+    curve = marks("estimate", curve$x, inside(curve$estimate), row = curve$row),
     segments = marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
     bands = rbind(
       if (request$standard) band("standard", sure$standard_lower, sure$standard_upper),

@@ -91,7 +91,11 @@ styles_for <- function(request, layout) {
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
-  if (isTRUE(layout$points_first)) styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
+  if (isTRUE(layout$points_first)) {
+    styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70"
+  } else {
+    "grey45"
+  }
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
   styles$size <- pmax(layout$scale * styles$size, styles$least_size)
   styles

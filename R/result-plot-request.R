@@ -1,7 +1,8 @@
 # From the arguments of plot() and autoplot() to the rows that they draw.
 
 plot_arguments <- c(
-  "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by", "adjust"
+  "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by",
+  "adjust"
 )
 plot_types <- c("intervals", "funnel", "estimate", "group")
 
@@ -9,10 +10,10 @@ plot_types <- c("intervals", "funnel", "estimate", "group")
 #' @param fit A fit.
 #' @param asked List of the `plot_arguments`, as the user gave them.
 #' @return A list. `table` is the fit's table for the chosen rows, on the scale that is shown.
-#'   `rows` is the same on the scale of the axis, to which `placed()` maps the fit's values, with each
-#'   one's `row` in the table, `place` in the fit, `label`, `panel` and `reference`, and whether it
-#'   is `infinite`, `excluded` or `highlighted`. If the axis is `logged`, that scale is the log of the
-#'   one that is shown. `limits` are on it too.
+#'   `rows` is the same on the scale of the axis, to which `placed()` maps the fit's values, with
+#'   each one's `row` in the table, `place` in the fit, `label`, `panel` and `reference`, and
+#'   whether it is `infinite`, `excluded` or `highlighted`. If the axis is `logged`, that scale is
+#'   the log of the one that is shown. `limits` are on it too.
 #' @noRd
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked$type, asked$parm, fit)
@@ -35,7 +36,11 @@ plot_request <- function(fit, asked) {
     fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
     rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
     direction = direction_of(shown), standard = check_flag(asked$standard, "standard"), sets = sets,
-    reference_name = if (is.null(asked$reference) && is.na(natural_reference(fit))) "Overall" else "Reference",
+    reference_name = if (is.null(asked$reference) && is.na(natural_reference(fit))) {
+      "Overall"
+    } else {
+      "Reference"
+    },
     limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form)
   )
   request$rows$reference <- placed(rows$reference)
@@ -100,10 +105,13 @@ plot_rows <- function(fit, asked, level, sets, reference) {
     rows$label <- do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":"))
   }
   rows[c("panel", "reference")] <- list(sets$codes, reference)
-  rows$highlighted <- rows$place %in% if (!is.null(asked$highlight)) choose(asked$highlight, "highlight")
+  rows$highlighted <- rows$place %in% if (!is.null(asked$highlight)) {
+    choose(asked$highlight, "highlight")
+  }
   rows$excluded <- (rows$lower > reference | rows$upper < reference) %in% TRUE
   # A ratio with a zero cell is open at one end, which is ordinary.
-  rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper) & !(kind_of(fit)$log_scale & rows$lower > 0)
+  rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper) &
+    !(kind_of(fit)$log_scale & rows$lower > 0)
   if (!is.null(asked$parm)) rows <- rows[unique(choose(asked$parm)), ]
   if (all(is.na(rows$estimate))) fab_stop("There is no estimate to plot.")
   rows$row <- seq_len(nrow(rows))

@@ -12,9 +12,9 @@
 #' `type = "funnel"` draws each estimate against its size or precision, with the limits within which
 #' its standard test accepts the reference. The groups outside them are those that [fab_compare()]
 #' calls higher or lower, at the same `level` and `adjust`. They are marked, and named as far as
-#' there is room. Proportions and rates are drawn against their sizes, and so are means with a common
-#' variance. Elsewhere no one size fixes the test, so each group is drawn at the precision
-#' (1 / standard error) with which a normal test would agree with its own.
+#' there is room. Proportions and rates are drawn against their sizes, and so are means with a
+#' common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision (1
+#' / standard error) with which a normal test would agree with its own.
 #'
 #' Ratios, and `transform = exp`, get a log axis. An estimate beyond the axis is drawn at its edge,
 #' and the caption counts every group that is not in its place.

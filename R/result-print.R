@@ -2,7 +2,8 @@
 #'
 #' `print()` fits on one screen: what was fitted, the first rows, how the widths
 #' compare with the standard ones, and any notes. `summary()` leads with the groups
-#' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths, and the rows where FAB does worst.
+#' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths,
+#' and the rows where FAB does worst.
 #'
 #' Widths are compared over the rows where both intervals are finite. The
 #' assumptions are in [fab_guarantees].
@@ -44,7 +45,8 @@ summary.fab <- function(object, ...) {
   table <- shown_table(fit)
   structure(
     list(
-      call = fit$call, verdicts = describe_verdicts(fit), description = describe_fit(fit), unit = fit$unit, table = fit$table,
+      call = fit$call, verdicts = describe_verdicts(fit), description = describe_fit(fit),
+      unit = fit$unit, table = fit$table,
       widths = compare_widths(table), ratio = width_ratios(table), shown = fit$shown,
       log_scale = kind_of(fit)$log_scale
     ),

@@ -41,7 +41,8 @@ describe_widths <- function(widths, unit) {
       counted(widths$compared, unit), ", wider in ", with_commas(widths$wider), "."
     ),
     paste0(
-      if (isTRUE(widths$log_scale)) "Mean log width " else "Mean width ", short(widths$fab), " against ", short(widths$standard),
+      if (isTRUE(widths$log_scale)) "Mean log width " else "Mean width ", short(widths$fab),
+      " against ", short(widths$standard),
       "; FAB / standard averages ", short(widths$mean_ratio), ", at worst ",
       short(widths$largest_ratio), "."
     )
@@ -71,7 +72,9 @@ describe_notes <- function(table, unit) {
 shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
-  structure(table, log_scale = isTRUE(if (is.null(fit$kind)) fit$log_scale else kind_of(fit)$log_scale))
+  structure(
+    table, log_scale = isTRUE(if (is.null(fit$kind)) fit$log_scale else kind_of(fit)$log_scale)
+  )
 }
 
 #' A function that formats values to the precision of a typical interval.
@@ -81,7 +84,11 @@ shown_table <- function(fit) {
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
   if (attr(table, "log_scale")) {
-    return(function(x) sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = "."))))
+    return(
+      function(x) {
+        sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = ".")))
+      }
+    )
   }
   widths <- table$standard_upper - table$standard_lower
   typical <- stats::median(widths[is.finite(widths) & widths > 0 & !is_separated(table)])

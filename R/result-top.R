@@ -72,7 +72,8 @@ select_top <- function(fit, k, direction, alpha) {
   fallback <- alpha * k / length(score)
   if (fallback < smallest_alpha * (1 - 1e-6)) {
     fab_stop(
-      "The top ", with_commas(k), " of ", with_commas(length(score)), " leaves an error rate below ",
+      "The top ", with_commas(k), " of ", with_commas(length(score)),
+      " leaves an error rate below ",
       "1e-8, which is the limit. Use a larger `k` or a lower `level`."
     )
   }
@@ -81,6 +82,7 @@ select_top <- function(fit, k, direction, alpha) {
   near <- near[order(score[near], label_rank(fit$table$group[near]))]
   list(
     rows = near[seq_len(k)], rival = near[k + 1], ranked = ranked, direction = direction,
-    share = alpha * conditional_share, least = fallback * (1 - conditional_share), fallback = fallback
+    share = alpha * conditional_share, least = fallback * (1 - conditional_share),
+    fallback = fallback
   )
 }

@@ -61,7 +61,9 @@ transform_form <- function(shown) {
   mapped <- tryCatch(shown(probe), error = function(error) NA)
   is_near <- function(expected) isTRUE(all.equal(mapped, expected))
   factor <- mapped[1] / probe[1]
-  list(exponential = is_near(exp(probe)), factor = if (is_near(factor * probe) && factor > 0) factor)
+  list(
+    exponential = is_near(exp(probe)), factor = if (is_near(factor * probe) && factor > 0) factor
+  )
 }
 
 #' The title of an axis. The user's own expressions stand in it as they were written.
@@ -74,7 +76,11 @@ axis_title <- function(fit, form) {
   if (form$exponential) {
     response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
     of_logs <- is_logarithm(response) && identical(title, paste("Mean", fit$response))
-    if (of_logs) paste("Geometric mean", deparse1(response[[2]])) else paste0(title, ", exponentiated")
+    if (of_logs) {
+      paste("Geometric mean", deparse1(response[[2]]))
+    } else {
+      paste0(title, ", exponentiated")
+    }
   } else if (!isTRUE(factor == round(factor))) {
     paste0(title, ", transformed")
   } else if (factor == 1) {

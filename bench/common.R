@@ -64,3 +64,15 @@ extra_peak_bytes <- function(code) {
   force(code)
   resident("VmHWM") - before
 }
+
+# Whether each row's FAB and standard interval cover.
+covering <- function(table, truth) {
+  cbind(
+    table$lower <= truth & truth <= table$upper,
+    table$standard_lower <= truth & truth <= table$standard_upper
+  )
+}
+
+total_ratio <- function(table) {
+  sum(table$upper - table$lower) / sum(table$standard_upper - table$standard_lower)
+}

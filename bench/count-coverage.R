@@ -1,8 +1,7 @@
 # The coverage of each approximate route for counts, beside the standard interval's.
-# Usage: Rscript bench/count-coverage.R [data sets]
+# Usage: Rscript bench/count-coverage.R [data sets] [pattern of routes]
 source("bench/common.R")
-set.seed(1)
-draws <- as.numeric(c(commandArgs(TRUE), 1000)[1])
+draws <- as.numeric(c(commandArgs(TRUE), 2000)[1])
 units <- 20
 cat("\nCoverage of approximate counts:", draws, "data sets of", units, "units\n")
 
@@ -38,7 +37,9 @@ direct_rate <- function(n, base) {
   rate <- exp(base + shifts[d$g] + (d$band - 3) / 2)
   list(truth = as.vector(tapply(rate, d$g, mean)), fit = function() {
     d$y <- rpois(nrow(d), d$people * rate)
-    fab(y ~ g + offset(log(people)), d, family = "poisson", adjust_for = ~band, standard = 1 + 0 * d$g)
+    fab(
+      y ~ g + offset(log(people)), d, family = "poisson", adjust_for = ~band, standard = 1 + 0 * d$g
+    )
   })
 }
 
@@ -76,9 +77,10 @@ routes <- list(
   "survey rate" = clustered("poisson", weighted = TRUE)
 )
 cat(sprintf("%-22s %4s %6s  %-13s %-13s %s\n", "", "rows", "events", "mean", "worst", "shortfall"))
-for (name in names(routes)) {
+for (name in grep(c(commandArgs(TRUE)[-1], "")[1], names(routes), value = TRUE)) {
   for (n in c(10, 200)) {
     for (base in c(-3.5, -0.7)) {
+      set.seed(1)
       route <- routes[[name]](n, base)
       covered <- rowMeans(replicate(draws, with(route$fit()$table, c(
         lower <= route$truth & route$truth <= upper,
@@ -86,11 +88,12 @@ for (name in names(routes)) {
       ))))
       covered <- matrix(covered, units)
       cat(sprintf(
-        "%-22s %4d %6s  %.3f (%.3f) %.3f (%.3f) %.3f\n", name, n, if (base < -2) "rare" else "common",
+        "%-22s %4d %6s  %.3f (%.3f) %.3f (%.3f) %.3f\n", name, n,
+        if (base < -2) "rare" else "common",
         mean(covered[, 1]), mean(covered[, 2]), min(covered[, 1]), min(covered[, 2]),
         max(pmin(covered[, 2], 0.95) - covered[, 1], 0)
       ))
     }
   }
 }
-cat("The standard interval's figures are in brackets. Targets: a mean of 0.945, a shortfall of 0.015.\n")
+cat("The standard interval is in brackets. Targets: a mean of 0.945, a shortfall of 0.015.\n")

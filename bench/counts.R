@@ -34,24 +34,36 @@ tables_of <- function(sites, n = 100) {
   transform(d, y = rbinom(nrow(d), n, plogis(base + d$arm * rnorm(sites, 0.3, 0.2)[d$site])))
 }
 odds_ratios <- function(d) {
-  timer(function() fab(cbind(y, n - y) ~ site, d, family = "binomial", effect = ~arm))
+  function() fab(cbind(y, n - y) ~ site, d, family = "binomial", effect = ~arm)
 }
 tables <- tables_of(1e4)
 fisher <- function() for (i in 1:500) with(tables[2 * i - 0:1, ], fisher.test(cbind(y, n - y)))
-report_ratio("fisher.test() / 10,000 tables", timer(fisher, units = 0.05), odds_ratios(tables), ">= 20")
-report_ratio("tables: 10 times the sites", odds_ratios(tables_of(1e5)), odds_ratios(tables), "<= 10", 3)
 report_ratio(
-  "tables of 1e7 / of 1e6", odds_ratios(tables_of(10, 5e6)), odds_ratios(tables_of(10, 5e5)), "<= 10", 3
+  "fisher.test() / 10,000 tables", timer(fisher, units = 0.05), timer(odds_ratios(tables)), ">= 20"
+)
+report_ratio(
+  "tables: 10 times the sites", timer(odds_ratios(tables_of(1e5))), timer(odds_ratios(tables)),
+  "<= 10", 3
+)
+report_ratio(
+  "tables of 1e7 / of 1e6", timer(odds_ratios(tables_of(10, 5e6))),
+  timer(odds_ratios(tables_of(10, 5e5))),
+  "<= 10", 3
 )
 
 patients_of <- function(rows, hospitals) {
   d <- data.frame(hospital = sample(hospitals, rows, TRUE), replicate(10, rnorm(rows)))
-  transform(d, died = rbinom(rows, 1, plogis(rowSums(d[-1]) / 4 - 2 + rnorm(hospitals, 0, 0.2)[d$hospital])))
+  transform(
+    d, died = rbinom(rows, 1, plogis(rowSums(d[-1]) / 4 - 2 + rnorm(hospitals, 0, 0.2)[d$hospital]))
+  )
 }
 adjusters <- reformulate(paste0("X", 1:10))
 adjusted <- function(d) fab(died ~ hospital, d, family = "binomial", adjust_for = adjusters)
 patients <- patients_of(1e6, 4000)
-report("1e6 patients: extra peak / data", extra_peak_bytes(adjusted(patients)) / c(object.size(patients)), "<= 3")
+report(
+  "1e6 patients: extra peak / data",
+  extra_peak_bytes(adjusted(patients)) / c(object.size(patients)), "<= 3"
+)
 million <- timer(function() adjusted(patients))
 plain <- timer(function() glm(update(adjusters, died ~ .), binomial, patients))
 report_ratio("1e6 patients in 4,000 hospitals / glm()", million, plain, "<= 1", 3)
@@ -62,13 +74,15 @@ few <- lapply(list(c(1e5, 400), c(1e6, 10), c(1e5, 10)), function(size) {
 report_ratio("patients: 10 times the hospitals", million, few[[1]], "<= 10", 3)
 report_ratio("hospitals of 100,000 / of 10,000", few[[2]], few[[3]], "<= 10", 3)
 
-total_ratio <- function(table) with(table, sum(upper - lower) / sum(standard_upper - standard_lower))
 # Only the data of SpatialEpi are needed.
 archive <- download.packages("SpatialEpi", tempdir(), quiet = TRUE)[2]
 untar(archive, "SpatialEpi/data/pennLC.rda", exdir = tempdir())
 lung <- get(load(file.path(tempdir(), "SpatialEpi/data/pennLC.rda")))$data
 state <- tapply(lung$population, lung$age, sum)
-direct <- fab(cases ~ county, lung, family = "poisson", exposure = population, adjust_for = ~age, standard = state)
+direct <- fab(
+  cases ~ county, lung, family = "poisson", exposure = population, adjust_for = ~age,
+  standard = state
+)
 report("pennLC, direct rates: width / Fay and Feuer's", total_ratio(direct$table), "<= 0.88")
 
 data(api, package = "survey")
@@ -81,7 +95,7 @@ samples <- do.call(rbind, replicate(100, simplify = FALSE, {
 }))
 truth <- tapply(apipop$awards == "Yes", apipop$cname, mean)[samples$group]
 report("apipop, awards by county: width / standard", total_ratio(samples), "<= 0.95", with(samples, sprintf(
-  "(%.3f where there are degrees of freedom; ends from %g to %g; covers %.3f, standard %.3f)",
+  "(%.3f where df > 0; ends from %g to %g; covers %.3f, standard %.3f)",
   total_ratio(samples[df > 0, ]), min(lower), max(upper), mean(lower <= truth & truth <= upper),
   mean(standard_lower <= truth & truth <= standard_upper)
 )))

@@ -1,7 +1,6 @@
 # The coverage of 95% intervals on each approximate route, with the standard interval's in brackets.
 # ?fab_guarantees quotes these figures.
-library(fabint)
-options(fabint.threads = 1)
+source("bench/common.R")
 
 # `draw` gives a fit, and its rows' true values.
 measure <- function(route, draws, draw) {
@@ -10,9 +9,7 @@ measure <- function(route, draws, draw) {
     drawn <- suppressMessages(suppressWarnings(draw()))
     table <- as.data.frame(drawn[[1]])
     truth <- drawn[[2]]
-    covered <- with(table, cbind(
-      1, lower <= truth & truth <= upper, standard_lower <= truth & truth <= standard_upper
-    ))
+    covered <- cbind(1, covering(table, truth))
     `rownames<-`(covered, table$group)[is.finite(table$upper) & is.na(table$note), ]
   }))
   units <- rowsum(rows, rownames(rows))
@@ -51,7 +48,9 @@ measure("proportions", 2000, function() {
 measure("16 means, 10 shared clusters, correlation 0.5", 2000, function() {
   id <- rep(1:10, 16)
   own <- gl(16, 10)
-  list(fab(truth[5:20][own] + (rnorm(10)[id] + rnorm(160)) / sqrt(2) ~ own, cluster = ~id), truth[5:20])
+  list(
+    fab(truth[5:20][own] + (rnorm(10)[id] + rnorm(160)) / sqrt(2) ~ own, cluster = ~id), truth[5:20]
+  )
 })
 measure("20 arms of 10 against one control, vcov and df", 4000, function() {
   arm <- gl(21, 10)

@@ -1,7 +1,6 @@
 # Coverage and width where groups share clusters, and where rows repeat within them. ?fab_guarantees
 # quotes these figures. An argument sets the number of data sets.
-library(fabint)
-options(fabint.threads = 1)
+source("bench/common.R")
 draws <- as.integer(c(commandArgs(TRUE), 1500)[1])
 groups <- 16
 
@@ -31,11 +30,11 @@ measure <- function(draw, draws) {
   set.seed(1)
   sums <- replicate(draws, {
     drawn <- draw()
-    with(as.data.frame(drawn$fit), c(
-      mean(lower <= drawn$truth & drawn$truth <= upper),
-      mean(standard_lower <= drawn$truth & drawn$truth <= standard_upper),
-      sum(upper - lower), sum(standard_upper - standard_lower)
-    ))
+    table <- drawn$fit$table
+    c(
+      colMeans(covering(table, drawn$truth)), sum(table$upper - table$lower),
+      sum(table$standard_upper - table$standard_lower)
+    )
   })
   round(c(
     fab = mean(sums[1, ]), standard = mean(sums[2, ]), deficit = mean(sums[2, ] - sums[1, ]),

@@ -1,6 +1,6 @@
 # The hybrid interval of Andrews, Kitagawa and McCloskey, "Inference on winners",
 # for one of m independent normal estimates with known standard errors, selected because
-# y > threshold.
+# it lies above a threshold.
 #
 # The test of a mean conditions on selection, and on that mean lying in the simultaneous
 # interval of level 1 - beta. So the estimate is a truncated normal, and each of its tails

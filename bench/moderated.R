@@ -3,11 +3,11 @@
 source("bench/common.R")
 suppressMessages(library(limma))
 set.seed(1)
-draws <- as.numeric(c(commandArgs(TRUE), 6000)[1])
+draws <- as.numeric(c(commandArgs(TRUE), 12000)[1])
 
 # Groups of 3. The first mean is far out, and the second group has twice the typical spread.
 coverage <- function(groups, variances, prior = "normal", noisy = FALSE) {
-  covered <- replicate(draws * if (groups > 100) 1 / 2 else 1, {
+  covered <- replicate(draws, {
     truth <- c(4, rnorm(groups - 1, 0, 0.5))
     sd <- sqrt(variances(truth))
     if (noisy) sd[2] <- 2
@@ -16,7 +16,7 @@ coverage <- function(groups, variances, prior = "normal", noisy = FALSE) {
       rnorm(groups, truth, sd / sqrt(3)), se,
       n = 3, prior = prior, variance = "moderated", folds = if (groups > 100) 10
     )
-    inside <- with(fit$table, cbind(lower <= truth & truth <= upper, standard_lower <= truth & truth <= standard_upper))
+    inside <- covering(fit$table, truth)
     c(rbind(colMeans(inside[-(1:2), ]), inside[1 + noisy, ]))
   })
   do.call(sprintf, c("%1$.3f (%3$.3f)  %2$.3f (%4$.3f)", as.list(rowMeans(covered))))
@@ -29,11 +29,15 @@ laws <- list(
 )
 cat("\nModerated coverage: typical means, and one far out; the standard interval's in brackets\n")
 for (name in names(laws)) {
-  for (groups in c(30, 1000)) cat(sprintf("%-22s %5d  %s\n", name, groups, coverage(groups, laws[[name]])))
+  for (groups in c(30, 1000)) cat(
+    sprintf("%-22s %5d  %s\n", name, groups, coverage(groups, laws[[name]]))
+  )
 }
 cat(sprintf("%-22s %5d  %s\n", "model, 4 df, robust", 30, coverage(30, laws[[1]], "robust")))
 cat("Typical groups, and one with twice the typical spread\n")
-for (name in names(laws)[1:2]) cat(sprintf("%-22s %5d  %s\n", name, 30, coverage(30, laws[[name]], noisy = TRUE)))
+for (name in names(laws)[1:2]) cat(
+  sprintf("%-22s %5d  %s\n", name, 30, coverage(30, laws[[name]], noisy = TRUE))
+)
 common <- mean(replicate(draws, {
   d <- data.frame(g = rep(1:30, each = 3))
   d$y <- rnorm(30, 0, 0.5)[d$g] * (d$g > 1) + rnorm(90) * (1 + (d$g == 1))
@@ -42,12 +46,13 @@ common <- mean(replicate(draws, {
 report("  the same group under a common variance", common, "none")
 
 radon_fit <- fab(radon ~ county, radon, variance = "moderated")$table
-report("radon: mean width, n > 1", with(radon_fit[radon_fit$n > 1, ], mean(upper - lower)), "<= 1.16")
+report(
+  "radon: mean width, n > 1", with(radon_fit[radon_fit$n > 1, ], mean(upper - lower)), "<= 1.16"
+)
 
 two_arms <- function(x, first, second) {
   eBayes(lmFit(x[, c(first, second)], cbind(1, arm = rep(0:1, c(length(first), length(second))))))
 }
-total_ratio <- function(fit) with(fit$table, sum(upper - lower) / sum(standard_upper - standard_lower))
 data(ALL, package = "ALL")
 data(bladderdata, package = "bladderbatch")
 leukaemia <- Biobase::exprs(ALL)
@@ -56,8 +61,11 @@ negative <- b_cells("NEG")
 fused <- b_cells("BCR/ABL")
 bladder <- function(type) which(bladderEset$cancer == type)[1:3]
 for (prior in c("normal", "robust")) {
-  ratio <- function(fit) total_ratio(fab(fit, "arm", prior = prior))
-  report(paste("ALL: width / limma's,", prior), ratio(two_arms(leukaemia, negative[1:3], fused[1:3])), "<= 0.84")
+  ratio <- function(fit) total_ratio(fab(fit, "arm", prior = prior)$table)
+  report(
+    paste("ALL: width / limma's,", prior), ratio(two_arms(leukaemia, negative[1:3], fused[1:3])),
+    "<= 0.84"
+  )
   tumours <- two_arms(Biobase::exprs(bladderEset), bladder("Normal"), bladder("Cancer"))
   report(paste("bladderbatch: width / limma's,", prior), ratio(tumours), "<= 0.89")
 }
@@ -65,7 +73,7 @@ for (prior in c("normal", "robust")) {
 # Arrays of one class are split at random, and a tenth of the genes get effects. The covariate is
 # the estimate from as many other arrays, with the same effects.
 cat("\nReal genes with known effects, 3 arrays an arm\n")
-splits <- replicate(draws / 30, simplify = "array", {
+splits <- replicate(draws / 60, simplify = "array", {
   arrays <- sample(negative, 12)
   truth <- rnorm(nrow(leukaemia)) * (runif(nrow(leukaemia)) < 0.1)
   x <- leukaemia[, arrays] + outer(truth, rep(0:1, each = 3, times = 2))
@@ -82,7 +90,8 @@ splits <- replicate(draws / 30, simplify = "array", {
   }
   plain <- fab(fit, "arm", prior = "normal")
   rbind(
-    limma = outcome(plain, "standard"), normal = outcome(plain), robust = outcome(fab(fit, "arm", prior = "robust")),
+    limma = outcome(plain, "standard"), normal = outcome(plain),
+    robust = outcome(fab(fit, "arm", prior = "robust")),
     normal_covariate = outcome(fab(fit, "arm", prior = "normal", covariates = ~earlier)),
     robust_covariate = outcome(fab(fit, "arm", prior = "robust", covariates = ~earlier))
   )
@@ -91,12 +100,15 @@ print(round(apply(splits, 1:2, mean), 3))
 cat("Monte Carlo errors of the differences from limma\n")
 print(round(apply(sweep(splits, 2:3, splits[1, , ]), 1:2, sd)[-1, ] / sqrt(dim(splits)[3]), 3))
 
-x <- matrix(rnorm(120000) / sqrt(rgamma(20000, 2, 2)), 20000, dimnames = list(paste0("g", 1:20000), NULL))
+x <- matrix(
+  rnorm(120000) / sqrt(rgamma(20000, 2, 2)), 20000, dimnames = list(paste0("g", 1:20000), NULL)
+)
 x[, 4:6] <- x[, 4:6] + rnorm(20000, 0, 0.5)
 fit <- two_arms(x, 1:3, 4:6)
 for (prior in c("normal", "robust")) {
   report_ratio(
     paste("20,000 features / lmFit() and eBayes(),", prior),
-    timer(function() fab(fit, "arm", prior = prior), 3), timer(function() two_arms(x, 1:3, 4:6), 3), "<= 2"
+    timer(function() fab(fit, "arm", prior = prior), 3), timer(function() two_arms(x, 1:3, 4:6), 3),
+    "<= 2"
   )
 }

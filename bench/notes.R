@@ -30,7 +30,9 @@ report("adjust_for", "one variance", clean(adjusted, shapes), \() adjusted(rows(
 effect <- function(data) fab(y ~ g, data, effect = ~arm)
 report("arms", "One arm", clean(effect, shapes[-2]), \() effect(rows(20, 20, c(1, 1, 1, 1, 2))))
 plain <- function(data) fab(y ~ g, data)
-report("lined up", "line up", clean(plain, shapes), \() plain(transform(rows(12, 20), y = y + x[1:20])))
+report(
+  "lined up", "line up", clean(plain, shapes), \() plain(transform(rows(12, 20), y = y + x[1:20]))
+)
 rare <- function(data) fab(y > 1.5 ~ g, data, family = "binomial")
 report(
   "lined up, 0 or 1", "line up", clean(rare, list(c(3, 200), c(15, 200), c(5, 10))),

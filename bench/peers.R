@@ -13,40 +13,57 @@ plain <- function(key) {
     groups <- collapse::GRP(d, key)
     n <- groups$group.sizes
     mean <- collapse::fmean(d$y, groups, use.g.names = FALSE)
-    half <- qt(0.975, seq_len(max(n)))[n - 1] * collapse::fsd(d$y, groups, use.g.names = FALSE) / sqrt(n)
+    half <- qt(0.975, seq_len(max(n)))[n - 1] *
+      collapse::fsd(d$y, groups, use.g.names = FALSE) / sqrt(n)
     list(mean - half, mean + half)
   }
 }
 fits <- list(
   means = function() fab(y ~ g, d), text = function() fab(y ~ text, d),
-  effect = function() fab(y ~ g, d, effect = ~arm), adjust_for = function() fab(y ~ g, d, adjust_for = ~x),
+  effect = function() fab(y ~ g, d, effect = ~arm),
+  adjust_for = function() fab(y ~ g, d, adjust_for = ~x),
   medians = function() fab(y ~ g, d, quantile = 0.5),
   cluster = function() fab(y ~ g, d, cluster = ~subject),
   moderated = function() fab(y ~ g, d, variance = "moderated")
 )
 for (name in commandArgs(TRUE)) {
-  used <- switch(name, text = "text", effect = c("g", "arm"), adjust_for = c("g", "x"), cluster = c("g", "subject"), "g")
+  used <- switch(
+    name, text = "text", effect = c("g", "arm"), adjust_for = c("g", "x"),
+    cluster = c("g", "subject"), "g"
+  )
   size <- c(object.size(d[c("y", used)]))
   d <- d[c("y", used)]
   for (i in 1:20) gc()
-  report(paste0(name, ": extra peak memory / data"), extra_peak_bytes(fits[[name]]()) / size, "<= 3")
+  report(
+    paste0(name, ": extra peak memory / data"), extra_peak_bytes(fits[[name]]()) / size, "<= 3"
+  )
   quit()
 }
 cat("\n500,000 groups of 2 + Poisson(8) rows\n")
 fit <- fits$means()
-methods <- list(fab_pvalues = function() fab_pvalues(fit), augment = function() generics::augment(fit, d))
+methods <- list(
+  fab_pvalues = function() fab_pvalues(fit), augment = function() generics::augment(fit, d)
+)
 
 means <- timer(fits$means)
 report_ratio("means, integer keys / collapse", means, timer(plain("g")), "<= 1.5")
 report_ratio("  on two threads", timer(fits$means, threads = 2), timer(plain("g")), "<= 1")
 report_ratio("means, text keys / collapse", timer(fits$text), timer(plain("text")), "<= 1.5")
-targets <- c(effect = 1.5, adjust_for = 2, medians = 2.5, cluster = 2, moderated = 1.2, fab_pvalues = 0.6, augment = 0.6)
+targets <- c(
+  effect = 1.5, adjust_for = 2, medians = 2.5, cluster = 2, moderated = 1.2, fab_pvalues = 0.6,
+  augment = 0.6
+)
 for (name in names(targets)) {
-  report_ratio(paste(name, "/ means"), timer(c(fits, methods)[[name]]), means, paste("<=", targets[name]))
+  report_ratio(
+    paste(name, "/ means"), timer(c(fits, methods)[[name]]), means, paste("<=", targets[name])
+  )
 }
 # Freed memory is reused unseen, so each fit is measured in a process that gives it back at once.
 for (name in names(fits)) {
-  system2(file.path(R.home("bin"), "Rscript"), c("bench/peers.R", name), env = "MALLOC_MMAP_THRESHOLD_=65536")
+  system2(
+    file.path(R.home("bin"), "Rscript"), c("bench/peers.R", name),
+    env = "MALLOC_MMAP_THRESHOLD_=65536"
+  )
 }
 rm(d, fit)
 
@@ -56,10 +73,14 @@ arms$y <- rnorm(390) + rnorm(65, 0, 0.3)
 model <- lm(y ~ arm, arms)
 own <- function() confint(pairs(emmeans::emmeans(model, ~arm)))
 contrasts <- pairs(emmeans::emmeans(model, ~arm))
-report_ratio("2,080 contrasts / emmeans' own", timer(function() fab(contrasts)), timer(own), "<= 10", 3)
+report_ratio(
+  "2,080 contrasts / emmeans' own", timer(function() fab(contrasts)), timer(own), "<= 10", 3
+)
 
 survey_of <- function(rows, domains) {
-  d <- data.frame(cluster = rep(seq_len(rows / 20), each = 20), domain = sample(domains, rows, TRUE))
+  d <- data.frame(
+    cluster = rep(seq_len(rows / 20), each = 20), domain = sample(domains, rows, TRUE)
+  )
   d <- transform(d, stratum = d$cluster %% 50, y = rnorm(rows), weight = runif(rows, 1, 5))
   survey::svydesign(~cluster, strata = ~stratum, weights = ~weight, data = d)
 }
@@ -67,4 +88,6 @@ design <- survey_of(1e5, 500)
 domains <- function(design) timer(function() fab(y ~ domain, design))
 by_survey <- timer(function() survey::svyby(~y, ~domain, design, survey::svymean))
 report_ratio("500 survey domains / svyby()", domains(design), by_survey, "<= 0.1", 3)
-report_ratio("  ten times the rows and domains", domains(survey_of(1e6, 5000)), domains(design), "<= 10", 3)
+report_ratio(
+  "  ten times the rows and domains", domains(survey_of(1e6, 5000)), domains(design), "<= 10", 3
+)

@@ -2,7 +2,8 @@
 #   make bench
 scripts <- c(
   "speed", "peers", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
-  "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals", "interrupt", "nodes"
+  "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals", "interrupt",
+  "nodes"
 )
 for (script in scripts) {
   status <- system2(file.path(R.home("bin"), "Rscript"), sprintf("bench/%s.R", script))

@@ -10,7 +10,9 @@ known <- function(truth) list(truth = truth, fit = fab_estimates(truth + rnorm(l
 unknown <- function(n) {
   function(truth) {
     m <- length(truth)
-    list(truth = truth, fit = fab_estimates(truth + rnorm(m), sqrt(rchisq(m, n - 1) / (n - 1)), n = n))
+    list(
+      truth = truth, fit = fab_estimates(truth + rnorm(m), sqrt(rchisq(m, n - 1) / (n - 1)), n = n)
+    )
   }
 }
 counts <- function(truth) {
@@ -32,11 +34,18 @@ cat("\nThe share of the top k of 20 that miss; target 0.05, Monte Carlo error at
   signif(sqrt(0.05 * 0.95 / draws), 2), "\n"
 )
 scores <- qnorm(ppoints(20))
-truths <- list(equal = 0 * scores, sd_0.5 = scores / 2, sd_1 = scores, sd_5 = 5 * scores, ahead = c(6, numeric(19)))
+truths <- list(
+  equal = 0 * scores, sd_0.5 = scores / 2, sd_1 = scores, sd_5 = 5 * scores,
+  ahead = c(6, numeric(19))
+)
 for (name in c("known", "unknown", "counts", "arms")) {
   setting <- if (name == "unknown") unknown(5) else get(name)
   shares <- sapply(truths, function(truth) {
-    rowMeans(replicate(draws, with(setting(truth), c(missed(fab_top(fit), truth), missed(fab_top(fit, 5), truth)))))
+    rowMeans(
+      replicate(
+        draws, with(setting(truth), c(missed(fab_top(fit), truth), missed(fab_top(fit, 5), truth)))
+      )
+    )
   })
   print(round(`rownames<-`(shares, paste(name, c("k = 1", "k = 5"))), 4))
 }
@@ -70,20 +79,25 @@ print(cbind(cases, round(widths, 3)))
 
 cat("\nData sets with any verdict when all 12 units are equal; target 0.05\n")
 equal_units <- function() {
-  d <- data.frame(g = rep(1:12, 20 + 4 * 1:12))
-  d$id <- (seq_len(nrow(d)) + 1) %/% 2
-  d <- transform(d, x = rnorm(g), arm = seq_along(g) %% 2, w = runif(g, 1, 3))
-  d <- transform(d, z = x + rnorm(g), risk = plogis(x), band = factor(id %% 3))
-  transform(d, y = rbinom(g, 1, d$risk), k = rpois(g, d$w))
+  g <- rep(1:12, 20 + 4 * 1:12)
+  id <- (seq_along(g) + 1) %/% 2
+  x <- rnorm(g)
+  w <- runif(g, 1, 3)
+  data.frame(
+    g, id, x, w, arm = seq_along(g) %% 2, z = x + rnorm(g), risk = plogis(x),
+    band = factor(id %% 3), y = rbinom(g, 1, plogis(x)), k = rpois(g, w)
+  )
 }
 calls <- alist(
   fab(z ~ g, d), fab(z ~ g, d, variance = "common"), fab(z ~ g, d, variance = "moderated"),
   fab(z ~ g, d, effect = ~arm), fab(z ~ g, d, adjust_for = ~x), fab(z ~ g, d, quantile = 0.5),
   fab(z ~ g, d, cluster = ~id), fab(z ~ g, design), fab(lm(z ~ factor(g), d)),
   fab(y ~ g, d, family = "binomial"), fab(y ~ g, d, family = "binomial", effect = ~arm),
-  fab(y ~ g, d, family = "binomial", exposure = risk), fab(y ~ g, d, family = "binomial", adjust_for = ~x),
+  fab(y ~ g, d, family = "binomial", exposure = risk),
+  fab(y ~ g, d, family = "binomial", adjust_for = ~x),
   fab(y ~ g, d, family = "binomial", cluster = ~id), fab(y ~ g, design, family = "binomial"),
-  fab(k ~ g, d, family = "poisson", exposure = w), fab(k ~ g, d, family = "poisson", exposure = w, effect = ~arm),
+  fab(k ~ g, d, family = "poisson", exposure = w),
+  fab(k ~ g, d, family = "poisson", exposure = w, effect = ~arm),
   fab(k ~ g, d, family = "poisson", exposure = w, adjust_for = ~band),
   fab(k ~ g, d, family = "poisson", exposure = w, adjust_for = ~band, standard = as.integer(band)),
   fab(k ~ g, d, family = "poisson", exposure = w, cluster = ~id)

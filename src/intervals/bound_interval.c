@@ -33,6 +33,12 @@ static double cut_for_clusters(const bounded_group *data, double z) {
   return pow(qt(tail, data->full_df, 0, 0) / qt(tail, data->df, 0, 0), 2);
 }
 
+/* Clusters skew a count, so that one bound errs more often than it says. The
+ * more rows they hold, the less of the error rate one side may take. */
+static double most_spent(const bounded_group *data) {
+  return data->df >= data->full_df ? 1 : 0.88 + 0.12 * data->df / data->full_df;
+}
+
 static double bound_at(const bounded_group *data, int side, double z) {
   const int upper = side > 0;
   const double cut = cut_for_clusters(data, z), tail = pnorm(z, 0, 1, 0, 0);
@@ -58,7 +64,7 @@ static double pvalue_at(bound_search *search, double z) {
   const fab_status status = fab_pvalue(search->test, &score, 0, &pvalue);
   if (status == STATUS_OUT_OF_RANGE) return smaller(2 * own_tail, 1);
   if (status != STATUS_OK) search->status = status;
-  return larger(pvalue, own_tail);
+  return smaller(larger(pvalue, own_tail / most_spent(data)), 1);
 }
 
 static double acceptance(double z, void *context) {

@@ -22,10 +22,13 @@ fits_of_every_kind <- function() {
 fits_of_later_kinds <- function() {
   d <- data.frame(g = rep(1:6, each = 24), id = 1:144, arm = 0:1, x = 1)
   d <- transform(d, age = sin(d$id), years = 1 + d$id %% 3, household = (d$id + 1) %/% 2)
-  d <- transform(d, y = as.numeric(cos(d$id^2) < d$age / 2), k = d$id^2 %% 7 + d$g %% 2, weight = d$years)
+  d <- transform(
+    d, y = as.numeric(cos(d$id^2) < d$age / 2), k = d$id^2 %% 7 + d$g %% 2, weight = d$years
+  )
   d <- transform(d, risk = plogis(d$age), band = c("young", "middle", "old")[d$years])
   c(count_kind_fits(d)[-(1:2)], list(
-    moderated = fab(age ~ g, d, variance = "moderated"), clustered = fab(k ~ g, d, cluster = ~ I(id %% 5)),
+    moderated = fab(age ~ g, d, variance = "moderated"),
+    clustered = fab(k ~ g, d, cluster = ~ I(id %% 5)),
     adjusted_separate = fab(k ~ g, d, adjust_for = ~age, variance = "separate"),
     dependent = fab_estimates(1:4, vcov = diag(4) + 1, df = 9, correlations = "estimated")
   ))

@@ -12,12 +12,17 @@ test_that("the standard interval is the moderated t-interval", {
     others <- limma::fitFDist(as.vector(tapply(d$y, d$g, var))[-1], n[-1] - 1)
     prior_df <- 1 / (1 / others$df2 + 0.8 * mean(trigamma((n[-1] - 1) / 2)) / 39)
     variance <- weighted.mean(c(others$scale, var(d$y[d$g == 1])), c(prior_df, n[1] - 1))
-    expect_near(unlist(fit$table[1, c("fab_df", "fab_se")]), c(prior_df + n[1] - 1, sqrt(variance / n[1])), 1e-5)
+    expect_near(
+      unlist(fit$table[1, c("fab_df", "fab_se")]), c(prior_df + n[1] - 1, sqrt(variance / n[1])),
+      1e-5
+    )
   }
 })
 
 test_that("single and identical values get finite intervals, on every route", {
-  data <- transform(radon, radon = replace(radon, county == "AITKIN", 1), county = as.character(county))
+  data <- transform(
+    radon, radon = replace(radon, county == "AITKIN", 1), county = as.character(county)
+  )
   fit <- expect_silent(fab(radon ~ county, data, variance = "moderated"))
   expect_true(all(is.finite(confint(fit)) & is.na(fit$table$note)))
   expect_false(fit$exact)
@@ -38,7 +43,10 @@ test_that("single and identical values get finite intervals, on every route", {
   effects <- fab(radon ~ county, radon, effect = ~floor, variance = "moderated", prior = "robust")
   expect_identical(is.finite(effects$table$upper), !is.na(effects$table$estimate))
   expect_refusal(fab_estimates(1:5, 1, variance = "moderated"), "known standard")
-  expect_equal(confint(fab(extra ~ group, sleep, variance = "moderated"))[1, ], t.test(sleep$extra[1:10])$conf.int, ignore_attr = TRUE)
+  expect_equal(
+    confint(fab(extra ~ group, sleep, variance = "moderated"))[1, ],
+    t.test(sleep$extra[1:10])$conf.int, ignore_attr = TRUE
+  )
 })
 
 test_that("a group's own values reach neither its prior nor the prior of its variance", {

@@ -1,7 +1,10 @@
 european <- c(young = 5, middle = 3, old = 2)
 
 fit_direct <- function(data, standard = european, ...) {
-  fab(k ~ g + offset(log(years)), data, family = "poisson", adjust_for = ~band, standard = standard, ...)
+  fab(
+    k ~ g + offset(log(years)), data, family = "poisson", adjust_for = ~band, standard = standard,
+    ...
+  )
 }
 
 test_that("a direct rate's standard interval is Fay and Feuer's", {
@@ -16,12 +19,18 @@ test_that("a direct rate's standard interval is Fay and Feuer's", {
       tapply(own$k, own$band, sum), tapply(own$years, own$band, sum),
       stdpop = european
     )
-    expect_near(unlist(table[i, c("estimate", "standard_lower", "standard_upper")]), expected[2:4], 1e-9)
+    expect_near(
+      unlist(table[i, c("estimate", "standard_lower", "standard_upper")]), expected[2:4], 1e-9
+    )
   }
   weights <- european / 10 / tapply(d$years[d$g == 2], d$band[d$g == 2], sum)
-  expect_equal(c(table$standard_lower[2], table$standard_upper[2]), c(0, -log(0.025) * max(weights)))
+  expect_equal(
+    c(table$standard_lower[2], table$standard_upper[2]), c(0, -log(0.025) * max(weights))
+  )
   d$people <- european[d$band]
-  by_column <- fab(k ~ g, d, family = "poisson", exposure = years, adjust_for = ~band, standard = people)
+  by_column <- fab(
+    k ~ g, d, family = "poisson", exposure = years, adjust_for = ~band, standard = people
+  )
   expect_equal(as.data.frame(by_column), table)
   expect_equal(confint(fit_direct(transform(d, years = years * 1e100))) * 1e100, confint(by_column))
 })
@@ -41,7 +50,9 @@ test_that("a bad standard population is refused, and an empty stratum gets a not
 test_that("an area's own events never reach the prior of its direct rate", {
   set.seed(3)
   d <- patient_rows()
-  priors <- lapply(list(d, transform(d, k = replace(k, g == 4 & band == "old", 9))), function(data) {
+  priors <- lapply(list(
+    d, transform(d, k = replace(k, g == 4 & band == "old", 9))
+  ), function(data) {
     procedure <- fit_direct(data)$procedure
     c(lapply(procedure[c("centre", "spread", "noise")], `[`, 4), list(procedure$mixtures[, 4]))
   })

@@ -52,7 +52,8 @@ test_that("clusters, a design and a sample covariance give the same intervals", 
     expect_same_intervals(fit, fab(y ~ g, design, prior = prior, covariates = ~x))
     expect_same_intervals(fit, fab_estimates(
       colMeans(y),
-      vcov = cov(y) / 12, df = 11, prior = prior, covariates = ~ sin(1:6), correlations = "estimated"
+      vcov = cov(y) / 12, df = 11, prior = prior, covariates = ~ sin(1:6),
+      correlations = "estimated"
     ))
   }
 })

@@ -58,7 +58,11 @@ test_that("the ends of ratios and risks equal the slow reference's", {
       expected <- vapply(outcomes, function(y) {
         if (law$law == "rate_ratio") {
           shifted <- replace(prior, "centre", prior$centre + 1)
-          return(qlogis(reference_count_interval(reference_counts("binomial", size, shifted), y, 0.05)) - 1)
+          return(
+            qlogis(
+              reference_count_interval(reference_counts("binomial", size, shifted), y, 0.05)
+            ) - 1
+          )
         }
         g <- reference_node_g(law$log_c, prior$centre, prior$spread, prior$tail_weight)
         reference_law_ends(law$log_c, g, y, 0.05)
@@ -143,7 +147,9 @@ test_that("published trials get narrower intervals than Fisher's", {
     totals <- colSums(widths[is.finite(rowSums(widths)), ])
     totals[1] / totals[2]
   }
-  arms <- function(y, n) data.frame(site = seq_len(length(y) / 2), arm = sort(seq_along(y) %% 2), y, n)
+  arms <- function(y, n) {
+    data.frame(site = seq_len(length(y) / 2), arm = sort(seq_along(y) %% 2), y, n)
+  }
   bcg <- package_data("dat.bcg", "metadat")
   bcg <- with(bcg, arms(c(cpos, tpos), c(cpos + cneg, tpos + tneg)))
   expect_lte(log_ratio(fit_odds_ratio(bcg)), 0.9)

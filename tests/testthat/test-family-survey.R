@@ -103,7 +103,9 @@ test_that("one pass over a one-stage design gives what survey gives for each dom
   set.seed(9)
   d <- patient_rows()
   d <- transform(d, g = sample(g), stratum = household %% 4, size = 100 * (1 + household %% 4))
-  stratified <- survey::svydesign(~household, strata = ~stratum, weights = ~weight, fpc = ~size, data = d)
+  stratified <- survey::svydesign(
+    ~household, strata = ~stratum, weights = ~weight, fpc = ~size, data = d
+  )
   designs <- list(
     stratified, subset(stratified, age > 0), survey::svydesign(~1, weights = ~weight, data = d),
     survey::svydesign(~ household + id, weights = ~weight, data = d)

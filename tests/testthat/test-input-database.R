@@ -4,7 +4,9 @@ test_that("means from a database equal those from memory", {
   data$county[10] <- NA
   least <- 0.2
   with_table(data, function(table, connection) {
-    same <- function(...) expect_same_fit(suppressMessages(fab(data = table, ...)), fab(data = data, ...))
+    same <- function(...) {
+      expect_same_fit(suppressMessages(fab(data = table, ...)), fab(data = data, ...))
+    }
     same(radon ~ county)
     same(radon ~ county, variance = "common", prior = "robust", covariates = ~ poly(uranium, 2))
     same(log(whole) ~ factor(county), folds = 5, subset = whole / 7L > least)

@@ -4,7 +4,8 @@ design <- cbind(Intercept = 1, arm = rep(0:1, each = 3), batch = c(0, 1, 0, 1, 0
 effects <- rnorm(300, 0, 0.7)
 genes <- sprintf("g%03d", 1:300)
 level <- runif(300, 4, 9)
-expression <- level + outer(effects, design[, "arm"]) + rnorm(1800) / sqrt(rgamma(300, 3, 3) * level / 2)
+expression <- level + outer(effects, design[, "arm"]) +
+  rnorm(1800) / sqrt(rgamma(300, 3, 3) * level / 2)
 rownames(expression) <- genes
 
 expect_as_limma <- function(fit, parm = "arm", ...) {
@@ -31,7 +32,9 @@ test_that("the standard interval is topTable()'s", {
   counts <- matrix(rpois(1800, 2^expression), 300, dimnames = list(genes, NULL))
   expect_as_limma(limma::lmFit(limma::voom(counts, design), design))
   gaps <- replace(expression, cbind(rep(1:3, c(1, 3, 3)), c(1, 4:6, 3, 5, 6)), NA)
-  expect_match(expect_as_limma(suppressWarnings(limma::lmFit(gaps, design)))$table$note[2], "not estimable")
+  expect_match(
+    expect_as_limma(suppressWarnings(limma::lmFit(gaps, design)))$table$note[2], "not estimable"
+  )
   expect_refusal(fab(fit), "choose one coefficient")
   expect_refusal(fab(fit, "arm", df = 3), "no method")
   skip_if_not_installed("statmod")
@@ -49,7 +52,9 @@ test_that("covariates go by name, and a feature without one gets an interval", {
   expect_true(all(is.finite(confint(partial))))
   expect_gt(cor(partial$table$prior_mean[-(1:30)], effects[-(1:30)]), 0.9)
   expect_lt(sd(partial$table$prior_mean[1:30]), 0.1)
-  expect_refusal(fab(fit, "arm", covariates = ~before, data = table[1:9, 2, FALSE]), "named by feature")
+  expect_refusal(
+    fab(fit, "arm", covariates = ~before, data = table[1:9, 2, FALSE]), "named by feature"
+  )
   expect_identical(nrow(fab_top(whole, 3)), 3L)
   expect_identical(unique(fab_compare(whole, method = "fab")$reference), 0)
   expect_s3_class(fab_simulate(whole, 2, seed = 1), "fab_simulation")

@@ -104,7 +104,9 @@ test_that("a table of dtplyr gives the intervals of its rows", {
   skip_if_not_installed("dtplyr")
   rows <- clustered_rows()
   # data.table keeps its syntax from code that runs inside a package.
-  table <- eval(quote(dplyr::mutate(dtplyr::lazy_dt(rows), y = 2 * y)), list(rows = rows), globalenv())
+  table <- eval(
+    quote(dplyr::mutate(dtplyr::lazy_dt(rows), y = 2 * y)), list(rows = rows), globalenv()
+  )
   expected <- fab(y ~ g, transform(rows, y = 2 * y))
   expect_same_intervals(suppressMessages(fab(y ~ g, table)), expected)
   expect_same_intervals(suppressMessages(table |> fab(y ~ g)), expected)

@@ -16,13 +16,15 @@ test_that("a far group is found by the standard test, whatever its FAB p-value",
   by_fab <- fab_compare(fit, 0.3, adjust = "none", level = 0.8, method = "fab")
   expect_identical(by_fab$verdict == "unclear", by_fab$lower <= 0.3 & 0.3 <= by_fab$upper)
   reversed <- fab_compare(fit, transform = function(x) exp(-x))
-  expect_equal(reversed[c("lower", "reference")], exp(-table[c("upper", "reference")]), ignore_attr = TRUE)
+  expect_equal(
+    reversed[c("lower", "reference")], exp(-table[c("upper", "reference")]), ignore_attr = TRUE
+  )
   expect_identical(as.integer(reversed$verdict), 4L - as.integer(table$verdict))
   expect_refusal(fab_compare(fit, 1:3), "`reference` must have length")
   expect_refusal(fab_compare(fit, adjust = "tukey"), "`adjust`")
 })
 
-test_that("the default reference is 1 for a ratio, 0 for an effect, and otherwise the overall value", {
+test_that("the default reference is 1 for a ratio, 0 for an effect, or the overall value", {
   set.seed(2)
   d <- patient_rows()
   reference <- function(fit, ...) unique(fab_compare(fit, ...)$reference)

@@ -48,7 +48,10 @@ test_that("the reference is drawn, and the intervals that exclude it are marked"
 limits_at <- function(layout, x, style = "limits") {
   own <- with_style(layout$segments, style)
   sides <- split(own, cumsum(c(TRUE, diff(own$x) < 0)))
-  sapply(sides, function(side) approx(c(side$x, max(side$xend)), c(side$y, tail(side$yend, 1)), x, rule = 2)$y)
+  sapply(
+    sides,
+    function(side) approx(c(side$x, max(side$xend)), c(side$y, tail(side$yend, 1)), x, rule = 2)$y
+  )
 }
 
 test_that("a funnel's limits are those of the standard test", {
@@ -101,7 +104,8 @@ test_that("no unit vanishes", {
   fit <- fab(y ~ g, d, family = "poisson", exposure = n)
   for (type in c("intervals", "funnel")) {
     for (plot in list(
-      layouts_of(fit, type = type, transform = log), layouts_of(fit, type = type, limits = c(0, 0.3))
+      layouts_of(fit, type = type, transform = log),
+      layouts_of(fit, type = type, limits = c(0, 0.3))
     )) {
       points <- plot$panels[[1]]$points
       expect_setequal(points$row[is.finite(points$x + points$y)], 1:5)
@@ -120,7 +124,9 @@ test_that("panels have their own reference, and every layer follows the facets",
   for (layer in faceted$data) expect_identical(layer$x > 15, layer$PANEL == 2)
   funnel <- ggplot2::autoplot(fit, "funnel", by = ~period)
   expect_identical(funnel$data$verdict, fab_compare(fit, by = ~period, adjust = "none")$verdict)
-  lines <- lapply(layouts_of(fit, by = ~period)$panels, function(x) with_style(x$segments, "reference")$x)
+  lines <- lapply(
+    layouts_of(fit, by = ~period)$panels, function(x) with_style(x$segments, "reference")$x
+  )
   expect_near(unlist(lines), tapply(d$y, d$period, mean), 1e-12)
   on_blank_device({
     before <- par("mfrow", "oma", "cex")
@@ -140,7 +146,9 @@ test_that("every row is labelled or none is, and titles are words", {
   expect_identical(labels(c("RICE", "POLK"), "group"), labels("group", c("RICE", "POLK")))
   title <- function(...) layout_of(..., parm = 1:3)$x$title
   expect_identical(title(fab(I(radon - floor) / 2 ~ county, radon)), "Mean I(radon - floor)/2")
-  expect_identical(title(fab(log(radon + 3) ~ county, radon), transform = exp), "Geometric mean radon + 3")
+  expect_identical(
+    title(fab(log(radon + 3) ~ county, radon), transform = exp), "Geometric mean radon + 3"
+  )
   expect_identical(title(fits$rates, transform = \(x) 1e5 * x), "Rate of events per 100,000")
   expect_identical(title(fits$proportions, transform = \(x) 100 * x), "Proportion of events (%)")
 })

@@ -1,10 +1,11 @@
 # The reference's interval for one row of a fit, which is selected in these stretches.
 slow_top <- function(fit, row, selected, k, alpha = 0.05) {
   own <- lapply(fit$procedure[c("estimate", "se", "df", "centre", "spread", "noise")], `[`, row)
-  with(own, reference_top_ends(
-    estimate, se, df, centre, noise, sqrt(spread^2 + noise^2) * 4^(0:24), c(0.95, 0.05 / 2^(1:24)),
-    selected, alpha, k / nrow(fit$table), 0.75
-  ))
+  sds <- sqrt(own$spread^2 + own$noise^2) * 4^(0:24)
+  reference_top_ends(
+    own$estimate, own$se, own$df, own$centre, own$noise, sds, c(0.95, 0.05 / 2^(1:24)), selected,
+    alpha, k / nrow(fit$table), 0.75
+  )
 }
 
 test_that("the ends for independent estimates equal the slow reference's", {
@@ -56,7 +57,9 @@ test_that("correlated estimates are selected where moving them together keeps th
 test_that("the ends for counts equal the slow reference's, with ties broken by label", {
   d <- data.frame(g = letters[1:8], y = c(3, 9, 14, 9, 6, 2, 7, 0), n = 20)
   for (family in c("binomial", "poisson")) {
-    fit <- fab(if (family == "binomial") cbind(y, n - y) ~ g else y ~ g + offset(log(n)), d, family = family)
+    fit <- fab(
+      if (family == "binomial") cbind(y, n - y) ~ g else y ~ g + offset(log(n)), d, family = family
+    )
     slow <- function(row, least, direction = 1) {
       prior <- lapply(fit$procedure[c("centre", "spread", "tail_weight")], `[`, row)
       model <- reference_counts(family, 20, prior, if (family == "binomial") 20 else 150)
@@ -64,7 +67,9 @@ test_that("the ends for counts equal the slow reference's, with ties broken by l
       log_c <- model$null(0)
       y <- which(turned(model$k) == d$y[row]) - 1
       least <- which(turned(model$k) == least) - 1
-      ends <- reference_top_count_ends(turned(log_c), turned(model$log_ratio(0)), y, least, 0.05, 2 / 8, 0.75)
+      ends <- reference_top_count_ends(
+        turned(log_c), turned(model$log_ratio(0)), y, least, 0.05, 2 / 8, 0.75
+      )
       model$value(sort(direction * ends))
     }
     top <- fab_top(fit, 2)
