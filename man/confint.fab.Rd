@@ -71,7 +71,8 @@ that of the means that are not wild.}
 \item{fab_se, fab_df}{The standard error and degrees of freedom that scale
 the FAB interval. They differ from \code{se} and \code{df} under a common variance
 and in regression, where part of the residuals goes to the prior.}
-\item{events}{For proportions and rates, the count; \code{n} is then the trials or exposure.}
+\item{events, expected}{For counts, the events; \code{n} is then the trials or exposure. With
+risks or an adjustment, also the events that are expected.}
 }
 }
 \description{

@@ -26,6 +26,8 @@ fab(...)
   quantile = NULL,
   effect = NULL,
   adjust_for = NULL,
+  cluster = NULL,
+  standard = NULL,
   ...
 )
 }
@@ -42,7 +44,7 @@ right, each observed combination is a group.}
 
 \item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
 
-\item{variance}{A string: \code{"separate"} or \code{"common"}.}
+\item{variance}{A string: \code{"separate"}, \code{"common"}, \code{"moderated"} or \code{"welch"}; see \link{fab_means}.}
 
 \item{prior}{A string: \code{"normal"} or \code{"robust"}.}
 
@@ -60,8 +62,8 @@ response or group are dropped, and \code{print()} says how many.}
 \item{family}{\code{NULL}, or \code{"binomial"} or \code{"poisson"}, as a name, a function or a
 family object. Its link is not used.}
 
-\item{exposure}{An expression that gives each row's exposure, for a rate. The
-default is 1.}
+\item{exposure}{An expression that gives each row's exposure, for a rate, where the default is 1.
+For a yes/no outcome it is each row's known risk.}
 
 \item{quantile}{\code{NULL}, or a number strictly between 0 and 1: the quantile that is
 wanted of each group, such as 0.5 for the median.}
@@ -69,100 +71,75 @@ wanted of each group, such as 0.5 for the median.}
 \item{effect}{\code{NULL}, or a one-sided formula of one variable, whose effect or slope
 is wanted in each group.}
 
-\item{adjust_for}{\code{NULL}, or a one-sided formula of row-level variables to adjust
-the means for.}
+\item{adjust_for}{\code{NULL}, or a one-sided formula of row-level variables to adjust for.}
+
+\item{cluster}{\code{NULL}, or a one-sided formula of the variable within which rows are dependent.}
+
+\item{standard}{An expression that gives the standard population, for directly standardised
+rates: a column of \code{data}, or a vector named by the strata of \code{adjust_for}.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
-responses.
+An object of class \code{"fab"}, which holds summaries. Only quantiles keep the responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
-Gives a confidence interval for each group's mean, proportion, rate, quantile, effect or adjusted
-mean. Each interval uses the other groups to choose where its tests spend their error rate. It is
+Gives a confidence interval for each group's mean, proportion, rate, ratio, quantile or effect.
+Each interval uses the other groups to choose where its tests spend their error rate. It is
 narrower than the standard interval on average, and keeps its coverage whatever the group's true
 value is.
 }
-\section{Assumptions}{
+\section{Which call to make}{
 
-Observations are independent. For means they are normal within each group. The prior need not be
-right: a poor prior costs width, never coverage. Coverage is for each group, not for all at once.
-Choose \code{variance}, \code{prior}, \code{covariates} and \code{folds} before looking at the intervals.
-
-FAB is wider than the standard interval for a group far from the others, and on average when a
-few groups lie far apart. See \code{vignette("when", package = "fabint")}.
+The right side of the formula names the groups. \code{family} says what the outcome is, and one more
+argument says what is wanted of each group.\tabular{llll}{
+   Add \tab A measurement \tab Yes or no: \code{family = "binomial"} \tab A count: \code{family = "poisson"} \cr
+   nothing \tab mean \tab proportion \tab mean count \cr
+   \code{exposure} \tab no method \tab observed over expected \tab rate, or standardised ratio \cr
+   \code{effect = ~arm} \tab difference or slope \tab odds ratio \tab rate ratio \cr
+   \code{adjust_for = ~x} \tab adjusted mean \tab adjusted proportion \tab indirectly standardised rate \cr
+   that and \code{standard} \tab no method \tab no method \tab directly standardised rate \cr
+   \code{quantile} \tab median or quantile \tab no method \tab no method \cr
+   \code{cluster}, or a survey design \tab mean \tab proportion \tab rate \cr
 }
 
-\section{Choosing the variance and the prior}{
 
-\code{variance = "separate"} estimates each group's variance from that group alone. A group of one
-observation, or of identical values, then gets an infinite interval. \code{"common"} gives those
-groups finite intervals too, but coverage then depends on all groups having one variance.
+A count's \code{exposure} goes with every row. No other two rows go together: for those, fit a model
+and give it to \code{\link[=fab.lm]{fab.lm()}}. The details are in \link{fab_means}, \link{fab_counts} and \link{fab_clusters}, and
+\link{fab_guarantees} says what each assumes and how well it covers.
+}
+
+\section{Choosing the prior}{
+
+The prior need not be right: a poor prior costs width, never coverage. Choose \code{variance},
+\code{prior}, \code{covariates} and \code{folds} before looking at the intervals.
 
 \code{prior = "normal"} is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
 outlying group's interval stretches back towards the others. \code{"robust"} has a heavy tail, which
 limits that. Choose it when a few groups may be far from the rest, when most effects may be nil,
-or when there are fewer than about ten groups.
+or when there are fewer than about ten groups. Counts and quantiles always get a heavy tail.
 
 \code{covariates} make the prior mean a regression on variables that describe the groups. Factors and
 transformations work, and collinear columns are dropped. A group whose covariates no other
 shares, such as the only one with some level, gets the standard interval and a note.
 }
 
-\section{Proportions and rates}{
-
-With \code{family = "binomial"} the response is \code{cbind(events, non_events)}, or one
-outcome a row: 0 or 1, logical, or a factor whose second level is the event.
-With \code{family = "poisson"} it is a count, and \code{exposure}, or \code{offset(log())} in
-the formula, gives its denominator. If the exposure is the expected count, the
-result is the standardised ratio (SMR). A group's rows are summed.
-
-Coverage is at least the level for every size and true value, provided that the
-counts within a group are binomial or Poisson. \code{print()} says so if a group's
-rows clearly vary more. The standard intervals are those of \code{\link[stats:binom.test]{stats::binom.test()}}
-and \code{\link[stats:poisson.test]{stats::poisson.test()}}. The prior is a beta or gamma distribution with a
-heavy tail, whatever \code{prior} says, and \code{covariates} act on the logit or log of
-its mean. See \code{vignette("counts", package = "fabint")}.
-}
-
-\section{Medians and other quantiles}{
-
-With \code{quantile}, each interval covers its group's quantile at least as often as the level
-says, for any distribution, ties included. It needs only that the group's values are
-independent draws from one distribution. The estimate is that of \code{\link[stats:quantile]{stats::quantile()}}, and the
-standard interval is the equal-tailed one between two of the group's values. A group too small
-for a bound gets an infinite end, and a note of how many values it needs: five for a median at
-95\%. The prior works on ranks and has a heavy tail, whatever \code{prior} says. The fit keeps each
-group's sorted values, and has no standard errors.
-}
-
-\section{Effects and adjusted means}{
-
-\code{effect = ~ arm} gives each group's own treatment effect or slope, as \code{lm(y ~ arm)} within the
-group would. \code{arm} is numeric, logical, or has two levels; the effect is the second less the
-first. \code{variance} applies as it does to means.
-
-\code{adjust_for = ~ x} gives each group's mean at the average \code{x} of all rows, as
-\code{lm(y ~ 0 + group + x)} with \code{x} centred would. It assumes one slope and one variance for all
-groups. Both are exact for normal data. See \code{vignette("adjusted", package = "fabint")}.
-}
-
-\section{Survey designs}{
-
-If \code{data} is a design from the package survey, each group's estimate and standard error are
-those of \code{svyby()}, and its degrees of freedom are the design's within the group. Coverage is
-approximate. In stratified samples of 200 schools from survey's \code{apipop}, the finite 95\%
-intervals for county means covered 0.948, and the standard ones 0.945. For pairs of domains
-that share 12 clusters, they covered 0.93, and the standard ones 0.94. See
-\code{vignette("survey", package = "fabint")}.
-}
-
 \section{Folds}{
 
-Up to 1,000 groups (200 for counts and quantiles), each prior leaves out only its
-own group. Above that the groups are dealt into 10 folds by their labels, and each
-prior leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
+Up to 1,000 groups (200 for counts, quantiles and shared clusters), each prior leaves out only
+its own group. Above that the groups are dealt into 10 folds by their labels, and each prior
+leaves out a fold, so that the time is linear in the groups. Coverage is exact either way,
 provided that the labels do not come from the results, as ranks would.
+}
+
+\section{What has no method}{
+
+\itemize{
+\item For censored times, give \code{\link[=fab.lm]{fab.lm()}} a fit of \code{survival::coxph()} or \code{survreg()}.
+\item For the totals of a survey, use \code{survey::svytotal()}.
+\item For risk differences, give \code{\link[=fab.lm]{fab.lm()}} the comparisons of the package marginaleffects, which
+need large counts.
+\item For intervals for ranks, use the package csranks.
+}
 }
 
 \examples{
@@ -183,5 +160,5 @@ intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 }
 \seealso{
 \code{\link[=fab_estimates]{fab_estimates()}} for summaries, \code{\link[=fab.lm]{fab.lm()}} for models and other
-packages' results, \code{\link[=fab_pvalues]{fab_pvalues()}}, \code{\link[=confint.fab]{confint.fab()}} and \code{\link[=plot.fab]{plot.fab()}}.
+packages' results, and \code{\link[=fab_compare]{fab_compare()}}, \code{\link[=fab_top]{fab_top()}} and \code{\link[=plot.fab]{plot.fab()}} for a report.
 }

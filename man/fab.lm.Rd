@@ -15,6 +15,7 @@
   vcov = NULL,
   df = NULL,
   folds = NULL,
+  correlations = NULL,
   ...
 )
 
@@ -28,6 +29,7 @@
   vcov = NULL,
   df = NULL,
   folds = NULL,
+  correlations = NULL,
   ...
 )
 }
@@ -57,12 +59,14 @@ one, or one for each chosen row.}
 
 \item{folds}{\code{NULL}, or for independent studies a number of folds, as in \code{\link[=fab]{fab()}}.}
 
+\item{correlations}{\code{NULL}, or a string as in \code{\link[=fab_estimates]{fab_estimates()}}. By default they are known for a
+model's own covariance, and estimated for a sandwich, a survey or an unknown class of model.}
+
 \item{...}{For the generic, the arguments of a method. The methods take
 nothing more, and refuse a misspelt argument.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
-responses.
+An object of class \code{"fab"}, which holds summaries. Only quantiles keep the responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
@@ -80,26 +84,34 @@ mean.
 }
 \section{Accepted objects}{
 
-Only the first row is exact. The last column is the average coverage of 95\% intervals in a
-simulation of 20 groups of 10 (or 20 studies of 100), with that of the standard interval in
-brackets. Its standard error is at most 0.006.\tabular{lll}{
-   Object \tab Rows of the result \tab Coverage \cr
-   \code{lm()}, \code{aov()} \tab coefficients \tab exact \cr
-   \code{glm()}, \code{MASS::glm.nb()} \tab coefficients \tab 0.957 (0.962) \cr
-   a model with \code{vcov = sandwich::vcovHC} or the like \tab coefficients \tab 0.940 (0.939) \cr
-   \code{emmeans()} and its contrasts \tab the grid's rows, on the link scale \tab 0.952 (0.952) \cr
-   \code{multcomp::glht()} \tab the linear functions \tab 0.947 (0.948) \cr
-   \code{metafor::escalc()}, \code{rma()}, \code{rma.mv()} \tab each study's own effect \tab 0.952 (0.953) \cr
-   \code{lmer()}, \code{glmer()}, \code{lme()} \tab the fixed effects in \code{parm} \tab 0.947 (0.948) \cr
-   any other with \code{coef()} and \code{vcov()}, such as \code{coxph()} \tab coefficients \tab 0.943 (0.916) \cr
+Only the first row is exact. \link{fab_guarantees} gives the coverage of the others.\tabular{ll}{
+   Object \tab Rows of the result \cr
+   \code{lm()}, \code{aov()} \tab coefficients \cr
+   \code{glm()}, \code{MASS::glm.nb()}, or a model with a sandwich \code{vcov} \tab coefficients \cr
+   \code{emmeans()} and its contrasts \tab the grid's rows, on the link scale \cr
+   \code{multcomp::glht()}, or a result of marginaleffects \tab its rows \cr
+   \code{metafor::escalc()}, \code{rma()}, \code{rma.mv()} \tab each study's own effect \cr
+   \code{lmer()}, \code{glmer()}, \code{lme()}, \code{glmmTMB()} \tab the fixed effects in \code{parm} \cr
+   analyses of multiple imputations, from mice's \code{with()} or \code{MIcombine()} \tab pooled coefficients \cr
+   \code{limma::lmFit()}, \code{contrasts.fit()}, \code{eBayes()} \tab each feature's coefficient \code{parm} \cr
+   any other with \code{coef()} and \code{vcov()}, such as \code{coxph()} \tab coefficients \cr
 }
 
 
-The last row includes \code{lm_robust()}, \code{svyglm()}, \code{rlm()}, \code{gls()}, \code{nls()}, models of several
+The last row includes fixest's models, \code{lm_robust()}, \code{svyglm()},
+\code{rlm()}, \code{gls()}, \code{nls()}, models of several
 responses, and the parametric terms of \code{gam()}. Degrees of freedom are those of the model's
 summary; a \code{glm()} with \code{vcov} has infinite ones. A multiplicity adjustment of emmeans or
 multcomp is not applied: see \code{adjust} in \code{\link[=confint.fab]{confint.fab()}}. The moderators of \code{rma()} are the
 default \code{covariates}. A row that cannot be estimated gets an infinite interval and a note.
+
+Where an object has its own intervals, ours are checked against them, and it is refused if they
+differ. A result of \code{mice::pool()} has no covariances, so it gets the standard intervals and a
+note.
+
+A fit of limma gets moderated variances, with its own \code{trend}, \code{robust} and weights. Covariates
+are matched to it by feature name, and the features that lack one share a prior mean. See
+\code{vignette("screen", package = "fabint")}.
 
 Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB
 interval, and are refused. So is a result of \code{survey::svyby()}: give the design to \code{\link[=fab]{fab()}}.

@@ -17,6 +17,8 @@ fab_estimates(
   folds = NULL,
   var = NULL,
   vcov = NULL,
+  correlations = c("known", "estimated"),
+  variance = c("separate", "moderated"),
   ...
 )
 }
@@ -52,11 +54,15 @@ one group at a time, however many there are.}
 
 \item{vcov}{\code{NULL}, or the covariance matrix of at most 10,000 estimates, in place of \code{se}.}
 
+\item{correlations}{A string: are the correlations in \code{vcov} \code{"known"} or \code{"estimated"}?}
+
+\item{variance}{A string: \code{"separate"}, or \code{"moderated"} to shrink each estimated variance
+towards the others'. That needs \code{n} or \code{df}; see \link{fab_means}.}
+
 \item{...}{Nothing more is taken; a misspelt argument is refused.}
 }
 \value{
-An object of class \code{"fab"}, which holds summaries and, for quantiles only, the
-responses.
+An object of class \code{"fab"}, which holds summaries. Only quantiles keep the responses.
 \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its table of intervals.
 }
 \description{
@@ -89,9 +95,12 @@ a triangle of \code{NA} is filled from the other, and rounding error is forgiven
 is refused.
 
 Without \code{df} or \code{n} the covariance is known, and coverage is exact. With them it is
-approximate, because the same estimated variance shapes the prior and scales the interval. For
-20 arms of 10 against one control, 95\% intervals covered 0.948 in simulation (standard error
-0.001).
+approximate, because the same estimated variance shapes the prior and scales the interval. See
+\link{fab_guarantees}.
+
+That supposes that the design fixes the correlations, as it does in \code{lm()}. For a sample,
+sandwich or survey covariance, say \code{correlations = "estimated"}. Taking noisy correlations as
+known lets an estimate's own error into its prior, and loses coverage.
 }
 
 \section{Assumptions}{

@@ -4,12 +4,13 @@
 \alias{fab_pvalues}
 \title{FAB p-values}
 \usage{
-fab_pvalues(fit, null = 0, method = c("fab", "standard"), ...)
+fab_pvalues(fit, null = NULL, method = c("fab", "standard"), ...)
 }
 \arguments{
 \item{fit}{An object of class \code{"fab"}.}
 
-\item{null}{A numeric vector of hypothesised means: one, or one for each row.}
+\item{null}{A numeric vector of hypothesised values: one, or one for each row. The default is
+0, or 1 for a ratio. Proportions and rates have no natural one, and warn without it.}
 
 \item{method}{A string: \code{"fab"}, or \code{"standard"} for the test that the standard intervals
 invert. For counts and quantiles that is twice the smaller tail.}
@@ -17,8 +18,8 @@ invert. For counts and quantiles that is twice the smaller tail.}
 \item{...}{Nothing more is taken; a misspelt argument is refused.}
 }
 \value{
-A numeric vector named by group. A group with an infinite interval
-has a p-value of 1.
+A numeric vector named by group. A group whose interval is the whole range at every
+level has a p-value of 1.
 }
 \description{
 The p-values of the tests that a fit's intervals invert. A p-value is below
@@ -31,8 +32,11 @@ group; to control an error rate across groups, pass them to
 Holm's method and \code{"BY"} allow for.
 
 A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
-lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger. When \code{null}
-is near the prior mean, as the overall mean is, there is no gain.
+lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger.
+
+\strong{Near the centre of the groups, a FAB test can lose nearly all its power.} A group that lies
+far from the overall mean can have a p-value of 1 against it. To ask which groups differ from the
+rest, use \code{\link[=fab_compare]{fab_compare()}}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

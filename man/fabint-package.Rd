@@ -7,7 +7,8 @@
 \title{fabint: narrower confidence intervals for many groups, with exact coverage}
 \description{
 Start with \code{\link[=fab]{fab()}}, or \code{\link[=fab_estimates]{fab_estimates()}} if you hold only summaries, and read
-\code{vignette("fabint")}. \link{fabint-fabCI} is for users of the package fabCI.
+\code{vignette("fabint")}. \link{fab_guarantees} says what is promised, and \link{fabint-fabCI} is for
+users of the package fabCI.
 }
 \section{Options}{
 
@@ -18,6 +19,8 @@ A forked process, such as a worker of
 \code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one.
 \item \code{fabint.progress}: whether work longer than two seconds shows a progress
 bar. By default it does in interactive sessions.
+\item \code{fabint.most_fetched_rows}: the most rows that are fetched from a database for what it cannot
+compute. The default is 1e7.
 }
 }
 
@@ -35,7 +38,8 @@ a difference in a formula, such as \code{post - pre}, the size of the terms coun
 
 \section{Conditions}{
 
-Errors inherit from \code{fabint_error}, and warnings from \code{fabint_warning}.
+Errors inherit from \code{fabint_error}, warnings from \code{fabint_warning}, and messages from
+\code{fabint_message}.
 }
 
 \section{Limits}{
@@ -47,7 +51,8 @@ Anything past these limits is refused, with a message that states the limit.
 \item Degrees of freedom are at least 0.1, and \code{nu0} at least 1e-4.
 \item An estimate lies within 1e60 standard errors of its prior mean. In a fit, a
 group past that gets an infinite interval and a warning.
-\item A group has at most 1e15 trials or events.
+\item A group has at most 1e15 trials or events, and the least margin of its 2 by 2 table is at most
+1e9. With known or fitted risks there are at most 1e8 trials in all.
 \item There are at most 10,000 coefficients or correlated estimates of interest, and \code{covariates}
 and \code{adjust_for} give at most 1,000 columns each.
 }

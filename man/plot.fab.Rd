@@ -16,6 +16,8 @@ autoplot.fab(
   transform = NULL,
   highlight = NULL,
   level = object$level,
+  by = NULL,
+  adjust = "none",
   ...
 )
 
@@ -32,6 +34,8 @@ autoplot.fab(
   transform = NULL,
   highlight = NULL,
   level = x$level,
+  by = NULL,
+  adjust = "none",
   ...
 )
 }
@@ -48,14 +52,21 @@ before \code{type}.}
 \item{standard}{A logical: draw the standard intervals, or limits?}
 
 \item{reference}{\code{NULL}, or a number on the scale of the fit, such as a target. It is drawn,
-and the intervals that exclude it are marked. A funnel's default is the overall value.}
+and the intervals that exclude it are marked. For a funnel, a ratio or panels, the default is
+that of \code{\link[=fab_compare]{fab_compare()}}.}
 
 \item{transform}{\code{NULL}, or a monotone function from the scale of the fit to that of the plot,
 such as \code{exp} or \code{function(rate) 1e5 * rate}.}
 
 \item{highlight}{\code{NULL}, or a vector of groups to box and name, as for \code{parm}.}
 
-\item{level}{A number: the confidence level. The default is the fit's.}
+\item{level}{A number: the confidence level. The default is the fit's. A funnel takes up to
+three, as in \code{c(0.95, 0.998)}.}
+
+\item{by}{\code{NULL}, or a one-sided formula of grouping variables. Each of their combinations gets a
+panel, with its own overall value.}
+
+\item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, for a funnel's verdicts and limits.}
 
 \item{...}{For \code{plot()}, further arguments to \code{\link[graphics:title]{graphics::title()}}.}
 
@@ -66,6 +77,7 @@ such as \code{exp} or \code{function(rate) 1e5 * rate}.}
 \value{
 \code{plot()} returns \code{x} invisibly. \code{autoplot()} returns a ggplot object, whose \code{data} is
 \code{as.data.frame(object, keys = TRUE)} for the chosen rows, with the estimates and ends as drawn.
+A funnel's also has the \code{verdict} at its lowest level. Every layer follows a facet by these.
 }
 \description{
 \code{plot()} draws with base graphics, and \code{autoplot()} draws the same with ggplot2.
@@ -78,19 +90,24 @@ groups, bands show the typical intervals. An infinite interval is dashed, with a
 hollow point. \code{"estimate"} is the same with the estimates in place of their ranks. Overlap
 between two intervals is not a test of their difference.
 
-\code{type = "funnel"} draws each estimate against its size or precision, with the limits within
-which a typical group's standard test accepts the reference. The groups whose own FAB interval
-excludes the reference are marked, and named as far as there is room, the furthest first. A
-marked group may lie inside the limits, since its own variance and prior count.
+\code{type = "funnel"} draws each estimate against its size or precision, with the limits within which
+its standard test accepts the reference. The groups outside them are those that \code{\link[=fab_compare]{fab_compare()}}
+calls higher or lower, at the same \code{level} and \code{adjust}. They are marked, and named as far as
+there is room. Proportions and rates are drawn against their sizes, and so are means with a
+common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision (1
+/ standard error) with which a normal test would agree with its own.
+
+Ratios, and \code{transform = exp}, get a log axis. An estimate beyond the axis is drawn at its edge,
+and the caption counts every group that is not in its place.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
 plot(fit, parm = 1:25, reference = log(4), transform = exp)
-plot(fit, type = "funnel")
+plot(fit, type = "funnel", level = c(0.95, 0.998))
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ggplot2::autoplot(fit, highlight = "HENNEPIN")
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=confint.fab]{confint.fab()}} for the numbers.
+\code{\link[=confint.fab]{confint.fab()}} and \code{\link[=fab_compare]{fab_compare()}} for the numbers.
 }

@@ -29,12 +29,13 @@ row's FAB width over its standard width).
 }
 \description{
 \code{print()} fits on one screen: what was fitted, the first rows, how the widths
-compare with the standard ones, and any notes. \code{summary()} adds the spread of
-the priors and of the widths, and the rows where FAB does worst.
+compare with the standard ones, and any notes. \code{summary()} leads with the groups
+that \code{\link[=fab_compare]{fab_compare()}} finds higher or lower, and adds the spread of the priors and of the widths,
+and the rows where FAB does worst.
 }
 \details{
 Widths are compared over the rows where both intervals are finite. The
-assumptions are in \code{\link[=fab]{fab()}}.
+assumptions are in \link{fab_guarantees}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

@@ -10,7 +10,7 @@ tidy.fab(
   x,
   conf.int = TRUE,
   conf.level = x$level,
-  null = 0,
+  null = NULL,
   exponentiate = FALSE,
   keys = FALSE,
   ...
@@ -27,10 +27,11 @@ glance.fab(x, ...)
 
 \item{conf.level}{A number: the confidence level. The default is the fit's.}
 
-\item{null}{A numeric vector of hypothesised means, as in \code{\link[=fab_pvalues]{fab_pvalues()}}.}
+\item{null}{A numeric vector of hypothesised values, as in \code{\link[=fab_pvalues]{fab_pvalues()}}. Without it,
+proportions and rates have \code{NA} for their tests.}
 
 \item{exponentiate}{A logical: give \code{exp()} of the estimates and intervals?
-\code{null} and \code{std.error} stay on the fit's scale.}
+\code{null} and \code{std.error} stay on the fit's scale. Odds and rate ratios are left as they are.}
 
 \item{keys}{A logical: put the grouping variables first, as \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} does?}
 
@@ -50,7 +51,8 @@ or \code{NA} if the fit has no such group.
 That of \code{glance()} has one row: \code{nobs}, \code{n.groups}, \code{n.dropped},
 \code{conf.level}, \code{variance}, \code{prior}, \code{n.narrower} (the groups where FAB beats
 the standard interval), \code{mean.width}, \code{mean.width.standard},
-\code{mean.width.ratio} (of FAB to standard) and \code{exact} (\code{FALSE} if coverage is approximate).
+\code{mean.width.ratio} (of FAB to standard), \code{exact} (\code{FALSE} if coverage is approximate) and
+\code{guarantee}, which says in words how it holds.
 }
 \description{
 Methods for \code{tidy()}, \code{glance()} and \code{augment()} of the generics package, with the column

@@ -230,7 +230,7 @@ double quantile_end(const quantile_group *group, int side, double alpha,
     const double start = cell_start(&view, cell);
     if (cell > 0 && start == end) continue;
     int *rejected = known->rejected + cell;
-    if (value_at(&view, *rejected - 1) < start) {
+    if (cell > 0 && value_at(&view, *rejected - 1) < start) {
       end = start;
       continue;
     }

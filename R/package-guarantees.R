@@ -1,0 +1,5 @@
+#' What each route assumes, and how well it covers
+#'
+#' To be filled.
+#' @name fab_guarantees
+NULL
