@@ -92,9 +92,7 @@ styles_for <- function(request, layout) {
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
   if (isTRUE(layout$points_first)) {
-    styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70"
-  } else {
-    "grey45"
+    styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
   }
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
   styles$size <- pmax(layout$scale * styles$size, styles$least_size)
