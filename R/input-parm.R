@@ -35,7 +35,7 @@ named_coefficients <- function(name, labels, model) {
   if (unquoted(name) %in% unquoted(labels) && !unquoted(name) %in% unquoted(terms)) {
     return(which(unquoted(labels) == unquoted(name)))
   }
-  unordered <- function(text) lapply(strsplit(unquoted(text), ":", fixed = TRUE), sort)
+  unordered <- function(text) lapply(interacting(unquoted(text)), sort)
   term <- match(unordered(name), unordered(terms))
   if (is.na(term)) {
     fab_stop(
@@ -43,7 +43,14 @@ named_coefficients <- function(name, labels, model) {
       first_few(terms), ") or coefficients (", first_few(labels), ")."
     )
   }
-  which(coefficient_terms(model, labels, terms) == term)
+  chosen <- which(coefficient_terms(model, labels, terms) == term)
+  if (length(chosen) == 0) {
+    fab_stop(
+      "No coefficient could be traced to the term ", first_few(name), ". Give `parm` their own ",
+      "names, from among ", first_few(labels), "."
+    )
+  }
+  chosen
 }
 
 #' Each coefficient's term. Few models keep that, so it is rebuilt.
@@ -60,14 +67,33 @@ coefficient_terms <- function(model, labels, terms) {
     return(attr(columns, "assign")[match(labels, colnames(columns))])
   }
   # A coefficient's name is its term's, with a level after each variable. The longest fit wins.
-  pieces <- strsplit(labels, ":", fixed = TRUE)
+  pieces <- interacting(labels)
   found <- rep(NA_integer_, length(labels))
   for (term in order(nchar(terms))) {
-    variables <- strsplit(terms[term], ":", fixed = TRUE)[[1]]
+    variables <- unlist(lapply(interacting(terms[term])[[1]], coefficient_stems))
     fits <- function(own) length(own) == length(variables) && all(startsWith(own, variables))
     found[vapply(pieces, fits, TRUE)] <- term
   }
   found
+}
+
+#' The parts of each interaction.
+#' @param text Character vector of terms or coefficients.
+#' @noRd
+interacting <- function(text) {
+  strsplit(text, "(?<!:):(?!:)", perl = TRUE)
+}
+
+#' How the names of a variable's coefficients start. fixest writes i(g, x) as g::level:x.
+#' @param variable String.
+#' @noRd
+coefficient_stems <- function(variable) {
+  if (!grepl("^(fixest::)?i[(].*[)]$", variable)) {
+    return(variable)
+  }
+  given <- as.list(match.call(function(factor_var, var, ...) NULL, str2lang(variable)))
+  other <- if (is.language(given$var)) sub("^i[.]", "", deparse1(given$var))
+  c(paste0(deparse1(given$factor_var), "::"), other)
 }
 
 #' Names without the backticks that R puts round those with spaces.

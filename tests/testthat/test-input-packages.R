@@ -40,6 +40,9 @@ test_that("`parm` may name a term of fixest", {
   fit <- fab(model, parm = "i(g)")
   expect_equal(coef(fit), coef(model)[own])
   expect_standard(fit, confint(model)[own, 1], confint(model)[own, 2])
+  slopes <- fixest::feols(y ~ i(g, ref = "b") + i(g, x), clustered_rows())
+  expect_named(coef(fab(slopes, "i(g, x)")), paste0("g::", letters[1:8], ":x"))
+  expect_named(coef(fab(slopes, "i(g, ref = \"b\")")), paste0("g::", letters[c(1, 3:8)]))
 })
 
 test_that("imputations combined by mitools keep each row's degrees of freedom", {
