@@ -20,14 +20,19 @@ odds_fields <- function(law, summarise, target_at = function(procedure, odds) od
   with_estimates <- function(groups) {
     procedure <- procedure_of(groups)
     odds <- odds_of_outcome(procedure, procedure$events)
-    replace(groups, "estimate", list(ifelse(groups$informs, target_at(procedure, odds), NA)))
+    replace(groups, "estimate", list(replace(target_at(procedure, odds), !groups$informs, NA)))
   }
   intervals <- function(procedure, alpha) {
     found <- count_intervals(procedure, alpha)
     replace(found, "value", list(ends_at(procedure, found$value)))
   }
+  shared <- c("law", "ratios", "mix")
   list(
-    range = range, shared_by_rows = c("law", "ratios", "mix"),
+    range = range, shared_by_rows = shared,
+    overall = function(fit, rows) {
+      procedure <- procedure_rows(fit$procedure, rows, shared)
+      target_at(procedure, common_odds(procedure))
+    },
     stored_groups = c(
       "estimate", "events", "n", "informs", "exclusion_status", "outcome", "size", "first",
       "second", "ratios", "expected", carried
@@ -76,6 +81,25 @@ odds_of_outcome <- function(procedure, outcome) {
     return(odds_with_mean(procedure, outcome))
   }
   outcome / (procedure$size - outcome) / exp(procedure$first)
+}
+
+#' The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.
+#' @param procedure A procedure of counts.
+#' @noRd
+common_odds <- function(procedure) {
+  share <- sum(procedure$events) / sum(procedure$size)
+  if (!isTRUE(share > 0 && share < 1)) {
+    return(share / (1 - share))
+  }
+  excess <- function(shift) {
+    mean <- if (procedure$law == laws[["by_ratios"]]) {
+      count_moments(procedure, exp(shift))$mean
+    } else {
+      procedure$size * stats::plogis(shift + procedure$first)
+    }
+    sum(mean - procedure$events)
+  }
+  exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
 }
 
 #' The estimated odds, with an outcome at either end of its range moved in by a half.

@@ -20,7 +20,8 @@ known_risk_kind <- function() {
   risk_kind(
     fields, target_at, function(fit) paste("Observed over expected", event_name(fit)),
     name = "known_risk", read = read_both(read_trials, read_risks), offsets = TRUE, null = 1,
-    reference = 1, about = list(variance = "binomial", prior = "robust")
+    reference = 1, about = list(variance = "binomial", prior = "robust"),
+    overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(fit$groups$expected[rows])
   )
 }
 
@@ -34,14 +35,6 @@ adjusted_proportion_kind <- function() {
     fields, target_at, function(fit) paste("Adjusted proportion of", event_name(fit)),
     name = "adjusted_proportion", read = read_both(read_trials, read_adjusters), null = NA_real_,
     about = list(variance = "binomial", prior = "robust", exact = FALSE),
-    overall = function(fit, rows) {
-      procedure <- procedure_rows(fit$procedure, rows, fields$shared_by_rows)
-      excess <- function(shift) sum(count_moments(procedure, exp(shift))$mean - procedure$events)
-      if (excess(-100) >= 0 || excess(100) <= 0) {
-        return(sum(procedure$events) / sum(procedure$size))
-      }
-      target_at(procedure, exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11)$root))
-    },
     words = list(guarantee = known_slopes_guarantee)
   )
 }

@@ -11,25 +11,29 @@
 #'
 #' @section The overall value:
 #' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
-#' weights. For estimates without sample sizes it is their mean, weighted by precision. It is
-#' treated as known. That is conservative for a group that makes up much of it.
+#' weights. For odds and rate ratios it is the common ratio that fits best, and for estimates
+#' without sample sizes their mean, weighted by precision. It is treated as known. That is
+#' conservative for a group that makes up much of it.
 #'
 #' @param fit An object of class `"fab"`.
-#' @param reference `NULL`, or a numeric vector on the scale of the fit: one value, or one for each
-#'   row. The default is 1 for a ratio, 0 for an effect, coefficient or contrast, and otherwise the
-#'   overall value.
+#' @param reference `NULL`, `"overall"`, or a numeric vector on the scale of the fit: one value, or
+#'   one for each row. The default is 1 for a ratio, 0 for an effect, coefficient or contrast, and
+#'   otherwise the overall value. So give `"overall"` for the coefficients of `lm(y ~ 0 + group)`.
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   The overall value is found within each of their combinations.
 #' @param adjust A string: a method of [stats::p.adjust()], which is applied to all the rows. With
-#'   `"holm"`, the chance of any false verdict is at most `1 - level`.
-#' @param level A number: the confidence level. The default is the fit's.
+#'   `"holm"`, the chance of any false verdict is at most `1 - level`. A funnel plot's default is
+#'   `"none"`, so give both the same.
+#' @param level A number: the confidence level of the intervals and verdicts. The default is the
+#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8`.
 #' @param method A string: the test, `"standard"` or `"fab"`.
 #' @param transform `NULL`, or a monotone function for the estimates, intervals and reference, such
 #'   as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses the verdicts.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return A data frame with a row for each group: the grouping variables, `group`, `estimate`,
 #'   `lower`, `upper`, `reference`, `p_value`, `p_adjusted` and `verdict`, a factor with the levels
-#'   `"lower"`, `"unclear"` and `"higher"`. The intervals are not adjusted.
+#'   `"lower"`, `"unclear"` and `"higher"`; then the `level`, and the fit's `n` and `note`. The
+#'   intervals are not adjusted.
 #' @seealso [fab_top()] for the best few, and [plot.fab()] for the same verdicts in a funnel.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
@@ -40,17 +44,29 @@ fab_compare <- function(fit, reference = NULL, by = NULL, adjust = "holm", level
                         method = c("standard", "fab"), transform = NULL, ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
-  level <- check_level(level)
+  levels <- check_levels(level)
   method <- check_choice(method, "method", c("standard", "fab"))
   tests <- compare_rows(fit, row_references(fit, reference, key_sets(fit, by)), adjust, method)
   rows <- seq_len(nrow(fit$table))
-  table <- with_progress(report_table(fit, rows, fab_ends(fit, rows, 1 - level)))
+  table <- with_progress(report_table(fit, rows, fab_ends(fit, rows, 1 - levels[1])))
   shown <- checked_transform(transform, c(unlist(table[-1], use.names = FALSE), tests$reference))
   table <- transformed_rows(table, shown)
   table$reference <- shown(tests$reference)
   table[c("p_value", "p_adjusted")] <- tests[c("p_value", "p_adjusted")]
-  table$verdict <- verdicts(tests, level, direction_of(shown))
+  further <- sprintf("verdict_%.10g", 100 * levels[-1])
+  table[c("verdict", further)] <- lapply(levels, verdicts, tests = tests, direction_of(shown))
+  table[c("level", "n", "note")] <- c(levels[1], fit$table[c("n", "note")])
   with_keys(table, fit, quiet = TRUE)
+}
+
+#' @param level Any object; should be one, two or three levels.
+#' @return Them, in rising order.
+#' @noRd
+check_levels <- function(level) {
+  if (is.numeric(level) && length(level) %in% 2:3) {
+    return(sort(unique(vapply(level, check_level, 0))))
+  }
+  check_level(level)
 }
 
 #' The first columns of a table for a report.
@@ -100,6 +116,14 @@ natural_reference <- function(fit) {
   if (fit$unit == "coefficient" || isTRUE(fit$contrasts)) 0 else kind_of(fit)$reference
 }
 
+#' Whether rows are compared with their overall value.
+#' @param fit A fit.
+#' @param reference Any object; should be as in fab_compare().
+#' @noRd
+is_against_overall <- function(fit, reference) {
+  identical(reference, "overall") || is.null(reference) && is.na(natural_reference(fit))
+}
+
 #' Each row's reference.
 #' @param fit A fit.
 #' @param reference Any object; should be as in fab_compare().
@@ -107,11 +131,14 @@ natural_reference <- function(fit) {
 #' @noRd
 row_references <- function(fit, reference, sets) {
   count <- nrow(fit$table)
-  if (!is.null(reference)) {
-    return(rep_len(check_null(reference, fit, "reference"), count))
-  }
-  if (!is.na(natural_reference(fit))) {
-    return(rep(natural_reference(fit), count))
+  if (!is_against_overall(fit, reference)) {
+    if (is.character(reference)) {
+      fab_stop(
+        "`reference` must be numbers or \"overall\", not ", first_few(reference), ". To compare ",
+        "with one of the groups, fit a model with it as the first level, and pass that to fab()."
+      )
+    }
+    return(rep_len(check_null(reference %||% natural_reference(fit), fit, "reference"), count))
   }
   overall <- vapply(split(seq_len(count), sets$codes), kind_of(fit)$overall, 0, fit = fit)
   without_nan(unname(overall)[sets$codes])
@@ -127,6 +154,8 @@ compare_rows <- function(fit, reference, adjust, method = "standard") {
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   tested <- is.finite(reference)
   p <- replace(row_pvalues(fit, replace(reference, !tested, 0), method), !tested, NA)
+  # A rate that lacks a stratum is only known to be at least its estimate.
+  p[which(fit$table$note == notes[["empty_stratum"]] & fit$table$estimate < reference)] <- NA
   list(
     reference = reference, p_value = p, p_adjusted = stats::p.adjust(p, adjust),
     side = sign(fit$table$estimate - reference)
@@ -145,10 +174,13 @@ verdicts <- function(tests, level, direction = 1) {
 
 #' The lines of summary() that say which rows stand out.
 #' @param fit A fit.
+#' @param reference,by Any objects; should be as in fab_compare().
 #' @noRd
-describe_verdicts <- function(fit) {
-  tests <- compare_rows(fit, row_references(fit, NULL, key_sets(fit, NULL)), "holm")
-  if (!is.finite(tests$reference[1])) {
+describe_verdicts <- function(fit, reference, by) {
+  sets <- key_sets(fit, by)
+  tests <- compare_rows(fit, row_references(fit, reference, sets), "holm")
+  values <- unique(tests$reference[is.finite(tests$reference)])
+  if (length(values) == 0) {
     return(character())
   }
   verdict <- verdicts(tests, fit$level)
@@ -161,12 +193,16 @@ describe_verdicts <- function(fit) {
       if (length(rows) > 0) paste0(" (", first_few(labels[rows], 8), ")"), "."
     )
   }
+  overall <- is_against_overall(fit, reference)
+  against <- if (length(values) == 1) {
+    paste0(if (overall) "the overall value, ", format(values, digits = 4))
+  } else if (overall) {
+    paste("the overall value of each", paste(sets$keys, collapse = " and "))
+  } else {
+    "each one's reference"
+  }
   c(
-    paste0(
-      "Against ", if (is.na(natural_reference(fit))) "the overall value, ",
-      format(tests$reference[1], digits = 4), ", by standard tests with Holm's adjustment (see ",
-      "fab_compare()):"
-    ),
+    paste0("Against ", against, ", by standard tests with Holm's adjustment (see fab_compare()):"),
     line("higher"), line("lower")
   )
 }

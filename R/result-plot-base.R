@@ -56,7 +56,10 @@ draw_layout <- function(layout, frame, heading, ...) {
   graphics::axis(1, ticks$x, tick_text(ticks$x), cex.axis = size, mgp = c(2, size - 0.55, 0))
   graphics::box()
   room <- graphics::par("pin") + 0.2
-  add_title(list(xlab = layout$x$title, line = 2.2 * size - 0.45), size, room[1], ...)
+  # A long title may run on under the rows' labels.
+  long <- text_width(layout$x$title, size) > room[1]
+  below <- list(xlab = layout$x$title, line = 2.2 * size - 0.45, adj = if (long) 1 else 0.5)
+  add_title(below, size, room[1] + graphics::par("mai")[2] - 0.25, ...)
   add_title(list(ylab = layout$y$title, line = left - 0.1), size, room[2], ...)
   if (!is.null(heading)) graphics::mtext(heading, line = 0.2, cex = size, font = 2)
 }
@@ -144,14 +147,22 @@ draw_marks <- function(layout) {
     }
   }
   if (!isTRUE(layout$points_first)) draw_points()
-  named <- place_names(layout, graphics::par("pin"))
-  if (NROW(named) > 0) {
-    graphics::segments(
-      named$x, named$y, named$xend, named$yend, ifelse(named$led, "black", NA), lwd = 0.5
-    )
-    size <- name_size / graphics::par("ps") / graphics::par("cex")
-    for (own in split(named, named[c("hjust", "vjust")], drop = TRUE)) {
-      graphics::text(own$xend, own$yend, own$label, c(own$hjust[1], own$vjust[1]), cex = size)
-    }
+  if (!is.null(layout$named)) draw_names(layout$named)
+}
+
+#' @param points The result of named_points().
+#' @noRd
+draw_names <- function(points) {
+  inches <- graphics::par("pin")
+  size <- name_size / graphics::par("ps") / graphics::par("cex")
+  upright <- c("y", "low", "high", "line")
+  points$x <- inches[1] * graphics::grconvertX(points$x, to = "npc")
+  points[upright] <- inches[2] * list2DF(lapply(points[upright], graphics::grconvertY, to = "npc"))
+  named <- place_names(points, inches, function(text) text_width(text, size))
+  x <- function(x) graphics::grconvertX(x / inches[1], "npc")
+  y <- function(y) graphics::grconvertY(y / inches[2], "npc")
+  for (own in split(named, seq_len(nrow(named)))) {
+    if (own$led) graphics::segments(x(own$x), y(own$y), x(own$xend), y(own$yend), lwd = 0.5)
+    graphics::text(x(own$xend), y(own$yend), own$label, c(own$hjust, own$vjust), cex = size)
   }
 }

@@ -4,27 +4,17 @@ most_points <- 5000
 most_named <- 40
 most_limit_sizes <- 1000
 
-#' Adds a funnel's `limits` and `tails`, and each row's `size`, verdict and `style`.
-#' @param request The result of plot_request() so far.
-#' @param reference Double vector: that of each of the fit's rows.
-#' @param adjust Any object; should be a method of p.adjust().
+#' Adds the `funnel` and its `tails`, and each row's size `x` and `centre`.
+#' @param request The result of with_verdicts().
 #' @noRd
-with_funnel <- function(request, reference, adjust) {
+with_funnel <- function(request) {
   fit <- request$fit
-  tests <- compare_rows(fit, reference, adjust)
-  tails <- vapply(request$levels, critical_tail, 0, tests, adjust)
-  funnel <- kind_of(fit)$funnel(fit) %||% precision_funnel(fit, tests, tails[1])
+  tests <- request$tests
+  tails <- vapply(request$levels, critical_tail, 0, tests, request$adjust)
+  funnel <- kind_of(fit)$funnel(fit) %||% as_sizes(precision_funnel(fit, tests, tails[1]), fit)
   place <- request$rows$place
-  verdict <- verdicts(tests, request$levels[1], request$direction)[place]
-  far <- verdicts(tests, max(request$levels))[place] != "unclear"
-  request$table$verdict <- verdict
-  request$rows[c("x", "p_value", "centre")] <- list(
-    funnel$size[place], tests$p_value[place], reference[place]
-  )
-  request$rows$style <- ifelse(
-    verdict == "unclear", "estimate", paste0(verdict, ifelse(far, "", "_near"))
-  )
-  c(request, list(funnel = funnel, tails = tails, adjust = adjust))
+  request$rows[c("x", "centre")] <- list(funnel$size[place], tests$reference[place])
+  c(request, list(funnel = funnel, tails = tails))
 }
 
 #' The error rate of each side at which unadjusted tests give the adjusted verdicts.
@@ -81,6 +71,23 @@ precision_funnel <- function(fit, tests, tail) {
   )
 }
 
+#' Readers of counts expect sizes. Squared precisions are in proportion to them, or nearly so.
+#' @param funnel The result of precision_funnel().
+#' @param fit Its fit.
+#' @noRd
+as_sizes <- function(funnel, fit) {
+  table <- fit$table
+  unit <- stats::median(funnel$size / sqrt(table$expected %||% table$n), na.rm = TRUE)
+  if (is.null(table$events) || kind_of(fit)$log_scale || !is.finite(unit)) {
+    return(funnel)
+  }
+  list(
+    size = (funnel$size / unit)^2, estimate = funnel$estimate,
+    title = paste("Effective", if (is.null(table$expected)) "size" else "expected events"),
+    limits = function(reference, size, tail) funnel$limits(reference, sqrt(size) * unit, tail)
+  )
+}
+
 #' @param request The result of plot_request(), with the rows of one panel.
 #' @noRd
 funnel_layout <- function(request) {
@@ -97,26 +104,26 @@ funnel_layout <- function(request) {
     rows$estimate[infinite] <- request$placed(request$funnel$estimate[rows$place[infinite]])
   }
   marked <- rows$highlighted | rows$style != "estimate"
-  sampled <- rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
+  extreme <- abs(rank(rows$estimate) - nrow(rows) / 2) > nrow(rows) / 2 - most_points / 50
+  sampled <- extreme | rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
   span <- finite_range(rows$estimate, rows$reference)
   near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$xend == max(edges$xend, 0)]
   limits <- request$limits %||% padded(range(span, near))
   rows <- at_edges(rows, limits, infinite)
-  named <- rows[marked, ]
+  drawn <- rows[marked | sampled | rows$beyond, ]
+  merit <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
   list(
     x = list(limits = across, title = request$funnel$title, log = logged),
     y = list(limits = limits, title = request$title), segments = if (request$standard) edges,
     scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
-    points = row_points(rows[marked | sampled | rows$beyond, ]),
-    named = named_points(
-      utils::head(named[order(!named$highlighted, named$p_value), ], most_named)
-    ),
+    points = row_points(drawn),
+    named = named_points(drawn[merit, ], min(sum(marked), max(most_named, sum(rows$highlighted)))),
     caption = c(
       if (request$adjust != "none") {
         paste0("The limits allow for all the tests (", request$adjust, ")")
       },
       if (!all(sampled)) {
-        paste("Inside the limits, a sample of", with_commas(most_points), "is drawn")
+        paste("Inside the limits, the extremes and", with_commas(most_points), "others are drawn")
       }
     ),
     omitted = c(beyond = sum(rows$beyond), untested = sum(absent))

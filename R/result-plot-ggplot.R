@@ -1,15 +1,12 @@
 # ggplot2 supplies this pronoun when it evaluates an aesthetic.
 utils::globalVariables(".data")
 
-# A ggplot has no size until it is drawn, so names are placed for this region, in inches.
-assumed_region <- c(3.4, 2.4)
-
 #' @rdname plot.fab
 #' @exportS3Method ggplot2::autoplot
 autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), parm = NULL,
                          limits = NULL, labels = 50, standard = TRUE, reference = NULL,
                          transform = NULL, highlight = NULL, level = object$level, by = NULL,
-                         adjust = "none", ...) {
+                         adjust = "none", top = NULL, sort = TRUE, ...) {
   check_no_dots(substitute(list(...)))
   request <- plot_request(check_fit(object), mget(plot_arguments))
   plot <- plot_layouts(request, check_whole(labels, "labels", 1))
@@ -19,6 +16,8 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
   data <- with_keys(request$table, fit, quiet = TRUE)
   keys <- request$sets$keys
   stacked <- length(keys) > 0 && !is.null(layout$y$labels)
+  # At column width, long labels leave the title little room.
+  title <- paste(strwrap(layout$x$title, 62 - max(nchar(layout$y$labels), 0)), collapse = "\n")
   ggplot2::ggplot(data) +
     mark_layers(layout, data, keys) +
     layout_scales(layout, plot$key) +
@@ -26,10 +25,12 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
     list(if (length(keys) > 0) {
       ggplot2::facet_wrap(lapply(keys, as.name), scales = if (stacked) "free_y" else "fixed")
     }) +
-    ggplot2::labs(x = layout$x$title, y = layout$y$title, caption = caption_text(plot, "\n")) +
+    ggplot2::labs(x = title, y = layout$y$title, caption = caption_text(plot, "\n")) +
     ggplot2::theme_bw(9) +
     ggplot2::theme(
-      legend.position = "top", legend.margin = ggplot2::margin(),
+      legend.position = "top", legend.justification = "right", legend.margin = ggplot2::margin(),
+      legend.key.width = ggplot2::unit(13, "points"), legend.spacing.x = ggplot2::unit(2, "points"),
+      legend.text = ggplot2::element_text(size = 6.5),
       panel.spacing.x = ggplot2::unit(16, "points"),
       panel.grid = ggplot2::element_blank(), plot.margin = ggplot2::margin(4, 14, 4, 4),
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
@@ -43,10 +44,8 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
 #' @param panels List of layouts.
 #' @noRd
 merged_panels <- function(panels) {
-  region <- assumed_region / c(if (length(panels) > 1) 1.4 else 1, 1)
   panels <- Map(function(layout, number) {
     offset <- if (is.null(layout$y$labels)) 0 else (number - 1) * 2 * most_drawn_singly
-    layout$named <- place_names(layout, region)
     curves <- layout$segments$style %in% limit_styles
     if (any(curves)) {
       joined <- joined_curves(layout$segments[curves, ])
@@ -128,15 +127,7 @@ mark_layers <- function(layout, data, keys) {
       ggplot2::geom_segment(arrows, own, arrow = head, show.legend = FALSE)
     }),
     if (!isTRUE(layout$points_first)) points,
-    layers(layout$named[layout$named$led, ], function(own) {
-      ggplot2::geom_segment(utils::modifyList(mark_aes(), ends), own, linewidth = ggplot_width / 2)
-    }),
-    layers(layout$named, function(own) {
-      ggplot2::geom_text(ggplot2::aes(
-        .data$mark_xend, .data$mark_yend,
-        label = .data$mark_label, hjust = .data$mark_hjust, vjust = .data$mark_vjust
-      ), own, size = 0.9 * name_size / ggplot2::.pt)
-    }),
+    layers(layout$named, name_layer),
     if (length(keys) > 0) layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))
 }
@@ -145,6 +136,48 @@ mark_layers <- function(layout, data, keys) {
 #' @noRd
 mark_aes <- function(...) {
   ggplot2::aes(x = .data$mark_x, y = .data$mark_y, ...)
+}
+
+#' The names of points, which are placed when the size of their panel is known.
+#' @param marks The data of a layout's `named`.
+#' @noRd
+name_layer <- function(marks) {
+  geom <- ggplot2::ggproto(
+    NULL, ggplot2::Geom,
+    required_aes = c("x", "y"),
+    optional_aes = c("ymin", "ymax", "yintercept", "label", "boxed", "insisted"),
+    draw_panel = function(data, panel_params, coord) {
+      points <- coord$transform(data, panel_params)
+      draw <- draw_grid_names
+      grid::recordGrob(draw(points), list(draw = draw, points = points))
+    }
+  )
+  mapping <- mark_aes(
+    ymin = .data$mark_low, ymax = .data$mark_high, yintercept = .data$mark_line,
+    label = .data$mark_label, boxed = .data$mark_boxed, insisted = .data$mark_insisted, group = 1
+  )
+  ggplot2::layer(geom, "identity", marks, mapping, "identity", show.legend = FALSE)
+}
+
+#' @param points A data frame: the aesthetics of name_layer(), as shares of the panel.
+#' @noRd
+draw_grid_names <- function(points) {
+  whole <- grid::unit(1, "npc")
+  inches <- c(grid::convertWidth(whole, "in", TRUE), grid::convertHeight(whole, "in", TRUE))
+  look <- grid::gpar(fontsize = 0.9 * name_size, lwd = 0.5)
+  # Flipped coordinates have no ymin.
+  upright <- function(name) inches[2] * (points[[name]] %||% points$y)
+  points[c("y", "low", "high", "line")] <- lapply(c("y", "ymin", "ymax", "yintercept"), upright)
+  points$x <- inches[1] * points$x
+  named <- place_names(points, inches, function(text) {
+    grid::convertWidth(grid::grobWidth(grid::textGrob(text, gp = look)), "in", TRUE)
+  })
+  for (own in split(named, seq_len(nrow(named)))) {
+    if (own$led) grid::grid.segments(own$x, own$y, own$xend, own$yend, "in", gp = look)
+    grid::grid.text(
+      own$label, own$xend, own$yend, c(own$hjust, own$vjust), default.units = "in", gp = look
+    )
+  }
 }
 
 #' A band, whose medians are found within each facet.

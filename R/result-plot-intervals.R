@@ -28,36 +28,64 @@ value_limits <- function(request, rows) {
 #' @noRd
 interval_layout <- function(request, most_labels) {
   rows <- request$rows
-  unit <- request$fit$unit
+  units <- paste0(capitalised(request$fit$unit), "s")
   by_rank <- request$type != "estimate"
   labelled <- by_rank && request$crowd <= min(most_labels, most_drawn_singly)
-  rows <- rows[order(rows$estimate, na.last = if (labelled) FALSE else NA), ]
+  sorted <- request$sort || !by_rank || request$crowd > most_drawn_singly
+  if (!labelled) rows <- rows[!is.na(rows$estimate), ]
+  # Labelled rows are drawn from the bottom up.
+  place <- if (labelled) -rows$row else rows$row
+  rows <- rows[order(if (sorted) rows$estimate else place, na.last = FALSE), ]
   count <- nrow(rows)
   span <- finite_range(rows$estimate)
   rows$x <- if (by_rank) seq_len(count) else pmin(pmax(rows$estimate, span[1]), span[2])
-  rows$style <- ifelse(rows$excluded, "excluded", ifelse(rows$infinite, "unsure", "estimate"))
+  rows$style <- rows$style %||% ifelse(rows$excluded, "excluded", "estimate")
+  rows$style[rows$style == "estimate" & rows$infinite] <- "unsure"
   singly <- count <= most_drawn_singly
   layout <- (if (singly) single_intervals else banded_intervals)(request, rows)
   layout$y$title <- request$title
   layout$x <- list(
     limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(span),
     of_values = !by_rank,
-    title = if (by_rank) paste0(capitalised(unit), "s, ranked by estimate") else "Estimate"
+    title = if (by_rank) paste0(units, if (sorted) ", ranked by estimate") else "Estimate"
   )
   rows <- at_edges(rows, layout$y$limits)
-  layout$points <- rbind(
-    layout$curve, row_points(rows[!is.na(rows$estimate) & (singly | rows$highlighted), ])
-  )
+  judged <- which(rows$style %in% c("higher", "lower"))
+  judged <- seq_len(count) %in% judged[evenly_spaced(length(judged), most_points)]
+  drawn <- !is.na(rows$estimate) & (singly | rows$highlighted | judged)
+  layout$points <- rbind(layout$curve, row_points(rows[drawn, ]))
   if (labelled) {
     layout$x[c("title", "breaks", "labels")] <- list(NULL, rows$x, shorten(rows$label, 26))
     layout$flipped <- TRUE
   } else {
-    layout$named <- named_points(rows[rows$highlighted & !is.na(rows$estimate), ])
+    near <- rows[drawn | seq_len(count) %in% evenly_spaced(count, most_drawn_singly), ]
+    near <- near[order(!near$highlighted, -abs(near$estimate - mean(span))), ]
+    ends <- pmin(pmax(cbind(near$lower, near$upper), layout$y$limits[1]), layout$y$limits[2])
+    layout$named <- named_points(near, sum(near$highlighted), ends)
   }
+  layout$caption <- c(layout$caption, interval_captions(request))
   layout$omitted <- c(
     layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count
   )
   layout
+}
+
+#' What the marks and intervals are, where the key cannot say.
+#' @param request The result of plot_request().
+#' @noRd
+interval_captions <- function(request) {
+  c(
+    if (!is.null(request$tests)) {
+      paste0(
+        "Verdicts are from standard tests",
+        if (request$adjust != "none") paste0(", allowing for all (", request$adjust, ")")
+      )
+    },
+    if (!is.null(request$top)) {
+      all_rows <- counted(nrow(request$fit$table), request$fit$unit)
+      paste("The FAB intervals allow for choosing these from", all_rows)
+    }
+  )
 }
 
 #' The marks of intervals that are drawn one by one.
@@ -121,10 +149,14 @@ banded_intervals <- function(request, rows) {
   excluded <- excluded[evenly_spaced(nrow(excluded), most_points), ]
   rug <- limits[1] + diff(limits) / 25 * 0:1
   unit <- request$fit$unit
+  high <- rows[rows$highlighted, ]
   list(
     y = list(limits = limits), scale = 0.2,
     curve = marks("estimate", curve$x, inside(curve$estimate), row = curve$row),
-    segments = marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
+    segments = rbind(
+      marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
+      if (nrow(high) > 0) cut_intervals("fab", high, high$lower, high$upper, limits)
+    ),
     bands = rbind(
       if (request$standard) band("standard", sure$standard_lower, sure$standard_upper),
       band("fab", sure$lower, sure$upper)

@@ -3,7 +3,7 @@
 #   bands      each row's x, low, high, bin and style; a band joins the medians of the bins
 #   segments   x, y, xend, yend, style, and whether it ends in an `arrow`
 #   points     x, y and style
-#   named      x, y and label: the points to name, in order of merit
+#   named      the result of named_points()
 #   scale      how thick the marks are, from 0 to 1
 #   points_first   whether lines are drawn over the points
 #   caption    sentences that say what the key cannot
@@ -115,7 +115,7 @@ finished_layout <- function(layout, rows, styles, logged) {
   for (part in c("bands", "segments", "points", "named")) {
     own <- layout[[part]]
     if (is.null(own)) next
-    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
+    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high", "line")[logged])
     own[values] <- lapply(own[values], exp)
     layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
   }

@@ -2,7 +2,7 @@
 
 plot_arguments <- c(
   "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by",
-  "adjust"
+  "adjust", "top", "sort"
 )
 plot_types <- c("intervals", "funnel", "estimate", "group")
 
@@ -18,12 +18,10 @@ plot_types <- c("intervals", "funnel", "estimate", "group")
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked$type, asked$parm, fit)
   is_funnel <- asked$type == "funnel"
-  levels <- plot_levels(asked$level, is_funnel)
+  levels <- if (is_funnel) check_levels(asked$level) else check_level(asked$level)
   sets <- key_sets(fit, asked$by)
   reference <- plot_references(fit, asked, sets)
-  if (!is_funnel && !identical(asked$adjust, "none")) {
-    fab_stop("`adjust` is for the verdicts of a funnel. Add type = \"funnel\", or leave it out.")
-  }
+  overall <- is_against_overall(fit, asked$reference)
   rows <- plot_rows(fit, asked, levels[1], sets, reference)
   shown <- checked_transform(asked$transform, unlist(rows[c("estimate", end_columns, "reference")]))
   form <- transform_form(shown)
@@ -36,15 +34,31 @@ plot_request <- function(fit, asked) {
     fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
     rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
     direction = direction_of(shown), standard = check_flag(asked$standard, "standard"), sets = sets,
-    reference_name = if (is.null(asked$reference) && is.na(natural_reference(fit))) {
-      "Overall"
-    } else {
-      "Reference"
-    },
+    reference_name = if (overall) "Overall" else "Reference", adjust = asked$adjust,
+    top = asked$top, sort = check_flag(asked$sort, "sort"),
     limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form)
   )
   request$rows$reference <- placed(rows$reference)
-  if (is_funnel) with_funnel(request, reference, asked$adjust) else request
+  # A FAB test has little power against the overall value, so the standard test marks the rows.
+  judged <- is_funnel || !identical(asked$adjust, "none") || overall && !all(is.na(reference))
+  if (judged) request <- with_verdicts(request, compare_rows(fit, reference, asked$adjust))
+  if (is_funnel) with_funnel(request) else request
+}
+
+#' Adds the `tests`, and each row's verdict, `p_value` and `style`.
+#' @param request The result of plot_request() so far.
+#' @param tests The result of compare_rows().
+#' @noRd
+with_verdicts <- function(request, tests) {
+  place <- request$rows$place
+  verdict <- verdicts(tests, request$levels[1], request$direction)[place]
+  far <- verdicts(tests, max(request$levels))[place] != "unclear"
+  request$table$verdict <- verdict
+  request$rows[c("p_value", "excluded")] <- list(tests$p_value[place], FALSE)
+  request$rows$style <- ifelse(
+    verdict == "unclear", "estimate", paste0(verdict, ifelse(far, "", "_near"))
+  )
+  c(request, list(tests = tests))
 }
 
 #' Either of the first two arguments of a plot may come first.
@@ -64,22 +78,13 @@ type_and_rows <- function(type, parm, fit) {
   list(check_choice(if (is_type(type)) type[1] else type, "type", plot_types), parm)
 }
 
-#' @param level Any object; should be a level, or for a funnel up to three.
-#' @param several Logical: is it for a funnel?
-#' @noRd
-plot_levels <- function(level, several) {
-  if (several && is.numeric(level) && length(level) %in% 2:3) {
-    return(sort(unique(vapply(level, check_level, 0))))
-  }
-  check_level(level)
-}
-
 #' Each row's reference, or NA if none is drawn.
 #' @param fit,asked As in plot_request().
 #' @param sets The result of key_sets().
 #' @noRd
 plot_references <- function(fit, asked, sets) {
-  if (is.null(c(asked$reference, asked$by)) && asked$type != "funnel" && !kind_of(fit)$log_scale) {
+  compared <- !is.null(asked$reference) || !is.null(asked$by) || !identical(asked$adjust, "none")
+  if (!compared && asked$type != "funnel" && !kind_of(fit)$log_scale) {
     return(rep(NA_real_, nrow(fit$table)))
   }
   reference <- row_references(fit, asked$reference, sets)
@@ -97,6 +102,11 @@ plot_references <- function(fit, asked, sets) {
 plot_rows <- function(fit, asked, level, sets, reference) {
   rows <- table_at_level(fit, level)
   rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
+  if (!is.null(asked$top)) {
+    top <- plotted_top(fit, asked, level)
+    rows[top$rows, c("lower", "upper")] <- top$ends
+    asked$parm <- top$rows
+  }
   choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
   rows$place <- seq_len(nrow(rows))
   rows$label <- shown_table(fit)$group
@@ -116,6 +126,19 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   if (all(is.na(rows$estimate))) fab_stop("There is no estimate to plot.")
   rows$row <- seq_len(nrow(rows))
   rows
+}
+
+#' The rows that `top` chooses, as top_rows() gives them.
+#' @param fit,asked,level As in plot_rows().
+#' @noRd
+plotted_top <- function(fit, asked, level) {
+  if (asked$type == "funnel" || !is.null(asked$parm) || !is.null(asked$by)) {
+    fab_stop("`top` chooses among all the rows, so it cannot go with `parm`, `by` or a funnel.")
+  }
+  count <- nrow(fit$table)
+  top <- check_whole(asked$top, "top", -count, count)
+  if (top == 0) fab_stop("`top` must not be 0. Give 5 for the highest five, or -5 for the lowest.")
+  top_rows(fit, abs(top), sign(top), level)
 }
 
 #' Whether an argument could be a choice of rows.

@@ -9,15 +9,19 @@
 #' hollow point. `"estimate"` is the same with the estimates in place of their ranks. Overlap
 #' between two intervals is not a test of their difference.
 #'
+#' The intervals that exclude the `reference` are marked. Against the overall value, or with an
+#' `adjust`, the marks are instead the verdicts of [fab_compare()].
+#'
 #' `type = "funnel"` draws each estimate against its size or precision, with the limits within which
 #' its standard test accepts the reference. The groups outside them are those that [fab_compare()]
 #' calls higher or lower, at the same `level` and `adjust`. They are marked, and named as far as
 #' there is room. Proportions and rates are drawn against their sizes, and so are means with a
-#' common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision (1
-#' / standard error) with which a normal test would agree with its own.
+#' common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision
+#' (1 / standard error) with which a normal test would agree with its own. For counts with an
+#' adjustment or a design, that is shown as an effective size, which is near the true one.
 #'
-#' Ratios, and `transform = exp`, get a log axis. An estimate beyond the axis is drawn at its edge,
-#' and the caption counts every group that is not in its place.
+#' Odds and rate ratios, and transforms such as `exp`, get a log axis. An estimate beyond the axis
+#' is drawn as a cross at its edge, and the caption counts every group that is not in its place.
 #'
 #' @param x,object An object of class `"fab"`.
 #' @param type A string: `"intervals"` (or `"group"`), `"funnel"` or `"estimate"`.
@@ -27,9 +31,8 @@
 #' @param main,xlab,ylab `NULL`, or strings: the titles.
 #' @param labels A whole number: the most rows that are all labelled.
 #' @param standard A logical: draw the standard intervals, or limits?
-#' @param reference `NULL`, or a number on the scale of the fit, such as a target. It is drawn,
-#'   and the intervals that exclude it are marked. For a funnel, a ratio or panels, the default is
-#'   that of [fab_compare()].
+#' @param reference `NULL`, `"overall"`, or a number on the scale of the fit, such as a target. For
+#'   a funnel, a ratio, panels or an `adjust`, the default is that of [fab_compare()].
 #' @param transform `NULL`, or a monotone function from the scale of the fit to that of the plot,
 #'   such as `exp` or `function(rate) 1e5 * rate`.
 #' @param highlight `NULL`, or a vector of groups to box and name, as for `parm`.
@@ -37,23 +40,28 @@
 #'   three, as in `c(0.95, 0.998)`.
 #' @param by `NULL`, or a one-sided formula of grouping variables. Each of their combinations gets a
 #'   panel, with its own overall value.
-#' @param adjust A string: a method of [stats::p.adjust()], for a funnel's verdicts and limits.
+#' @param adjust A string: a method of [stats::p.adjust()], for the verdicts and a funnel's limits.
+#' @param top `NULL`, or a whole number: draw only this many of the highest groups, with the
+#'   intervals of [fab_top()]. A negative number gives the lowest.
+#' @param sort A logical. `FALSE` keeps up to 250 intervals in the order of the table.
 #' @param ... For `plot()`, further arguments to [graphics::title()].
 #' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot object, whose `data` is
 #'   `as.data.frame(object, keys = TRUE)` for the chosen rows, with the estimates and ends as drawn.
-#'   A funnel's also has the `verdict` at its lowest level. Every layer follows a facet by these.
+#'   Where verdicts are marked it also has the `verdict`, at the lowest level. Every layer follows a
+#'   facet by these.
 #' @seealso [confint.fab()] and [fab_compare()] for the numbers.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' plot(fit, parm = 1:25, reference = log(4), transform = exp)
 #' plot(fit, type = "funnel", level = c(0.95, 0.998))
+#' plot(fit, top = -5)
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' ggplot2::autoplot(fit, highlight = "HENNEPIN")
 #' @export
 plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL,
                      limits = NULL, main = NULL, xlab = NULL, ylab = NULL, standard = TRUE,
                      reference = NULL, transform = NULL, highlight = NULL, level = x$level,
-                     by = NULL, adjust = "none", ...) {
+                     by = NULL, adjust = "none", top = NULL, sort = TRUE, ...) {
   if (any(c("xlim", "ylim", "col") %in% names(list(...)))) {
     fab_stop("Use `limits` in place of `xlim` or `ylim`, and autoplot() for other colours.")
   }

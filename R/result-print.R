@@ -11,6 +11,7 @@
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.
 #' @param digits A whole number: the significant digits of a typical width.
+#' @param reference,by As in [fab_compare()].
 #' @param ... Not used; a misspelt argument is refused.
 #' @return `print()` returns its argument invisibly. `summary()` returns a list
 #'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
@@ -39,14 +40,14 @@ print.fab <- function(x, n = 8, digits = 3, ...) {
 
 #' @rdname print.fab
 #' @export
-summary.fab <- function(object, ...) {
+summary.fab <- function(object, reference = NULL, by = NULL, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$summary)
   fit <- check_fit(object)
   table <- shown_table(fit)
   structure(
     list(
-      call = fit$call, verdicts = describe_verdicts(fit), description = describe_fit(fit),
-      unit = fit$unit, table = fit$table,
+      call = fit$call, verdicts = describe_verdicts(fit, reference, by),
+      description = describe_fit(fit), unit = fit$unit, table = fit$table,
       widths = compare_widths(table), ratio = width_ratios(table), shown = fit$shown,
       log_scale = kind_of(fit)$log_scale
     ),

@@ -5,9 +5,12 @@
 #' `1 - level`. Ordinary intervals lack that, since a winner is usually lucky: the standard 95%
 #' interval of the best of 100 alike groups covers about 0.3.
 #'
-#' An interval may lie wholly below its estimate when the groups are alike. It is for that group's
-#' own true value, and does not say that the group is truly among the best. Choose `k` and `which`
-#' before looking.
+#' Each interval is for that group's own true value, and does not say that the group is truly among
+#' the best. When the groups are alike it moves back towards the others, and may be shorter than
+#' the ordinary one, or lie wholly below its estimate. A tiny or noisy group can win by luck alone,
+#' so its interval can reach far down: look at `n`, and leave such groups out by their size before
+#' you fit. Choose `k` and `which` before looking. To ask whether any arm beats a control, use
+#' [fab_compare()].
 #'
 #' @section Methods:
 #' The `"sharp"` method allows for the bar that each group had to clear, and leans on its prior, to
@@ -18,16 +21,18 @@
 #' wider, and holds for any kind of data and any dependence. It also stands in, at a quarter of that
 #' error rate, for a row to which the sharp method gives no interval.
 #'
-#' Equal estimates are ranked by their labels. A row without an estimate is not ranked.
+#' Equal estimates are ranked by their labels, with a note if that decided the choice. A row
+#' without an estimate is not ranked.
 #'
 #' @param k A whole number: how many rows are wanted.
 #' @param which A string: `"highest"` or `"lowest"`, on the scale of the fit.
 #' @param transform `NULL`, or a monotone function for the estimates and intervals, such as `exp`.
+#' @param level A number: the confidence level. The default is the fit's.
 #' @inheritParams fab_compare
 #' @return A data frame with `k` rows, the most extreme first: the grouping variables, `group`,
-#'   `estimate`, `lower`, `upper`, `rank`, the `method` that was used, and `exact`, which is `FALSE`
-#'   if the fit's coverage is approximate.
-#' @seealso [fab_compare()] for which groups differ from a reference.
+#'   `estimate`, `lower`, `upper`, `rank`, the `method` that was used, `exact`, which is `FALSE` if
+#'   the fit's coverage is approximate, `n` and `note`.
+#' @seealso [plot.fab()], whose `top` draws these intervals.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon, variance = "common")
 #' fab_top(fit, 3, transform = exp)
@@ -37,7 +42,25 @@ fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$leve
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
   direction <- c(highest = 1, lowest = -1)[[check_choice(which, "which", c("highest", "lowest"))]]
-  selection <- select_top(fit, k, direction, 1 - check_level(level))
+  top <- top_rows(fit, k, direction, check_level(level))
+  rows <- top$rows
+  table <- report_table(fit, rows, top$ends)
+  table <- transformed_rows(table, checked_transform(transform, unlist(table[-1])))
+  table[c("rank", "method", "exact")] <- list(seq_along(rows), top$method, fit$exact)
+  table[c("n", "note")] <- fit$table[rows, c("n", "note")]
+  tied <- fit$table$estimate[rows] %in% fit$table$estimate[top$rival]
+  table$note[tied] <- "chosen by its label, over a row with the same estimate"
+  fit$keys <- lapply(fit$keys, `[`, rows)
+  with_keys(table, fit, quiet = TRUE)
+}
+
+#' The intervals of the top rows.
+#' @param fit,k,direction As in select_top().
+#' @param level Number: the confidence level.
+#' @return A list of the `rows`, the `rival`, their `ends`, and each one's `method`.
+#' @noRd
+top_rows <- function(fit, k, direction, level) {
+  selection <- select_top(fit, k, direction, 1 - level)
   rows <- selection$rows
   found <- with_progress(kind_of(fit)$top(fit, selection))
   fallen <- if (is.null(found)) rep(TRUE, length(rows)) else found$status != 0
@@ -46,13 +69,7 @@ fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$leve
     alpha <- if (is.null(found)) selection$fallback else selection$least
     ends[c(fallen, fallen)] <- fab_ends(fit, rows[fallen], alpha)
   }
-  table <- report_table(fit, rows, ends)
-  table <- transformed_rows(table, checked_transform(transform, unlist(table[-1])))
-  table$rank <- seq_along(rows)
-  table$method <- ifelse(fallen, "fallback", "sharp")
-  table$exact <- fit$exact
-  fit$keys <- lapply(fit$keys, `[`, rows)
-  with_keys(table, fit, quiet = TRUE)
+  c(selection[c("rows", "rival")], list(ends = ends, method = ifelse(fallen, "fallback", "sharp")))
 }
 
 #' Chooses the rows, and shares out the error rate.

@@ -11,7 +11,15 @@ checked_transform <- function(transform, values) {
   if (is.null(transform)) {
     return(identity)
   }
-  transform <- explain_failure(match.fun(transform), "`transform` must be a function, such as exp")
+  if (is.character(transform) && length(transform) == 1) {
+    transform <- get0(transform, globalenv(), "function", ifnotfound = transform)
+  }
+  if (!is.function(transform)) {
+    fab_stop(
+      "`transform` must be a function, such as exp or function(x) 100 * x, not ",
+      described(transform), "."
+    )
+  }
   apply <- function(x) {
     plain_numbers(explain_failure(suppressWarnings(transform(x)), "In `transform`"), "transform")
   }
@@ -54,7 +62,8 @@ transformed_rows <- function(rows, shown) {
 
 #' What a transform does, as far as its values at two points show.
 #' @param shown The result of checked_transform().
-#' @return A list: is it `exponential`, and its positive `factor` if it only multiplies.
+#' @return A list: is it `exponential`, is that `natural`, and its positive `factor` if it only
+#'   multiplies.
 #' @noRd
 transform_form <- function(shown) {
   probe <- c(0.25, 0.5)
@@ -62,7 +71,8 @@ transform_form <- function(shown) {
   is_near <- function(expected) isTRUE(all.equal(mapped, expected))
   factor <- mapped[1] / probe[1]
   list(
-    exponential = is_near(exp(probe)), factor = if (is_near(factor * probe) && factor > 0) factor
+    exponential = is_near(mapped[1]^(1:2)) && mapped[1] > 1 && !is_near(factor * probe),
+    natural = is_near(exp(probe)), factor = if (is_near(factor * probe) && factor > 0) factor
   )
 }
 
@@ -76,7 +86,7 @@ axis_title <- function(fit, form) {
   if (form$exponential) {
     response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
     of_logs <- is_logarithm(response) && identical(title, paste("Mean", fit$response))
-    if (of_logs) {
+    if (of_logs && form$natural) {
       paste("Geometric mean", deparse1(response[[2]]))
     } else {
       paste0(title, ", exponentiated")

@@ -7,7 +7,8 @@ test_that("a far group is found by the standard test, whatever its FAB p-value",
   p <- as.vector(tapply(y, g, function(own) t.test(own, mu = mean(y))$p.value))
   expect_identical(class(table), "data.frame")
   expect_named(table, c(
-    "g", "group", "estimate", "lower", "upper", "reference", "p_value", "p_adjusted", "verdict"
+    "g", "group", "estimate", "lower", "upper", "reference", "p_value", "p_adjusted", "verdict",
+    "level", "n", "note"
   ))
   expect_equal(table$p_value, p)
   expect_equal(table$p_adjusted, p.adjust(p, "holm"))
@@ -43,8 +44,12 @@ test_that("the default reference is 1 for a ratio, 0 for an effect, or the overa
   expect_equal(reference(fab(lm(age ~ factor(g), d))), 0)
   expect_equal(reference(fab(age ~ g, d, adjust_for = ~years)), mean(d$age))
   expect_equal(reference(fab_estimates(1:3, c(1, 1, 0.5))), 2.5)
-  medians <- fab(age ~ arm + g, d, quantile = 0.5)
-  expect_equal(reference(medians, by = ~arm), as.vector(tapply(d$age, d$arm, median)))
+  upper <- fab(age ~ arm + g, d, quantile = 0.8)
+  expect_equal(reference(upper, by = ~arm), as.vector(tapply(d$age, d$arm, quantile, 0.8)))
+  expect_match(printed(summary(upper, by = ~arm)), "overall value of each arm")
+  expect_equal(reference(fab(lm(age ~ 0 + factor(g), d)), "overall"), mean(d$age))
+  expect_refusal(fab_compare(upper, "control"), "numbers or \"overall\"")
+  expect_refusal(fab_compare(upper, transform = 100), "must be a function")
 })
 
 test_that("rows without data get no verdict", {
@@ -52,4 +57,12 @@ test_that("rows without data get no verdict", {
   table <- fab_compare(fab(cbind(y, n - y) ~ g + period, d, family = "binomial"), by = ~period)
   expect_equal(table$reference, c(rep(33 / 120, 3), NA))
   expect_equal(as.character(table$verdict), c("lower", "lower", "higher", "unclear"))
+})
+
+test_that("further levels add their verdicts, and leave the intervals at the first", {
+  fit <- fab_estimates(c(0, 2.5, 3.5, -3.5), 1)
+  table <- fab_compare(fit, 0, adjust = "none", level = c(0.95, 0.998))
+  expect_equal(as.character(table$verdict), c("unclear", "higher", "higher", "lower"))
+  expect_equal(as.character(table$verdict_99.8), c("unclear", "unclear", "higher", "lower"))
+  expect_equal(table[c("lower", "upper")], fit$table[c("lower", "upper")])
 })

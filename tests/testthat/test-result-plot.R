@@ -11,7 +11,7 @@ fits <- list(
 )
 
 layouts_of <- function(fit, ...) {
-  asked <- list(type = "intervals", standard = TRUE, level = 0.95, adjust = "none")
+  asked <- list(type = "intervals", standard = TRUE, level = 0.95, adjust = "none", sort = TRUE)
   asked <- modifyList(asked, list(...))
   plot_layouts(plot_request(check_fit(fit), asked[plot_arguments] |> setNames(plot_arguments)), 100)
 }
@@ -182,4 +182,31 @@ test_that("autoplot() draws the same, and holds the table", {
   expect_equal(ggplot2::autoplot(fits$many)$data, as.data.frame(fits$many, keys = TRUE))
   drawn <- ggplot2::layer_data(ggplot2::autoplot(fits$few, standard = FALSE, transform = exp))
   expect_equal(10^drawn$xend, exp(fits$few$table$upper[order(coef(fits$few))]))
+})
+
+test_that("against the overall value, or with `adjust`, intervals are marked by their verdicts", {
+  set.seed(1)
+  g <- rep(1:20, each = 30)
+  fit <- fab(rnorm(600) + 2 * (g == 1) ~ g)
+  for (adjust in c("none", "holm")) {
+    points <- layout_of(fit, reference = "overall", adjust = adjust)$points
+    verdict <- as.character(fab_compare(fit, adjust = adjust)$verdict)
+    expect_identical(points$style[order(points$row)], sub("unclear", "estimate", verdict))
+  }
+})
+
+test_that("`top` draws the intervals of fab_top(), and `sort` keeps the table's order", {
+  lines <- with_style(layout_of(fits$adjusted, top = -4, limits = c(-9, 9))$segments, "fab")
+  expected <- fab_top(fits$adjusted, 4, "lowest")
+  expect_near(c(lines$x, lines$xend), c(expected$lower, expected$upper), 1e-12)
+  expect_identical(layout_of(fits$few, sort = FALSE)$y$labels, rev(fits$few$table$group))
+  expect_refusal(plot(fits$few, "funnel", top = 2), "cannot go with")
+  expect_true(layout_of(fits$few, transform = function(x) 2^x)$x$log)
+})
+
+test_that("every highlighted row is named, even in a corner", {
+  best <- fab_top(fits$many, 5)$group
+  expect_true(all(best %in% plotted_text(plot(fits$many, highlight = best))))
+  skip_if_not_installed("ggplot2", "3.4.0")
+  expect_true(all(best %in% plotted_text(print(ggplot2::autoplot(fits$many, highlight = best)))))
 })

@@ -14,7 +14,9 @@ test_that("the ends for independent estimates equal the slow reference's", {
   for (fit in list(fab_estimates(y, 1), fab_estimates(y, sqrt(rchisq(20, 3) / 3), n = 4))) {
     top <- fab_top(fit, 3)
     expect_identical(top$group, as.character(order(-y)[1:3]))
-    expect_named(top, c("group", "estimate", "lower", "upper", "rank", "method", "exact"))
+    expect_named(
+      top, c("group", "estimate", "lower", "upper", "rank", "method", "exact", "n", "note")
+    )
     bottom <- fab_top(fit, 1, "lowest", level = 0.8)
     for (i in 1:3) {
       row <- order(-y)[i]
@@ -97,4 +99,9 @@ test_that("other kinds fall back on a higher level, and say so", {
   expect_identical(nrow(fab_top(fab_estimates(c(a = 1), 1))), 1L)
   expect_refusal(fab_top(fit, 86), "`k`")
   expect_refusal(fab_top(fit, level = 1 - 1e-7), "1e-8")
+})
+
+test_that("a row that won only by its label says so", {
+  top <- fab_top(fab_estimates(c(a = 1, b = 2, c = 2, d = 3), 1), 2)
+  expect_identical(grepl("by its label", top$note), c(FALSE, TRUE))
 })
