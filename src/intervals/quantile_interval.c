@@ -24,7 +24,7 @@ static const double BORDERS[HALF_CELLS + 1] = {
 /* The level at which leaning must pay, and the most of that error rate that a
  * prior with a heavy tail spends on one side. */
 #define USUAL_ALPHA 0.05
-#define LEANING_SHARE 0.95
+#define LEANING_SHARE 0.975
 /* Keeps a cell's expected proportion away from 0 and 1. */
 #define FARTHEST_DEVIATE 8
 

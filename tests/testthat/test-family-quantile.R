@@ -150,6 +150,11 @@ test_that("where leaning could drop no order statistic, a median gets the standa
   }
 })
 
+test_that("where leaning can only just drop an order statistic, it does", {
+  set.seed(12)
+  expect_lt(width_ratio(fit_median(skewed_data(30, 18))), 0.95)
+})
+
 test_that("the Bayes interval of a median has the width of the normal model's", {
   set.seed(11)
   g <- rep(1:400, each = 21)
