@@ -91,6 +91,10 @@ with_moderated_pivots <- function(procedure, groups, scheme) {
   prior[names(groups$variance_prior)] <- groups$variance_prior
   prior$df <- 1 / (1 / prior$df + fitted_prior_penalty * prior$error)
   procedure[c("se", "df")] <- moderated_pivot(groups, prior)
+  unfitted <- procedure$status %in% statuses[c("too_few", "not_estimable")]
+  if (any(unfitted)) {
+    procedure <- with_standard_pivot(procedure, unfitted, standard_moderated_pivot(groups))
+  }
   # The moderated variance is independent of the statistic, so it may shape the test. Under a robust
   # prior the typical one does instead, so that rows can share their test.
   if (!scheme$robust) procedure$noise <- procedure$se

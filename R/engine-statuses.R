@@ -26,7 +26,7 @@ notes <- c(
   one_cluster = "one cluster, so no variance; infinite interval",
   constant_clusters = "identical cluster means, so no variance; infinite interval",
   unrelated = "unknown covariances with the others; standard interval",
-  no_contrast = "no events, or nothing else, so no ratio; the whole range",
+  no_contrast = "no events, or only events, so no ratio; the whole range",
   certain = "every risk is 0 or 1; the whole range",
   impossible = "an event at a risk of 0, or none at a risk of 1; the whole range",
   empty_stratum = "no exposure in some stratum, which counts as a rate of 0, so this may be low",

@@ -65,7 +65,7 @@
 #' @param na.action A function or its name. By default rows with a missing
 #'   response or group are dropped, and `print()` says how many.
 #' @param family `NULL`, or `"binomial"` or `"poisson"`, as a name, a function or a
-#'   family object. Its link is not used.
+#'   family object. With an offset, `effect` or `adjust_for`, its link must be the usual one.
 #' @param exposure An expression that gives each row's exposure, for a rate, where the default is 1.
 #'   For a yes/no outcome it is each row's known risk.
 #' @param quantile `NULL`, or a number strictly between 0 and 1: the quantile that is
@@ -147,23 +147,24 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   }
   if (!inherits(data, c("tbl_lazy", "survey.design", "svyrep.design"))) data <- as_table(data)
   source <- source_of(data)
-  request <- list(
+  request <- c(check_family(family), list(
     formula = formula, data = data, variance = check_variance_choice(variance),
     prior = check_choice(prior, "prior", c("normal", "robust")),
     covariates = covariates, folds = check_folds(folds), na_action = na.action,
-    family = check_family(family), quantile = quantile, effect = effect, adjust_for = adjust_for,
-    cluster = cluster,
+    quantile = quantile, effect = effect, adjust_for = adjust_for, cluster = cluster,
     subset = source$argument("subset", environment(), environment(formula)),
     exposure = source$argument("exposure", environment(), environment(formula)),
     standard = source$argument("standard", environment(), environment(formula)),
     written = list(exposure = substitute(exposure))
-  )
+  ))
   call <- stored_call(match.call(), "fab")
   route <- route_for(request, source$sampling)
+  chosen <- request$variance
   request$variance <- route$variance
   kind <- kind_named(route$kind)
   with_progress({
     found <- source$summarise(kind, request)
+    found$groups$remarks <- with_possible_remedies(found$groups$remarks, route, chosen)
     about <- c(request[c("variance", "prior")], list(
       call = call, response = deparse1(formula[[2]]), covariates = covariates_text(covariates),
       exact = TRUE

@@ -1,6 +1,36 @@
 # Notes for print() where the data plainly contradict an assumption. They never change an interval.
 # bench/notes.R measures their false alarms.
 
+# What a note advises, what that would `change` in the table of requests, and what it advises
+# `otherwise`, where that has no method.
+remedies <- list(
+  binomial = list(
+    words = "Add family = \"binomial\".", change = list(outcome = "binomial"),
+    otherwise = "Fit glm() with family = binomial, and pass that to fab()."
+  ),
+  medians = list(
+    words = ", or quantile = 0.5 for medians.", change = list(target = "quantile"), otherwise = "."
+  ),
+  subjects = list(
+    words = "name them, as in cluster = ~subject.", change = list(source = "clusters"),
+    otherwise = "pass a model to fab(), with a cluster-robust `vcov`."
+  ),
+  rows = list(
+    words = "number the rows, and give that column as `cluster`.",
+    change = list(source = "clusters"),
+    otherwise = "fit glm() with a quasi family, and pass that to fab()."
+  )
+)
+
+#' Notes with the other advice in place of a remedy's own.
+#' @param remarks Character vector.
+#' @param remedy One of `remedies`.
+#' @param words String: that advice.
+#' @noRd
+other_remedy <- function(remarks, remedy, words = remedy$otherwise) {
+  sub(remedy$words, words, remarks, fixed = TRUE)
+}
+
 #' One group's variance is far above the others', or the variances differ more than chance allows.
 #' @param labels Character vector: the groups.
 #' @param sd,df Double vectors: each one's standard deviation, and its degrees of freedom.
@@ -85,7 +115,7 @@ lined_up_remark <- function(input, groups) {
     paste0(
       "Every group has ", with_commas(n), " rows, and their errors line up (correlation ",
       sprintf("%.2f", correlation), "). If the groups share subjects or items, these intervals ",
-      "cover too rarely: name them, as in cluster = ~subject."
+      "cover too rarely: ", remedies$subjects$words
     )
   }
 }
@@ -99,7 +129,7 @@ binary_rows_remark <- function(response) {
 }
 
 binary_note <- paste(
-  "The response is 0 or 1, so these intervals can cover too rarely. Add family = \"binomial\"."
+  "The response is 0 or 1, so these intervals can cover too rarely.", remedies$binomial$words
 )
 
 #' Wald estimates from few events are biased, and their standard errors follow them.
@@ -126,7 +156,7 @@ skew_remark <- function(skew) {
     paste0(
       "The response is strongly skewed within the groups (skewness ", sprintf("%.1f", skew[1]),
       "), so these intervals can cover too rarely. Consider a transformation",
-      if (skew[1] > 0) " such as log()", ", or quantile = 0.5 for medians."
+      if (skew[1] > 0) " such as log()", remedies$medians$words
     )
   }
 }
@@ -169,13 +199,14 @@ overdispersion_remark <- function(groups, bounded, sums) {
     return(NULL)
   }
   named <- if (overall && length(clear) != 1) seq_along(df) else clear
+  noisy <- unique(groups$label[tested[clear]])
   paste0(
     "The rows within ",
-    if (length(named) == length(df)) "the groups" else first_few(groups$label[tested[clear]], 3),
+    if (length(named) == length(df)) "the groups" else first_few(noisy, 3),
     " vary ", sprintf("%.1f", sum(pearson[named]) / sum(df[named])), " times as much as ",
     if (bounded) "binomial" else "Poisson", " counts would (overdispersion). Unless fixed ",
-    "differences such as age bands explain that, the intervals are too narrow: number ",
-    "the rows, and give that column as `cluster`."
+    "differences such as age bands explain that, the intervals are too narrow: ",
+    remedies$rows$words
   )
 }
 

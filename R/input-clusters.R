@@ -18,7 +18,8 @@ read_clusters <- function(request) {
   variables <- term_variables(terms)
   names(variables) <- vapply(variables, deparse1, "")
   columns <- check_equal_lengths(lapply(variables, find_column, request$data, environment(terms)))
-  if (length(columns) == 1 && is.numeric(columns[[1]]) && is.null(attributes(columns[[1]]))) {
+  is_plain <- length(columns) == 1 && is.numeric(columns[[1]]) && is.null(attributes(columns[[1]]))
+  if (is_plain && max(abs(.Call(C_range, columns[[1]]))) <= largest_value) {
     return(list("(cluster)" = as.double(columns[[1]])))
   }
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))

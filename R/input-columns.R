@@ -147,7 +147,7 @@ refuse_text <- function(x, name) {
       "as.numeric(sub(\"\\u2212\", \"-\", x))."
     )
   } else if (length(x) == 1) {
-    "Write a number, or a column's name, without quotes."
+    "Write a number or a variable, without quotes."
   } else if (grepl("[0-9],[0-9]", odd[1])) {
     paste(
       "That looks like a decimal comma or a thousands separator: read the",

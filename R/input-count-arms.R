@@ -34,6 +34,7 @@ total_arms <- function(input, rows) {
       "If it describes the groups, give it as `covariates`."
     )
   }
+  groups$remarks <- cell_overdispersion(rows, cell, groups, 2L)
   groups$exclusion_status <- unname(statuses[ifelse(both, "no_contrast", "one_arm")])
   groups$about <- list(effect = paste0(name, " (", labels[2], " over ", labels[1], ")"))
   groups

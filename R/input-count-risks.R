@@ -42,9 +42,10 @@ summarise_fitted_risks <- function(input, request) {
   rows <- row_trials(input)
   groups <- total_counts(input, rows)
   score <- case_mix(input, rows, groups)
+  groups$remarks <- attr(score, "remarks")
   place <- group_places(input, groups)
   if (anyNA(place)) score[is.na(place)] <- NA
-  score <- pmin(pmax(score - mean(score, na.rm = TRUE), -30), 30)
+  score <- pmin(pmax(c(score) - stats::median(score, na.rm = TRUE), -30), 30)
   mix <- case_mix_table(score, rows$size)
   overall <- min(max(sum(groups$events), 0.5), sum(groups$n) - 0.5) / sum(groups$n)
   shift <- if (isTRUE(overall > 0)) log(odds_at_mix(mix, overall)) else 0

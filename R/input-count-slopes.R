@@ -2,26 +2,69 @@
 # eliminated from each Newton step, so there is no column for a group.
 
 most_slope_steps <- 100
-# A column spans 1, so this only keeps a separated slope finite.
+# A column's typical spread is 1, so this only keeps a separated slope finite.
 slope_ridge <- 1e-7
 
 #' The part of each row's log odds or log rate that `adjust_for` explains.
 #' @param input The result of read_rows(), whose further values are the adjusters.
 #' @param rows The result of row_trials() or row_exposures().
 #' @param groups The result of total_counts().
-#' @return A double vector, by row.
+#' @return A double vector, by row, with any `remarks`.
 #' @noRd
 case_mix <- function(input, rows, groups) {
   place <- group_places(input, groups)
   x <- input$values[-seq_len(input$leading)]
-  problem <- c(column_scales(x, place), list(
+  problem <- c(typical_scales(x, place), list(
     x = unname(x), group = place, events = rows$events, size = rows$size, logistic = rows$bounded,
     slopes = numeric(length(x)),
     terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
   ))
   problem$terms[is.na(problem$terms)] <- Inf
   free <- free_slopes(problem, names(x), groups)
-  .Call(C_row_predictors, maximise_slopes(problem, free))
+  problem <- maximise_slopes(problem, free)
+  structure(.Call(C_row_predictors, problem), remarks = slope_remark(problem$errors, groups$label))
+}
+
+#' As column_scales(), by the median and the typical distance from it, which no wild value sets.
+#' Each column's range in that scale is its `span`.
+#' @param columns,place As in column_scales().
+#' @noRd
+typical_scales <- function(columns, place) {
+  by_range <- column_scales(columns, place)$scale
+  used <- which(!is.na(place))
+  some <- used[evenly_spaced(length(used), 5000)]
+  typical <- vapply(columns, function(x) {
+    centre <- stats::median(x[some])
+    distance <- abs(x[if (all(x[some] == centre)) used else some] - centre)
+    c(centre, stats::median(distance[!is_rounding_noise(distance, abs(centre))]))
+  }, c(0, 0))
+  scale <- pmax(by_range, ifelse(by_range > 0, 1 / typical[2, ], 0), na.rm = TRUE)
+  list(centre = typical[1, ], scale = scale, span = ifelse(scale > 0, scale / by_range, 0))
+}
+
+#' The slopes are taken as known, which fails where their error outweighs a group's own.
+#' @param errors NULL, or a list of each group's variances from the `slopes` and of its `own`.
+#' @param labels Character vector: the groups.
+#' @return NULL, or a note. It is also a warning.
+#' @noRd
+slope_remark <- function(errors, labels) {
+  remedy <- "Merge rare levels of `adjust_for`, or use fewer terms."
+  # An error of 10 in the log odds is only the ridge's.
+  if (any(errors$slopes > 100)) {
+    fab_stop(
+      "A slope of `adjust_for` has no finite estimate (separation), and the result for ",
+      first_few(labels[errors$slopes > 100]), " would rest on it. ", remedy
+    )
+  }
+  unsure <- errors$slopes > errors$own
+  if (any(unsure)) {
+    remark <- paste0(
+      "For ", first_few(labels[unsure], 3), " the adjustment is less sure than the group's own ",
+      "count, so the interval is too narrow. ", remedy
+    )
+    fab_warn(remark)
+    remark
+  }
 }
 
 #' The sums of a Newton step, with the groups' terms eliminated.
@@ -37,7 +80,7 @@ slope_sums <- function(problem) {
     merit = drop(sums$log_likelihood) - slope_ridge * sum(problem$slopes^2) / 2,
     score = drop(sums$score - crossprod(means, sums$by_group[2, ])) - slope_ridge * problem$slopes,
     within = products - totals %*% means, means = means, own_step = sums$by_group[2, ] / weight,
-    overall = products - tcrossprod(rowSums(totals)) / sum(weight), weight = sum(weight)
+    overall = products - tcrossprod(rowSums(totals)) / sum(weight), weight = weight
   )
 }
 
@@ -68,7 +111,7 @@ free_slopes <- function(problem, names, groups) {
 #' Newton's method, with steps halved until they gain.
 #' @param problem As in slope_sums().
 #' @param free Integer vector: the slopes to fit.
-#' @return The problem, with its fitted `slopes`.
+#' @return The problem, with its fitted `slopes`, and the `errors` of slope_remark().
 #' @noRd
 maximise_slopes <- function(problem, free) {
   if (length(free) == 0 || !any(is.finite(problem$terms))) {
@@ -77,7 +120,8 @@ maximise_slopes <- function(problem, free) {
   sums <- slope_sums(problem)
   for (iteration in seq_len(most_slope_steps)) {
     step <- numeric(length(problem$slopes))
-    information <- sums$within[free, free] + diag(slope_ridge + 1e-14 * sums$weight, length(free))
+    ridge <- slope_ridge + 1e-14 * sum(sums$weight)
+    information <- sums$within[free, free] + diag(ridge, length(free))
     step[free] <- solve(information, sums$score[free], tol = 0)
     own_step <- sums$own_step - drop(sums$means %*% step)
     moved <- function(share) {
@@ -85,8 +129,13 @@ maximise_slopes <- function(problem, free) {
       problem$terms <- problem$terms + share * own_step
       problem
     }
-    if (sum(step * sums$score) < 1e-6 && max(abs(sums$own_step)) < 1e-4) {
-      return(moved(1))
+    # While a wild row is still being fitted, it alone makes the likelihood look flat.
+    settled <- sum(abs(step) * problem$span) < 0.1 && max(abs(sums$own_step)) < 1e-4
+    if (settled && sum(step * sums$score) < 1e-6) {
+      means <- t(sums$means[, free, drop = FALSE])
+      gaps <- means - drop(means %*% sums$weight) / sum(sums$weight)
+      variance <- colSums(gaps * solve(information, gaps, tol = 0)) * is.finite(problem$terms)
+      return(c(moved(1), list(errors = list(slopes = variance, own = 1 / sums$weight))))
     }
     for (share in 2^-(0:40)) {
       trial <- slope_sums(moved(share))
@@ -95,7 +144,10 @@ maximise_slopes <- function(problem, free) {
     problem <- moved(share)
     sums <- trial
   }
-  fab_stop("The slopes of `adjust_for` did not converge. Merge rare levels, or use fewer terms.")
+  fab_stop(
+    "The slopes of `adjust_for` did not converge. Look for wild values, merge rare levels, or use ",
+    "fewer terms."
+  )
 }
 
 #' Each group's events, and the exposure that would give its expected count at the overall rate.
@@ -114,5 +166,8 @@ summarise_indirect <- function(input, request) {
   groups$expected <- share * sum(groups$events)
   groups$estimate <- without_nan(groups$events / groups$size)
   groups$about <- list(adjusted = short_text(request$adjust_for[[2]]))
+  groups$remarks <- c(
+    attr(score, "remarks"), cell_overdispersion(replace(rows, "size", list(weight)), place, groups)
+  )
   groups
 }

@@ -104,16 +104,29 @@ total_counts <- function(input, rows) {
 #' @noRd
 summarise_counts <- function(input, rows) {
   groups <- total_counts(input, rows)
-  if (any(groups$used > 1) && !(rows$bounded && is.null(rows$size))) {
-    total <- function(values) group_totals(values, input$grouping)[groups$code]
-    size <- row_sizes(rows)
-    size[which(size == 0 | is.na(rows$events))] <- NA
-    groups$remarks <- overdispersion_remark(groups, rows$bounded, list(
-      rows = total(as.double(!is.na(size))), squares = total(rows$events / size * rows$events),
-      inverses = total(1 / size)
-    ))
-  }
+  groups$remarks <- cell_overdispersion(rows, group_places(input, groups), groups)
   groups
+}
+
+#' The note that rows vary too much within cells that should each have one risk or rate.
+#' @param rows As in total_counts().
+#' @param cell Integer vector: each row's group, plus a multiple of their number; or NA.
+#' @param groups The result of total_counts().
+#' @param parts Integer: the number of cells in each group.
+#' @noRd
+cell_overdispersion <- function(rows, cell, groups, parts = 1L) {
+  if (all(groups$used <= 1) || rows$bounded && is.null(rows$size)) {
+    return(NULL)
+  }
+  total <- function(values) .Call(C_totals, values, cell, parts * length(groups$n))
+  size <- row_sizes(rows)
+  cells <- list(label = rep(groups$label, parts), n = total(size), events = total(rows$events))
+  cells$estimate <- cells$events / cells$n
+  size[which(size == 0)] <- NA
+  overdispersion_remark(cells, rows$bounded, list(
+    rows = total(as.double(!is.na(size))), squares = total(rows$events / size * rows$events),
+    inverses = total(1 / size)
+  ))
 }
 
 #' @param rows As in total_counts().

@@ -80,6 +80,9 @@ summarise_effects <- function(input, request) {
     about = list(effect = paste("effect of", words))
   ))
   groups$remarks <- binary_rows_remark(y)
+  if (!is.null(groups$remarks) && is.null(arm_moments(x, y, grouping))) {
+    groups$remarks <- other_remedy(groups$remarks, remedies$binomial)
+  }
   if (request$variance == "welch") {
     return(with_welch_errors(groups, arm_moments(x, y, grouping), diff(.Call(C_range, x)), name))
   }

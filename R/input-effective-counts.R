@@ -75,6 +75,15 @@ summarise_domain_counts <- function(input, rows, request) {
   influence <- scaled * y / groups$se[place]
   groups$dependence <- domain_dependence(request$design, influence, place, count)
   groups$about <- list(variance = "design")
+  possible <- pmin(pmax(groups$estimate, 0), if (rows$bounded) 1 else Inf)
+  outside <- which(abs(possible - groups$estimate) > 1e-9)
+  if (length(outside) > 0) {
+    fab_warn(
+      "Negative weights put the estimate for ", first_few(groups$label[outside]), " outside its ",
+      "range, and it is moved to the edge. Calibrate with `bounds` that keep the weights positive."
+    )
+  }
+  groups$estimate <- possible
   clusters <- 1
   if (any(groups$df == 0) && !inherits(request$design, "svyrep.design")) {
     cells <- table_cells(sampling_units(request$design, length(place))$cluster, place)

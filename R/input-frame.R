@@ -74,7 +74,12 @@ read_rows <- function(kind, request) {
     if (kind$takes_infinite && any(is.infinite(x))) x[is.infinite(x)] <- NA
     check_finite_rows(x, labels[i], rows)
   }
-  for (i in own[-1]) if (anyNA(columns[[i]])) columns[[1]][is.na(columns[[i]])] <- NA
+  for (i in Filter(function(i) anyNA(columns[[i]]), own[-1])) {
+    missing <- is.na(columns[[i]])
+    name <- sub("^[(](\\w+)[)]$", "\\1", labels[i])
+    if (all(missing)) fab_stop("`", name, "` is missing in every row.")
+    columns[[1]][missing] <- NA
+  }
   list(
     values = columns[seq_along(values)], response = columns[[1]], cluster = columns[["(cluster)"]],
     grouping = Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own])),

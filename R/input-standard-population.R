@@ -71,6 +71,7 @@ summarise_direct <- function(input, request) {
     )
   }
   groups$about <- list(adjusted = short_text(request$adjust_for[[2]]))
+  groups$remarks <- cell_overdispersion(rows, cell, groups, length(share))
   with_direct_rates(groups)
 }
 

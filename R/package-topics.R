@@ -75,13 +75,15 @@ NULL
 #' @section Adjusting for case mix:
 #' `adjust_for` fits a logistic or Poisson regression with a term for each group, and takes its
 #' slopes as known. A proportion is then the one that the group would have with everyone's case mix.
-#' A rate is observed over expected events, times the overall rate.
+#' A rate is observed over expected events, times the overall rate. A warning names any group for
+#' which the slopes are less sure than its own count.
 #'
 #' @section Directly standardised rates:
 #' With `standard`, each combination of the variables of `adjust_for` is a stratum. `standard` is a
 #' column that is constant within each, or a vector named by stratum, as in `"65+:female"`. It is
 #' scaled to sum to 1. The standard interval is Fay and Feuer's (1997). A stratum in which a group
-#' has no exposure counts as a rate of 0, and the group gets a note.
+#' has no exposure counts as a rate of 0, and the group gets a note. It is then never called lower
+#' than a reference.
 #' @references Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized
 #'   rates: a method based on the gamma distribution. *Statistics in Medicine* 16, 791--801.
 #' @seealso [fab()] for the arguments, and the vignettes "counts", "adjusted" and "arms".
@@ -110,13 +112,14 @@ NULL
 #' @section Survey designs:
 #' If `data` is a design from the package survey, each group's estimate and standard error are those
 #' of `svyby()`, and its degrees of freedom are the design's within the group. Replicate weights,
-#' calibration and `subset()` act as they do in survey.
+#' calibration and `subset()` act as they do in survey. Replicate weights hide the clusters, so they
+#' can credit a small domain with too many degrees of freedom: give the clusters if you have them.
 #'
 #' @section Proportions and rates:
 #' The standard interval is Korn and Graubard's (1998): an exact one for the effective number of
 #' trials, which is capped at the rows and cut for few clusters. Rates get its twin for Poisson
-#' counts. If a group has no degrees of freedom, a proportion counts each cluster as one trial, and
-#' a rate gets the whole range.
+#' counts. One degree of freedom leaves nearly the whole range.
+#' With none, a proportion counts each cluster as one trial, and a rate gets the whole range.
 #' @references Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
 #'   small expected number of positive counts estimated from survey data. *Survey Methodology* 24,
 #'   193--201.

@@ -1,7 +1,8 @@
 #' Intervals and estimates from a FAB fit
 #'
 #' `confint()` gives the intervals as a matrix, at any level and without
-#' refitting the priors. `as.data.frame()` gives the whole table.
+#' refitting the priors. `as.data.frame()` gives the whole table, and `head()`, `tail()` and
+#' `fit[rows, columns]` give parts of it.
 #'
 #' `method = "standard"` is the usual interval. `"bayes"` is the empirical Bayes interval of Yu and
 #' Hoff (2018, section 4.2), for comparison. It uses one prior fitted to all groups, or for
@@ -27,7 +28,8 @@
 #'   that the table can be joined? A column below that has a key's name gets a dot before its own.
 #' @param row.names `NULL`, or a character vector of row names.
 #' @param optional A logical; not used.
-#' @param ... Not used; a misspelt argument is refused.
+#' @param ... For `head()`, `tail()` and `[`, as for a data frame. The others refuse a misspelt
+#'   argument.
 #' @return `confint()` gives a matrix with a row for each group, shaped like that
 #'   of [stats::confint()]. `coef()` gives a named vector.
 #'   `nobs()` gives the number of observations used, or of estimates if
@@ -148,4 +150,31 @@ coef.fab <- function(object, type = c("direct", "shrunk"), ...) {
 nobs.fab <- function(object, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$nobs)
   check_fit(object)$nobs
+}
+
+#' @rdname confint.fab
+#' @export
+`[.fab` <- function(x, ...) {
+  # One index chooses among the fit's fields, as it does for any list.
+  if (...length() < 2) {
+    return(NextMethod())
+  }
+  table <- check_fit(x)$table
+  explain_failure(table[...], "Cannot choose those rows and columns")
+}
+
+#' @rdname confint.fab
+#' @importFrom utils head
+#' @export
+head.fab <- function(x, ...) {
+  table <- check_fit(x)$table
+  explain_failure(utils::head(table, ...), "In head()")
+}
+
+#' @rdname confint.fab
+#' @importFrom utils tail
+#' @export
+tail.fab <- function(x, ...) {
+  table <- check_fit(x)$table
+  explain_failure(utils::tail(table, ...), "In tail()")
 }

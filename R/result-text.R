@@ -123,7 +123,7 @@ print_rows <- function(table, rows, unit, digits) {
   if (identical(table$n, table$expected)) counts <- counts[-1]
   numbers <- c("estimate", "lower", "upper", "standard_lower", "standard_upper")
   shown <- list2DF(c(
-    stats::setNames(list(shorten(table$group, 22)), unit),
+    stats::setNames(list(shorten(table$group, 22)), if (unit %in% numbers) "group" else unit),
     lapply(Filter(function(x) !all(is.na(x)), table[counts]), sizes),
     lapply(table[numbers], in_unit)
   ))

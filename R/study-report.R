@@ -10,8 +10,9 @@ simulated_methods <- c(FAB = "fab", Standard = "standard", Bayes = "bayes")
 #' @noRd
 new_simulation <- function(fit, totals, truth, nsim, seed) {
   coverage <- totals$covered / nsim
-  width <- totals$width / nsim
-  variance <- pmax(totals$squares / nsim - width^2, 0) / if (nsim > 1) nsim - 1 else NA
+  measured <- totals$measured
+  width <- totals$width / measured
+  variance <- pmax(totals$squares / measured - width^2, 0) / ifelse(measured > 1, measured - 1, NA)
   table <- data.frame(
     group = fit$table$group,
     method = rep(unname(simulated_methods), each = length(truth$scale)),

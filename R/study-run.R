@@ -9,7 +9,8 @@
 #' residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
 #' Memory does not grow with `nsim`. A group of one observation is given the typical variance of the
 #' others. An interval that is always infinite has coverage 1, and is left out of the printed
-#' averages and the plots.
+#' averages and the plots. A ratio's width is on the log scale, over the data sets where it is
+#' finite.
 #'
 #' @param fit An object of class `"fab"`, other than one from a plain `lm()` or `glm()`.
 #' @param nsim A whole number, at least 1: the number of data sets.
@@ -132,7 +133,7 @@ simulate_block <- function(block, study) {
   truth <- study$truth$value
   count <- length(truth)
   lower <- rep(seq_len(count), 3) + rep(2 * count * 0:2, each = count)
-  covered <- width <- squares <- failures <- 0
+  covered <- width <- squares <- measured <- failures <- 0
   failed <- statuses[c("prior_failed", "no_convergence", "out_of_range")]
   with_stream(block$stream, for (i in seq_len(block$size)) {
     groups <- kind$draw(study$groups, study$truth)
@@ -144,9 +145,13 @@ simulate_block <- function(block, study) {
     scaled <- if (kind$log_scale) log(ends) else ends
     own <- (scaled[lower + count] - scaled[lower]) / study$truth$scale
     covered <- covered + (ends[lower] <= truth & truth <= ends[lower + count])
+    # A ratio with a zero cell has an infinite log width, which would swamp all the others.
+    kept <- rep(!kind$log_scale | is.finite(rowSums(matrix(own, count))), 3)
+    own[!kept] <- 0
+    measured <- measured + kept
     width <- width + own
     squares <- squares + own^2
     failures <- failures + sum(found$status %in% failed)
   })
-  list(covered = covered, width = width, squares = squares, failures = failures)
+  list(covered = covered, width = width, squares = squares, measured = measured, failures = failures)
 }

@@ -5,6 +5,9 @@
 \alias{as.data.frame.fab}
 \alias{coef.fab}
 \alias{nobs.fab}
+\alias{[.fab}
+\alias{head.fab}
+\alias{tail.fab}
 \title{Intervals and estimates from a FAB fit}
 \usage{
 \method{confint}{fab}(
@@ -22,6 +25,12 @@
 \method{coef}{fab}(object, type = c("direct", "shrunk"), ...)
 
 \method{nobs}{fab}(object, ...)
+
+\method{[}{fab}(x, ...)
+
+\method{head}{fab}(x, ...)
+
+\method{tail}{fab}(x, ...)
 }
 \arguments{
 \item{object, x}{An object of class \code{"fab"}.}
@@ -39,7 +48,8 @@ is then the limit of the range.}
 \item{adjust}{A string: \code{"none"}, or \code{"bonferroni"} for intervals that hold at once for all the
 fit's rows, whichever of them \code{parm} shows.}
 
-\item{...}{Not used; a misspelt argument is refused.}
+\item{...}{For \code{head()}, \code{tail()} and \code{[}, as for a data frame. The others refuse a misspelt
+argument.}
 
 \item{row.names}{\code{NULL}, or a character vector of row names.}
 
@@ -77,7 +87,8 @@ risks or an adjustment, also the events that are expected.}
 }
 \description{
 \code{confint()} gives the intervals as a matrix, at any level and without
-refitting the priors. \code{as.data.frame()} gives the whole table.
+refitting the priors. \code{as.data.frame()} gives the whole table, and \code{head()}, \code{tail()} and
+\code{fit[rows, columns]} give parts of it.
 }
 \details{
 \code{method = "standard"} is the usual interval. \code{"bayes"} is the empirical Bayes interval of Yu and

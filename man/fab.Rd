@@ -60,7 +60,7 @@ one group at a time, however many there are.}
 response or group are dropped, and \code{print()} says how many.}
 
 \item{family}{\code{NULL}, or \code{"binomial"} or \code{"poisson"}, as a name, a function or a
-family object. Its link is not used.}
+family object. With an offset, \code{effect} or \code{adjust_for}, its link must be the usual one.}
 
 \item{exposure}{An expression that gives each row's exposure, for a rate, where the default is 1.
 For a yes/no outcome it is each row's known risk.}

@@ -22,15 +22,16 @@ For overdispersed counts, make each row its own cluster.
 
 If \code{data} is a design from the package survey, each group's estimate and standard error are those
 of \code{svyby()}, and its degrees of freedom are the design's within the group. Replicate weights,
-calibration and \code{subset()} act as they do in survey.
+calibration and \code{subset()} act as they do in survey. Replicate weights hide the clusters, so they
+can credit a small domain with too many degrees of freedom: give the clusters if you have them.
 }
 
 \section{Proportions and rates}{
 
 The standard interval is Korn and Graubard's (1998): an exact one for the effective number of
 trials, which is capped at the rows and cut for few clusters. Rates get its twin for Poisson
-counts. If a group has no degrees of freedom, a proportion counts each cluster as one trial, and
-a rate gets the whole range.
+counts. One degree of freedom leaves nearly the whole range.
+With none, a proportion counts each cluster as one trial, and a rate gets the whole range.
 }
 
 \examples{

@@ -18,17 +18,19 @@ fab_compare(
 \arguments{
 \item{fit}{An object of class \code{"fab"}.}
 
-\item{reference}{\code{NULL}, or a numeric vector on the scale of the fit: one value, or one for each
-row. The default is 1 for a ratio, 0 for an effect, coefficient or contrast, and otherwise the
-overall value.}
+\item{reference}{\code{NULL}, \code{"overall"}, or a numeric vector on the scale of the fit: one value, or
+one for each row. The default is 1 for a ratio, 0 for an effect, coefficient or contrast, and
+otherwise the overall value. So give \code{"overall"} for the coefficients of \code{lm(y ~ 0 + group)}.}
 
 \item{by}{\code{NULL}, or a one-sided formula of some of the grouping variables, such as \code{~period}.
 The overall value is found within each of their combinations.}
 
 \item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, which is applied to all the rows. With
-\code{"holm"}, the chance of any false verdict is at most \code{1 - level}.}
+\code{"holm"}, the chance of any false verdict is at most \code{1 - level}. A funnel plot's default is
+\code{"none"}, so give both the same.}
 
-\item{level}{A number: the confidence level. The default is the fit's.}
+\item{level}{A number: the confidence level of the intervals and verdicts. The default is the
+fit's. Further levels, as in \code{c(0.95, 0.998)}, add columns such as \code{verdict_99.8}.}
 
 \item{method}{A string: the test, \code{"standard"} or \code{"fab"}.}
 
@@ -40,7 +42,8 @@ as \code{exp} or \code{function(rate) 1e5 * rate}. One that reverses their order
 \value{
 A data frame with a row for each group: the grouping variables, \code{group}, \code{estimate},
 \code{lower}, \code{upper}, \code{reference}, \code{p_value}, \code{p_adjusted} and \code{verdict}, a factor with the levels
-\code{"lower"}, \code{"unclear"} and \code{"higher"}. The intervals are not adjusted.
+\code{"lower"}, \code{"unclear"} and \code{"higher"}; then the \code{level}, and the fit's \code{n} and \code{note}. The
+intervals are not adjusted.
 }
 \description{
 Gives the table for a report: each group's estimate and FAB interval, and a verdict on whether
@@ -56,8 +59,9 @@ such as no effect when most effects are positive, and choose before you look.
 \section{The overall value}{
 
 It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
-weights. For estimates without sample sizes it is their mean, weighted by precision. It is
-treated as known. That is conservative for a group that makes up much of it.
+weights. For odds and rate ratios it is the common ratio that fits best, and for estimates
+without sample sizes their mean, weighted by precision. It is treated as known. That is
+conservative for a group that makes up much of it.
 }
 
 \examples{

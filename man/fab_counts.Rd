@@ -40,7 +40,8 @@ equal-tailed exact one for a sum of unequal trials.
 
 \code{adjust_for} fits a logistic or Poisson regression with a term for each group, and takes its
 slopes as known. A proportion is then the one that the group would have with everyone's case mix.
-A rate is observed over expected events, times the overall rate.
+A rate is observed over expected events, times the overall rate. A warning names any group for
+which the slopes are less sure than its own count.
 }
 
 \section{Directly standardised rates}{
@@ -48,7 +49,8 @@ A rate is observed over expected events, times the overall rate.
 With \code{standard}, each combination of the variables of \code{adjust_for} is a stratum. \code{standard} is a
 column that is constant within each, or a vector named by stratum, as in \code{"65+:female"}. It is
 scaled to sum to 1. The standard interval is Fay and Feuer's (1997). A stratum in which a group
-has no exposure counts as a rate of 0, and the group gets a note.
+has no exposure counts as a rate of 0, and the group gets a note. It is then never called lower
+than a reference.
 }
 
 \examples{

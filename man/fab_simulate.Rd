@@ -57,7 +57,8 @@ The new data follow the fit's own model: normal, binomial or Poisson, or for qua
 residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
 Memory does not grow with \code{nsim}. A group of one observation is given the typical variance of the
 others. An interval that is always infinite has coverage 1, and is left out of the printed
-averages and the plots.
+averages and the plots. A ratio's width is on the log scale, over the data sets where it is
+finite.
 }
 \examples{
 study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)

@@ -28,8 +28,8 @@ fab_top(
 }
 \value{
 A data frame with \code{k} rows, the most extreme first: the grouping variables, \code{group},
-\code{estimate}, \code{lower}, \code{upper}, \code{rank}, the \code{method} that was used, and \code{exact}, which is \code{FALSE}
-if the fit's coverage is approximate.
+\code{estimate}, \code{lower}, \code{upper}, \code{rank}, the \code{method} that was used, \code{exact}, which is \code{FALSE} if
+the fit's coverage is approximate, \code{n} and \code{note}.
 }
 \description{
 Gives the \code{k} most extreme estimates, with intervals that allow for their having been chosen.
@@ -38,9 +38,12 @@ Whatever the true values are, the expected share of the \code{k} intervals that 
 interval of the best of 100 alike groups covers about 0.3.
 }
 \details{
-An interval may lie wholly below its estimate when the groups are alike. It is for that group's
-own true value, and does not say that the group is truly among the best. Choose \code{k} and \code{which}
-before looking.
+Each interval is for that group's own true value, and does not say that the group is truly among
+the best. When the groups are alike it moves back towards the others, and may be shorter than
+the ordinary one, or lie wholly below its estimate. A tiny or noisy group can win by luck alone,
+so its interval can reach far down: look at \code{n}, and leave such groups out by their size before
+you fit. Choose \code{k} and \code{which} before looking. To ask whether any arm beats a control, use
+\code{\link[=fab_compare]{fab_compare()}}.
 }
 \section{Methods}{
 
@@ -52,7 +55,8 @@ The \code{"fallback"} is the FAB interval of level \code{1 - (1 - level) * k / m
 wider, and holds for any kind of data and any dependence. It also stands in, at a quarter of that
 error rate, for a row to which the sharp method gives no interval.
 
-Equal estimates are ranked by their labels. A row without an estimate is not ranked.
+Equal estimates are ranked by their labels, with a note if that decided the choice. A row
+without an estimate is not ranked.
 }
 
 \examples{
@@ -60,5 +64,5 @@ fit <- fab(radon ~ county, data = radon, variance = "common")
 fab_top(fit, 3, transform = exp)
 }
 \seealso{
-\code{\link[=fab_compare]{fab_compare()}} for which groups differ from a reference.
+\code{\link[=plot.fab]{plot.fab()}}, whose \code{top} draws these intervals.
 }

@@ -18,6 +18,8 @@ autoplot.fab(
   level = object$level,
   by = NULL,
   adjust = "none",
+  top = NULL,
+  sort = TRUE,
   ...
 )
 
@@ -36,6 +38,8 @@ autoplot.fab(
   level = x$level,
   by = NULL,
   adjust = "none",
+  top = NULL,
+  sort = TRUE,
   ...
 )
 }
@@ -51,9 +55,8 @@ before \code{type}.}
 
 \item{standard}{A logical: draw the standard intervals, or limits?}
 
-\item{reference}{\code{NULL}, or a number on the scale of the fit, such as a target. It is drawn,
-and the intervals that exclude it are marked. For a funnel, a ratio or panels, the default is
-that of \code{\link[=fab_compare]{fab_compare()}}.}
+\item{reference}{\code{NULL}, \code{"overall"}, or a number on the scale of the fit, such as a target. For
+a funnel, a ratio, panels or an \code{adjust}, the default is that of \code{\link[=fab_compare]{fab_compare()}}.}
 
 \item{transform}{\code{NULL}, or a monotone function from the scale of the fit to that of the plot,
 such as \code{exp} or \code{function(rate) 1e5 * rate}.}
@@ -66,7 +69,12 @@ three, as in \code{c(0.95, 0.998)}.}
 \item{by}{\code{NULL}, or a one-sided formula of grouping variables. Each of their combinations gets a
 panel, with its own overall value.}
 
-\item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, for a funnel's verdicts and limits.}
+\item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, for the verdicts and a funnel's limits.}
+
+\item{top}{\code{NULL}, or a whole number: draw only this many of the highest groups, with the
+intervals of \code{\link[=fab_top]{fab_top()}}. A negative number gives the lowest.}
+
+\item{sort}{A logical. \code{FALSE} keeps up to 250 intervals in the order of the table.}
 
 \item{...}{For \code{plot()}, further arguments to \code{\link[graphics:title]{graphics::title()}}.}
 
@@ -77,7 +85,8 @@ panel, with its own overall value.}
 \value{
 \code{plot()} returns \code{x} invisibly. \code{autoplot()} returns a ggplot object, whose \code{data} is
 \code{as.data.frame(object, keys = TRUE)} for the chosen rows, with the estimates and ends as drawn.
-A funnel's also has the \code{verdict} at its lowest level. Every layer follows a facet by these.
+Where verdicts are marked it also has the \code{verdict}, at the lowest level. Every layer follows a
+facet by these.
 }
 \description{
 \code{plot()} draws with base graphics, and \code{autoplot()} draws the same with ggplot2.
@@ -90,20 +99,25 @@ groups, bands show the typical intervals. An infinite interval is dashed, with a
 hollow point. \code{"estimate"} is the same with the estimates in place of their ranks. Overlap
 between two intervals is not a test of their difference.
 
+The intervals that exclude the \code{reference} are marked. Against the overall value, or with an
+\code{adjust}, the marks are instead the verdicts of \code{\link[=fab_compare]{fab_compare()}}.
+
 \code{type = "funnel"} draws each estimate against its size or precision, with the limits within which
 its standard test accepts the reference. The groups outside them are those that \code{\link[=fab_compare]{fab_compare()}}
 calls higher or lower, at the same \code{level} and \code{adjust}. They are marked, and named as far as
 there is room. Proportions and rates are drawn against their sizes, and so are means with a
-common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision (1
-/ standard error) with which a normal test would agree with its own.
+common variance. Elsewhere no one size fixes the test, so each group is drawn at the precision
+(1 / standard error) with which a normal test would agree with its own. For counts with an
+adjustment or a design, that is shown as an effective size, which is near the true one.
 
-Ratios, and \code{transform = exp}, get a log axis. An estimate beyond the axis is drawn at its edge,
-and the caption counts every group that is not in its place.
+Odds and rate ratios, and transforms such as \code{exp}, get a log axis. An estimate beyond the axis
+is drawn as a cross at its edge, and the caption counts every group that is not in its place.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
 plot(fit, parm = 1:25, reference = log(4), transform = exp)
 plot(fit, type = "funnel", level = c(0.95, 0.998))
+plot(fit, top = -5)
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ggplot2::autoplot(fit, highlight = "HENNEPIN")
 \dontshow{\}) # examplesIf}

@@ -8,7 +8,7 @@
 \usage{
 \method{print}{fab}(x, n = 8, digits = 3, ...)
 
-\method{summary}{fab}(object, ...)
+\method{summary}{fab}(object, reference = NULL, by = NULL, ...)
 
 \method{print}{summary.fab}(x, digits = 3, ...)
 }
@@ -20,6 +20,8 @@
 \item{digits}{A whole number: the significant digits of a typical width.}
 
 \item{...}{Not used; a misspelt argument is refused.}
+
+\item{reference, by}{As in \code{\link[=fab_compare]{fab_compare()}}.}
 }
 \value{
 \code{print()} returns its argument invisibly. \code{summary()} returns a list

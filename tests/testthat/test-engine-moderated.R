@@ -43,10 +43,6 @@ test_that("single and identical values get finite intervals, on every route", {
   effects <- fab(radon ~ county, radon, effect = ~floor, variance = "moderated", prior = "robust")
   expect_identical(is.finite(effects$table$upper), !is.na(effects$table$estimate))
   expect_refusal(fab_estimates(1:5, 1, variance = "moderated"), "known standard")
-  expect_equal(
-    confint(fab(extra ~ group, sleep, variance = "moderated"))[1, ],
-    t.test(sleep$extra[1:10])$conf.int, ignore_attr = TRUE
-  )
 })
 
 test_that("a group's own values reach neither its prior nor the prior of its variance", {
@@ -73,4 +69,10 @@ test_that("moderated intervals cover under the model, and are dual to their p-va
   }
   table <- fab(radon ~ county, radon, variance = "moderated")$table
   expect_lte(with(table[table$n > 1, ], mean(upper - lower)), 1.16)
+})
+
+test_that("with too few others for a prior, the interval is the standard one", {
+  fit <- fab(y ~ g, list(g = rep(1:2, each = 3), y = c(1, 2, 4, 3, 5, 6)), variance = "moderated")
+  expect_match(fit$table$note, "standard interval")
+  expect_near(confint(fit), standard_ends(fit), 1e-9)
 })

@@ -87,3 +87,36 @@ test_that("clusters widen the intervals of overdispersed counts, and never beat 
   even <- fab(k ~ g, transform(d, k = 3), family = "poisson", cluster = ~id)
   expect_true(all(even$table$standard_upper > poisson.test(36, 12)$conf.int[2]))
 })
+
+test_that("clusters that vary too little count as no more trials than their rows", {
+  d <- data.frame(g = 1, id = 1:10, y = c(4, rep(5, 9)))
+  fit <- fab(cbind(y, 10 - y) ~ g, d, family = "binomial", cluster = ~id)
+  size <- 100 * (qt(0.975, 99) / qt(0.975, 9))^2
+  expected <- qbeta(c(0.025, 0.975), 0.49 * size + 0:1, 0.51 * size + 1:0)
+  expect_near(standard_ends(fit), expected, 1e-8)
+})
+
+test_that("rare events in shared clusters lean less than those in clusters of their own", {
+  set.seed(6)
+  d <- data.frame(g = rep(1:20, each = 60), id = 1:10, y = rbinom(1200, 1, 0.04))
+  shared <- fab(y ~ g, d, family = "binomial", cluster = ~id)$procedure
+  apart <- fab(y ~ g, d, family = "binomial", cluster = ~ id:g)$procedure
+  expect_true(all(shared$spread > 2 * shared$noise & apart$spread < apart$noise))
+})
+
+test_that("an area that lacks a stratum is never called lower", {
+  d <- data.frame(band = c("young", "old"), g = rep(1:5, each = 2), years = 5000, k = c(10, 200))
+  table <- fab_compare(fit_direct(d[-2, ], c(young = 1, old = 1)))
+  expect_true(all(table$verdict == "unclear"))
+  expect_match(table$note[1], "some stratum")
+})
+
+test_that("a negative weight spoils no other domain", {
+  skip_if_not_installed("survey")
+  d <- data.frame(g = rep(1:6, each = 24), y = c(1, numeric(23), rep(0:1, 60)), weight = 1)
+  d$weight[1] <- -1
+  design <- survey::svydesign(~1, weights = ~weight, data = d)
+  fit <- expect_one_warning(fab(y ~ g, design, family = "binomial"), "Negative weights")
+  expect_equal(unname(coef(fit)), c(0, rep(0.5, 5)))
+  expect_true(all(is.na(fit$table$note)))
+})

@@ -121,3 +121,33 @@ test_that("adjusted means with separate variances cover a noisy group", {
   })
   expect_coverage(rowMeans(covered), 400)
 })
+
+test_that("unequal clusters widen the jackknife by its bias and degrees of freedom", {
+  size <- c(1, 2, 4, 8, 12)
+  means <- c(0.3, -1, 2, 0.5, 1.1)
+  share <- size / sum(size)
+  # Row i holds the weights of the mean without cluster i, less those of the whole mean.
+  moves <- t(sapply(1:5, function(i) prop.table(replace(size, i, 0)) - share))
+  form <- 4 / 5 * crossprod(moves)
+  df <- sum(diag(form))^2 / sum(form^2)
+  widening <- qt(0.975, df) / qt(0.975, 4) / sqrt(sum(diag(form)) / sum(share^2))
+  fit <- fab(y ~ g, data.frame(y = rep(means, size), g = 1, id = rep(1:5, size)), cluster = ~id)
+  expect_gt(widening, 1.1)
+  expect_near(fit$table$se^2, widening * drop(means %*% form %*% means), 1e-6)
+})
+
+test_that("domains of a stratified design have the correlations that survey gives them", {
+  skip_if_not_installed("survey")
+  set.seed(12)
+  rows <- transform(crossed_rows(), weight = 1 + id %% 4, stratum = id %% 3)
+  rows$y <- rows$y + rows$stratum * (rows$g %in% 1:2)
+  design <- survey::svydesign(~id, strata = ~stratum, weights = ~weight, data = rows)
+  theirs <- vcov(survey::svyby(~y, ~g, design, survey::svymean, covmat = TRUE))
+  expect_near(fab(y ~ g, design)$groups$dependence$correlation, cov2cor(theirs), 1e-9)
+})
+
+test_that("any value labels a cluster, and a column of none is named", {
+  rows <- data.frame(g = rep(1:2, each = 6), y = sin(1:12), id = c(1, 2, Inf))
+  expect_same_intervals(fab(y ~ g, rows, cluster = ~id), fab(y ~ g, rows, cluster = ~ factor(id)))
+  expect_refusal(fab(y ~ g, transform(rows, id = NA), cluster = ~id), "`cluster` is missing in")
+})

@@ -158,3 +158,42 @@ test_that("published trials get narrower intervals than Fisher's", {
   women <- package_data("Contraception", "mlmRev")
   expect_lte(log_ratio(fab(use ~ district, women, family = "binomial", effect = ~urban)), 0.88)
 })
+
+test_that("a ratio's standard error and statistic are those of its logarithm", {
+  set.seed(21)
+  d <- trial_counts(n = 600)
+  y <- matrix(d$y, 2)
+  rates <- fit_rate_ratio(d)
+  expect_near(rates$table$se, sqrt(colSums(1 / y)), 1e-12)
+  woolf <- sqrt(colSums(1 / y + 1 / (matrix(d$n, 2) - y)))
+  expect_near(fit_odds_ratio(d)$table$se, woolf, 1e-3)
+  expect_near(tidy.fab(rates, null = 2)$statistic, log(coef(rates) / 2) / rates$table$se, 1e-9)
+})
+
+test_that("a change in one arm's unit of exposure scales every interval", {
+  set.seed(22)
+  d <- trial_counts()
+  scaled <- fit_rate_ratio(transform(d, n = n * ifelse(arm == "new", 3, 1)))
+  for (method in c("standard", "bayes")) {
+    expect_near(3 * confint(scaled, method = method), confint(fit_rate_ratio(d), , , method), 0.01)
+  }
+})
+
+test_that("the overall ratio is the common one that fits best", {
+  set.seed(23)
+  d <- trial_counts()
+  overall <- function(fit) fab_compare(fit, "overall")$reference[1]
+  model <- glm(y ~ factor(site) + arm + offset(log(n)), poisson, d)
+  expect_near(overall(fit_rate_ratio(d)), exp(coef(model)[["armnew"]]), 1e-7)
+  tables <- array(rbind(d$n - d$y, d$y), c(2, 2, 12))
+  expect_near(overall(fit_odds_ratio(d)), mantelhaen.test(tables, exact = TRUE)$estimate, 2e-4)
+})
+
+test_that("a trial without events prints, and a small one simulates every site", {
+  set.seed(24)
+  d <- trial_counts(4, 12)
+  for (fit in list(fit_odds_ratio(transform(d, y = 0)), fit_rate_ratio(transform(d, y = 0)))) {
+    expect_match(printed(fit), "4 groups.*no ratio")
+  }
+  expect_match(printed(fab_simulate(fit_odds_ratio(transform(d, y = 2)), 50, 1)), "for 4 groups")
+})

@@ -76,3 +76,59 @@ test_that("adjusted contraceptive use is narrower than the standard", {
   terms <- ~ age + I(age^2) + urban + livch
   expect_lte(width_ratio(fab(use ~ district, women, family = "binomial", adjust_for = terms)), 0.91)
 })
+
+test_that("equal risks give the binomial standard error", {
+  d <- data.frame(y = c(10, 20), g = 1:2)
+  fit <- fab(cbind(y, 50 - y) ~ g, d, family = "binomial", exposure = 0.3)
+  expect_near(fit$table$se, sqrt(c(0.2 * 0.8, 0.4 * 0.6) / 50) / 0.3, 1e-6)
+})
+
+test_that("neither a wild value nor a long tail weakens the adjustment", {
+  set.seed(1)
+  d <- data.frame(g = rep(1:6, each = 100))
+  d$x <- rnorm(600, (d$g - 3.5) / 2)
+  d$y <- c(1, rbinom(599, 1, plogis(d$x[-1] - 1)))
+  predicted <- function(model, rows) {
+    vapply(1:6, function(i) mean(predict(model, transform(rows, g = i), "response")), 0)
+  }
+  # The first row is fitted exactly, so it says nothing of the slope.
+  model <- glm(y ~ factor(g) + x, binomial, d[-1, ], epsilon = 1e-12)
+  counts <- transform(d, y = replace(y, 1, 0))
+  rates <- exp(coef(glm(y ~ 0 + factor(g) + x, poisson, counts[-1, ]))[1:6])
+  for (wild in c(1e3, 99999, 1e10)) {
+    d$x[1] <- wild
+    counts$x[1] <- -wild
+    fit <- fab(y ~ g, d, family = "binomial", adjust_for = ~x)
+    expect_near(coef(fit), predicted(model, d), 1e-5)
+    found <- coef(fab(y ~ g, counts, family = "poisson", adjust_for = ~x))
+    expect_near(found / found[1], rates / rates[1], 1e-5)
+  }
+  d$x <- rlnorm(600, (d$g - 3.5) / 2, 3)
+  d$y <- rbinom(600, 1, plogis(d$x - 2))
+  model <- suppressWarnings(glm(y ~ factor(g) + x, binomial, d, epsilon = 1e-12, maxit = 100))
+  expect_near(coef(fab(y ~ g, d, family = "binomial", adjust_for = ~x)), predicted(model, d), 1e-5)
+})
+
+test_that("a result that rests on an unsure slope is warned of, or refused if it is separated", {
+  d <- data.frame(g = c(1, 2, 2, 3), old = c(1, 1, 0, 0), y = c(10, 0, 5, 7), n = c(24, 4, 24, 24))
+  fit <- function(family) {
+    if (family == "poisson") {
+      fab(y ~ g, d, family = family, exposure = n, adjust_for = ~old)
+    } else {
+      fab(cbind(y, n - y) ~ g, d, family = family, adjust_for = ~old)
+    }
+  }
+  for (family in c("poisson", "binomial")) {
+    d$y[2] <- 0
+    expect_refusal(fit(family), "no finite estimate")
+    d$y[2] <- 1
+    expect_match(printed(expect_one_warning(fit(family), "less sure")), "less sure")
+  }
+})
+
+test_that("another link is refused where it would change the meaning", {
+  d <- data.frame(g = rep(1:4, each = 10), y = 0:1, risk = 0.5, arm = rep(0:1, each = 5))
+  expect_refusal(fab(y ~ g + offset(log(risk)), d, family = binomial("log")), "log link")
+  expect_refusal(fab(y ~ g, d, family = binomial("probit"), effect = ~arm), "probit link")
+  expect_equal(unname(coef(fab(y ~ g, d, family = binomial("log")))), rep(0.5, 4))
+})

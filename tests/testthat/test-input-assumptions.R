@@ -41,3 +41,25 @@ test_that("a stretched interval is named, with the prior that limits it", {
   expect_match(printed(fab_estimates(estimates, 1)), "\"far\" lies far.*robust")
   expect_false(grepl("lies far", printed(fab_estimates(estimates, 1, prior = "robust"))))
 })
+
+test_that("overdispersion is noted within arms and strata, and after an adjustment", {
+  set.seed(2)
+  d <- data.frame(g = rep(1:8, each = 40), arm = 0:1)
+  notes <- function(y) {
+    fit <- function(...) fab(y ~ g, cbind(d, y), family = "poisson", ...)$remarks
+    c(fit(effect = ~arm), fit(adjust_for = ~arm), fit(adjust_for = ~arm, standard = 1 + d$arm))
+  }
+  mean <- 4 + 12 * d$arm
+  expect_null(notes(rpois(320, mean)))
+  expect_length(grep("overdispersion.*quasi family", notes(rnbinom(320, 0.5, mu = mean))), 3)
+})
+
+test_that("a note advises only what has a method with the other arguments", {
+  set.seed(3)
+  d <- transform(expand.grid(id = 1:40, g = 1:12), x = rnorm(480), y = rnorm(480))
+  expect_match(fab(y > 0 ~ g, d, effect = ~x)$remarks, "Fit glm")
+  expect_match(fab(y > 0 ~ g, d, effect = ~ I(x > 0))$remarks, "Add family")
+  expect_match(fab(y > 0 ~ g, d, variance = "moderated")$remarks, "Add family.*leave out `var")
+  expect_match(fab(exp(y) ~ g, d, cluster = ~id)$remarks, "such as log\\(\\)\\.$")
+  expect_match(fab(y + x[id] ~ g, d, variance = "moderated")$remarks, "cluster.*leave out `var")
+})

@@ -175,3 +175,14 @@ test_that("standard p-values and the statistic are those of the standard tests",
   skip_if_not_installed("generics")
   expect_near(generics::tidy(fit, null = 0.7)$statistic[2], test$statistic, 1e-10)
 })
+
+test_that("head(), tail() and two indices give parts of the table, and one index the fields", {
+  fit <- fab(radon ~ county, radon)
+  table <- as.data.frame(fit)
+  expect_identical(list(head(fit), tail(fit, 2)), list(table[1:6, ], table[84:85, ]))
+  expect_identical(fit[2:3, c("group", "upper")], table[2:3, c("group", "upper")])
+  expect_identical(list(fit[, "n"], fit[4, ]), list(table$n, table[4, ]))
+  expect_identical(fit[1, "n", drop = FALSE], table[1, "n", drop = FALSE])
+  expect_identical(fit["level"], list(level = 0.95))
+  expect_refusal(fit[, "width"], "columns")
+})
