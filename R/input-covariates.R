@@ -211,11 +211,28 @@ group_values <- function(values, name, labels, row_group) {
 predictor_numbers <- function(x, name) {
   x <- plain_vector(x, name)
   if (is_categorical(x)) {
-    as.integer(group_by_column(x, name)$codes)
+    grouping <- group_by_column(x, name)
+    if (is.character(x)) warn_numbers_as_text(utf8_text(grouping$labels), name)
+    as.integer(grouping$codes)
   } else if (inherits(x, c("Date", "POSIXt"))) {
     as.double(x)
   } else {
     plain_numbers(x, name)
+  }
+}
+
+#' One stray cell, or a decimal comma, makes a column of measurements text.
+#' @param values Character vector: its distinct values.
+#' @param name String: what to call it.
+#' @noRd
+warn_numbers_as_text <- function(values, name) {
+  odd <- values[!looks_numeric(values)]
+  if (length(values) > 10 && length(odd) > 0 && mean(looks_numeric(sub(",", ".", values))) > 0.8) {
+    fab_warn(
+      "`", name, "` is text, because of ", first_few(odd, 3), ", so each of its ",
+      with_commas(length(values)), " values is a category. If they are measurements, correct ",
+      "those and use as.numeric(). If not, write factor(", name, ")."
+    )
   }
 }
 

@@ -52,6 +52,10 @@ measure("16 means, 10 shared clusters, correlation 0.5", 2000, function() {
     fab(truth[5:20][own] + (rnorm(10)[id] + rnorm(160)) / sqrt(2) ~ own, cluster = ~id), truth[5:20]
   )
 })
+measure("the same without `cluster`", 2000, function() {
+  own <- gl(16, 10)
+  list(fab(truth[5:20][own] + (rnorm(10) + rnorm(160)) / sqrt(2) ~ own), truth[5:20])
+})
 measure("20 arms of 10 against one control, vcov and df", 4000, function() {
   arm <- gl(21, 10)
   model <- lm(rnorm(210, c(0, truth)[arm]) ~ arm)

@@ -51,7 +51,8 @@ crossed <- function(route, structure, clusters, spread) {
   }
 }
 
-# On such data the four routes give the same intervals, so one stands for all in the grid.
+# On such data the routes give the same intervals, so one stands for all in the grid. The sandwich
+# differs by its small-sample factor, and so is also measured where that matters most.
 for (clusters in c(10, 40)) {
   y <- matrix(rnorm(clusters * groups), clusters) %*% chol(structures$two_block)
   ends <- lapply(routes, function(route) unname(confint(route(y))))
@@ -66,6 +67,14 @@ grid <- expand.grid(
 print(cbind(grid, t(mapply(function(spread, clusters, errors) {
   measure(crossed(routes$estimated, structures[[errors]], clusters, spread), draws)
 }, grid$spread, grid$clusters, grid$errors))), row.names = FALSE)
+
+cat("\nA sandwich, spread 0.2:\n")
+for (clusters in c(10, 40)) {
+  cat(clusters, "clusters\n")
+  print(t(sapply(structures, function(structure) {
+    measure(crossed(routes$sandwich, structure, clusters, 0.2), draws)
+  })))
+}
 
 cat("\nWith the true correlations given, 40 clusters, spread 0.2:\n")
 print(t(sapply(structures, function(structure) {

@@ -39,5 +39,15 @@ report(
   function() rare(transform(rows(15, 200), y = y + x[1:200]))
 )
 report("0 or 1", "0 or 1", clean(effect, shapes[3]), \() effect(transform(rows(9, 20), y = y > 1)))
+# `shift` sets a variable of the groups, which leaves the slope less sure the larger it is.
+case_mix <- function(shift) {
+  function(data) fab(y > 1 ~ g, data, family = "binomial", adjust_for = ~ I(x + shift * g %% 2))
+}
+report("slopes", "less sure", clean(case_mix(1), shapes[3:4]), \() case_mix(20)(rows(10, 100)))
+arms <- function(draw) \(data) fab(draw(nrow(data)) ~ g, data, family = "poisson", effect = ~arm)
+report(
+  "rate ratios", "overdispersion", clean(arms(\(n) rpois(n, 2)), shapes[-2]),
+  function() arms(\(n) rnbinom(n, 2, mu = 2))(rows(20, 20))
+)
 counts <- function(mean) function() fab(glm(rpois(20, mean) ~ 0 + gl(20, 1), poisson))
 report("few events", "under 10 events", list(counts(30)), counts(3))

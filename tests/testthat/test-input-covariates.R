@@ -89,3 +89,10 @@ test_that("a bad covariate is named", {
   id <- as.character(1:2000)
   expect_refusal(fab_estimates(sin(1:2000), 1, covariates = ~id), "1,000 columns")
 })
+
+test_that("measurements that were read as text do not become categories unseen", {
+  set.seed(1)
+  d <- data.frame(g = 1:4, y = rnorm(400), age = c("n/a", sample(40:60, 399, TRUE)))
+  expect_one_warning(fab(y ~ g, d, adjust_for = ~age), "text, because of \"n/a\"")
+  expect_silent(fab(y ~ g, d, adjust_for = ~ factor(age)))
+})
