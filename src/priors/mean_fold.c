@@ -19,6 +19,9 @@
 #define FARTHEST_MEAN 1e30
 /* A slope this near 1 is 1 but for rounding. */
 #define LEAST_KEPT 1e-6
+/* How many of the slope's sampling variances come off (1 - slope)^2. One
+ * removes its bias to first order, and six clusters need two. */
+#define SLOPE_DOUBT 2
 
 /* The variance of one observation: nu0 = 2 shape, and s20 = sd^2. */
 typedef struct {
@@ -254,14 +257,19 @@ static void remove_own_error(const fold_fit *fit, const fitted_errors *errors,
   if (out->status[i] == STATUS_OK && groups->se[i] > 0) {
     const own_error own =
         own_error_in(groups, &fit->regression, errors, fit->unit, i);
-    const double kept =
-        copysign(larger(fabs(1 - own.slope), LEAST_KEPT), 1 - own.slope);
+    /* The slope's own error would make the test lean towards the estimate. */
+    const double in_se = fit->unit / groups->se[i], rest = 1 - own.slope;
+    const double doubt =
+        SLOPE_DOUBT * own.variance / groups->df[i] * in_se * in_se;
+    const double kept = copysign(
+        larger(fabs(rest) - doubt / larger(fabs(rest), TINY), LEAST_KEPT),
+        rest);
     out->centre[i] =
         groups->estimate[i] + (out->centre[i] - groups->estimate[i]) / kept;
     out->spread[i] =
         larger(fit->unit * sqrt(fit->tau2 + own.variance) / fabs(kept),
                LEAST_SPREAD_AT_ZERO * out->noise[i]);
-    /* The estimate is a copy of the fitted value, which so says nothing. */
+    /* The fitted value may be a copy of the estimate, and say nothing. */
     if (fabs(kept) == LEAST_KEPT) out->spread[i] = INFINITY;
   }
   if (groups->robust)

@@ -151,3 +151,14 @@ test_that("any value labels a cluster, and a column of none is named", {
   expect_same_intervals(fab(y ~ g, rows, cluster = ~id), fab(y ~ g, rows, cluster = ~ factor(id)))
   expect_refusal(fab(y ~ g, transform(rows, id = NA), cluster = ~id), "`cluster` is missing in")
 })
+
+test_that("pairs of groups that share six clusters cover as the standard intervals do", {
+  set.seed(13)
+  rows <- data.frame(g = gl(60, 6), pair = gl(30, 12))
+  rows$id <- rep(1:6, 60) + 6 * (as.integer(rows$pair) - 1)
+  lost <- replicate(100, {
+    fit <- fab(rnorm(180)[id] + rnorm(360, 0, 0.7) ~ g, rows, cluster = ~id, covariates = ~pair)
+    mean(covers(standard_ends(fit), 0) - covers(confint(fit), 0))
+  })
+  expect_lt(mean(lost), 0.01)
+})
