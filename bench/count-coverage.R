@@ -76,22 +76,25 @@ routes <- list(
   "survey proportion" = clustered("binomial", weighted = TRUE),
   "survey rate" = clustered("poisson", weighted = TRUE)
 )
-cat(sprintf("%-22s %4s %6s  %-13s %-13s %s\n", "", "rows", "events", "mean", "worst", "shortfall"))
+cat(strrep(" ", 22), "rows events  mean          worst         shortfall refused noted\n")
 for (name in grep(c(commandArgs(TRUE)[-1], "")[1], names(routes), value = TRUE)) {
   for (n in c(10, 200)) {
     for (base in c(-3.5, -0.7)) {
       set.seed(1)
       route <- routes[[name]](n, base)
-      covered <- rowMeans(replicate(draws, with(route$fit()$table, c(
-        lower <= route$truth & route$truth <= upper,
-        standard_lower <= route$truth & route$truth <= standard_upper
-      ))))
-      covered <- matrix(covered, units)
+      fits <- replicate(draws, simplify = FALSE, {
+        # So few events can leave a slope with no finite estimate, which is refused.
+        tryCatch(suppressWarnings(route$fit()), fabint_error = function(error) NULL)
+      })
+      fits <- Filter(Negate(is.null), fits)
+      noted <- mean(vapply(fits, function(fit) length(fit$remarks) > 0, TRUE))
+      covered <- lapply(fits, function(fit) covering(fit$table, route$truth))
+      covered <- Reduce(`+`, covered) / length(fits)
       cat(sprintf(
-        "%-22s %4d %6s  %.3f (%.3f) %.3f (%.3f) %.3f\n", name, n,
+        "%-22s %4d %6s  %.3f (%.3f) %.3f (%.3f) %.3f     %.3f   %.3f\n", name, n,
         if (base < -2) "rare" else "common",
         mean(covered[, 1]), mean(covered[, 2]), min(covered[, 1]), min(covered[, 2]),
-        max(pmin(covered[, 2], 0.95) - covered[, 1], 0)
+        max(pmin(covered[, 2], 0.95) - covered[, 1], 0), 1 - length(fits) / draws, noted
       ))
     }
   }
