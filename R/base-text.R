@@ -109,6 +109,14 @@ folded_text <- function(text) {
   tolower(chartr("I", "i", utf8_text(text)))
 }
 
+#' The order of text by code point.
+#' @param text Character vector in UTF-8.
+#' @noRd
+byte_order <- function(text) {
+  keys <- .Call(C_label_keys, text)
+  do.call(order, c(if (length(keys) > 0) keys else list(text), method = "radix"))
+}
+
 #' Each label's rank: by value if all are numbers, and otherwise by code point.
 #' @param labels Character vector.
 #' @noRd
@@ -117,7 +125,7 @@ label_rank <- function(labels) {
   ranked <- if (all(looks_numeric(utils::head(text, 10))) && all(looks_numeric(text))) {
     order(as.numeric(text), text, method = "radix")
   } else {
-    order(text, method = "radix")
+    byte_order(text)
   }
   rank <- integer(length(labels))
   rank[ranked] <- seq_along(labels)

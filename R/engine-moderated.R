@@ -14,57 +14,61 @@ fitted_prior_penalty <- 0.8
 #' @noRd
 moderated_pivot <- function(groups, prior) {
   pivot <- groups[c("se", "df")]
-  own_share <- groups$df / (groups$df + prior$df)
-  ratio <- replace(groups$se / prior$noise, groups$df == 0, 0)
-  se <- prior$noise * sqrt(1 + own_share * (pmin(ratio, largest_value)^2 - 1))
-  moderated <- !is.na(se) & groups$informs
   df <- groups$df + prior$df
-  if (all(moderated)) {
+  ratio <- groups$se / prior$noise
+  if (!isTRUE(max(ratio) <= largest_value)) {
+    ratio <- pmin(replace(ratio, groups$df == 0, 0), largest_value)
+  }
+  se <- prior$noise * sqrt(1 + groups$df / df * (ratio^2 - 1))
+  if (!anyNA(se) && all(groups$informs)) {
     return(list(se = se, df = df))
   }
+  moderated <- !is.na(se) & groups$informs
   list(se = ifelse(moderated, se, pivot$se), df = ifelse(moderated, df, pivot$df))
 }
 
 #' The standard pivot, whose prior is fitted to all the groups.
 #' @param groups Group summaries.
+#' @param scheme Their scheme. It is not needed if they bring their own prior.
 #' @noRd
-standard_moderated_pivot <- function(groups) {
-  pivot <- moderated_pivot(groups, groups$variance_prior %||% moment_variance_prior(groups))
-  pooled <- groups$variance_prior$pooled_df %||% sum(groups$df[groups$df < Inf])
-  replace(pivot, "df", list(pmin(pivot$df, pmax(pooled, groups$df))))
+standard_moderated_pivot <- function(groups, scheme) {
+  prior <- groups$variance_prior %||% moment_variance_prior(groups, without_folds(scheme))
+  pivot <- moderated_pivot(groups, prior)
+  pooled <- prior$pooled_df %||% sum(groups$df[groups$df < Inf])
+  if (any(pivot$df > pooled, na.rm = TRUE)) pivot$df <- pmin(pivot$df, pmax(pooled, groups$df))
+  pivot
 }
 
 #' Smyth's (2004) estimate, from the mean and variance of the log variances.
 #' @param groups Group summaries.
-#' @param scheme NULL for one prior from all groups, or a scheme whose folds are left out.
+#' @param scheme A scheme, whose folds are left out, or one from without_folds().
 #' @return A variance prior, with the sampling variance of its mean log variance, `error`.
 #' @noRd
-moment_variance_prior <- function(groups, scheme = NULL) {
-  known <- groups$se > 0 & groups$informs & groups$df > 0 & groups$df < Inf
-  fold <- scheme$fold %||% rep.int(1L, length(known))
-  codes <- replace(fold, !known | is.na(known), NA)
+moment_variance_prior <- function(groups, scheme) {
+  fold <- scheme[["fold"]] %||% 1L
+  half <- pmax(scheme$distinct_df, smallest_df) / 2
+  sums <- .Call(C_log_variance_sums, c(
+    lapply(groups[c("se", "df", "size")], as.double), groups["informs"], scheme,
+    list(bias = digamma(half) - log(half), sampling = trigamma(half))
+  ))
   # Sums from each end leave a fold out without a subtraction.
-  total <- function(x) {
-    sums <- .Call(C_totals, x, codes, scheme$folds %||% 1L)
-    before <- function(sums) cumsum(c(0, sums))[seq_along(sums)]
-    if (is.null(scheme)) sums else before(sums) + rev(before(rev(sums)))
+  before <- function(x) cumsum(c(0, x))[seq_along(x)]
+  total <- function(row) {
+    own <- sums[row, ]
+    if (is.null(scheme[["fold"]])) own else before(own) + rev(before(rev(own)))
   }
-  half <- pmax(scheme$distinct_df %||% unique(groups$df), smallest_df) / 2
-  class <- scheme$df_class %||% match(groups$df, unique(groups$df))
-  root_size <- sqrt(groups$size)
-  variance <- pmin(groups$se * root_size, largest_value)^2
-  unbiased <- log(variance) - (digamma(half) - log(half))[class]
-  count <- total(rep.int(1, length(fold)))
-  centre <- total(unbiased) / count
-  sampling <- total(trigamma(half)[class]) / count
-  excess <- (total(unbiased^2) - count * centre^2) / (count - 1) - sampling
+  count <- total(1)
+  centre <- total(3) / count
+  sampling <- total(5) / count
+  excess <- (total(4) - count * centre^2) / (count - 1) - sampling
   shape <- inverse_trigamma(replace(excess, count < 2, 0))
   typical <- ifelse(
-    is.finite(shape), exp(centre + digamma(shape) - log(shape)), total(variance) / count
+    is.finite(shape), exp(centre + digamma(shape) - log(shape)), total(2) / count
   )
   typical[count < 2] <- NaN
   list(
-    noise = sqrt(typical)[fold] / root_size, df = 2 * shape[fold], error = (sampling / count)[fold]
+    noise = sqrt(typical)[fold] / sqrt(groups$size), df = (2 * shape)[fold],
+    error = (sampling / count)[fold]
   )
 }
 
@@ -91,9 +95,9 @@ with_moderated_pivots <- function(procedure, groups, scheme) {
   prior[names(groups$variance_prior)] <- groups$variance_prior
   prior$df <- 1 / (1 / prior$df + fitted_prior_penalty * prior$error)
   procedure[c("se", "df")] <- moderated_pivot(groups, prior)
-  unfitted <- procedure$status %in% statuses[c("too_few", "not_estimable")]
-  if (any(unfitted)) {
-    procedure <- with_standard_pivot(procedure, unfitted, standard_moderated_pivot(groups))
+  if (max(procedure$status) > 0) {
+    unfitted <- procedure$status %in% statuses[c("too_few", "not_estimable")]
+    procedure <- with_standard_pivot(procedure, unfitted, standard_pivot(groups, scheme))
   }
   # The moderated variance is independent of the statistic, so it may shape the test. Under a robust
   # prior the typical one does instead, so that rows can share their test.

@@ -78,16 +78,9 @@ with_standard_pivot <- function(procedure, rows, pivot) {
 #' The equal-tailed t-intervals.
 #' @param centre,scale,df Double vectors of equal length.
 #' @param tail Number: the error rate of each end.
-#' @param usable Logical vector: FALSE or NA gives the whole line.
+#' @param usable Logical vector: FALSE gives the whole line, as does any missing value.
 #' @noRd
 t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
-  distinct <- unique(df)
-  quantile <- stats::qt(tail, replace(distinct, distinct <= 0, NA), lower.tail = FALSE)
-  half_width <- quantile[match(df, distinct)] * scale
-  if (anyNA(half_width) || anyNA(centre) || !isTRUE(all(usable))) {
-    whole_line <- which(is.na(half_width) | is.na(centre) | !usable)
-    half_width[whole_line] <- Inf
-    centre[whole_line] <- 0
-  }
-  c(centre - half_width, centre + half_width)
+  rows <- lapply(list(centre = centre, scale = scale, df = df, tail = tail), as.double)
+  .Call(C_t_intervals, c(rows, list(usable = usable)))
 }

@@ -113,7 +113,7 @@ costly_folds <- function(groups, folds) {
 #' @noRd
 standard_pivot <- function(groups, scheme) {
   if (isTRUE(scheme$moderated)) {
-    return(standard_moderated_pivot(groups))
+    return(standard_moderated_pivot(groups, scheme))
   }
   if (is.null(scheme$pool_order)) {
     return(groups[c("se", "df")])

@@ -46,7 +46,7 @@ display_order <- function(values) {
     unsortable <- Encoding(values) == "bytes" | !validEnc(values)
     values[unsortable] <- text[unsortable]
   }
-  by_bytes <- order(text, method = "radix")
+  by_bytes <- byte_order(text)
   if (is.unsorted(values[by_bytes])) order(values) else by_bytes
 }
 

@@ -12,7 +12,8 @@ checked_transform <- function(transform, values) {
     return(identity)
   }
   if (is.character(transform) && length(transform) == 1) {
-    transform <- get0(transform, globalenv(), "function", ifnotfound = transform)
+    name <- transform
+    transform <- tryCatch(get(name, globalenv(), "function"), error = function(error) name)
   }
   if (!is.function(transform)) {
     fab_stop(

@@ -7,11 +7,13 @@
 #include "numerics/profile_maximum.h"
 #include <math.h>
 
+#define MOST_CANCELLATION 100
+
 typedef struct {
   const worker *self;
   least_squares *fit;
   bool restricted;
-  double smallest_v;
+  double smallest_v, last_beta;
 } mean_search;
 
 static residual_sums first_column_sums(const mean_search *search, double tau2) {
@@ -21,15 +23,34 @@ static residual_sums first_column_sums(const mean_search *search, double tau2) {
   return search->self->kernels->residuals(&column, tau2, NULL, NULL);
 }
 
+/* For one column, one pass about the last slope gives the sums about the new
+ * one. That serves unless the slope moves so far as to cost digits. */
+static residual_sums sums_at(mean_search *search, double tau2) {
+  least_squares *fit = search->fit;
+  const simd_kernels *kernels = search->self->kernels;
+  if (fit->data.columns == 1 && fit->rank == 1) {
+    const line_sums sums = kernels->line(&fit->data, tau2, search->last_beta);
+    const double *once = sums.products[0], *twice = sums.products[1];
+    const double move = once[1] / once[0];
+    const residual_sums found = {sums.w, once[2] - move * once[1],
+                                 twice[2] -
+                                     move * (2 * twice[1] - move * twice[0])};
+    if (isfinite(move)) search->last_beta += move;
+    if (MOST_CANCELLATION * found.w_r2 > once[2] &&
+        MOST_CANCELLATION * found.w2_r2 > twice[2])
+      return found;
+  }
+  return least_squares_solve(fit, kernels, tau2, NULL);
+}
+
 static double score(double x, void *context, bool *settled) {
-  const mean_search *search = context;
+  mean_search *search = context;
   const regression_data *data = &search->fit->data;
   if (data->rows * (size_t)data->columns > CELLS_PER_STOP_CHECK &&
       worker_stopped(search->self))
     return NAN;
   const double tau2 = search->smallest_v * expm1(x);
-  residual_sums sums =
-      least_squares_solve(search->fit, search->self->kernels, tau2, NULL);
+  residual_sums sums = sums_at(search, tau2);
   if (search->restricted) {
     const residual_sums column = first_column_sums(search, tau2);
     sums.w2_r2 += column.w2_r2 / column.w_r2;
@@ -54,7 +75,7 @@ static double log_likelihood(double x, void *context) {
 
 fab_status fit_mean_prior(const worker *self, least_squares *fit,
                           bool restricted, double *tau2, double *residuals) {
-  mean_search search = {self, fit, restricted, INFINITY};
+  mean_search search = {self, fit, restricted, INFINITY, 0};
   for (size_t i = 0; i < fit->data.rows; i++)
     search.smallest_v = smaller(search.smallest_v, fit->data.v[i]);
   double x = 0;

@@ -2,6 +2,7 @@
  * `columns`, their `codes` and the number of `groups`, or the `values` and
  * `before` that gathering those gave. */
 #include "r/glue.h"
+#include "runtime/pages.h"
 #include "summaries/group_fits.h"
 
 enum { GROUPS_PER_TASK = 2048 };
@@ -40,6 +41,7 @@ static group_job gathered(SEXP list, SEXP control, SEXP result, bool keep) {
       (gathered_rows){groups, count, before,
                       keep ? new_real_element(result, 1, (R_xlen_t)cells)
                            : (double *)R_alloc(cells + 1, sizeof(double))};
+  with_large_pages(job.rows.values, cells * sizeof(double));
   run_tasks_for_r(control,
                   (task_list){1, groups * sizeof(int), run_gather, &job});
   return job;

@@ -1,12 +1,13 @@
 /* Entry points that read the raw rows. */
 #include "r/glue.h"
+#include "runtime/pages.h"
 #include "summaries/group_moments.h"
 #include <limits.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
-enum { ROWS_PER_CHECK = 1 << 20, LOOK_AHEAD = 16 };
+enum { ROWS_PER_CHECK = 1 << 20, LOOK_AHEAD = 32 };
 
 typedef struct {
   const int *integers;
@@ -58,7 +59,8 @@ static slot *find_slot(key_table table, uint64_t key) {
 
 static key_table grown_table(key_table old, int bits) {
   const size_t size = (size_t)1 << bits;
-  const key_table table = {(slot *)R_alloc(size, sizeof(slot)), bits};
+  const key_table table = {
+      with_large_pages(R_alloc(size, sizeof(slot)), size * sizeof(slot)), bits};
   memset(table.slots, 0, size * sizeof(slot));
   for (size_t at = 0; old.slots && at < (size_t)1 << old.bits; at++) {
     if (old.slots[at].code)

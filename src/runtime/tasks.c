@@ -1,5 +1,6 @@
 /* The queue behind tasks.h, on OpenMP where the compiler has it. */
 #include "runtime/tasks.h"
+#include "runtime/pages.h"
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -143,7 +144,8 @@ bool run_tasks(const engine *settings, task_list tasks) {
   if (tasks.count == 0) return true;
   const int threads = usable_threads(settings->threads, tasks.count);
   const size_t line = 64, each = (tasks.scratch_bytes / line + 2) * line;
-  char *memory = malloc(each * (size_t)threads);
+  const size_t bytes = each * (size_t)threads;
+  char *memory = with_large_pages(malloc(bytes), bytes);
   if (!memory) return false;
   task_queue queue = {settings, tasks, 0, 0, 0};
   worker caller = new_worker(&queue, memory, true);

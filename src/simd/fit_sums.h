@@ -117,6 +117,26 @@ SIMD_KERNEL residual_sums residuals(const regression_data *data, double tau2,
                          lane_sum(sum_w2_r2)};
 }
 
+SIMD_KERNEL line_sums line(const regression_data *data, double tau2,
+                           double beta) {
+  vec sum_w = splat(0), xx = sum_w, xr = sum_w, rr = sum_w, xx2 = sum_w,
+      xr2 = sum_w, rr2 = sum_w;
+  for (size_t i = 0; i < simd_padded(data->rows); i += SIMD_LANES) {
+    const vec x = load(data->x + i), r = load(data->y + i) - beta * x;
+    const vec w = 1 / (load(data->v + i) + tau2), wx = w * x, wr = w * r;
+    sum_w += w;
+    xx += wx * x;
+    xr += wx * r;
+    rr += wr * r;
+    xx2 += wx * wx;
+    xr2 += wx * wr;
+    rr2 += wr * wr;
+  }
+  return (line_sums){lane_sum(sum_w),
+                     {{lane_sum(xx), lane_sum(xr), lane_sum(rr)},
+                      {lane_sum(xx2), lane_sum(xr2), lane_sum(rr2)}}};
+}
+
 SIMD_KERNEL void mixture_densities(const double *residual, const double *v,
                                    size_t n, const double *tau2, double *out) {
   for (size_t i = 0; i < n; i += SIMD_LANES) {

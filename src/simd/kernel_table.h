@@ -13,6 +13,7 @@ const simd_kernels SIMD_TABLE = {
     .digamma_gain = digamma_gain,
     .gram = gram,
     .residuals = residuals,
+    .line = line,
     .dot = dot,
     .mixture_densities = mixture_densities,
     .mixture_counts = mixture_counts,

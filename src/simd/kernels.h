@@ -88,6 +88,11 @@ typedef struct {
   double w, w_r2, w2_r2; /* w = 1 / (v + tau2), r the residual */
 } residual_sums;
 
+/* The sums of x^2, x r and r^2, under the weights w and then w^2. */
+typedef struct {
+  double w, products[2][3];
+} line_sums;
+
 struct simd_kernels {
   const char *name;
   void (*grid_nodes)(node_list *nodes, log_grid grid, double shape,
@@ -109,6 +114,8 @@ struct simd_kernels {
   /* Also stores the residuals, padding included, unless that is null. */
   residual_sums (*residuals)(const regression_data *data, double tau2,
                              const double *beta, double *stored);
+  /* For one column, with r = y - beta x. */
+  line_sums (*line)(const regression_data *data, double tau2, double beta);
   double (*dot)(const double *a, const double *b, size_t any_length);
 
   /* Densities of each residual under each part of a mixture whose last part is

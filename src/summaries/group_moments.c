@@ -4,13 +4,14 @@
  */
 #include "summaries/group_moments.h"
 #include "numerics/clamp.h"
+#include "runtime/pages.h"
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-  LOOK_AHEAD = 24,
-  BLOCK = 128,
-  BLOCKS_PER_STOP_CHECK = 8192,
+  LOOK_AHEAD = 32,
+  BLOCK = 2048,
+  BLOCKS_PER_STOP_CHECK = 512,
   LEAST_GROUPS_PER_TASK = 20000
 };
 
@@ -40,7 +41,9 @@ static bool is_group(const grouped_rows *rows, size_t row) {
 
 static inline void add_value(running_group *total, double value, bool again) {
   if (again && !total->unfinished) return;
-  if (!again && total->count++ == 0) total->origin = value;
+  /* A branch on the count would be mispredicted once for each group. */
+  const double origins[2] = {total->origin, value};
+  if (!again) total->origin = origins[total->count++ == 0];
   const double gap =
       again ? (value - total->origin) / total->range : value - total->origin;
   total->sum += gap;
@@ -49,9 +52,10 @@ static inline void add_value(running_group *total, double value, bool again) {
   if (!again) total->range = larger(total->range, fabs(gap));
 }
 
-/* A block's rows of these groups are listed and fetched before any is added. */
-static void add_rows(const worker *self, const summary_job *job, size_t first,
-                     size_t count, bool again) {
+/* Lists a block's rows of these groups, and fetches each one's sums a little
+ * before they are needed. */
+static inline void add_rows(const worker *self, const summary_job *job,
+                            size_t first, size_t count, bool again) {
   const grouped_rows *rows = job->rows;
   for (size_t start = 0; start < rows->count; start += BLOCK) {
     if (start / BLOCK % BLOCKS_PER_STOP_CHECK == 1 && worker_stopped(self))
@@ -65,13 +69,13 @@ static void add_rows(const worker *self, const summary_job *job, size_t first,
                 !isnan(rows->value[row]);
     }
     for (size_t i = 0; i < listed; i++) {
-      const running_group *total = job->totals + rows->group[own[i]] - 1;
-      __builtin_prefetch(total, 1);
-      __builtin_prefetch(&total->count, 1);
-    }
-    for (size_t i = 0; i < listed; i++)
+      const size_t later = own[i + LOOK_AHEAD < listed ? i + LOOK_AHEAD : i];
+      const running_group *wanted = job->totals + rows->group[later] - 1;
+      __builtin_prefetch(wanted, 1);
+      __builtin_prefetch(&wanted->count, 1);
       add_value(job->totals + rows->group[own[i]] - 1, rows->value[own[i]],
                 again);
+    }
   }
 }
 
@@ -130,7 +134,8 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
   /* Every task reads all the rows, so more than a few would gain nothing. */
   const double tasks = smaller(smaller(settings->threads, 4),
                                (double)rows->groups / LEAST_GROUPS_PER_TASK);
-  summary_job job = {rows, calloc(rows->groups + 1, sizeof(running_group)),
+  const size_t bytes = (rows->groups + 1) * sizeof(running_group);
+  summary_job job = {rows, with_large_pages(calloc(bytes, 1), bytes),
                      (size_t)larger(tasks, 1)};
   const bool done =
       job.totals &&

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK = 256, BLOCKS_PER_STOP_CHECK = 4096, MOST_INSERTED = 40 };
+enum { LOOK_AHEAD = 32, ROWS_PER_STOP_CHECK = 1 << 20, MOST_INSERTED = 40 };
 
 static inline bool is_kept(const row_columns *rows, size_t row) {
   bool kept = rows->group[row] > 0 && (size_t)rows->group[row] <= rows->groups;
@@ -14,38 +14,41 @@ static inline bool is_kept(const row_columns *rows, size_t row) {
   return kept;
 }
 
+static inline void fetch_counter(const row_columns *rows, size_t row,
+                                 const int *counters) {
+  if (row < rows->rows && (size_t)rows->group[row] - 1 < rows->groups)
+    __builtin_prefetch(counters + rows->group[row] - 1, 1);
+}
+
 void count_by_group(const row_columns *rows, int *before) {
   memset(before, 0, (rows->groups + 1) * sizeof *before);
   for (size_t row = 0; row < rows->rows; row++) {
+    fetch_counter(rows, row + LOOK_AHEAD, before + 1);
     if (is_kept(rows, row)) before[rows->group[row]]++;
   }
   for (size_t i = 0; i < rows->groups; i++)
     before[i + 1] += before[i];
 }
 
-/* A block's places are all found and fetched before any is written. */
+/* A row's place is found and fetched a little before it is written, and its
+ * group's counter a little before that. */
 void gather_by_group(const worker *self, const row_columns *rows,
                      const gathered_rows *out) {
   int *next = memcpy(self->scratch, out->before, rows->groups * sizeof(int));
-  for (size_t first = 0; first < rows->rows; first += BLOCK) {
-    if (first / BLOCK % BLOCKS_PER_STOP_CHECK == 1 && worker_stopped(self))
+  double *places[LOOK_AHEAD] = {NULL};
+  for (size_t row = 0; row < rows->rows + LOOK_AHEAD; row++) {
+    if (row % ROWS_PER_STOP_CHECK == ROWS_PER_STOP_CHECK - 1 &&
+        worker_stopped(self))
       return;
-    const size_t count =
-        first + BLOCK < rows->rows ? BLOCK : rows->rows - first;
-    double *place[BLOCK];
-    for (size_t i = 0; i < count; i++) {
-      place[i] =
-          is_kept(rows, first + i)
-              ? out->values +
-                    rows->columns * (size_t)next[rows->group[first + i] - 1]++
-              : NULL;
-      __builtin_prefetch(place[i], 1);
-    }
-    for (size_t j = 0; j < rows->columns; j++) {
-      for (size_t i = 0; i < count; i++) {
-        if (place[i]) place[i][j] = rows->column[j][first + i];
-      }
-    }
+    double **place = places + row % LOOK_AHEAD;
+    for (size_t j = 0; *place && j < rows->columns; j++)
+      (*place)[j] = rows->column[j][row - LOOK_AHEAD];
+    fetch_counter(rows, row + LOOK_AHEAD, next);
+    *place =
+        row < rows->rows && is_kept(rows, row)
+            ? out->values + rows->columns * (size_t)next[rows->group[row] - 1]++
+            : NULL;
+    __builtin_prefetch(*place, 1);
   }
 }
 

@@ -33,3 +33,10 @@ test_that("a label that differs by a final full stop is named", {
   g <- rep(c("Kent", "Kent.", "Essex", "1."), 3)
   expect_one_warning(fab(sin(1:12) ~ g), "full stop.*\"Kent\", \"Kent.\"\\. They")
 })
+
+test_that("labels are ranked by code point, whatever their length", {
+  short <- c("b", "", "ab", "a", "abc", "abcd", "B", "\u00e9", "\u4e2d", "abc ", strrep("z", 24))
+  for (text in list(short, c(short, strrep("z", 25)), c("", ""))) {
+    expect_identical(byte_order(text), order(text, method = "radix"))
+  }
+})

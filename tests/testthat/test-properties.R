@@ -218,7 +218,24 @@ valid_calls <- function() {
       function(...) on_blank_device(plot(fit, ..., main = NULL, xlab = NULL, ylab = NULL)),
       "funnel", 1:3, c(0, 9), TRUE, 1, exp, "a", 0.9
     ),
-    list(function(...) printed(fit, ...), 2, 3)
+    list(function(...) printed(fit, ...), 2, 3),
+    list(function(...) printed(summary(fit, ...)), "overall", ~g),
+    list(function(...) printed(fab_compare(fit, ...)), 1, ~g, "BH", c(0.9, 0.99), "fab", exp),
+    list(function(...) printed(fab_top(fit, ...)), 2, "lowest", 0.9, exp),
+    list(
+      function(top, sort, adjust) {
+        on_blank_device(plot(fit, top = top, sort = sort, adjust = adjust))
+      },
+      2, FALSE, "holm"
+    ),
+    list(function(y, id) fab(y ~ g, cluster = ~id), y, rep(1:3, 4)),
+    list(function(y, x) fab(y ~ g, family = "binomial", effect = ~x), y > 1, rep(0:1, 6)),
+    list(function(y, r) fab(y ~ g, family = "binomial", exposure = r), y > 1, plogis(y)),
+    list(function(y, x) fab(y ~ g, family = "poisson", adjust_for = ~x), 1:12, y),
+    list(
+      function(y, x, s) fab(y ~ g, family = "poisson", adjust_for = ~x, standard = s),
+      1:12, rep(1:3, 4), rep(1:3, 4)
+    )
   )
 }
 

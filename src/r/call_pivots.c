@@ -1,0 +1,71 @@
+/* Entry points for the standard t statistic of each group. */
+#include "numerics/clamp.h"
+#include "numerics/rmath.h"
+#include "r/glue.h"
+#include <math.h>
+
+enum { REMEMBERED_QUANTILES = 256, ROWS_PER_CHECK = 1 << 14 };
+
+/* The lower and then the upper ends. Many rows share their degrees of freedom,
+ * so quantiles are remembered. */
+SEXP fabint_t_intervals(SEXP rows) {
+  const size_t count = length_of(rows, "centre"),
+               usables = length_of(rows, "usable");
+  const double *centre = reals(rows, "centre"), tail = *reals(rows, "tail");
+  const recycled scale = recycled_element(rows, "scale"),
+                 df = recycled_element(rows, "df");
+  const int *usable = LOGICAL(list_element(rows, "usable"));
+  double known_df[REMEMBERED_QUANTILES] = {0},
+         quantile[REMEMBERED_QUANTILES] = {0};
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(2 * count)));
+  double *ends = REAL(result);
+  for (size_t i = 0; i < count; i++) {
+    if (i % ROWS_PER_CHECK == ROWS_PER_CHECK - 1) R_CheckUserInterrupt();
+    const double own = recycled_at(df, i);
+    double half_width = NAN;
+    if (own > 0 && usable[i * (usables > 1)] != FALSE) {
+      const size_t at = (size_t)smaller(own, 1e9) % REMEMBERED_QUANTILES;
+      if (known_df[at] != own) quantile[at] = Rf_qt(tail, own, FALSE, FALSE);
+      known_df[at] = own;
+      half_width = quantile[at] * recycled_at(scale, i);
+    }
+    const bool whole_line = isnan(half_width) || isnan(centre[i]);
+    ends[i] = whole_line ? -INFINITY : centre[i] - half_width;
+    ends[count + i] = whole_line ? INFINITY : centre[i] + half_width;
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* For each fold, over its groups that have a variance estimate: their number,
+ * and the sums of the variances, of their logs less each df's `bias`, of the
+ * squares of those, and of each df's `sampling` variance. */
+SEXP fabint_log_variance_sums(SEXP groups) {
+  enum { SUMS = 5 };
+  const size_t count = length_of(groups, "se");
+  const double *se = reals(groups, "se"), *df = reals(groups, "df"),
+               *size = reals(groups, "size"), *bias = reals(groups, "bias"),
+               *sampling = reals(groups, "sampling");
+  const int *fold = integers(groups, "fold"),
+            *df_class = integers(groups, "df_class"),
+            *informs = LOGICAL(list_element(groups, "informs"));
+  const size_t informs_step = length_of(groups, "informs") > 1;
+  const int folds = Rf_asInteger(list_element(groups, "folds"));
+  SEXP result = Rf_allocMatrix(REALSXP, SUMS, folds);
+  double *sums = REAL(result);
+  for (size_t cell = 0; cell < SUMS * (size_t)folds; cell++)
+    sums[cell] = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (!(se[i] > 0 && df[i] > 0 && isfinite(df[i]) &&
+          informs[i * informs_step]))
+      continue;
+    const double sd = smaller(se[i] * sqrt(size[i]), LARGEST_SQUARABLE),
+                 unbiased = 2 * log(sd) - bias[df_class[i] - 1];
+    const double terms[SUMS] = {1, sd * sd, unbiased, unbiased * unbiased,
+                                sampling[df_class[i] - 1]};
+    double *own = sums + (fold ? SUMS * (size_t)(fold[i] - 1) : 0);
+    for (int j = 0; j < SUMS; j++)
+      own[j] += terms[j];
+  }
+  return result;
+}

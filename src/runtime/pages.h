@@ -1,0 +1,12 @@
+/* A large table that is read at random waits mostly for its pages to be found.
+ */
+#ifndef FABINT_PAGES_H
+#define FABINT_PAGES_H
+
+#include <stddef.h>
+
+/* Asks for large pages, where the system has them, and returns the memory. Call
+ * it before the memory is first written. A null pointer is passed through. */
+void *with_large_pages(void *memory, size_t bytes);
+
+#endif
