@@ -153,5 +153,5 @@ simulate_block <- function(block, study) {
     squares <- squares + own^2
     failures <- failures + sum(found$status %in% failed)
   })
-  list(covered = covered, width = width, squares = squares, measured = measured, failures = failures)
+  mget(c("covered", "width", "squares", "measured", "failures"))
 }

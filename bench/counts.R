@@ -94,11 +94,12 @@ samples <- do.call(rbind, replicate(100, simplify = FALSE, {
   fab(awards ~ cname, design, family = "binomial")$table
 }))
 truth <- tapply(apipop$awards == "Yes", apipop$cname, mean)[samples$group]
-report("apipop, awards by county: width / standard", total_ratio(samples), "<= 0.95", with(samples, sprintf(
+detail <- with(samples, sprintf(
   "(%.3f where df > 0; ends from %g to %g; covers %.3f, standard %.3f)",
   total_ratio(samples[df > 0, ]), min(lower), max(upper), mean(lower <= truth & truth <= upper),
   mean(standard_lower <= truth & truth <= standard_upper)
-)))
+))
+report("apipop, awards by county: width / standard", total_ratio(samples), "<= 0.95", detail)
 
 # Sterne's interval gives up equal tails too, but borrows nothing. It is the hull of the
 # proportions at which the outcomes no likelier than the observed one have a probability of 0.05.

@@ -1,7 +1,7 @@
 # Lints every R file and vignette, with the settings in .lintr.
 library(fabint)
 library(testthat)
-for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
+for (helper in c(Sys.glob("tests/testthat/helper-*.R"), "bench/common.R")) source(helper)
 files <- list.files(
   c("R", "tests", "bench", "tools", "data-raw", "vignettes"), "[.]R(md)?$",
   recursive = TRUE, full.names = TRUE

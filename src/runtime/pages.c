@@ -1,3 +1,4 @@
+/* Linux alone takes advice on the size of pages. */
 #include "runtime/pages.h"
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-/* A large table that is read at random waits mostly for its pages to be found.
+/* Large pages, which a big table is quicker to fill and to read at random.
  */
 #ifndef FABINT_PAGES_H
 #define FABINT_PAGES_H
