@@ -5,7 +5,7 @@ WITH_LIBRARY := R_LIBS="$(LIBRARY):$$R_LIBS"
 .PHONY: demo install library test test-long test-minimal test-databases test-newest test-oldest \
 	test-arm64 mingw lint typecheck site \
 	tarball check install-check sanitize valgrind gctorture compare-release bench \
-	docs clean
+	bench-coverage docs clean
 
 demo: library
 	@$(WITH_LIBRARY) Rscript -e 'library(fabint); print(fab(radon ~ county, radon), n = Inf)'
@@ -95,7 +95,11 @@ compare-release: library
 
 bench: library
 	@tools/setup.sh bench
-	@$(WITH_LIBRARY) Rscript bench/run.R
+	@$(WITH_LIBRARY) Rscript bench/run.R speed
+
+bench-coverage: library
+	@tools/setup.sh bench
+	@$(WITH_LIBRARY) Rscript bench/run.R coverage
 
 docs:
 	@tools/setup.sh docs

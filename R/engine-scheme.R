@@ -24,7 +24,8 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
     list(
       robust = robust, folds = folds,
       fold = if (folds < count) assign_folds(rank, folds) else seq_len(count),
-      pool_order = if (!is.null(pool_size)) order(-groups$size, rank),
+      # Sizes that differ by rounding error are ties, so that the order of the rows cannot matter.
+      pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$size)), rank),
       pool_size = if (is.null(pool_size)) 0 else pool_size,
       distinct_df = distinct_df, df_class = match(groups$df, distinct_df)
     )

@@ -1,4 +1,4 @@
-# Moderated variances: coverage, widths, discoveries and speed.
+# Moderated variances: coverage, widths and discoveries.
 # Usage: Rscript bench/moderated.R [data sets]
 source("bench/common.R")
 suppressMessages(library(limma))
@@ -99,16 +99,3 @@ splits <- replicate(draws / 60, simplify = "array", {
 print(round(apply(splits, 1:2, mean), 3))
 cat("Monte Carlo errors of the differences from limma\n")
 print(round(apply(sweep(splits, 2:3, splits[1, , ]), 1:2, sd)[-1, ] / sqrt(dim(splits)[3]), 3))
-
-x <- matrix(
-  rnorm(120000) / sqrt(rgamma(20000, 2, 2)), 20000, dimnames = list(paste0("g", 1:20000), NULL)
-)
-x[, 4:6] <- x[, 4:6] + rnorm(20000, 0, 0.5)
-fit <- two_arms(x, 1:3, 4:6)
-for (prior in c("normal", "robust")) {
-  report_ratio(
-    paste("20,000 features / lmFit() and eBayes(),", prior),
-    timer(function() fab(fit, "arm", prior = prior), 3), timer(function() two_arms(x, 1:3, 4:6), 3),
-    "<= 2"
-  )
-}

@@ -91,3 +91,22 @@ report_ratio("500 survey domains / svyby()", domains(design), by_survey, "<= 0.1
 report_ratio(
   "  ten times the rows and domains", domains(survey_of(1e6, 5000)), domains(design), "<= 10", 3
 )
+
+x <- matrix(rnorm(120000) / sqrt(rgamma(20000, 2, 2)), 20000)
+x[, 4:6] <- x[, 4:6] + rnorm(20000, 0, 0.5)
+rownames(x) <- paste0("g", 1:20000)
+by_limma <- function() limma::eBayes(limma::lmFit(x, cbind(1, arm = rep(0:1, each = 3))))
+screen <- by_limma()
+for (prior in c("normal", "robust")) {
+  report_ratio(
+    paste("20,000 features / lmFit() and eBayes(),", prior),
+    timer(function() fab(screen, "arm", prior = prior), 3), timer(by_limma, 3), "<= 2"
+  )
+}
+
+many <- simulated_groups(1e6, rep(5, 1e6))
+fit <- fab(y ~ g, many)
+report_ratio(
+  "the top 100 of a million / the fit", timer(function() fab_top(fit, 100)),
+  timer(function() fab(y ~ g, many)), "<= 1", 3
+)

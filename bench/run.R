@@ -1,11 +1,16 @@
-# Runs every benchmark, each in a fresh process. From the package root:
-#   make bench
-scripts <- c(
-  "speed", "peers", "scale", "counts", "quantiles", "adjusted", "regression", "widths", "coverage",
-  "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals", "interrupt",
-  "nodes"
+# Runs a set of benchmarks, each in a fresh process. From the package root:
+#   make bench            speed, memory and widths
+#   make bench-coverage   the simulations of coverage
+sets <- list(
+  speed = c(
+    "speed", "peers", "scale", "counts", "quantiles", "adjusted", "regression", "widths",
+    "interrupt", "nodes"
+  ),
+  coverage = c(
+    "coverage", "count-coverage", "dependence", "notes", "medians", "top", "moderated", "rivals"
+  )
 )
-for (script in scripts) {
+for (script in sets[[commandArgs(TRUE)]]) {
   status <- system2(file.path(R.home("bin"), "Rscript"), sprintf("bench/%s.R", script))
   if (status != 0) quit(status = status)
 }

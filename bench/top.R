@@ -109,10 +109,3 @@ false <- rowMeans(replicate(draws / 6, {
 }))
 cat(sprintf("%.3f %s\n", false, vapply(calls, deparse1, "")), sep = "")
 cat("Monte Carlo error", signif(sqrt(0.05 * 0.95 * 6 / draws), 2), "\n")
-
-many <- simulated_groups(1e6, rep(5, 1e6))
-fit <- fab(y ~ g, many)
-report_ratio(
-  "the top 100 of a million / the fit", timer(function() fab_top(fit, 100)),
-  timer(function() fab(y ~ g, many)), "<= 1", 3
-)

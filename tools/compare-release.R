@@ -10,7 +10,8 @@ z <- drop(x %*% rnorm(10, 0, 0.3)) + rnorm(60)
 many <- data.frame(g = rep(1:3000, 2 + rpois(3000, 3)))
 many <- transform(many, x = sin(g), y = rnorm(3000, 0, 0.4)[g] + rnorm(length(g)))
 many$z <- rnorm(nrow(many))
-# NEWS.md lists the sizes at which medians have changed. Eleven is not among them.
+# NEWS.md lists what has changed, such as medians of some sizes, and pooled effects of tied sizes.
+# Those cases are not here.
 rows_of_eleven <- data.frame(g = 1:300, y = rnorm(3300) + rnorm(300, 0, 0.5))
 data(api, package = "survey")
 psi <- list(mu = 0, tau2 = 1, sigma2 = 1)
@@ -23,7 +24,7 @@ fits <- list(
   fab(glm(count ~ spray, poisson, InsectSprays)), fab_estimates(z, abs(x[, 1]) + 1),
   fab_estimates(z, abs(x[, 1]), 5, NULL, 60:1, NULL, 0.8, "robust"),
   fab(y ~ g, many, effect = ~z), fab(y ~ g, many, adjust_for = ~ z + I(z > 1), covariates = ~x),
-  fab(radon ~ county, radon, effect = ~floor, variance = "common"),
+  fab(y ~ g, many, effect = ~z, variance = "common"),
   fab(radon ~ county, radon, adjust_for = ~floor, prior = "robust"),
   fab(y ~ g, rows_of_eleven, quantile = 0.5), fab(y > 0 ~ g, many, family = "binomial"),
   fab(count ~ spray, InsectSprays, family = "poisson"),

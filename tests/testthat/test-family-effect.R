@@ -55,3 +55,9 @@ test_that("an effect needs one variable with two levels", {
   expect_refusal(fab(y ~ g, data, effect = ~g), "does not vary")
   expect_refusal(fab(y ~ g, data, effect = ~arm, adjust_for = ~x), "no method")
 })
+
+test_that("the order of the rows does not change which sites pool their variances", {
+  set.seed(4)
+  fit <- function(rows) fab(radon ~ county, radon[rows, ], effect = ~floor, variance = "common")
+  expect_same_intervals(fit(1:919), fit(sample(919)))
+})
