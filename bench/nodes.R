@@ -4,7 +4,7 @@ library(fabint)
 
 build <- tempfile()
 dir.create(build)
-sources <- c("bench/count-nodes.c", Sys.glob(sprintf("src/%s", c("numerics", "simd", "intervals"))))
+sources <- c("bench/count-nodes.c", "src/numerics", "src/simd", Sys.glob("src/intervals/t_*.c"))
 invisible(file.copy(sources, build, recursive = TRUE))
 library_file <- file.path(build, paste0("count", .Platform$dynlib.ext))
 Sys.setenv(PKG_CPPFLAGS = paste0("-I", normalizePath("src")))

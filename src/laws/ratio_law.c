@@ -64,9 +64,10 @@ static inline void add_term(term_sums *sums, double at, double term,
   sums->beyond_first += moment;
 }
 
-/* A side of 0 asks for no tail. */
-static term_sums sum_terms(const count_model *counts, double odds, double k,
-                           int side) {
+/* A side of 0 asks for no tail. Inlined, it finds only the sums that are used.
+ */
+static inline __attribute__((always_inline)) term_sums
+sum_terms(const count_model *counts, double odds, double k, int side) {
   term_sums sums = {.mode = mode_at(counts, odds)};
   const double inverse_odds = 1 / odds;
   add_term(&sums, sums.mode, 1, side == 0 ? -1 : side * (sums.mode - k));
