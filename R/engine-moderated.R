@@ -51,19 +51,20 @@ moment_variance_prior <- function(groups, scheme) {
     lapply(groups[c("se", "df", "size")], as.double), groups["informs"], scheme,
     list(bias = digamma(half) - log(half), sampling = trigamma(half))
   ))
+  rownames(sums) <- c("count", "variance", "log", "squared_log", "sampling")
   # Sums from each end leave a fold out without a subtraction.
   before <- function(x) cumsum(c(0, x))[seq_along(x)]
   total <- function(row) {
-    own <- sums[row, ]
+    own <- unname(sums[row, ])
     if (is.null(scheme[["fold"]])) own else before(own) + rev(before(rev(own)))
   }
-  count <- total(1)
-  centre <- total(3) / count
-  sampling <- total(5) / count
-  excess <- (total(4) - count * centre^2) / (count - 1) - sampling
+  count <- total("count")
+  centre <- total("log") / count
+  sampling <- total("sampling") / count
+  excess <- (total("squared_log") - count * centre^2) / (count - 1) - sampling
   shape <- inverse_trigamma(replace(excess, count < 2, 0))
   typical <- ifelse(
-    is.finite(shape), exp(centre + digamma(shape) - log(shape)), total(2) / count
+    is.finite(shape), exp(centre + digamma(shape) - log(shape)), total("variance") / count
   )
   typical[count < 2] <- NaN
   list(

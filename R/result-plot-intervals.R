@@ -57,7 +57,7 @@ interval_layout <- function(request, most_labels) {
   if (labelled) {
     layout$x[c("title", "breaks", "labels")] <- list(NULL, rows$x, shorten(rows$label, 26))
     layout$flipped <- TRUE
-  } else {
+  } else if (any(rows$highlighted)) {
     near <- rows[drawn | seq_len(count) %in% evenly_spaced(count, most_drawn_singly), ]
     near <- near[order(!near$highlighted, -abs(near$estimate - mean(span))), ]
     ends <- pmin(pmax(cbind(near$lower, near$upper), layout$y$limits[1]), layout$y$limits[2])

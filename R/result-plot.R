@@ -21,7 +21,7 @@
 #' adjustment or a design, that is shown as an effective size, which is near the true one.
 #'
 #' Odds and rate ratios, and transforms such as `exp`, get a log axis. An estimate beyond the axis
-#' is drawn as a cross at its edge, and the caption counts every group that is not in its place.
+#' is drawn at its edge, and the caption counts every group that is not in its place.
 #'
 #' @param x,object An object of class `"fab"`.
 #' @param type A string: `"intervals"` (or `"group"`), `"funnel"` or `"estimate"`.

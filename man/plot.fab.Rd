@@ -111,7 +111,7 @@ common variance. Elsewhere no one size fixes the test, so each group is drawn at
 adjustment or a design, that is shown as an effective size, which is near the true one.
 
 Odds and rate ratios, and transforms such as \code{exp}, get a log axis. An estimate beyond the axis
-is drawn as a cross at its edge, and the caption counts every group that is not in its place.
+is drawn at its edge, and the caption counts every group that is not in its place.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
