@@ -48,7 +48,8 @@ static void whiten(const group_table *groups, const least_squares *fit,
 }
 
 fitted_errors trace_errors(const worker *self, const group_table *groups,
-                           const least_squares *fit, double tau2, double unit,
+                           const int *order, const least_squares *fit,
+                           double tau2, double unit,
                            bool (*gathered)(const void *context, size_t i),
                            const void *context, double *scratch) {
   const size_t count = groups->plan.count, k = (size_t)groups->plan.columns;
@@ -56,7 +57,8 @@ fitted_errors trace_errors(const worker *self, const group_table *groups,
   const fitted_errors errors = {scratch, scratch + k * count, variance,
                                 variance + k * k, variance + k * k + k};
   memset(scratch, 0, (2 * k * count + k * k) * sizeof *scratch);
-  for (size_t i = 0, row = 0; i < count; i++) {
+  for (size_t at = 0, row = 0; at < count; at++) {
+    const size_t i = (size_t)order[at];
     if (!gathered(context, i)) continue;
     const double weight = 1 / (fit->data.v[row++] + tau2);
     const double se = groups->se[i] > 0 ? groups->se[i] / unit : 0;

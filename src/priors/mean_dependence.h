@@ -17,9 +17,11 @@ typedef struct {
 
 size_t dependence_doubles(const group_table *groups);
 
-/* `fit` holds the rows that `gathered` marks, solved at tau2, in this unit. */
+/* `fit` holds the rows that `gathered` marks, in this order. It is solved at
+ * tau2, in this unit. */
 fitted_errors trace_errors(const worker *self, const group_table *groups,
-                           const least_squares *fit, double tau2, double unit,
+                           const int *order, const least_squares *fit,
+                           double tau2, double unit,
                            bool (*gathered)(const void *context, size_t i),
                            const void *context, double *scratch);
 

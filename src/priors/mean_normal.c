@@ -75,9 +75,8 @@ static double log_likelihood(double x, void *context) {
 
 fab_status fit_mean_prior(const worker *self, least_squares *fit,
                           bool restricted, double *tau2, double *residuals) {
-  mean_search search = {self, fit, restricted, INFINITY, 0};
-  for (size_t i = 0; i < fit->data.rows; i++)
-    search.smallest_v = smaller(search.smallest_v, fit->data.v[i]);
+  mean_search search = {self, fit, restricted,
+                        self->kernels->least(fit->data.v, fit->data.rows), 0};
   double x = 0;
   const fab_status status =
       maximise_profile((profile){score, log_likelihood, &search}, 0, &x);

@@ -15,15 +15,15 @@ size_t shared_error_doubles(const group_table *groups) {
 
 /* The fold's rows of U, and then the identity as the ridge. */
 static void prepare_ridge(const worker *self, const group_table *groups,
-                          int fold, least_squares *ridge) {
+                          const int *members, size_t rows,
+                          least_squares *ridge) {
   const regression_data *data = &ridge->data;
   const size_t count = groups->plan.count, k = (size_t)groups->couplings;
-  size_t rows = 0;
-  for (size_t i = 0; i < count; i++) {
-    if (!in_fold(&groups->plan, i, fold)) continue;
+  for (size_t row = 0; row < rows; row++) {
+    const size_t i = (size_t)members[row];
     for (size_t j = 0; j < k; j++)
-      data->x[j * data->stride + rows] = groups->coupling[j * count + i];
-    data->v[rows++] = 1 / (groups->root_size[i] * groups->root_size[i]);
+      data->x[j * data->stride + row] = groups->coupling[j * count + i];
+    data->v[row] = 1 / (groups->root_size[i] * groups->root_size[i]);
   }
   for (size_t own = 0; own < k; own++, rows++) {
     for (size_t j = 0; j < k; j++)
@@ -35,38 +35,38 @@ static void prepare_ridge(const worker *self, const group_table *groups,
 }
 
 /* `column` has a value for every group; null stands for a column of ones. */
-static void remove_from(const worker *self, const group_table *groups, int fold,
+static void remove_from(const worker *self, const training_set *set, int fold,
                         least_squares *ridge, const double *column,
                         double *gathered) {
-  const size_t count = groups->plan.count;
-  size_t rows = 0;
-  for (size_t i = 0; i < count; i++) {
-    if (in_fold(&groups->plan, i, fold))
-      ridge->data.y[rows++] = column ? column[i] : 1;
-  }
+  const size_t first = set->all.before[fold];
+  for (size_t at = first; at < set->all.before[fold + 1]; at++)
+    ridge->data.y[at - first] = column ? column[set->group[at]] : 1;
   least_squares_solve(ridge, self->kernels, 0, NULL);
-  for (size_t j = 0; j < (size_t)groups->couplings; j++) {
-    rows = 0;
-    for (size_t i = 0; i < count; i++) {
-      if (trains_fold(&groups->plan, i, fold))
-        gathered[rows++] -= groups->coupling[j * count + i] * ridge->beta[j];
-    }
+  const size_t *own = set->means.before + fold, count = set->means.count;
+  for (size_t j = 0; j < (size_t)ridge->data.columns; j++) {
+    const double *coupling = set->coupling + j * count;
+    self->kernels->subtract(gathered, coupling, own[0], ridge->beta[j]);
+    self->kernels->subtract(gathered + own[0], coupling + own[1],
+                            count - own[1], ridge->beta[j]);
   }
 }
 
 void remove_shared_error(const worker *self, const group_table *groups,
-                         int fold, const regression_data *gathered,
-                         double *ones, double *scratch) {
+                         const training_set *set, int fold,
+                         const regression_data *gathered, double *ones,
+                         double *scratch) {
   least_squares ridge =
       least_squares_in(scratch, most_rows(groups), groups->couplings);
-  prepare_ridge(self, groups, fold, &ridge);
+  const size_t *members = set->all.before + fold;
+  prepare_ridge(self, groups, set->group + members[0], members[1] - members[0],
+                &ridge);
   for (size_t i = 0; i < gathered->rows; i++)
     ones[i] = 1;
-  remove_from(self, groups, fold, &ridge, NULL, ones);
-  remove_from(self, groups, fold, &ridge, groups->estimate, gathered->y);
+  remove_from(self, set, fold, &ridge, NULL, ones);
+  remove_from(self, set, fold, &ridge, groups->estimate, gathered->y);
   for (size_t j = 0; j < (size_t)gathered->columns && !worker_stopped(self);
        j++)
-    remove_from(self, groups, fold, &ridge,
+    remove_from(self, set, fold, &ridge,
                 groups->plan.design + j * groups->plan.count,
                 gathered->x + j * gathered->stride);
 }

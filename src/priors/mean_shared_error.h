@@ -6,14 +6,15 @@
 #define FABINT_MEAN_SHARED_ERROR_H
 
 #include "linalg/least_squares.h"
-#include "priors/mean_table.h"
+#include "priors/mean_training.h"
 
 size_t shared_error_doubles(const group_table *groups);
 
 /* `gathered` holds the groups that train the fold, in order. Its y and x are
  * replaced, and `ones` gets what becomes of a constant column. */
 void remove_shared_error(const worker *self, const group_table *groups,
-                         int fold, const regression_data *gathered,
-                         double *ones, double *scratch);
+                         const training_set *set, int fold,
+                         const regression_data *gathered, double *ones,
+                         double *scratch);
 
 #endif

@@ -14,10 +14,13 @@
 #define LARGEST_SHAPE 1e9
 /* With b this many times every h, each log(1 + h / b) is near its series. */
 #define FAR_MULTIPLE 5
+/* In the fit's unit. Its square is far from underflow. */
+#define LEAST_SD 1e-100
 
 typedef struct {
   const worker *self;
   const variance_data *data;
+  const double *h; /* k sd^2, half of each sum of squares */
   double pooled, total_k, largest;
   double far_b; /* beyond this the likelihood is nearly linear in 1 / a */
   bool rises_to_infinity;
@@ -26,7 +29,7 @@ typedef struct {
 static variance_sums sums_at(const variance_search *search, double b) {
   const variance_data *data = search->data;
   return search->self->kernels->variance(
-      data->k, data->h, simd_padded(data->groups), search->largest, b);
+      data->k, search->h, simd_padded(data->groups), search->largest, b);
 }
 
 static double score(double x, void *context, bool *settled) {
@@ -57,43 +60,37 @@ static double log_likelihood(double x, void *context) {
   for (size_t i = 0; i < data->distinct; i++)
     total += data->count[i] * (lgammafn(a + data->distinct_k[i]) - lgammafn(a));
   for (size_t i = 0; i < data->groups; i++)
-    total -= data->k[i] * log(b + data->h[i]);
+    total -= data->k[i] * log(b + search->h[i]);
   return total;
 }
 
 fab_status fit_variance_prior(const worker *self, const variance_data *data,
-                              variance_prior *fit) {
-  const double *k = data->k, *h = data->h;
-  for (size_t i = data->groups; i < simd_padded(data->groups); i++)
-    data->k[i] = data->h[i] = 0;
+                              double unit, variance_prior *fit) {
+  const size_t padded = simd_padded(data->groups);
+  for (size_t i = data->groups; i < padded; i++)
+    data->k[i] = data->sd[i] = 0;
   for (size_t i = data->distinct; i < simd_padded(data->distinct); i++)
     data->distinct_k[i] = data->count[i] = 0;
 
-  double total_k = 0, total_h = 0, precision = 0;
-  for (size_t i = 0; i < data->groups; i++) {
-    total_k += k[i];
-    total_h += h[i];
-    precision += larger(k[i], 1) / h[i];
-  }
-  const double pooled = total_h / total_k, inverse = 1 / pooled;
-  double overdispersion = 0, largest = 0;
-  for (size_t i = 0; i < data->groups; i++) {
-    const double excess = h[i] * inverse - k[i];
-    overdispersion += excess * excess - k[i];
-    largest = larger(largest, larger(h[i], k[i] * pooled));
-  }
+  double *h = data->sd;
+  const variance_totals totals =
+      self->kernels->square_sds(data->k, h, padded, 1 / unit, LEAST_SD);
+  const double pooled = totals.h / totals.k;
+  const variance_spread spread =
+      self->kernels->dispersion(data->k, h, padded, pooled);
   variance_search search = {self,
                             data,
+                            h,
                             pooled,
-                            total_k,
-                            largest,
-                            FAR_MULTIPLE * largest + FAR_MULTIPLE * pooled,
-                            overdispersion <= 0};
+                            totals.k,
+                            spread.largest,
+                            FAR_MULTIPLE * (spread.largest + pooled),
+                            spread.excess <= 0};
 
   /* Here a is below 1 / log(h / b) for every group, so the score is positive.
    */
-  const double start = log((double)data->groups / precision) -
-                       log(20 + 2 * log(largest * precision));
+  const double start = log((double)data->groups / totals.precision) -
+                       log(20 + 2 * log(spread.largest * totals.precision));
   double x = start;
   const fab_status status =
       maximise_profile((profile){score, log_likelihood, &search}, start, &x);

@@ -5,12 +5,11 @@
 #include "runtime/status.h"
 #include "runtime/tasks.h"
 
-/* A group has k = df / 2 and h = k s^2, half its sum of squares. The distinct
- * values of k are listed again with their counts. All four arrays need room to
- * be padded. */
+/* A group has k = df / 2 and a standard deviation. The distinct values of k are
+ * listed again with their counts. All four arrays need room to be padded. */
 typedef struct {
   size_t groups, distinct;
-  double *k, *h, *distinct_k, *count;
+  double *k, *sd, *distinct_k, *count;
 } variance_data;
 
 /* shape is a, and may be infinite; scale is b / a. */
@@ -18,7 +17,8 @@ typedef struct {
   double shape, scale;
 } variance_prior;
 
+/* Works in a unit that no sd exceeds, and overwrites them. */
 fab_status fit_variance_prior(const worker *self, const variance_data *data,
-                              variance_prior *fit);
+                              double unit, variance_prior *fit);
 
 #endif

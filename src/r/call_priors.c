@@ -1,7 +1,9 @@
 /* Entry points that fit a prior for each group or coefficient. */
 #include "priors/mean_contrasts.h"
-#include "priors/mean_fold.h"
+#include "priors/mean_group_prior.h"
 #include "r/glue.h"
+#include "runtime/pages.h"
+#include <stdlib.h>
 
 static prior_columns new_common_columns(SEXP result, R_xlen_t count) {
   return (prior_columns){.centre = new_real_element(result, 0, count),
@@ -21,11 +23,38 @@ SEXP fabint_deal_folds(SEXP steps, SEXP folds) {
 typedef struct {
   group_table groups;
   prior_columns out;
+  training_set set;
+  fold_results fitted;
 } group_job;
 
 static void run_fold(const worker *self, int fold, void *context) {
   const group_job *job = context;
-  fit_fold(self, &job->groups, fold, &job->out);
+  fit_fold(self, &job->groups, &job->set, fold, &job->fitted);
+}
+
+enum { PRIORS_PER_TASK = 1 << 14 };
+
+static void run_writing(const worker *self, int task, void *context) {
+  (void)self;
+  const group_job *job = context;
+  const size_t first = (size_t)task * PRIORS_PER_TASK,
+               left = job->groups.plan.count - first;
+  write_group_priors(&job->groups, &job->fitted, first,
+                     first + (left < PRIORS_PER_TASK ? left : PRIORS_PER_TASK),
+                     &job->out);
+}
+
+static bool fit_folds(const engine *settings, void *context) {
+  group_job *job = context;
+  const size_t bytes = training_bytes(&job->groups);
+  void *memory = with_large_pages(malloc(bytes), bytes);
+  if (!memory) return false;
+  job->set = training_set_in(memory, &job->groups);
+  const bool done = run_tasks(
+      settings, (task_list){job->groups.plan.folds,
+                            fold_scratch_bytes(&job->groups), run_fold, job});
+  free(memory);
+  return done;
 }
 
 static dependence_table dependence_in(SEXP list) {
@@ -68,7 +97,7 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
                          "se",     "df",     "mixtures", "spending", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const R_xlen_t count = (R_xlen_t)table.plan.count;
-  group_job job = {table, new_common_columns(result, count)};
+  group_job job = {.groups = table, .out = new_common_columns(result, count)};
   job.out.noise = new_real_element(result, 3, count);
   job.out.nu0 = new_real_element(result, 4, count);
   job.out.spending = new_integer_element(result, 8, count);
@@ -80,9 +109,16 @@ SEXP fabint_group_priors(SEXP groups, SEXP control) {
     job.out.mixtures = (mixture *)new_matrix_element(
         result, 7, MIXTURE_FIELDS,
         is_dependent(&table) ? (int)count : table.plan.folds);
-  run_tasks_for_r(control,
-                  (task_list){table.plan.folds, fold_scratch_bytes(&table),
-                              run_fold, &job});
+  job.fitted = (fold_results){
+      (fold_prior *)R_alloc((size_t)table.plan.folds, sizeof(fold_prior)),
+      job.out.centre,
+      is_dependent(&table)
+          ? (own_error *)R_alloc(table.plan.count, sizeof(own_error))
+          : NULL,
+      is_dependent(&table) ? NULL : job.out.mixtures};
+  with_engine(control, fit_folds, &job);
+  const int tasks = (int)((count + PRIORS_PER_TASK - 1) / PRIORS_PER_TASK);
+  run_tasks_for_r(control, (task_list){tasks, 0, run_writing, &job});
   UNPROTECT(1);
   return result;
 }

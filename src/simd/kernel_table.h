@@ -1,6 +1,7 @@
 /* Builds the kernel table for one instruction set. The including file defines
  * SIMD_NAME, SIMD_TABLE, SIMD_LANES, SIMD_TARGET and, if it has instructions
  * for them, SIMD_SQRT, SIMD_MAX and SIMD_IF_LESS. */
+#include "simd/fit_rows.h"
 #include "simd/fit_sums.h"
 #include "simd/ratio_terms.h"
 
@@ -9,6 +10,13 @@ const simd_kernels SIMD_TABLE = {
     .grid_nodes = grid_nodes,
     .finish_nodes = finish_nodes,
     .ratio = ratio,
+    .farthest = farthest,
+    .least = least,
+    .subtract = subtract,
+    .square_sds = square_sds,
+    .dispersion = dispersion,
+    .plug_in = plug_in,
+    .standardise = standardise,
     .variance = variance,
     .digamma_gain = digamma_gain,
     .gram = gram,

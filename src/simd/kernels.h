@@ -74,6 +74,21 @@ typedef struct {
   double shape_top, shape_bottom, log_sum;
 } variance_sums;
 
+/* The sums of k, of h and of max(k, 1) / h. */
+typedef struct {
+  double k, h, precision;
+} variance_totals;
+
+/* The sum of (h / pooled - k)^2 - k, and the largest h or k pooled. */
+typedef struct {
+  double excess, largest;
+} variance_spread;
+
+/* The prior of one observation's sd. A larger sd than the tame one is kept. */
+typedef struct {
+  double sd, nu0, largest_tame_sd;
+} plug_in_rule;
+
 /* Independent y ~ N(x beta, v + tau2). Column j of x starts at x + j * stride.
  * Rows of padding have v = PADDING_VARIANCE and zeros elsewhere. */
 typedef struct {
@@ -100,6 +115,25 @@ struct simd_kernels {
   void (*finish_nodes)(node_list *nodes);
   ratio_sums (*ratio)(const node_list *nodes, const ratio_query *query,
                       ratio_terms *terms);
+
+  /* The largest distance from an origin, and the least value. */
+  double (*farthest)(const double *x, size_t any_length, double origin);
+  double (*least)(const double *x, size_t any_length);
+  void (*subtract)(double *from, const double *x, size_t any_length,
+                   double multiple);
+  /* Turns each sd in h into k sd^2, in a new unit. Padding has k = 0. */
+  variance_totals (*square_sds)(const double *k, double *h, size_t n,
+                                double inverse_unit, double least_sd);
+  variance_spread (*dispersion)(const double *k, const double *h, size_t n,
+                                double pooled);
+  /* The standard deviation of each estimate: known, or the paper's plug-in
+   * value, which shrinks its own towards the prior's. Writes whole vectors. */
+  void (*plug_in)(const double *se, const double *df, const double *root_size,
+                  size_t any_length, plug_in_rule rule, double *out);
+  /* Moves y to an origin and a unit, and turns the standard errors in v into
+   * variances. Both are kept within the limits. */
+  void (*standardise)(const regression_data *data, double origin,
+                      double inverse_unit, double farthest_y, double largest_v);
 
   /* Sums of k b / (b + h), h / (b + h) and log(1 + h / b). */
   variance_sums (*variance)(const double *k, const double *h, size_t n,

@@ -37,6 +37,16 @@ SIMD_INLINE vec load(const double *from) {
   return x;
 }
 
+/* Reads no further than `left` values, and fills the other lanes. */
+SIMD_INLINE vec load_some(const double *from, size_t left, double fill) {
+  if (left >= SIMD_LANES) return load(from);
+  vec x = splat(fill);
+#pragma GCC unroll 8
+  for (size_t lane = 0; lane + 1 < SIMD_LANES; lane++)
+    x[lane] = lane < left ? from[lane] : fill;
+  return x;
+}
+
 SIMD_INLINE void store(double *to, vec x) {
   memcpy(to, &x, sizeof x);
 }
@@ -62,6 +72,11 @@ SIMD_INLINE vec vec_max(vec a, vec b) {
 #else
   return if_less(a, b, b, a);
 #endif
+}
+
+/* a, if either is NaN. */
+SIMD_INLINE vec vec_min(vec a, vec b) {
+  return if_less(b, a, b, a);
 }
 
 SIMD_INLINE vec vec_abs(vec x) {
