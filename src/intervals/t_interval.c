@@ -59,17 +59,17 @@ static bool within_range(double ratio) {
 
 /* Pratt's regions depend on delta / tau2 alone, so one table serves every
  * spread and noise. */
-static bool has_pratt_regions(const group *data) {
-  return !data->prior.robust &&
-         (data->prior.spending == SPENDING_Z || isinf(data->df));
+static bool has_pratt_regions(const group_prior *prior, double df) {
+  return !prior->robust && (prior->spending == SPENDING_Z || isinf(df));
 }
 
 bool shared_test_of(const group *data, shared_test *key) {
   const group_prior *prior = &data->prior;
-  *key = has_pratt_regions(data)
-             ? (shared_test){data->df, 1, INFINITY, 1, NULL, SPENDING_Z}
+  *key = has_pratt_regions(prior, data->df)
+             ? (shared_test){data->df, 1, INFINITY, 1, NULL, SPENDING_Z, false}
              : (shared_test){data->df,     prior->spread, prior->nu0,
-                             prior->noise, prior->robust, prior->spending};
+                             prior->noise, prior->robust, prior->spending,
+                             true};
   const double tau = prior->spread / prior->noise;
   return data->df >= 1 &&
          (prior->robust ? tau < TABULATED_RANGE : within_range(tau));
@@ -87,25 +87,31 @@ void shared_table_init(shared_table *table, model *test, shared_test key,
   table_init(&table->regions, test, key.df, alpha, prior);
 }
 
-fab_status tabulated_interval(shared_table *table, model *test,
-                              const group *data, double *lower, double *upper) {
-  const group_prior *prior = &data->prior;
-  const double centre = (prior->centre - data->estimate) / data->se;
-  const double se_in_noise = data->se / prior->noise;
-  const double sharpness =
-      has_pratt_regions(data) ? prior->noise / prior->spread : 1;
-  const double k = se_in_noise * sharpness * sharpness;
-  double below = 0, above = 0;
-  if (within_range(se_in_noise) && fabs(centre) < TABULATED_RANGE &&
-      table_endpoint(&table->regions, test, (group_position){-centre, k},
-                     &below) &&
-      table_endpoint(&table->regions, test, (group_position){centre, k},
-                     &above)) {
-    *lower = data->estimate - below * data->se;
-    *upper = data->estimate + above * data->se;
-    return STATUS_OK;
+void tabulated_intervals(shared_table *table, model *test,
+                         const group_batch *rows, double *lower,
+                         double *upper) {
+  const bool is_pratt =
+      has_pratt_regions(&table->regions.prior, table->regions.df);
+  double centre[TABLE_BATCH] = {0}, se_per_delta[TABLE_BATCH] = {0};
+  for (size_t i = 0; i < rows->count; i++) {
+    const double per_se = 1 / rows->se[i],
+                 noise_in_se = rows->noise[i] * per_se,
+                 own = (rows->centre[i] - rows->estimate[i]) * per_se;
+    const double spread = is_pratt ? rows->spread[i] / rows->noise[i] : 1;
+    centre[i] =
+        within_range(noise_in_se) && fabs(own) < TABULATED_RANGE ? own : NAN;
+    se_per_delta[i] = noise_in_se * spread * spread;
   }
-  return fab_interval(test, data, table->regions.alpha, lower, upper);
+  table_endpoints(&table->regions, test, centre, se_per_delta, rows->count,
+                  upper);
+  for (size_t i = 0; i < rows->count; i++)
+    centre[i] = -centre[i];
+  table_endpoints(&table->regions, test, centre, se_per_delta, rows->count,
+                  lower);
+  for (size_t i = 0; i < rows->count; i++) {
+    lower[i] = rows->estimate[i] - lower[i] * rows->se[i];
+    upper[i] = rows->estimate[i] + upper[i] * rows->se[i];
+  }
 }
 
 fab_status fab_spending(model *test, const group *data, double alpha,

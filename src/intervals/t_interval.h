@@ -25,6 +25,7 @@ typedef struct {
   double df, spread, nu0, noise;
   const mixture *robust;
   spending_rule spending;
+  bool fixes_scales; /* whether its groups all have this spread and noise */
 } shared_test;
 
 bool shared_test_of(const group *data, shared_test *key);
@@ -38,9 +39,16 @@ typedef struct {
 void shared_table_init(shared_table *table, model *test, shared_test key,
                        double alpha);
 
-/* As fab_interval(), for a group whose test the table holds. */
-fab_status tabulated_interval(shared_table *table, model *test,
-                              const group *data, double *lower, double *upper);
+/* Groups that share a test. */
+typedef struct {
+  size_t count;
+  double estimate[TABLE_BATCH], se[TABLE_BATCH], centre[TABLE_BATCH],
+      spread[TABLE_BATCH], noise[TABLE_BATCH];
+} group_batch;
+
+/* An end is NaN where the table does not serve, and fab_interval() must. */
+void tabulated_intervals(shared_table *table, model *test,
+                         const group_batch *rows, double *lower, double *upper);
 
 /* The share w of alpha that the test of the mean data->estimate spends below.
  */

@@ -44,33 +44,23 @@ static bool fit_series(const pvalue_table *table, model *test, double middle,
   return fabs(series[LAST]) + fabs(series[LAST - 1]) < LARGEST_LAST_TERMS;
 }
 
-static double series_at(const double *series, double z) {
-  double old = 0, older = 0;
-  for (int j = PVALUE_TERMS - 1; j > 0; j--) {
-    const double next = series[j] - older + 2 * z * old;
-    older = old;
-    old = next;
-  }
-  return series[0] - older + z * old;
-}
-
 /* The other rows are as quick without a table, or need a hull. */
-static bool is_served(const pvalue_table *table, const group *data) {
-  const group_prior *own = &data->prior, *shared = &table->test.prior;
-  return own->spending == SPENDING_T && !own->robust && data->se > 0 &&
-         own->centre == shared->centre && own->spread == shared->spread &&
-         own->noise == shared->noise;
+static bool is_served(const pvalue_table *table, const group_batch *rows,
+                      size_t i) {
+  const group_prior *shared = &table->test.prior;
+  return shared->spending == SPENDING_T && !shared->robust && rows->se[i] > 0 &&
+         rows->centre[i] == shared->centre &&
+         rows->spread[i] == shared->spread && rows->noise[i] == shared->noise;
 }
 
-fab_status tabulated_pvalue(pvalue_table *table, model *test, const group *data,
-                            double *pvalue) {
-  const double x = asinh((data->estimate - table->null) / data->se);
-  const double place = floor(x / CELL_WIDTH) + 0.5 * PVALUE_CELLS;
-  if (!is_served(table, data) || !(place >= 0 && place < PVALUE_CELLS))
-    return fab_pvalue(test, data, table->null, pvalue);
+/* The series that holds x, or null. Sets x's place in it, from -1 to 1. */
+static const double *series_for(pvalue_table *table, model *test, double x,
+                                double *z) {
+  const double place = x / CELL_WIDTH + 0.5 * PVALUE_CELLS;
+  if (!(place >= 0 && place < PVALUE_CELLS)) return NULL;
   const int cell = (int)place;
   double half_width = CELL_WIDTH / 2,
-         middle = (place - 0.5 * PVALUE_CELLS) * CELL_WIDTH + half_width;
+         middle = (cell - 0.5 * PVALUE_CELLS) * CELL_WIDTH + half_width;
   for (int node = 1; node < PVALUE_TREE;) {
     unsigned char *state = &table->state[cell][node];
     double *series = table->series[cell][node];
@@ -82,12 +72,41 @@ fab_status tabulated_pvalue(pvalue_table *table, model *test, const group *data,
       *state =
           fit_series(table, test, middle, half_width, series) ? FITTED : HALVED;
     if (*state == FITTED) {
-      *pvalue = smaller(exp(series_at(series, (x - middle) / half_width)), 1);
-      return STATUS_OK;
+      *z = (x - middle) / half_width;
+      return series;
     }
     half_width /= 2;
     node = 2 * node + (x > middle);
     middle += x > middle ? half_width : -half_width;
   }
-  return fab_pvalue(test, data, table->null, pvalue);
+  return NULL;
+}
+
+/* The rows take each step of Clenshaw's recurrence together, so that none waits
+ * for its last. */
+void tabulated_pvalues(pvalue_table *table, model *test,
+                       const group_batch *rows, double *pvalues) {
+  static const double missing[PVALUE_TERMS] = {NAN};
+  const double *series[TABLE_BATCH];
+  double z[TABLE_BATCH] = {0}, old[TABLE_BATCH] = {0}, older[TABLE_BATCH] = {0};
+  for (size_t i = 0; i < rows->count; i++) {
+    const double t = (rows->estimate[i] - table->null) / rows->se[i];
+    /* Only the absolute error of this asinh() matters. */
+    pvalues[i] = copysign(log(fabs(t) + sqrt(1 + t * t)), t);
+  }
+  for (size_t i = 0; i < rows->count; i++) {
+    series[i] = is_served(table, rows, i)
+                    ? series_for(table, test, pvalues[i], z + i)
+                    : NULL;
+    if (!series[i]) series[i] = missing;
+  }
+  for (int j = PVALUE_TERMS - 1; j > 0; j--) {
+    for (size_t i = 0; i < rows->count; i++) {
+      const double next = series[i][j] - older[i] + 2 * z[i] * old[i];
+      older[i] = old[i];
+      old[i] = next;
+    }
+  }
+  for (size_t i = 0; i < rows->count; i++)
+    pvalues[i] = smaller(exp(series[i][0] - older[i] + z[i] * old[i]), 1);
 }

@@ -17,8 +17,8 @@ typedef struct {
 
 void pvalue_table_init(pvalue_table *table, const group *first, double null);
 
-/* As fab_pvalue(), which it calls wherever the table does not serve. */
-fab_status tabulated_pvalue(pvalue_table *table, model *test, const group *data,
-                            double *pvalue);
+/* A p-value is NaN where the table does not serve, and fab_pvalue() must. */
+void tabulated_pvalues(pvalue_table *table, model *test,
+                       const group_batch *rows, double *pvalues);
 
 #endif

@@ -1,7 +1,10 @@
 /* The tested mean lies t above the estimate, and delta from the prior's centre.
  * If the interval stretches towards the centre, t = centre - delta / k and the
  * test accepts while t is within the far end. Otherwise t = centre + delta / k,
- * and the near end counts. The endpoint is the outermost t that is accepted. */
+ * and the near end counts. The endpoint is the outermost t that is accepted.
+ *
+ * Each step of a search waits for the last. So a batch of searches takes each
+ * step together, and the processor overlaps them. */
 #include "intervals/t_table_endpoint.h"
 #include "numerics/clamp.h"
 #include <math.h>
@@ -13,37 +16,51 @@
 enum { MAX_STEPS = 12, NO_NODE = -1 };
 
 typedef struct {
-  const region_table *table;
   double centre, se_per_delta;
-  bool stretched;
+  double z;
+  double *t;
+  int node; /* that ends the stretch of the root */
 } table_search;
 
+/* Searches that are all stretched, or all not. */
+typedef struct {
+  size_t count;
+  table_search search[TABLE_BATCH];
+} search_list;
+
 /* Positive where the test accepts. */
-static inline double margin(const table_search *search, int i) {
-  const table_node *node = search->table->node + i;
+static inline double margin(const table_node *node, const table_search *search,
+                            bool stretched) {
   const double distance = node->delta * search->se_per_delta;
-  return search->stretched ? node->far + distance - search->centre
-                           : node->near - distance - search->centre;
+  return stretched ? node->far + distance - search->centre
+                   : node->near - distance - search->centre;
 }
 
-/* The node that ends the stretch in which a monotone margin changes sign. */
-static inline int bisect_nodes(const table_search *search, int last) {
-  int low = 0;
-  for (int count = last; count > 1;) {
+/* Up to the calm node the margin is monotone. */
+static inline void bisect_nodes(const region_table *table, search_list *list,
+                                bool stretched) {
+  for (size_t i = 0; i < list->count; i++)
+    list->search[i].node = 1;
+  for (int count = table->calm; count > 1; count -= count / 2) {
     const int half = count / 2;
-    low += (margin(search, low + half) >= 0) != search->stretched ? half : 0;
-    count -= half;
+    for (size_t i = 0; i < list->count; i++) {
+      table_search *search = list->search + i;
+      const bool accepts =
+          margin(table->node + search->node - 1 + half, search, stretched) >= 0;
+      search->node += half & -(accepts != stretched);
+    }
   }
-  return low + 1;
 }
 
-/* The same for any margin, going from the outside in. A hump between two nodes
+/* The node for any margin, going from the outside in. A hump between two nodes
  * that might reach zero is left to the direct search. */
-static int scan_nodes(const table_search *search, int from, int step) {
-  double older = -INFINITY, old = margin(search, from);
-  for (int i = from + step; i >= 0 && i < search->table->nodes; i += step) {
-    const double now = margin(search, i);
-    if (now >= 0) return step > 0 ? i : i + 1;
+static int scan_nodes(const region_table *table, const table_search *search,
+                      int from, int step) {
+  const bool stretched = step > 0;
+  double older = -INFINITY, old = margin(table->node + from, search, stretched);
+  for (int i = from + step; i >= 0 && i < table->nodes; i += step) {
+    const double now = margin(table->node + i, search, stretched);
+    if (now >= 0) return stretched ? i : i + 1;
     if (old > now && old > older &&
         old + 2 * (old - (isinf(older) ? now : smaller(older, now))) > 0)
       return NO_NODE;
@@ -53,29 +70,36 @@ static int scan_nodes(const table_search *search, int from, int step) {
   return NO_NODE;
 }
 
-static int find_stretch(region_table *table, model *test,
-                        const table_search *search) {
-  if (search->stretched) {
-    if (margin(search, table->calm) >= 0)
-      return bisect_nodes(search, table->calm);
-    while (margin(search, table->nodes - 1) < 0) {
-      if (!table_extend(table, test)) return NO_NODE;
-    }
-    return margin(search, table->calm) >= 0
-               ? bisect_nodes(search, table->calm)
-               : scan_nodes(search, table->calm > 0 ? table->calm - 1 : 0, 1);
+/* Whether a node lies past every delta that the endpoint could have. */
+static inline bool is_past(const region_table *table, int i,
+                           const table_search *search, bool stretched) {
+  return stretched ? margin(table->node + i, search, true) >= 0
+                   : table->node[i].delta * search->se_per_delta >
+                         table->two_sided - search->centre;
+}
+
+/* Extends the table as far as these searches need, and gives each its node. */
+static inline void find_stretches(region_table *table, model *test,
+                                  search_list *list, bool stretched) {
+  for (size_t i = 0; i < list->count; i++) {
+    while (!is_past(table, table->nodes - 1, list->search + i, stretched) &&
+           !is_past(table, table->calm, list->search + i, stretched) &&
+           table_extend(table, test))
+      continue;
   }
-  const double farthest =
-      (table->two_sided - search->centre) / search->se_per_delta;
-  while (table->node[table->nodes - 1].delta <= farthest) {
-    if (!table_extend(table, test)) return NO_NODE;
+  bisect_nodes(table, list, stretched);
+  for (size_t i = 0; i < list->count; i++) {
+    table_search *search = list->search + i;
+    if (is_past(table, table->calm, search, stretched)) continue;
+    int outer = table->calm;
+    while (outer < table->nodes && !is_past(table, outer, search, stretched))
+      outer++;
+    search->node = outer == table->nodes ? NO_NODE
+                   : stretched
+                       ? scan_nodes(table, search,
+                                    table->calm > 0 ? table->calm - 1 : 0, 1)
+                       : scan_nodes(table, search, outer, -1);
   }
-  if (table->node[table->calm].delta > farthest)
-    return bisect_nodes(search, table->calm);
-  int outer = table->calm;
-  while (table->node[outer].delta <= farthest)
-    outer++;
-  return scan_nodes(search, outer, -1);
 }
 
 typedef struct {
@@ -103,64 +127,112 @@ static inline value_and_slope distance_at(const table_search *search,
                            scale * (c[1] + 2 * z * c[2])};
 }
 
-static bool near_root(const table_search *search, int i, double *t) {
-  const table_node *node = search->table->node + i;
-  const table_piece *piece = search->table->piece + node->piece;
-  const double before = margin(search, i - 1);
-  double z = node->z_before +
-             (node->z - node->z_before) * before / (before - margin(search, i));
-  for (int count = 0; count < MAX_STEPS; count++) {
-    const value_and_slope near = polynomial(piece->near, z);
-    const value_and_slope distance = distance_at(search, piece, z);
-    const double slope = distance.slope - near.slope;
-    const double step = (near.value - distance.value - search->centre) / slope;
-    if (fabs(step) < LAST_STEP) {
-      *t = near.value + step * near.slope;
-      return slope > 0.3 * distance.slope;
-    }
-    z = clamp(z + step, node->z_before, node->z);
+/* Drops the searches that need no root, and starts the others on a chord. */
+static inline void start_roots(const region_table *table, search_list *list,
+                               bool stretched) {
+  const double settled[] = {[PIECE_FITTED] = NAN,
+                            [PIECE_ONE_SIDED] =
+                                stretched ? NAN : table->one_sided,
+                            [PIECE_UNRESOLVED] = NAN};
+  size_t left = 0;
+  for (size_t i = 0; i < list->count; i++) {
+    const table_search search = list->search[left] = list->search[i];
+    if (search.node == NO_NODE) continue;
+    const piece_kind kind = table->piece[table->node[search.node].piece].kind;
+    *search.t = settled[kind];
+    left += kind == PIECE_FITTED;
   }
-  return false;
+  list->count = left;
+  for (size_t i = 0; i < left; i++) {
+    table_search *search = list->search + i;
+    const table_node *node = table->node + search->node, *last = node - 1;
+    const double before =
+        margin(last, search, stretched) / (stretched ? last->far : 1);
+    const double after =
+        stretched ? 1 - (search->centre - search->se_per_delta * node->delta) /
+                            node->far
+                  : margin(node, search, false);
+    search->z =
+        node->z_before + (node->z - node->z_before) * before / (before - after);
+  }
+}
+
+/* A Newton step, and the end that it leads to: NaN if that is not sure enough.
+ */
+typedef struct {
+  double step, t;
+  bool is_last;
+} root_step;
+
+static inline root_step near_step(const table_search *search,
+                                  const table_piece *piece) {
+  const value_and_slope near = polynomial(piece->near, search->z);
+  const value_and_slope distance = distance_at(search, piece, search->z);
+  const double slope = distance.slope - near.slope;
+  const double step = (near.value - distance.value - search->centre) / slope;
+  return (root_step){
+      step, slope > 0.3 * distance.slope ? near.value + step * near.slope : NAN,
+      fabs(step) < LAST_STEP};
 }
 
 /* Solves t sqrt(w) = 1, which stays regular where the far end runs off. */
-static bool far_root(const table_search *search, int i, double *t) {
-  const table_node *node = search->table->node + i, *last = node - 1;
-  const table_piece *piece = search->table->piece + node->piece;
-  const double scale = search->se_per_delta;
-  const double before = (search->centre - scale * last->delta) / last->far - 1;
-  const double after = (search->centre - scale * node->delta) / node->far - 1;
-  double z =
-      node->z_before + (node->z - node->z_before) * before / (before - after);
-  for (int count = 0; count < MAX_STEPS; count++) {
-    const value_and_slope w = polynomial(piece->w, z);
-    if (!(w.value > 100 * piece->w_error)) return false;
-    const value_and_slope distance = distance_at(search, piece, z);
-    const double end = search->centre - distance.value;
-    /* The equation's slope, and its value, times 2 sqrt(w). */
-    const double slope = end * w.slope - 2 * w.value * distance.slope;
-    const double step = 2 * (sqrt(w.value) - end * w.value) / slope;
-    if (fabs(step) < LAST_STEP && step * step * distance.slope < 1e-11) {
-      *t = search->centre - distance_at(search, piece, z + step).value;
-      return (piece->w_error + 1e-12) * end * distance.slope <
-             -LARGEST_ERROR * slope;
-    }
-    z = clamp(z + step, node->z_before, node->z);
-  }
-  return false;
+static inline root_step far_step(const table_search *search,
+                                 const table_piece *piece) {
+  const value_and_slope w = polynomial(piece->w, search->z);
+  if (!(w.value > 100 * piece->w_error)) return (root_step){0, NAN, true};
+  const value_and_slope distance = distance_at(search, piece, search->z);
+  const double end = search->centre - distance.value;
+  /* The equation's slope, and its value, times 2 sqrt(w). */
+  const double slope = end * w.slope - 2 * w.value * distance.slope;
+  const double step = 2 * (sqrt(w.value) - end * w.value) / slope;
+  const bool is_sure =
+      (piece->w_error + 1e-12) * end * distance.slope < -LARGEST_ERROR * slope;
+  return (root_step){
+      step,
+      is_sure
+          ? search->centre - distance_at(search, piece, search->z + step).value
+          : NAN,
+      fabs(step) < LAST_STEP && step * step * distance.slope < 1e-11};
 }
 
-bool table_endpoint(region_table *table, model *test, group_position position,
-                    double *t) {
-  const table_search search = {table, position.centre,
-                               1 / position.delta_per_se,
-                               position.centre > table->two_sided};
-  const int i = find_stretch(table, test, &search);
-  if (i == NO_NODE) return false;
-  const piece_kind kind = table->piece[table->node[i].piece].kind;
-  if (kind == PIECE_FITTED)
-    return search.stretched ? far_root(&search, i, t)
-                            : near_root(&search, i, t);
-  *t = table->one_sided;
-  return kind == PIECE_ONE_SIDED && !search.stretched;
+static inline __attribute__((always_inline)) void
+find_ends(region_table *table, model *test, search_list *list, bool stretched) {
+  find_stretches(table, test, list, stretched);
+  start_roots(table, list, stretched);
+  for (int round = 0; round < MAX_STEPS && list->count > 0; round++) {
+    bool is_last[TABLE_BATCH];
+    for (size_t i = 0; i < list->count; i++) {
+      table_search *search = list->search + i;
+      const table_node *node = table->node + search->node;
+      const table_piece *piece = table->piece + node->piece;
+      const root_step found =
+          stretched ? far_step(search, piece) : near_step(search, piece);
+      search->z = clamp(search->z + found.step, node->z_before, node->z);
+      *search->t = found.t;
+      is_last[i] = found.is_last;
+    }
+    size_t left = 0;
+    for (size_t i = 0; i < list->count; i++) {
+      list->search[left] = list->search[i];
+      left += !is_last[i];
+    }
+    list->count = left;
+  }
+  for (size_t i = 0; i < list->count; i++)
+    *list->search[i].t = NAN;
+}
+
+void table_endpoints(region_table *table, model *test, const double *centre,
+                     const double *se_per_delta, size_t count, double *t) {
+  search_list near, far;
+  near.count = far.count = 0;
+  for (size_t i = 0; i < count; i++) {
+    t[i] = NAN;
+    near.search[near.count] = far.search[far.count] =
+        (table_search){centre[i], se_per_delta[i], 0, t + i, 0};
+    near.count += centre[i] <= table->two_sided;
+    far.count += centre[i] > table->two_sided;
+  }
+  find_ends(table, test, &near, false);
+  find_ends(table, test, &far, true);
 }

@@ -5,9 +5,12 @@
 #include "intervals/t_endpoint.h"
 #include "intervals/t_region_table.h"
 
-/* Returns false if the table cannot give it to a tenth of the accuracy that is
+enum { TABLE_BATCH = 128 };
+
+/* For up to TABLE_BATCH positions, as in t_endpoint.h. An end is NaN if its
+ * centre is, or if the table cannot give it to a tenth of the accuracy that is
  * promised; upper_endpoint() must then find it. */
-bool table_endpoint(region_table *table, model *test, group_position position,
-                    double *t);
+void table_endpoints(region_table *table, model *test, const double *centre,
+                     const double *se_per_delta, size_t count, double *t);
 
 #endif

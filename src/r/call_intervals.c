@@ -65,35 +65,39 @@ typedef struct {
   pvalue_table pvalues;
 } class_scratch;
 
-enum { MOST_WITHOUT_TABLES = 1000, ROWS_PER_BATCH = 128 };
+enum { MOST_WITHOUT_TABLES = 1000 };
 
 /* The rows of a class lie far apart. Reading a batch of them in one short loop
  * lets the processor wait for many at once. */
+static void read_rows(recycled column, const int *rows, size_t count,
+                      double *to) {
+  for (size_t i = 0; i < count; i++)
+    to[i] = recycled_at(column, (size_t)rows[i]);
+}
+
 static void run_batch(const procedure_job *job, class_scratch *own,
                       const shared_test *test, const int *rows, size_t count) {
-  const recycled read[] = {job->estimate, job->se, job->centre, job->spread,
-                           job->noise};
-  double in[5][ROWS_PER_BATCH], out[2][ROWS_PER_BATCH];
-  for (int j = 0; j < 5; j++) {
-    for (size_t i = 0; i < count; i++)
-      in[j][i] = recycled_at(read[j], (size_t)rows[i]);
-  }
-  for (size_t i = 0; i < count; i++) {
-    const group data = {in[0][i],
-                        in[1][i],
-                        test->df,
-                        {in[2][i], in[3][i], in[4][i], test->nu0,
-                         test->spending, test->robust}};
-    const fab_status status =
-        job->wants_ends
-            ? tabulated_interval(&own->table, &own->test, &data, out[0] + i,
-                                 out[1] + i)
-            : tabulated_pvalue(&own->pvalues, &own->test, &data, out[0] + i);
-    if (status != STATUS_OK) job->status[rows[i]] = (int)status;
-  }
+  group_batch in;
+  in.count = count;
+  read_rows(job->estimate, rows, count, in.estimate);
+  read_rows(job->se, rows, count, in.se);
+  read_rows(job->centre, rows, count, in.centre);
+  read_rows(test->fixes_scales ? (recycled){&test->spread, 0} : job->spread,
+            rows, count, in.spread);
+  read_rows(test->fixes_scales ? (recycled){&test->noise, 0} : job->noise, rows,
+            count, in.noise);
+  double out[2][TABLE_BATCH];
+  if (job->wants_ends)
+    tabulated_intervals(&own->table, &own->test, &in, out[0], out[1]);
+  else
+    tabulated_pvalues(&own->pvalues, &own->test, &in, out[0]);
   for (size_t j = 0; j <= job->wants_ends; j++) {
     for (size_t i = 0; i < count; i++)
       job->value[j * job->rows + (size_t)rows[i]] = out[j][i];
+  }
+  for (size_t i = 0; i < count; i++) {
+    if (isnan(out[0][i] + out[job->wants_ends][i]))
+      job->status[rows[i]] = (int)job->row(job, &own->test, (size_t)rows[i]);
   }
 }
 
@@ -111,9 +115,9 @@ static void run_class(const worker *self, int task, void *context) {
     pvalue_table_init(&own->pvalues, &first, *job->argument.values);
   }
   for (size_t at = run.first; at < run.end && !worker_stopped(self);
-       at += ROWS_PER_BATCH) {
+       at += TABLE_BATCH) {
     const size_t count =
-        at + ROWS_PER_BATCH < run.end ? ROWS_PER_BATCH : run.end - at;
+        at + TABLE_BATCH < run.end ? TABLE_BATCH : run.end - at;
     const int *rows = plan->order + at;
     if (run.test) run_batch(job, own, run.test, rows, count);
     for (size_t i = 0; i < count && !run.test; i++)
