@@ -5,9 +5,15 @@
 #   I(z) = int_0^Inf x^(m - 1) exp(-x^2 / 2 + x z) dx
 # equals r^m exp((z r - m) / 2) (r S)^(-1/2) sqrt(2 pi) C(s, m). The table is
 # the Chebyshev expansion of C in s on [-1, 1] and in 1 / m on [0, 1].
+#
+# With y = z / sqrt(m), log I(z) is m F(y) + G(y, m) and a constant. The central table holds the
+# coefficients of the powers of y, for |y| up to 2: first of F, and then of G's Chebyshev
+# expansion in 1 / m on [0, 1 / 2].
 
 s_terms <- 80
 m_terms <- 19
+y_terms <- 28
+central_m_terms <- 15
 
 # In y = log(x / r) the trapezoid rule converges geometrically.
 correction <- function(s, m) {
@@ -30,10 +36,20 @@ in_m <- chebyshev(40)
 values <- outer(in_s$points, 2 / (1 + in_m$points), Vectorize(correction))
 expansion <- in_s$transform %*% values %*% t(in_m$transform)
 
-# Digits below 1e-15 are rounding noise.
-format_row <- function(row) {
-  digits <- pmax(0, 15 + floor(log10(abs(row))))
-  cells <- ifelse(abs(row) < 1e-14, "0", sprintf("%.*e", digits, row))
+y <- 2 * in_s$points
+s <- y / sqrt(y^2 + 4)
+root <- (y + sqrt(y^2 + 4)) / 2
+values <- log(sqrt(1 - s) * outer(s, 4 / (1 + in_m$points), Vectorize(correction)))
+central <- in_s$transform %*% cbind(log(root) + y * root / 2, values %*% t(in_m$transform))
+# Column k + 1 holds the powers of y in T(k, y / 2).
+powers <- diag(c(1, 1 / 2, numeric(y_terms - 2)))
+for (k in 3:y_terms) powers[, k] <- c(0, powers[-y_terms, k - 1]) - powers[, k - 2]
+central <- powers %*% central[seq_len(y_terms), 0:central_m_terms + 1]
+
+# A cell is given to 1e-15 of its `unit`. Further digits are rounding noise.
+format_row <- function(row, unit = 1) {
+  digits <- pmin(pmax(0, 15 + floor(log10(abs(row / unit)))), 16)
+  cells <- ifelse(abs(row / unit) < 1e-14, "0", sprintf("%.*e", digits, row))
   cells <- cells[seq_len(max(1, which(cells != "0")))]
   text <- paste0("{", paste(cells, collapse = ", "), "},")
   strwrap(text, width = 80, indent = 2, exdent = 3)
@@ -50,6 +66,14 @@ writeLines(c(
   "static const double MOMENT_TABLE[TABLE_M_TERMS][TABLE_S_TERMS] = {",
   unlist(lapply(seq_len(m_terms), function(term) {
     format_row(expansion[seq_len(s_terms), term])
+  })),
+  "};",
+  "",
+  sprintf("enum { TABLE_Y_TERMS = %d, CENTRAL_M_TERMS = %d };", y_terms, central_m_terms),
+  "",
+  "static const double CENTRAL_TABLE[1 + CENTRAL_M_TERMS][TABLE_Y_TERMS] = {",
+  unlist(lapply(0:central_m_terms, function(term) {
+    format_row(central[, term + 1], 2^-seq_len(y_terms) / if (term == 0) 1000 else 1)
   })),
   "};",
   "/* clang-format on */",

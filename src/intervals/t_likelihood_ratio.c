@@ -26,6 +26,7 @@
 void model_init(model *test, const simd_kernels *kernels) {
   test->rule.kernels = kernels;
   student_init(&test->normal, INFINITY);
+  test->normal_series.reach = 0;
   test->normal_series.terms = 1;
   test->normal_series.chebyshev[0] = 1;
   for (int slot = 0; slot < DF_CACHE_SIZE; slot++)

@@ -8,6 +8,7 @@
  *   weight c q^(-m/2) exp(-lambda^2 / 2) I(z).
  * With S = sqrt(z^2 + 4 m), r = (z + S) / 2 and s = z / S, and up to a
  * constant, I(z) = (r^2 / m)^(m/2) exp(z r / 2) sqrt(1 - s) C(s).
+ * For a moderate z, one polynomial gives log I(z) more quickly.
  *
  * A term's error is that of C(s): about 3e-11, relative. */
 #ifndef FABINT_RATIO_TERMS_H
@@ -49,8 +50,8 @@ SIMD_KERNEL void grid_nodes(node_list *nodes, log_grid grid, double shape,
 
 /* What one stage of the log terms hands to the next, for a vector of nodes. */
 typedef struct {
-  vec one_minus_c2, inverse_q, pull, lambda, inverse_root, r, zr, exponent;
-  vec s, one_minus_s, factor, factor_slope;
+  vec one_minus_c2, inverse_q, pull, lambda, z, inverse_root, r, zr, exponent;
+  vec s, one_minus_s, factor, factor_slope, z_slope;
   reduced_log base, rest;
 } node_state;
 
@@ -62,11 +63,12 @@ SIMD_INLINE void find_pull(const node_list *nodes, int k,
   at->inverse_q = 1 / (query->one_minus_u2 + uc * uc);
   at->pull = c * vec_sqrt(at->inverse_q);
   at->lambda = query->delta * inverse_sd;
+  at->z = at->lambda * at->pull * query->u;
 }
 
 SIMD_INLINE void find_mode(const ratio_query *query, node_state *at) {
   const double m = query->m;
-  const vec z = at->lambda * at->pull * query->u;
+  const vec z = at->z;
 
   /* r and S - r have product m; the larger is free of cancellation. */
   const vec root = vec_sqrt(z * z + 4 * m);
@@ -126,29 +128,82 @@ SIMD_INLINE void reduce_logs(const ratio_query *query, node_state *at) {
   at->rest = reduce_log(at->one_minus_s * at->factor * at->factor);
 }
 
+SIMD_INLINE void find_z_slope(node_state *at) {
+  at->z_slope =
+      at->r + (1 + at->s) * at->inverse_root *
+                  (at->one_minus_s * at->factor_slope / at->factor - 0.5);
+}
+
+/* Leaves each log term, less its front, in `exponent`. */
+SIMD_INLINE void any_terms(const ratio_query *query, node_state *batch,
+                           int size) {
+  for (int i = 0; i < size; i++)
+    find_mode(query, batch + i);
+  for (int i = 0; i < size; i += 2)
+    find_factors(query->series, batch + i, batch + i + (i + 1 < size));
+  for (int i = 0; i < size; i++)
+    reduce_logs(query, batch + i);
+  for (int i = 0; i < size; i++)
+    find_z_slope(batch + i);
+  for (int i = 0; i < size; i++)
+    batch[i].exponent += 0.5 * (query->m * finish_log(batch[i].base) +
+                                finish_log(batch[i].rest));
+}
+
+/* The even and odd powers of two vectors, which may be the same, make four
+ * chains that overlap. */
+SIMD_INLINE void polynomials(const double *c, vec a, vec b, vec *at_a,
+                             vec *at_b) {
+  const vec a2 = a * a, b2 = b * b;
+  vec even_a = splat(c[CENTRAL_TERMS - 2]), odd_a = splat(c[CENTRAL_TERMS - 1]),
+      even_b = even_a, odd_b = odd_a;
+#pragma GCC unroll 16
+  for (int k = CENTRAL_TERMS - 4; k >= 0; k -= 2) {
+    even_a = even_a * a2 + c[k];
+    even_b = even_b * b2 + c[k];
+    odd_a = odd_a * a2 + c[k + 1];
+    odd_b = odd_b * b2 + c[k + 1];
+  }
+  *at_a = even_a + a * odd_a;
+  *at_b = even_b + b * odd_b;
+}
+
+/* The same where every z is within the reach of the series' polynomial. */
+SIMD_INLINE void central_terms(const ratio_query *query, node_state *batch,
+                               int size) {
+  const double u2 = query->u * query->u;
+  for (int i = 0; i < size; i++) {
+    node_state *at = batch + i;
+    at->base = reduce_log_near_one(at->inverse_q,
+                                   u2 * at->one_minus_c2 * at->inverse_q);
+  }
+  for (int i = 0; i < size; i += 2) {
+    node_state *a = batch + i, *b = a + (i + 1 < size);
+    const vec z_a = a->z, z_b = b->z;
+    polynomials(query->series->central, z_a, z_b, &a->exponent, &b->exponent);
+    polynomials(query->series->central_slope, z_a, z_b, &a->z_slope,
+                &b->z_slope);
+  }
+  for (int i = 0; i < size; i++) {
+    node_state *at = batch + i;
+    at->exponent += 0.5 * query->m * finish_log(at->base) -
+                    query->distance_weight * at->lambda * at->lambda;
+  }
+}
+
 SIMD_INLINE vec store_term(const node_list *nodes, int k,
                            const ratio_query *query, const node_state *at,
                            ratio_terms *terms) {
-  const vec log_term =
-      load(nodes->log_front + k) + at->exponent +
-      0.5 * (query->m * finish_log(at->base) + finish_log(at->rest));
-  store(terms->log_term + k + 1, log_term);
-  return log_term;
-}
-
-SIMD_INLINE void store_slopes(const node_list *nodes, int k,
-                              const ratio_query *query, const node_state *at,
-                              ratio_terms *terms) {
   const double m = query->m, u = query->u;
-  const vec z_slope =
-      at->r + (1 + at->s) * at->inverse_root *
-                  (at->one_minus_s * at->factor_slope / at->factor - 0.5);
+  const vec log_term = load(nodes->log_front + k) + at->exponent;
+  store(terms->log_term + k + 1, log_term);
   store(terms->u_slope + k,
-        (m * u * at->one_minus_c2 + z_slope * at->lambda * at->pull) *
+        (m * u * at->one_minus_c2 + at->z_slope * at->lambda * at->pull) *
             at->inverse_q);
   store(terms->delta_slope + k,
-        (z_slope * at->pull * u - 2 * query->distance_weight * at->lambda) *
+        (at->z_slope * at->pull * u - 2 * query->distance_weight * at->lambda) *
             load(nodes->inverse_sd + k));
+  return log_term;
 }
 
 /* Each stage is one chain of dependent operations. Running it over a batch
@@ -161,16 +216,15 @@ SIMD_INLINE double ratio_log_terms(const node_list *nodes, ratio_query query,
   for (int first = 0; first < nodes->count; first += BATCH * SIMD_LANES) {
     const int left = (nodes->count - first) / SIMD_LANES;
     const int size = left < BATCH ? left : BATCH;
-    for (int i = 0; i < size; i++)
+    vec largest_z = splat(0);
+    for (int i = 0; i < size; i++) {
       find_pull(nodes, first + i * SIMD_LANES, &query, batch + i);
-    for (int i = 0; i < size; i++)
-      find_mode(&query, batch + i);
-    for (int i = 0; i < size; i += 2)
-      find_factors(query.series, batch + i, batch + i + (i + 1 < size));
-    for (int i = 0; i < size; i++)
-      reduce_logs(&query, batch + i);
-    for (int i = 0; i < size; i++)
-      store_slopes(nodes, first + i * SIMD_LANES, &query, batch + i, terms);
+      largest_z = vec_max(largest_z, vec_abs(batch[i].z));
+    }
+    if (lane_max(largest_z) < query.series->reach)
+      central_terms(&query, batch, size);
+    else
+      any_terms(&query, batch, size);
     for (int i = 0; i < size; i++)
       peak = vec_max(peak, store_term(nodes, first + i * SIMD_LANES, &query,
                                       batch + i, terms));
