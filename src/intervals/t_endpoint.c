@@ -16,6 +16,10 @@
 #define NORMAL_HAZARD 2.3 /* density over tail at the normal 97.5% point */
 #define LARGEST_T_PER_SCORE 1e3
 #define FARTHEST_GUESS 10
+/* Past a guess of this x, plus so much for each df, an end is mostly one-sided.
+ */
+#define ONE_SIDED_GUESS 1.4
+#define ONE_SIDED_GUESS_PER_DF 0.05
 #define SKETCH_SLACK 10 /* one exact step squares what a sketch leaves */
 
 /* If the centre lies beyond the standard interval, the interval stretches
@@ -148,6 +152,16 @@ static fab_status extend_to_hull(endpoint_search *search, double *x) {
   return STATUS_OK;
 }
 
+/* Whether even the last region leans too little. The end is then one-sided. */
+static bool is_one_sided(const endpoint_search *search) {
+  const level *regions = search->regions;
+  const double near = regions->one_sided.t;
+  const double delta =
+      (search->position.centre - near) * search->position.delta_per_se;
+  return model_imbalance(search->test, near, regions->last_far, delta).value <
+         0;
+}
+
 fab_status upper_endpoint(model *test, group_position position, double *t) {
   const level *regions = &test->tables->regions;
   if (test->kind == MODEL_FLAT || test->kind == MODEL_POINT) {
@@ -168,8 +182,14 @@ fab_status upper_endpoint(model *test, group_position position, double *t) {
                                     : regions->last_x,
                                 search.stretched};
   double x = first_guess(&search);
-  if (test->kind == MODEL_NORMAL && !test->uses_score &&
-      quadrature_sketch(&test->rule)) {
+  const bool integrates = test->kind == MODEL_NORMAL && !test->uses_score;
+  if (integrates && !search.stretched &&
+      x > ONE_SIDED_GUESS + ONE_SIDED_GUESS_PER_DF * regions->null->df &&
+      is_one_sided(&search)) {
+    *t = regions->one_sided.t;
+    return STATUS_OK;
+  }
+  if (integrates && quadrature_sketch(&test->rule)) {
     newton_root(sketched_condition, &search, bracket, x, &x);
     test->rule.is_sketch = false;
   }

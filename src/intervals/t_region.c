@@ -26,9 +26,9 @@ void level_init(level *regions, const student *null, double alpha) {
   regions->two_sided = exact_quantile(null, alpha / 2);
   regions->stretch = regions->two_sided.t + sqrt(null->df);
   const double negligible = NEGLIGIBLE_TAIL * smaller(alpha, 1 - alpha);
-  regions->last_x =
-      level_x_of_far(regions, smaller(student_rough_quantile(null, negligible),
-                                      LARGEST_STATISTIC));
+  regions->last_far =
+      smaller(student_rough_quantile(null, negligible), LARGEST_STATISTIC);
+  regions->last_x = level_x_of_far(regions, regions->last_far);
 }
 
 double level_far(const level *regions, double x) {

@@ -26,7 +26,7 @@ typedef struct {
   student_point one_sided, two_sided;
   student_point anchor; /* one_sided, mirrored if alpha is above one half */
   double stretch; /* the far end is linear in x up to here, then exponential */
-  double last_x;  /* beyond this the far tail is negligible */
+  double last_x, last_far; /* beyond this the far tail is negligible */
 } level;
 
 /* Both ends as distances from zero, with their derivatives in x. */
