@@ -12,6 +12,8 @@
 #define SMALLEST_ALPHA 1e-8
 /* The partner's error in asinh(t). A shorter chord is taken as the tangent. */
 #define PARTNER_TOLERANCE 1e-9
+/* A first guess lies at least this far from the observed point. */
+#define LEAST_FIRST_RUN 0.05
 /* A p-value is raised to the hull's if that is larger by this share, which is
  * the endpoints' promised accuracy, and is then found to the second share. */
 #define HULL_MARGIN 1e-7
@@ -20,20 +22,22 @@
 /* Mirrored if need be, so that L falls to the right of the observed point. */
 typedef struct {
   model *test;
-  double observed, delta;
+  double observed, observed_x, delta;
   log_ratio own;
 } partner_search;
 
 /* The slope of the chord from the observed point, against x = asinh(t). */
-static double chord_slope(double x, void *context) {
+static root_sample chord_slope(double x, void *context) {
   const partner_search *search = context;
-  const double run = x - asinh(search->observed);
+  const double run = x - search->observed_x;
   if (run < PARTNER_TOLERANCE)
-    return search->own.slope * hypot(1, search->observed);
+    return (root_sample){search->own.slope * hypot(1, search->observed), 0, 0};
   const double t = sinh(x);
-  return model_rise(search->test, search->observed, search->own, t,
-                    model_log_ratio(search->test, t, search->delta)) /
-         run;
+  const log_ratio other = model_log_ratio(search->test, t, search->delta);
+  const double chord =
+      model_rise(search->test, search->observed, search->own, t, other) / run;
+  return (root_sample){chord, (other.slope * sqrt(1 + t * t) - chord) / run,
+                       PARTNER_TOLERANCE / 10};
 }
 
 static fab_status two_tails(model *test, const student *null, double observed,
@@ -41,27 +45,24 @@ static fab_status two_tails(model *test, const student *null, double observed,
   const log_ratio own = model_log_ratio(test, observed, delta);
   if (isnan(own.value)) return STATUS_NO_CONVERGENCE;
   const double side = own.slope > 0 ? -1 : 1;
-  partner_search search = {
-      test, side * observed, side * delta, {own.value, side * own.slope, 0}};
+  partner_search search = {test,
+                           side * observed,
+                           asinh(side * observed),
+                           side * delta,
+                           {own.value, side * own.slope, 0}};
   const double own_tail = student_at(null, -search.observed).tail;
-  root_point near = {asinh(search.observed), 0};
-  near.value = chord_slope(near.x, &search);
-  root_point far = {larger(fabs(near.x), 0.5), 0};
-  for (int doublings = 0;; doublings++) {
-    far.x = smaller(far.x + ldexp(0.25, doublings), asinh(LARGEST_STATISTIC));
-    far.value = chord_slope(far.x, &search);
-    if (isnan(far.value)) return STATUS_NO_CONVERGENCE;
-    if (far.value > 0) break;
-    *pvalue = own_tail;
-    if (far.x == asinh(LARGEST_STATISTIC) ||
-        student_at(null, sinh(far.x)).tail <= DBL_EPSILON / 2 * own_tail)
-      return STATUS_OK;
-    near = far;
-  }
-  double x = far.x;
-  const fab_status status =
-      interpolated_root(chord_slope, &search, near, far, PARTNER_TOLERANCE, &x);
-  *pvalue = own_tail + student_at(null, sinh(x)).tail;
+  /* A tail beyond this would be lost in the sum. */
+  const double farthest = smaller(
+      student_rough_quantile(null, larger(DBL_EPSILON / 2 * own_tail, TINY)),
+      LARGEST_STATISTIC);
+  const root_bracket bracket = {
+      search.observed_x, larger(asinh(farthest), search.observed_x), false};
+  /* The partner if the variance were known. */
+  const double guess =
+      -search.observed - 2 * search.delta / larger(test->tau2, LEAST_TAU2);
+  double x = larger(asinh(guess), search.observed_x + LEAST_FIRST_RUN);
+  const fab_status status = newton_root(chord_slope, &search, bracket, x, &x);
+  *pvalue = own_tail + (x < bracket.upper ? student_at(null, sinh(x)).tail : 0);
   return status;
 }
 

@@ -20,6 +20,7 @@
 #define LEAST_WIDTH_SHARE 2e-4
 #define FARTHEST_MIXTURE 64
 #define FARTHEST_NORMAL 1e9
+enum { GUESSING_NODES = 7 };
 enum { MAX_ATTEMPTS = 64, ONE_SIDED_PROBES = 8, DEGREE = PIECE_TERMS - 1 };
 
 static void set_up(const region_table *table, model *test) {
@@ -130,15 +131,17 @@ typedef struct {
   double last_x;
 } piece_samples;
 
-/* The parabola through the last three nodes, or as many as there are. */
+/* The polynomial through the last few nodes. */
 static double guessed_w(const piece_samples *at, int j) {
+  const int first = j > GUESSING_NODES ? j - GUESSING_NODES : 0;
   double guess = 0;
-  for (int a = j > 3 ? j - 3 : 0; a < j; a++) {
-    double term = at->w[a];
-    for (int b = j > 3 ? j - 3 : 0; b < j; b++) {
-      if (b != a) term *= (at->z[j] - at->z[b]) / (at->z[a] - at->z[b]);
+  for (int a = first; a < j; a++) {
+    double top = at->w[a], bottom = 1;
+    for (int b = first; b < j; b++) {
+      top *= b != a ? at->z[j] - at->z[b] : 1;
+      bottom *= b != a ? at->z[a] - at->z[b] : 1;
     }
-    guess += term;
+    guess += top / bottom;
   }
   return guess;
 }
