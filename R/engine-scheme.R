@@ -18,7 +18,7 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
                        pool_size = NULL, rank = group_ranks(groups)) {
   count <- length(groups$label)
   folds <- count_folds(folds, count)
-  distinct_df <- unique(groups$df)
+  classes <- .Call(C_index_groups, groups$df, FALSE)
   c(
     if (is.null(design)) constant_design(count) else design,
     list(
@@ -27,7 +27,7 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
       # Sizes that differ by rounding error are ties, so that the order of the rows cannot matter.
       pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$size)), rank),
       pool_size = if (is.null(pool_size)) 0 else pool_size,
-      distinct_df = distinct_df, df_class = match(groups$df, distinct_df)
+      distinct_df = groups$df[classes$first_row], df_class = classes$codes
     )
   )
 }
@@ -83,7 +83,7 @@ count_folds <- function(folds, count) {
 #' @param folds Integer: the number of folds.
 #' @noRd
 assign_folds <- function(rank, folds) {
-  .Call(C_deal_folds, golden_ratio_sequence(rank), folds)
+  .Call(C_deal_folds, as.integer(rank), folds)
 }
 
 #' How many groups' sums of squares scale an interval, under a common variance.

@@ -52,7 +52,10 @@ advice <- c(
 #' @param status Integer vector.
 #' @noRd
 note_for <- function(status) {
-  unname(notes)[status + 1L]
+  noted <- which(status != 0L)
+  text <- rep_len(NA_character_, length(status))
+  text[noted] <- notes[status[noted] + 1L]
+  text
 }
 
 #' One warning for each kind of trouble.

@@ -110,8 +110,10 @@ find_intervals <- function(kind, groups, scheme, alpha) {
   procedure <- kind$prior(groups, scheme)
   result <- kind$intervals(procedure, alpha)
   found <- list(procedure = procedure, ends = result$value, status = procedure$status)
-  failed <- which(result$status != 0)
-  found$status[failed] <- result$status[failed]
+  if (max(result$status) > 0) {
+    failed <- which(result$status != 0)
+    found$status[failed] <- result$status[failed]
+  }
   found$status <- kind$explain(found, groups, scheme)
   found
 }

@@ -17,13 +17,7 @@ model_field <- function(procedure, name) {
 #' @param score Double vector, by row.
 #' @noRd
 response_at <- function(procedure, score) {
-  fields <- length(model_fields)
-  place <- (score - model_field(procedure, "first_score")) / model_field(procedure, "score_step")
-  place <- pmin(pmax(place, 0), nrow(procedure$models) - fields - 1)
-  start <- nrow(procedure$models) * (procedure$fold - 1) + fields + 1
-  knot <- function(place) procedure$models[start + place]
-  below <- floor(place)
-  without_nan(interpolated(knot(below), knot(ceiling(place)), place - below))
+  .Call(C_quantile_responses, procedure, as.double(score))
 }
 
 #' The working model's posterior for each row's quantile, as a normal score.

@@ -32,6 +32,9 @@ read_clusters <- function(request) {
   list("(cluster)" = as.double(as.integer(grouping$codes)))
 }
 
+# The table of src/summaries/group_fits.h.
+log_t_quantiles <- log(stats::qt(0.975, 200 / 0:200))
+
 #' The jackknife over each group's own clusters, for a ratio of two totals. With equal clusters it
 #' is the standard error of their means. With unequal ones the usual sandwich is too small.
 #' @param input The result of read_rows(), with its `cluster`.
@@ -46,16 +49,11 @@ cluster_errors <- function(input, groups, numerator, size, unit) {
   rows <- to_gather(
     c(list(input$cluster, numerator), if (!is.null(size)) list(size)), group_places(input, groups),
     count,
-    estimate = replace(groups$estimate, is.na(groups$estimate), 0), unit = unit
+    estimate = replace(groups$estimate, is.na(groups$estimate), 0), unit = unit,
+    log_quantiles = log_t_quantiles
   )
   found <- .Call(C_jackknife, rows, engine_control("Summarising clusters"))
   clusters <- found$clusters
-  unequal <- which(found$kish < clusters * (1 - 1e-9) & clusters > 1)
-  variance <- replace(found$variance, clusters < 2, NaN)
-  if (length(unequal) > 0) {
-    variance[unequal] <- variance[unequal] *
-      jackknife_widening(found$bias[unequal], found$effective_df[unequal], clusters[unequal] - 1)
-  }
   dependence <- if (is.unsorted(found$cluster, strictly = TRUE) && anyDuplicated(found$cluster)) {
     cluster <- .Call(C_index_groups, found$cluster, FALSE)$codes
     cluster_dependence(
@@ -64,8 +62,8 @@ cluster_errors <- function(input, groups, numerator, size, unit) {
   }
   # Rounding lets groups of nearly one size share a test.
   list(
-    se = sqrt(variance), df = pmax(clusters - 1, 0), balanced = length(unequal) == 0,
-    size = replace(round(4 * found$kish) / 4, clusters == 0, 1), dependence = dependence
+    se = found$se, df = pmax(clusters - 1, 0), balanced = all(found$kish == clusters),
+    size = pmax(round(4 * found$kish) / 4, 1), dependence = dependence
   )
 }
 
@@ -89,19 +87,6 @@ summarise_clustered <- function(input, request) {
     caveat = if (is.null(errors$dependence)) "clusters" else "correlations"
   )
   groups
-}
-
-#' A few large clusters leave the jackknife with fewer degrees of freedom than their number says.
-#' This factor of the variance makes up for that. See docs/engine.md, "Clusters".
-#' @param bias,effective_df Double vectors, as in src/summaries/group_fits.h.
-#' @param df Double vector: the clusters less one.
-#' @noRd
-jackknife_widening <- function(bias, effective_df, df) {
-  # This is qt(0.975, df) to eight digits, and far quicker.
-  inverse <- 0:200 / 200
-  log_quantile <- stats::splinefun(inverse, log(stats::qt(0.975, 1 / inverse)))
-  effective_df <- pmin(pmax(effective_df, 1, na.rm = TRUE), df)
-  pmax(exp(log_quantile(1 / effective_df) - log_quantile(1 / df)) / sqrt(bias), 1, na.rm = TRUE)
 }
 
 #' @param errors The result of cluster_errors().

@@ -64,7 +64,7 @@ summarise_effects <- function(input, request) {
   }
   lines <- group_lines(x, y, grouping, operand_noise(input))
   groups <- observed_groups(y, grouping, lines$n)
-  if (!identical(groups$code, seq_along(lines$n))) lines <- lapply(lines, `[`, groups$code)
+  lines <- lapply(lines, by_code, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(

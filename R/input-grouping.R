@@ -5,6 +5,7 @@
 #   shown   NULL, or each group's text for display, from value labels
 #   parts   for each column of text or fractions, its labels, each group's place in
 #           them and, for fractions, their values
+#   values  NULL, or each group's value in the one column that it comes from
 #   ranked  whether `order` is also the order of label_rank()
 
 #' The grouping that one column makes.
@@ -24,21 +25,22 @@ group_by_column <- function(x, name) {
   dense <- dense_codes(x)
   if (!is.null(dense)) {
     labels <- as.character(dense$values)
-    return(list(codes = dense$codes, labels = labels, order = seq_along(labels), ranked = TRUE))
+    return(c(dense, list(labels = labels, order = seq_along(labels), ranked = TRUE)))
   }
   key <- grouping_key(x)
   index <- .Call(C_index_groups, key, inherits(key, "integer64"))
   values <- x[index$first_row]
   if (is.character(key)) {
-    values <- as.character(values)
-    return(merge_encodings(index$codes, values, display_order(values), TRUE))
+    labels <- as.character(values)
+    grouping <- merge_encodings(index$codes, labels, display_order(labels), TRUE)
+    return(c(grouping, list(values = values)))
   }
   labels <- label_text(values)
   numbers <- key[index$first_row]
   fractions <- is.double(key) && !inherits(key, "integer64") &&
     any(unclass(numbers) != round(unclass(numbers)))
   list(
-    codes = index$codes, labels = labels, order = display_order(numbers),
+    codes = index$codes, labels = labels, order = display_order(numbers), values = values,
     parts = if (fractions) {
       list(list(labels = labels, of_group = seq_along(labels), values = as.vector(numbers)))
     },
@@ -83,6 +85,7 @@ grouping_key <- function(x) {
 group_by_value_labels <- function(x, name) {
   codes <- as.vector(unclass(x))
   grouping <- group_by_column(codes, name)
+  grouping$values <- NULL
   key <- attr(x, "labels")
   named <- names(key)[match(codes[match(seq_along(grouping$labels), grouping$codes)], key)]
   if (!all(is.na(named))) {
@@ -164,7 +167,7 @@ check_group_labels <- function(grouping, kept) {
 #' @param sizes Numeric vector: the number of rows in each group.
 #' @noRd
 warn_continuous_groups <- function(columns, sizes) {
-  if (sum(sizes == 1) <= length(sizes) / 2) {
+  if (min(sizes) > 1 || sum(sizes == 1) <= length(sizes) / 2) {
     return(invisible())
   }
   is_measurement <- function(x) {

@@ -10,12 +10,13 @@
 #' @noRd
 group_keys <- function(input, groups, request) {
   grouping <- input$grouping
-  first <- .Call(C_first_rows, grouping$codes, length(grouping$labels))[groups$code]
+  delayedAssign("first", .Call(C_first_rows, grouping$codes, length(grouping$labels))[groups$code])
   terms <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
   keys <- lapply(terms, function(term) {
     known <- input$columns[[deparse1(term)]]
     if (!is.null(known)) {
-      return(unname(known[first]))
+      distinct <- grouping[["values"]]
+      return(unname(if (is.null(distinct)) known[first] else by_code(distinct, groups$code)))
     }
     values <- find_column(term, request$data, environment(request$terms))
     unname(plain_vector(values, deparse1(term))[input$rows[first]])

@@ -25,20 +25,29 @@
 #'   have rows.
 #' @noRd
 observed_groups <- function(response, grouping, used) {
-  kept <- grouping$order[used[grouping$order] > 0]
+  kept <- grouping$order
+  if (min(used, 1) == 0) kept <- kept[used[kept] > 0]
   if (length(kept) == 0) {
     fab_stop("There are no rows with both a response and a group.")
   }
   check_group_labels(grouping, kept)
-  labels <- listed <- grouping$labels[kept]
-  if (anyNA(response)) {
+  labels <- listed <- by_code(grouping$labels, kept)
+  if (length(kept) < length(used) && anyNA(response)) {
     rows <- tabulate(grouping$codes, length(grouping$labels))
     listed <- grouping$labels[grouping$order[rows[grouping$order] > 0]]
   }
   list(
-    label = labels, listed = listed, used = used[kept], ranked = grouping$ranked, code = kept,
-    shown = grouping$shown[kept]
+    label = labels, listed = listed, used = by_code(used, kept), ranked = grouping$ranked,
+    code = kept, shown = grouping$shown[kept]
   )
+}
+
+#' `x[code]`, without a copy if that is all of `x` in its order.
+#' @param x A vector with a value for each code of a grouping.
+#' @param code Integer vector of distinct codes.
+#' @noRd
+by_code <- function(x, code) {
+  if (length(code) == length(x) && !is.unsorted(code)) x else x[code]
 }
 
 #' Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h.
@@ -107,8 +116,8 @@ check_repeated <- function(sizes) {
 mean_summaries <- function(groups, sums) {
   n <- groups$used
   groups <- c(groups, list(
-    n = n, estimate = sums$mean[groups$code], se = sums$sd[groups$code] / sqrt(n), df = n - 1,
-    size = as.double(n), informs = TRUE
+    n = n, estimate = by_code(sums$mean, groups$code), se = by_code(sums$sd, groups$code) / sqrt(n),
+    df = n - 1, size = as.double(n), informs = TRUE
   ))
   groups$remarks <- binary_remark(groups)
   if (is.null(groups$remarks)) groups$remarks <- skew_remark(sums$skew)

@@ -14,16 +14,15 @@ fit_format <- 3L
 new_fab <- function(kind, groups, scheme, level, about) {
   found <- find_intervals(kind, groups, scheme, 1 - level)
   warn_statuses(found$status, groups$label)
-  first <- seq_along(groups$label)
-  second <- (length(first) + 1L):(2L * length(first))
-  standard <- kind$standard(groups, scheme, (1 - level) / 2)
+  ends <- .Call(C_halves, found$ends)
+  standard <- .Call(C_halves, kind$standard(groups, scheme, (1 - level) / 2))
   own <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
   leading <- c("se", "df", "prior_mean", "prior_var")
   table <- list2DF(c(
     list(
       group = groups$label, n = groups$n, estimate = groups$estimate, se = own$se, df = own$df,
-      lower = found$ends[first], upper = found$ends[second],
-      standard_lower = standard[first], standard_upper = standard[second],
+      lower = ends[[1]], upper = ends[[2]],
+      standard_lower = standard[[1]], standard_upper = standard[[2]],
       prior_mean = own$prior_mean, prior_var = own$prior_var,
       note = kind$notes(found$status, groups, 1 - level)
     ),

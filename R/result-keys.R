@@ -90,8 +90,9 @@ key_places <- function(values, key, repeats) {
     list(codes = index$codes, values = values[index$first_row])
   }
   distinct <- dense %||% distinct
+  values <- comparable(distinct$values)
   list(
-    theirs = match(comparable(distinct$values), key)[distinct$codes],
+    theirs = if (identical(values, key)) distinct$codes else match(values, key)[distinct$codes],
     own = if (repeats) match(key, key)
   )
 }

@@ -69,14 +69,15 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, ..
     )
   }
   rows <- if (nrow(data) > 0) rows_of_fit(fit, data, parent.frame()) else integer()
-  if (length(rows) > 0 && all(is.na(rows))) {
+  if (length(rows) > 0 && is.na(rows[1]) && all(is.na(rows))) {
     fab_warn("No row of `data` is in a fitted group, such as ", first_few(fit$table$group[1]), ".")
   }
   places <- seq_len(nrow(fit$table))
   ends <- with_progress(fab_ends(fit, places, 1 - check_level(conf.level)))
-  data$.estimate <- fit$table$estimate[rows]
-  data$.lower <- ends[places][rows]
-  data$.upper <- ends[-places][rows]
+  own <- .Call(C_take_rows, c(list(fit$table$estimate), .Call(C_halves, ends)), rows)
+  data$.estimate <- own[[1]]
+  data$.lower <- own[[2]]
+  data$.upper <- own[[3]]
   data
 }
 

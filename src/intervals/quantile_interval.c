@@ -269,3 +269,15 @@ double quantile_pvalue(const quantile_group *group, double null,
   }
   return pvalue;
 }
+
+double response_at(const quantile_model *model, double score) {
+  const double place = clamp((score - model->first_score) / model->score_step,
+                             0, QUANTILE_KNOTS - 1);
+  if (isnan(place)) return NAN;
+  const int below = (int)place;
+  const double low = model->knot[below],
+               high = model->knot[below + (place > below)];
+  const double between = low + (place - below) * (high - low);
+  /* Either knot may be infinite. */
+  return !isnan(between) ? between : low == high ? low : low + high;
+}

@@ -58,4 +58,7 @@ double quantile_end(const quantile_group *group, int side, double alpha,
 double quantile_pvalue(const quantile_group *group, double null,
                        test_memory memory);
 
+/* From a normal score to the response, on the line between two knots. */
+double response_at(const quantile_model *model, double score);
+
 #endif

@@ -1,41 +1,55 @@
-/* A bucket sort. Even steps put about one group in each bucket, and only a
+/* A bucket sort. Even steps put a few groups in each bucket, and only a
  * bucket that straddles two folds needs its own groups put in order. */
 #include "priors/fold_plan.h"
 #include <string.h>
 
-static int fold_at(size_t rank, size_t count, int folds) {
-  return (int)((unsigned long long)rank * (unsigned)folds / count) + 1;
+static int fold_at(size_t place, size_t count, int folds) {
+  return (int)((unsigned long long)place * (unsigned)folds / count) + 1;
 }
 
-void deal_folds(const double *steps, size_t count, int folds, int *scratch,
+/* R/base-vectors.R has the same sequence. */
+static double step_of(int rank) {
+  const double turns = rank * 0.6180339887498949;
+  return turns - (int)turns;
+}
+
+size_t count_buckets(size_t count) {
+  return count / 16 + 1;
+}
+
+void deal_folds(const int *rank, size_t count, int folds, int *scratch,
                 int *fold) {
-  int *before = scratch, *undecided = scratch + count + 1;
-  memset(before, 0, (count + 1) * sizeof *before);
+  const size_t buckets = count_buckets(count);
+  int *before = scratch, *whole = before + buckets + 1,
+      *undecided = whole + buckets;
+  memset(before, 0, (buckets + 1) * sizeof *before);
   for (size_t i = 0; i < count; i++)
-    before[(size_t)(steps[i] * (double)count) + 1]++;
-  for (size_t bucket = 0; bucket < count; bucket++) {
+    before[(size_t)(step_of(rank[i]) * (double)buckets) + 1]++;
+  for (size_t bucket = 0; bucket < buckets; bucket++) {
     before[bucket + 1] += before[bucket];
+    const int first = fold_at((size_t)before[bucket], count, folds),
+              last = fold_at((size_t)before[bucket + 1] - 1, count, folds);
+    whole[bucket] = first == last ? first : 0;
     undecided[bucket] = -1;
   }
   /* An undecided group waits in a list for its bucket, linked through `fold`.
    */
   for (size_t i = 0; i < count; i++) {
-    const size_t bucket = (size_t)(steps[i] * (double)count);
-    const size_t first = (size_t)before[bucket],
-                 end = (size_t)before[bucket + 1];
-    fold[i] = fold_at(first, count, folds);
-    if (fold[i] == fold_at(end - 1, count, folds)) continue;
+    const double step = step_of(rank[i]);
+    const size_t bucket = (size_t)(step * (double)buckets);
+    fold[i] = whole[bucket];
+    if (fold[i] > 0) continue;
     int *link = undecided + bucket;
-    while (*link >= 0 && steps[*link] <= steps[i])
+    while (*link >= 0 && step_of(rank[*link]) <= step)
       link = fold + *link;
     fold[i] = *link;
     *link = (int)i;
   }
-  for (size_t bucket = 0; bucket < count; bucket++) {
-    size_t rank = (size_t)before[bucket];
+  for (size_t bucket = 0; bucket < buckets; bucket++) {
+    size_t place = (size_t)before[bucket];
     for (int i = undecided[bucket], next = 0; i >= 0; i = next) {
       next = fold[i];
-      fold[i] = fold_at(rank++, count, folds);
+      fold[i] = fold_at(place++, count, folds);
     }
   }
 }

@@ -17,9 +17,10 @@ typedef struct {
   bool has_intercept;
 } fold_plan;
 
-/* Cuts the groups into folds of equal size, in the order of their steps, which
- * are spread evenly over [0, 1). Needs 2 count + 1 ints of scratch. */
-void deal_folds(const double *steps, size_t count, int folds, int *scratch,
+/* Cuts the groups into folds of equal size, in the order of the golden-ratio
+ * steps of their ranks. Needs 3 count_buckets() + 1 ints of scratch. */
+size_t count_buckets(size_t count);
+void deal_folds(const int *rank, size_t count, int folds, int *scratch,
                 int *fold);
 
 static inline bool in_fold(const fold_plan *plan, size_t i, int fold) {

@@ -10,17 +10,22 @@ enum { GROUPS_PER_TASK = 2048 };
 typedef struct group_job group_job;
 
 struct group_job {
-  row_columns given;
   gathered_rows rows;
   void (*each)(const worker *self, const group_job *job, size_t group);
   const double *in[3];
   double *out[5];
 };
 
-static void run_gather(const worker *self, int task, void *context) {
-  (void)task;
-  const group_job *job = context;
-  gather_by_group(self, &job->given, &job->rows);
+typedef struct {
+  row_columns given;
+  int *starts, *before;
+  double *values;
+} gather_request;
+
+static bool gather(const engine *settings, void *context) {
+  const gather_request *request = context;
+  return gather_by_group(settings, &request->given, request->starts,
+                         request->before, request->values);
 }
 
 /* Puts `before` in element 0 of the result, and if they are to be kept, the
@@ -32,19 +37,20 @@ static group_job gathered(SEXP list, SEXP control, SEXP result, bool keep) {
   const double **column = (const double **)R_alloc(count, sizeof *column);
   for (size_t j = 0; j < count; j++)
     column[j] = REAL(VECTOR_ELT(columns, (R_xlen_t)j));
-  group_job job = {.given = {length_of(list, "codes"), groups, count, column,
-                             integers(list, "codes")}};
-  int *before = new_integer_element(result, 0, (R_xlen_t)groups + 1);
-  count_by_group(&job.given, before);
-  const size_t cells = count * (size_t)before[groups];
-  job.rows =
-      (gathered_rows){groups, count, before,
-                      keep ? new_real_element(result, 1, (R_xlen_t)cells)
-                           : (double *)R_alloc(cells + 1, sizeof(double))};
-  with_large_pages(job.rows.values, cells * sizeof(double));
-  run_tasks_for_r(control,
-                  (task_list){1, groups * sizeof(int), run_gather, &job});
-  return job;
+  const size_t stretches = count_stretches(groups);
+  gather_request request = {
+      {length_of(list, "codes"), groups, count, column,
+       integers(list, "codes")},
+      (int *)R_alloc(stretches + 1, sizeof(int)),
+      new_integer_element(result, 0, (R_xlen_t)groups + 1),
+      NULL};
+  count_by_stretch(&request.given, request.starts);
+  const size_t cells = count * (size_t)request.starts[stretches];
+  request.values = keep ? new_real_element(result, 1, (R_xlen_t)cells)
+                        : with_large_pages(R_alloc(cells + 1, sizeof(double)),
+                                           cells * sizeof(double));
+  with_engine(control, gather, &request);
+  return (group_job){.rows = {groups, count, request.before, request.values}};
 }
 
 static gathered_rows gathered_in(SEXP list) {
@@ -117,24 +123,25 @@ SEXP fabint_group_lines(SEXP list, SEXP control) {
 
 static void jackknife_each(const worker *self, const group_job *job,
                            size_t group) {
-  const group_jackknife own = jackknife_in_group(
-      &job->rows, group, job->in[0][group], job->in[1][group], self->scratch);
-  const double fields[] = {own.clusters, own.variance, own.kish, own.bias,
-                           own.effective_df};
-  for (int j = 0; j < 5; j++)
+  const group_jackknife own =
+      jackknife_in_group(&job->rows, group, job->in[0][group],
+                         job->in[1][group], job->in[2], self->scratch);
+  const double fields[] = {own.clusters, own.se, own.kish};
+  for (int j = 0; j < 3; j++)
     job->out[j][group] = fields[j];
 }
 
 /* Also gives each cell's `cluster` and `error`, in the order of the groups. */
 SEXP fabint_jackknife(SEXP list, SEXP control) {
-  const char *names[] = {"before",       "clusters", "variance", "kish", "bias",
-                         "effective_df", "cluster",  "error",    ""};
+  const char *names[] = {"before",  "clusters", "se", "kish",
+                         "cluster", "error",    ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   group_job job = gathered(list, control, result, false);
   job.each = jackknife_each;
   job.in[0] = reals(list, "estimate");
   job.in[1] = reals(list, "unit");
-  add_outputs(&job, result, 1, 5);
+  job.in[2] = reals(list, "log_quantiles");
+  add_outputs(&job, result, 1, 3);
   size_t largest = 0, cells = 0;
   for (size_t i = 0; i < job.rows.groups; i++)
     largest =
@@ -142,8 +149,8 @@ SEXP fabint_jackknife(SEXP list, SEXP control) {
   for_each_group(control, &job, largest * sizeof(double));
   for (size_t i = 0; i < job.rows.groups; i++)
     cells += (size_t)job.out[0][i];
-  double *cluster = new_real_element(result, 6, (R_xlen_t)cells),
-         *error = new_real_element(result, 7, (R_xlen_t)cells);
+  double *cluster = new_real_element(result, 4, (R_xlen_t)cells),
+         *error = new_real_element(result, 5, (R_xlen_t)cells);
   for (size_t i = 0; i < job.rows.groups; i++) {
     const double *row = group_start(&job.rows, i);
     for (size_t c = 0; c < (size_t)job.out[0][i]; c++) {

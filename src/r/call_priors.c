@@ -11,11 +11,12 @@ static prior_columns new_common_columns(SEXP result, R_xlen_t count) {
                          .status = new_integer_element(result, 2, count)};
 }
 
-SEXP fabint_deal_folds(SEXP steps, SEXP folds) {
-  const size_t count = (size_t)Rf_xlength(steps);
+SEXP fabint_deal_folds(SEXP rank, SEXP folds) {
+  const size_t count = (size_t)Rf_xlength(rank);
   SEXP fold = PROTECT(Rf_allocVector(INTSXP, (R_xlen_t)count));
-  deal_folds(REAL(steps), count, Rf_asInteger(folds),
-             (int *)R_alloc(2 * count + 1, sizeof(int)), INTEGER(fold));
+  deal_folds(INTEGER(rank), count, Rf_asInteger(folds),
+             (int *)R_alloc(3 * count_buckets(count) + 1, sizeof(int)),
+             INTEGER(fold));
   UNPROTECT(1);
   return fold;
 }

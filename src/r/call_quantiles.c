@@ -115,3 +115,18 @@ SEXP fabint_quantile_intervals(SEXP procedure, SEXP control) {
 SEXP fabint_quantile_pvalues(SEXP procedure, SEXP control) {
   return apply_quantiles(procedure, control, false);
 }
+
+SEXP fabint_quantile_responses(SEXP procedure, SEXP scores) {
+  const quantile_model *models =
+      (const quantile_model *)reals(procedure, "models");
+  const int *fold = integers(procedure, "fold");
+  const R_xlen_t rows = Rf_xlength(scores);
+  const double *score = REAL(scores);
+  SEXP result = Rf_allocVector(REALSXP, rows);
+  double *response = REAL(result);
+  for (R_xlen_t i = 0; i < rows; i++) {
+    const double own = response_at(models + fold[i] - 1, score[i]);
+    response[i] = isnan(own) ? NA_REAL : own;
+  }
+  return result;
+}

@@ -1,5 +1,6 @@
 /* Reads and builds R lists, and runs the engine so that R can interrupt it. */
 #include "r/glue.h"
+#include "runtime/pages.h"
 #include <setjmp.h>
 #include <string.h>
 #include <time.h>
@@ -48,11 +49,15 @@ recycled recycled_element(SEXP list, const char *name) {
 }
 
 double *new_real_element(SEXP list, int index, R_xlen_t length) {
-  return REAL(SET_VECTOR_ELT(list, index, Rf_allocVector(REALSXP, length)));
+  return with_large_pages(
+      REAL(SET_VECTOR_ELT(list, index, Rf_allocVector(REALSXP, length))),
+      (size_t)length * sizeof(double));
 }
 
 int *new_integer_element(SEXP list, int index, R_xlen_t length) {
-  return INTEGER(SET_VECTOR_ELT(list, index, Rf_allocVector(INTSXP, length)));
+  return with_large_pages(
+      INTEGER(SET_VECTOR_ELT(list, index, Rf_allocVector(INTSXP, length))),
+      (size_t)length * sizeof(int));
 }
 
 double *new_matrix_element(SEXP list, int index, int rows, int columns) {

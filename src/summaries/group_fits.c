@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Kish's number is this near the count of clusters that are equal. */
+#define EQUAL_CLUSTERS 1e-9
+
 static double inverse_range(column_centre centre) {
   return is_real_spread(centre.range, centre.mean)
              ? 1 / larger(centre.range, TINY)
@@ -46,26 +49,53 @@ static size_t total_clusters(const gathered_rows *rows, size_t group,
                              double estimate, double *sizes) {
   const size_t count = group_size(rows, group), width = rows->columns;
   double *row = group_start(rows, group);
-  size_t clusters = 0;
-  for (size_t i = 0; i < count;) {
-    const double cluster = row[i * width];
-    double residual = 0, size = 0;
-    for (; i < count && row[i * width] == cluster; i++) {
-      const double own = width > 2 ? row[i * width + 2] : 1;
-      residual += row[i * width + 1] - own * estimate;
-      size += own;
-    }
-    if (size == 0 && residual == 0) continue;
-    row[clusters * width] = cluster;
-    row[clusters * width + 1] = residual;
-    sizes[clusters++] = size;
+  /* A branch at each new cluster would often be mispredicted. */
+  size_t found = 0, clusters = 0;
+  double last = NAN, residual = 0, size = 0;
+  for (size_t i = 0; i < count; i++) {
+    const double cluster = row[i * width],
+                 own = width > 2 ? row[i * width + 2] : 1;
+    const bool is_new = cluster != last;
+    const double kept = 1 - is_new;
+    found += is_new;
+    residual = kept * residual + (row[i * width + 1] - own * estimate);
+    size = kept * size + own;
+    row[(found - 1) * width] = last = cluster;
+    row[(found - 1) * width + 1] = residual;
+    sizes[found - 1] = size;
+  }
+  for (size_t c = 0; c < found; c++) {
+    if (sizes[c] == 0 && row[c * width + 1] == 0) continue;
+    row[clusters * width] = row[c * width];
+    row[clusters * width + 1] = row[c * width + 1];
+    sizes[clusters++] = sizes[c];
   }
   return clusters;
 }
 
+/* The cubic through four neighbours in the table, good to nine digits. */
+static double log_quantile(const double *table, double df) {
+  const double place = QUANTILE_STEPS / df;
+  const int first = (int)clamp(place - 1, 0, QUANTILE_STEPS - 3);
+  const double *y = table + first, a = place - first, b = a - 1, c = a - 2,
+               d = a - 3;
+  return (a * b * (c * y[3] - 3 * d * y[2]) +
+          c * d * (3 * a * y[1] - b * y[0])) *
+         (1. / 6);
+}
+
+/* A few large clusters leave the jackknife with fewer degrees of freedom than
+ * their number says. This factor of the variance makes up for that. */
+static double widening(const double *table, double bias, double effective_df,
+                       double df) {
+  const double fewer = smaller(larger(1, effective_df), df);
+  return larger(1, exp(log_quantile(table, fewer) - log_quantile(table, df)) /
+                       sqrt(bias));
+}
+
 group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
                                    double estimate, double unit,
-                                   double *sizes) {
+                                   const double *log_quantiles, double *sizes) {
   sort_group(rows, group);
   const size_t clusters = total_clusters(rows, group, estimate, sizes);
   double *error = group_start(rows, group) + 1, total = 0, squares = 0;
@@ -89,10 +119,16 @@ group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
     spread += a * a * (1 + 4 * h);
   }
   const double count = (double)clusters, expected = a_sum + 2 * a_h;
-  return (group_jackknife){count, variance * (count - 1) / count, 1 / squares,
-                           expected * (count - 1) / count / squares,
-                           expected * expected /
-                               (spread + 2 * a_sum * a_hh + 2 * a_h * a_h)};
+  variance *= (count - 1) / count;
+  const bool unequal =
+      clusters > 1 && 1 / squares < count * (1 - EQUAL_CLUSTERS);
+  if (unequal)
+    variance *= widening(
+        log_quantiles, expected * (count - 1) / count / squares,
+        expected * expected / (spread + 2 * a_sum * a_hh + 2 * a_h * a_h),
+        count - 1);
+  return (group_jackknife){count, clusters > 1 ? sqrt(variance) : NAN,
+                           unequal ? 1 / squares : count};
 }
 
 /* Householder's reflections take a block of rows into the triangle. */

@@ -13,19 +13,21 @@ typedef struct {
 /* The columns are y and x. */
 group_line line_in_group(const gathered_rows *rows, size_t group);
 
-/* For equal variances within the clusters, `variance` has this ratio to the
- * true one, and about these degrees of freedom. See docs/engine.md, "Clusters".
- */
+/* The jackknife over a group's clusters; see docs/engine.md, "Clusters". Kish's
+ * number of clusters is their count if they are equal. */
 typedef struct {
-  double clusters, variance, kish, bias, effective_df;
+  double clusters, se, kish;
 } group_jackknife;
 
 /* The columns are the cluster, the numerator and perhaps the denominator, which
  * is otherwise 1. Errors are in the given unit. Overwrites the group's first
  * rows with each cluster and its part of the error. `sizes` is room for one
- * double a row. */
+ * double a row. `log_quantiles` has the log of t's 97.5% point where 1 / df is
+ * 0, 1 / QUANTILE_STEPS, and so on up to 1. */
+enum { QUANTILE_STEPS = 200 };
 group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
-                                   double estimate, double unit, double *sizes);
+                                   double estimate, double unit,
+                                   const double *log_quantiles, double *sizes);
 
 enum { TRIANGLE_BLOCK = 128 };
 

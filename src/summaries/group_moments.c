@@ -6,9 +6,11 @@
 #include "numerics/clamp.h"
 #include "runtime/pages.h"
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 enum {
+  CACHE_LINE = 64,
   LOOK_AHEAD = 32,
   BLOCK = 2048,
   BLOCKS_PER_STOP_CHECK = 512,
@@ -27,7 +29,7 @@ typedef struct {
   double origin, range, sum, squares, cubes;
   int count;
   bool unfinished;
-} running_group;
+} __attribute__((aligned(CACHE_LINE))) running_group;
 
 typedef struct {
   const grouped_rows *rows;
@@ -72,7 +74,6 @@ static inline void add_rows(const worker *self, const summary_job *job,
       const size_t later = own[i + LOOK_AHEAD < listed ? i + LOOK_AHEAD : i];
       const running_group *wanted = job->totals + rows->group[later] - 1;
       __builtin_prefetch(wanted, 1);
-      __builtin_prefetch(&wanted->count, 1);
       add_value(job->totals + rows->group[own[i]] - 1, rows->value[own[i]],
                 again);
     }
@@ -135,8 +136,10 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
   const double tasks = smaller(smaller(settings->threads, 4),
                                (double)rows->groups / LEAST_GROUPS_PER_TASK);
   const size_t bytes = (rows->groups + 1) * sizeof(running_group);
-  summary_job job = {rows, with_large_pages(calloc(bytes, 1), bytes),
-                     (size_t)larger(tasks, 1)};
+  char *memory = with_large_pages(calloc(bytes, 1), bytes);
+  summary_job job = {
+      rows, memory ? (void *)(memory + -(uintptr_t)memory % CACHE_LINE) : NULL,
+      (size_t)larger(tasks, 1)};
   const bool done =
       job.totals &&
       run_tasks(settings, (task_list){(int)job.tasks, 0, summarise, &job});
@@ -149,7 +152,7 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
                     : NAN;
   }
   if (done) measure_skew(job.totals, rows->groups, out.skew);
-  free(job.totals);
+  free(memory);
   return done;
 }
 

@@ -19,12 +19,15 @@ typedef struct {
   double *values;
 } gathered_rows;
 
-/* Fills groups + 1 ints. */
-void count_by_group(const row_columns *rows, int *before);
+/* Groups are gathered in stretches. `starts` has one more int than there are of
+ * those, and its last is the number of rows that are kept. */
+size_t count_stretches(size_t groups);
+void count_by_stretch(const row_columns *rows, int *starts);
 
-/* Keeps each group's rows in their order. Needs `groups` ints of scratch. */
-void gather_by_group(const worker *self, const row_columns *rows,
-                     const gathered_rows *out);
+/* Fills the fields of gathered_rows, and keeps each group's rows in their
+ * order. Returns false if memory ran out. */
+bool gather_by_group(const engine *settings, const row_columns *rows,
+                     const int *starts, int *before, double *values);
 
 static inline size_t group_size(const gathered_rows *rows, size_t group) {
   return (size_t)(rows->before[group + 1] - rows->before[group]);
