@@ -107,7 +107,10 @@ priorless_procedure <- function(estimate, se, df, noise, status = "too_few") {
 #' @param priors Their priors, with a mixture each unless `fold` says otherwise.
 #' @noRd
 with_priors <- function(procedure, rows, priors) {
-  for (name in c("centre", "spread", "status")) procedure[[name]][rows] <- priors[[name]]
+  for (name in c("centre", "spread", "status")) {
+    own <- priors[[name]]
+    procedure[[name]] <- if (all(rows)) own else replace(procedure[[name]], rows, own)
+  }
   if (!is.null(priors$mixtures)) {
     procedure$mixtures <- priors$mixtures
     procedure$fold <- if (is.null(priors$fold)) pmax(cumsum(rows), 1L) else priors$fold

@@ -1,7 +1,8 @@
 # Variances that are shrunk towards the other groups'. See docs/engine.md, "Moderated variances".
 #
-# A variance prior is a list of each row's typical standard error, `noise`, and the degrees of
-# freedom `df` that this is worth. Groups may bring their own, as `variance_prior`, with the
+# A variance prior is a list of the typical `sd` of one observation and the degrees of freedom `df`
+# that this is worth, for each `fold` if it has those. Groups may bring their own, as
+# `variance_prior`. It has each row's typical standard error, `noise`, in place of `sd`, and the
 # `pooled_df` of the data that it was fitted to.
 
 # A fitted prior's own error leaves it worth fewer degrees of freedom. This factor was chosen by
@@ -13,18 +14,7 @@ fitted_prior_penalty <- 0.8
 #' @param prior A variance prior.
 #' @noRd
 moderated_pivot <- function(groups, prior) {
-  pivot <- groups[c("se", "df")]
-  df <- groups$df + prior$df
-  ratio <- groups$se / prior$noise
-  if (!isTRUE(max(ratio) <= largest_value)) {
-    ratio <- pmin(replace(ratio, groups$df == 0, 0), largest_value)
-  }
-  se <- prior$noise * sqrt(1 + groups$df / df * (ratio^2 - 1))
-  if (!anyNA(se) && all(groups$informs)) {
-    return(list(se = se, df = df))
-  }
-  moderated <- !is.na(se) & groups$informs
-  list(se = ifelse(moderated, se, pivot$se), df = ifelse(moderated, df, pivot$df))
+  .Call(C_moderated_pivots, groups, prior)
 }
 
 #' The standard pivot, whose prior is fitted to all the groups.
@@ -34,8 +24,9 @@ moderated_pivot <- function(groups, prior) {
 standard_moderated_pivot <- function(groups, scheme) {
   prior <- groups$variance_prior %||% moment_variance_prior(groups, without_folds(scheme))
   pivot <- moderated_pivot(groups, prior)
-  pooled <- prior$pooled_df %||% sum(groups$df[groups$df < Inf])
-  if (any(pivot$df > pooled, na.rm = TRUE)) pivot$df <- pmin(pivot$df, pmax(pooled, groups$df))
+  pooled <- prior$pooled_df %||% sum(groups$df)
+  if (is.null(prior$pooled_df) && !is.finite(pooled)) pooled <- sum(groups$df[groups$df < Inf])
+  if (max(pivot$df, 0, na.rm = TRUE) > pooled) pivot$df <- pmin(pivot$df, pmax(pooled, groups$df))
   pivot
 }
 
@@ -45,7 +36,6 @@ standard_moderated_pivot <- function(groups, scheme) {
 #' @return A variance prior, with the sampling variance of its mean log variance, `error`.
 #' @noRd
 moment_variance_prior <- function(groups, scheme) {
-  fold <- scheme[["fold"]] %||% 1L
   half <- pmax(scheme$distinct_df, smallest_df) / 2
   sums <- .Call(C_log_variance_sums, c(
     lapply(groups[c("se", "df", "size")], as.double), groups["informs"], scheme,
@@ -67,10 +57,7 @@ moment_variance_prior <- function(groups, scheme) {
     is.finite(shape), exp(centre + digamma(shape) - log(shape)), total("variance") / count
   )
   typical[count < 2] <- NaN
-  list(
-    noise = sqrt(typical)[fold] / sqrt(groups$size), df = (2 * shape)[fold],
-    error = (sampling / count)[fold]
-  )
+  list(sd = sqrt(typical), df = 2 * shape, error = sampling / count, fold = scheme[["fold"]])
 }
 
 #' Newton's method on 1 / trigamma(), which is nearly linear. Where x is not positive it gives Inf.
@@ -93,7 +80,9 @@ inverse_trigamma <- function(x) {
 #' @noRd
 with_moderated_pivots <- function(procedure, groups, scheme) {
   prior <- moment_variance_prior(groups, scheme)
-  prior[names(groups$variance_prior)] <- groups$variance_prior
+  if (!is.null(groups$variance_prior)) {
+    prior <- c(groups$variance_prior, list(error = prior$error[prior$fold]))
+  }
   prior$df <- 1 / (1 / prior$df + fitted_prior_penalty * prior$error)
   procedure[c("se", "df")] <- moderated_pivot(groups, prior)
   if (max(procedure$status) > 0) {

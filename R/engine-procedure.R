@@ -70,8 +70,10 @@ procedure_rows <- function(procedure, rows, shared = character()) {
 #' @param pivot List of `se` and `df` for all rows.
 #' @noRd
 with_standard_pivot <- function(procedure, rows, pivot) {
-  procedure$se[rows] <- pivot$se[rows]
-  procedure$df[rows] <- pivot$df[rows]
+  if (any(rows)) {
+    procedure$se[rows] <- pivot$se[rows]
+    procedure$df[rows] <- pivot$df[rows]
+  }
   procedure
 }
 

@@ -17,9 +17,11 @@ quantile_kind <- function() {
     },
     explain = function(found, groups, scheme) {
       # An end that is one of the group's own infinite values is no fault of its size.
-      extremes <- groups$values[c(groups$before + 1, groups$before + groups$n)]
-      unbounded <- rowSums(matrix(is.infinite(found$ends) & found$ends != extremes, ncol = 2)) > 0
-      replace(found$status, unbounded, statuses[["too_small"]])
+      open <- which(is.infinite(found$ends))
+      count <- length(groups$n)
+      row <- open - count * (open > count)
+      extreme <- groups$values[groups$before[row] + ifelse(open > count, groups$n[row], 1)]
+      replace(found$status, row[found$ends[open] != extreme], statuses[["too_small"]])
     },
     notes = quantile_notes,
     columns = function(groups, scheme, procedure) {
@@ -161,8 +163,10 @@ quantile_notes <- function(status, groups, alpha) {
   q <- groups$quantile
   needed <- function(error) ceiling(log(error) / log1p(-min(q, 1 - q)) - 1e-9)
   least <- pmax(needed(alpha), groups$n[small] + 1)
-  replace(note_for(status), small, paste0(
-    notes[["too_small"]], ": it needs at least ", with_commas(least), " (the standard interval ",
+  distinct <- unique(least)
+  text <- paste0(
+    notes[["too_small"]], ": it needs at least ", with_commas(distinct), " (the standard interval ",
     with_commas(needed(alpha / 2)), ")"
-  ))
+  )
+  replace(note_for(status), small, text[match(least, distinct)])
 }

@@ -24,20 +24,21 @@ summarise_adjusted <- function(input, request) {
   # The inverse of R turns each group's distance from the average into independent errors.
   coupling <- matrix(0, count, rank)
   if (rank > 0) {
-    distances <- t(x$between[, within$pivot[seq_len(rank)], drop = FALSE])
-    coupling <- t(backsolve(qr.R(within), distances, rank, transpose = TRUE))
+    coupling <- x$between[, within$pivot[seq_len(rank)], drop = FALSE] %*%
+      backsolve(qr.R(within), diag(rank), rank)
   }
-  means <- rows$means[1, ]
+  means <- rows$means[, 1]
   y <- x$response
   residuals <- qr.resid(within, y)
   df <- within_df - rank
   root_rows <- sqrt(sum(groups$used))
   sd <- vector_length(residuals) / root_rows
-  is_exact <- is_rounding_noise(sd, stats::median(abs(means)) + vector_length(y) / root_rows) ||
+  is_noise_beside <- function(mean) is_rounding_noise(sd, mean + vector_length(y) / root_rows)
+  is_exact <- is_noise_beside(max(abs(means))) && is_noise_beside(stats::median(abs(means))) ||
     sd <= mean(operand_noise(input), na.rm = TRUE)
   spread <- residual_moments(rows, qr.coef(within, y), !is_exact)
   if (is_exact) residuals[] <- 0
-  unit_se <- sqrt(1 / groups$used + rowSums(coupling^2))
+  unit_se <- sqrt(1 / groups$used + drop(coupling^2 %*% rep(1, rank)))
   c(groups, list(
     n = groups$used, size = as.double(groups$used), informs = rep(TRUE, count),
     estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(rank)]),
@@ -49,7 +50,7 @@ summarise_adjusted <- function(input, request) {
   ))
 }
 
-#' The rows by group, with their `means`, and the `scale` that gives each column a range of 1.
+#' The rows by group, with their `n` and `means`, and a `scale` that gives each column a range of 1.
 #' @param input The result of read_rows().
 #' @param groups The result of observed_groups().
 #' @noRd
@@ -57,21 +58,20 @@ gathered_adjusters <- function(input, groups) {
   place <- group_places(input, groups)
   rows <- to_gather(input$values, place, length(groups$used))
   rows <- .Call(C_gathered_means, rows, engine_control("Summarising groups"))
+  rows$n <- groups$used
   rows$scale <- column_scales(input$values, place)$scale
-  if (rows$scale[1] == 0) rows$scale[1] <- 1 / max(abs(rows$means[1, ]), 1e-300)
+  if (rows$scale[1] == 0) rows$scale[1] <- 1 / max(abs(rows$means[, 1]), 1e-300)
   rows
 }
 
-#' The group_moments() of the residuals.
+#' The `sd` and `skew` of the residuals, as group_moments() gives them.
 #' @param rows The result of gathered_adjusters().
 #' @param slopes Double vector, for the scaled columns, and NA for an aliased one.
 #' @param real Logical: are the residuals more than rounding error?
 #' @noRd
 residual_moments <- function(rows, slopes, real) {
   rows$weights <- real * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
-  sizes <- diff(rows$before)
-  residuals <- .Call(C_within_residuals, rows, engine_control())
-  group_moments(residuals, list(codes = rep.int(seq_along(sizes), sizes), labels = sizes))
+  .Call(C_residual_moments, rows, engine_control())
 }
 
 #' Splits each covariate into its parts between and within the groups. The rows of most groups are
@@ -84,7 +84,7 @@ residual_moments <- function(rows, slopes, real) {
 #' @noRd
 split_adjusters <- function(rows, for_prior) {
   width <- length(rows$scale)
-  sizes <- diff(rows$before)
+  sizes <- rows$n
   triangles <- .Call(
     C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes")
   )
@@ -93,14 +93,18 @@ split_adjusters <- function(rows, for_prior) {
   )
   own <- which(for_prior)
   kept <- matrix(rows$values[sequence(width * sizes[own], width * rows$before[own] + 1)], width)
-  kept <- t((kept - rows$means[, rep(own, sizes[own]), drop = FALSE]) * rows$scale)
+  kept <- t((kept - t(rows$means[rep(own, sizes[own]), , drop = FALSE])) * rows$scale)
   within <- rbind(stacked, kept)
   x <- within[, -1, drop = FALSE]
   x[, colSums(x^2) < 1e-18 * sum(sizes)] <- 0
   colnames(x) <- names(rows$scale)[-1]
-  between <- (rows$means[-1, , drop = FALSE] - rows$means[-1, 1]) * rows$scale[-1]
+  between <- vapply(seq_len(width)[-1], FUN.VALUE = numeric(length(sizes)), function(j) {
+    distance <- (rows$means[, j] - rows$means[1, j]) * rows$scale[[j]]
+    distance - drop(distance %*% sizes) / sum(sizes)
+  })
+  dim(between) <- c(length(sizes), width - 1)
   list(
-    between = t(between - drop(between %*% sizes) / sum(sizes)), within = x,
+    between = between, within = x,
     response = within[, 1] / rows$scale[[1]], for_prior = seq_len(nrow(x)) > nrow(stacked),
     prior_groups = length(own)
   )
@@ -129,12 +133,16 @@ most_prior_df <- 500
 #' @param slopes Integer: how many slopes those groups must pay for.
 #' @noRd
 prior_variance_groups <- function(groups, df, slopes) {
-  turn <- order(golden_ratio_sequence(group_ranks(groups)))
+  steps <- golden_ratio_sequence(group_ranks(groups))
+  usable <- groups$used > 1 & groups$used <= df / 3 + 1 & df >= least_split_df
+  enough <- min(df / 4, most_prior_df) + slopes
+  # Each usable group has a degree of freedom, so only the first few need be put in order.
+  turn <- which(usable & steps < 4 * enough / length(steps))
+  if (length(turn) < enough) turn <- which(usable)
+  turn <- turn[order(steps[turn])]
   own <- groups$used[turn] - 1
-  own[own > df / 3] <- 0
   total <- cumsum(own)
-  wanted <- total - own < min(df / 4, most_prior_df) + slopes & total - slopes <= df / 2
-  replace(wanted, turn, df >= least_split_df & own > 0 & wanted)
+  replace(logical(length(steps)), turn, total - own < enough & total - slopes <= df / 2)
 }
 
 #' The residuals of a fit to the prior's rows alone are a part of the whole fit's residuals, and

@@ -37,20 +37,24 @@ other_remedy <- function(remarks, remedy, words = remedy$otherwise) {
 #' @noRd
 unequal_spread_remark <- function(labels, sd, df) {
   tested <- which(df > 0 & is.finite(df) & sd >= 0)
-  if (length(tested) < 2 || !any(sd[tested] > 0)) {
+  if (length(tested) < 2 || max(sd[tested]) == 0) {
     return(NULL)
   }
-  df <- df[tested]
-  squares <- df * (sd[tested] / max(sd[tested]))^2
-  rest <- sum(df) - df
-  ratio <- squares / df / (pmax(sum(squares) - squares, 0) / rest)
-  large <- which(ratio > 2)
-  chance <- stats::pf(ratio[large], df[large], rest[large], lower.tail = FALSE)
+  df <- by_code(df, tested)
+  sd <- by_code(sd, tested)
+  squares <- df * (sd / max(sd))^2
+  total_df <- sum(df)
+  total <- sum(squares)
+  ratio <- squares / df / (abs(total - squares) / (total_df - df))
+  # No smaller sum of squares would be clear even on one degree of freedom.
+  large <- which(ratio * df > stats::qchisq(0.003 / length(df), 1, lower.tail = FALSE))
+  large <- large[ratio[large] > 2]
+  chance <- stats::pf(ratio[large], df[large], total_df - df[large], lower.tail = FALSE)
   clear <- large[chance < 0.003 / length(df)]
   # Each term has mean 1 and variance 2 + 12 / df.
-  dispersion <- sum(df * (squares / df / (sum(squares) / sum(df)) - 1)^2 / 2)
-  scale <- mean(1 + 6 / df)
-  overall <- dispersion - length(df) > sum(df) / 8 &&
+  dispersion <- sum(df * (squares / df / (total / total_df) - 1)^2) / 2
+  scale <- 1 + sum(6 / df) / length(df)
+  overall <- dispersion - length(df) > total_df / 8 &&
     stats::pchisq(dispersion / scale, length(df) / scale, lower.tail = FALSE) < 5e-4
   if (length(clear) > 0 || overall) {
     paste0(
@@ -93,7 +97,8 @@ most_lined_up <- 200
 #' @noRd
 lined_up_remark <- function(input, groups) {
   n <- groups$used[1]
-  if (length(input$values) != 1 || n < 3 || length(groups$used) < 3 || any(groups$used != n)) {
+  if (length(input$values) != 1 || n < 3 || length(groups$used) < 3 || max(groups$used) > n ||
+    min(groups$used) < n) {
     return(NULL)
   }
   place <- group_places(input, groups)

@@ -140,10 +140,11 @@ apply_na_action <- function(columns, action) {
 #' @param groups The summaries of those rows.
 #' @noRd
 group_places <- function(input, groups) {
-  place <- rep(NA_integer_, length(input$grouping$labels))
-  place[groups$code] <- seq_along(groups$code)
+  count <- length(input$grouping$labels)
   places <- input$grouping$codes
-  if (is.object(places) || !identical(groups$code, seq_along(place))) places <- place[places]
+  if (is.object(places) || length(groups$code) < count || is.unsorted(groups$code)) {
+    places <- replace(rep(NA_integer_, count), groups$code, seq_along(groups$code))[places]
+  }
   if (anyNA(input$response)) places[is.na(input$response)] <- NA
   places
 }

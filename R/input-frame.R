@@ -71,7 +71,7 @@ read_rows <- function(kind, request) {
   labels <- names(columns)
   for (i in own) {
     x <- columns[[i]] <- plain_numbers(columns[[i]], labels[i])
-    if (kind$takes_infinite && any(is.infinite(x))) x[is.infinite(x)] <- NA
+    if (kind$takes_infinite && !is.finite(sum(.Call(C_range, x)))) x[is.infinite(x)] <- NA
     check_finite_rows(x, labels[i], rows)
   }
   for (i in Filter(function(i) anyNA(columns[[i]]), own[-1])) {

@@ -34,7 +34,8 @@ label_text <- function(values) {
 #' @noRd
 display_order <- function(values) {
   if (inherits(values, "integer64")) {
-    return(bit64::order(values))
+    # bit64 sorts a sequence in place, and R goes on believing it sorted until it is copied.
+    return(bit64::order(values) + 0L)
   }
   if (!is.character(values)) {
     values <- unclass(values)

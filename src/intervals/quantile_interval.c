@@ -199,24 +199,40 @@ static double excess_pvalue(const outlook *view, int cell, int behind) {
   return pvalue > 0 && behind > 0 ? pvalue : 1;
 }
 
+/* The models of the folds lie side by side, so with the usual ten no two sizes
+ * within 44 of each other share a slot. */
 static remembered_side *recalled_side(const quantile_group *group, int side,
                                       double alpha, test_memory memory) {
-  const uint64_t mixed = ((uint64_t)(uintptr_t)group->model * 31 +
-                          (uint64_t)group->count * 2 + (side > 0)) *
-                         UINT64_C(0x9e3779b97f4a7c15);
-  const size_t slots =
-      memory.slots < REMEMBERED_SIDES ? memory.slots : REMEMBERED_SIDES;
+  const uint32_t key =
+      2 * (uint32_t)((uintptr_t)group->model / sizeof *group->model) +
+      (side > 0) + 23 * (uint32_t)group->count;
   remembered_side *slot =
-      memory.sides + (uint32_t)(mixed >> 32) % (uint32_t)slots;
+      memory.sides + (memory.slots < REMEMBERED_SIDES ? key % memory.slots
+                                                      : key % REMEMBERED_SIDES);
   if (slot->model != group->model || slot->count != group->count ||
       slot->side != side || slot->alpha != alpha) {
-    *slot = (remembered_side){
-        group->model, group->count, side,
-        {0},          alpha,        look(group, side, memory).predictive_sd};
+    *slot = (remembered_side){.model = group->model,
+                              .count = group->count,
+                              .side = side,
+                              .alpha = alpha,
+                              .centre = NAN,
+                              .predictive_sd =
+                                  look(group, side, memory).predictive_sd};
     for (int cell = 0; cell < CELLS; cell++)
       slot->rejected[cell] = group->count + 1;
   }
+  if (slot->centre != group->centre) slot->first_placed = CELLS;
+  slot->centre = group->centre;
   return slot;
+}
+
+/* Tests a count that lies between those known to be accepted and rejected. */
+static void learn_count(const outlook *view, remembered_side *known, int cell,
+                        int behind) {
+  const double least =
+      smaller(known->alpha * (1 + ROUNDING), view->group->model ? 1 : 2);
+  const bool accepts = excess_pvalue(view, cell, behind) >= least;
+  (accepts ? known->accepted : known->rejected)[cell] = behind;
 }
 
 double quantile_end(const quantile_group *group, int side, double alpha,
@@ -224,31 +240,27 @@ double quantile_end(const quantile_group *group, int side, double alpha,
   remembered_side *known = recalled_side(group, side, alpha, memory);
   const outlook view = {group, side, group->model ? CELLS : 1,
                         known->predictive_sd, memory};
-  const double least = smaller(alpha * (1 + ROUNDING), group->model ? 1 : 2);
   double end = INFINITY;
   for (int cell = view.cells - 1;; cell--) {
-    const double start = cell_start(&view, cell);
+    if (cell < known->first_placed) {
+      known->start[cell] = cell_start(&view, cell);
+      known->first_placed = cell;
+    }
+    const double start = known->start[cell];
     if (cell > 0 && start == end) continue;
-    int *rejected = known->rejected + cell;
+    const int *accepted = known->accepted + cell,
+              *rejected = known->rejected + cell;
+    if (value_at(&view, *accepted) < start &&
+        value_at(&view, *rejected - 1) >= start)
+      learn_count(&view, known, cell, count_behind(&view, start));
     if (cell > 0 && value_at(&view, *rejected - 1) < start) {
       end = start;
       continue;
     }
-    int accepted = count_behind(&view, start);
-    if (cell > 0 && excess_pvalue(&view, cell, accepted) < least) {
-      *rejected = accepted;
-      end = start;
-      continue;
-    }
-    while (accepted + 1 < *rejected) {
-      const int most = *rejected - 1;
-      const int middle = most - (most - accepted) / 2;
-      if (excess_pvalue(&view, cell, middle) >= least)
-        accepted = middle;
-      else
-        *rejected = middle;
-    }
-    return side * smaller(end, value_at(&view, accepted));
+    while (*accepted + 1 < *rejected)
+      learn_count(&view, known, cell,
+                  (int)(((int64_t)*accepted + *rejected) / 2));
+    return side * smaller(end, value_at(&view, *accepted));
   }
 }
 

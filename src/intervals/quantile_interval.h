@@ -34,13 +34,14 @@ typedef struct {
   double signed_pvalue;
 } remembered_test;
 
-/* For one side of such groups: the least count that each cell is known to
- * reject.
- */
+/* For one side of such groups: the largest count that each cell is known to
+ * accept, and the least that it is known to reject. For the last centre, also
+ * where the cells from `first_placed` on start. */
 typedef struct {
   const quantile_model *model;
-  int count, side, rejected[QUANTILE_CELLS];
-  double alpha, predictive_sd;
+  int count, side, first_placed;
+  int accepted[QUANTILE_CELLS], rejected[QUANTILE_CELLS];
+  double alpha, predictive_sd, centre, start[QUANTILE_CELLS];
 } remembered_side;
 
 /* Both tables are all zero at first. */

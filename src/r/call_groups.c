@@ -78,6 +78,13 @@ static void for_each_group(SEXP control, group_job *job, size_t scratch_bytes) {
                   (task_list){(int)tasks, scratch_bytes, run_groups, job});
 }
 
+static size_t largest_size(const gathered_rows *rows) {
+  size_t largest = 0;
+  for (size_t i = 0; i < rows->groups; i++)
+    largest = group_size(rows, i) > largest ? group_size(rows, i) : largest;
+  return largest;
+}
+
 /* Gives the job a vector by group for each of these elements of the result. */
 static void add_outputs(group_job *job, SEXP result, int first, int count) {
   for (int j = 0; j < count; j++)
@@ -142,11 +149,8 @@ SEXP fabint_jackknife(SEXP list, SEXP control) {
   job.in[1] = reals(list, "unit");
   job.in[2] = reals(list, "log_quantiles");
   add_outputs(&job, result, 1, 3);
-  size_t largest = 0, cells = 0;
-  for (size_t i = 0; i < job.rows.groups; i++)
-    largest =
-        group_size(&job.rows, i) > largest ? group_size(&job.rows, i) : largest;
-  for_each_group(control, &job, largest * sizeof(double));
+  for_each_group(control, &job, largest_size(&job.rows) * sizeof(double));
+  size_t cells = 0;
   for (size_t i = 0; i < job.rows.groups; i++)
     cells += (size_t)job.out[0][i];
   double *cluster = new_real_element(result, 4, (R_xlen_t)cells),
@@ -165,18 +169,18 @@ SEXP fabint_jackknife(SEXP list, SEXP control) {
 static void means_each(const worker *self, const group_job *job, size_t group) {
   (void)self;
   for (size_t j = 0; j < job->rows.columns; j++)
-    job->out[0][group * job->rows.columns + j] =
+    job->out[0][j * job->rows.groups + group] =
         centre_in_group(&job->rows, group, j).mean;
 }
 
-/* The rows by group, and their `means`, with a column for each group. */
+/* The rows by group, and their `means`, with a row for each group. */
 SEXP fabint_gathered_means(SEXP list, SEXP control) {
   const char *names[] = {"before", "values", "means", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   group_job job = gathered(list, control, result, true);
   job.each = means_each;
-  job.out[0] = new_matrix_element(result, 2, (int)job.rows.columns,
-                                  (int)job.rows.groups);
+  job.out[0] = new_matrix_element(result, 2, (int)job.rows.groups,
+                                  (int)job.rows.columns);
   for_each_group(control, &job, 0);
   UNPROTECT(1);
   return result;
@@ -184,29 +188,28 @@ SEXP fabint_gathered_means(SEXP list, SEXP control) {
 
 static void residuals_each(const worker *self, const group_job *job,
                            size_t group) {
-  (void)self;
-  const size_t columns = job->rows.columns;
-  const double *row = group_start(&job->rows, group),
-               *mean = job->in[0] + group * columns;
-  double *residual = job->out[0] + job->rows.before[group];
-  for (size_t i = 0; i < group_size(&job->rows, group); i++) {
-    residual[i] = 0;
-    for (size_t j = 0; j < columns; j++)
-      residual[i] += (row[i * columns + j] - mean[j]) * job->in[1][j];
-  }
+  const group_shape shape = shape_of_residuals(&job->rows, group, job->in[0],
+                                               job->in[1], self->scratch);
+  job->out[0][group] = shape.sd;
+  job->out[1][group] = shape.cubes;
 }
 
-/* Each row less its group's means, times the `weights` of the columns. */
-SEXP fabint_within_residuals(SEXP list, SEXP control) {
+/* The `sd` and `skew` of the rows less their groups' means, times the `weights`
+ * of the columns. Each group has `n` rows. */
+SEXP fabint_residual_moments(SEXP list, SEXP control) {
+  const char *names[] = {"sd", "skew", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   group_job job = {.rows = gathered_in(list),
                    .each = residuals_each,
                    .in = {reals(list, "means"), reals(list, "weights")}};
-  SEXP residuals =
-      PROTECT(Rf_allocVector(REALSXP, job.rows.before[job.rows.groups]));
-  job.out[0] = REAL(residuals);
-  for_each_group(control, &job, 0);
+  add_outputs(&job, result, 0, 1);
+  job.out[1] = (double *)R_alloc(job.rows.groups, sizeof(double));
+  for_each_group(control, &job, largest_size(&job.rows) * sizeof(double));
+  measure_skew((group_summaries){INTEGER(list_element(list, "n")), NULL,
+                                 job.out[0], job.out[1]},
+               job.rows.groups, new_real_element(result, 1, 2));
   UNPROTECT(1);
-  return residuals;
+  return result;
 }
 
 /* So many triangles, whatever the threads, give the same bits. */

@@ -69,3 +69,35 @@ SEXP fabint_log_variance_sums(SEXP groups) {
   }
   return result;
 }
+
+/* The `se` and `df` of each group's moderated statistic. A prior has a `df`,
+ * and a typical standard error: `noise`, or else `sd` over the root of the
+ * group's size. Those are by `fold` if there is one. */
+SEXP fabint_moderated_pivots(SEXP groups, SEXP prior) {
+  const size_t count = length_of(groups, "se");
+  const bool by_size = length_of(prior, "noise") == 0;
+  const double *se = reals(groups, "se"), *df = reals(groups, "df"),
+               *size = by_size ? reals(groups, "size") : NULL;
+  const recycled typical = recycled_element(prior, by_size ? "sd" : "noise"),
+                 prior_df = recycled_element(prior, "df");
+  const int *fold = integers(prior, "fold"),
+            *informs = LOGICAL(list_element(groups, "informs"));
+  const size_t informs_step = length_of(groups, "informs") > 1;
+  const char *names[] = {"se", "df", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *new_se = new_real_element(result, 0, (R_xlen_t)count),
+         *new_df = new_real_element(result, 1, (R_xlen_t)count);
+  for (size_t i = 0; i < count; i++) {
+    const size_t at = fold ? (size_t)fold[i] - 1 : i;
+    const double noise = recycled_at(typical, at) / (size ? sqrt(size[i]) : 1),
+                 total_df = df[i] + recycled_at(prior_df, at);
+    const double ratio =
+        df[i] == 0 ? 0 : smaller(se[i] / noise, LARGEST_SQUARABLE);
+    const double own = noise * sqrt(1 + df[i] / total_df * (ratio * ratio - 1));
+    const bool moderated = !isnan(own) && informs[i * informs_step];
+    new_se[i] = moderated ? own : se[i];
+    new_df[i] = moderated ? total_df : df[i];
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -160,8 +160,9 @@ SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
       {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes)},
       {new_integer_element(result, 0, count),
        new_real_element(result, 1, count), new_real_element(result, 2, count),
-       new_real_element(result, 3, 2)}};
+       (double *)R_alloc((size_t)count + 1, sizeof(double))}};
   with_engine(control, summarise, &request);
+  measure_skew(request.out, (size_t)count, new_real_element(result, 3, 2));
   UNPROTECT(1);
   return result;
 }

@@ -2,7 +2,6 @@
 #include "summaries/group_fits.h"
 #include "numerics/clamp.h"
 #include "simd/kernels.h"
-#include "summaries/group_moments.h"
 #include <math.h>
 #include <string.h>
 
@@ -42,6 +41,31 @@ group_line line_in_group(const gathered_rows *rows, size_t group) {
                       x.range * sqrt(xx),
                       fabs(y.mean) + y.range * sqrt(yy / ((double)count - 1)) +
                           fabs(in_unit * x.mean)};
+}
+
+group_shape shape_of_residuals(const gathered_rows *rows, size_t group,
+                               const double *means, const double *weights,
+                               double *residuals) {
+  const size_t count = group_size(rows, group), width = rows->columns;
+  const double *row = group_start(rows, group);
+  double total = 0, range = 0, squares = 0, cubes = 0;
+  for (size_t i = 0; i < count; i++) {
+    double residual = 0;
+    for (size_t j = 0; j < width; j++)
+      residual +=
+          (row[i * width + j] - means[j * rows->groups + group]) * weights[j];
+    residuals[i] = residual;
+    total += residual;
+    range = larger(range, fabs(residual - residuals[0]));
+  }
+  const column_centre centre = {total / (double)count, range};
+  const double scale = inverse_range(centre);
+  for (size_t i = 0; i < count; i++) {
+    const double gap = (residuals[i] - centre.mean) * scale;
+    squares += gap * gap;
+    cubes += gap * gap * gap;
+  }
+  return shape_of((double)count, range, squares, cubes);
 }
 
 /* Totals each cluster's rows. One with neither size nor events is dropped. */
@@ -162,13 +186,12 @@ void triangle_of_groups(const worker *self, const gathered_rows *rows,
   size_t filled = 0, work = 0;
   memset(triangle, 0, columns * columns * sizeof *triangle);
   for (size_t group = groups.first; group < groups.end; group++) {
-    const double *row = group_start(rows, group),
-                 *mean = groups.means + group * columns;
+    const double *row = group_start(rows, group), *mean = groups.means + group;
     for (size_t i = 0; groups.wanted[group] && i < group_size(rows, group);
          i++) {
       for (size_t j = 0; j < columns; j++)
         block[j * TRIANGLE_BLOCK + filled] =
-            (row[i * columns + j] - mean[j]) * groups.scale[j];
+            (row[i * columns + j] - mean[j * rows->groups]) * groups.scale[j];
       if (++filled < TRIANGLE_BLOCK) continue;
       absorb_block(self->kernels, columns, block, triangle);
       filled = 0;

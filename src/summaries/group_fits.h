@@ -2,6 +2,7 @@
 #ifndef FABINT_GROUP_FITS_H
 #define FABINT_GROUP_FITS_H
 
+#include "summaries/group_moments.h"
 #include "summaries/rows_by_group.h"
 
 /* The slope is NaN if x is constant. `size` is that of the fitted terms,
@@ -12,6 +13,12 @@ typedef struct {
 
 /* The columns are y and x. */
 group_line line_in_group(const gathered_rows *rows, size_t group);
+
+/* Of each row less its group's `means`, times the `weights` of the columns.
+ * `residuals` is room for one double a row. */
+group_shape shape_of_residuals(const gathered_rows *rows, size_t group,
+                               const double *means, const double *weights,
+                               double *residuals);
 
 /* The jackknife over a group's clusters; see docs/engine.md, "Clusters". Kish's
  * number of clusters is their count if they are equal. */
@@ -31,8 +38,8 @@ group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
 
 enum { TRIANGLE_BLOCK = 128 };
 
-/* Groups `first` to `end` that are `wanted`, less their `means`, which are by
- * group and then column, and times each column's `scale`. */
+/* Groups `first` to `end` that are `wanted`, less their `means`, which have a
+ * row for each group, and times each column's `scale`. */
 typedef struct {
   size_t first, end;
   const int *wanted;

@@ -35,6 +35,7 @@ typedef struct {
   const grouped_rows *rows;
   running_group *totals;
   size_t tasks;
+  group_summaries out;
 } summary_job;
 
 static bool is_group(const grouped_rows *rows, size_t row) {
@@ -107,23 +108,31 @@ static void summarise(const worker *self, int task, void *context) {
   for (size_t i = first; i < end; i++)
     finished &= finish_group(job->totals + i);
   if (!finished) add_rows(self, job, first, end - first, true);
+  for (size_t i = first; i < end; i++) {
+    const running_group *total = job->totals + i;
+    job->out.size[i] = total->count;
+    job->out.mean[i] = total->origin;
+    const group_shape shape =
+        shape_of(total->count, total->range, total->squares, total->cubes);
+    job->out.sd[i] = shape.sd;
+    job->out.cubes[i] = shape.cubes;
+  }
 }
 
 /* A normal sample's skewness has the variance 6 (n - 2) / ((n + 1) (n + 3)). */
-static void measure_skew(const running_group *totals, size_t groups,
-                         double *skew) {
+void measure_skew(group_summaries of, size_t groups, double *skew) {
   double unit = TINY, rows = 0, squares = 0, cubes = 0, sum = 0, precision = 0;
   for (size_t i = 0; i < groups; i++)
-    unit = larger(unit, totals[i].range);
+    unit = larger(unit, of.sd[i]);
+  const double inverse = 1 / unit;
   for (size_t i = 0; i < groups; i++) {
-    const running_group *total = totals + i;
-    if (total->count < 3 || total->range == 0) continue;
-    const double n = total->count, range = total->range / unit;
+    if (of.size[i] < 3 || of.sd[i] == 0) continue;
+    const double n = of.size[i], sd = of.sd[i] * inverse, per_df = 1 / (n - 1);
     const double weight = (n + 1) * (n + 3) / (6 * (n - 2));
     rows += n;
-    squares += total->squares * range * range;
-    cubes += total->cubes * range * range * range;
-    sum += weight * total->cubes / total->squares * sqrt(n / total->squares);
+    squares += (n - 1) * sd * sd;
+    cubes += of.cubes[i] * sd * sd * sd;
+    sum += weight * of.cubes[i] * per_df * sqrt(n * per_df);
     precision += weight;
   }
   skew[0] = cubes / squares * sqrt(rows / squares);
@@ -137,21 +146,11 @@ bool summarise_groups(const engine *settings, const grouped_rows *rows,
                                (double)rows->groups / LEAST_GROUPS_PER_TASK);
   const size_t bytes = (rows->groups + 1) * sizeof(running_group);
   char *memory = with_large_pages(calloc(bytes, 1), bytes);
-  summary_job job = {
-      rows, memory ? (void *)(memory + -(uintptr_t)memory % CACHE_LINE) : NULL,
-      (size_t)larger(tasks, 1)};
+  if (!memory) return false;
+  summary_job job = {rows, (void *)(memory + -(uintptr_t)memory % CACHE_LINE),
+                     (size_t)larger(tasks, 1), out};
   const bool done =
-      job.totals &&
       run_tasks(settings, (task_list){(int)job.tasks, 0, summarise, &job});
-  for (size_t i = 0; done && i < rows->groups; i++) {
-    const running_group *total = job.totals + i;
-    out.size[i] = total->count;
-    out.mean[i] = total->origin;
-    out.sd[i] = total->count > 1
-                    ? total->range * sqrt(total->squares / (total->count - 1))
-                    : NAN;
-  }
-  if (done) measure_skew(job.totals, rows->groups, out.skew);
   free(memory);
   return done;
 }

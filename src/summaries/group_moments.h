@@ -18,14 +18,28 @@ typedef struct {
   const int *group;    /* from 1; a row with any other code is skipped */
 } grouped_rows;
 
-/* The sd is NaN for a single value, and 0 for values equal up to rounding. */
+/* The sd is NaN for a single value, and 0 for values equal up to rounding. The
+ * sum of cubes is about the mean, in units of the sd. */
+typedef struct {
+  double sd, cubes;
+} group_shape;
+
+/* From sums about the mean, in units of the range. */
+static inline group_shape shape_of(double count, double range, double squares,
+                                   double cubes) {
+  const double sd = count > 1 ? sqrt(squares / (count - 1)) : NAN;
+  return (group_shape){range * sd, cubes / (sd * sd * sd)};
+}
+
 typedef struct {
   int *size;
-  double *mean, *sd;
-  /* The skewness of all the residuals; and the groups' own skewnesses, summed
-   * to a score that is standard normal for normal data with any variances. */
-  double *skew;
+  double *mean, *sd, *cubes;
 } group_summaries;
+
+/* Gives the skewness of all the residuals; and the groups' own skewnesses,
+ * summed to a score that is standard normal for normal data with any variances.
+ * The means are not read. */
+void measure_skew(group_summaries of, size_t groups, double *skew);
 
 /* Returns false if memory ran out. */
 bool summarise_groups(const engine *settings, const grouped_rows *rows,
