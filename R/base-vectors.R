@@ -4,7 +4,7 @@
 #' @param x Double vector.
 #' @noRd
 without_nan <- function(x) {
-  if (anyNA(x)) x[is.na(x)] <- NA
+  if (anyNA(x) && any(is.nan(x))) x[is.na(x)] <- NA
   x
 }
 

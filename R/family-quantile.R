@@ -81,8 +81,8 @@ summarise_quantiles <- function(input, request) {
 
 #' Sets the values, and the estimates as quantile() gives them.
 #' @param groups Summaries of quantiles.
-#' @param values Double vector; missing ones are dropped.
-#' @param place Integer vector: each value's group.
+#' @param values Double vector.
+#' @param place Integer vector: each value's group, or NA for a missing one.
 #' @noRd
 with_values <- function(groups, values, place) {
   groups$values <- .Call(

@@ -55,7 +55,8 @@ summarise_effects <- function(input, request) {
   grouping <- input$grouping
   y <- input$response
   x <- input$values[[2]]
-  if (anyNA(y) || anyNA(grouping$codes)) x[is.na(y) | is.na(grouping$codes)] <- NA
+  if (anyNA(y)) grouping$codes <- replace(as.integer(grouping$codes), is.na(y), NA)
+  if (anyNA(grouping$codes)) x[is.na(grouping$codes)] <- NA
   words <- name <- names(input$values)[2]
   if (!is.null(input$arms) && !all(is.na(x))) {
     arms <- two_arms(x, input$arms, name)
@@ -63,8 +64,9 @@ summarise_effects <- function(input, request) {
     if (diff(arms) != 1) x <- as.double(x == arms[2])
   }
   lines <- group_lines(x, y, grouping, operand_noise(input))
-  groups <- observed_groups(y, grouping, lines$n)
-  lines <- lapply(lines, by_code, groups$code)
+  groups <- observed_groups(y, input$grouping, lines$n)
+  noted <- lines$noted %||% list(x = x, y = y, grouping = grouping)
+  lines <- lapply(lines[names(lines) != "noted"], by_code, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(
@@ -73,10 +75,12 @@ summarise_effects <- function(input, request) {
     )
   }
   unit <- max(lines$root_sum_of_squares)
-  root_sum_of_squares <- replace(lines$root_sum_of_squares, !informs, unit)
+  root_sum_of_squares <- replace(lines$root_sum_of_squares, which(!informs), unit)
+  size <- (root_sum_of_squares / unit)^2
+  if (min(size) < 1e-200) size <- pmax(size, 1e-200)
   groups <- c(groups, list(
     n = groups$used, estimate = lines$slope, se = lines$sd / root_sum_of_squares, df = lines$df,
-    size = pmax((root_sum_of_squares / unit)^2, 1e-200), informs = informs,
+    size = size, informs = informs,
     about = list(effect = paste("effect of", words))
   ))
   groups$remarks <- binary_rows_remark(y)
@@ -86,20 +90,12 @@ summarise_effects <- function(input, request) {
   if (request$variance == "welch") {
     return(with_welch_errors(groups, arm_moments(x, y, grouping), diff(.Call(C_range, x)), name))
   }
-  # Some thousands of groups are enough for a note.
-  if (length(groups$n) > most_noted_groups) {
-    rows <- which(as.integer(grouping$codes) <= sort(groups$code)[most_noted_groups])
-    x <- x[rows]
-    y <- y[rows]
-    grouping <- list(
-      codes = grouping$codes[rows], labels = seq_len(max(as.integer(grouping$codes[rows])))
-    )
-  }
-  arms <- if (is.null(groups$remarks)) arm_moments(x, y, grouping)
+  arms <- if (is.null(groups$remarks)) do.call(arm_moments, noted)
   if (!is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
   groups
 }
 
+# Some thousands of groups are enough for a note.
 most_noted_groups <- 5000
 
 #' The group_moments() of each of two arms, or NULL if the predictor has more values.
@@ -114,20 +110,28 @@ arm_moments <- function(x, y, grouping) {
 
 #' Least squares within each group.
 #' @param x,y Double vectors, missing in the same rows.
-#' @param grouping A grouping of those rows.
+#' @param grouping A grouping of those rows, whose codes are missing there too.
 #' @param noise Double vector, by code: a residual sd up to this is rounding error.
 #' @return By code: `n`, the `slope`, the residual `sd` and its `df`, and the `root_sum_of_squares`
-#'   of `x`.
+#'   of `x`. If the groups are many, also the `x`, `y` and `grouping` of the first few, as `noted`.
 #' @noRd
 group_lines <- function(x, y, grouping, noise) {
   rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
   lines <- .Call(C_group_lines, rows, engine_control("Summarising groups"))
-  if (max(abs(lines$slope), 0, na.rm = TRUE) > largest_value) {
+  if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
-  lines$sd[which(is_rounding_noise(lines$sd, lines$size) | lines$sd <= noise)] <- 0
-  lines$slope <- without_nan(lines$slope)
-  c(list(n = diff(lines$before)), lines[c("slope", "sd", "df", "root_sum_of_squares")])
+  if (!identical(noise, 0)) lines$sd[which(lines$sd <= noise)] <- 0
+  observed <- which(lines$n > 0)
+  if (length(observed) > most_noted_groups) {
+    first <- seq_len(observed[most_noted_groups])
+    codes <- rep.int(first, lines$n[first])
+    lines$noted <- list(
+      x = lines$values[2 * seq_along(codes)], y = lines$values[2 * seq_along(codes) - 1],
+      grouping = list(codes = codes, labels = first)
+    )
+  }
+  lines[setdiff(names(lines), c("before", "values"))]
 }
 
 #' Gives each effect the standard error and degrees of freedom of t.test().

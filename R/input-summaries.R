@@ -71,7 +71,7 @@ group_sizes <- function(values, grouping) {
 
 #' The argument of a routine of src/r/call_groups.c.
 #' @param columns List of double vectors.
-#' @param codes Integer vector: each row's group, or NA.
+#' @param codes Integer vector: each row's group. It is NA wherever a column is.
 #' @param count Integer: the number of groups.
 #' @param ... Its further fields.
 #' @noRd

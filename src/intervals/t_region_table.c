@@ -17,6 +17,8 @@
 
 /* These affect only how much of the work the table does. */
 #define LOOK_AHEAD 1.4
+#define NORMAL_LOOK_AHEAD 3.5
+#define SHARE_BEFORE_KINK 0.7
 #define LEAST_WIDTH_SHARE 2e-4
 #define FARTHEST_MIXTURE 64
 #define FARTHEST_NORMAL 1e9
@@ -45,6 +47,7 @@ void table_init(region_table *table, model *test, double df, double alpha,
   table->pieces = table->attempts = table->calm = 0;
   table->after_kink = table->is_one_sided = false;
   table->last_x = 0;
+  table->kink = NAN;
   table->nodes = 1;
   table->node[0] = (table_node){0, q, q, -1, -1, 0};
 }
@@ -83,6 +86,23 @@ static double next_kink(const region_table *table, model *test, double from,
     return found ? kink : NAN;
   }
   return INFINITY;
+}
+
+/* The kink that the next piece should end at, as next_kink() gives it. A normal
+ * prior has one at most. It is sought early, since two pieces usually reach it
+ * if the second is the shorter. */
+static double kink_in_reach(region_table *table, model *test, double from) {
+  if (table->prior.robust)
+    return next_kink(table, test, from, from + LOOK_AHEAD * table->width);
+  if (!isfinite(table->kink)) {
+    table->kink =
+        next_kink(table, test, from, from + NORMAL_LOOK_AHEAD * table->width);
+    if (!isfinite(table->kink)) return table->kink;
+    const double first = SHARE_BEFORE_KINK * table->kink - from;
+    if (first > 0.1 * table->kink) table->width = first;
+  }
+  return table->kink <= from + LOOK_AHEAD * table->width ? table->kink
+                                                         : INFINITY;
 }
 
 static void add_node(region_table *table, table_node node) {
@@ -224,8 +244,7 @@ bool table_extend(region_table *table, model *test) {
     return true;
   }
   while (table->attempts++ < MAX_ATTEMPTS) {
-    const double kink =
-        next_kink(table, test, from, from + LOOK_AHEAD * table->width);
+    const double kink = kink_in_reach(table, test, from);
     const bool ends_at_kink = isfinite(kink);
     const double to = ends_at_kink ? kink : from + table->width;
     if (table->is_one_sided && !isnan(kink)) {

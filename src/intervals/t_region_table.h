@@ -40,7 +40,7 @@ typedef struct {
   double width, least_width,
       farthest;                  /* of the next piece; and where to stop */
   bool after_kink, is_one_sided; /* at the last node */
-  double last_x;
+  double last_x, kink;
   table_piece piece[MAX_PIECES];
   table_node node[MAX_TABLE_NODES];
 } region_table;

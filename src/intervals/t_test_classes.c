@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* A table costs about as much as this many direct intervals. A fractional df
- * leaves a kink that takes more pieces. */
+ * leaves a kink that takes more pieces, except in Pratt's regions. */
 enum { LEAST_CLASS = 40, LEAST_FRACTIONAL_CLASS = 500 };
 /* Rows a task. Each task of a class builds the table anew. */
 enum { TABULATED_RUN = 1 << 15, DIRECT_RUN = 128 };
@@ -55,8 +55,9 @@ size_t most_runs(size_t rows) {
 }
 
 static bool is_large(const test_class *own) {
-  const bool whole = own->test.df == floor(own->test.df);
-  return own->count >= (whole ? LEAST_CLASS : LEAST_FRACTIONAL_CLASS);
+  const bool smooth =
+      own->test.df == floor(own->test.df) || !own->test.fixes_scales;
+  return own->count >= (smooth ? LEAST_CLASS : LEAST_FRACTIONAL_CLASS);
 }
 
 static int add_runs(row_run all, size_t most, row_run *runs) {

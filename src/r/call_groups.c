@@ -110,19 +110,22 @@ SEXP fabint_sorted_groups(SEXP list, SEXP control) {
 static void line_each(const worker *self, const group_job *job, size_t group) {
   (void)self;
   const group_line line = line_in_group(&job->rows, group);
-  const double fields[] = {line.slope, line.sd, line.df,
-                           line.root_sum_of_squares, line.size};
-  for (int j = 0; j < 5; j++)
+  const double fields[] = {isnan(line.slope) ? NA_REAL : line.slope, line.sd,
+                           line.df, line.root_sum_of_squares};
+  for (int j = 0; j < 4; j++)
     job->out[j][group] = fields[j];
 }
 
 SEXP fabint_group_lines(SEXP list, SEXP control) {
-  const char *names[] = {"before", "slope", "sd", "df", "root_sum_of_squares",
-                         "size",   ""};
+  const char *names[] = {
+      "before", "values", "slope", "sd", "df", "root_sum_of_squares", "n", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  group_job job = gathered(list, control, result, false);
+  group_job job = gathered(list, control, result, true);
   job.each = line_each;
-  add_outputs(&job, result, 1, 5);
+  add_outputs(&job, result, 2, 4);
+  int *n = new_integer_element(result, 6, (R_xlen_t)job.rows.groups);
+  for (size_t i = 0; i < job.rows.groups; i++)
+    n[i] = (int)group_size(&job.rows, i);
   for_each_group(control, &job, 0);
   UNPROTECT(1);
   return result;
@@ -170,7 +173,7 @@ static void means_each(const worker *self, const group_job *job, size_t group) {
   (void)self;
   for (size_t j = 0; j < job->rows.columns; j++)
     job->out[0][j * job->rows.groups + group] =
-        centre_in_group(&job->rows, group, j).mean;
+        mean_in_group(&job->rows, group, j);
 }
 
 /* The rows by group, and their `means`, with a row for each group. */

@@ -5,10 +5,9 @@
 #include "summaries/group_moments.h"
 #include "summaries/rows_by_group.h"
 
-/* The slope is NaN if x is constant. `size` is that of the fitted terms,
- * against which a residual may be rounding error. */
+/* The slope is NaN if x is constant. The sd is 0 if it is rounding error. */
 typedef struct {
-  double slope, sd, df, root_sum_of_squares, size;
+  double slope, sd, df, root_sum_of_squares;
 } group_line;
 
 /* The columns are y and x. */

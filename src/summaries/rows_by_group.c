@@ -1,7 +1,6 @@
 /* A counting sort in two passes. The first deals the rows to a few hundred
  * stretches of groups, and the second sorts each stretch within the cache. */
 #include "summaries/rows_by_group.h"
-#include "numerics/clamp.h"
 #include "runtime/pages.h"
 #include <math.h>
 #include <stdint.h>
@@ -17,10 +16,7 @@ enum {
 };
 
 static inline bool is_kept(const row_columns *rows, size_t row) {
-  bool kept = rows->group[row] > 0 && (size_t)rows->group[row] <= rows->groups;
-  for (size_t j = 0; j < rows->columns; j++)
-    kept &= !isnan(rows->column[j][row]);
-  return kept;
+  return (size_t)rows->group[row] - 1 < rows->groups;
 }
 
 static int shift_for(size_t groups) {
@@ -58,8 +54,7 @@ typedef struct {
  * own. */
 static inline __attribute__((always_inline)) void
 deal_rows(const worker *self, gather_job *job, size_t columns) {
-  row_columns rows = *job->rows;
-  rows.columns = columns;
+  const row_columns rows = *job->rows;
   const int shift = job->shift;
   int *next = memcpy(self->scratch, job->starts,
                      count_stretches(rows.groups) * sizeof(int));
@@ -177,16 +172,12 @@ void sort_group(const gathered_rows *rows, size_t group) {
   }
 }
 
-column_centre centre_in_group(const gathered_rows *rows, size_t group,
-                              size_t column) {
+double mean_in_group(const gathered_rows *rows, size_t group, size_t column) {
   const size_t count = group_size(rows, group);
   const double *x = group_start(rows, group) + column;
-  if (count == 0) return (column_centre){NAN, 0};
-  double sum = 0, range = 0;
-  for (size_t i = 1; i < count; i++) {
-    const double gap = x[i * rows->columns] - x[0];
-    sum += gap;
-    range = larger(range, fabs(gap));
-  }
-  return (column_centre){x[0] + sum / (double)count, range};
+  if (count == 0) return NAN;
+  double sum = 0;
+  for (size_t i = 1; i < count; i++)
+    sum += x[i * rows->columns] - x[0];
+  return x[0] + sum / (double)count;
 }

@@ -5,7 +5,7 @@
 
 #include "runtime/tasks.h"
 
-/* A row with a NaN, or with a code that is not from 1 to groups, is skipped. */
+/* A row whose code is not from 1 to groups is skipped. No other holds NaN. */
 typedef struct {
   size_t rows, groups, columns;
   const double *const *column;
@@ -40,12 +40,6 @@ static inline double *group_start(const gathered_rows *rows, size_t group) {
 /* Sorts a group's rows by their first value. */
 void sort_group(const gathered_rows *rows, size_t group);
 
-/* A column's mean in a group, and how far its values lie from the first. */
-typedef struct {
-  double mean, range;
-} column_centre;
-
-column_centre centre_in_group(const gathered_rows *rows, size_t group,
-                              size_t column);
+double mean_in_group(const gathered_rows *rows, size_t group, size_t column);
 
 #endif
