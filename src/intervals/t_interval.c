@@ -70,9 +70,8 @@ bool shared_test_of(const group *data, shared_test *key) {
              : (shared_test){data->df,     prior->spread, prior->nu0,
                              prior->noise, prior->robust, prior->spending,
                              true};
-  const double tau = prior->spread / prior->noise;
-  return data->df >= 1 &&
-         (prior->robust ? tau < TABULATED_RANGE : within_range(tau));
+  return data->df >= 1 && prior->spread < TABULATED_RANGE * prior->noise &&
+         (prior->robust || TABULATED_RANGE * prior->spread > prior->noise);
 }
 
 void shared_table_init(shared_table *table, model *test, shared_test key,

@@ -220,6 +220,7 @@ static bool add_fitted(region_table *table, model *test, double from, double to,
   for (int j = 1; j <= DEGREE; j++)
     add_node(table, (table_node){j == DEGREE ? to : at.delta[j], at.near[j],
                                  1 / sqrt(at.w[j]), at.z[j], at.z[j - 1], 0});
+  piece.last_node = table->nodes - 1;
   table->piece[table->pieces++] = piece;
   table->last_x = at.last_x;
   /* Doubling a piece multiplies its error by some thousands. */
@@ -231,6 +232,7 @@ static bool add_fitted(region_table *table, model *test, double from, double to,
 
 static void add_one_sided(region_table *table, double to) {
   add_node(table, (table_node){to, table->one_sided, INFINITY, 1, -1, 0});
+  table->piece[table->pieces].last_node = table->nodes - 1;
   table->piece[table->pieces++].kind = PIECE_ONE_SIDED;
 }
 

@@ -8,7 +8,7 @@
 
 #include "intervals/t_likelihood_ratio.h"
 
-enum { PIECE_TERMS = 16, MAX_PIECES = 40 };
+enum { MAX_PIECES = 40 };
 enum { MAX_TABLE_NODES = MAX_PIECES * (PIECE_TERMS - 1) + 1 };
 
 typedef enum {
@@ -22,6 +22,7 @@ typedef struct {
   piece_kind kind;
   double delta[3], near[PIECE_TERMS], w[PIECE_TERMS];
   double w_error;
+  int last_node;
 } table_piece;
 
 /* A point where the region was solved for. The stretch that ends at it lies in

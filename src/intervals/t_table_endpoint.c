@@ -3,30 +3,18 @@
  * test accepts while t is within the far end. Otherwise t = centre + delta / k,
  * and the near end counts. The endpoint is the outermost t that is accepted.
  *
- * Each step of a search waits for the last. So a batch of searches takes each
- * step together, and the processor overlaps them. */
+ * Most ends are near ones, so those of each piece are found in vectors. */
 #include "intervals/t_table_endpoint.h"
 #include "numerics/clamp.h"
 #include <math.h>
 
 /* In standard errors. */
 #define LARGEST_ERROR 4e-9
-/* A Newton step in z this short leaves an error near its square. */
-#define LAST_STEP 1e-6
 enum { MAX_STEPS = 12, NO_NODE = -1 };
 
 typedef struct {
   double centre, se_per_delta;
-  double z;
-  double *t;
-  int node; /* that ends the stretch of the root */
 } table_search;
-
-/* Searches that are all stretched, or all not. */
-typedef struct {
-  size_t count;
-  table_search search[TABLE_BATCH];
-} search_list;
 
 /* Positive where the test accepts. */
 static inline double margin(const table_node *node, const table_search *search,
@@ -34,22 +22,6 @@ static inline double margin(const table_node *node, const table_search *search,
   const double distance = node->delta * search->se_per_delta;
   return stretched ? node->far + distance - search->centre
                    : node->near - distance - search->centre;
-}
-
-/* Up to the calm node the margin is monotone. */
-static inline void bisect_nodes(const region_table *table, search_list *list,
-                                bool stretched) {
-  for (size_t i = 0; i < list->count; i++)
-    list->search[i].node = 1;
-  for (int count = table->calm; count > 1; count -= count / 2) {
-    const int half = count / 2;
-    for (size_t i = 0; i < list->count; i++) {
-      table_search *search = list->search + i;
-      const bool accepts =
-          margin(table->node + search->node - 1 + half, search, stretched) >= 0;
-      search->node += half & -(accepts != stretched);
-    }
-  }
 }
 
 /* The node for any margin, going from the outside in. A hump between two nodes
@@ -78,28 +50,22 @@ static inline bool is_past(const region_table *table, int i,
                          table->two_sided - search->centre;
 }
 
-/* Extends the table as far as these searches need, and gives each its node. */
-static inline void find_stretches(region_table *table, model *test,
-                                  search_list *list, bool stretched) {
-  for (size_t i = 0; i < list->count; i++) {
-    while (!is_past(table, table->nodes - 1, list->search + i, stretched) &&
-           !is_past(table, table->calm, list->search + i, stretched) &&
-           table_extend(table, test))
-      continue;
-  }
-  bisect_nodes(table, list, stretched);
-  for (size_t i = 0; i < list->count; i++) {
-    table_search *search = list->search + i;
-    if (is_past(table, table->calm, search, stretched)) continue;
-    int outer = table->calm;
-    while (outer < table->nodes && !is_past(table, outer, search, stretched))
-      outer++;
-    search->node = outer == table->nodes ? NO_NODE
-                   : stretched
-                       ? scan_nodes(table, search,
-                                    table->calm > 0 ? table->calm - 1 : 0, 1)
-                       : scan_nodes(table, search, outer, -1);
-  }
+static inline void extend_for(region_table *table, model *test,
+                              const table_search *search, bool stretched) {
+  while (!is_past(table, table->nodes - 1, search, stretched) &&
+         table_extend(table, test))
+    continue;
+}
+
+/* The node that ends the root's stretch, for a search past the calm nodes. */
+static int scan_for(const region_table *table, const table_search *search,
+                    int calm, bool stretched) {
+  int outer = calm;
+  while (outer < table->nodes && !is_past(table, outer, search, stretched))
+    outer++;
+  if (outer == table->nodes) return NO_NODE;
+  return stretched ? scan_nodes(table, search, calm > 0 ? calm - 1 : 0, 1)
+                   : scan_nodes(table, search, outer, -1);
 }
 
 typedef struct {
@@ -120,119 +86,138 @@ static inline value_and_slope polynomial(const double *c, double z) {
           4 * z * z2 * (rate[0] + z * rate[1] + z2 * (rate[2] + z * rate[3]))};
 }
 
-static inline value_and_slope distance_at(const table_search *search,
-                                          const table_piece *piece, double z) {
-  const double *c = piece->delta, scale = search->se_per_delta;
-  return (value_and_slope){scale * (c[0] + z * (c[1] + z * c[2])),
-                           scale * (c[1] + 2 * z * c[2])};
-}
-
-/* Drops the searches that need no root, and starts the others on a chord. */
-static inline void start_roots(const region_table *table, search_list *list,
-                               bool stretched) {
-  const double settled[] = {[PIECE_FITTED] = NAN,
-                            [PIECE_ONE_SIDED] =
-                                stretched ? NAN : table->one_sided,
-                            [PIECE_UNRESOLVED] = NAN};
-  size_t left = 0;
-  for (size_t i = 0; i < list->count; i++) {
-    const table_search search = list->search[left] = list->search[i];
-    if (search.node == NO_NODE) continue;
-    const piece_kind kind = table->piece[table->node[search.node].piece].kind;
-    *search.t = settled[kind];
-    left += kind == PIECE_FITTED;
-  }
-  list->count = left;
-  for (size_t i = 0; i < left; i++) {
-    table_search *search = list->search + i;
-    const table_node *node = table->node + search->node, *last = node - 1;
-    const double before =
-        margin(last, search, stretched) / (stretched ? last->far : 1);
-    const double after =
-        stretched ? 1 - (search->centre - search->se_per_delta * node->delta) /
-                            node->far
-                  : margin(node, search, false);
-    search->z =
-        node->z_before + (node->z - node->z_before) * before / (before - after);
-  }
-}
-
-/* A Newton step, and the end that it leads to: NaN if that is not sure enough.
- */
-typedef struct {
-  double step, t;
-  bool is_last;
-} root_step;
-
-static inline root_step near_step(const table_search *search,
-                                  const table_piece *piece) {
-  const value_and_slope near = polynomial(piece->near, search->z);
-  const value_and_slope distance = distance_at(search, piece, search->z);
-  const double slope = distance.slope - near.slope;
-  const double step = (near.value - distance.value - search->centre) / slope;
-  return (root_step){
-      step, slope > 0.3 * distance.slope ? near.value + step * near.slope : NAN,
-      fabs(step) < LAST_STEP};
+/* Up to the calm node the margin is monotone. */
+static int far_node(region_table *table, model *test,
+                    const table_search *search) {
+  if (!is_past(table, table->calm, search, true))
+    extend_for(table, test, search, true);
+  if (!is_past(table, table->calm, search, true))
+    return scan_for(table, search, table->calm, true);
+  int low = 0;
+  for (int count = table->calm; count > 1; count -= count / 2)
+    low +=
+        count / 2 & -(margin(table->node + low + count / 2, search, true) < 0);
+  return low + 1;
 }
 
 /* Solves t sqrt(w) = 1, which stays regular where the far end runs off. */
-static inline root_step far_step(const table_search *search,
-                                 const table_piece *piece) {
-  const value_and_slope w = polynomial(piece->w, search->z);
-  if (!(w.value > 100 * piece->w_error)) return (root_step){0, NAN, true};
-  const value_and_slope distance = distance_at(search, piece, search->z);
-  const double end = search->centre - distance.value;
-  /* The equation's slope, and its value, times 2 sqrt(w). */
-  const double slope = end * w.slope - 2 * w.value * distance.slope;
-  const double step = 2 * (sqrt(w.value) - end * w.value) / slope;
-  const bool is_sure =
-      (piece->w_error + 1e-12) * end * distance.slope < -LARGEST_ERROR * slope;
-  return (root_step){
-      step,
-      is_sure
-          ? search->centre - distance_at(search, piece, search->z + step).value
-          : NAN,
-      fabs(step) < LAST_STEP && step * step * distance.slope < 1e-11};
+static double far_end(region_table *table, model *test,
+                      const table_search *search) {
+  const int i = far_node(table, test, search);
+  if (i == NO_NODE) return NAN;
+  const table_node *node = table->node + i, *last = node - 1;
+  const table_piece *piece = table->piece + node->piece;
+  if (piece->kind != PIECE_FITTED) return NAN;
+  const double scale = search->se_per_delta, *c = piece->delta;
+  const double before = (search->centre - scale * last->delta) / last->far - 1;
+  const double after = (search->centre - scale * node->delta) / node->far - 1;
+  double z =
+      node->z_before + (node->z - node->z_before) * before / (before - after);
+  for (int count = 0; count < MAX_STEPS; count++) {
+    const value_and_slope w = polynomial(piece->w, z);
+    if (!(w.value > 100 * piece->w_error)) return NAN;
+    const double end = search->centre - scale * (c[0] + z * (c[1] + z * c[2])),
+                 rate = scale * (c[1] + 2 * z * c[2]);
+    /* The equation's slope, and its value, times 2 sqrt(w). */
+    const double slope = end * w.slope - 2 * w.value * rate;
+    const double step = 2 * (sqrt(w.value) - end * w.value) / slope;
+    if (fabs(step) < LAST_TABLE_STEP && step * step * rate < 1e-11)
+      return (piece->w_error + 1e-12) * end * rate < -LARGEST_ERROR * slope
+                 ? end - step * (rate + scale * c[2] * step)
+                 : NAN;
+    z = clamp(z + step, node->z_before, node->z);
+  }
+  return NAN;
 }
 
-static inline __attribute__((always_inline)) void
-find_ends(region_table *table, model *test, search_list *list, bool stretched) {
-  find_stretches(table, test, list, stretched);
-  start_roots(table, list, stretched);
-  for (int round = 0; round < MAX_STEPS && list->count > 0; round++) {
-    bool is_last[TABLE_BATCH];
-    for (size_t i = 0; i < list->count; i++) {
-      table_search *search = list->search + i;
-      const table_node *node = table->node + search->node;
-      const table_piece *piece = table->piece + node->piece;
-      const root_step found =
-          stretched ? far_step(search, piece) : near_step(search, piece);
-      search->z = clamp(search->z + found.step, node->z_before, node->z);
-      *search->t = found.t;
-      is_last[i] = found.is_last;
-    }
-    size_t left = 0;
-    for (size_t i = 0; i < list->count; i++) {
-      list->search[left] = list->search[i];
-      left += !is_last[i];
-    }
-    list->count = left;
+/* A near end lies between two nodes of one piece. Those of a piece are linked
+ * through `next`. */
+typedef struct {
+  int first_node, last_node, next;
+} near_bracket;
+
+/* Over the calm pieces the margin is monotone, and a whole piece will do. */
+static near_bracket bracket_near(const region_table *table, int calm_pieces,
+                                 const table_search *search) {
+  const int calm =
+      calm_pieces > 0 ? table->piece[calm_pieces - 1].last_node : 0;
+  if (calm == 0 || !is_past(table, calm, search, false)) {
+    const int node = scan_for(table, search, calm, false);
+    return (near_bracket){node - 1, node, 0};
   }
-  for (size_t i = 0; i < list->count; i++)
-    *list->search[i].t = NAN;
+  int first = 0, piece = 0;
+  for (int i = 0; i + 1 < calm_pieces; i++) {
+    const int node = table->piece[i].last_node;
+    const int accepts = margin(table->node + node, search, false) >= 0;
+    piece += accepts;
+    first += (node - first) & -accepts;
+  }
+  return (near_bracket){first, table->piece[piece].last_node, 0};
+}
+
+static void near_ends_on(const region_table *table, const simd_kernels *kernels,
+                         const table_piece *piece, const table_search *searches,
+                         const near_bracket *brackets, int head, double *t) {
+  near_searches lanes;
+  int places[TABLE_BATCH];
+  size_t count = 0;
+  for (int i = head; i >= 0; i = brackets[i].next)
+    places[count++] = i;
+  for (size_t at = 0; at < simd_padded(count); at++) {
+    const int i = places[at < count ? at : 0];
+    const table_node *first = table->node + brackets[i].first_node,
+                     *last = table->node + brackets[i].last_node;
+    const double before = margin(first, searches + i, false),
+                 low = first[1].z_before;
+    lanes.centre[at] = searches[i].centre;
+    lanes.scale[at] = searches[i].se_per_delta;
+    lanes.low[at] = low;
+    lanes.high[at] = last->z;
+    lanes.z[at] = low + (last->z - low) * before /
+                            (before - margin(last, searches + i, false));
+  }
+  kernels->near_roots(piece->near, piece->delta, &lanes, simd_padded(count));
+  for (size_t at = 0; at < count; at++)
+    t[places[at]] = lanes.z[at];
 }
 
 void table_endpoints(region_table *table, model *test, const double *centre,
                      const double *se_per_delta, size_t count, double *t) {
-  search_list near, far;
-  near.count = far.count = 0;
+  table_search searches[TABLE_BATCH];
+  int near[TABLE_BATCH], far[TABLE_BATCH], nears = 0, fars = 0;
   for (size_t i = 0; i < count; i++) {
+    searches[i] = (table_search){centre[i], se_per_delta[i]};
     t[i] = NAN;
-    near.search[near.count] = far.search[far.count] =
-        (table_search){centre[i], se_per_delta[i], 0, t + i, 0};
-    near.count += centre[i] <= table->two_sided;
-    far.count += centre[i] > table->two_sided;
+    near[nears] = far[fars] = (int)i;
+    nears += centre[i] <= table->two_sided;
+    fars += centre[i] > table->two_sided;
   }
-  find_ends(table, test, &near, false);
-  find_ends(table, test, &far, true);
+  for (int at = 0; at < fars; at++)
+    t[far[at]] = far_end(table, test, searches + far[at]);
+  for (int at = 0; at < nears; at++)
+    extend_for(table, test, searches + near[at], false);
+
+  int calm_pieces = 0, heads[MAX_PIECES];
+  for (int piece = 0; piece < table->pieces; piece++) {
+    calm_pieces += table->piece[piece].last_node <= table->calm;
+    heads[piece] = -1;
+  }
+  near_bracket brackets[TABLE_BATCH];
+  for (int at = 0; at < nears; at++) {
+    const int i = near[at];
+    brackets[i] = bracket_near(table, calm_pieces, searches + i);
+    if (brackets[i].last_node == NO_NODE) continue;
+    int *head = heads + table->node[brackets[i].last_node].piece;
+    brackets[i].next = *head;
+    *head = i;
+  }
+  for (int at = 0; at < table->pieces; at++) {
+    const table_piece *piece = table->piece + at;
+    if (piece->kind == PIECE_FITTED && heads[at] >= 0)
+      near_ends_on(table, test->rule.kernels, piece, searches, brackets,
+                   heads[at], t);
+    for (int i = heads[at]; i >= 0 && piece->kind == PIECE_ONE_SIDED;
+         i = brackets[i].next)
+      t[i] = table->one_sided;
+  }
 }

@@ -5,8 +5,6 @@
 #include "intervals/t_endpoint.h"
 #include "intervals/t_region_table.h"
 
-enum { TABLE_BATCH = 128 };
-
 /* For up to TABLE_BATCH positions, as in t_endpoint.h. An end is NaN if its
  * centre is, or if the table cannot give it to a tenth of the accuracy that is
  * promised; upper_endpoint() must then find it. */

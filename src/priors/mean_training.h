@@ -32,6 +32,11 @@ typedef struct {
 size_t training_bytes(const group_table *groups);
 training_set training_set_in(void *memory, const group_table *groups);
 
+/* Each part must then be filled once. Threads may fill them side by side. */
+enum { TRAINING_PARTS = 2 };
+void fill_training_set(const group_table *groups, int part,
+                       const training_set *set);
+
 /* Half of the degrees of freedom, as the sums take them. */
 double half_df_of(double df);
 

@@ -24,7 +24,7 @@ struct procedure_job {
   int *status;
 };
 
-static group group_at(const procedure_job *job, size_t i) {
+static inline group group_at(const procedure_job *job, size_t i) {
   return (group){recycled_at(job->estimate, i),
                  recycled_at(job->se, i),
                  recycled_at(job->df, i),

@@ -25,6 +25,7 @@ typedef struct {
   group_table groups;
   prior_columns out;
   training_set set;
+  bool filled[TRAINING_PARTS]; /* false after an interrupt */
   fold_results fitted;
 } group_job;
 
@@ -34,6 +35,13 @@ static void run_fold(const worker *self, int fold, void *context) {
 }
 
 enum { PRIORS_PER_TASK = 1 << 14 };
+
+static void run_filling(const worker *self, int part, void *context) {
+  (void)self;
+  group_job *job = context;
+  fill_training_set(&job->groups, part, &job->set);
+  job->filled[part] = true;
+}
 
 static void run_writing(const worker *self, int task, void *context) {
   (void)self;
@@ -51,9 +59,15 @@ static bool fit_folds(const engine *settings, void *context) {
   void *memory = with_large_pages(malloc(bytes), bytes);
   if (!memory) return false;
   job->set = training_set_in(memory, &job->groups);
-  const bool done = run_tasks(
-      settings, (task_list){job->groups.plan.folds,
-                            fold_scratch_bytes(&job->groups), run_fold, job});
+  /* Waking a thread would cost a small set more than it saves. */
+  engine filling = *settings;
+  if (job->groups.plan.count < PRIORS_PER_TASK) filling.threads = 1;
+  bool done =
+      run_tasks(&filling, (task_list){TRAINING_PARTS, 0, run_filling, job});
+  if (job->filled[0] && job->filled[1])
+    done = run_tasks(settings, (task_list){job->groups.plan.folds,
+                                           fold_scratch_bytes(&job->groups),
+                                           run_fold, job});
   free(memory);
   return done;
 }

@@ -4,12 +4,14 @@
 #include "simd/fit_rows.h"
 #include "simd/fit_sums.h"
 #include "simd/ratio_terms.h"
+#include "simd/table_roots.h"
 
 const simd_kernels SIMD_TABLE = {
     .name = SIMD_NAME,
     .grid_nodes = grid_nodes,
     .finish_nodes = finish_nodes,
     .ratio = ratio,
+    .near_roots = near_roots,
     .farthest = farthest,
     .least = least,
     .subtract = subtract,

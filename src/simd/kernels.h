@@ -108,6 +108,16 @@ typedef struct {
   double w, products[2][3];
 } line_sums;
 
+enum { PIECE_TERMS = 16, TABLE_BATCH = 256 };
+/* A Newton step in z this short leaves an error near its square. */
+#define LAST_TABLE_STEP 1e-6
+
+/* Searches on one piece of a table, each from z, and kept from low to high. */
+typedef struct {
+  double centre[TABLE_BATCH], scale[TABLE_BATCH];
+  double z[TABLE_BATCH], low[TABLE_BATCH], high[TABLE_BATCH];
+} near_searches;
+
 struct simd_kernels {
   const char *name;
   void (*grid_nodes)(node_list *nodes, log_grid grid, double shape,
@@ -115,6 +125,11 @@ struct simd_kernels {
   void (*finish_nodes)(node_list *nodes);
   ratio_sums (*ratio)(const node_list *nodes, const ratio_query *query,
                       ratio_terms *terms);
+
+  /* Solves near(z) = centre + scale delta(z), for polynomials of PIECE_TERMS
+   * and of 3 terms. Leaves near(z) in z, or NaN if that is not sure. */
+  void (*near_roots)(const double *near, const double *delta,
+                     near_searches *searches, size_t n);
 
   /* The largest distance from an origin, and the least value. */
   double (*farthest)(const double *x, size_t any_length, double origin);
