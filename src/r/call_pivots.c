@@ -2,6 +2,7 @@
 #include "numerics/clamp.h"
 #include "numerics/rmath.h"
 #include "r/glue.h"
+#include "runtime/pages.h"
 #include <math.h>
 
 enum { REMEMBERED_QUANTILES = 256, ROWS_PER_CHECK = 1 << 14 };
@@ -18,7 +19,7 @@ SEXP fabint_t_intervals(SEXP rows) {
   double known_df[REMEMBERED_QUANTILES] = {0},
          quantile[REMEMBERED_QUANTILES] = {0};
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(2 * count)));
-  double *ends = REAL(result);
+  double *ends = with_all_pages(REAL(result), 2 * count * sizeof(double));
   for (size_t i = 0; i < count; i++) {
     if (i % ROWS_PER_CHECK == ROWS_PER_CHECK - 1) R_CheckUserInterrupt();
     const double own = recycled_at(df, i);

@@ -49,13 +49,13 @@ recycled recycled_element(SEXP list, const char *name) {
 }
 
 double *new_real_element(SEXP list, int index, R_xlen_t length) {
-  return with_large_pages(
+  return with_all_pages(
       REAL(SET_VECTOR_ELT(list, index, Rf_allocVector(REALSXP, length))),
       (size_t)length * sizeof(double));
 }
 
 int *new_integer_element(SEXP list, int index, R_xlen_t length) {
-  return with_large_pages(
+  return with_all_pages(
       INTEGER(SET_VECTOR_ELT(list, index, Rf_allocVector(INTSXP, length))),
       (size_t)length * sizeof(int));
 }

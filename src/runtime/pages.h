@@ -9,4 +9,8 @@
  * it before the memory is first written. A null pointer is passed through. */
 void *with_large_pages(void *memory, size_t bytes);
 
+/* The same for memory that is about to be filled. Its pages are also fetched at
+ * once, which is quicker than one fault for each. */
+void *with_all_pages(void *memory, size_t bytes);
+
 #endif
