@@ -10,7 +10,7 @@
 
 size_t least_squares_doubles(size_t max_rows, int columns) {
   const size_t k = (size_t)columns;
-  return (k + 2) * simd_padded(max_rows) + 2 * k * (k + 2);
+  return (k + 2) * simd_padded(max_rows) + 2 * k * (k + 2) + max_rows / 2;
 }
 
 least_squares least_squares_in(double *scratch, size_t max_rows, int columns) {
@@ -21,7 +21,8 @@ least_squares least_squares_in(double *scratch, size_t max_rows, int columns) {
                          .beta = small,
                          .work = small + k,
                          .factor = small + 2 * k,
-                         .design_factor = small + 2 * k + k * (k + 1)};
+                         .design_factor = small + 2 * k + k * (k + 1),
+                         .spare = small + 2 * k * (k + 2)};
 }
 
 /* Forward substitution for entry j of `solved`, before dividing by the pivot.

@@ -11,6 +11,7 @@
 typedef struct {
   regression_data data;
   double *beta, *factor, *design_factor, *work;
+  double *spare; /* half a double a row, for the caller */
   int rank;
 } least_squares;
 

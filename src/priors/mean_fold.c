@@ -72,7 +72,8 @@ static fab_status fit_noise(fold_fit *fit) {
   variance_data data = {
       count_outside(gap),     groups->distinct,
       fit->regression.data.v, fit->regression.data.y,
-      fit->scratch,           fit->scratch + simd_padded(groups->distinct)};
+      fit->scratch,           fit->scratch + simd_padded(groups->distinct),
+      fit->regression.spare};
   if (data.groups < 2) return STATUS_OK;
   copy_outside(gap, set->half_df, data.k);
   copy_outside(gap, set->sd, data.sd);

@@ -5,6 +5,7 @@
 #include "priors/mean_normal.h"
 #include "numerics/clamp.h"
 #include "numerics/profile_maximum.h"
+#include "priors/mean_bins.h"
 #include <math.h>
 
 #define MOST_CANCELLATION 100
@@ -14,6 +15,7 @@ typedef struct {
   least_squares *fit;
   bool restricted;
   double smallest_v, last_beta;
+  value_bins binned; /* about last_beta, which then stays as it is */
 } mean_search;
 
 static residual_sums first_column_sums(const mean_search *search, double tau2) {
@@ -23,19 +25,26 @@ static residual_sums first_column_sums(const mean_search *search, double tau2) {
   return search->self->kernels->residuals(&column, tau2, NULL, NULL);
 }
 
+static bool is_line(const least_squares *fit) {
+  return fit->data.columns == 1 && fit->rank == 1;
+}
+
 /* For one column, one pass about the last slope gives the sums about the new
  * one. That serves unless the slope moves so far as to cost digits. */
 static residual_sums sums_at(mean_search *search, double tau2) {
   least_squares *fit = search->fit;
   const simd_kernels *kernels = search->self->kernels;
-  if (fit->data.columns == 1 && fit->rank == 1) {
-    const line_sums sums = kernels->line(&fit->data, tau2, search->last_beta);
+  if (is_line(fit)) {
+    const bool is_binned = search->binned.count > 0;
+    const line_sums sums =
+        is_binned ? binned_line(search->binned, tau2)
+                  : kernels->line(&fit->data, tau2, search->last_beta);
     const double *once = sums.products[0], *twice = sums.products[1];
     const double move = once[1] / once[0];
     const residual_sums found = {sums.w, once[2] - move * once[1],
                                  twice[2] -
                                      move * (2 * twice[1] - move * twice[0])};
-    if (isfinite(move)) search->last_beta += move;
+    if (isfinite(move) && !is_binned) search->last_beta += move;
     if (MOST_CANCELLATION * found.w_r2 > once[2] &&
         MOST_CANCELLATION * found.w2_r2 > twice[2])
       return found;
@@ -75,8 +84,15 @@ static double log_likelihood(double x, void *context) {
 
 fab_status fit_mean_prior(const worker *self, least_squares *fit,
                           bool restricted, double *tau2, double *residuals) {
-  mean_search search = {self, fit, restricted,
-                        self->kernels->least(fit->data.v, fit->data.rows), 0};
+  mean_search search = {
+      self,       fit,
+      restricted, self->kernels->least(fit->data.v, fit->data.rows),
+      0,          {0, NULL}};
+  if (is_line(fit) && fit->data.rows >= LEAST_BINNED) {
+    sums_at(&search, search.smallest_v);
+    search.binned =
+        bin_line(self->kernels, &fit->data, search.last_beta, fit->spare);
+  }
   double x = 0;
   const fab_status status =
       maximise_profile((profile){score, log_likelihood, &search}, 0, &x);

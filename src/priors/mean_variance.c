@@ -7,7 +7,7 @@
 #include "numerics/clamp.h"
 #include "numerics/profile_maximum.h"
 #include "numerics/rmath.h"
-#include "simd/kernels.h"
+#include "priors/mean_bins.h"
 #include <math.h>
 
 /* Past this shape the score is lost in rounding, and a is called infinite. */
@@ -21,6 +21,7 @@ typedef struct {
   const worker *self;
   const variance_data *data;
   const double *h; /* k sd^2, half of each sum of squares */
+  value_bins binned;
   double pooled, total_k, largest;
   double far_b; /* beyond this the likelihood is nearly linear in 1 / a */
   bool rises_to_infinity;
@@ -28,6 +29,7 @@ typedef struct {
 
 static variance_sums sums_at(const variance_search *search, double b) {
   const variance_data *data = search->data;
+  if (search->binned.count > 0) return binned_variance(search->binned, b);
   return search->self->kernels->variance(
       data->k, search->h, simd_padded(data->groups), search->largest, b);
 }
@@ -78,14 +80,16 @@ fab_status fit_variance_prior(const worker *self, const variance_data *data,
   const double pooled = totals.h / totals.k;
   const variance_spread spread =
       self->kernels->dispersion(data->k, h, padded, pooled);
-  variance_search search = {self,
-                            data,
-                            h,
-                            pooled,
-                            totals.k,
-                            spread.largest,
-                            FAR_MULTIPLE * (spread.largest + pooled),
-                            spread.excess <= 0};
+  variance_search search = {
+      self,
+      data,
+      h,
+      bin_variances(self->kernels, data->k, h, data->groups, data->bins),
+      pooled,
+      totals.k,
+      spread.largest,
+      FAR_MULTIPLE * (spread.largest + pooled),
+      spread.excess <= 0};
 
   /* Here a is below 1 / log(h / b) for every group, so the score is positive.
    */

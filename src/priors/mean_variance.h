@@ -10,6 +10,7 @@
 typedef struct {
   size_t groups, distinct;
   double *k, *sd, *distinct_k, *count;
+  double *bins; /* scratch, of half a double a group */
 } variance_data;
 
 /* shape is a, and may be infinite; scale is b / a. */

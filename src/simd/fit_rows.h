@@ -94,4 +94,44 @@ SIMD_KERNEL void standardise(const regression_data *data, double origin,
   }
 }
 
+/* Some of a bin's four powers. */
+enum { POWER_LANES = SIMD_LANES < 4 ? SIMD_LANES : 4 };
+typedef double powers
+    __attribute__((vector_size(8 * POWER_LANES), aligned(8), may_alias));
+
+SIMD_INLINE void add_to_bin(value_bins binned, uint64_t first, double x,
+                            const double *weights, int count) {
+  const uint64_t places = UINT64_C(1) << PLACE_BITS;
+  uint64_t bits = 0;
+  memcpy(&bits, &x, sizeof bits);
+  const uint64_t bin = (bits >> PLACE_BITS) - first;
+  if (bin >= binned.count) return; /* only a NaN */
+  const double t = (double)(int64_t)(bits % places) / (double)places - 0.5;
+  powers *sums = (powers *)binned.bins[bin].moments;
+#if SIMD_LANES < 4
+  const powers own[] = {{1, t}, {t * t, t * t * t}};
+#else
+  const powers own[] = {{1, t, t * t, t * t * t}};
+#endif
+#pragma GCC unroll 8
+  for (int j = 0; j < count * 4 / POWER_LANES; j++)
+    sums[j] += weights[j * POWER_LANES / 4] * own[j % (4 / POWER_LANES)];
+}
+
+SIMD_KERNEL void bin_variances(const double *k, const double *h, size_t n,
+                               value_bins binned, uint64_t first) {
+  for (size_t i = 0; i < n; i++)
+    add_to_bin(binned, first, h[i], (const double[]){1, k[i]}, 2);
+}
+
+SIMD_KERNEL void bin_line(const regression_data *data, double beta,
+                          value_bins binned, uint64_t first) {
+  const regression_data own = *data;
+  for (size_t i = 0; i < own.rows; i++) {
+    const double x = own.x[i], r = own.y[i] - beta * x;
+    add_to_bin(binned, first, own.v[i],
+               (const double[]){1, x * x, x * r, r * r}, 4);
+  }
+}
+
 #endif

@@ -7,6 +7,7 @@
 
 #include "numerics/chi_moment.h"
 #include "runtime/tasks.h"
+#include <stdint.h>
 
 #ifdef __x86_64__
 #define SIMD_HAS_FMA_PATH 1
@@ -108,6 +109,21 @@ typedef struct {
   double w, products[2][3];
 } line_sums;
 
+/* The bits of a positive double before these name its bin, so there are 128
+ * bins in each doubling. These give its place t there, from -1/2 to 1/2. */
+enum { PLACE_BITS = 45 };
+
+/* The sums of 1, t, t^2 and t^3, under the weight 1 and up to three others. */
+typedef struct {
+  double moments[4][4];
+  double centre, width, unused[2];
+} value_bin;
+
+typedef struct {
+  size_t count;
+  value_bin *bins;
+} value_bins;
+
 enum { PIECE_TERMS = 16, TABLE_BATCH = 256 };
 /* A Newton step in z this short leaves an error near its square. */
 #define LAST_TABLE_STEP 1e-6
@@ -149,6 +165,13 @@ struct simd_kernels {
    * variances. Both are kept within the limits. */
   void (*standardise)(const regression_data *data, double origin,
                       double inverse_unit, double farthest_y, double largest_v);
+
+  /* Adds each h under the weight k, and each v under x^2, x r and r^2 as line()
+   * has them, to bins whose numbers run from `first`. */
+  void (*bin_variances)(const double *k, const double *h, size_t any_length,
+                        value_bins binned, uint64_t first);
+  void (*bin_line)(const regression_data *data, double beta, value_bins binned,
+                   uint64_t first);
 
   /* Sums of k b / (b + h), h / (b + h) and log(1 + h / b). */
   variance_sums (*variance)(const double *k, const double *h, size_t n,
