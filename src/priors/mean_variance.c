@@ -6,8 +6,8 @@
 #include "priors/mean_variance.h"
 #include "numerics/clamp.h"
 #include "numerics/profile_maximum.h"
-#include "numerics/rmath.h"
 #include "priors/mean_bins.h"
+#include "priors/mean_gain.h"
 #include <math.h>
 
 /* Past this shape the score is lost in rounding, and a is called infinite. */
@@ -22,6 +22,7 @@ typedef struct {
   const variance_data *data;
   const double *h; /* k sd^2, half of each sum of squares */
   value_bins binned;
+  gain_terms gain;
   double pooled, total_k, largest;
   double far_b; /* beyond this the likelihood is nearly linear in 1 / a */
   bool rises_to_infinity;
@@ -43,9 +44,7 @@ static double score(double x, void *context, bool *settled) {
   const variance_sums sums = sums_at(search, b);
   const double a = sums.shape_top / sums.shape_bottom;
   const double value =
-      log(search->self->kernels->digamma_gain(data->distinct_k, data->count,
-                                              simd_padded(data->distinct), a) /
-          sums.log_sum);
+      log(search->self->kernels->digamma_gain(&search->gain, a) / sums.log_sum);
   *settled = b > search->far_b &&
              ((value > 0) == search->rises_to_infinity || a > LARGEST_SHAPE);
   return value;
@@ -58,9 +57,7 @@ static double log_likelihood(double x, void *context) {
   const double b = exp(x);
   const variance_sums sums = sums_at(search, b);
   const double a = sums.shape_top / sums.shape_bottom;
-  double total = -a * sums.log_sum;
-  for (size_t i = 0; i < data->distinct; i++)
-    total += data->count[i] * (lgammafn(a + data->distinct_k[i]) - lgammafn(a));
+  double total = log_gamma_gain(&search->gain, a) - a * sums.log_sum;
   for (size_t i = 0; i < data->groups; i++)
     total -= data->k[i] * log(b + search->h[i]);
   return total;
@@ -71,8 +68,6 @@ fab_status fit_variance_prior(const worker *self, const variance_data *data,
   const size_t padded = simd_padded(data->groups);
   for (size_t i = data->groups; i < padded; i++)
     data->k[i] = data->sd[i] = 0;
-  for (size_t i = data->distinct; i < simd_padded(data->distinct); i++)
-    data->distinct_k[i] = data->count[i] = 0;
 
   double *h = data->sd;
   const variance_totals totals =
@@ -85,6 +80,7 @@ fab_status fit_variance_prior(const worker *self, const variance_data *data,
       data,
       h,
       bin_variances(self->kernels, data->k, h, data->groups, data->bins),
+      gain_terms_of(data->distinct_k, data->count, data->distinct),
       pooled,
       totals.k,
       spread.largest,

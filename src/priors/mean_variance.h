@@ -18,7 +18,7 @@ typedef struct {
   double shape, scale;
 } variance_prior;
 
-/* Works in a unit that no sd exceeds, and overwrites them. */
+/* Works in a unit that no sd exceeds, and overwrites the data. */
 fab_status fit_variance_prior(const worker *self, const variance_data *data,
                               double unit, variance_prior *fit);
 

@@ -43,14 +43,16 @@ SIMD_INLINE vec digamma_remainder(vec inverse) {
 }
 
 /* Each term is taken as a difference, so a huge a loses no digits. */
-SIMD_KERNEL double digamma_gain(const double *k, const double *count, size_t n,
-                                double a) {
+SIMD_KERNEL double digamma_gain(const gain_terms *terms, double a) {
+  vec sum = splat(0);
+  for (int j = 0; j < LADDER_RUNGS; j += SIMD_LANES)
+    sum += load(terms->rungs + j) / (a + 0.5 * (lane_numbers() + (double)j));
+  a += terms->top;
   const int shifts = a < 6 ? 6 - (int)a : 0;
   const double inverse = 1 / (a + shifts);
   const vec own_remainder = digamma_remainder(splat(inverse));
-  vec sum = splat(0);
-  for (size_t i = 0; i < n; i += SIMD_LANES) {
-    const vec gap = load(k + i), far = 1 / (a + shifts + gap);
+  for (size_t i = 0; i < terms->left; i += SIMD_LANES) {
+    const vec gap = load(terms->k + i), far = 1 / (a + shifts + gap);
     /* The terms that the shifts skip, over one denominator. */
     vec top = splat(0), bottom = splat(1);
     for (int j = 0; j < shifts; j++) {
@@ -61,7 +63,7 @@ SIMD_KERNEL double digamma_gain(const double *k, const double *count, size_t n,
     const vec gain = vec_log1p(gap * inverse) + 0.5 * gap * inverse * far +
                      (own_remainder - digamma_remainder(far)) +
                      gap * top / bottom;
-    sum += gain * load(count + i);
+    sum += gain * load(terms->count + i);
   }
   return lane_sum(sum);
 }

@@ -75,6 +75,16 @@ typedef struct {
   double shape_top, shape_bottom, log_sum;
 } variance_sums;
 
+enum { LADDER_RUNGS = 16 };
+
+/* The sum of rungs[j] / (a + j / 2), and over `left` padded values, that of
+ * count (digamma(a + top + k) - digamma(a + top)). */
+typedef struct {
+  double rungs[LADDER_RUNGS], top;
+  size_t left;
+  const double *k, *count;
+} gain_terms;
+
 /* The sums of k, of h and of max(k, 1) / h. */
 typedef struct {
   double k, h, precision;
@@ -176,9 +186,7 @@ struct simd_kernels {
   /* Sums of k b / (b + h), h / (b + h) and log(1 + h / b). */
   variance_sums (*variance)(const double *k, const double *h, size_t n,
                             double largest_h, double b);
-  /* The sum of count (digamma(a + k) - digamma(a)). */
-  double (*digamma_gain)(const double *k, const double *count, size_t n,
-                         double a);
+  double (*digamma_gain)(const gain_terms *terms, double a);
 
   /* Row i of gram, of length columns + 1, gets x_i' W x_j for j <= i and then,
    * last, x_i' W y. */
