@@ -83,6 +83,8 @@ with_standard_pivot <- function(procedure, rows, pivot) {
 #' @param usable Logical vector: FALSE gives the whole line, as does any missing value.
 #' @noRd
 t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
-  rows <- lapply(list(centre = centre, scale = scale, df = df, tail = tail), as.double)
-  .Call(C_t_intervals, c(rows, list(usable = usable)))
+  .Call(C_t_intervals, list(
+    centre = as.double(centre), scale = as.double(scale), df = as.double(df),
+    tail = as.double(tail), usable = usable
+  ))
 }

@@ -132,26 +132,41 @@ simulate_block <- function(block, study) {
   kind <- kind_named(study$kind)
   truth <- study$truth$value
   count <- length(truth)
-  lower <- rep(seq_len(count), 3) + rep(2 * count * 0:2, each = count)
-  covered <- width <- squares <- measured <- failures <- 0
-  failed <- statuses[c("prior_failed", "no_convergence", "out_of_range")]
+  ends <- matrix(0, 6 * count, block$size)
+  status <- matrix(0L, count, block$size)
   with_stream(block$stream, for (i in seq_len(block$size)) {
     groups <- kind$draw(study$groups, study$truth)
     found <- find_intervals(kind, groups, study$scheme, study$alpha)
-    ends <- c(
+    status[, i] <- found$status
+    ends[, i] <- c(
       found$ends, kind$standard(groups, study$scheme, study$alpha / 2),
       kind$bayes(groups, study$scheme, found$procedure, study$alpha / 2)
     )
-    scaled <- if (kind$log_scale) log(ends) else ends
-    own <- (scaled[lower + count] - scaled[lower]) / study$truth$scale
-    covered <- covered + (ends[lower] <= truth & truth <= ends[lower + count])
-    # A ratio with a zero cell has an infinite log width, which would swamp all the others.
-    kept <- rep(!kind$log_scale | is.finite(rowSums(matrix(own, count))), 3)
-    own[!kept] <- 0
-    measured <- measured + kept
-    width <- width + own
-    squares <- squares + own^2
-    failures <- failures + sum(found$status %in% failed)
   })
-  mget(c("covered", "width", "squares", "measured", "failures"))
+  is_lower <- rep(c(TRUE, FALSE), each = count)
+  lower <- ends[is_lower, , drop = FALSE]
+  upper <- ends[!is_lower, , drop = FALSE]
+  width <- (if (kind$log_scale) log(upper) - log(lower) else upper - lower) / study$truth$scale
+  measured <- rep(block$size, 3 * count)
+  if (kind$log_scale) {
+    # A ratio with a zero cell has an infinite log width, which would swamp all the others.
+    group <- rep(seq_len(count), 3)
+    kept <- is.finite(rowsum(width, group))[group, , drop = FALSE]
+    width[!kept] <- 0
+    measured <- unname(rowSums(kept))
+  }
+  list(
+    covered = rowSums(lower <= truth & truth <= upper), width = row_totals(width),
+    squares = row_totals(width^2), measured = measured,
+    failures = sum(status %in% statuses[c("prior_failed", "no_convergence", "out_of_range")])
+  )
+}
+
+#' As rowSums(), which is very slow on infinite values where it adds in extended precision.
+#' @param x Double matrix.
+#' @noRd
+row_totals <- function(x) {
+  total <- 0
+  for (j in seq_len(ncol(x))) total <- total + x[, j]
+  total
 }

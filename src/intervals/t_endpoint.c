@@ -15,6 +15,7 @@
 #define GUESSED_MIXTURE_TAU2 0.1 /* added for the mixture's wide parts */
 #define NORMAL_HAZARD 2.3 /* density over tail at the normal 97.5% point */
 #define LARGEST_T_PER_SCORE 1e3
+#define PULL_PER_DOUBT 1.3 /* an unsure variance leans further */
 #define FARTHEST_GUESS 10
 /* Past a guess of this x, plus so much for each df, an end is mostly one-sided.
  */
@@ -71,8 +72,11 @@ static double first_guess(const endpoint_search *search) {
   const double per_score = smaller(
       regions->two_sided.tail / regions->two_sided.density * NORMAL_HAZARD,
       LARGEST_T_PER_SCORE);
+  const bool integrates = test->kind == MODEL_NORMAL && !test->uses_score;
+  const double doubt =
+      integrates ? 1 + PULL_PER_DOUBT / larger(test->rule.shape, 1) : 1;
   const double pull = 2 * search->position.delta_per_se / spread *
-                      (test->uses_score ? per_score : 1);
+                      (test->uses_score ? per_score : 1) * doubt;
   const double excess =
       pratt_far_excess(regions, search->position.centre, pull);
   return search->stretched || !test->uses_score

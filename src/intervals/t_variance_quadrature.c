@@ -37,8 +37,9 @@
 #define SCAN_MARGIN 10
 
 /* A sketch spans this drop in the log prior, and is good to about five digits.
- */
+ * Its nodes flare out to the right, where the prior falls slowly. */
 #define SKETCH_DROP 16
+#define SKETCH_FLARE 0.12
 #define LEAST_SKETCHED_SHAPE 1.5
 enum { SKETCH_NODES = 16 };
 
@@ -56,7 +57,7 @@ static double trapezoid_step(double shape) {
 
 static log_grid grid_over(double first, double last, double step) {
   const double count = smaller(ceil((last - first) / step) + 1, MAX_NODES + 1);
-  return (log_grid){first, step, (int)simd_padded((size_t)count)};
+  return (log_grid){first, step, (int)simd_padded((size_t)count), 0};
 }
 
 static double grid_at(log_grid grid, int index) {
@@ -92,24 +93,34 @@ void quadrature_init(quadrature *rule, double shape, double tau2) {
   rule->is_sketch = false;
   rule->has_sketch = false;
   if (shape > POINT_MASS_SHAPE) {
-    rule->kernels->grid_nodes(&rule->nodes, (log_grid){0, 0, SIMD_BLOCK}, 0,
+    rule->kernels->grid_nodes(&rule->nodes, (log_grid){0, 0, SIMD_BLOCK, 0}, 0,
                               tau2);
     rule->kernels->finish_nodes(&rule->nodes);
     return;
   }
-  keep_grid(rule, grid_over(left_end(shape, ACCURACY + FIRST_LEFT_MARGIN),
-                            right_end(shape, ACCURACY + FIRST_RIGHT_MARGIN),
-                            trapezoid_step(shape)));
+  const double last = right_end(shape, ACCURACY + FIRST_RIGHT_MARGIN);
+  log_grid grid = grid_over(left_end(shape, ACCURACY + FIRST_LEFT_MARGIN), last,
+                            trapezoid_step(shape));
+  /* Up to two of the nodes that pad the grid do more good on the left. */
+  grid.first -=
+      smaller(0.6 * (grid_at(grid, grid.count - 1) - last), 2 * grid.step);
+  keep_grid(rule, grid);
 }
 
 bool quadrature_sketch(quadrature *rule) {
   if (rule->grid.count < 2 * SKETCH_NODES || rule->shape < LEAST_SKETCHED_SHAPE)
     return false;
   if (!rule->has_sketch) {
-    const double first = left_end(rule->shape, SKETCH_DROP);
-    const double last = right_end(rule->shape, SKETCH_DROP);
+    const double first = left_end(rule->shape, SKETCH_DROP) - SKETCH_FLARE / 4;
+    const double reach = right_end(rule->shape, SKETCH_DROP);
+    /* Newton's method for the t at which log v is that. */
+    double last = smaller(reach, 3);
+    for (int count = 0; count < 2; count++) {
+      const double more = SKETCH_FLARE * exp(last);
+      last -= (last + more - reach) / (1 + more);
+    }
     const log_grid grid = {first, (last - first) / (SKETCH_NODES - 1),
-                           SKETCH_NODES};
+                           SKETCH_NODES, SKETCH_FLARE};
     rule->kernels->grid_nodes(&rule->search_nodes, grid, rule->shape,
                               rule->tau2);
     rule->kernels->finish_nodes(&rule->search_nodes);

@@ -4,11 +4,30 @@
 #include "r/glue.h"
 #include "runtime/pages.h"
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
 
-enum { REMEMBERED_QUANTILES = 256, ROWS_PER_CHECK = 1 << 14 };
+enum { SLOT_BITS = 10, ROWS_PER_CHECK = 1 << 14 };
 
-/* The lower and then the upper ends. Many rows share their degrees of freedom,
- * so quantiles are remembered. */
+/* Many rows, and all the data sets of a study, share their degrees of freedom.
+ * Only R's own thread comes here. */
+static double remembered_quantile(double tail, double df) {
+  static struct { double tail, df, quantile; } known[1 << SLOT_BITS];
+  uint64_t bits = 0;
+  memcpy(&bits, &df, sizeof bits);
+  const size_t at =
+      df < 1 << SLOT_BITS && df == (int)df
+          ? (size_t)df
+          : (size_t)(bits * UINT64_C(0x9e3779b97f4a7c15) >> (64 - SLOT_BITS));
+  if (known[at].df != df || known[at].tail != tail) {
+    known[at].quantile = Rf_qt(tail, df, FALSE, FALSE);
+    known[at].df = df;
+    known[at].tail = tail;
+  }
+  return known[at].quantile;
+}
+
+/* The lower and then the upper ends. */
 SEXP fabint_t_intervals(SEXP rows) {
   const size_t count = length_of(rows, "centre"),
                usables = length_of(rows, "usable");
@@ -16,20 +35,15 @@ SEXP fabint_t_intervals(SEXP rows) {
   const recycled scale = recycled_element(rows, "scale"),
                  df = recycled_element(rows, "df");
   const int *usable = LOGICAL(list_element(rows, "usable"));
-  double known_df[REMEMBERED_QUANTILES] = {0},
-         quantile[REMEMBERED_QUANTILES] = {0};
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(2 * count)));
   double *ends = with_all_pages(REAL(result), 2 * count * sizeof(double));
   for (size_t i = 0; i < count; i++) {
     if (i % ROWS_PER_CHECK == ROWS_PER_CHECK - 1) R_CheckUserInterrupt();
     const double own = recycled_at(df, i);
-    double half_width = NAN;
-    if (own > 0 && usable[i * (usables > 1)] != FALSE) {
-      const size_t at = (size_t)smaller(own, 1e9) % REMEMBERED_QUANTILES;
-      if (known_df[at] != own) quantile[at] = Rf_qt(tail, own, FALSE, FALSE);
-      known_df[at] = own;
-      half_width = quantile[at] * recycled_at(scale, i);
-    }
+    const double half_width =
+        own > 0 && usable[i * (usables > 1)] != FALSE
+            ? remembered_quantile(tail, own) * recycled_at(scale, i)
+            : NAN;
     const bool whole_line = isnan(half_width) || isnan(centre[i]);
     ends[i] = whole_line ? -INFINITY : centre[i] - half_width;
     ends[count + i] = whole_line ? INFINITY : centre[i] + half_width;

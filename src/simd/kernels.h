@@ -45,10 +45,12 @@ typedef struct {
   double log_front[MAX_NODES];  /* log(weight c) */
 } node_list;
 
-/* An even grid in log v, weighted by an inverse-gamma prior with mode 0. */
+/* An even grid in t, where log v = t + flare exp(t). Its weights are those of
+ * an inverse-gamma prior with its mode at log v = 0. */
 typedef struct {
   double first, step;
   int count;
+  double flare;
 } log_grid;
 
 /* Where to evaluate the ratio: m = df + 1, u = T / sqrt(df + T^2), and delta is

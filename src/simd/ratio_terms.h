@@ -40,11 +40,17 @@ SIMD_KERNEL void grid_nodes(node_list *nodes, log_grid grid, double shape,
                             double tau2) {
   nodes->count = grid.count;
   for (int k = 0; k < grid.count; k += SIMD_LANES) {
-    const vec x = grid.first + grid.step * (lane_numbers() + (double)k);
+    vec x = grid.first + grid.step * (lane_numbers() + (double)k),
+        log_slope = splat(0);
+    if (grid.flare > 0) {
+      const vec more = grid.flare * vec_exp(x);
+      x += more;
+      log_slope = vec_log(1 + more);
+    }
     const vec v = vec_exp(x);
     store(nodes->v + k, v);
     store(nodes->tau2 + k, splat(tau2));
-    store(nodes->log_weight + k, -shape * gamma_deviance(x, v));
+    store(nodes->log_weight + k, log_slope - shape * gamma_deviance(x, v));
   }
 }
 
