@@ -61,8 +61,11 @@ interval_matrix <- function(groups, scheme, alpha) {
   found <- with_progress(find_intervals(kind_named("mean"), groups, scheme, alpha))
   warn_statuses(found$status, groups$label)
   count <- length(groups$listed)
-  ends <- matrix(rep(c(-Inf, Inf), each = count), count, dimnames = list(groups$listed, NULL))
-  ends[if (count == length(groups$n)) TRUE else groups$listed %in% groups$label, ] <- found$ends
+  ends <- found$ends
+  if (count > length(groups$n)) {
+    ends <- replace(rep(c(-Inf, Inf), each = count), groups$listed %in% groups$label, ends)
+  }
+  attributes(ends) <- list(dim = c(count, 2L), dimnames = list(groups$listed, NULL))
   ends
 }
 

@@ -47,6 +47,7 @@ advice <- c(
   exact_fit = "Check the response.", constant_clusters = "Check the response.",
   impossible = "Check the risks, or keep them away from 0 and 1."
 )
+advised <- statuses[names(advice)]
 
 #' The note that each status stands for.
 #' @param status Integer vector.
@@ -63,8 +64,8 @@ note_for <- function(status) {
 #' @param labels Character vector of the same length.
 #' @noRd
 warn_statuses <- function(status, labels) {
-  counts <- tabulate(status + 1L, length(statuses))
-  for (kind in names(advice)[counts[statuses[names(advice)] + 1L] > 0]) {
+  counts <- tabulate(status, length(statuses))
+  for (kind in names(advised)[counts[advised] > 0]) {
     fab_warn(
       "For ", first_few(labels[status == statuses[[kind]]]), ": ",
       notes[[kind]], ". ", advice[[kind]]

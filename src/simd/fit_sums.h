@@ -15,19 +15,28 @@
 SIMD_KERNEL variance_sums variance(const double *k, const double *h, size_t n,
                                    double largest_h, double b) {
   const double inverse_b = 1 / b;
-  const size_t run =
-      largest_h * inverse_b < LARGEST_FACTOR ? 32 * SIMD_LANES : SIMD_LANES;
   vec top = splat(0), bottom = top, log_sum = top;
-  for (size_t first = 0; first < n; first += run) {
-    const size_t last = n - first < run ? n : first + run;
+  size_t i = 0;
+  /* One division also serves two factors. */
+  while (largest_h * inverse_b < LARGEST_FACTOR && i + 2 * SIMD_LANES <= n) {
     vec excess = splat(0);
-    for (size_t i = first; i < last; i += SIMD_LANES) {
-      const vec x = load(h + i) * inverse_b, share = 1 / (1 + x);
-      top += load(k + i) * share;
-      bottom += x * share;
-      excess = excess * (1 + x) + x;
+    for (int count = 0; count < 16 && i + 2 * SIMD_LANES <= n;
+         count++, i += 2 * SIMD_LANES) {
+      const vec x = load(h + i) * inverse_b,
+                y = load(h + i + SIMD_LANES) * inverse_b;
+      const vec x_part = x * (1 + y), both = x_part + y, share = 1 / (1 + both);
+      top +=
+          (load(k + i) * (1 + y) + load(k + i + SIMD_LANES) * (1 + x)) * share;
+      bottom += (x_part + y * (1 + x)) * share;
+      excess = excess * (1 + both) + both;
     }
     log_sum += vec_log1p(excess);
+  }
+  for (; i < n; i += SIMD_LANES) {
+    const vec x = load(h + i) * inverse_b, share = 1 / (1 + x);
+    top += load(k + i) * share;
+    bottom += x * share;
+    log_sum += vec_log1p(x);
   }
   return (variance_sums){lane_sum(top), lane_sum(bottom), lane_sum(log_sum)};
 }
