@@ -37,7 +37,10 @@ fab_status maximise_profile(profile likelihood, double start, double *best) {
     if (isnan(now.value) || count == MAX_SCAN_STEPS) return STATUS_PRIOR_FAILED;
     /* The bounds on its slope say how far the score must keep its sign. */
     const double safe = now.value > 0 ? now.value / 2 : -now.value;
-    root_point next = {now.x + clamp(safe, SCAN_STEP, LONGEST_STEP), 0};
+    root_point next = {now.x + SCAN_STEP, 0};
+    /* As a branch, this lets the next score begin before the last is known. */
+    if (__builtin_expect(safe > SCAN_STEP, 0))
+      next.x = now.x + smaller(safe, LONGEST_STEP);
     next.value = likelihood.score(next.x, likelihood.context, &settled);
     if (now.value > 0 && next.value <= 0) {
       double x = next.x;
