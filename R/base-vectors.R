@@ -4,8 +4,14 @@
 #' @param x Double vector.
 #' @noRd
 without_nan <- function(x) {
-  if (anyNA(x) && any(is.nan(x))) x[is.na(x)] <- NA
-  x
+  if (is.double(x)) .Call(C_without_nan, x) else x
+}
+
+#' As as.double(), which is slow for many integers.
+#' @param x A numeric or logical vector without a class.
+#' @noRd
+as_doubles <- function(x) {
+  if (is.integer(x) || is.logical(x)) .Call(C_as_doubles, x) else as.double(x)
 }
 
 #' The Euclidean length, free of overflow.

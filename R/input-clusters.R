@@ -20,7 +20,7 @@ read_clusters <- function(request) {
   columns <- check_equal_lengths(lapply(variables, find_column, request$data, environment(terms)))
   is_plain <- length(columns) == 1 && is.numeric(columns[[1]]) && is.null(attributes(columns[[1]]))
   if (is_plain && max(abs(.Call(C_range, columns[[1]]))) <= largest_value) {
-    return(list("(cluster)" = as.double(columns[[1]])))
+    return(list("(cluster)" = as_doubles(columns[[1]])))
   }
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
   blank <- grep("^\\s*$", grouping$labels, perl = TRUE, useBytes = TRUE)
@@ -29,7 +29,7 @@ read_clusters <- function(request) {
       "Some labels of `cluster` are blank, and make one cluster. If unknown, set them to NA."
     )
   }
-  list("(cluster)" = as.double(as.integer(grouping$codes)))
+  list("(cluster)" = as_doubles(unclass(grouping$codes)))
 }
 
 # The table of src/summaries/group_fits.h.
@@ -54,16 +54,19 @@ cluster_errors <- function(input, groups, numerator, size, unit) {
   )
   found <- .Call(C_jackknife, rows, engine_control("Summarising clusters"))
   clusters <- found$clusters
-  dependence <- if (is.unsorted(found$cluster, strictly = TRUE) && anyDuplicated(found$cluster)) {
+  dependence <- if (anyDuplicated(found$cluster)) {
     cluster <- .Call(C_index_groups, found$cluster, FALSE)$codes
     cluster_dependence(
       list(cluster = cluster, group = rep.int(seq_len(count), clusters)), found$error, count
     )
   }
   # Rounding lets groups of nearly one size share a test.
+  size <- round(4 * found$kish) / 4
+  df <- clusters - 1
+  empty <- if (min(clusters) == 0) clusters == 0
   list(
-    se = found$se, df = pmax(clusters - 1, 0), balanced = all(found$kish == clusters),
-    size = pmax(round(4 * found$kish) / 4, 1), dependence = dependence
+    se = found$se, df = replace(df, empty, 0), balanced = identical(found$kish, clusters),
+    size = replace(size, empty, 1), dependence = dependence
   )
 }
 

@@ -116,7 +116,7 @@ plain_numbers <- function(x, name) {
     fab_stop("`", name, "` holds dates. Convert them with as.numeric().")
   }
   if (!is.object(x) || inherits(x, "haven_labelled")) {
-    return(as.double(unclass(x)))
+    return(as_doubles(unclass(x)))
   }
   values <- as.vector(explain_failure(
     suppressWarnings(as.double(x)), paste0("Cannot read `", name, "` as numbers")

@@ -24,7 +24,7 @@ read_effect <- function(request, values) {
     x <- order(grouping$order)[grouping$codes]
   }
   structure(
-    list(if (is.logical(x)) as.double(x) else as.double(predictor_numbers(x, name))),
+    list(as_doubles(if (is.logical(x)) x else predictor_numbers(x, name))),
     names = name, arms = arms, has_unit = !is.null(measure_of(x))
   )
 }

@@ -4,6 +4,7 @@
 #include "r/glue.h"
 #include "runtime/pages.h"
 #include "summaries/group_fits.h"
+#include <math.h>
 
 enum { GROUPS_PER_TASK = 2048 };
 
@@ -141,7 +142,23 @@ static void jackknife_each(const worker *self, const group_job *job,
     job->out[j][group] = fields[j];
 }
 
-/* Also gives each cell's `cluster` and `error`, in the order of the groups. */
+/* Whether the clusters rise from each group to the next, so that none is
+ * shared.
+ */
+static bool are_nested(const group_job *job) {
+  double last = -INFINITY;
+  for (size_t i = 0; i < job->rows.groups; i++) {
+    const size_t clusters = (size_t)job->out[0][i];
+    if (clusters == 0) continue;
+    const double *row = group_start(&job->rows, i);
+    if (row[0] <= last) return false;
+    last = row[(clusters - 1) * job->rows.columns];
+  }
+  return true;
+}
+
+/* Unless they plainly nest, also gives each cell's `cluster` and `error`, in
+ * the order of the groups. */
 SEXP fabint_jackknife(SEXP list, SEXP control) {
   const char *names[] = {"before",  "clusters", "se", "kish",
                          "cluster", "error",    ""};
@@ -153,6 +170,10 @@ SEXP fabint_jackknife(SEXP list, SEXP control) {
   job.in[2] = reals(list, "log_quantiles");
   add_outputs(&job, result, 1, 3);
   for_each_group(control, &job, largest_size(&job.rows) * sizeof(double));
+  if (are_nested(&job)) {
+    UNPROTECT(1);
+    return result;
+  }
   size_t cells = 0;
   for (size_t i = 0; i < job.rows.groups; i++)
     cells += (size_t)job.out[0][i];

@@ -1,5 +1,8 @@
-/* Entry points that copy parts of long vectors more quickly than `[` does. */
+/* Entry points that copy long vectors, or parts of them, more quickly than R
+ * does. */
 #include "r/glue.h"
+#include "runtime/pages.h"
+#include <math.h>
 #include <string.h>
 
 enum { LOOK_AHEAD = 32, ROWS_PER_CHECK = 1 << 20 };
@@ -33,5 +36,31 @@ SEXP fabint_take_rows(SEXP columns, SEXP rows) {
     }
   }
   UNPROTECT(1);
+  return result;
+}
+
+/* The values of an integer vector, without its attributes. */
+SEXP fabint_as_doubles(SEXP x) {
+  const R_xlen_t count = Rf_xlength(x);
+  const int *from = INTEGER(x), missing = NA_INTEGER;
+  SEXP result = Rf_allocVector(REALSXP, count);
+  double *to = with_all_pages(REAL(result), (size_t)count * sizeof(double));
+  for (R_xlen_t i = 0; i < count; i++)
+    to[i] = from[i] == missing ? NA_REAL : from[i];
+  return result;
+}
+
+/* A double vector with NA for NaN. It is copied only if it has one. */
+SEXP fabint_without_nan(SEXP x) {
+  const R_xlen_t count = Rf_xlength(x);
+  const double *from = REAL(x);
+  R_xlen_t i = 0;
+  while (i < count && !(isnan(from[i]) && R_IsNaN(from[i])))
+    i++;
+  if (i == count) return x;
+  SEXP result = Rf_duplicate(x);
+  for (double *to = REAL(result); i < count; i++) {
+    if (isnan(to[i])) to[i] = NA_REAL;
+  }
   return result;
 }

@@ -71,6 +71,8 @@ SEXP fabint_jackknife(SEXP list, SEXP control);
 SEXP fabint_gathered_means(SEXP list, SEXP control);
 SEXP fabint_residual_moments(SEXP list, SEXP control);
 SEXP fabint_within_triangles(SEXP list, SEXP control);
+SEXP fabint_as_doubles(SEXP x);
+SEXP fabint_without_nan(SEXP x);
 SEXP fabint_halves(SEXP x);
 SEXP fabint_take_rows(SEXP columns, SEXP rows);
 SEXP fabint_quantile_responses(SEXP procedure, SEXP scores);

@@ -20,6 +20,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(gathered_means, 2),
     ROUTINE(residual_moments, 2),
     ROUTINE(within_triangles, 2),
+    ROUTINE(as_doubles, 1),
+    ROUTINE(without_nan, 1),
     ROUTINE(halves, 1),
     ROUTINE(take_rows, 2),
     ROUTINE(is_ascii, 1),
