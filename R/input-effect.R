@@ -65,8 +65,7 @@ summarise_effects <- function(input, request) {
   }
   lines <- group_lines(x, y, grouping, operand_noise(input))
   groups <- observed_groups(y, input$grouping, lines$n)
-  noted <- lines$noted %||% list(x = x, y = y, grouping = grouping)
-  lines <- lapply(lines[names(lines) != "noted"], by_code, groups$code)
+  lines <- lapply(lines, by_code, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(
@@ -89,6 +88,10 @@ summarise_effects <- function(input, request) {
   }
   if (request$variance == "welch") {
     return(with_welch_errors(groups, arm_moments(x, y, grouping), diff(.Call(C_range, x)), name))
+  }
+  noted <- list(x = x, y = y, grouping = grouping)
+  if (length(groups$n) > most_noted_groups) {
+    noted <- some_groups(x, y, grouping, groups$code[seq_len(most_noted_groups)])
   }
   arms <- if (is.null(groups$remarks)) do.call(arm_moments, noted)
   if (!is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
@@ -113,25 +116,36 @@ arm_moments <- function(x, y, grouping) {
 #' @param grouping A grouping of those rows, whose codes are missing there too.
 #' @param noise Double vector, by code: a residual sd up to this is rounding error.
 #' @return By code: `n`, the `slope`, the residual `sd` and its `df`, and the `root_sum_of_squares`
-#'   of `x`. If the groups are many, also the `x`, `y` and `grouping` of the first few, as `noted`.
+#'   of `x`.
 #' @noRd
 group_lines <- function(x, y, grouping, noise) {
-  rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
-  lines <- .Call(C_group_lines, rows, engine_control("Summarising groups"))
+  control <- engine_control("Summarising groups")
+  lines <- .Call(C_quick_lines, to_gather(list(y, x), grouping$codes, length(grouping$labels)), control)
+  if (anyNA(lines$df)) {
+    unsure <- which(is.na(lines$df))
+    own <- some_groups(x, y, grouping, unsure)
+    careful <- .Call(
+      C_careful_lines, to_gather(own[c("y", "x")], own$grouping$codes, length(unsure)), control
+    )
+    for (name in names(lines)) lines[[name]][unsure] <- careful[[name]]
+  }
   if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
   if (!identical(noise, 0)) lines$sd[which(lines$sd <= noise)] <- 0
-  observed <- which(lines$n > 0)
-  if (length(observed) > most_noted_groups) {
-    first <- seq_len(observed[most_noted_groups])
-    codes <- rep.int(first, lines$n[first])
-    lines$noted <- list(
-      x = lines$values[2 * seq_along(codes)], y = lines$values[2 * seq_along(codes) - 1],
-      grouping = list(codes = codes, labels = first)
-    )
-  }
-  lines[setdiff(names(lines), c("before", "values"))]
+  lines$slope <- without_nan(lines$slope)
+  lines
+}
+
+#' The `x`, `y` and `grouping` of some of the groups.
+#' @param x,y,grouping As in group_lines().
+#' @param code Integer vector: those groups.
+#' @noRd
+some_groups <- function(x, y, grouping, code) {
+  wanted <- replace(logical(length(grouping$labels)), code, TRUE)
+  rows <- .Call(C_rows_of_groups, grouping$codes, wanted)
+  codes <- match(.subset(grouping$codes, rows), code)
+  list(x = x[rows], y = y[rows], grouping = list(codes = codes, labels = code))
 }
 
 #' Gives each effect the standard error and degrees of freedom of t.test().

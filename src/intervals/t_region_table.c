@@ -19,6 +19,7 @@
 #define LOOK_AHEAD 1.4
 #define NORMAL_LOOK_AHEAD 3.5
 #define SHARE_BEFORE_KINK 0.7
+#define MOST_DF_IN_ONE_PIECE 12
 #define LEAST_WIDTH_SHARE 2e-4
 #define FARTHEST_MIXTURE 64
 #define FARTHEST_NORMAL 1e9
@@ -89,20 +90,24 @@ static double next_kink(const region_table *table, model *test, double from,
 }
 
 /* The kink that the next piece should end at, as next_kink() gives it. A normal
- * prior has one at most. It is sought early, since two pieces usually reach it
- * if the second is the shorter. */
+ * prior has one at most. It is sought early, since the piece that ends there
+ * must be short, and the others can then be cut to fit. */
 static double kink_in_reach(region_table *table, model *test, double from) {
   if (table->prior.robust)
     return next_kink(table, test, from, from + LOOK_AHEAD * table->width);
-  if (!isfinite(table->kink)) {
+  const bool is_known = isfinite(table->kink);
+  if (!is_known)
     table->kink =
         next_kink(table, test, from, from + NORMAL_LOOK_AHEAD * table->width);
-    if (!isfinite(table->kink)) return table->kink;
-    const double first = SHARE_BEFORE_KINK * table->kink - from;
-    if (first > 0.1 * table->kink) table->width = first;
-  }
-  return table->kink <= from + LOOK_AHEAD * table->width ? table->kink
-                                                         : INFINITY;
+  if (!isfinite(table->kink)) return table->kink;
+  const double approach = SHARE_BEFORE_KINK * table->kink - from;
+  if (approach < 0.05 * table->kink)
+    return table->kink <= from + LOOK_AHEAD * table->width ? table->kink
+                                                           : INFINITY;
+  if (!is_known)
+    table->width = table->df > MOST_DF_IN_ONE_PIECE ? approach / 2 : approach;
+  table->width = smaller(table->width, approach);
+  return INFINITY;
 }
 
 static void add_node(region_table *table, table_node node) {

@@ -6,7 +6,7 @@
 
 /* A table costs about as much as this many direct intervals. A fractional df
  * leaves a kink that takes more pieces, except in Pratt's regions. */
-enum { LEAST_CLASS = 40, LEAST_FRACTIONAL_CLASS = 500 };
+enum { LEAST_CLASS = 20, LEAST_FRACTIONAL_CLASS = 500 };
 /* Rows a task. Each task of a class builds the table anew. */
 enum { TABULATED_RUN = 1 << 15, DIRECT_RUN = 128 };
 

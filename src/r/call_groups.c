@@ -4,6 +4,7 @@
 #include "r/glue.h"
 #include "runtime/pages.h"
 #include "summaries/group_fits.h"
+#include "summaries/group_lines.h"
 #include <math.h>
 
 enum { GROUPS_PER_TASK = 2048 };
@@ -14,7 +15,8 @@ struct group_job {
   gathered_rows rows;
   void (*each)(const worker *self, const group_job *job, size_t group);
   const double *in[3];
-  double *out[5];
+  double *out[3];
+  group_lines lines;
 };
 
 typedef struct {
@@ -108,27 +110,53 @@ SEXP fabint_sorted_groups(SEXP list, SEXP control) {
   return result;
 }
 
-static void line_each(const worker *self, const group_job *job, size_t group) {
-  (void)self;
-  const group_line line = line_in_group(&job->rows, group);
-  const double fields[] = {isnan(line.slope) ? NA_REAL : line.slope, line.sd,
-                           line.df, line.root_sum_of_squares};
-  for (int j = 0; j < 4; j++)
-    job->out[j][group] = fields[j];
+static SEXP new_lines(size_t groups, group_lines *out) {
+  const char *names[] = {"n", "slope", "sd", "df", "root_sum_of_squares", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const R_xlen_t count = (R_xlen_t)groups;
+  *out = (group_lines){
+      new_integer_element(result, 0, count), new_real_element(result, 1, count),
+      new_real_element(result, 2, count), new_real_element(result, 3, count),
+      new_real_element(result, 4, count)};
+  UNPROTECT(1);
+  return result;
 }
 
-SEXP fabint_group_lines(SEXP list, SEXP control) {
-  const char *names[] = {
-      "before", "values", "slope", "sd", "df", "root_sum_of_squares", "n", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  group_job job = gathered(list, control, result, true);
-  job.each = line_each;
-  add_outputs(&job, result, 2, 4);
-  int *n = new_integer_element(result, 6, (R_xlen_t)job.rows.groups);
-  for (size_t i = 0; i < job.rows.groups; i++)
-    n[i] = (int)group_size(&job.rows, i);
-  for_each_group(control, &job, 0);
+typedef struct {
+  grouped_rows rows;
+  group_lines out;
+} line_request;
+
+static bool find_lines(const engine *settings, void *context) {
+  const line_request *request = context;
+  return quick_lines(settings, &request->rows, request->out);
+}
+
+SEXP fabint_quick_lines(SEXP list, SEXP control) {
+  SEXP columns = list_element(list, "columns");
+  line_request request = {
+      .rows = {length_of(list, "codes"),
+               (size_t)Rf_asInteger(list_element(list, "groups")),
+               REAL(VECTOR_ELT(columns, 0)), integers(list, "codes"),
+               REAL(VECTOR_ELT(columns, 1))}};
+  SEXP result = PROTECT(new_lines(request.rows.groups, &request.out));
+  with_engine(control, find_lines, &request);
   UNPROTECT(1);
+  return result;
+}
+
+static void line_each(const worker *self, const group_job *job, size_t group) {
+  (void)self;
+  careful_line(&job->rows, group, job->lines);
+}
+
+SEXP fabint_careful_lines(SEXP list, SEXP control) {
+  SEXP holder = PROTECT(Rf_allocVector(VECSXP, 1));
+  group_job job = gathered(list, control, holder, false);
+  job.each = line_each;
+  SEXP result = PROTECT(new_lines(job.rows.groups, &job.lines));
+  for_each_group(control, &job, 0);
+  UNPROTECT(2);
   return result;
 }
 

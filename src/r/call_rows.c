@@ -142,6 +142,27 @@ SEXP fabint_first_rows(SEXP codes, SEXP groups) {
   return result;
 }
 
+/* The rows whose group is wanted, counted from 1. */
+SEXP fabint_rows_of_groups(SEXP codes, SEXP wanted) {
+  const size_t rows = (size_t)Rf_xlength(codes),
+               groups = (size_t)Rf_xlength(wanted);
+  const int *code = INTEGER(codes), *is_wanted = LOGICAL(wanted);
+  /* One bit a group stays in the cache. The last stands for any other code. */
+  unsigned char *bits = memset(R_alloc(groups / 8 + 1, 1), 0, groups / 8 + 1);
+  for (size_t i = 0; i < groups; i++)
+    bits[i / 8] |= (unsigned char)((is_wanted[i] == TRUE) << i % 8);
+  int *found = (int *)R_alloc(rows + 1, sizeof(int));
+  size_t count = 0;
+  for (size_t row = 0; row < rows; row++) {
+    const size_t own = (size_t)code[row] - 1, at = own < groups ? own : groups;
+    found[count] = (int)row + 1;
+    count += bits[at / 8] >> at % 8 & 1;
+  }
+  SEXP result = Rf_allocVector(INTSXP, (R_xlen_t)count);
+  if (count > 0) memcpy(INTEGER(result), found, count * sizeof(int));
+  return result;
+}
+
 typedef struct {
   grouped_rows rows;
   group_summaries out;
@@ -157,7 +178,8 @@ SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
   const char *names[] = {"n", "mean", "sd", "skew", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   summary_request request = {
-      {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes)},
+      {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes),
+       NULL},
       {new_integer_element(result, 0, count),
        new_real_element(result, 1, count), new_real_element(result, 2, count),
        (double *)R_alloc((size_t)count + 1, sizeof(double))}};
@@ -171,7 +193,7 @@ SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
 SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups) {
   const grouped_rows rows = {(size_t)Rf_xlength(values),
                              (size_t)Rf_asInteger(groups), REAL(values),
-                             INTEGER(codes)};
+                             INTEGER(codes), NULL};
   SEXP totals = Rf_allocVector(REALSXP, (R_xlen_t)rows.groups);
   sum_groups(&rows, REAL(totals));
   return totals;
@@ -182,7 +204,7 @@ SEXP fabint_totals(SEXP values, SEXP codes, SEXP groups) {
 SEXP fabint_group_values(SEXP values, SEXP codes, SEXP groups) {
   const grouped_rows rows = {(size_t)Rf_xlength(values),
                              (size_t)Rf_asInteger(groups), REAL(values),
-                             INTEGER(codes)};
+                             INTEGER(codes), NULL};
   SEXP result = Rf_allocMatrix(REALSXP, 2, (int)rows.groups);
   first_values(&rows, (first_value *)REAL(result));
   return result;

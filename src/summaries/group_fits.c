@@ -8,59 +8,6 @@
 /* Kish's number is this near the count of clusters that are equal. */
 #define EQUAL_CLUSTERS 1e-9
 
-/* A column's mean in a group, and how far its values lie from the first. */
-typedef struct {
-  double mean, range;
-} column_centre;
-
-static double inverse_range(column_centre centre) {
-  return is_real_spread(centre.range, centre.mean)
-             ? 1 / larger(centre.range, TINY)
-             : 0;
-}
-
-group_line line_in_group(const gathered_rows *rows, size_t group) {
-  const size_t count = group_size(rows, group);
-  const double *row = group_start(rows, group);
-  column_centre y = {0, 0}, x = y;
-  for (size_t i = 1; i < count; i++) {
-    const double dy = row[2 * i] - row[0], dx = row[2 * i + 1] - row[1];
-    y = (column_centre){y.mean + dy, larger(y.range, fabs(dy))};
-    x = (column_centre){x.mean + dx, larger(x.range, fabs(dx))};
-  }
-  y.mean = count > 0 ? row[0] + y.mean / (double)count : NAN;
-  x.mean = count > 0 ? row[1] + x.mean / (double)count : NAN;
-  const double y_scale = inverse_range(y), x_scale = inverse_range(x);
-  double xx = 0, xy = 0, yy = 0;
-  for (size_t i = 0; i < count; i++) {
-    const double dy = (row[2 * i] - y.mean) * y_scale,
-                 dx = (row[2 * i + 1] - x.mean) * x_scale;
-    xx += dx * dx;
-    xy += dx * dy;
-    yy += dy * dy;
-  }
-  const double slope = xx > 0 ? xy / xx : 0;
-  /* The subtraction serves unless it would lose two digits. */
-  double left = yy - slope * xy;
-  if (left < 0.01 * yy) {
-    left = 0;
-    for (size_t i = 0; i < count; i++) {
-      const double residual = (row[2 * i] - y.mean) * y_scale -
-                              slope * ((row[2 * i + 1] - x.mean) * x_scale);
-      left += residual * residual;
-    }
-  }
-  const double df = (double)count - 1 - (xx > 0),
-               in_unit = slope * y.range * x_scale,
-               sd = df > 0 ? y.range * sqrt(left / df) : NAN;
-  /* A residual may be the rounding error of the fitted terms. */
-  const double size = fabs(y.mean) + y.range * sqrt(yy / ((double)count - 1)) +
-                      fabs(in_unit * x.mean);
-  return (group_line){xx > 0 ? in_unit : NAN,
-                      df > 0 && !is_real_spread(2 * sd, size) ? 0 : sd, df,
-                      x.range * sqrt(xx)};
-}
-
 group_shape shape_of_residuals(const gathered_rows *rows, size_t group,
                                const double *means, const double *weights,
                                double *residuals) {
@@ -76,10 +23,9 @@ group_shape shape_of_residuals(const gathered_rows *rows, size_t group,
     total += residual;
     range = larger(range, fabs(residual - residuals[0]));
   }
-  const column_centre centre = {total / (double)count, range};
-  const double scale = inverse_range(centre);
+  const double mean = total / (double)count, scale = inverse_range(range, mean);
   for (size_t i = 0; i < count; i++) {
-    const double gap = (residuals[i] - centre.mean) * scale;
+    const double gap = (residuals[i] - mean) * scale;
     squares += gap * gap;
     cubes += gap * gap * gap;
   }

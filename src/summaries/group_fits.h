@@ -5,14 +5,6 @@
 #include "summaries/group_moments.h"
 #include "summaries/rows_by_group.h"
 
-/* The slope is NaN if x is constant. The sd is 0 if it is rounding error. */
-typedef struct {
-  double slope, sd, df, root_sum_of_squares;
-} group_line;
-
-/* The columns are y and x. */
-group_line line_in_group(const gathered_rows *rows, size_t group);
-
 /* Of each row less its group's `means`, times the `weights` of the columns.
  * `residuals` is room for one double a row. */
 group_shape shape_of_residuals(const gathered_rows *rows, size_t group,

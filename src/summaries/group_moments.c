@@ -1,27 +1,10 @@
 /* One pass sums each group's powers about its first value. A group whose powers
- * could overflow or lose digits gets a second, about its mean. Threads take
- * stretches of the groups, so a group's rows are always summed in their order.
+ * could overflow or lose digits gets a second, about its mean.
  */
 #include "summaries/group_moments.h"
-#include "numerics/clamp.h"
-#include "runtime/pages.h"
-#include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
+#include "summaries/running_sums.h"
 
-enum {
-  CACHE_LINE = 64,
-  LOOK_AHEAD = 32,
-  BLOCK = 2048,
-  BLOCKS_PER_STOP_CHECK = 512,
-  LEAST_GROUPS_PER_TASK = 20000
-};
-
-/* Within this range and its inverse, no cube overflows or vanishes. */
-#define SAFE_RANGE 1e90
-/* Squares about the mean lose a digit for each factor of 10 by which those
- * about the first value exceed them. */
-#define MOST_CANCELLATION 1000
+enum { LOOK_AHEAD = 32 };
 
 /* Once a group is finished, the origin is its mean, and the powers are about
  * that, in units of the range. */
@@ -29,56 +12,31 @@ typedef struct {
   double origin, range, sum, squares, cubes;
   int count;
   bool unfinished;
-} __attribute__((aligned(CACHE_LINE))) running_group;
-
-typedef struct {
-  const grouped_rows *rows;
-  running_group *totals;
-  size_t tasks;
-  group_summaries out;
-} summary_job;
+} running_group;
 
 static bool is_group(const grouped_rows *rows, size_t row) {
   return rows->group[row] > 0 && (size_t)rows->group[row] <= rows->groups;
 }
 
-static inline void add_value(running_group *total, double value, bool again) {
-  if (again && !total->unfinished) return;
-  /* A branch on the count would be mispredicted once for each group. */
-  const double origins[2] = {total->origin, value};
-  if (!again) total->origin = origins[total->count++ == 0];
-  const double gap =
-      again ? (value - total->origin) / total->range : value - total->origin;
+static inline void add_powers(running_group *total, double gap) {
   total->sum += gap;
   total->squares += gap * gap;
   total->cubes += gap * gap * gap;
-  if (!again) total->range = larger(total->range, fabs(gap));
 }
 
-/* Lists a block's rows of these groups, and fetches each one's sums a little
- * before they are needed. */
-static inline void add_rows(const worker *self, const summary_job *job,
-                            size_t first, size_t count, bool again) {
-  const grouped_rows *rows = job->rows;
-  for (size_t start = 0; start < rows->count; start += BLOCK) {
-    if (start / BLOCK % BLOCKS_PER_STOP_CHECK == 1 && worker_stopped(self))
-      return;
-    const size_t end =
-        start + BLOCK < rows->count ? start + BLOCK : rows->count;
-    size_t own[BLOCK], listed = 0;
-    for (size_t row = start; row < end; row++) {
-      own[listed] = row;
-      listed += ((size_t)rows->group[row] - 1 - first < count) &
-                !isnan(rows->value[row]);
-    }
-    for (size_t i = 0; i < listed; i++) {
-      const size_t later = own[i + LOOK_AHEAD < listed ? i + LOOK_AHEAD : i];
-      const running_group *wanted = job->totals + rows->group[later] - 1;
-      __builtin_prefetch(wanted, 1);
-      add_value(job->totals + rows->group[own[i]] - 1, rows->value[own[i]],
-                again);
-    }
-  }
+static inline void add_value(void *sums, const grouped_rows *rows, size_t row) {
+  running_group *total = sums;
+  /* A branch on the count would be mispredicted once for each group. */
+  const double value = rows->value[row], origins[2] = {total->origin, value};
+  total->origin = origins[total->count++ == 0];
+  add_powers(total, value - total->origin);
+  total->range = larger(total->range, fabs(value - total->origin));
+}
+
+static inline void add_again(void *sums, const grouped_rows *rows, size_t row) {
+  running_group *total = sums;
+  if (total->unfinished)
+    add_powers(total, (rows->value[row] - total->origin) / total->range);
 }
 
 /* Returns false if the group needs a second pass. */
@@ -100,22 +58,22 @@ static bool finish_group(running_group *total) {
 }
 
 static void summarise(const worker *self, int task, void *context) {
-  const summary_job *job = context;
-  const size_t first = job->rows->groups * (size_t)task / job->tasks,
-               end = job->rows->groups * (size_t)(task + 1) / job->tasks;
-  add_rows(self, job, first, end - first, false);
+  const running_job *job = context;
+  const group_summaries *out = job->out;
+  const group_stretch groups = stretch_of(job, task);
+  add_rows(self, job, groups, add_value);
   bool finished = true;
-  for (size_t i = first; i < end; i++)
-    finished &= finish_group(job->totals + i);
-  if (!finished) add_rows(self, job, first, end - first, true);
-  for (size_t i = first; i < end; i++) {
-    const running_group *total = job->totals + i;
-    job->out.size[i] = total->count;
-    job->out.mean[i] = total->origin;
+  for (size_t i = groups.first; i < groups.end; i++)
+    finished &= finish_group(sums_of(job, i));
+  if (!finished) add_rows(self, job, groups, add_again);
+  for (size_t i = groups.first; i < groups.end; i++) {
+    const running_group *total = sums_of(job, i);
     const group_shape shape =
         shape_of(total->count, total->range, total->squares, total->cubes);
-    job->out.sd[i] = shape.sd;
-    job->out.cubes[i] = shape.cubes;
+    out->size[i] = total->count;
+    out->mean[i] = total->origin;
+    out->sd[i] = shape.sd;
+    out->cubes[i] = shape.cubes;
   }
 }
 
@@ -141,18 +99,7 @@ void measure_skew(group_summaries of, size_t groups, double *skew) {
 
 bool summarise_groups(const engine *settings, const grouped_rows *rows,
                       group_summaries out) {
-  /* Every task reads all the rows, so more than a few would gain nothing. */
-  const double tasks = smaller(smaller(settings->threads, 4),
-                               (double)rows->groups / LEAST_GROUPS_PER_TASK);
-  const size_t bytes = (rows->groups + 1) * sizeof(running_group);
-  char *memory = with_large_pages(calloc(bytes, 1), bytes);
-  if (!memory) return false;
-  summary_job job = {rows, (void *)(memory + -(uintptr_t)memory % CACHE_LINE),
-                     (size_t)larger(tasks, 1), out};
-  const bool done =
-      run_tasks(settings, (task_list){(int)job.tasks, 0, summarise, &job});
-  free(memory);
-  return done;
+  return run_stretches(settings, rows, summarise, &out);
 }
 
 void sum_groups(const grouped_rows *rows, double *totals) {

@@ -2,6 +2,7 @@
 #ifndef FABINT_GROUP_MOMENTS_H
 #define FABINT_GROUP_MOMENTS_H
 
+#include "numerics/clamp.h"
 #include "runtime/tasks.h"
 #include <float.h>
 #include <math.h>
@@ -12,10 +13,16 @@ static inline bool is_real_spread(double range, double mean) {
   return range > 32 * DBL_EPSILON * fabs(mean);
 }
 
+/* The scale that gives values a range of 1, or 0 if they do not vary. */
+static inline double inverse_range(double range, double mean) {
+  return is_real_spread(range, mean) ? 1 / larger(range, TINY) : 0;
+}
+
 typedef struct {
   size_t count, groups;
-  const double *value; /* a row with NaN here is skipped */
-  const int *group;    /* from 1; a row with any other code is skipped */
+  const double *value;     /* a row with NaN here is skipped */
+  const int *group;        /* from 1; a row with any other code is skipped */
+  const double *predictor; /* for lines alone */
 } grouped_rows;
 
 /* The sd is NaN for a single value, and 0 for values equal up to rounding. The
