@@ -22,11 +22,8 @@ summarise_adjusted <- function(input, request) {
   }
   check_adjusters(x, within)
   # The inverse of R turns each group's distance from the average into independent errors.
-  coupling <- matrix(0, count, rank)
-  if (rank > 0) {
-    coupling <- x$between[, within$pivot[seq_len(rank)], drop = FALSE] %*%
-      backsolve(qr.R(within), diag(rank), rank)
-  }
+  coupling <- x$between[, within$pivot[seq_len(rank)], drop = FALSE]
+  if (rank > 0) coupling <- coupling %*% backsolve(qr.R(within), diag(rank), rank)
   means <- rows$means[, 1]
   y <- x$response
   residuals <- qr.resid(within, y)
@@ -34,7 +31,7 @@ summarise_adjusted <- function(input, request) {
   root_rows <- sqrt(sum(groups$used))
   sd <- vector_length(residuals) / root_rows
   is_noise_beside <- function(mean) is_rounding_noise(sd, mean + vector_length(y) / root_rows)
-  is_exact <- is_noise_beside(max(abs(means))) && is_noise_beside(stats::median(abs(means))) ||
+  is_exact <- is_noise_beside(max(-min(means), max(means))) && is_noise_beside(stats::median(abs(means))) ||
     sd <= mean(operand_noise(input), na.rm = TRUE)
   spread <- residual_moments(rows, qr.coef(within, y), !is_exact)
   if (is_exact) residuals[] <- 0
@@ -100,7 +97,7 @@ split_adjusters <- function(rows, for_prior) {
   colnames(x) <- names(rows$scale)[-1]
   between <- vapply(seq_len(width)[-1], FUN.VALUE = numeric(length(sizes)), function(j) {
     distance <- (rows$means[, j] - rows$means[1, j]) * rows$scale[[j]]
-    distance - drop(distance %*% sizes) / sum(sizes)
+    distance - sum(distance * sizes) / sum(sizes)
   })
   dim(between) <- c(length(sizes), width - 1)
   list(

@@ -36,21 +36,23 @@ other_remedy <- function(remarks, remedy, words = remedy$otherwise) {
 #' @param sd,df Double vectors: each one's standard deviation, and its degrees of freedom.
 #' @noRd
 unequal_spread_remark <- function(labels, sd, df) {
-  tested <- which(df > 0 & is.finite(df) & sd >= 0)
-  if (length(tested) < 2 || max(sd[tested]) == 0) {
-    return(NULL)
-  }
+  all_tested <- isTRUE(min(df) > 0 && max(df) < Inf && min(sd) >= 0)
+  tested <- if (all_tested) seq_along(df) else which(df > 0 & is.finite(df) & sd >= 0)
   df <- by_code(df, tested)
   sd <- by_code(sd, tested)
+  if (length(tested) < 2 || max(sd) == 0) {
+    return(NULL)
+  }
   squares <- df * (sd / max(sd))^2
   total_df <- sum(df)
   total <- sum(squares)
-  ratio <- squares / df / (abs(total - squares) / (total_df - df))
-  # No smaller sum of squares would be clear even on one degree of freedom.
-  large <- which(ratio * df > stats::qchisq(0.003 / length(df), 1, lower.tail = FALSE))
-  large <- large[ratio[large] > 2]
-  chance <- stats::pf(ratio[large], df[large], total_df - df[large], lower.tail = FALSE)
-  clear <- large[chance < 0.003 / length(df)]
+  # No smaller share of the squares would be clear, even on one degree of freedom.
+  least <- stats::qchisq(0.003 / length(df), 1, lower.tail = FALSE)
+  large <- which(squares > total * least / (total_df + least))
+  rest <- total_df - df[large]
+  ratio <- squares[large] / df[large] / (pmax(total - squares[large], 0) / rest)
+  chance <- stats::pf(ratio, df[large], rest, lower.tail = FALSE)
+  clear <- large[ratio > 2 & chance < 0.003 / length(df)]
   # Each term has mean 1 and variance 2 + 12 / df.
   dispersion <- sum(df * (squares / df / (total / total_df) - 1)^2) / 2
   scale <- 1 + sum(6 / df) / length(df)

@@ -120,14 +120,18 @@ arm_moments <- function(x, y, grouping) {
 #' @noRd
 group_lines <- function(x, y, grouping, noise) {
   control <- engine_control("Summarising groups")
-  lines <- .Call(C_quick_lines, to_gather(list(y, x), grouping$codes, length(grouping$labels)), control)
+  rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
+  lines <- .Call(C_quick_lines, rows, control)
   if (anyNA(lines$df)) {
     unsure <- which(is.na(lines$df))
     own <- some_groups(x, y, grouping, unsure)
     careful <- .Call(
       C_careful_lines, to_gather(own[c("y", "x")], own$grouping$codes, length(unsure)), control
     )
-    for (name in names(lines)) lines[[name]][unsure] <- careful[[name]]
+    # The root shapes the prior, so not even its rounding may depend on the response.
+    root <- lines$root_sum_of_squares[unsure]
+    careful$root_sum_of_squares <- ifelse(is.na(root), careful$root_sum_of_squares, root)
+    for (name in names(lines)[-1]) lines[[name]][unsure] <- careful[[name]]
   }
   if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")

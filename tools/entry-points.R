@@ -33,6 +33,10 @@ calls <- expression(
   fab_pvalues(fab(events ~ g, family = "poisson", cluster = ~ I(1:23 %% 3)), 3),
   fab_top(fab(y ~ g, variance = "moderated"), 2), fab_top(fab(events ~ g, family = "poisson")),
   fab_top(fab(y ~ g, cluster = ~ I(1:23 %/% 2 + 20 * x))), fab_top(fab(model), 2),
+  # Enough groups for bins, and for two passes to gather them.
+  fab_estimates(many, 1 + many / 50, n = 9, folds = 2)$procedure$spread,
+  coef(fab(many[1:3000] ~ I(1:3000 %% 600L), quantile = 0.5, folds = 2)),
+  .Call(fabint:::C_take_rows, list(y), c(2L, NA, 23L)),
   .Call(fabint:::C_pvalues, plain_test, fabint:::engine_control()),
   .Call(fabint:::C_intervals, shared_test, fabint:::engine_control())
 )

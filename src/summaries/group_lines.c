@@ -75,11 +75,13 @@ static void run_lines(const worker *self, int task, void *context) {
                     0};
     fit.left = fit.yy - fit.xy / fit.xx * fit.xy;
     write_line(fit, i, *out);
-    const bool is_sure = keeps_digits(total->xx, fit.xx, n, fit.x_mean) &&
+    const bool x_is_sure = keeps_digits(total->xx, fit.xx, n, fit.x_mean);
+    const bool is_sure = x_is_sure &&
                          keeps_digits(total->yy, fit.yy, n, fit.y_mean) &&
                          (n == 2 || total->yy * (total->xx / fit.xx) <
                                         MOST_CANCELLATION * fit.left);
     if (!is_sure && n > 0) out->df[i] = NAN;
+    if (!x_is_sure && n > 0) out->root_sum_of_squares[i] = NAN;
   }
 }
 

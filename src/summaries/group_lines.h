@@ -12,7 +12,8 @@ typedef struct {
 } group_lines;
 
 /* From one pass over the rows. The df is NaN for a group whose sums could
- * overflow or lose digits. Returns false if memory ran out. */
+ * overflow or lose digits, and so is the root if those of x could. Returns
+ * false if memory ran out. */
 bool quick_lines(const engine *settings, const grouped_rows *rows,
                  group_lines out);
 
