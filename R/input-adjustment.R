@@ -31,7 +31,8 @@ summarise_adjusted <- function(input, request) {
   root_rows <- sqrt(sum(groups$used))
   sd <- vector_length(residuals) / root_rows
   is_noise_beside <- function(mean) is_rounding_noise(sd, mean + vector_length(y) / root_rows)
-  is_exact <- is_noise_beside(max(-min(means), max(means))) && is_noise_beside(stats::median(abs(means))) ||
+  is_exact <- is_noise_beside(max(-min(means), max(means))) &&
+    is_noise_beside(stats::median(abs(means))) ||
     sd <= mean(operand_noise(input), na.rm = TRUE)
   spread <- residual_moments(rows, qr.coef(within, y), !is_exact)
   if (is_exact) residuals[] <- 0

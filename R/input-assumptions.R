@@ -99,8 +99,8 @@ most_lined_up <- 200
 #' @noRd
 lined_up_remark <- function(input, groups) {
   n <- groups$used[1]
-  if (length(input$values) != 1 || n < 3 || length(groups$used) < 3 || max(groups$used) > n ||
-    min(groups$used) < n) {
+  equal <- min(groups$used) == max(groups$used)
+  if (length(input$values) != 1 || min(n, length(groups$used)) < 3 || !equal) {
     return(NULL)
   }
   place <- group_places(input, groups)

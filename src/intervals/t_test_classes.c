@@ -4,9 +4,14 @@
 #include <stdint.h>
 #include <string.h>
 
-/* A table costs about as much as this many direct intervals. A fractional df
- * leaves a kink that takes more pieces, except in Pratt's regions. */
-enum { LEAST_CLASS = 20, LEAST_FRACTIONAL_CLASS = 500 };
+/* A table costs about as much as this many direct intervals. A mixture takes
+ * more pieces, and so does the kink that a fractional df leaves, except in
+ * Pratt's regions. */
+enum {
+  LEAST_CLASS = 20,
+  LEAST_ROBUST_CLASS = 100,
+  LEAST_FRACTIONAL_CLASS = 500
+};
 /* Rows a task. Each task of a class builds the table anew. */
 enum { TABULATED_RUN = 1 << 15, DIRECT_RUN = 128 };
 
@@ -57,7 +62,8 @@ size_t most_runs(size_t rows) {
 static bool is_large(const test_class *own) {
   const bool smooth =
       own->test.df == floor(own->test.df) || !own->test.fixes_scales;
-  return own->count >= (smooth ? LEAST_CLASS : LEAST_FRACTIONAL_CLASS);
+  const size_t least = own->test.robust ? LEAST_ROBUST_CLASS : LEAST_CLASS;
+  return own->count >= (smooth ? least : LEAST_FRACTIONAL_CLASS);
 }
 
 static int add_runs(row_run all, size_t most, row_run *runs) {

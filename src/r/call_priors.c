@@ -25,7 +25,6 @@ typedef struct {
   group_table groups;
   prior_columns out;
   training_set set;
-  bool filled[TRAINING_PARTS]; /* false after an interrupt */
   fold_results fitted;
 } group_job;
 
@@ -38,9 +37,8 @@ enum { PRIORS_PER_TASK = 1 << 14 };
 
 static void run_filling(const worker *self, int part, void *context) {
   (void)self;
-  group_job *job = context;
+  const group_job *job = context;
   fill_training_set(&job->groups, part, &job->set);
-  job->filled[part] = true;
 }
 
 static void run_writing(const worker *self, int task, void *context) {
@@ -62,12 +60,11 @@ static bool fit_folds(const engine *settings, void *context) {
   /* Waking a thread would cost a small set more than it saves. */
   engine filling = *settings;
   if (job->groups.plan.count < PRIORS_PER_TASK) filling.threads = 1;
-  bool done =
-      run_tasks(&filling, (task_list){TRAINING_PARTS, 0, run_filling, job});
-  if (job->filled[0] && job->filled[1])
-    done = run_tasks(settings, (task_list){job->groups.plan.folds,
-                                           fold_scratch_bytes(&job->groups),
-                                           run_fold, job});
+  const bool done =
+      run_tasks(&filling, (task_list){TRAINING_PARTS, 0, run_filling, job}) &&
+      run_tasks(settings,
+                (task_list){job->groups.plan.folds,
+                            fold_scratch_bytes(&job->groups), run_fold, job});
   free(memory);
   return done;
 }

@@ -122,6 +122,7 @@ static void hold_jump(void *context, Rboolean jumping) {
 
 static bool should_stop(double share_done, void *context) {
   watch *state = context;
+  if (state->unwinding) return true;
   state->share_done = share_done;
   if (setjmp(state->escape)) {
     state->unwinding = true;

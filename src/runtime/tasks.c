@@ -141,7 +141,8 @@ static int usable_threads(int wanted, int tasks) {
 }
 
 bool run_tasks(const engine *settings, task_list tasks) {
-  if (tasks.count == 0) return true;
+  if (tasks.count == 0 || settings->should_stop(0, settings->context))
+    return true;
   const int threads = usable_threads(settings->threads, tasks.count);
   const size_t line = 64, each = (tasks.scratch_bytes / line + 2) * line;
   const size_t bytes = each * (size_t)threads;

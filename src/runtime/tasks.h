@@ -12,7 +12,8 @@ typedef struct simd_kernels simd_kernels;
 typedef struct {
   const simd_kernels *kernels;
   int threads;
-  /* Called on the calling thread only. True asks all work to stop. */
+  /* Called on the calling thread only. True asks all work to stop, and once
+   * true it stays so. */
   bool (*should_stop)(double share_done, void *context);
   void *context;
 } engine;
@@ -46,7 +47,8 @@ typedef struct {
   void *context;
 } task_list;
 
-/* Returns false if memory ran out. */
+/* Returns false if memory ran out. After a stop it runs nothing, so one list of
+ * tasks may rely on the last. */
 bool run_tasks(const engine *settings, task_list tasks);
 
 /* Remembers this process, so that a forked child can be told from it. */

@@ -16,12 +16,12 @@ SIMD_KERNEL variance_sums variance(const double *k, const double *h, size_t n,
                                    double largest_h, double b) {
   const double inverse_b = 1 / b;
   vec top = splat(0), bottom = top, log_sum = top;
+  const size_t pair = (size_t)2 * SIMD_LANES;
   size_t i = 0;
   /* One division also serves two factors. */
-  while (largest_h * inverse_b < LARGEST_FACTOR && i + 2 * SIMD_LANES <= n) {
+  while (largest_h * inverse_b < LARGEST_FACTOR && i + pair <= n) {
     vec excess = splat(0);
-    for (int count = 0; count < 16 && i + 2 * SIMD_LANES <= n;
-         count++, i += 2 * SIMD_LANES) {
+    for (int count = 0; count < 16 && i + pair <= n; count++, i += pair) {
       const vec x = load(h + i) * inverse_b,
                 y = load(h + i + SIMD_LANES) * inverse_b;
       const vec x_part = x * (1 + y), both = x_part + y, share = 1 / (1 + both);

@@ -10,7 +10,7 @@
 enum {
   MOST_STRETCHES = 512,
   LARGEST_SHIFT = 16, /* a group's place in its stretch is a uint16_t */
-  BYTES_AHEAD = 128,
+  CELLS_AHEAD = 16,
   ROWS_PER_STOP_CHECK = 1 << 20,
   MOST_RANKED = 40
 };
@@ -47,15 +47,16 @@ typedef struct {
   int shift, *before;
   double *values;
   uint16_t *within; /* each dealt row's group, within its stretch */
-  bool dealt;       /* false after an interrupt */
 } gather_job;
 
 /* Sets each row down as `columns` values. The usual widths get loops of their
  * own. */
 static inline __attribute__((always_inline)) void
-deal_rows(const worker *self, gather_job *job, size_t columns) {
+deal_rows(const worker *self, const gather_job *job, size_t columns) {
   const row_columns rows = *job->rows;
   const int shift = job->shift;
+  const size_t cells =
+      columns * (size_t)job->starts[count_stretches(rows.groups)];
   int *next = memcpy(self->scratch, job->starts,
                      count_stretches(rows.groups) * sizeof(int));
   for (size_t row = 0; row < rows.rows; row++) {
@@ -66,17 +67,17 @@ deal_rows(const worker *self, gather_job *job, size_t columns) {
     const int group = rows.group[row] - 1;
     const size_t place = (size_t)next[group >> shift]++;
     double *to = job->values + place * columns;
-    __builtin_prefetch((const void *)((uintptr_t)to + BYTES_AHEAD), 1);
+    __builtin_prefetch(
+        cells - place * columns > CELLS_AHEAD ? to + CELLS_AHEAD : to, 1);
     for (size_t j = 0; j < columns; j++)
       to[j] = rows.column[j][row];
     if (shift > 0) job->within[place] = (uint16_t)(group & ((1 << shift) - 1));
   }
-  job->dealt = true;
 }
 
 static void run_deal(const worker *self, int task, void *context) {
   (void)task;
-  gather_job *job = context;
+  const gather_job *job = context;
   if (job->rows->columns == 1)
     deal_rows(self, job, 1);
   else if (job->rows->columns == 2)
@@ -115,8 +116,11 @@ static void run_stretch(const worker *self, int stretch, void *context) {
 bool gather_by_group(const engine *settings, const row_columns *rows,
                      const int *starts, int *before, double *values) {
   const size_t stretches = count_stretches(rows->groups);
-  gather_job job = {rows, starts, shift_for(rows->groups), before, values,
-                    NULL, false};
+  gather_job job = {.rows = rows,
+                    .starts = starts,
+                    .shift = shift_for(rows->groups),
+                    .before = before};
+  job.values = values;
   const task_list deal = {1, stretches * sizeof(int), run_deal, &job};
   if (job.shift == 0) {
     memcpy(before, starts, (rows->groups + 1) * sizeof *before);
@@ -132,7 +136,7 @@ bool gather_by_group(const engine *settings, const row_columns *rows,
   before[0] = 0;
   const bool done =
       job.within && run_tasks(settings, deal) &&
-      run_tasks(settings, (task_list){job.dealt ? (int)stretches : 0,
+      run_tasks(settings, (task_list){(int)stretches,
                                       longest * rows->columns * sizeof(double),
                                       run_stretch, &job});
   free(job.within);

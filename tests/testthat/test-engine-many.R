@@ -45,7 +45,8 @@ test_that("the variances' prior is right for every mix of small, large and fract
 # Over 512 groups are gathered in two passes. One is large, some are absent, and some rows missing.
 many_groups <- function() {
   g <- sample(c(rep(1:1500, 5), rep(700, 300), sample(1500, 3000, TRUE)))
-  d <- data.frame(g = factor(g, 0:1510), x = rnorm(length(g)), id = 4 * g + sample(3, length(g), TRUE))
+  d <- data.frame(g = factor(g, 0:1510), x = rnorm(length(g)))
+  d$id <- 4 * g + sample(3, length(g), TRUE)
   d$y <- rnorm(nrow(d)) + d$x
   d$y[!duplicated(g) & g %% 7 == 0] <- NA
   d
@@ -86,7 +87,8 @@ test_that("a slope keeps its digits where one pass would lose them", {
   d$y[kind == 3] <- 1e-120 * d$y[kind == 3]
   expected <- vapply(split(d, d$g, drop = TRUE), FUN.VALUE = c(0, 0), function(own) {
     line <- lm.fit(cbind(1, own$x), own$y)
-    c(line$coefficients[2], sqrt(sum(line$residuals^2) / (nrow(own) - 2) / var(own$x) / (nrow(own) - 1)))
+    variance <- sum(line$residuals^2) / line$df.residual
+    c(line$coefficients[2], sqrt(variance / sum((own$x - mean(own$x))^2)))
   })
   groups <- suppressWarnings(fab(y ~ g, d, effect = ~x))$groups
   expect_near(groups$estimate, expected[1, ], 1e-7 * expected[2, ])
@@ -99,4 +101,22 @@ test_that("a remembered t quantile serves only its own level and df", {
     ends <- t_intervals(numeric(length(df)), 1, df, tail)
     expect_identical(ends, c(-1, 1)[gl(2, length(df))] * qt(tail, df, lower.tail = FALSE))
   }
+})
+
+test_that("a stop keeps its cause at whatever stage it comes", {
+  set.seed(6)
+  groups <- summarise_estimates(list(estimate = rnorm(1e5), se = runif(1e5, 1, 2), df = 5), NULL)
+  scheme <- new_scheme(groups)
+  rows <- to_gather(list(rnorm(3e5)), sample(5000, 3e5, TRUE), 5000L)
+  stages <- list(
+    function() fit_priors(groups, scheme), function() .Call(C_sorted_groups, rows, engine_control())
+  )
+  on.exit(setTimeLimit())
+  causes <- vapply(1:60, FUN.VALUE = "", function(turn) {
+    tryCatch(error = conditionMessage, {
+      setTimeLimit(elapsed = turn / 3000)
+      repeat stages[[1 + turn %% 2]]()
+    })
+  })
+  expect_identical(unique(causes), gettext("reached elapsed time limit", domain = "R"))
 })
