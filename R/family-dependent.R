@@ -8,8 +8,7 @@ clustered_kind <- function() {
   new_kind(
     like = mean_fields(), name = "clustered", summarise = summarise_clustered,
     explain = function(found, groups, scheme) {
-      status <- explain_means(found, groups, scheme)
-      status[status == statuses[["constant"]]] <- statuses[["constant_clusters"]]
+      status <- explain_means(found, groups, scheme, "constant_clusters")
       replace(status, groups$df == 0, statuses[["one_cluster"]])
     },
     words = list(assumptions = cluster_assumption)

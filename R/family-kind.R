@@ -54,8 +54,8 @@ default_fields <- function(kind) {
     # Notes for print() on assumptions that the groups contradict. A database has no `input`.
     remarks = function(groups, request, input) NULL,
     notes = function(status, groups, alpha) note_for(status),
-    # The ends of the standard interval.
-    standard = function(groups, scheme, tail) {
+    # The ends of the standard interval. A caller that has the `columns` may save work with them.
+    standard = function(groups, scheme, tail, columns) {
       kind$intervals(kind$standard_procedure(groups, scheme), 2 * tail)$value
     },
     # Each row's shrunken estimate: by default, the posterior median.

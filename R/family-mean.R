@@ -117,12 +117,13 @@ group_procedure <- function(groups, scheme) {
 #' @param found As find_intervals() returns.
 #' @param groups Group summaries.
 #' @param scheme A scheme.
+#' @param constant,single Strings: the statuses of a variance of zero, and of no variance.
 #' @noRd
-explain_means <- function(found, groups, scheme) {
+explain_means <- function(found, groups, scheme, constant = "constant", single = "single") {
   status <- found$status
   if (is.null(scheme$pool_order)) {
-    status[which(found$procedure$se == 0)] <- statuses[["constant"]]
-    status[found$procedure$df == 0] <- statuses[["single"]]
+    status[which(found$procedure$se == 0)] <- statuses[[constant]]
+    status[found$procedure$df == 0] <- statuses[[single]]
     status[!groups$informs] <- statuses[["unusable_se"]]
   }
   status
@@ -156,7 +157,5 @@ draw_means <- function(groups, truth) {
 #' @param found,groups,scheme As in explain_means().
 #' @noRd
 explain_residual_variances <- function(found, groups, scheme) {
-  status <- explain_means(found, groups, scheme)
-  status[status == statuses[["single"]]] <- statuses[["no_df"]]
-  replace(status, status == statuses[["constant"]], statuses[["exact_fit"]])
+  explain_means(found, groups, scheme, "exact_fit", "no_df")
 }

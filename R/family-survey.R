@@ -10,6 +10,7 @@ survey_kind <- function() {
     columns = function(groups, scheme, procedure) {
       replace(means$columns(groups, scheme, procedure), "se", groups["design_se"])
     },
+    standard = function(groups, scheme, tail, columns) means$standard(groups, scheme, tail),
     explain = function(found, groups, scheme) {
       replace(explain_means(found, groups, scheme), groups$df == 0, statuses[["no_design_df"]])
     },

@@ -13,9 +13,8 @@ t_fields <- function(pivot) {
         fab_se = procedure$se, fab_df = procedure$df
       ))
     },
-    standard = function(groups, scheme, tail) {
-      own <- pivot(groups, scheme)
-      t_intervals(groups$estimate, own$se, own$df, tail)
+    standard = function(groups, scheme, tail, columns = pivot(groups, scheme)) {
+      t_intervals(groups$estimate, columns$se, columns$df, tail)
     },
     standard_procedure = function(groups, scheme) {
       own <- pivot(groups, scheme)

@@ -65,7 +65,8 @@ summarise_effects <- function(input, request) {
   }
   lines <- group_lines(x, y, grouping, operand_noise(input))
   groups <- observed_groups(y, input$grouping, lines$n)
-  lines <- lapply(lines, by_code, groups$code)
+  noted <- lines$noted
+  lines <- lapply(lines[names(lines) != "noted"], by_code, groups$code)
   informs <- !is.na(lines$slope)
   if (!any(informs)) {
     fab_stop(
@@ -88,10 +89,6 @@ summarise_effects <- function(input, request) {
   }
   if (request$variance == "welch") {
     return(with_welch_errors(groups, arm_moments(x, y, grouping), diff(.Call(C_range, x)), name))
-  }
-  noted <- list(x = x, y = y, grouping = grouping)
-  if (length(groups$n) > most_noted_groups) {
-    noted <- some_groups(x, y, grouping, groups$code[seq_len(most_noted_groups)])
   }
   arms <- if (is.null(groups$remarks)) do.call(arm_moments, noted)
   if (!is.null(arms)) groups$remarks <- unequal_arms_remark(arms)
@@ -116,15 +113,21 @@ arm_moments <- function(x, y, grouping) {
 #' @param grouping A grouping of those rows, whose codes are missing there too.
 #' @param noise Double vector, by code: a residual sd up to this is rounding error.
 #' @return By code: `n`, the `slope`, the residual `sd` and its `df`, and the `root_sum_of_squares`
-#'   of `x`.
+#'   of `x`. Also the rows of the first groups, as `noted`.
 #' @noRd
 group_lines <- function(x, y, grouping, noise) {
   control <- engine_control("Summarising groups")
   rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
   lines <- .Call(C_quick_lines, rows, control)
-  if (anyNA(lines$df)) {
-    unsure <- which(is.na(lines$df))
-    own <- some_groups(x, y, grouping, unsure)
+  unsure <- if (anyNA(lines$df)) which(is.na(lines$df))
+  noted <- if (length(lines$n) > most_noted_groups) {
+    grouping$order[utils::head(which(by_code(lines$n, grouping$order) > 0), most_noted_groups)]
+  }
+  rows <- list(x = x, y = y, grouping = grouping)
+  # One pass over all the rows serves both.
+  if (!is.null(noted)) rows <- some_groups(rows, union(unsure, noted))
+  if (!is.null(unsure)) {
+    own <- some_groups(rows, if (is.null(noted)) unsure else seq_along(unsure))
     careful <- .Call(
       C_careful_lines, to_gather(own[c("y", "x")], own$grouping$codes, length(unsure)), control
     )
@@ -138,18 +141,20 @@ group_lines <- function(x, y, grouping, noise) {
   }
   if (!identical(noise, 0)) lines$sd[which(lines$sd <= noise)] <- 0
   lines$slope <- without_nan(lines$slope)
+  lines$noted <- if (is.null(noted)) rows else some_groups(rows, match(noted, rows$grouping$labels))
   lines
 }
 
-#' The `x`, `y` and `grouping` of some of the groups.
-#' @param x,y,grouping As in group_lines().
+#' The rows of some groups, which are numbered anew. Their old codes become their labels.
+#' @param rows List of `x`, `y` and their `grouping`.
 #' @param code Integer vector: those groups.
 #' @noRd
-some_groups <- function(x, y, grouping, code) {
+some_groups <- function(rows, code) {
+  grouping <- rows$grouping
   wanted <- replace(logical(length(grouping$labels)), code, TRUE)
-  rows <- .Call(C_rows_of_groups, grouping$codes, wanted)
-  codes <- match(.subset(grouping$codes, rows), code)
-  list(x = x[rows], y = y[rows], grouping = list(codes = codes, labels = code))
+  kept <- .Call(C_rows_of_groups, grouping$codes, wanted)
+  codes <- match(.subset(grouping$codes, kept), code)
+  list(x = rows$x[kept], y = rows$y[kept], grouping = list(codes = codes, labels = code))
 }
 
 #' Gives each effect the standard error and degrees of freedom of t.test().

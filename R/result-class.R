@@ -15,8 +15,8 @@ new_fab <- function(kind, groups, scheme, level, about) {
   found <- find_intervals(kind, groups, scheme, 1 - level)
   warn_statuses(found$status, groups$label)
   ends <- .Call(C_halves, found$ends)
-  standard <- .Call(C_halves, kind$standard(groups, scheme, (1 - level) / 2))
   own <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
+  standard <- .Call(C_halves, kind$standard(groups, scheme, (1 - level) / 2, own))
   leading <- c("se", "df", "prior_mean", "prior_var")
   table <- list2DF(c(
     list(

@@ -156,14 +156,19 @@ static fab_status extend_to_hull(endpoint_search *search, double *x) {
   return STATUS_OK;
 }
 
-/* Whether even the last region leans too little. The end is then one-sided. */
+/* Whether even the last region leans too little, so that the end is one-sided.
+ * Under a normal prior, a test that has turned one-sided stays so further out.
+ */
 static bool is_one_sided(const endpoint_search *search) {
   const level *regions = search->regions;
+  model *test = search->test;
   const double near = regions->one_sided.t;
-  const double delta =
-      (search->position.centre - near) * search->position.delta_per_se;
-  return model_imbalance(search->test, near, regions->last_far, delta).value <
-         0;
+  const double distance =
+      (near - search->position.centre) * search->position.delta_per_se;
+  if (distance < test->one_sided_from &&
+      model_imbalance(test, near, regions->last_far, -distance).value < 0)
+    test->one_sided_from = distance;
+  return distance >= test->one_sided_from;
 }
 
 fab_status upper_endpoint(model *test, group_position position, double *t) {

@@ -37,15 +37,17 @@ fab_status fab_interval(model *test, const group *data, double alpha,
   *upper = INFINITY;
   if (!(data->se > 0)) return STATUS_OK;
   group_position position;
-  double low = 0, high = 0;
+  double inner = 0, outer = 0;
   fab_status status =
       locate_group(test, data, alpha, data->estimate, &position);
-  if (status == STATUS_OK) status = one_end(test, data, position, -1, &low);
-  if (status == STATUS_OK) status = one_end(test, data, position, 1, &high);
+  /* The end towards the centre comes first, since it may settle the other. */
+  const double side = position.centre < 0 ? -1 : 1;
+  if (status == STATUS_OK) status = one_end(test, data, position, side, &inner);
+  if (status == STATUS_OK)
+    status = one_end(test, data, position, -side, &outer);
   if (status != STATUS_OK) return status;
-  /* With alpha near 1 the ends can cross by a rounding error. */
-  *lower = smaller(low, high);
-  *upper = larger(low, high);
+  *lower = smaller(inner, outer);
+  *upper = larger(inner, outer);
   return STATUS_OK;
 }
 

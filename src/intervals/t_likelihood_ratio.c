@@ -53,6 +53,7 @@ double model_set_prior(model *test, const group_prior *prior, double reach) {
   double to_delta = 1 / prior->noise;
   test->uses_score = prior->spending == SPENDING_Z || isinf(tables->null.df);
   test->tau2 = tau * tau;
+  test->one_sided_from = INFINITY;
   if (prior->robust && isfinite(prior->spread)) {
     mixture scaled = *prior->robust;
     scaled.anchor =

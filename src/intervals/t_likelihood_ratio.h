@@ -49,6 +49,7 @@ typedef struct {
   model_kind kind;
   bool uses_score;
   double tau2;
+  double one_sided_from; /* the least distance known to give a one-sided test */
   df_tables *tables;
   mixture_nodes ladder;
   student normal;

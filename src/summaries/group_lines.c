@@ -10,7 +10,8 @@ typedef struct {
   double xx, xy, yy, left;
 } line_fit;
 
-static void write_line(line_fit fit, size_t group, group_lines out) {
+static inline __attribute__((always_inline)) void
+write_line(line_fit fit, size_t group, group_lines out) {
   const bool varies = fit.xx > 0;
   const double df = fit.count - 1 - varies,
                slope = varies ? fit.xy / fit.xx * fit.y_unit / fit.x_unit : 0,
@@ -50,10 +51,11 @@ static inline void add_point(void *sums, const grouped_rows *rows, size_t row) {
 /* The root mean square about the first value is no more than the range. */
 static bool keeps_digits(double about_first, double about_mean, double count,
                          double mean) {
-  const double spread = sqrt(about_first / count);
-  return spread < SAFE_RANGE && spread > 1 / SAFE_RANGE &&
-         about_first < MOST_CANCELLATION * about_mean &&
-         is_real_spread(spread, mean);
+  const double noise = ROUNDING_RANGE * mean;
+  return about_first < SAFE_RANGE * SAFE_RANGE &&
+         about_first >
+             count * larger(noise * noise, 1 / SAFE_RANGE / SAFE_RANGE) &&
+         about_first < MOST_CANCELLATION * about_mean;
 }
 
 static void run_lines(const worker *self, int task, void *context) {

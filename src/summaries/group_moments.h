@@ -9,8 +9,10 @@
 
 /* A range below this share of the mean is rounding error: that of a difference
  * of numbers some thirty times as large. Spread of 1e-13 is still real. */
+#define ROUNDING_RANGE (32 * DBL_EPSILON)
+
 static inline bool is_real_spread(double range, double mean) {
-  return range > 32 * DBL_EPSILON * fabs(mean);
+  return range > ROUNDING_RANGE * fabs(mean);
 }
 
 /* The scale that gives values a range of 1, or 0 if they do not vary. */

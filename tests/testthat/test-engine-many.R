@@ -120,3 +120,13 @@ test_that("a stop keeps its cause at whatever stage it comes", {
   })
   expect_identical(unique(causes), gettext("reached elapsed time limit", domain = "R"))
 })
+
+test_that("among many groups, the note on unequal arms ignores the order of the rows", {
+  set.seed(7)
+  g <- rep(1:10000, each = 8)
+  d <- data.frame(g = sprintf("s%05d", g), arm = rep(0:1, c(6, 2)))
+  d$y <- rnorm(80000) * ifelse(d$arm == 1 & g <= 5000, 3, 1)
+  for (rows in list(1:80000, 80000:1)) {
+    expect_match(fab(y ~ g, d[rows, ], effect = ~arm)$remarks, "One arm varies (2.9|3.0|3.1) times")
+  }
+})
