@@ -4,6 +4,7 @@
 
 #include "numerics/clamp.h"
 #include "runtime/tasks.h"
+#include "summaries/grouped_rows.h"
 #include <float.h>
 #include <math.h>
 
@@ -19,13 +20,6 @@ static inline bool is_real_spread(double range, double mean) {
 static inline double inverse_range(double range, double mean) {
   return is_real_spread(range, mean) ? 1 / larger(range, TINY) : 0;
 }
-
-typedef struct {
-  size_t count, groups;
-  const double *value;     /* a row with NaN here is skipped */
-  const int *group;        /* from 1; a row with any other code is skipped */
-  const double *predictor; /* for lines alone */
-} grouped_rows;
 
 /* The sd is NaN for a single value, and 0 for values equal up to rounding. The
  * sum of cubes is about the mean, in units of the sd. */

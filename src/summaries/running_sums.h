@@ -6,7 +6,9 @@
 
 #include "numerics/clamp.h"
 #include "runtime/pages.h"
-#include "summaries/group_moments.h"
+#include "runtime/tasks.h"
+#include "summaries/grouped_rows.h"
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 

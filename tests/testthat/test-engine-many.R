@@ -32,7 +32,6 @@ test_that("the variances' prior is right for every mix of small, large and fract
   set.seed(2)
   for (df in list(1:20, c(1, 15), c(2, 14, 16), c(3, 16.5, 40.2), c(0.5, 2, 7.3, 19))) {
     df <- rep_len(df, 60)
-    # A few very small variances can give the likelihood a second maximum.
     for (least in c(1, 1e-4)) {
       sd <- sqrt(rchisq(60, df) / df / rgamma(60, 4, 4)) * rep(c(least, 1), c(3, 57))
       prior <- fab_estimates(rnorm(60), sd, df = df)$procedure
@@ -40,6 +39,18 @@ test_that("the variances' prior is right for every mix of small, large and fract
       expect_near(c(2 / prior$nu0[60], prior$noise[60]^2), c(1 / expected$a, expected$s20), 1e-8)
     }
   }
+})
+
+test_that("the higher of two maxima is chosen on both sides of where they change places", {
+  df <- c(120, 120, 3, 2, 5)
+  shapes <- vapply(2^-seq(1, 6, 0.5), FUN.VALUE = 0, function(least) {
+    sd <- c(1, 1, least, 1, 1)
+    prior <- fab_estimates(1:5, sd, df = df)$procedure
+    expected <- ref_variance_fit(df[-5] / 2 * sd[-5]^2, df[-5] / 2)
+    expect_near(c(2 / prior$nu0[5], prior$noise[5]^2), c(1 / expected$a, expected$s20), 1e-8)
+    expected$a
+  })
+  expect_true(is.infinite(shapes[1]) && min(shapes) < 1)
 })
 
 # Over 512 groups are gathered in two passes. One is large, some are absent, and some rows missing.
