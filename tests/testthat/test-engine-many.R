@@ -43,7 +43,7 @@ test_that("the variances' prior is right for every mix of small, large and fract
 
 test_that("the higher of two maxima is chosen on both sides of where they change places", {
   df <- c(120, 120, 3, 2, 5)
-  shapes <- vapply(2^-seq(1, 6, 0.5), FUN.VALUE = 0, function(least) {
+  shapes <- vapply(2^-seq(1, 12, 0.5), FUN.VALUE = 0, function(least) {
     sd <- c(1, 1, least, 1, 1)
     prior <- fab_estimates(1:5, sd, df = df)$procedure
     expected <- ref_variance_fit(df[-5] / 2 * sd[-5]^2, df[-5] / 2)
