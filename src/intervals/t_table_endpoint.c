@@ -184,7 +184,7 @@ static void near_ends_on(const region_table *table, const simd_kernels *kernels,
 void table_endpoints(region_table *table, model *test, const double *centre,
                      const double *se_per_delta, size_t count, double *t) {
   table_search searches[TABLE_BATCH];
-  int near[TABLE_BATCH], far[TABLE_BATCH], nears = 0, fars = 0;
+  int near[TABLE_BATCH] = {0}, far[TABLE_BATCH] = {0}, nears = 0, fars = 0;
   for (size_t i = 0; i < count; i++) {
     searches[i] = (table_search){centre[i], se_per_delta[i]};
     t[i] = NAN;

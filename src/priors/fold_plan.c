@@ -19,6 +19,7 @@ size_t count_buckets(size_t count) {
 
 void deal_folds(const int *rank, size_t count, int folds, int *scratch,
                 int *fold) {
+  if (count == 0) return;
   const size_t buckets = count_buckets(count);
   int *before = scratch, *whole = before + buckets + 1,
       *undecided = whole + buckets;

@@ -95,7 +95,11 @@ SIMD_KERNEL void standardise(const regression_data *data, double origin,
 }
 
 /* Some of a bin's four powers. */
-enum { POWER_LANES = SIMD_LANES < 4 ? SIMD_LANES : 4 };
+#if SIMD_LANES < 4
+enum { POWER_LANES = SIMD_LANES };
+#else
+enum { POWER_LANES = 4 };
+#endif
 typedef double powers
     __attribute__((vector_size(8 * POWER_LANES), aligned(8), may_alias));
 
