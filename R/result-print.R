@@ -77,7 +77,8 @@ print.summary.fab <- function(x, digits = 3, ...) {
   colnames(spread) <- c("Min", "1st Qu.", "Median", "3rd Qu.", "Max")
   print(spread, quote = FALSE, right = TRUE)
   write_lines("", describe_widths(x$widths, x$unit))
-  wider <- utils::head(order(-x$ratio), min(5, x$widths$wider))
+  # Rows that tie but for rounding error keep their order, on every machine.
+  wider <- utils::head(order(-signif(x$ratio, 7)), min(5, x$widths$wider))
   if (length(wider) > 0) {
     write_lines("", "Where FAB is widest against the standard interval:")
     print_rows(table, wider, x$unit, digits)

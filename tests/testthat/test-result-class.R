@@ -74,3 +74,12 @@ test_that("a fit from a later format is refused", {
   fit$format <- 99L
   expect_refusal(confint(fit), "newer fabint")
 })
+
+test_that("a summary lists rows of equal width in their order, whatever the rounding", {
+  fit <- fab_estimates(1:4, df = 9, vcov = diag(4) + 1, correlations = "estimated")
+  for (row in c(1, 4)) {
+    nudged <- fit
+    nudged$table$upper[row] <- fit$table$upper[row] + 1e-13
+    expect_match(summary_words(nudged), "standard_upper 1 [-# ]+ 4 [-# ]+$")
+  }
+})
