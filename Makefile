@@ -92,7 +92,7 @@ valgrind: library
 gctorture: library
 	$(WITH_LIBRARY) Rscript tools/entry-points.R gctorture
 
-RELEASES := 1b9b78d c84771f 3a95edc
+RELEASES := 1b9b78d c84771f 3a95edc 50cf175
 compare-release: library
 	@tools/setup.sh test
 	@$(WITH_LIBRARY) tools/compare-releases.sh $(RELEASES)

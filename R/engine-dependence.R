@@ -120,3 +120,22 @@ dependent_variance <- function(dependence, parts) {
   strata <- .Call(C_totals, clusters, dependence$stratum, length(dependence$stratum_size))
   sum(clusters^2) - sum(strata^2 / dependence$stratum_size)
 }
+
+# The variance of a sum of the groups' errors, with whatever correlations they have: a `dependence`,
+# the `coupling` of shared slopes, or a known `correlation`. `parts` has the standard deviation of
+# each group's part of the sum, and is 0 for a group that has no standard error.
+variance_of_sum <- function(groups, parts) {
+  correlation <- groups[["correlation"]]
+  if (!is.null(groups$dependence)) {
+    dependent_variance(groups$dependence, parts)
+  } else if (!is.null(groups$coupling)) {
+    used <- parts != 0
+    shared <- groups$coupling[used, , drop = FALSE] * parts[used] / groups$unit_se[used]
+    sum(parts^2) + sum(colSums(shared)^2) - sum(shared^2)
+  } else if (!is.null(correlation)) {
+    known <- parts[groups$informs]
+    sum(parts[!groups$informs]^2) + sum(known * correlation %*% known)
+  } else {
+    sum(parts^2)
+  }
+}

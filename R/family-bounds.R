@@ -127,6 +127,9 @@ bound_fields <- function(scale) {
         fab_se = groups$se, fab_df = groups$df, events = groups$events
       ), groups[names(groups) == "expected"])
     },
+    shrunk = function(fit) {
+      scale$back(posterior_means(scale$as_means(fit$groups), replace(fit$scheme, "robust", FALSE)))
+    },
     bayes = function(groups, scheme, procedure, tail) {
       means <- scale$as_means(groups)
       scheme$robust <- FALSE

@@ -35,6 +35,10 @@ count_law <- function(estimator) {
   law <- count_distributions[[estimator$outcome]]
   distribution <- count_distribution(estimator$outcome)
   priorless <- function(groups, scheme) count_procedure(law, groups)
+  with_prior <- function(groups, scheme) {
+    priors <- count_priors(law, groups, scheme)
+    count_procedure(law, groups, c(priors, groups[names(groups) == "widening"]))
+  }
   new_law(
     about = list(variance = estimator$outcome, prior = distribution$prior),
     words = list(prior = paste(distribution$prior, "with a heavy tail")),
@@ -44,11 +48,8 @@ count_law <- function(estimator) {
     },
     shared_by_rows = "law", funnel = distribution$funnel,
     overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(count_sizes(fit$groups)[rows]),
-    prior = function(groups, scheme) {
-      priors <- count_priors(law, groups, scheme)
-      count_procedure(law, groups, c(priors, groups[names(groups) == "widening"]))
-    },
-    standard_procedure = priorless, intervals = count_intervals, pvalues = count_pvalues,
+    prior = with_prior, standard_procedure = priorless,
+    intervals = count_intervals, pvalues = count_pvalues,
     top = function(fit, selection) {
       if (is.null(fit$groups$widening)) top_counts(fit$procedure, selection, fit$table$group)
     },
@@ -57,7 +58,7 @@ count_law <- function(estimator) {
     },
     columns = function(groups, scheme, procedure) count_columns(groups, procedure, distribution),
     shrunk = function(fit) {
-      procedure <- c(fit$procedure, list(argument = 0))
+      procedure <- c(one_prior_procedure(fit, with_prior), list(argument = 0))
       without_nan(.Call(C_count_shrunk, procedure, engine_control())$value)
     },
     bayes = function(groups, scheme, procedure, tail) {

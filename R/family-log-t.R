@@ -35,7 +35,7 @@ log_t_law <- function(estimator) {
       exp(t$bayes(steadied(logged(groups)), scheme, procedure, tail))
     },
     shrunk = function(fit) {
-      shrunk <- exp(t$shrunk(logged_fit(fit)))
+      shrunk <- exp(posterior_means(steadied(logged(fit$groups)), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)
     },
     overall = function(fit, rows) {
@@ -44,8 +44,7 @@ log_t_law <- function(estimator) {
     },
     top = function(fit, selection) exponentiated(t$top(fit, selection)),
     truth = function(fit) {
-      fit <- logged_fit(fit)
-      fit$groups <- steadied(fit$groups)
+      fit$groups <- steadied(logged(fit$groups))
       truth <- t$truth(fit)
       replace(truth, "value", list(exp(truth$value)))
     },
@@ -61,14 +60,6 @@ log_t_law <- function(estimator) {
 #' @noRd
 logged <- function(groups) {
   replace(groups, "estimate", list(replace(log(groups$estimate), !groups$informs, NA)))
-}
-
-#' @param fit A fit of ratios.
-#' @noRd
-logged_fit <- function(fit) {
-  fit$groups <- logged(fit$groups)
-  fit$table$estimate <- fit$groups$estimate
-  fit
 }
 
 # A variance that comes from counts is about as steady as one on this many degrees of freedom.

@@ -37,7 +37,8 @@ quantile_law <- function(estimator) {
     bayes = bayes_quantiles,
     standard_procedure = function(groups, scheme) priorless_quantiles(groups),
     shrunk = function(fit) {
-      shrunk <- response_at(fit$procedure, posterior_scores(fit$groups, fit$procedure)$mean)
+      procedure <- one_prior_procedure(fit, quantile_procedure)
+      shrunk <- response_at(procedure, posterior_scores(fit$groups, procedure)$mean)
       ifelse(is.na(shrunk), fit$groups$estimate, shrunk)
     },
     overall = function(fit, rows) {

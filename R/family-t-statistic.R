@@ -22,8 +22,7 @@ t_fields <- function(pivot) {
       own <- pivot(groups, scheme)
       se <- without_estimates(own$se, groups)
       priorless_procedure(groups$estimate, se, own$df, se)
-    },
-    shrunk = posterior_means
+    }
   )
 }
 
@@ -66,21 +65,4 @@ bayes_intervals <- function(estimate, pivot, prior, tail) {
     estimate + pull, pivot$se * sqrt(own_weight), pivot$df, tail,
     usable = pivot$se > 0
   )
-}
-
-#' Each estimate's variance is taken as known: its own, or else what the prior expects.
-#' @param fit A fit with a t statistic.
-#' @noRd
-posterior_means <- function(fit) {
-  prior <- fit$procedure
-  se <- fit$table$se
-  se <- ifelse(is.na(se) | se == 0, prior$noise, se)
-  distance <- fit$table$estimate - prior$centre
-  kept <- if (is.null(prior$mixtures)) {
-    1 / (1 + (se / prior$spread)^2)
-  } else {
-    mixture_share(prior$mixtures[, prior$fold, drop = FALSE], distance, se)
-  }
-  shrunk <- prior$centre + kept * distance
-  ifelse(is.finite(prior$spread) & !is.na(shrunk), shrunk, fit$table$estimate)
 }

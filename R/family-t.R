@@ -14,6 +14,7 @@ t_law <- function(estimator) {
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = t_scheme, prior = group_procedure, funnel = size_funnel,
+    shrunk = function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se),
     explain = function(found, groups, scheme) explain_t(found, groups, scheme, estimator$reasons),
     top = function(fit, selection) {
       # The sharp method has no proof for Welch's statistic, or for estimated correlations.
@@ -64,35 +65,6 @@ explain_t <- function(found, groups, scheme, reasons) {
   status
 }
 
-#' Fits the prior of each mean to the groups outside its fold.
-#' @param groups Group summaries.
-#' @param scheme A scheme, from new_scheme().
-#' @noRd
-fit_priors <- function(groups, scheme) {
-  if (!is.null(scheme$given)) {
-    return(given_mean_priors(groups, scheme$given))
-  }
-  table <- list(
-    estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
-    informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling,
-    dependence = groups$dependence
-  )
-  .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
-}
-
-#' As fit_priors(), from a prior that the user gave.
-#' @param groups Group summaries.
-#' @param given The result of given_priors().
-#' @noRd
-given_mean_priors <- function(groups, given) {
-  known <- is.infinite(groups$df)
-  expected <- given$within_sd / (groups$root_size %||% sqrt(groups$size))
-  c(given[c("centre", "spread", "status")], list(
-    noise = ifelse(known, groups$se, expected), nu0 = ifelse(known, Inf, given$within_df),
-    spending = unname(spendings[ifelse(known, "z", "t")]), mixtures = given$mixtures
-  ))
-}
-
 # Freeing a prior of its group's own error was measured to keep coverage from this many degrees of
 # freedom, that is from six shared clusters. See SLOPE_DOUBT in src/priors/mean_group_prior.c.
 least_shared_df <- 5
@@ -118,15 +90,6 @@ without_priors <- function(priors, rows, reason) {
     priors$status[rows] <- statuses[[reason]]
   }
   priors
-}
-
-#' One prior fitted to all groups. It describes the data and serves the Bayes
-#' intervals; no FAB interval may use it.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @noRd
-overall_prior <- function(groups, scheme) {
-  fit_priors(groups, without_folds(scheme))
 }
 
 #' The procedure of independent means, with their priors.

@@ -1,7 +1,7 @@
 # The class "fab". Users store fits with saveRDS(), so a change to these fields
 # needs a new `fit_format` and a migration in R/result-formats.R.
 
-fit_format <- 4L
+fit_format <- 5L
 
 #' Finds the intervals, and makes the fit.
 #' @param kind A kind of fit.
@@ -60,6 +60,7 @@ check_fit <- function(fit) {
   if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
   if (identical(fit[["format"]], 2L)) fit <- from_format_2(fit)
   if (identical(fit[["format"]], 3L)) fit <- from_format_3(fit)
+  if (identical(fit[["format"]], 4L)) fit <- from_format_4(fit)
   is_current <- identical(fit[["format"]], fit_format) && is.character(fit$route) &&
     identical(names(fit$route), names(model_route))
   kind <- if (is_current) kind_of(fit)

@@ -13,6 +13,13 @@
 #' error rate on that end. For a one-sided bound use `side`. It gives the standard bound, which is
 #' already the best.
 #'
+#' `coef(type = "shrunk")` gives posterior means, or medians for some ratios and counts, under one
+#' prior for all the rows. They predict better on average than the plain estimates, but are biased
+#' for unusual groups. Rows of equal precision and covariates keep their order. If the estimates
+#' vary no more than their errors explain, all are shrunk to the prior's mean, and only their last
+#' digits differ. The coefficients of `lm()` and `glm()` are shrunk as if they were independent,
+#' which is too far for differences from a reference level, so fit `y ~ 0 + group`.
+#'
 #' @param object,x An object of class `"fab"`.
 #' @param parm A vector of labels, of positions or of logicals. Numbers are
 #'   positions, so quote a numeric label. The default is all rows.
@@ -23,9 +30,7 @@
 #' @param adjust A string: `"none"`, or `"bonferroni"` for intervals that hold at once for all the
 #'   fit's rows, whichever of them `parm` shows.
 #' @param type A string: `"direct"` for the plain estimates, or `"shrunk"` for estimates that are
-#'   pulled towards the other groups. Those predict better on average, but are biased for unusual
-#'   groups. For means, effects, plain counts and quantiles they are posterior means under each
-#'   row's prior. For the other counts they are posterior medians under one prior for all rows.
+#'   pulled towards the other groups.
 #' @param keys A logical: put the grouping variables first, with their own names and types, so that
 #'   the table can be joined? If one of them has the name of a result column, such as `n`, the
 #'   result column is renamed `.n`.
@@ -166,7 +171,8 @@ coef.fab <- function(object, type = c("direct", "shrunk"), transform = NULL, ...
   fit <- check_fit(object)
   # Some callers pass the `complete` of other coef() methods by position.
   direct <- is.logical(type) || check_choice(type, "type", c("direct", "shrunk")) == "direct"
-  estimate <- if (direct) fit$table$estimate else kind_of(fit)$shrunk(fit)
+  estimate <- fit$table$estimate
+  if (!direct) estimate <- replace(kind_of(fit)$shrunk(fit), is.na(estimate), NA)
   stats::setNames(checked_transform(transform, estimate)(estimate), fit$table$group)
 }
 

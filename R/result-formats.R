@@ -72,3 +72,14 @@ from_format_3 <- function(fit) {
   fit$remarks <- do.call(c, lapply(fit$remarks, function(text) remark("text", text = text)))
   fit
 }
+
+# Format 4 did not keep the prior's design for a model's coefficients, so they get a constant one.
+from_format_4 <- function(fit) {
+  fit$format <- 5L
+  if (identical(fit$route, model_route)) {
+    fit$groups$informs <- !is.na(fit$table$estimate) & !is_separated(fit$table)
+    design <- constant_design(sum(fit$groups$informs))$design
+    fit$scheme <- list(design = design, robust = fit$prior == "robust")
+  }
+  fit
+}

@@ -90,18 +90,9 @@ weighted_mean_error <- function(fit, rows) {
   known <- has_error(fit, rows)
   guessed <- sum((weight * se)[!known]^2)
   rows <- rows[known]
-  weight <- weight[known]
-  se <- se[known]
-  parts <- weight * se
+  parts <- (weight * se)[known]
   df <- fit$table$df[rows]
-  variance <- if (!is.null(groups$dependence)) {
-    dependent_variance(groups$dependence, replace(numeric(nrow(fit$table)), rows, parts))
-  } else if (!is.null(groups$coupling)) {
-    shared <- groups$coupling[rows, , drop = FALSE] * parts / groups$unit_se[rows]
-    sum(parts^2) + sum(colSums(shared)^2) - sum(shared^2)
-  } else {
-    sum(parts^2) + sum(weight * known_covariances(fit, rows, se, weight))
-  }
+  variance <- variance_of_sum(groups, replace(numeric(nrow(fit$table)), rows, parts))
   # Groups that share one variance or their clusters have no more degrees of freedom together.
   is_pooled <- !fit$variance %in% c("separate", "welch", "sandwich", "cluster", "design") ||
     any(groups$dependence$shares)

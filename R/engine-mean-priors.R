@@ -1,0 +1,39 @@
+# The priors of means: fitted to the other groups, fitted to all of them, or given by the user.
+
+#' Fits the prior of each mean to the groups outside its fold.
+#' @param groups Group summaries.
+#' @param scheme A scheme, from new_scheme().
+#' @noRd
+fit_priors <- function(groups, scheme) {
+  if (!is.null(scheme$given)) {
+    return(given_mean_priors(groups, scheme$given))
+  }
+  table <- list(
+    estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
+    informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling,
+    dependence = groups$dependence
+  )
+  .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
+}
+
+#' As fit_priors(), from a prior that the user gave.
+#' @param groups Group summaries.
+#' @param given The result of given_priors().
+#' @noRd
+given_mean_priors <- function(groups, given) {
+  known <- is.infinite(groups$df)
+  expected <- given$within_sd / (groups$root_size %||% sqrt(groups$size))
+  c(given[c("centre", "spread", "status")], list(
+    noise = ifelse(known, groups$se, expected), nu0 = ifelse(known, Inf, given$within_df),
+    spending = unname(spendings[ifelse(known, "z", "t")]), mixtures = given$mixtures
+  ))
+}
+
+#' One prior fitted to all groups. It describes the data and serves the Bayes
+#' intervals; no FAB interval may use it.
+#' @param groups Group summaries.
+#' @param scheme A scheme.
+#' @noRd
+overall_prior <- function(groups, scheme) {
+  fit_priors(groups, without_folds(scheme))
+}
