@@ -134,7 +134,8 @@ split_procedure <- function(groups, split, fit) {
   enough_df <- split$pivot$df > 0 && split$prior$df > 0
   procedure <- priorless_procedure(
     groups$estimate, split$pivot$sd * groups$unit_se, split$pivot$df,
-    split$prior$sd * groups$unit_se, if (enough_df) "too_few" else "too_few_df"
+    split$prior$sd * groups$unit_se,
+    if (split$pivot$df + split$prior$df < least_split_df) "too_few_df" else "too_few"
   )
   fitted <- enough_df && any(groups$informs)
   if (fitted && split$prior$sd == 0) {

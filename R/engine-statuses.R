@@ -41,7 +41,8 @@ notes <- c(
   not_positive = "an arm's mean is not positive, so no ratio; the whole range",
   missing_stratum = "no rows in some stratum of the standard, so no estimate; the whole range",
   unseen_covariates = "the given prior says nothing of such a group; standard interval",
-  uncounted = "some of its counts are missing, and are left out with their exposure"
+  uncounted = "some of its counts are missing, and are left out with their exposure",
+  few_nonzero = "an arm's mean rests on under 5 values that are not zero; the whole range"
 )
 
 # These also raise a warning, which ends with the advice.

@@ -11,11 +11,13 @@ adjusted_estimator <- function() {
       groups <- summarise_adjusted(input)
       groups$remarks <- binary_rows_remark(input$response) %||% skew_remark(groups[["skew"]])
       groups$skewness <- evident_skewness(groups[["skew"]])
-      if (request$variance == "separate") with_separate_variances(groups) else groups
+      if (request$variance == "separate") with_separate_variances(groups, input) else groups
     },
     linearise = linearise_adjusted,
     words = list(
-      subject = function(fit) paste(fit$response, "by", fit$by, "adjusted for", fit$adjusted),
+      subject = function(fit) {
+        paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for "))
+      },
       quantity = function(fit) paste("Adjusted mean", fit$response),
       assumptions = common_slopes_assumption
     )
@@ -34,7 +36,8 @@ linearise_adjusted <- function(input, request, weight) {
     list(groups$used, fit$adjusted_mean, as.double(groups$used), fit$total)
   groups <- exclude_groups(groups, !fit$total > 0, "inestimable")
   groups$remarks <- binary_rows_remark(input$response)
-  linearise_fit(groups, fit, measured$rows, matrix(1, measured$rows$count))
+  linear <- linearise_fit(groups, fit, measured$rows, matrix(1, measured$rows$count))
+  c(linear, list(exact = is_fitted_exactly(input$response, fit, measured$rows)))
 }
 
 #' Each group's adjusted mean, for independent rows.
@@ -42,7 +45,8 @@ linearise_adjusted <- function(input, request, weight) {
 #' @noRd
 summarise_adjusted <- function(input) {
   measured <- measured_rows(input)
-  if (is.null(measured$rows$weight) && all(level_counts(input$adjust_for) == 0)) {
+  is_plain <- is.null(input$crossed) && all(level_counts(input$adjust_for) == 0)
+  if (is_plain && is.null(measured$rows$weight)) {
     return(adjust_by_triangles(input, measured$groups))
   }
   fit <- fit_within(input$response, input$adjust_for, measured$rows)
@@ -50,7 +54,7 @@ summarise_adjusted <- function(input) {
 }
 
 #' The same as with_common_variance() gives, from QR triangles that threads build without a copy of
-#' the residuals. It is quicker, but takes no weights and no factors.
+#' the residuals. It is quicker, but takes no weights, factors or crossed terms.
 #' @param input The result of read_rows().
 #' @param groups The result of observed_groups().
 #' @noRd
@@ -192,13 +196,18 @@ split_by_groups <- function(y, x, residuals, df) {
 #' Gives adjusted means standard errors from each group's own residuals. They still share the error
 #' of the slopes.
 #' @param groups The result of summarise_adjusted().
+#' @param input The result of read_rows().
 #' @noRd
-with_separate_variances <- function(groups) {
+with_separate_variances <- function(groups, input) {
   count <- length(groups$n)
   sd <- groups$se[1] / groups$unit_se[1]
   unit <- if (isTRUE(sd > 0)) sd else 1
   # The residuals are shorter than the errors by the degrees of freedom that the slopes take.
   own <- groups$residual_sd / unit * sqrt((sum(groups$n) - count) / groups$df / groups$n)
+  # Identical values have no variance, though the common slopes leave them residuals.
+  own[which(by_code(response_moments(input)$sd, groups$code) == 0)] <- 0
+  # A slope that is the group's own is as uncertain as its rows are noisy.
+  if (!is.null(input$crossed)) sd <- pmax(sd, groups$residual_sd, na.rm = TRUE)
   shared <- groups$coupling * (sd / unit)
   groups$se <- ifelse(own > 1e-12, unit * sqrt(own^2 + rowSums(shared^2)), 0 * own)
   groups$df <- (groups$n - 1) * (groups$df > 0)

@@ -1,6 +1,7 @@
 # Contrasts of two arms' means under a linear model: a difference or a slope, a risk difference, and
 # the ratios of means (the relative lift) and of risks. With `adjust_for`, each arm's mean is taken
-# at its group's own average adjusters. A ratio is estimated on the log scale, by the delta method.
+# at its group's own average adjusters, or at those of all the rows if some term is crossed. A ratio
+# is estimated on the log scale, by the delta method.
 
 #' @param adjusted Logical: is there a baseline, in `adjust_for`?
 #' @noRd
@@ -100,34 +101,33 @@ linearise_arms <- function(input, counts, weight, is_ratio) {
   gradient <- cbind(0 * fit$total, 1)
   if (is_ratio) {
     share <- fit$predictor_mean
-    first <- fit$own_mean - share * fit$slope
+    first <- (fit$adjusted_mean %||% fit$own_mean) - share * fit$slope
     second <- first + fit$slope
-    if (!is.null(counts)) {
-      # Adjustment cannot give a risk to an arm that has no events.
-      first[groups$arm_events[, 1] == 0] <- 0
-      second[groups$arm_events[, 2] == 0] <- 0
-    }
+    # An arm of zeros has a mean of zero, whatever the adjustment and the rounding.
+    first[arms$events[, 1] == 0 | abs(first) <= 1e-12 * abs(fit$slope)] <- 0
+    second[arms$events[, 2] == 0 | abs(second) <= 1e-12 * abs(fit$slope)] <- 0
     balance <- fit$total / sum(fit$total) * share * (1 - share) * (fit$root > 0)
     groups <- with_pooled_ratio(groups, balance * second, balance * first)
-    # An arm of zeros has a mean of zero, whatever the rounding.
-    positive <- function(mean) mean * (mean > 1e-12 * abs(fit$slope))
-    groups$estimate <- without_nan(replace(
-      positive(second) / positive(first), pmin(first, second) < -1e-12 * abs(fit$slope), NA
-    ))
+    has_ratio <- first >= 0 & second >= 0 & fit$root > 0
+    groups$estimate <- without_nan(ifelse(has_ratio, second / first, NA_real_))
     groups <- exclude_groups(groups, !is.finite(log(groups$estimate)), "not_positive")
+    groups <- exclude_groups(groups, arms$mostly_zero, "few_nonzero")
     gradient <- cbind(1 / second - 1 / first, (1 - share) / second + share / first)
   }
   groups <- with_root_sizes(groups, fit$root)
   if (!is.null(weight) && !is_ratio) groups$weight <- fit$total
   linear <- linearise_fit(groups, fit, arms$rows, gradient)
-  # A row of trials stands for that many outcomes of 0 or 1, which vary about its own share too.
-  if (!is.null(counts)) {
+  if (!is.null(counts) && is.null(input$cluster) && is.null(weight)) {
+    # A row of trials stands for that many outcomes of 0 or 1, which vary about its own share too.
     linear$spread <- sqrt(fit$residual^2 + arms$response * (1 - arms$response) / fit$unit^2)
+  } else {
+    linear$exact <- is_fitted_exactly(arms$response, fit, arms$rows)
   }
   linear
 }
 
-#' The `groups`, `rows` and `response` of an effect on a measurement.
+#' The `groups`, `rows` and `response` of an effect on a measurement. For a ratio it adds how many
+#' values of each arm are not zero, as `events`, and which groups have an arm that is `mostly_zero`.
 #' @param input,weight,is_ratio As in linearise_arms().
 #' @noRd
 measured_arms <- function(input, weight, is_ratio) {
@@ -139,6 +139,7 @@ measured_arms <- function(input, weight, is_ratio) {
   groups$n <- groups$used
   groups$about <- effect_words(arms, is_ratio)
   ends <- .Call(C_range, arms$x)
+  events <- mostly_zero <- NULL
   if (all(arms$x %in% c(ends, NA))) {
     by_arm <- function(values) arm_totals(values, rows$place, rows$count, arms$x == ends[2])
     each <- rep(1, length(arms$x))
@@ -150,12 +151,14 @@ measured_arms <- function(input, weight, is_ratio) {
     if (is_ratio) {
       # A mean that is mostly zeros rests on its other values, as a risk does on its events.
       events <- by_arm(product_of(as.double(input$response != 0), input$grouping$frequency))
-      groups <- exclude_groups(groups, rowSums(n == 0) > 0, "one_arm")
-      groups <- exclude_groups(groups, rowSums(events < pmin(least_events, n)) > 0, "few_events")
+      mostly_zero <- rowSums(events < pmin(least_events, n)) > 0
     }
   }
   groups$remarks <- binary_rows_remark(input$response, is_slope = is.null(groups$columns))
-  list(groups = groups, rows = rows, response = input$response)
+  list(
+    groups = groups, rows = rows, response = input$response, events = events,
+    mostly_zero = mostly_zero
+  )
 }
 
 #' The same for a yes/no outcome, whose response is each row's share of events.
@@ -169,8 +172,11 @@ counted_arms <- function(input, counts, weight, is_ratio) {
   place <- group_places(input, groups)
   trials <- replace(row_sizes(counts), is.na(place), 0)
   rows <- list(
-    place = place, count = length(groups$n), predictor = groups$arm,
+    place = place, count = length(groups$n), predictor = groups$arm, crossed = input$crossed,
     weight = replace(product_of(trials, weight), is.na(place), 0)
   )
-  list(groups = groups, rows = rows, response = ifelse(trials > 0, counts$events / trials, 0))
+  list(
+    groups = groups, rows = rows, response = ifelse(trials > 0, counts$events / trials, 0),
+    events = groups$arm_events, mostly_zero = FALSE
+  )
 }

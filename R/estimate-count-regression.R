@@ -140,7 +140,11 @@ linearise_cells <- function(groups, input, cells, rows, gradient) {
   fit <- fit_within(
     numeric(length(cells$score)), with_dummies(input$adjust_for), rows, check = FALSE
   )
-  replace(linearise_fit(groups, fit, rows, gradient), "score", list(cells$score))
+  linear <- linearise_fit(groups, fit, rows, gradient)
+  linear$score <- cells$score
+  # A count is fitted only to the tolerance of solve_terms().
+  total <- function(x) .Call(C_totals, abs(x), rows$place, rows$count)
+  c(linear, list(exact = total(cells$score) < 1e-10 * total(cells$rows$events)))
 }
 
 #' The errors of independent rows that vary as the model says: those of glm().

@@ -36,6 +36,7 @@ linearise_means <- function(input, request, weight) {
     ))
   }
   moments <- response_moments(input)
+  check_repeated(moments$n, input)
   groups <- observed_groups(input$response, input$grouping, moments$n)
   groups$skewness <- evident_skewness(moments$skew)
   groups$remarks <- binary_rows_remark(replace(input$response, is.na(input$grouping$codes), NA))
@@ -93,5 +94,5 @@ mean_summaries <- function(groups, sums) {
 #' @param skew NULL, or a double vector from group_moments().
 #' @noRd
 evident_skewness <- function(skew) {
-  if (isTRUE(sign(skew[1]) * skew[2] > 2.6 && abs(skew[3]) > 0.4)) skew[1]
+  if (!is.null(skew) && isTRUE(sign(skew[1]) * skew[2] > 2.6 && abs(skew[3]) > 0.4)) skew[1]
 }

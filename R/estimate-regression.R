@@ -7,18 +7,20 @@
 # common slopes. Together they are orthonormal under the rows' working `weight`. A row's `score` is
 # its residual times that weight. The fields are those, with u's column k as `basis(k)`, v as
 # `slope_basis`, and each row's group as `place`. For independent rows, a row stands for `copies`
-# observations, whose residuals have the root mean square `spread`.
+# observations, whose residuals have the root mean square `spread`. The groups that are `exact` have
+# no residuals but rounding error, and so no variance.
 
 #' Fits the regression.
 #' @param response Double vector.
 #' @param adjusters NULL, or a list of adjusters. A linearisation needs them with_dummies().
-#' @param rows As in within_groups().
+#' @param rows As in within_groups(), and perhaps which adjusters are `crossed`, as in
+#'   R/input-interactions.R.
 #' @param check Logical: refuse an adjuster that cannot be told from what is estimated?
 #' @return A list. By group it has the `total` weight, the mean `own_mean`, and the `adjusted_mean`
 #'   at the average adjusters of all the rows. With a predictor it has the `slope`, the unadjusted
 #'   `own_slope`, the `predictor_mean` and the `root` of its sum of squares. The `coupling` is that
-#'   of the slope if there is one, and otherwise of the adjusted mean. Each row's `residual` is in
-#'   the given `unit`.
+#'   of the slope if there is one, and otherwise of the adjusted mean. With a slope, only crossed
+#'   adjusters need that mean, and its `mean_coupling`. Each row's `residual` is in the `unit`.
 #' @noRd
 fit_within <- function(response, adjusters, rows, check = TRUE) {
   within <- within_adjusters(response, adjusters, rows)
@@ -26,7 +28,8 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   inverse <- inverse_root(products, sum(within$total), within$tolerance)
   effects <- crossprod(inverse, within$with_response)
   has_slope <- !is.null(rows$predictor)
-  between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances_from_average(within)
+  delayedAssign("distances", distances_from_average(within, rows$crossed))
+  between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances
   if (check && ncol(inverse) < ncol(products)) {
     # A column that the others explain within the groups must be explained alike between them.
     unexplained <- abs(between - between %*% inverse %*% crossprod(inverse, products)) > 1e-6
@@ -46,19 +49,23 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   per_unit <- within$predictor_scale
   own_slope <- replace(unit * within$slopes[, 1] * per_unit, within$squares == 0, NA)
   fit$coupling <- coupling * per_unit
+  if (!is.null(rows$crossed)) {
+    fit$mean_coupling <- distances %*% inverse
+    fit$adjusted_mean <- fit$own_mean - unit * drop(fit$mean_coupling %*% effects)
+  }
   c(fit, list(
     slope = own_slope - shift * per_unit, own_slope = own_slope,
     predictor_mean = within$predictor_mean, root = sqrt(within$squares) / per_unit
   ))
 }
 
-#' Each group's mean adjusters less those of all the rows, in their scaled units.
-#' @param within The result of within_groups().
-#' @noRd
-distances_from_average <- function(within) {
+# Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
+# is 0 at the rows' average, so its own means are the distances.
+distances_from_average <- function(within, crossed = NULL) {
   means <- t(within$means[, -1, drop = FALSE])
   distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
   distances <- distances - drop(distances %*% within$total) / sum(within$total)
+  distances[crossed, ] <- (means * within$scale[-1])[crossed, ]
   t(distances) * (within$total > 0)
 }
 
@@ -95,8 +102,10 @@ linearise_fit <- function(groups, fit, rows, gradient) {
     inverse <- ifelse(own > 0, 1 / sqrt(abs(own)), 0)[rows$place]
     if (k == 1) inverse else fit$within$predictor * inverse
   }
+  coupling <- fit$coupling * gradient[, ncol(gradient)]
+  if (!is.null(fit$mean_coupling)) coupling <- coupling + fit$mean_coupling * gradient[, 1]
   c(
-    with_contrasts(groups, gradient / lengths, fit$coupling * gradient[, ncol(gradient)], fit$unit),
+    with_contrasts(groups, gradient / lengths, coupling, fit$unit),
     list(
       place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
       score = product_of(fit$residual, rows$weight), spread = abs(fit$residual),
@@ -167,7 +176,8 @@ with_root_sizes <- function(groups, root) {
 #' The groups and rows of a measurement, as the regression takes them.
 #' @param input The result of read_rows().
 #' @param weight NULL, or a double vector of survey weights.
-#' @return A list of the `groups`, and of their `rows` as in within_groups().
+#' @return A list of the `groups`, and of their `rows` as in fit_within(), with each group's
+#'   operand_noise() as `noise`.
 #' @noRd
 measured_rows <- function(input, weight = NULL) {
   grouping <- input$grouping
@@ -176,6 +186,23 @@ measured_rows <- function(input, weight = NULL) {
   weight <- product_of(grouping$frequency, weight)
   if (anyNA(weight)) weight[is.na(weight)] <- 0
   list(groups = groups, rows = list(
-    place = group_places(input, groups), count = length(groups$used), weight = weight
+    place = group_places(input, groups), count = length(groups$used), weight = weight,
+    crossed = input$crossed, noise = rep_len(operand_noise(input), max(groups$code))[groups$code]
   ))
+}
+
+# Which groups have a response that is fitted exactly, by their own terms or with the common slopes.
+# `fit` is the result of fit_within() for `rows`.
+is_fitted_exactly <- function(response, fit, rows) {
+  total <- function(x) .Call(C_totals, abs(product_of(x, rows$weight)), rows$place, rows$count)
+  weight <- total(rep(1, length(response)))
+  average <- function(x) total(x) / weight
+  by_own_terms <- fit$unit * average(fit$within$response)
+  left <- pmin(by_own_terms, fit$unit * average(fit$residual))
+  # Rounding error grows with every term that went into a residual.
+  size <- average(response) + 4 * by_own_terms
+  if (!is.null(fit$own_slope)) {
+    size <- size + abs(replace(fit$own_slope, is.na(fit$own_slope), 0)) * average(rows$predictor)
+  }
+  (is_rounding_noise(left, size) | left <= (rows$noise %||% 0)) %in% TRUE
 }

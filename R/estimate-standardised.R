@@ -28,7 +28,8 @@ direct_proportion_estimator <- function() {
 #' @param weight NULL, or a double vector of survey weights.
 #' @noRd
 linearise_strata <- function(input, counts, weight) {
-  groups <- if (is.null(counts)) measured_rows(input)$groups else total_counts(input, counts)
+  measured <- if (is.null(counts)) measured_rows(input)
+  groups <- measured$groups %||% total_counts(input, counts)
   place <- group_places(input, groups)
   count <- length(groups$label)
   strata <- row_strata(input, place, count)
@@ -61,11 +62,13 @@ linearise_strata <- function(input, counts, weight) {
   c(with_contrasts(groups, share * inverse, matrix(0, count, 0), rows$unit), list(
     place = place, weight = rows$weight, score = rows$score, spread = rows$spread,
     basis = function(k) (strata$stratum == k) * inverse[, k][place],
-    slope_basis = matrix(0, length(place), 0)
+    slope_basis = matrix(0, length(place), 0),
+    exact = if (is.null(counts)) is_fitted_exactly(input$response, rows$fit, measured$rows)
   ))
 }
 
-#' Each cell's `mean`, and each row's `weight`, `score` and `spread` about it, in a `unit`.
+#' Each cell's `mean`, and each row's `weight`, `score` and `spread` about it, in a `unit`. A
+#' measurement also has its `fit` by cell.
 #' @param input,counts,weight As in linearise_strata().
 #' @param cell Integer vector: each row's cell, or NA.
 #' @param count Integer: the number of cells.
@@ -76,10 +79,10 @@ strata_rows <- function(input, counts, weight, cell, count) {
     place = cell, count = count, weight = product_of(size, weight) %||% rep(1, length(cell))
   )
   if (is.null(counts)) {
-    within <- within_groups(list(input$response), rows)
+    fit <- fit_within(input$response, NULL, rows)
     return(list(
-      mean = within$means[, 1], weight = rows$weight, score = rows$weight * within$response,
-      spread = abs(within$response), unit = 1 / within$scale
+      mean = fit$own_mean, weight = rows$weight, score = rows$weight * fit$residual,
+      spread = abs(fit$residual), unit = fit$unit, fit = fit
     ))
   }
   events <- product_of(counts$events, weight)

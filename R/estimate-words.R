@@ -9,10 +9,11 @@ subject_from <- function(quantity) {
   }
 }
 
-#' @param fit A fit.
-#' @noRd
-adjusted_text <- function(fit) {
-  if (!is.null(fit$adjusted)) paste(", adjusted for", fit$adjusted)
+# What a heading says of `adjust_for`, if anything.
+adjusted_text <- function(fit, opening = ", adjusted for ") {
+  if (!is.null(fit$adjusted)) {
+    paste0(opening, fit$adjusted, if (!is.null(fit$slopes_by)) " at the rows' average")
+  }
 }
 
 common_slopes_assumption <- "the same slopes in every group"

@@ -1,6 +1,6 @@
-# The columns that `adjust_for` names. A factor that is in no interaction stays one column of codes,
-# because its dummies would take a column for each level. So a list of adjusters has the attribute
-# `levels`: for each column NULL, or the labels of its codes.
+# The columns that `adjust_for` names. A factor stays one column of codes, because its dummies would
+# take a column for each level. So a list of adjusters has the attribute `levels`: for each column
+# NULL, or the labels of its codes. Interactions are formed later, in R/input-interactions.R.
 
 #' The columns of `adjust_for`, as further columns to read.
 #' @param request A request, with its `terms`.
@@ -8,46 +8,20 @@
 #' @noRd
 read_adjusters <- function(request, values) {
   terms <- adjuster_terms(request)
-  attr(terms, "intercept") <- 1L
-  count <- length(values[[1]])
-  levels <- list()
-  read <- function(x, variable) {
-    name <- deparse1(variable)
-    check_equal_lengths(c(values[1], stats::setNames(list(seq_len(NROW(x))), name)))
-    if (NCOL(x) > 1) {
-      return(plain_columns(x, name))
-    }
-    if (!is_categorical(x)) {
-      return(predictor_numbers(x, name))
-    }
-    grouping <- read_categories(x, name, request)
-    if (is.character(x)) warn_numbers_as_text(utf8_text(grouping$labels), name)
-    present <- tabulate(grouping$codes, length(grouping$labels)) > 0
-    levels[[name]] <<- grouping$labels[present]
-    codes <- cumsum(present)[grouping$codes]
-    if (sum(present) > 1) {
-      structure(codes, levels = as.character(seq_len(sum(present))), class = "factor")
-    } else {
-      codes
-    }
-  }
-  if (any(attr(terms, "order") > 1)) {
-    columns <- term_matrix(terms, request$data, count, "adjust_for", read)
-    sources <- attr(terms, "term.labels")[attr(columns, "assign")]
-    return(stats::setNames(
-      lapply(seq_along(sources), function(j) columns[, j + 1]), make.unique(sources, " ")
-    ))
-  }
   variables <- term_variables(terms)
   names(variables) <- vapply(variables, deparse1, "")
-  columns <- lapply(variables, function(x) {
-    read(find_column(x, request$data, environment(terms)), x)
+  columns <- Map(variables, names(variables), f = function(variable, name) {
+    x <- find_column(variable, request$data, environment(terms))
+    check_equal_lengths(c(values[1], stats::setNames(list(seq_len(NROW(x))), name)))
+    read_adjuster(x, name, request)
   })
   check_design_size(
     structure(columns, terms = stats::terms(stats::reformulate(attr(terms, "term.labels")))),
     "adjust_for"
   )
+  warn_hidden_products(variables, request)
   sources <- rep(names(columns), vapply(columns, NCOL, 0))
+  labels <- unname(lapply(columns, levels)[sources])
   columns <- do.call(c, unname(lapply(columns, function(x) {
     if (is.matrix(x)) {
       lapply(seq_len(ncol(x)), function(j) as.double(x[, j]))
@@ -55,7 +29,21 @@ read_adjusters <- function(request, values) {
       list(as_doubles(unclass(x)))
     }
   })))
-  structure(columns, names = make.unique(sources, " "), labels = unname(levels[sources]))
+  structure(columns, names = make.unique(sources, " "), labels = labels, sources = sources)
+}
+
+# One variable of `adjust_for`: numbers, a matrix of them, or the codes of the levels that occur.
+read_adjuster <- function(x, name, request) {
+  if (NCOL(x) > 1) {
+    return(plain_columns(x, name))
+  }
+  if (!is_categorical(x)) {
+    return(predictor_numbers(x, name))
+  }
+  grouping <- read_categories(x, name, request)
+  if (is.character(x)) warn_numbers_as_text(utf8_text(grouping$labels), name)
+  present <- tabulate(grouping$codes, length(grouping$labels)) > 0
+  structure(cumsum(present)[grouping$codes], levels = grouping$labels[present], class = "factor")
 }
 
 #' How many slopes each adjuster needs: one, or one for each level but the first.
@@ -156,4 +144,18 @@ refuse_adjuster <- function(name, of_effect = FALSE) {
       )
     }
   )
+}
+
+# Inside a call such as I(arm * age), a product with the arm or the group cannot be centred.
+warn_hidden_products <- function(variables, request) {
+  own <- c(all.vars(request$effect), unlist(lapply(attr(request$terms, "groups"), all.vars)))
+  hidden <- Filter(x = variables, function(variable) {
+    "*" %in% all.names(variable) && length(unique(all.vars(variable) %in% own)) == 2
+  })
+  if (length(hidden) > 0) {
+    fab_warn(
+      "`", names(hidden)[1], "` is taken as one variable, so the estimates depend on the origin ",
+      "of its parts. For those at the rows' average, write it as an interaction, as in ~ arm * age."
+    )
+  }
 }

@@ -12,7 +12,8 @@ read_effect <- function(request, values) {
   if (length(variables) != 1) {
     fab_stop(
       "`effect` must name one variable, as in ~ arm, not ", short_text(request$effect),
-      ". Give a baseline as `adjust_for`."
+      ". Give a baseline as `adjust_for`, and any interaction with it there too, as in ",
+      "effect = ~arm, adjust_for = ~ arm * age."
     )
   }
   name <- deparse1(variables[[1]])

@@ -6,7 +6,7 @@
 #' @noRd
 summarise_frame <- function(kind, request) {
   request$terms <- grouped_terms(request$formula, request$data, kind$offsets)
-  input <- read_rows(kind, request)
+  input <- with_interactions(read_rows(kind, request), request)
   if (is.null(input$effect)) input <- without_confounded_groups(input)
   describe_groups(kind, kind$summarise_rows(input, request), input, request)
 }
@@ -103,6 +103,7 @@ read_rows <- function(kind, request) {
   parts <- split(values, argument)
   if (!is.null(parts$adjust_for)) {
     attr(parts$adjust_for, "levels") <- attr(further$adjust_for, "labels")
+    attr(parts$adjust_for, "sources") <- attr(further$adjust_for, "sources")
   }
   c(parts, list(
     values = values, leading = length(response), response = columns[[1]],

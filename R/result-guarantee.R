@@ -57,5 +57,6 @@ assumptions_text <- function(fit) {
   given <- if (!is.null(fit$scheme$given)) {
     "that these data are independent of those behind the prior"
   }
-  c(sampled, fit_words(fit, "assumptions"), variance, given)
+  model <- if (!identical(fit$slopes_by, "group")) fit_words(fit, "assumptions")
+  c(sampled, model, variance, given)
 }

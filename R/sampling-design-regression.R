@@ -48,6 +48,7 @@ regression_design_errors <- function(linear, groups, design, input, weight) {
     lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
+  groups$design_se[linear$exact] <- 0
   groups$design_se[!groups$informs] <- NA
   groups$se <- replace(groups$design_se, groups$df == 0, NaN)
   # The bounds for an adjusted proportion or rate, which has an expected count, allow for few units.

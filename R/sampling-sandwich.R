@@ -43,8 +43,9 @@ sandwich_errors <- function(linear, cluster) {
     groups <- exclude_groups(groups, lone, if (is.null(cluster)) "lone_row" else "lone_cluster")
   }
   unknown <- lone | !groups$informs
-  is_noise <- variance < 1e-24 * by_group(by_cell(abs(multiplier * cells$score))^2) |
-    variance < 1e-28 * by_group(whole)
+  # The scores may also cancel within every cluster.
+  is_noise <- variance < 1e-24 * by_group(by_cell(abs(multiplier * cells$score))^2)
+  is_noise[linear$exact] <- TRUE
   groups$se <- replace(linear$scale * sqrt(variance * !is_noise), unknown, NA)
   groups$df <- replace(satterthwaite_df(whole, taken, by_group), unknown, 0)
   groups$clusters <- by_group(as.double(by_cell(cells$weight) > 0))

@@ -1,0 +1,132 @@
+# The interactions of `adjust_for`, which are formed once it is known which rows are used.
+#
+# A term such as arm:age or site:age lets the slope of an adjuster differ between the arms or the
+# groups. The estimate then depends on the age at which it is taken, which is the rows' average.
+# Such a *crossed* term has a part a that the group and the arm fix, and a part z that they do not.
+# Its columns are a (z - mean(z)), which are 0 at the average. The multiples of a that this leaves
+# out are among each group's own terms, so the fitted values are those of lm().
+
+# Replaces the variables of `adjust_for` by the columns of its terms, if some are interactions. It
+# adds which of those columns are `crossed`, and whether that gives `slopes_by` "arm" or "group".
+with_interactions <- function(input, request) {
+  terms <- if (!is.null(input$adjust_for)) adjuster_terms(request)
+  if (!any(attr(terms, "order") > 1)) {
+    return(input)
+  }
+  variables <- adjuster_variables(input$adjust_for)
+  holds <- attr(terms, "factors") > 0
+  holds <- holds[rowSums(holds) > 0, , drop = FALSE]
+  rownames(holds) <- names(variables)
+  rows <- averaged_rows(input, request)
+  is_fixed <- vapply(variables, is_fixed_within, TRUE, rows)
+  is_crossed <- colSums(holds & is_fixed) > 0 & colSums(holds & !is_fixed) > 0
+  in_crossing <- is_fixed & rowSums(holds[, is_crossed, drop = FALSE]) > 0
+  # The groups' own terms already have the `arm` of arm * age.
+  is_plain <- !is_crossed & colSums(holds & !in_crossing) > 0
+  variables <- centred_variables(variables, cbind(holds, holds & in_crossing))
+  plain <- term_columns(variables, holds[, is_plain, drop = FALSE])
+  crossed <- lapply(which(is_crossed), function(term) {
+    crossed_columns(variables[holds[, term] & is_fixed], variables[holds[, term] & !is_fixed], rows)
+  })
+  sources <- c(names(plain), rep(colnames(holds)[is_crossed], lengths(crossed)))
+  columns <- c(plain, unlist(crossed, recursive = FALSE))
+  columns <- Map(check_finite_rows, columns, sources, list(input$rows))
+  input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
+  input$values <- c(input$values[seq_len(input$leading)], input$effect, input$adjust_for)
+  if (any(is_crossed)) {
+    input$crossed <- seq_along(columns) > length(plain)
+    # A variable that only marks the arm is one line in it over all the rows.
+    all_rows <- replace(rows, c("place", "count"), list(pmin(rows$place, 1L), 1L))
+    marks_arm <- vapply(variables[in_crossing], is_fixed_within, TRUE, all_rows)
+    input$about$slopes_by <- if (all(marks_arm)) "arm" else "group"
+  }
+  input
+}
+
+# The variables behind a list of adjusters, as numbers, matrices and factors. They are named v1, v2
+# and so on, so that any of them can stand in a formula.
+adjuster_variables <- function(adjusters) {
+  sources <- attr(adjusters, "sources")
+  levels <- level_counts(adjusters)
+  variables <- lapply(unique(sources), function(source) {
+    own <- which(sources == source)
+    if (length(own) > 1) {
+      do.call(cbind, adjusters[own])
+    } else if (levels[own] > 1) {
+      factor(as.integer(adjusters[[own]]), seq_len(levels[own]))
+    } else {
+      adjusters[[own]]
+    }
+  })
+  stats::setNames(variables, paste0("v", seq_along(variables)))
+}
+
+# The rows that are used, as within_groups() takes them, with each one's `share` in an average. That
+# counts its frequency, its trials and its survey weight.
+averaged_rows <- function(input, request) {
+  place <- replace(as.integer(input$grouping$codes), is.na(input$response), NA)
+  trials <- if (request$family == "binomial" && input$leading == 2) {
+    input$values[[1]] + input$values[[2]]
+  }
+  weight <- if (!is.null(request$design)) design_weights(request$design, input)[input$rows]
+  weight <- product_of(product_of(trials, input$grouping$frequency), weight) %||% 1
+  weight <- ifelse(is.na(place), 0, weight)
+  list(
+    place = place, count = length(input$grouping$labels), predictor = input$effect[[1]],
+    share = without_nan(weight / sum(weight))
+  )
+}
+
+# Whether a variable is constant in each group, or there is a line in the predictor of the effect.
+is_fixed_within <- function(x, rows) {
+  all(apply(as.matrix(unclass(x)), 2, function(column) {
+    all(abs(within_groups(list(as.double(column)), rows)$response) < 1e-9)
+  }))
+}
+
+# The terms of a formula, from a logical matrix of the variables that each term `holds`.
+terms_holding <- function(holds) {
+  labels <- apply(holds, 2, function(term) paste(rownames(holds)[term], collapse = ":"))
+  stats::terms(stats::reformulate(c("1", labels[nzchar(labels)])))
+}
+
+# Takes its median from each variable for which that changes no fitted value. An offset would drown
+# the variable's products in rounding error.
+centred_variables <- function(variables, holds) {
+  terms <- terms_holding(holds)
+  for (name in names(Filter(is.vector, variables))) {
+    if (may_be_centred(terms, match(name, all.vars(terms)))) {
+      variables[[name]] <- variables[[name]] - stats::median(variables[[name]], na.rm = TRUE)
+    }
+  }
+  variables
+}
+
+# The columns of some terms, without the intercept, in a list that is named by term.
+term_columns <- function(variables, holds) {
+  terms <- terms_holding(holds)
+  columns <- term_matrix(terms, variables, NROW(variables[[1]]), "adjust_for", function(x, ...) x)
+  term <- attr(columns, "assign")[-1]
+  stats::setNames(lapply(seq_along(term), function(j) columns[, j + 1]), colnames(holds)[term])
+}
+
+# The columns a (z - mean(z)) of one crossed term, from the variables of its two parts.
+crossed_columns <- function(fixed, free, rows) {
+  part <- function(variables) Reduce(all_products, lapply(variables, variable_columns))
+  centred <- lapply(part(free), function(z) z - sum(rows$share * z, na.rm = TRUE))
+  all_products(part(fixed), centred)
+}
+
+# A variable's columns in a list, with one for every level of a factor. The fit drops spare ones.
+variable_columns <- function(x) {
+  if (is.factor(x)) {
+    lapply(seq_len(nlevels(x)), function(level) as_doubles(unclass(x) == level))
+  } else {
+    lapply(seq_len(NCOL(x)), function(j) as.matrix(x)[, j])
+  }
+}
+
+# The product of each column of one list with each of another.
+all_products <- function(a, b) {
+  Map(`*`, rep(a, length(b)), rep(b, each = length(a)))
+}
