@@ -95,7 +95,7 @@ linearise_arms <- function(input, counts, weight, is_ratio) {
   }
   groups <- arms$groups
   fit <- fit_within(arms$response, with_dummies(input$adjust_for), arms$rows)
-  check_arms_vary(fit$root > 0, names(input$effect))
+  check_arms_vary(fit$root > 0, input$arm_name)
   groups <- exclude_groups(groups, !fit$root > 0, "one_arm")
   groups$estimate <- fit$slope
   gradient <- cbind(0 * fit$total, 1)
@@ -137,7 +137,6 @@ measured_arms <- function(input, weight, is_ratio) {
   arms <- read_arms(input, rows$place, is_ratio)
   rows$predictor <- arms$x
   groups$n <- groups$used
-  groups$about <- effect_words(arms, is_ratio)
   ends <- .Call(C_range, arms$x)
   events <- mostly_zero <- NULL
   if (all(arms$x %in% c(ends, NA))) {
@@ -154,6 +153,7 @@ measured_arms <- function(input, weight, is_ratio) {
       mostly_zero <- rowSums(events < pmin(least_events, n)) > 0
     }
   }
+  groups$about <- effect_words(arms, is_ratio, !is.null(groups$columns))
   groups$remarks <- binary_rows_remark(input$response, is_slope = is.null(groups$columns))
   list(
     groups = groups, rows = rows, response = input$response, events = events,

@@ -170,3 +170,13 @@ scattered_errors_remark <- function(shrinkage, df) {
     remark("scattered", df = implied)
   }
 }
+
+# A mixed model's estimates have more degrees of freedom than the levels of its random terms give.
+# It is a warning if a 95% interval could then miss over 0.08 of the time.
+few_levels_remark <- function(own_df, df) {
+  tested <- which(own_df > 0 & df > 0)
+  if (!is.null(few_clusters_remark(own_df[tested], df[tested]))) {
+    error <- 2 * stats::pt(stats::qt(0.025, df[tested]), own_df[tested])
+    remark("few_levels", df = min(own_df[tested]), warn = max(error) > 0.08)
+  }
+}

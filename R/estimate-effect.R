@@ -17,12 +17,12 @@ effect_estimator <- function(adjusted = FALSE) {
     linearise = function(input, request, weight) linearise_arms(input, NULL, weight, FALSE),
     reasons = residual_reasons, pushdown = if (!adjusted) mean_pushdown,
     words = list(
-      subject = function(fit) {
-        paste0("the ", fit$effect, " on ", fit$response, " by ", fit$by, adjusted_text(fit))
-      },
-      quantity = function(fit) paste(capitalised(fit$effect), "on", fit$response),
+      subject = subject_from(effect_or_slope),
+      quantity = function(fit) capitalised(effect_or_slope(fit)),
       assumptions = function(fit) {
-        if (fit$variance == "separate") {
+        if (fit$variance == "separate" && is.null(fit$table$n_first) && !is.null(fit[["per"]])) {
+          "a straight line and one variance within each group"
+        } else if (fit$variance == "separate") {
           "one variance within each group (if two arms differ, use variance = \"welch\")"
         } else if (adjusted) {
           common_slopes_assumption
@@ -49,9 +49,9 @@ summarise_effects <- function(input, request) {
   root <- lines$root_sum_of_squares
   groups <- c(groups, list(
     n = groups$used, estimate = lines$slope, df = lines$df, informs = informs,
-    about = effect_words(arms, FALSE),
     columns = arm_columns(groups$used, lines$x_mean, root, lines$y_mean, lines$slope, arms$x)
   ))
+  groups$about <- effect_words(arms, FALSE, !is.null(groups$columns))
   groups <- with_root_sizes(groups, root)
   groups$se <- lines$sd / groups$root_size
   groups$remarks <- binary_rows_remark(y, is_slope = is.null(groups$columns))
@@ -73,9 +73,9 @@ summarise_adjusted_effects <- function(input, request) {
   fit <- fit_within(input$response, input$adjust_for, rows)
   check_arms_vary(fit$root > 0, arms$name)
   groups <- with_common_variance(input, measured$groups, rows, fit)
-  groups$about <- c(groups$about, effect_words(arms, FALSE))
   groups$columns <-
     arm_columns(groups$used, fit$predictor_mean, fit$root, fit$own_mean, fit$own_slope, arms$x)
+  groups$about <- c(groups$about, effect_words(arms, FALSE, !is.null(groups$columns)))
   grouping <- list(codes = rows$place, labels = groups$label, frequency = rows$weight)
   groups$remarks <- binary_rows_remark(input$response, is_slope = is.null(groups$columns)) %||%
     spread_of_arms_remark(groups, arms$x, fit$residual, grouping, seq_len(rows$count))

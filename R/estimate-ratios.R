@@ -77,7 +77,7 @@ total_arms <- function(input, rows, is_ratio = TRUE) {
   groups$arm <- arms$x
   groups$remarks <- cell_overdispersion(rows, place + count * as.integer(arms$x), groups, 2L)
   groups$exclusion_status <- unname(statuses[ifelse(both, "no_contrast", "one_arm")])
-  groups$about <- effect_words(arms, is_ratio, "")
+  groups$about <- effect_words(arms, is_ratio, TRUE, "")
   groups$columns <- list(
     events = groups$events, n_first = sizes[, 1], n_second = sizes[, 2], events_first = events[, 1],
     events_second = events[, 2]

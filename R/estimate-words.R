@@ -18,19 +18,28 @@ adjusted_text <- function(fit, opening = ", adjusted for ") {
 
 common_slopes_assumption <- "the same slopes in every group"
 
-#' The words about an effect: what it compares, and the names of its two `arms`.
-#' @param arms The result of read_arms().
-#' @param is_ratio Logical: a ratio, or else a difference?
-#' @param prefix String: what comes before a difference.
-#' @noRd
-effect_words <- function(arms, is_ratio, prefix = "effect of ") {
+# The words about an effect, from the result of read_arms(): what it compares, and the names of its
+# two `arms`. Unless there are two and they lie 1 apart, it is a slope, `per` unit of the variable.
+# `prefix` is what comes before a difference.
+effect_words <- function(arms, is_ratio, has_two, prefix = "effect of ") {
   labels <- paste(rev(arms$labels), collapse = if (is_ratio) " over " else " less ")
+  ends <- .Call(C_range, arms$x)
+  is_step <- has_two && diff(ends) == 1
   list(
     effect = paste0(
       if (!is_ratio) prefix, arms$name, if (nzchar(labels)) paste0(" (", labels, ")")
     ),
-    arms = arms$labels %||% paste(arms$name, "=", .Call(C_range, arms$x))
+    arms = arms$labels %||% paste(arms$name, "=", ends), per = if (!is_step) arms$name
   )
+}
+
+# "effect of arm on y", or "slope of y on dose".
+effect_or_slope <- function(fit) {
+  if (is.null(fit[["per"]])) {
+    paste(fit$effect, "on", fit$response)
+  } else {
+    paste("slope of", fit$response, "on", fit[["per"]])
+  }
 }
 
 #' The words of an estimator of counts.

@@ -151,8 +151,9 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
                         na.action = getOption("na.action"), family = NULL, exposure = NULL,
                         quantile = NULL, effect = NULL, adjust_for = NULL, cluster = NULL,
                         standard = NULL, frequency = NULL, ...) {
-  refuse_weights(substitute(list(...)))
-  check_no_dots(substitute(list(...)))
+  dots <- substitute(list(...))
+  weights <- dots[["weights"]] %||% dots[["weight"]]
+  if (is.null(weights)) check_no_dots(dots)
   if (missing(formula) && is.data.frame(data)) refuse_unknown(data, "`formula` is missing. ")
   force_arguments(
     "data", "level", "variance", "prior", "covariates", "folds", "family", "quantile", "effect",
@@ -176,8 +177,10 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
       written = list(exposure = substitute(exposure))
     )
   )
+  if (!is.null(weights)) refuse_weights(weights, request)
   call <- stored_call(match.call(), "fab")
   asked <- find_request(request, source$sampling)
+  if (asked$source == "rows") warn_row_means(substitute(frequency), request)
   request[c("variance", "link")] <- asked[c("variance", "link")]
   kind <- kind_for(route_of(asked$estimator, asked$source, asked$variance))
   with_progress({

@@ -36,7 +36,10 @@
 #'
 #' Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 #' if they differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals
-#' and a note.
+#' and a note. Give the analyses instead. A function as `vcov` is applied to each before pooling.
+#'
+#' Tests and verdicts keep the null that an object states: the `hypothesis` of marginaleffects, the
+#' `rhs` of `glht()` or the `null` of a grid. Without one, their ratios are compared with 1.
 #'
 #' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates
 #' are matched to it by feature name, and the features that lack one share a prior mean. See
@@ -54,9 +57,14 @@
 #' intervals are the standard ones and carry a note.
 #'
 #' The other routes need estimates that are near normal and a covariance that is well estimated, as
-#' their standard intervals do. Fit a mixed model with many fixed effects by REML, which is not the
-#' default of `glmmTMB()`. A `glm()` coefficient with no finite estimate (separation) gets a note,
-#' and stays out of the other priors.
+#' their standard intervals do. A `glm()` coefficient with no finite estimate (separation) gets a
+#' note, and stays out of the other priors.
+#'
+#' Fit a mixed model with many fixed effects by REML, which is not the default of `glmmTMB()`. Wald
+#' intervals are too narrow if a random effect has few levels, as with four blocks. So we count each
+#' estimate's degrees of freedom as an analysis of variance by strata does, and a note or a warning
+#' says what to give as `df`. An estimate that has none gets an infinite interval. A grid of emmeans
+#' does not keep its model, so there you must count them yourself, or have emmeans do it.
 #'
 #' @param object A fitted model or other result, as listed below.
 #' @param parm A character vector of names or model terms, a numeric vector of positions, or a
@@ -130,7 +138,11 @@ fab.default <- fab.lm
 #' @noRd
 fit_object <- function(read, df, request) {
   count <- length(read$label)
-  if (!is.null(df)) {
+  if (is.null(df) && !is.null(read$mixed_df)) {
+    # With no level to spare, a random term's variance cannot be told from the fixed effects.
+    read$df <- replace(rep_len(read$df, count), read$mixed_df == 0, 0)
+    read$remarks <- c(read$remarks, few_levels_remark(read$mixed_df, read$df))
+  } else if (!is.null(df)) {
     read$df <- check_df(df, "df")
     if (!length(read$df) %in% c(1, count)) {
       fab_stop("`df` must have length 1 or ", count, ", not ", length(df), ".")
@@ -151,6 +163,9 @@ fit_object <- function(read, df, request) {
     request$covariates <- ~moderators
     columns <- read$moderators[groups$row, , drop = FALSE]
     orthonormal_design(structure(cbind(1, columns), assign = 0:ncol(columns)))
+  }
+  if (any(read$null != 0)) {
+    found$about$own_null <- if (length(unique(read$null)) == 1) read$null[1] else read$null
   }
   found$about$caveat <- found$about$caveat %||% "normal"
   about <- c(read$about, list(call = request$call, nobs = length(groups$label)))

@@ -14,7 +14,7 @@ find_request <- function(request, sampling) {
   if (!is.null(request$exposure) && request$family == "gaussian") {
     fab_stop(
       "There is no method for `exposure` without family = \"poisson\", for a rate, or ",
-      "family = \"binomial\", for each row's known risk."
+      "family = \"binomial\", for each row's known risk.", amount_advice(request)
     )
   }
   if ("standard" %in% target && !"adjust_for" %in% target) {

@@ -12,16 +12,16 @@ coefficient_law <- function(estimator) {
   refuse <- function(...) {
     fab_stop("`fit` must be of groups. Regression coefficients cannot be simulated.")
   }
+  # Large models and old fits do not store their correlations, so no model's are used here.
+  shrunk <- function(fit) {
+    fit$groups$correlation <- NULL
+    shrunk_with_covariance(fit)
+  }
   new_law(
-    t_fields(stored_pivot),
+    t_fields(stored_pivot, shrunk),
     words = list(exact = exact_for_normal, source = contrast_source),
     stored_groups = c("estimate", "se", "df", "informs", "correlation", "weight"),
     stored_scheme = c("design", "robust"),
-    # Large models and old fits do not store their correlations, so no model's are used here.
-    shrunk = function(fit) {
-      fit$groups$correlation <- NULL
-      shrunk_with_covariance(fit)
-    },
     prior = coefficient_procedure, explain = explain_coefficients, bayes = own_prior_bayes,
     top = top_correlated, truth = refuse, draw = refuse
   )

@@ -17,7 +17,7 @@ correlated_law <- function(estimator) {
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
     prior = correlated_procedure, bayes = own_prior_bayes, top = top_correlated,
-    shrunk = shrunk_with_covariance, truth = correlated_truth, draw = draw_correlated
+    truth = correlated_truth, draw = draw_correlated
   )
 }
 

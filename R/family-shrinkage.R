@@ -20,10 +20,11 @@ one_prior_procedure <- function(fit, prior) {
 # that has none gets the one that the prior expects.
 posterior_means <- function(groups, scheme, se = groups$se) {
   unshared <- sqrt(unshared_error(groups, scheme$design))
+  se <- se * unshared
   groups$se <- groups$se * unshared
   groups[c("dependence", "coupling")] <- NULL
   prior <- overall_prior(groups, scheme)
-  se <- ifelse(is.na(se) | se == 0, prior$noise, se * unshared)
+  se <- ifelse(is.na(se) | se == 0, prior$noise, se)
   distance <- groups$estimate - prior$centre
   kept <- if (scheme$robust) {
     fold <- if (is.null(scheme$given)) rep(1L, length(se)) else scheme$fold

@@ -36,7 +36,7 @@ split_law <- function(estimator) {
       known <- function(x) replace(x, is.na(x), 0)
       list(value = known(fit$groups$estimate), scale = known(fit$groups$se))
     },
-    draw = draw_adjusted, shrunk = shrunk_with_covariance,
+    draw = draw_adjusted,
     top = function(fit, selection) {
       coupling <- fit$groups$coupling
       variance <- fit$groups$unit_se^2

@@ -2,11 +2,12 @@
 
 #' The fields that these laws share.
 #' @param pivot Function of groups and a scheme: the `se` and `df` of the standard interval.
+#' @param shrunk The operation of that name.
 #' @noRd
-t_fields <- function(pivot) {
+t_fields <- function(pivot, shrunk = shrunk_with_covariance) {
   list(
     own_variances = TRUE, shared_by_rows = "mixtures",
-    intervals = procedure_intervals, pvalues = procedure_pvalues,
+    intervals = procedure_intervals, pvalues = procedure_pvalues, shrunk = shrunk,
     columns = function(groups, scheme, procedure) {
       own <- pivot(groups, scheme)
       list(

@@ -5,8 +5,9 @@
 #' @param estimator An estimator.
 #' @noRd
 t_law <- function(estimator) {
+  shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
-    cut_to_range(t_fields(standard_pivot), estimator),
+    cut_to_range(t_fields(standard_pivot, shrunk), estimator),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "size", "informs", "exclusion_status", "dependence", "skewness",
@@ -14,7 +15,6 @@ t_law <- function(estimator) {
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = t_scheme, prior = group_procedure, funnel = size_funnel,
-    shrunk = function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se),
     explain = function(found, groups, scheme) explain_t(found, groups, scheme, estimator$reasons),
     top = function(fit, selection) {
       # The sharp method has no proof for Welch's statistic, or for estimated correlations.

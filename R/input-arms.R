@@ -3,7 +3,8 @@
 #' The predictor of an effect, as one more column to read.
 #' @param request A request, with its `terms`.
 #' @param values List: the columns of the response.
-#' @return A named list of the predictor. Categories become their places in its `labels`.
+#' @return A named list of the predictor. Categories become their places in its `labels`. The rows
+#'   of arms that it does not choose have their labels in `left_out`.
 #' @noRd
 read_effect <- function(request, values) {
   own <- first_column(request$formula[[2]])
@@ -18,7 +19,11 @@ read_effect <- function(request, values) {
   }
   name <- deparse1(variables[[1]])
   x <- plain_vector(find_column(variables[[1]], request$data, environment(terms)), name)
-  arms <- NULL
+  arm <- arm_variable(variables[[1]])
+  arms <- left_out <- NULL
+  if (is.factor(x) && anyNA(x) && !identical(arm, variables[[1]])) {
+    left_out <- replace(key_text(find_column(arm, request$data, environment(terms))), !is.na(x), NA)
+  }
   if (is.factor(x) || is.character(x)) {
     grouping <- read_categories(x, name, request)
     arms <- grouping$labels[grouping$order]
@@ -26,7 +31,8 @@ read_effect <- function(request, values) {
   }
   structure(
     list(as_doubles(if (is.logical(x)) x else predictor_numbers(x, name))),
-    names = name, labels = arms, has_unit = !is.null(measure_of(x))
+    names = name, labels = arms, has_unit = !is.null(measure_of(x)), left_out = left_out,
+    arm_name = deparse1(arm)
   )
 }
 
@@ -38,7 +44,7 @@ read_effect <- function(request, values) {
 #'   has their `labels`.
 #' @noRd
 read_arms <- function(input, used, needs_two) {
-  name <- names(input$effect)
+  name <- input$arm_name
   x <- input$effect[[1]]
   if (anyNA(used)) x[is.na(used)] <- NA
   categories <- input$labels$effect
@@ -55,18 +61,11 @@ read_arms <- function(input, used, needs_two) {
   list(name = name, x = as_doubles(x == present[2]), labels = as.character(labels))
 }
 
-#' Refuses any number of arms but two. It shows the call for each contrast with the first, or for
-#' slopes if the values look like a measurement.
-#' @param name String: the variable.
-#' @param labels Character or numeric vector: its values.
-#' @noRd
+# Refuses any number of arms but two. It shows how to choose two, or to get slopes if the `labels`
+# look like a measurement.
 refuse_arms <- function(name, labels) {
-  subsets <- vapply(utils::head(labels[-1], 4), function(label) {
-    paste0("subset = ", name, " %in% c(", first_few(c(labels[1], label)), ")")
-  }, "")
   fab_stop(
-    "`effect` must have two values here, but `", name, "` has ", length(labels), ": ",
-    first_few(labels), ".",
+    "`effect` must have two values here, but `", name, "` has ", length(labels), ".",
     if (is.numeric(labels) && length(labels) > 10) {
       paste0(
         " For each group's slope on a measurement, fit glm(y ~ 0 + group + group:", name,
@@ -75,11 +74,32 @@ refuse_arms <- function(name, labels) {
       )
     } else if (length(labels) > 2) {
       paste0(
-        " Make one call for each contrast, by adding ", paste(subsets, collapse = ", or "),
-        if (length(labels) > 5) ", and so on", "."
+        " Compare two at a time with effect = ~factor(", name, ", c(...)), naming the control and ",
+        "then the treatment. If their order is already right, subset = ", name, " %in% c(...) ",
+        "does the same."
       )
-    }
+    },
+    " It has ", first_few(labels), "."
   )
+}
+
+# The variable inside calls such as factor(arm, c("old", "new")), which only choose and order arms.
+arm_variable <- function(expression) {
+  wrappers <- c("factor", "as.factor", "ordered", "relevel", "droplevels")
+  while (is.call(expression) && sub(".*::", "", deparse1(expression[[1]])) %in% wrappers) {
+    expression <- match.call(function(x, ...) NULL, expression)$x
+  }
+  expression
+}
+
+# How many of the chosen rows are in arms that `effect` leaves out, and those arms' `labels`.
+# `left_out` is the label of each such row of the data, and NA for any other.
+count_other_arms <- function(left_out, rows, frequency) {
+  other <- which(!is.na(left_out[rows]))
+  if (length(other) > 0) {
+    count <- if (is.null(frequency)) length(other) else sum(frequency[other], na.rm = TRUE)
+    list(rows = count, labels = unique(left_out[rows[other]]))
+  }
 }
 
 #' Refuses a predictor that varies within no group.

@@ -182,8 +182,8 @@ check_finite_rows <- function(x, name, rows = seq_along(x)) {
   if (any(is.infinite(x))) {
     fab_stop(
       "`", name, "` must be finite, but is infinite in row ",
-      first_few(rows[is.infinite(x)]), ". A likely cause is log(0). Choose another ",
-      "transformation, since leaving out those rows would bias a mean."
+      first_few(rows[is.infinite(x)]), ". A likely cause is log(0), or a division by zero. Choose ",
+      "another transformation, since leaving out those rows would bias a mean."
     )
   }
   fab_stop(

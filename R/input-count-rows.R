@@ -13,7 +13,7 @@ whole_counts <- function(input, column, negative, fractional) {
   refuse_rows(input, whole < 0, x, paste0(rule, "zero or more"), negative)
   refuse_rows(
     input, abs(x - whole) > 1e-7 + pmin(1e-12 * whole, 0.01), x, paste0(rule, "a whole number"),
-    fractional
+    paste0(fractional, input$amount_advice)
   )
   whole
 }

@@ -87,9 +87,7 @@ warn_unmatched_text <- function(response, request) {
   grouping <- group_by_column(chosen_values(sides[[1]], request), "response")
   values <- utf8_text(grouping$labels[tabulate(grouping$codes, length(grouping$labels)) > 0])
   others <- setdiff(values, wanted)
-  twins <- others[
-    folded_text(trimws(others, whitespace = "[\\h\\v]")) %in% folded_text(trimws(wanted))
-  ]
+  twins <- others[bare_labels(others) %in% bare_labels(wanted)]
   if (length(twins) > 0 || !any(wanted %in% values) && length(values) > 1) {
     fab_warn(
       "In `", short_text(response), "`, ",
@@ -214,11 +212,9 @@ count_text_advice <- function(text) {
 #' @noRd
 with_expected <- function(groups, request) {
   written <- lapply(c(Filter(is.language, request$written), offset_terms(request)), all.vars)
-  if (any(
-    grepl("expect|^E$", unlist(written)) | grepl(
-      "^expect", folded_text(c(character(), unlist(written)))
-    )
-  )) {
+  # This takes E, expected, n_expected and nExpected, but not unexpected or life_expectancy.
+  words <- "^E$|((^|[^[:alpha:]])e|E)(?i)xpect(?!anc)"
+  if (any(grepl(words, unlist(written), perl = TRUE, useBytes = TRUE))) {
     groups[c("expected", "about")] <- list(groups$n, list(standardised = TRUE))
   }
   groups

@@ -156,10 +156,10 @@ fetched_summaries <- function(kind, fetched, plan, request) {
     needs_rows("`na.action`")
   }
   list(groups = groups, codes = codes, about = c(
-    groups$about, named_keys(keys, plan$keys),
+    groups$about, named_keys(keys, plan$keys), lost_groups(groups),
     list(
       by = paste(names(columns), collapse = ":"), nobs = sum(fetched$rows) - dropped,
-      dropped = dropped, emptied = length(groups$listed) - length(groups$n)
+      dropped = dropped
     )
   ))
 }

@@ -32,7 +32,7 @@ summarise_given <- function(columns, vcov, data, correlations = "known") {
   groups <- summarise_estimates(columns, data)
   groups$remarks <- if (!given[3]) total_group_remark(groups, NULL)
   known <- all(groups$df == Inf | !groups$informs)
-  about <- list(dropped = length(columns$estimate) - length(groups$n))
+  about <- c(list(dropped = length(columns$estimate) - length(groups$n)), lost_groups(groups))
   if (given[3]) vcov <- vcov[groups$row, groups$row, drop = FALSE]
   if (!given[3] || known && is_diagonal(vcov)) {
     about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
@@ -112,6 +112,7 @@ summarise_estimates <- function(columns, data) {
   list(
     label = label, n = n, estimate = estimate[row], se = se, df = df,
     size = size, informs = usable | single, ranked = labels$ranked, row = row,
+    listed = if (length(row) < count) labels$text[!is.na(labels$text)] else label,
     positional = labels$positional, shown = labels$grouping$shown[labels$grouping$codes[row]]
   )
 }

@@ -27,12 +27,12 @@ describe_groups <- function(kind, groups, input, request) {
   keys <- group_keys(input, groups, request)
   groups <- with_missing_counts(groups, input)
   groups$remarks <- c(groups$remarks, table_remark(kind, input, groups, keys$keys, request))
-  list(groups = groups, design = design, about = c(groups$about, input$about, keys, list(
+  about <- c(groups$about, input$about, keys, lost_groups(groups))
+  list(groups = groups, design = design, about = c(about, list(
     by = paste(names(input$columns), collapse = ":"), measure = input$measure,
     adjusted = if (!is.null(request$adjust_for)) short_text(request$adjust_for[[2]]),
     nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
-    arm = names(input$effect),
-    emptied = length(groups$listed) - length(groups$n)
+    arm = names(input$effect), other_arms = input$other_arms
   )))
 }
 
@@ -44,11 +44,13 @@ describe_groups <- function(kind, groups, input, request) {
 #'     also the `response`, which is missing wherever any is;
 #'   * `effect`, `adjust_for`, `standard` and `exposure`: lists of the values that each gave, and
 #'     the `labels` of an effect's arms and of a standard's strata;
+#'   * the `arm_name` for headings, and the `other_arms` that an effect leaves out;
 #'   * each row's `cluster`, and the `grouping` that the grouping `columns` make;
 #'   * the `rows` of the data that were read, how many there are in `total` and were `offered` by
 #'     the subset, and whether they are `whole` and in order;
 #'   * the rows whose count is missing beside a known exposure, as `uncounted`;
-#'   * the response's `measure`, its `operands`, and words `about` it.
+#'   * the response's `measure`, its `operands`, words `about` it, and the `amount_advice` for
+#'     one that turns out to be no count.
 #' @noRd
 read_rows <- function(kind, request) {
   data <- request$data
@@ -107,11 +109,14 @@ read_rows <- function(kind, request) {
   }
   c(parts, list(
     values = values, leading = length(response), response = columns[[1]],
+    arm_name = attr(further$effect, "arm_name"),
+    other_arms = count_other_arms(attr(further$effect, "left_out"), rows, grouping$frequency),
     listed_strata = attr(further$standard, "listed"), uncounted = uncounted,
     labels = lapply(further, attr, "labels"), cluster = columns[["(cluster)"]],
     grouping = grouping, columns = columns[-own], about = attr(response, "about"),
     measure = if (!isTRUE(attr(further$effect, "has_unit"))) attr(response, "measure"),
     operands = if (length(operands) == total) operands[rows],
+    amount_advice = if (kind$outcome != "gaussian") amount_advice(request),
     has_given_prior = !is.null(request$given), rows = rows, total = total, offered = offered,
     whole = is.null(request$subset) && is.null(frame) && length(rows) == total
   ))

@@ -22,24 +22,9 @@ read_frequency <- function(frequency, rows, total) {
     "`frequency` must be at most 1e15", missing_code_advice
   )
   frequency <- whole_counts(
-    input, 1, missing_code_advice, "For sampling weights, give a survey design as `data`."
+    input, 1, missing_code_advice,
+    "For sampling weights, or sizes such as hours, make them the weights of a survey design."
   )
   if (!any(frequency > 0, na.rm = TRUE)) fab_stop("`frequency` is 0 or missing in every row.")
   frequency
-}
-
-#' Refuses `weights`, which has three meanings that need three methods.
-#' @param dots The unevaluated arguments, from `substitute(list(...))`.
-#' @noRd
-refuse_weights <- function(dots) {
-  given <- dots$weights %||% dots[["weight"]]
-  if (!is.null(given)) {
-    name <- short_text(given)
-    fab_stop(
-      "There is no argument `weights`, because weights can mean three things. If each row stands ",
-      "for that many observations, give frequency = ", name, ". For sampling weights, give a ",
-      "design as `data`: survey::svydesign(~1, weights = ~", name, ", data = data). For ",
-      "precisions, pass lm(y ~ 0 + group, data, weights = ", name, ") to fab()."
-    )
-  }
 }

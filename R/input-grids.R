@@ -24,6 +24,8 @@ read_hypotheses <- function(object, parm, vcov) {
       )
     },
     about = list(response = "estimate", by = "hypothesis", unit = "estimate", contrasts = TRUE),
+    null = rep_len(as.double(object$rhs), length(estimate)),
+    mixed_df = mixed_model_df(model, object$linfct),
     remarks = c(
       remark("unadjusted", adjustment = "simultaneous"),
       if (any(object$rhs != 0)) remark("right_hand_sides")
@@ -58,8 +60,13 @@ read_grid <- function(object, parm, vcov) {
     estimate = estimate, df = replace(table$df, is.na(table$df), Inf),
     covariance = covariance[shown, shown, drop = FALSE], correlations = grid_correlations(object),
     separated = separated_in_grid(object, estimate, table$SE),
+    null = grid_nulls(object, nrow(table)),
     remarks = c(
       if (!is.null(object@misc$tran)) remark("link_scale"),
+      # A grid does not keep its model, so the levels of the random effects cannot be counted.
+      if ("|" %in% all.names(object@model.info$call) && all(table$df %in% c(Inf, NA))) {
+        remark("uncounted_levels")
+      },
       if (adjust != "none") remark("unadjusted", adjustment = adjust)
     )
   ))
@@ -100,5 +107,11 @@ separated_in_grid <- function(grid, estimate, se) {
     edge <- if (grid@misc$estName == "prob") pmin(estimate, 1 - estimate) else estimate
     return((se > 100 * abs(edge)) %in% TRUE | lies_at_edge(estimate, se))
   }
-  if (!is.null(grid@model.info$call$family)) lies_at_edge(estimate, se)
+  if ("family" %in% names(grid@model.info$call)) lies_at_edge(estimate, se)
+}
+
+# The null of each of a grid's rows. Ratios that regrid() has taken off the log scale have 1.
+grid_nulls <- function(grid, count) {
+  is_ratio <- is.null(grid@misc$tran) && any(grid@misc$estName %in% c("ratio", "odds.ratio"))
+  rep_len(as.double(grid@misc$null %||% is_ratio), count)
 }

@@ -84,3 +84,9 @@ place_of_rows <- function(input, groups) {
   used <- which(!is.na(places))
   replace(rep(NA_integer_, input$total), input$rows[used], places[used])
 }
+
+# The fields of a fit that count and name the groups whose rows were all dropped.
+lost_groups <- function(groups) {
+  count <- length(groups$listed) - length(groups$n)
+  list(emptied = count, lost_groups = if (count > 0) setdiff(groups$listed, groups$label))
+}

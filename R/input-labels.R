@@ -98,8 +98,7 @@ usual_width <- function(text) {
   text
 }
 
-#' The labels that are blank, are named like a total, or differ only in case,
-#' spaces, a final full stop, width or the way that an accent is stored.
+#' The labels that are blank, are named like a total, or have the same bare_labels().
 #' @param labels Character vector.
 #' @noRd
 suspect_labels <- function(labels) {
@@ -108,18 +107,26 @@ suspect_labels <- function(labels) {
     known <- .Call(C_label_hashes, c("", "All", "Sum", total_names))
     labels <- labels[hashes %in% c(known, hashes[duplicated(hashes)])]
   }
-  # These are the no-break space of spreadsheets, and Unicode's spaces of other widths, in UTF-8.
-  spaces <- "(\\s|\\xc2\\xa0|\\xe2\\x80[\\x80-\\x8b\\xaf]|\\xef\\xbb\\xbf)+"
-  spaced <- gsub(spaces, " ", usual_width(utf8_text(labels)), perl = TRUE, useBytes = TRUE)
-  trimmed <- gsub("^ | $|(?<=[[:alpha:]])[.]$", "", spaced, perl = TRUE, useBytes = TRUE)
-  Encoding(trimmed) <- "UTF-8"
-  bare <- match_decomposed(folded_text(trimmed))
-  total <- bare %in% total_names | trimmed %in% c("All", "Sum")
+  bare <- bare_labels(labels)
+  total <- bare %in% gsub(" ", "", total_names) | trimws(utf8_text(labels)) %in% c("All", "Sum")
   if (all(nzchar(bare)) && !anyDuplicated(bare) && !any(total)) {
     return(list())
   }
   alike <- which(!nzchar(bare) | bare %in% bare[duplicated(bare)])
   list(alike = labels[alike[order(bare[alike], method = "radix")]], total = labels[total])
+}
+
+# Labels without what does not tell them apart: letter case, spaces, a final full stop, character
+# width, the kind of dash, and the way that an accent is stored.
+bare_labels <- function(labels) {
+  # These are the no-break space of spreadsheets, and Unicode's other spaces and dashes, in UTF-8.
+  spaces <- "\\s|\\xc2\\xa0|\\xe2\\x80[\\x80-\\x8b\\xaf]|\\xef\\xbb\\xbf"
+  dashes <- "\\xe2\\x80[\\x90-\\x94]|\\xe2\\x88\\x92"
+  text <- gsub(spaces, "", usual_width(utf8_text(labels)), perl = TRUE, useBytes = TRUE)
+  text <- gsub(dashes, "-", text, perl = TRUE, useBytes = TRUE)
+  text <- sub("(?<=[[:alpha:]])[.]$", "", text, perl = TRUE, useBytes = TRUE)
+  Encoding(text) <- "UTF-8"
+  match_decomposed(folded_text(text))
 }
 
 total_names <- c(
@@ -152,9 +159,9 @@ warn_suspect_labels <- function(suspects, name) {
       paste0(
         "Some ", if (is.null(name)) "group labels" else paste0("labels of `", name, "`"),
         " are blank, or differ only in letter case, spaces, a final full stop, character width, ",
-        "rounding error or how an accent is stored: ", first_few(alike, 6), ". They are kept ",
-        if (is.null(name)) "as separate groups" else "apart", ". If that is wrong, clean them ",
-        "(trimws(), toupper(), round()) and set blank ones to NA."
+        "dashes, rounding error or how an accent is stored: ", first_few(alike, 6),
+        ". They are kept ", if (is.null(name)) "as separate groups" else "apart", ". If that is ",
+        "wrong, clean them (gsub(), toupper(), round()) and set blank ones to NA."
       )
     },
     if (length(total) > 0) {

@@ -16,27 +16,26 @@ read_model <- function(object, parm, vcov, estimate = model_coefficients(object)
   if (is.function(given)) {
     given <- explain_failure(given(object), "Cannot get the model's covariance")
   }
-  covariance <- plain_covariance(given)
-  if (isTRUE(quietly(object$is_sunab))) {
-    covariance <- aggregated_covariance(object, covariance, estimate)
-  }
+  covariance <- aggregated_covariance(object, plain_covariance(given), estimate)
   estimate <- flat_coefficients(estimate, rownames(covariance))
   labels <- names(estimate)
   full <- full_covariance(covariance, estimate)
   if (is.null(vcov)) full <- without_rounding_noise(full)
   count <- quietly(stats::nobs(object))
+  own_se <- if (!is.null(vcov)) {
+    quietly(diagonal_errors(full_covariance(
+      aggregated_covariance(object, plain_covariance(own(object)), estimate), estimate
+    )))
+  }
   list(
-    shrinkage = if (!is.null(vcov)) {
-      quietly(diagonal_errors(full) /
-        diagonal_errors(full_covariance(plain_covariance(own(object)), estimate)))
-    },
+    shrinkage = if (!is.null(own_se)) quietly(diagonal_errors(full) / own_se),
     label = labels, estimate = unname(estimate), covariance = full, model = object,
     correlations = model_correlations(object, if (!is.null(vcov)) covariance, own),
     events = coefficient_events(object, labels), family = count_family(object),
     df = if (is.null(vcov)) {
       checked_df(object, estimate, diagonal_errors(full))
     } else {
-      replaced_covariance_df(object, estimate, own, attr(given, "df.t"))
+      replaced_covariance_df(object, estimate, own_se, attr(given, "df.t"))
     },
     own_df = coefficient_design_df(object, labels) %||%
       if (!is.null(vcov) && inherits(object, "lm")) rows_behind(object, labels) - 1,
@@ -79,18 +78,14 @@ without_rounding_noise <- function(covariance) {
   (covariance + t(covariance)) / 2
 }
 
-#' The degrees of freedom of a model whose covariance the user has replaced.
-#' @param model,estimate As in checked_df().
-#' @param own Function of the model: its own covariance.
-#' @param carried NULL, or the degrees of freedom that the new covariance says it has.
-#' @noRd
-replaced_covariance_df <- function(model, estimate, own, carried) {
+# The degrees of freedom of a model whose covariance the user has replaced. `own_se` is NULL or the
+# model's own standard errors, and the new covariance may have `carried` degrees of freedom.
+replaced_covariance_df <- function(model, estimate, own_se, carried) {
   if (class(model)[1] == "glm") {
     return(Inf)
   }
-  df <- quietly(checked_df(
-    model, estimate, diagonal_errors(full_covariance(plain_covariance(own(model)), estimate))
-  )) %||% stated_df(model, names(estimate), own_summary(model))
+  df <- if (!is.null(own_se)) quietly(checked_df(model, estimate, own_se))
+  df <- df %||% stated_df(model, names(estimate), own_summary(model))
   if (length(carried) == 1) replace(df, is.finite(df), carried) else df
 }
 
@@ -114,22 +109,25 @@ separated_in_model <- function(model, estimate, covariance) {
   found
 }
 
-#' fixest's sunab() reports each period's effect as a mean over the cohorts, weighted by their rows,
-#' but its covariance is of the cohorts' own effects. The errors are checked against its summary
-#' later.
-#' @param model Such a model.
-#' @param covariance The result of plain_covariance().
-#' @param estimate Named double vector: the coefficients that it reports.
-#' @noRd
+# fixest's sunab() reports the effect of a period, of a cohort or of the whole treatment (the ATT)
+# as a mean of cells, weighted by their rows. Its covariance is that of the cells, which are named
+# as in "year::2:cohort::5". This gives the covariance of the means, and leaves any other as it is.
 aggregated_covariance <- function(model, covariance, estimate) {
-  raw <- rownames(covariance)
-  rows <- rows_behind(model, raw, stats::weights(model) %||% 1)
-  shares <- outer(names(estimate), sub(":cohort::.*", "", raw), "==") *
-    rep(rows, each = length(estimate))
-  if (length(rows) == 0 || any(rowSums(shares) == 0)) {
+  cells <- rownames(covariance)
+  if (!isTRUE(quietly(model$is_sunab)) || all(names(estimate) %in% cells)) {
     return(covariance)
   }
-  shares <- structure(shares / rowSums(shares), dimnames = list(names(estimate), raw))
+  is_treated <- grepl("::[0-9]+:cohort::", cells)
+  is_part_of <- function(means) outer(names(estimate), means, "==")
+  parts <- is_part_of(cells) | is_part_of(sub(":cohort::.*", "", cells)) |
+    is_part_of(ifelse(is_treated, "ATT", "")) |
+    is_part_of(ifelse(is_treated, sub(".*:cohort::", "cohort::", cells), ""))
+  rows <- rows_behind(model, cells, stats::weights(model) %||% 1)
+  if (length(rows) == 0 || any(rowSums(parts) == 0)) {
+    return(covariance)
+  }
+  shares <- parts * rep(rows, each = length(estimate))
+  shares <- structure(shares / rowSums(shares), dimnames = list(names(estimate), cells))
   shares %*% covariance %*% t(shares)
 }
 
@@ -169,73 +167,6 @@ flat_coefficients <- function(estimate, named) {
     "The model's coefficients are a table that its covariance does not name. Give a vector of ",
     "them to fab_estimates(), with `vcov`."
   )
-}
-
-#' The reader of a mixed model's fixed effects.
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
-read_mixed <- function(object, parm, vcov) {
-  if (is.null(parm)) {
-    fab_stop(
-      "A mixed model's random effects are shrunken, and have no valid FAB interval. For the ",
-      "groups, use fab(y ~ group, data, adjust_for = ~ x). For its fixed effects, name them in ",
-      "`parm`."
-    )
-  }
-  need_package("nlme", "A mixed model")
-  conditional <- function(x) if (inherits(object, "glmmTMB")) x$cond else x
-  read <- read_model(object, parm, vcov, conditional(nlme::fixef(object)), function(model) {
-    conditional(stats::vcov(model))
-  })
-  # Both checks below are of the model's own covariance.
-  if (!is.null(vcov)) {
-    return(read)
-  }
-  if (has_ml_variances(object)) {
-    read$remarks <- ml_variances_remark(sum(!is.na(read$estimate)), read$about$nobs)
-  }
-  if (inherits(object, "merMod")) read$own_df <- between_cluster_df(object)
-  read
-}
-
-#' The degrees of freedom of lme4's fixed effects, which lme4 does not report. As in nlme, an effect
-#' whose predictor is constant within clusters has the number of clusters, less the number of such
-#' effects. The others are taken to have infinitely many.
-#' @param model A fit of lme4.
-#' @return A double vector, by fixed effect.
-#' @noRd
-between_cluster_df <- function(model) {
-  design <- stats::model.matrix(model)
-  df <- rep(Inf, ncol(design))
-  for (cluster in lme4::getME(model, "flist")) {
-    first <- match(cluster, cluster)
-    constant <- apply(design, 2, function(column) all(column == column[first]))
-    df[constant] <- pmin(df[constant], nlevels(cluster) - sum(constant))
-  }
-  df
-}
-
-#' Whether a mixed model is for a normal response, and was fitted by maximum likelihood, not REML.
-#' nlme needs no case here. The standard errors in its summary of such a fit differ from those of
-#' its vcov(), so checked_df() has already refused it.
-#' @param model A fit of lme4, nlme or glmmTMB.
-#' @noRd
-has_ml_variances <- function(model) {
-  if (inherits(model, "merMod")) {
-    return(lme4::isLMM(model) && !lme4::isREML(model))
-  }
-  inherits(model, "glmmTMB") && stats::family(model)$family == "gaussian" &&
-    !isTRUE(model$modelInfo$REML)
-}
-
-#' Maximum likelihood understates a variance by the share of the rows that the fixed effects use up.
-#' At a share of 0.05, a 95% interval covers 0.944.
-#' @param coefficients,rows Numbers: how many fixed effects and rows the model has.
-#' @noRd
-ml_variances_remark <- function(coefficients, rows) {
-  if (isTRUE(coefficients > 0.05 * rows)) {
-    remark("ml_variances", coefficients = coefficients, rows = rows, warn = TRUE)
-  }
 }
 
 #' The smooth terms of an additive model are penalised.

@@ -7,6 +7,8 @@
 #   keys, data, moderators         tables by row; `own` names the columns that are results
 #   separated, events, own_df      by row: has it no finite estimate, how many events of the
 #                                  `family` lie behind it, and how many degrees of freedom
+#   mixed_df                       by row: the degrees of freedom that a mixed model's design gives
+#   null                           by row: the value that the object's own tests are of
 #   shrinkage                      by row: its standard error from `vcov` over the model's own
 #   unrelated                      TRUE if the covariances are unknown, so that no prior is safe
 #   model, chosen                  the model whose terms `parm` may name; TRUE if it is applied
@@ -48,9 +50,10 @@ read_object <- function(object, parm, vcov) {
   chosen <- choose_coefficients(read$label, parm, read$model)
   read$label <- make.unique(read$label)
   if (length(read$df) > 1) read$df <- read$df[chosen]
-  for (name in c("label", "estimate", "var", "separated", "events", "own_df", "shrinkage")) {
-    read[[name]] <- read[[name]][chosen]
-  }
+  by_row <- c(
+    "label", "estimate", "var", "separated", "events", "own_df", "mixed_df", "shrinkage", "null"
+  )
+  for (name in by_row) read[[name]] <- read[[name]][chosen]
   for (name in c("covariance", "sampling")) {
     read[[name]] <- read[[name]][chosen, chosen, drop = FALSE]
   }
@@ -90,15 +93,18 @@ refuse_object <- function(object, except = NULL) {
   if (inherits(object, "svyby") && !"svyby" %in% except) refusals()$svyby()
 }
 
-#' The reader of mice's repeated analyses, which it pools by Rubin's rules.
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
+# The reader of mice's repeated analyses, which it pools by Rubin's rules.
 read_imputations <- function(object, parm, vcov) {
   need_package("mice", "A set of imputed analyses")
-  refuse_vcov(vcov, "Give it with the result of pool().")
-  reads <- lapply(object$analyses, function(model) read_object(model, parm, NULL))
+  if (!is.null(vcov) && !is.function(vcov)) {
+    fab_stop(
+      "Each imputed analysis has its own covariance, so `vcov` must be a function of the model, ",
+      "such as sandwich::vcovHC."
+    )
+  }
+  reads <- lapply(object$analyses, read_object, parm, vcov)
   pooled <- read_pooled(explain_failure(mice::pool(object), "In pool()"), NULL, NULL)
-  read <- reads[[1]][c("label", "about")]
+  read <- reads[[1]][intersect(c("label", "about", "mixed_df"), names(reads[[1]]))]
   rows <- match(read$label, pooled$label)
   if (anyNA(rows) || length(unique(lapply(reads, `[[`, "label"))) > 1) {
     fab_stop("The analyses do not all have the coefficients that pool() names. Give one model.")
@@ -107,10 +113,19 @@ read_imputations <- function(object, parm, vcov) {
   estimates <- do.call(rbind, lapply(reads, `[[`, "estimate"))
   within <- Reduce(`+`, lapply(reads, `[[`, "covariance")) / count
   covariance <- within + (1 + 1 / count) * stats::cov(estimates)
-  differs <- abs(diag(covariance) / diag(pooled$covariance)[rows] - 1) > 1e-6
-  refuse_mismatch(object, read$label, differs, "variance")
+  df <- pooled$df[rows]
+  if (is.null(vcov)) {
+    differs <- abs(diag(covariance) / diag(pooled$covariance)[rows] - 1) > 1e-6
+    refuse_mismatch(object, read$label, differs, "variance")
+  } else {
+    # Barnard and Rubin's degrees of freedom depend on the variance within the imputations.
+    complete_df <- rep_len(reads[[1]]$df, length(df))
+    for (j in which(!is.na(diag(covariance)))) {
+      df[j] <- mice::pool.scalar(estimates[, j], rep(within[j, j], count), complete_df[j] + 1)$df
+    }
+  }
   c(read, list(
-    estimate = colMeans(estimates), covariance = covariance, df = pooled$df[rows],
-    correlations = "estimated", chosen = TRUE
+    estimate = colMeans(estimates), covariance = covariance, df = df, correlations = "estimated",
+    chosen = TRUE
   ))
 }

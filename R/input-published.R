@@ -1,5 +1,5 @@
 # Faults of published tables and of reshaped data: suppressed counts, rows that are totals, tables
-# of frequencies, and stacked copies. Each is recognised by its numbers, not by its names.
+# of frequencies, and stacked copies. A total is recognised by its numbers or by its name.
 
 #' Marks the groups that have a missing count, and adds remarks on those and on lost strata.
 #' @param groups Group summaries.
@@ -45,15 +45,36 @@ table_remark <- function(kind, input, groups, keys, request) {
   is_plain <- is.null(input$grouping$frequency) && is.null(request$design)
   has_counts <- kind$outcome == "poisson" || input$leading == 2
   found <- total_group_remark(groups, keys) %||% imputations_remark(input, request)
-  if (!is.null(found) || !is_plain) {
-    return(found)
+  if (is.null(found) && is_plain) {
+    found <- if (has_counts) {
+      total_rows_remark(kind, input, request)
+    } else {
+      frequency_remark(input, request)
+    }
+    found <- found %||% suppressed_total_remark(input) %||%
+      if (is.null(input$cluster)) copies_remark(input)
   }
-  found <- if (has_counts) {
-    total_rows_remark(kind, input, request)
-  } else {
-    frequency_remark(input, request)
+  found %||% named_total_remark(input, request)
+}
+
+# Rows that some unused column names like a total, in a group that has other rows too. Their numbers
+# need not add up, since a total may also count those of unknown sex or age.
+named_total_remark <- function(input, request) {
+  # The labels of these variables are checked when they are read.
+  used <- unlist(lapply(request[c("formula", "effect", "adjust_for", "cluster")], all.vars))
+  is_text <- vapply(request$data, function(x) is.character(x) || is.factor(x), TRUE)
+  for (name in utils::head(setdiff(names(which(is_text)), used), most_searched_columns)) {
+    x <- request$data[[name]]
+    if (length(x) != input$total) next
+    some <- floor(golden_ratio_sequence(seq_len(min(3 * length(x), 2000))) * length(x)) + 1
+    label <- suspect_labels(setdiff(as.character(x[some]), NA))$total
+    if (length(label) == 0) next
+    group <- replace(as.integer(input$grouping$codes), is.na(input$response), NA)
+    is_total <- x[input$rows] %in% label
+    if (length(setdiff(intersect(group[is_total], group[!is_total]), NA)) > 0) {
+      return(remark("named_total", column = name, label = label, warn = TRUE))
+    }
   }
-  found %||% suppressed_total_remark(input) %||% if (is.null(input$cluster)) copies_remark(input)
 }
 
 # A pattern is reported if chance would give it less often than this.

@@ -11,7 +11,10 @@
 study_estimates <- function(label, estimate, var, measure, data, size = attr(estimate, "ni"),
                             are_rows = FALSE) {
   positional <- length(label) != length(estimate)
-  if (!is.null(label) && (positional || !are_rows && has_stale_labels(as.character(label), data))) {
+  is_stale <- !is.null(label) &&
+    (positional || !are_rows && has_stale_labels(as.character(label), data))
+  # The labels 1, 2, 3 may have been meant to number rows that were already sorted.
+  if (is_stale && !identical(as.character(label), as.character(seq_along(estimate)))) {
     fab_stop(
       "The studies' labels (`slab`) no longer go with their rows. dplyr's arrange() and filter() ",
       "leave them behind: use those before escalc(), or index its result with [ ]."
@@ -21,6 +24,7 @@ study_estimates <- function(label, estimate, var, measure, data, size = attr(est
   list(
     label = as.character(if (positional) seq_along(estimate) else label), positional = positional,
     estimate = as.vector(estimate), var = as.vector(var), data = data,
+    remarks = if (is_stale) remark("numbered_studies"),
     events = study_events(as.vector(estimate), as.vector(var), measure, size),
     # These variances are estimated from each study's own rows, though metafor takes them as known.
     own_df = if (isTRUE(measure %in% c("MN", "MD", "MC", "ROM", "MNLN"))) {

@@ -22,7 +22,7 @@ read_margins <- function(object, parm, vcov) {
   estimate <- as.vector(object$estimate)
   read <- c(labelled_by(keys, length(se), contrasts = !inherits(object, "predictions")), list(
     estimate = estimate, df = as.vector(object[["df"]] %||% part("df") %||% Inf),
-    correlations = "estimated"
+    correlations = "estimated", null = margin_nulls(object, part)
   ))
   # Pooled imputations have Rubin's degrees of freedom, but keep only the first one's covariance.
   if (any(is.finite(object[["df"]])) && identical(part("df"), Inf)) {
@@ -53,7 +53,20 @@ read_margins <- function(object, parm, vcov) {
     own <- quietly(sqrt(rowSums((jacobian %*% unscaled_covariance(model)) * jacobian)))
     looks_separated(estimate, pmax(se, own %||% 0)) | lies_at_edge(estimate, se)
   }
-  c(read, list(covariance = unname(covariance), separated = separated))
+  c(read, list(
+    covariance = unname(covariance), separated = separated,
+    mixed_df = mixed_model_df(model, jacobian)
+  ))
+}
+
+# The null of each row of such a result. Without a `hypothesis`, marginaleffects tests even a ratio
+# against 0, which any ratio exceeds. That gets 1.
+margin_nulls <- function(object, part) {
+  null <- part("hypothesis_null")
+  if (!is.numeric(null)) null <- 0
+  is_ratio <- is.character(part("comparison")) && all(startsWith(part("comparison"), "ratio")) &&
+    is.null(object[["hypothesis"]])
+  rep_len(as.double(replace(null, is_ratio & null == 0, 1)), nrow(object))
 }
 
 #' The columns that name the rows of such a result. Those of a grid come after the estimates.
@@ -126,6 +139,12 @@ read_pooled <- function(object, parm, vcov) {
     label = labels, estimate = table$estimate, df = table$df, correlations = "estimated",
     model = object, about = list(response = "the model", by = "coefficient", unit = "coefficient")
   )
+  if (is.function(vcov)) {
+    fab_stop(
+      "pool() keeps no model for `vcov` to be applied to. Give fab() the analyses that you gave ",
+      "to pool(), with the same `vcov`."
+    )
+  }
   if (!is.null(vcov)) {
     read$covariance <- align_covariance(plain_covariance(vcov), list(labels), length(labels))
     return(read)

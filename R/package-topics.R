@@ -5,8 +5,8 @@
 #'
 #' @section Choosing the variance:
 #' `variance = "separate"` estimates each group's variance from that group alone, as `t.test()`
-#' does. A group with one observation, or with identical values, then gets an infinite interval.
-#' This is the default, except as the next paragraph says.
+#' does. A group with one observation, or with identical values in each arm, then gets an infinite
+#' interval. This is the default, except as the next paragraph says.
 #'
 #' `variance = "common"` assumes that all groups have the same variance, as `lm()` does. Small
 #' groups get much narrower intervals, but coverage depends on that assumption. This is the default
@@ -34,6 +34,8 @@
 #' that group. `arm` is numeric or logical, or has two levels. The effect is then the second level
 #' minus the first, and the table includes each arm's size and mean. `variance` works as it does
 #' for means. In addition, `variance = "welch"` gives each arm its own variance, as `t.test()` does.
+#' To choose two of several arms, write `effect = ~factor(arm, c("control", "new"))`. Arms that are
+#' coded 0, 1 and 2 would give a slope.
 #'
 #' Add `adjust_for = ~baseline` for an analysis of covariance, in which the baseline has the same
 #' slope in every group. By default the standard interval is that of
@@ -60,10 +62,21 @@
 #' [fab_counts] says how to give that population. A group with no rows in some stratum gets no
 #' estimate.
 #'
+#' @section Slopes that differ between arms or groups:
+#' A term of `adjust_for` may cross an adjuster with the arm or the group, as in `~ arm * age` or
+#' `~ site * age`. The estimate is then that at the average age of all the rows that are used, so it
+#' does not depend on the origin of `age`. That holds for every family, and a ratio takes both arms
+#' at that average. The average counts frequencies, trials and survey weights, but not exposures. It
+#' is taken as fixed, so its sampling error is not in the interval.
+#'
 #' @section Frequencies:
 #' `frequency = Freq` says that each row stands for `Freq` identical observations. The result is
 #' the same as if the rows were repeated. Frequencies must be whole numbers, and may be 0. They are
 #' not sampling weights, for which you need a survey design (see [fab_clusters]).
+#'
+#' A row that is the mean of several observations needs `cluster` as well, since those are not
+#' identical. For revenue per order, with a row for each user, write
+#' `fab(revenue / orders ~ market, users, frequency = orders, cluster = ~user)`.
 #'
 #' @references Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
 #'   differential expression in microarray experiments. *Statistical Applications in Genetics and
@@ -185,6 +198,7 @@ NULL
 #' @section Clusters:
 #' `cluster = ~subject` says that rows with the same `subject` are dependent, whether they are in
 #' one group or in several. So different clusters need different labels, even in different groups.
+#' If classes are numbered from 1 in each school, write `cluster = ~school:class`.
 #'
 #' For a plain mean, proportion or rate, the standard error is the jackknife estimate over the
 #' group's own clusters. Its degrees of freedom are the number of those clusters minus one. The
@@ -196,7 +210,8 @@ NULL
 #' models the correction is made on the working scale, that is, to the weighted least-squares
 #' approximation of the fit. An effect needs at least two clusters in each arm of a group, or that
 #' group gets the whole range and a note. If most groups have too few, a note shows a mixed model
-#' that borrows the variance between clusters from the other groups.
+#' that borrows the variance between clusters from the other groups. That needs some groups with a
+#' third cluster.
 #'
 #' For overdispersed counts, make each row its own cluster. If the other groups show that the
 #' estimate of a rate will be strongly skewed, that group gets the standard interval.

@@ -56,7 +56,7 @@
 #'   one for each row. The default is 1 for any ratio of two arms and for known risks, 0 for a
 #'   difference, slope, coefficient or contrast, and otherwise the overall value. So give
 #'   `"overall"` for the coefficients of `lm(y ~ 0 + group)`, and 1 for a Poisson fit whose exposure
-#'   is an expected count.
+#'   is an expected count. Another package's object keeps the null that it states.
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   The overall value is found within each of their combinations.
 #' @param adjust A string: a method of [stats::p.adjust()], which is applied to all the rows. With

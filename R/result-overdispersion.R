@@ -143,7 +143,7 @@ warn_shifted_units <- function(fit, spread, sets) {
     isTRUE(abs(stats::median(own, na.rm = TRUE)) > max(1, 5 / sqrt(sum(!is.na(own)))))
   })
   if (any(is_shifted)) {
-    reference <- natural_reference(fit)
+    reference <- deparse1(natural_reference(fit))
     fab_warn(
       "The ", fit$unit, "s lie to one side of ", reference, " as a whole, so typical ones may be ",
       "marked. To ask which are unusual among the others, give reference = \"overall\". To keep ",

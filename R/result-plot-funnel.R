@@ -162,7 +162,7 @@ funnel_layout <- function(request) {
   sampled <- extreme | rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
   span <- finite_range(rows$estimate, rows$reference)
   near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$xend == max(edges$xend, 0)]
-  limits <- request$limits %||% padded(range(span, near))
+  limits <- request$limits %||% padded(range(span, near), request$logged)
   rows <- at_edges(rows, limits, infinite)
   if (any(rows$beyond) && NROW(edges) > 0) {
     # The limits stop short of the edge, so that a row which was moved there does not seem to lie on

@@ -19,7 +19,7 @@ value_limits <- function(request, rows) {
   padded(range(
     finite_range(rows$estimate, request$rows$reference), within(c(rows$lower, rows$upper), 1.5),
     if (request$standard) within(c(rows$standard_lower, rows$standard_upper), 1.2)
-  ))
+  ), request$logged)
 }
 
 #' @param request,most_labels As in plot_layout().

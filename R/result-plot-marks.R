@@ -41,9 +41,10 @@ padding <- 0.04
 
 #' The limits of an axis, with room at each end.
 #' @param limits Two doubles.
+#' @param logged Logical: are they logs? Those keep the rounding error of 1, however near 0.
 #' @noRd
-padded <- function(limits) {
-  differ <- diff(limits) > 1e-13 * max(abs(limits))
+padded <- function(limits, logged = FALSE) {
+  differ <- diff(limits) > 1e-13 * max(abs(limits), logged)
   room <- if (differ) padding * diff(limits) else max(abs(limits), 1) / 10
   limits + c(-room, room)
 }

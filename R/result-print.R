@@ -105,6 +105,8 @@ compare_widths <- function(table) {
     mean_ratio = average(ratio),
     largest_ratio = if (any(finite)) max(ratio[finite]) else NA_real_,
     fab = average(interval_widths(table)), standard = average(interval_widths(table, "standard_")),
-    log_scale = attr(table, "log_scale")
+    log_scale = attr(table, "log_scale"), rows = nrow(table),
+    finite = sum(is.finite(table$upper - table$lower)),
+    finite_standard = sum(is.finite(table$standard_upper - table$standard_lower))
   )
 }

@@ -17,7 +17,8 @@
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised values: one, or one for each row. The default is
-#'   0, or 1 for a ratio. Proportions and rates have no natural one, and warn without it.
+#'   0, or 1 for a ratio, or the null that another package's object states. Proportions and rates
+#'   have no natural one, and warn without it.
 #' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
 #'   invert. For counts and quantiles that is twice the smaller tail.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
@@ -33,15 +34,14 @@
 fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
   check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
-  kind <- kind_of(fit)
-  if (is.null(null) && is.na(kind$null)) {
+  if (is.null(null) && anyNA(natural_null(fit))) {
     fab_warn(
       "A proportion or rate has no natural `null`, so these are tests of 0, which any event ",
       "rejects. Give `null`, or use fab_compare() to test against the overall value."
     )
     null <- 0
   }
-  null <- check_null(null %||% kind$null, fit)
+  null <- check_null(null %||% natural_null(fit), fit)
   method <- check_choice(method, "method", c("fab", "standard"))
   stats::setNames(row_pvalues(fit, null, method), fit$table$group)
 }

@@ -28,11 +28,16 @@ key_sets <- function(fit, by) {
   )
 }
 
-#' The value that a fit's rows are compared with by default, or NA for the overall one.
-#' @param fit A fit.
-#' @noRd
+# The value that a fit's rows are compared with by default, or NA for the overall one.
 natural_reference <- function(fit) {
-  if (fit$unit == "coefficient" || isTRUE(fit$contrasts)) 0 else kind_of(fit)$reference
+  is_contrast <- fit$unit == "coefficient" || isTRUE(fit$contrasts)
+  fit$own_null %||% if (is_contrast) 0 else kind_of(fit)$reference
+}
+
+# The value that a fit's rows are tested against by default, or NA if none is natural. Another
+# package's object may bring its own, perhaps one for each row.
+natural_null <- function(fit) {
+  fit$own_null %||% kind_of(fit)$null
 }
 
 #' Whether rows are compared with their overall value.
@@ -40,7 +45,7 @@ natural_reference <- function(fit) {
 #' @param reference Any object; should be as in fab_compare().
 #' @noRd
 is_against_overall <- function(fit, reference) {
-  identical(reference, "overall") || is.null(reference) && is.na(natural_reference(fit))
+  identical(reference, "overall") || is.null(reference) && anyNA(natural_reference(fit))
 }
 
 #' Each row's reference.
@@ -125,14 +130,16 @@ warn_shown_reference <- function(fit, reference, shown) {
       "reference = 1, whatever `transform` is."
     ))
   }
-  is_among <- function(values, scaled = identity) {
-    ends <- finite_range(scaled(values))
-    abs(scaled(as.double(reference)) - mean(ends)) <= diff(ends)
-  }
-  values <- unlist(fit$table[c("estimate", end_columns[3:4])], use.names = FALSE)
-  is_far <- !any(is_among(values, if (is_ratio) log else identity))
-  if (is_far && !identical(shown, identity) && all(is_among(shown(values))) &&
-    !all(reference %in% kind_of(fit)$null)) {
+  reference <- as.double(reference)
+  # A few very wide intervals must not make any value look near, so a typical one sets the margin.
+  scaled <- if (is_ratio) log else identity
+  widths <- scaled(fit$table$standard_upper) - scaled(fit$table$standard_lower)
+  margin <- stats::median(widths[is.finite(widths)]) / 2
+  near <- finite_range(scaled(fit$table$estimate)) + c(-1, 1) * max(margin, 0, na.rm = TRUE)
+  is_far <- all(scaled(reference) < near[1] | scaled(reference) > near[2])
+  ends <- finite_range(shown(unlist(fit$table[c("estimate", end_columns[3:4])], use.names = FALSE)))
+  if (is_far && !identical(shown, identity) && all(abs(reference - mean(ends)) <= diff(ends)) &&
+    !all(reference %in% natural_null(fit))) {
     fab_warn(
       "`reference` is far from every estimate, but fits the scale of `transform`. It must be on ",
       "the scale of the fit, whose estimates run from ",

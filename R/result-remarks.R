@@ -35,6 +35,21 @@ subjects_advice <- function(fit, columns) {
   )
 }
 
+# The mixed model that estimates the same difference as a fit of effects from clusters, if there is
+# one. The variance between clusters then has `df` degrees of freedom.
+mixed_model_advice <- function(fit, df) {
+  term <- paste0(fit$by, ":", fit$arm)
+  is_linear <- kind_of(fit)$link == "identity" && !startsWith(fit$response, "cbind(")
+  if (is_linear && is.null(fit$slopes_by)) {
+    paste0(
+      " A mixed model with fixed groups borrows the variance between clusters. With `", fit$by,
+      "` as a factor, use fab(lme4::lmer(", fit$response, " ~ 0 + ", fit$by, " + ", term,
+      if (!is.null(fit$adjusted)) paste(" +", fit$adjusted), " + (1 | ", fit$cluster, "), data), ",
+      first_few(term), ", df = ", df, ")."
+    )
+  }
+}
+
 # Each is a function of the remark and its fit.
 remark_words <- list(
   # Fits of the first three formats stored their remarks as text.
@@ -116,6 +131,19 @@ remark_words <- list(
       "own as `df`. If you have the rows or the survey design, give those to fab(y ~ group, data)."
     )
   },
+  few_levels = function(remark, fit) {
+    paste0(
+      "The mixed model has few levels of a random effect, or few rows. Some estimates then have ",
+      "as few as ", remark$df, " degrees of freedom, and are covered too rarely. Give df = ",
+      remark$df, ", or each one's own as `df`, such as Kenward and Roger's."
+    )
+  },
+  uncounted_levels = function(remark, fit) {
+    paste(
+      "emmeans gave this mixed model infinite degrees of freedom. If a random effect has under 25",
+      "levels, the intervals can cover too rarely: give `df`, such as its levels less one."
+    )
+  },
   scattered = function(remark, fit) {
     paste0(
       "The standard errors from `vcov` scatter about the model's own as if each had ", remark$df,
@@ -139,20 +167,25 @@ remark_words <- list(
     )
   },
   lone_clusters = function(remark, fit) {
-    kind <- kind_of(fit)
-    term <- paste0(fit$by, ":", fit$arm)
     paste0(
       "In ", counted(remark$count, "group"), " an arm has only one cluster, so the group's own ",
       "rows cannot give a standard error.",
-      if (kind$link == "identity" && !startsWith(fit$response, "cbind(")) {
-        paste0(
-          " A mixed model with fixed groups borrows the variance between clusters. With `", fit$by,
-          "` as a factor, use fab(lme4::lmer(", fit$response, " ~ 0 + ", fit$by, " + ", term,
-          if (!is.null(fit$adjusted)) paste(" +", fit$adjusted), " + (1 | ", fit$cluster,
-          "), data), \"",
-          term, "\")."
+      if (isTRUE(remark$spare == 0)) {
+        paste(
+          " No group has a third cluster, so no model can tell a group's effect from the",
+          "difference between its two clusters. Merge the groups into larger ones."
         )
+      } else if (!is.null(remark$spare)) {
+        mixed_model_advice(fit, remark$spare)
       }
+    )
+  },
+  shared_labels = function(remark, fit) {
+    outer <- deparse1(fit$key_terms[[1]], backtick = TRUE)
+    paste0(
+      "The same labels of `", fit$cluster, "` occur in several groups, and are taken to be the ",
+      "same clusters. If the numbering only starts again in each ", outer, ", give cluster = ~",
+      outer, ":", fit$cluster, "."
     )
   },
   few_units = function(remark, fit) {
@@ -196,6 +229,12 @@ remark_words <- list(
       "with `subset` or before the call."
     )
   },
+  named_total = function(remark, fit) {
+    paste0(
+      "In `", remark$column, "`, ", first_few(remark$label), " is named like a total. If it sums ",
+      "the other rows, they count twice: remove it, with `subset` or before the call."
+    )
+  },
   frequency = function(remark, fit) {
     paste0(
       "`data` looks like a table of frequencies, but each row was counted once. If `",
@@ -235,9 +274,21 @@ remark_words <- list(
       "all at once, use confint(fit, adjust = \"bonferroni\")."
     )
   },
-  right_hand_sides = function(remark, fit) "Give the right-hand sides to fab_pvalues() as `null`.",
+  right_hand_sides = function(remark, fit) {
+    if (is.null(fit$own_null)) {
+      "Give the right-hand sides to fab_pvalues() as `null`."
+    } else {
+      "The estimates are of the left-hand sides, and the tests are against the right-hand sides."
+    }
+  },
   link_scale = function(remark, fit) {
     "Results are on the model's link or transformed scale, not that of the response."
+  },
+  numbered_studies = function(remark, fit) {
+    paste(
+      "The studies are numbered in the order of their rows. If `slab` came from a column, and the",
+      "rows were sorted after escalc(), sort them before it."
+    )
   },
   pooled = function(remark, fit) {
     paste(

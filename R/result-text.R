@@ -6,16 +6,12 @@
 describe_fit <- function(fit) {
   count <- nrow(fit$table)
   words <- function(name) fit_words(fit, name)
+  remarks <- c(fit$remarks, stretch_remark(fit), shared_labels_remark(fit))
   data <- toString(c(counted(count, fit$unit), kind_of(fit)$amount(fit)))
   c(
     paste(level_text(fit$level), "FAB intervals for", words("subject")),
     paste0("Data: ", data, "; ", variance_words[[fit$variance]]),
-    if (fit$dropped > 0) {
-      paste0(
-        "Dropped: ", counted(fit$dropped, "row"), " with missing values",
-        if (isTRUE(fit$emptied > 0)) paste(", and with them", counted(fit$emptied, "group"))
-      )
-    },
+    if (fit$dropped > 0) describe_dropped(fit),
     paste0(
       "Prior: ", words("prior"),
       if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
@@ -27,7 +23,23 @@ describe_fit <- function(fit) {
     ),
     paste0("Coverage is ", guarantee_text(fit), "."),
     paste0("It assumes ", paste(assumptions_text(fit), collapse = "; "), "."),
-    sprintf("Note: %s", remark_text(c(fit$remarks, stretch_remark(fit)), fit))
+    sprintf("Note: %s", remark_text(remarks, fit))
+  )
+}
+
+# The line on the rows that were not used, which names any group that has lost all its rows.
+describe_dropped <- function(fit) {
+  other <- fit$other_arms$rows %||% 0
+  causes <- c(
+    if (other > 0) {
+      paste0(counted(other, "row"), " of other arms (", first_few(fit$other_arms$labels), ")")
+    },
+    if (fit$dropped > other) paste(counted(fit$dropped - other, "row"), "with missing values")
+  )
+  paste0(
+    "Dropped: ", paste(causes, collapse = " and "),
+    if (isTRUE(fit$emptied > 0)) paste(", and with them", counted(fit$emptied, "group")),
+    if (length(fit$lost_groups) > 0) paste0(" (", first_few(fit$lost_groups), ")")
   )
 }
 
@@ -35,8 +47,15 @@ describe_fit <- function(fit) {
 #' @param unit String: what a row is.
 #' @noRd
 describe_widths <- function(widths, unit) {
-  if (widths$compared == 0) {
+  if (widths$compared == 0 && sum(widths$finite, widths$finite_standard) == 0) {
     return("No interval has a finite, positive width.")
+  }
+  if (widths$compared == 0) {
+    return(paste0(
+      "The FAB interval is finite in ", with_commas(widths$finite), " of ",
+      counted(widths$rows, unit), ", and the standard one in ", with_commas(widths$finite_standard),
+      ". No widths can be compared."
+    ))
   }
   short <- function(x) format(x, digits = 3)
   c(
@@ -161,4 +180,11 @@ stretch_remark <- function(fit) {
   distance <- abs(prior$estimate - prior$centre)
   rows <- rows[which((prior$spread / distance)^2 + (prior$noise / distance)^2 < 1 / 9)]
   if (length(rows) > 0) remark("stretched", labels = table$group[rows])
+}
+
+# The remark that groups have lost their priors by sharing a few clusters, or only their labels.
+shared_labels_remark <- function(fit) {
+  if (!is.null(fit$cluster) && notes[["few_shared_clusters"]] %in% fit$table$note) {
+    remark("shared_labels")
+  }
 }

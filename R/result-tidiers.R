@@ -40,7 +40,7 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
   fit <- check_fit(x)
   shown <- fit_transform(transform, fit)
   table <- transformed_table(fit$table, shown, fit)
-  tested <- !is.null(null) || !is.na(kind_of(fit)$null)
+  tested <- !is.null(null) || !anyNA(natural_null(fit))
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
     df = table$df, p.value = if (tested) unname(fab_pvalues(x, null)) else NA_real_
@@ -56,7 +56,7 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
   }
   table <- fit$table
   se <- replace(table$se, table$se %in% 0, NA)
-  null <- if (tested) check_null(null %||% kind_of(fit)$null, fit) else NA
+  null <- if (tested) check_null(null %||% natural_null(fit), fit) else NA
   distance <- if (kind_of(fit)$log_scale) log(table$estimate / null) else table$estimate - null
   tidied$statistic <- without_nan(distance / se)
   if (check_flag(keys, "keys")) with_keys(tidied, fit) else tidied

@@ -29,7 +29,9 @@ regression_errors <- function(linear, input) {
   groups$about$caveat <- "sandwich"
   lone <- groups$exclusion_status == statuses[["lone_cluster"]]
   if (mean(lone) > 0.5 && !is.null(input$effect)) {
-    groups$remarks <- c(groups$remarks, remark("lone_clusters", count = sum(lone)))
+    # A group's two arms use up two of its clusters, and the rest can tell how clusters vary.
+    spare <- sum(pmax(groups$clusters - 2, 0))
+    groups$remarks <- c(groups$remarks, remark("lone_clusters", count = sum(lone), spare = spare))
   }
   groups
 }

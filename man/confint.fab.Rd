@@ -74,9 +74,7 @@ the table can be joined? If one of them has the name of a result column, such as
 result column is renamed \code{.n}.}
 
 \item{type}{A string: \code{"direct"} for the plain estimates, or \code{"shrunk"} for estimates that are
-pulled towards the other groups. Those predict better on average, but are biased for unusual
-groups. For means, effects, plain counts and quantiles they are posterior means under each
-row's prior. For the other counts they are posterior medians under one prior for all rows.}
+pulled towards the other groups.}
 }
 \value{
 \code{confint()} gives a matrix with a row for each group, shaped like that
@@ -119,6 +117,13 @@ rarely, and has no width when the fitted variance of the means is zero.
 \strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
 error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is
 already the best.
+
+\code{coef(type = "shrunk")} gives posterior means, or medians for some ratios and counts, under one
+prior for all the rows. They predict better on average than the plain estimates, but are biased
+for unusual groups. Rows of equal precision and covariates keep their order. If the estimates
+vary no more than their errors explain, all are shrunk to the prior's mean, and only their last
+digits differ. The coefficients of \code{lm()} and \code{glm()} are shrunk as if they were independent,
+which is too far for differences from a reference level, so fit \code{y ~ 0 + group}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

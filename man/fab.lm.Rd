@@ -110,7 +110,10 @@ default \code{covariates}. A row that cannot be estimated gets an infinite inter
 
 Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 if they differ. A result of \code{mice::pool()} has no covariances, so it gets the standard intervals
-and a note.
+and a note. Give the analyses instead. A function as \code{vcov} is applied to each before pooling.
+
+Tests and verdicts keep the null that an object states: the \code{hypothesis} of marginaleffects, the
+\code{rhs} of \code{glht()} or the \code{null} of a grid. Without one, their ratios are compared with 1.
 
 A fit of limma gets moderated variances, with its own \code{trend}, \code{robust} and weights. Covariates
 are matched to it by feature name, and the features that lack one share a prior mean. See
@@ -130,9 +133,14 @@ than 8 residual degrees of freedom, or fewer than 3 coefficients (more with \cod
 intervals are the standard ones and carry a note.
 
 The other routes need estimates that are near normal and a covariance that is well estimated, as
-their standard intervals do. Fit a mixed model with many fixed effects by REML, which is not the
-default of \code{glmmTMB()}. A \code{glm()} coefficient with no finite estimate (separation) gets a note,
-and stays out of the other priors.
+their standard intervals do. A \code{glm()} coefficient with no finite estimate (separation) gets a
+note, and stays out of the other priors.
+
+Fit a mixed model with many fixed effects by REML, which is not the default of \code{glmmTMB()}. Wald
+intervals are too narrow if a random effect has few levels, as with four blocks. So we count each
+estimate's degrees of freedom as an analysis of variance by strata does, and a note or a warning
+says what to give as \code{df}. An estimate that has none gets an infinite interval. A grid of emmeans
+does not keep its model, so there you must count them yourself, or have emmeans do it.
 }
 
 \examples{

@@ -12,6 +12,7 @@ how well the intervals cover.
 
 \code{cluster = ~subject} says that rows with the same \code{subject} are dependent, whether they are in
 one group or in several. So different clusters need different labels, even in different groups.
+If classes are numbered from 1 in each school, write \code{cluster = ~school:class}.
 
 For a plain mean, proportion or rate, the standard error is the jackknife estimate over the
 group's own clusters. Its degrees of freedom are the number of those clusters minus one. The
@@ -23,7 +24,8 @@ with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For logi
 models the correction is made on the working scale, that is, to the weighted least-squares
 approximation of the fit. An effect needs at least two clusters in each arm of a group, or that
 group gets the whole range and a note. If most groups have too few, a note shows a mixed model
-that borrows the variance between clusters from the other groups.
+that borrows the variance between clusters from the other groups. That needs some groups with a
+third cluster.
 
 For overdispersed counts, make each row its own cluster. If the other groups show that the
 estimate of a rate will be strongly skewed, that group gets the standard interval.

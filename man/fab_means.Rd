@@ -10,8 +10,8 @@ each one covers, and \link{fabint-package} says which methods are the package's 
 \section{Choosing the variance}{
 
 \code{variance = "separate"} estimates each group's variance from that group alone, as \code{t.test()}
-does. A group with one observation, or with identical values, then gets an infinite interval.
-This is the default, except as the next paragraph says.
+does. A group with one observation, or with identical values in each arm, then gets an infinite
+interval. This is the default, except as the next paragraph says.
 
 \code{variance = "common"} assumes that all groups have the same variance, as \code{lm()} does. Small
 groups get much narrower intervals, but coverage depends on that assumption. This is the default
@@ -43,6 +43,8 @@ errors.
 that group. \code{arm} is numeric or logical, or has two levels. The effect is then the second level
 minus the first, and the table includes each arm's size and mean. \code{variance} works as it does
 for means. In addition, \code{variance = "welch"} gives each arm its own variance, as \code{t.test()} does.
+To choose two of several arms, write \code{effect = ~factor(arm, c("control", "new"))}. Arms that are
+coded 0, 1 and 2 would give a slope.
 
 Add \code{adjust_for = ~baseline} for an analysis of covariance, in which the baseline has the same
 slope in every group. By default the standard interval is that of
@@ -74,11 +76,24 @@ a stratum, and the result is the group's stratum means, weighted by a standard p
 estimate.
 }
 
+\section{Slopes that differ between arms or groups}{
+
+A term of \code{adjust_for} may cross an adjuster with the arm or the group, as in \code{~ arm * age} or
+\code{~ site * age}. The estimate is then that at the average age of all the rows that are used, so it
+does not depend on the origin of \code{age}. That holds for every family, and a ratio takes both arms
+at that average. The average counts frequencies, trials and survey weights, but not exposures. It
+is taken as fixed, so its sampling error is not in the interval.
+}
+
 \section{Frequencies}{
 
 \code{frequency = Freq} says that each row stands for \code{Freq} identical observations. The result is
 the same as if the rows were repeated. Frequencies must be whole numbers, and may be 0. They are
 not sampling weights, for which you need a survey design (see \link{fab_clusters}).
+
+A row that is the mean of several observations needs \code{cluster} as well, since those are not
+identical. For revenue per order, with a row for each user, write
+\code{fab(revenue / orders ~ market, users, frequency = orders, cluster = ~user)}.
 }
 
 \examples{

@@ -10,7 +10,8 @@ fab_pvalues(fit, null = NULL, method = c("fab", "standard"), ...)
 \item{fit}{An object of class \code{"fab"}.}
 
 \item{null}{A numeric vector of hypothesised values: one, or one for each row. The default is
-0, or 1 for a ratio. Proportions and rates have no natural one, and warn without it.}
+0, or 1 for a ratio, or the null that another package's object states. Proportions and rates
+have no natural one, and warn without it.}
 
 \item{method}{A string: \code{"fab"}, or \code{"standard"} for the test that the standard intervals
 invert. For counts and quantiles that is twice the smaller tail.}

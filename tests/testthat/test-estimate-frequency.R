@@ -211,15 +211,13 @@ test_that("weights are refused, with the call for each of their meanings", {
   }
 })
 
-test_that("more than two arms is an error that shows a call for each contrast", {
+test_that("more than two arms is an error that shows how to choose two", {
   set.seed(10)
   d <- tallied_rows()
   d$arm <- factor(c("placebo", "low", "high")[d$age], c("placebo", "low", "high"))
-  for (arm in c("low", "high")) {
-    call <- paste0("subset = [^\n]*", arm)
-    expect_refusal(fab(y ~ site, d, effect = ~arm), call)
-    expect_refusal(fab(event ~ site, d, family = "binomial", effect = ~arm), call)
-  }
+  call <- "factor\\(arm, c.*\"placebo\", \"low\", \"high\""
+  expect_refusal(fab(y ~ site, d, effect = ~arm), call)
+  expect_refusal(fab(event ~ site, d, family = "binomial", effect = ~arm), call)
 })
 
 test_that("a measurement as the effect of counts is sent to a model that gives the slopes", {

@@ -85,7 +85,7 @@ test_that("predictions that differ by a random effect of lmer() are refused", {
   expect_refusal(fab(average(by = "g")), "shrunken")
   expect_refusal(fab(average(by = "region")), "shrunken")
   fixed <- average(by = "block", re.form = NA)
-  expect_own_ends(fab(fixed), fixed$conf.low, fixed$conf.high)
+  expect_own_ends(expect_one_warning(fab(fixed), "df = 5"), fixed$conf.low, fixed$conf.high)
 })
 
 test_that("predictions that differ by a random effect of gam() are refused", {
@@ -301,4 +301,91 @@ test_that("an unknown object is named, with what fab() takes", {
     error <- expect_refusal(fab(objects[[class]]), class)
     expect_match(conditionMessage(error), "fab_estimates")
   }
+})
+
+test_that("sunab() keeps the degrees of freedom of its clusters, however it is aggregated", {
+  skip_if_not_installed("fixest")
+  panel <- transform(fixest::base_stagg, state = id %% 6)
+  periods <- fixest::feols(y ~ x1 + sunab(year_treated, year) | id + year, panel)
+  treated <- fixest::feols(y ~ x1 + sunab(year_treated, year, att = TRUE) | id + year, panel)
+  for (model in list(periods, treated, summary(periods, agg = "cohort"))) {
+    own <- confint(model)
+    expect_own_ends(fab(model), own[[1]], own[[2]])
+  }
+  for (model in list(periods, treated)) {
+    own <- confint(model, cluster = ~state)
+    fit <- fab(model, vcov = vcov(model, cluster = ~state))
+    expect_identical(unique(fit$table$df), 5)
+    expect_own_ends(fit, own[[1]], own[[2]])
+  }
+})
+
+expect_null_of <- function(fit, null, p) {
+  expect_equal(fab_compare(fit)$reference, rep_len(null, length(p)))
+  expect_near(fab_compare(fit)$p_value, p, 1e-8)
+  expect_near(fab_pvalues(fit, method = "standard"), p, 1e-8)
+}
+
+test_that("a result of marginaleffects is tested against its own null, and a ratio against 1", {
+  skip_if_not_installed("marginaleffects")
+  model <- glm(y ~ area * arm, binomial, transform(eventless_rows()[-(1:30), ], arm = 0:1))
+  compare <- function(...) {
+    marginaleffects::avg_comparisons(model, variables = "arm", by = "area", ...)
+  }
+  ratios <- compare(comparison = "ratio", hypothesis = 1)
+  expect_null_of(fab(ratios), 1, ratios$p.value)
+  expect_null_of(fab(compare(comparison = "ratio")), 1, ratios$p.value)
+  for (null in c(0, 0.2)) {
+    differences <- compare(hypothesis = null)
+    expect_null_of(fab(differences), null, differences$p.value)
+  }
+})
+
+test_that("so are those of multcomp and emmeans", {
+  skip_if_not_installed("multcomp")
+  skip_if_not_installed("emmeans")
+  model <- glm(count ~ spray, poisson, InsectSprays)
+  tests <- multcomp::glht(model, multcomp::mcp(spray = "Dunnett"), rhs = -(1:5) / 4)
+  p <- summary(tests, multcomp::univariate())$test$pvalues
+  expect_null_of(fab(tests), -(1:5) / 4, p)
+  expect_null_of(fab(tests, 2:4), -(2:4) / 4, p[2:4])
+  logs <- emmeans::contrast(emmeans::emmeans(model, ~spray), "trt.vs.ctrl")
+  p <- emmeans::test(logs, null = -1, adjust = "none")$p.value
+  expect_null_of(fab(update(logs, null = -1)), -1, p)
+  ratios <- emmeans::regrid(logs)
+  expect_null_of(fab(ratios), 1, emmeans::test(ratios, null = 1, adjust = "none")$p.value)
+})
+
+test_that("a grid that emmobj() makes from bare estimates is taken", {
+  skip_if_not_installed("emmeans")
+  grid <- emmeans::emmobj(c(1, 2, 3, 5), diag(4), levels = list(dose = 1:4), df = 10)
+  margin <- qt(0.975, 10)
+  expect_own_ends(fab(grid), c(1, 2, 3, 5) - margin, c(1, 2, 3, 5) + margin)
+})
+
+test_that("studies that are numbered after they are sorted are taken", {
+  skip_if_not_installed("metafor")
+  trials <- published_counts("bcg-trials")
+  sorted <- trials[order(trials$ablat), ]
+  sizes <- metafor::escalc(
+    "RR", ai = tpos, bi = tneg, ci = cpos, di = cneg, data = sorted, slab = 1:13
+  )
+  expect_equal(coef(fab(sizes)), stats::setNames(c(sizes$yi), 1:13))
+  expect_match(printed(fab(sizes)), "numbered in the order of their rows")
+})
+
+test_that("a sandwich is applied to each imputed analysis, and pooled by Rubin's rules", {
+  skip_if_not_installed("mice")
+  skip_if_not_installed("sandwich")
+  fits <- with(imputed_blocks(), lm(y ~ 0 + g))
+  estimates <- sapply(fits$analyses, coef)
+  within <- rowMeans(sapply(fits$analyses, function(model) diag(sandwich::vcovHC(model))))
+  between <- (1 + 1 / 3) * apply(estimates, 1, var)
+  lost <- pmax(between / (within + between), 1e-4)
+  df <- 1 / (lost^2 / 2 + 1 / (55 / 57 * 54 * (1 - lost)))
+  table <- fab(fits, vcov = sandwich::vcovHC)$table
+  expect_near(table$se, sqrt(within + between), 1e-10)
+  expect_near(table$df, df, 0.01)
+  expect_refusal(fab(fits, vcov = diag(6)), "must be a function")
+  expect_refusal(fab(mice::pool(fits), vcov = sandwich::vcovHC), "the analyses that you gave")
 })

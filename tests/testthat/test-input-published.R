@@ -181,3 +181,29 @@ test_that("a stratum with no weight is not missed when `subset` removes it", {
   d <- rbind(areas, transform(areas[areas$band == "old", ], band = "not stated", standard = 0))
   expect_null(remarks_of(expect_silent(fit_direct(d, subset = band != "not stated"))))
 })
+
+test_that("a row that is named like a total gets a warning, though its numbers do not add up", {
+  set.seed(1)
+  d <- expand.grid(sex = c("Female", "Male", "Total"), area = LETTERS[1:10])
+  d <- transform(d, people = round(runif(30, 1000, 2000)), cases = rpois(30, 30))
+  totals <- d$sex == "Total"
+  d[totals, 3:4] <- rowsum(d[!totals, 3:4], d$area[!totals]) + cbind(50, rep(1:2, 5))
+  advice <- "In `sex`, \"Total\" is named like a total"
+  expect_one_warning(fab(cases ~ area, d, family = "poisson", exposure = people), advice)
+  expect_one_warning(fab(cbind(cases, people - cases) ~ area, d, family = "binomial"), advice)
+  expect_one_warning(fab(cases / people ~ area, d), advice)
+  for (rows in list(totals, !totals)) {
+    expect_silent(fab(cases ~ area, d, family = "poisson", exposure = people, subset = rows))
+  }
+})
+
+test_that("bands that differ in their inner spaces or dashes get the warning about spellings", {
+  d <- expand.grid(age = c("0-39", "40+"), area = 1:6, cases = 9, stringsAsFactors = FALSE)
+  for (typed in c("0 - 39", "0\u201339")) {
+    d$age[1] <- typed
+    expect_one_warning(
+      fab(cases ~ area, d, family = "poisson", adjust_for = ~age, standard = rep(2:1, 6)),
+      "labels of `age`.*\"0-39\""
+    )
+  }
+})

@@ -97,3 +97,53 @@ test_that("counts that are fitted exactly give an effect no interval from cluste
     stopifnot(grepl("no variance", table$note) == (table$group == 2))
   })
 })
+
+# Ways in which real data are degenerate. Each takes the rows, and which of them to spoil.
+degeneracies <- list(
+  zeros = function(rows, some) within(rows, y[some] <- 0),
+  ones = function(rows, some) within(rows, y[some] <- 1),
+  negative = function(rows, some) within(rows, y[some] <- -y[some]),
+  missing_response = function(rows, some) within(rows, y[some] <- NA),
+  missing_adjuster = function(rows, some) within(rows, x[some] <- band[some] <- NA),
+  constant_adjuster = function(rows, some) within(rows, x[some] <- band[some] <- 1),
+  adjuster_is_response = function(rows, some) within(rows, x[some] <- y[some]),
+  one_arm = function(rows, some) within(rows, arm[some] <- 1),
+  one_cluster = function(rows, some) within(rows, id[some] <- 0),
+  shared_clusters = function(rows, some) within(rows, id[some] <- id[some] %% 3),
+  no_exposure = function(rows, some) within(rows, y[some] <- years[some] <- risk[some] <- 0),
+  no_weight = function(rows, some) within(rows, weight[some] <- 0),
+  absent = function(rows, some) rows[!some | !duplicated(rows$g), ]
+)
+
+test_that("no condition escapes that is not ours, whatever is degenerate", {
+  skip_on_cran()
+  all_requests <- every_request()
+  expect_property(0.05, function() {
+    request <- all_requests[[sample.int(length(all_requests), 1)]]
+    rows <- request_rows(request)
+    rows <- rows[as.integer(rows$g) <= one_of(1, 2, 4, 6, 6), ]
+    for (spoil in sample(degeneracies, one_of(1, 2, 3))) {
+      first <- rows$g == 1
+      rows <- spoil(rows, one_of(first, first & rows$arm == 0, rows$arm == 0, first | TRUE))
+    }
+    # These are refused by the package survey itself.
+    if (request$source == "design" && (all(rows$id == rows$id[1]) || all(rows$weight == 0))) {
+      return()
+    }
+    terms <- if (has_slopes(request)) {
+      list(adjust_for = one_of(~x, ~ x + factor(band), ~ arm * x, ~ g:x))
+    }
+    classed <- function(code) tryCatch(code, fabint_error = function(error) NULL)
+    fit <- classed(do.call(fit_request, c(list(request, rows), terms)))
+    if (!is.null(fit)) {
+      check_ends(confint(fit), confint(fit), 0)
+      stopifnot("a ratio is negative" = !kind_of(fit)$log_scale || !isTRUE(any(coef(fit) < 0)))
+      classed(one_of(
+        printed(summary(fit)), coef(fit, "shrunk"), fab_compare(fit, "overall"), fab_top(fit),
+        confint(fit, method = "bayes"), fab_pvalues(fit, 0.5), fab_simulate(fit, 2, 1),
+        fab_compare(fit, overdispersion = TRUE), fab_prior(fit),
+        on_blank_device(plot(fit, type = one_of("intervals", "funnel", "forest")))
+      ))
+    }
+  })
+})

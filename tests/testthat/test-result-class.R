@@ -38,7 +38,7 @@ test_that("saved fits open whole, and give what a new fit gives", {
 test_that("a saved fit of each kind gives what a new one gives", {
   skip_on_cran()
   fresh <- c(fits_of_every_kind(), fits_of_later_kinds(), fits_of_combined_kinds())
-  for (file in list.files(test_path("fixtures"), "^format-[234]-")) {
+  for (file in list.files(test_path("fixtures"), "^format-[2-5]-")) {
     name <- gsub("^format-.-|[.]rds$", "", file)
     if (!name %in% names(fresh)) next
     old <- readRDS(test_path("fixtures", file))

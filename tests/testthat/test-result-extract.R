@@ -135,32 +135,6 @@ test_that("one-sided bounds, and all intervals at once, cover at the level", {
   expect_refusal(confint(fit, level = 1 - 1e-7, adjust = "bonferroni"), "below 1e-8")
 })
 
-test_that("shrunk estimates are the posterior means under each row's prior", {
-  set.seed(3)
-  y <- c(40, rnorm(19, 0, 2))
-  table <- fab_estimates(y, 1)$table
-  expected <- with(table, (prior_var * y + prior_mean) / (prior_var + 1))
-  expect_near(coef(fab_estimates(y, 1), "shrunk"), expected, 1e-12)
-
-  robust <- fab_estimates(y, 1, prior = "robust")
-  mixture <- robust$procedure$mixtures[, 2]
-  sds <- mixture[1] * c(0, 2^(-2:3), 16 * 4^(0:20))
-  distance <- y[2] - robust$table$prior_mean[2]
-  weights <- exp(mixture[c(2:8, rep(9, 21))]) * c(rep(1, 7), 0.5^(1:21)) *
-    dnorm(distance, 0, sqrt(1 + sds^2))
-  pull <- distance * weighted.mean(1 / (1 + sds^2), weights)
-  expect_near(coef(robust, "shrunk")[2], y[2] - pull, 1e-9)
-  expect_near(coef(robust, "shrunk")[1], 40, 0.2)
-
-  counts <- count_data()
-  for (fit in list(fit_binomial(counts), fit_poisson(counts), fab(radon ~ county, radon))) {
-    share <- (coef(fit, "shrunk") - fit$table$prior_mean) / (coef(fit) - fit$table$prior_mean)
-    expect_true(all(share >= 0 & share < 1))
-  }
-  medians <- fab(radon ~ county, radon, quantile = 0.5)
-  expect_lt(sd(coef(medians, "shrunk")), 0.8 * sd(coef(medians)))
-})
-
 test_that("standard p-values and the statistic are those of the standard tests", {
   fit <- fab(radon ~ county, radon)
   test <- t.test(radon$radon[radon$county == "ANOKA"], mu = 0.7)

@@ -141,3 +141,9 @@ test_that("means of tiny domains get a note", {
   expect_match(remarks(4), "only 3 degrees of freedom")
   expect_length(remarks(8), 0)
 })
+
+test_that("an identifier as the group gets the error that rows get", {
+  skip_if_not_installed("survey")
+  design <- survey::svydesign(~1, weights = ~w, data = data.frame(id = 1:9, y = sin(1:9), w = 2))
+  expect_refusal(fab(y ~ id, design), "No group has more than one observation")
+})

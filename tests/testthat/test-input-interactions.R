@@ -1,0 +1,78 @@
+# Ages are near 60 and differ between the groups. The effect rises with age, and averages about 2.
+crossed_rows <- function() {
+  set.seed(1)
+  d <- data.frame(g = gl(6, 80), arm = 0:1, id = gl(120, 4), weight = runif(480, 1, 3))
+  d <- transform(d, age = rnorm(480, 57 + as.integer(d$g), 8), sex = sample(c("f", "m"), 480, TRUE))
+  transform(d,
+    y = 10 + d$arm * (2 + 0.3 * (d$age - 60)) + rnorm(480), name = c("old", "new")[d$arm + 1],
+    died = rbinom(480, 1, plogis(d$arm * (d$age - 60) / 10)), years = d$age - mean(d$age),
+    male = (d$sex == "m") - mean(d$sex == "m")
+  )
+}
+
+expect_coefficients <- function(fit, model, pattern, link = identity, tolerance = 1e-9) {
+  table <- coef(summary(model))
+  expected <- table[grep(pattern, rownames(table)), 1:2]
+  expect_near(cbind(link(coef(fit)), fit$table$se), expected, tolerance)
+}
+
+test_that("an effect is that at the average of an adjuster that is crossed with the arm", {
+  d <- crossed_rows()
+  model <- lm(y ~ 0 + g + g:arm + years + arm:years, d)
+  for (terms in c(~ age + arm:age, ~ arm * age, ~ name * age, ~ factor(arm):age)) {
+    fit <- fab(y ~ g, d, effect = ~arm, adjust_for = terms)
+    expect_coefficients(fit, model, "^g.:arm$")
+    expect_true(fit$exact)
+  }
+  expect_match(printed(fit), "at the rows' average")
+  expect_coefficients(
+    fab(y ~ g, d, effect = ~arm, adjust_for = ~ arm * (age + sex)),
+    update(model, ~ . + male + arm:male), "^g.:arm$"
+  )
+  expect_coefficients(
+    fab(died ~ g, d, family = "binomial", effect = ~arm, adjust_for = ~ arm * age),
+    glm(died ~ 0 + g + g:arm + years + arm:years, binomial, d), "^g.:arm$", log, 1e-4
+  )
+})
+
+test_that("that average is of the rows that are used, with their frequencies", {
+  d <- transform(crossed_rows(), count = 1 + (age > 60))
+  d$y[d$age < 50] <- NA
+  used <- d[rep(which(d$g != 6 & !is.na(d$y)), d$count[d$g != 6 & !is.na(d$y)]), ]
+  used$years <- used$age - mean(used$age)
+  expect_coefficients(
+    fab(y ~ g, d, effect = ~arm, adjust_for = ~ arm * age, subset = g != 6, frequency = count),
+    lm(y ~ 0 + g + g:arm + years + arm:years, used), "^g.:arm$"
+  )
+})
+
+test_that("groups with their own slopes are compared at the average adjuster", {
+  d <- crossed_rows()
+  for (terms in c(~ g:age, ~ g * age, ~ age + g:age)) {
+    fit <- fab(y ~ g, d, adjust_for = terms)
+    expect_coefficients(fit, lm(y ~ 0 + g + g:years, d), "^g.$")
+  }
+  expect_false(grepl("the same slopes", printed(fit)))
+})
+
+test_that("a design weights that average, and a lift takes both means there", {
+  skip_if_not_installed("survey")
+  d <- transform(crossed_rows(), years = age - weighted.mean(age, weight))
+  design <- survey::svydesign(~id, weights = ~weight, data = d)
+  model <- survey::svyglm(y ~ 0 + g + g:arm + years + arm:years, design)
+  fit <- fab(y ~ g, design, effect = ~arm, adjust_for = ~ arm * age)
+  expect_coefficients(fit, model, "^g.:arm$")
+  lift <- fab(y ~ g, design, effect = ~arm, adjust_for = ~ arm * age, family = gaussian("log"))
+  own <- c("g2", "g2:arm")
+  means <- cumsum(coef(model)[own])
+  gradient <- c(1 / means[2] - 1 / means[1], 1 / means[2])
+  se <- sqrt(gradient %*% vcov(model)[own, own] %*% gradient)
+  expect_near(unlist(lift$table[2, c("estimate", "se")]), c(means[2] / means[1], se), 1e-9)
+})
+
+test_that("a product that is hidden in a call gets a warning, and the arm alone an error", {
+  d <- crossed_rows()
+  expect_one_warning(fab(y ~ g, d, effect = ~arm, adjust_for = ~ age + I(arm * age)), "arm \\* age")
+  expect_refusal(fab(y ~ g, d, effect = ~arm, adjust_for = ~ arm + age * sex), "cannot tell `arm`")
+  expect_refusal(fab(y ~ g, d, effect = ~ arm * age), "adjust_for = ~ arm \\* age")
+})
