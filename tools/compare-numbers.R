@@ -16,7 +16,7 @@ uses <- expression(
   confint(fit, level = 0.8), confint(fit, method = "bayes"), confint(fit, side = "lower"),
   fab_pvalues(fit, 0.5), fab_compare(fit), fab_compare(fit, "overall", overdispersion = TRUE),
   fab_top(fit, 2), as.data.frame(fab_simulate(fit, 2, 1)), fab_prior(fit)[c("typical", "fields")],
-  fabint:::overall_interval(fit, seq_along(coef(fit)), 0.95)
+  fabint:::overall_interval(fabint:::check_fit(fit), seq_along(coef(fit)), 0.95)
 )
 
 # The numbers that each use of a fit gives. A refusal gives none.
@@ -27,14 +27,14 @@ numbers_of <- function(make) {
   set.seed(1)
   fit <- attempt(make())
   lapply(stats::setNames(uses, vapply(uses, deparse1, "")), function(use) {
-    value <- list(attempt(eval(use, list(fit = fit))))
-    unname(rapply(value, as.double, c("numeric", "integer", "logical", "factor", "matrix")))
+    value <- list(if (inherits(fit, "fab")) attempt(eval(use, list(fit = fit))))
+    c(numeric(), unname(rapply(value, function(x) if (!is.character(x)) as.double(x))))
   })
 }
 
+connection <- DBI::dbConnect(RSQLite::SQLite())
 in_database <- function(rows) {
-  connection <- DBI::dbConnect(RSQLite::SQLite())
-  DBI::dbWriteTable(connection, "rows", transform(rows, g = as.character(rows$g)))
+  DBI::dbWriteTable(connection, "rows", transform(rows, g = as.character(rows$g)), overwrite = TRUE)
   dplyr::tbl(connection, "rows")
 }
 
@@ -70,6 +70,7 @@ makers <- unlist(c(
   lapply(stats::setNames(saved, basename(saved)), function(path) function() readRDS(path))
 ))
 results <- unlist(lapply(makers, numbers_of), recursive = FALSE)
+DBI::dbDisconnect(connection)
 saveRDS(results, paths[1])
 cat(length(makers), "fits gave", sum(lengths(results)), "numbers.\n")
 

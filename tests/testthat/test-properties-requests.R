@@ -56,7 +56,8 @@ test_that("a group that is fitted exactly gets no finite interval from its own v
       request$variance %in% c("separate", "welch")
   }
   expect_of_requests(chosen = has_own_variance, function(request, rows) {
-    steps <- 3.1 * rows$arm * asks_for(request, "effect") + rows$band * asks_for(request, "standard")
+    steps <- 3.1 * rows$arm * asks_for(request, "effect") +
+      rows$band * asks_for(request, "standard")
     for (origin in c(0, 1e9)) {
       rows$y <- origin + ifelse(rows$g == 2, 2.3 + steps, rows$y)
       table <- fit_request(request, rows)$table

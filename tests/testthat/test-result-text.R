@@ -79,7 +79,7 @@ test_that("a lift over an arm of zeros is infinite, with a note about the mean",
   }
 })
 
-test_that("a reference on the scale of `transform` gets a warning, though some intervals are wide", {
+test_that("a reference on the scale of `transform` gets a warning, despite wide intervals", {
   fit <- fab(radon ~ county, radon)
   expect_one_warning(fab_compare(fit, 4, transform = exp), "scale of `transform`")
   expect_silent(fab_compare(fit, log(4), transform = exp))
