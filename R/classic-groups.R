@@ -77,7 +77,7 @@ hhetmodel <- function(y, g) {
   check_prior_found(prior$status[1], "two groups whose values vary")
   c(
     mu = prior$centre[1], t2 = prior$spread[1]^2,
-    s20 = prior$noise[1]^2 * groups$size[1], nu0 = prior$nu0[1]
+    s20 = prior$noise[1]^2 * groups$precision[1], nu0 = prior$nu0[1]
   )
 }
 
@@ -98,7 +98,7 @@ hhommodel <- function(y, g, group, p1) {
   check_prior_found(
     prior$status, "two other groups, and variation both in and outside the pool"
   )
-  size <- groups$size[own]
+  size <- groups$precision[own]
   c(prior$se^2 * size, prior$df, prior$centre, prior$spread^2, prior$noise^2 * size)
 }
 
@@ -123,5 +123,7 @@ summarise_vectors <- function(y, g) {
       "`y` and `g` must have equal lengths, not ", length(y), " and ", length(grouping$codes), "."
     )
   }
-  summarise_means(list(response = y, grouping = grouping))
+  moments <- group_moments(y, grouping)
+  check_repeated(moments$n)
+  mean_groups(observed_groups(y, grouping, moments$n), moments)
 }

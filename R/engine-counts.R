@@ -5,26 +5,28 @@
 
 no_count_prior <- list(centre = NaN, spread = Inf, tail_weight = 0)
 
-#' The counts as a law sees them. Groups give an `outcome` and a `size` where those are not their
-#' `events` and `n`.
-#' @param law Integer: one of `count_distributions`.
-#' @param groups Summaries of counts.
-#' @param priors List of `centre`, `spread`, `tail_weight` and perhaps `status`.
-#' @noRd
+# The counts as C's law sees them, with their `priors`. `law` is one of `count_distributions`. C
+# calls a law's own parameters `first` and `second`, whatever they are.
 count_procedure <- function(law, groups, priors = no_count_prior) {
-  c(
-    list(
-      rows = length(groups$n), law = law, events = groups[["outcome"]] %||% groups$events,
-      size = count_sizes(groups)
-    ),
-    groups[names(groups) %in% c("first", "second", "ratios")], priors
+  procedure <- list(
+    rows = length(groups$n), law = law, events = groups[["outcome"]] %||% groups$events,
+    size = count_sizes(groups)
   )
+  procedure$first <- groups$diagonal_gaps[, 1] %||% groups$log_offset %||% groups$ratios_before
+  procedure$second <- groups$diagonal_gaps[, 2]
+  procedure$ratios <- groups[["ratios"]]
+  c(procedure, priors)
 }
 
-#' @param groups Summaries of counts.
-#' @noRd
+# The trials or the exposure of each group's count, as its law takes them.
 count_sizes <- function(groups) {
-  groups[["size"]] %||% groups$n
+  groups$most_outcome %||% groups$adjusted_exposure %||% groups$n
+}
+
+# A procedure of counts, bounds or quantiles, with the `value` at which a routine of C is to
+# evaluate it: an error rate, a null, odds or a mean. There is one, or one for each row.
+evaluated_at <- function(procedure, value) {
+  c(procedure, list(argument = value))
 }
 
 #' Fits the prior of each count to the groups outside its fold.
@@ -43,16 +45,15 @@ count_priors <- function(law, groups, scheme) {
 #' @param alpha Double vector of error rates.
 #' @noRd
 count_intervals <- function(procedure, alpha) {
-  procedure$argument <- widened_alpha(alpha, procedure$widening)
-  .Call(C_count_intervals, procedure, engine_control("Finding intervals"))
+  alpha <- widened_alpha(alpha, procedure$widening)
+  .Call(C_count_intervals, evaluated_at(procedure, alpha), engine_control("Finding intervals"))
 }
 
 #' @param procedure A procedure of counts.
 #' @param null Double vector of hypothesised proportions or rates.
 #' @noRd
 count_pvalues <- function(procedure, null) {
-  procedure$argument <- null
-  found <- .Call(C_count_pvalues, procedure, engine_control("Finding p-values"))
+  found <- .Call(C_count_pvalues, evaluated_at(procedure, null), engine_control("Finding p-values"))
   if (!is.null(procedure$widening)) {
     found$value <- widened_alpha(found$value, 1 / procedure$widening)
   }
@@ -64,8 +65,8 @@ count_pvalues <- function(procedure, null) {
 #' @param odds Double vector.
 #' @noRd
 count_moments <- function(procedure, odds) {
-  procedure$argument <- odds
-  value <- matrix(.Call(C_count_moments, procedure, engine_control())$value, ncol = 2)
+  value <- .Call(C_count_moments, evaluated_at(procedure, odds), engine_control())$value
+  value <- matrix(value, ncol = 2)
   list(mean = value[, 1], variance = value[, 2])
 }
 
@@ -74,8 +75,8 @@ count_moments <- function(procedure, odds) {
 #' @param mean Double vector.
 #' @noRd
 odds_with_mean <- function(procedure, mean) {
-  procedure$argument <- pmin(pmax(mean, 0), procedure$size)
-  value_or_stop(.Call(C_count_odds, procedure, engine_control()))
+  mean <- pmin(pmax(mean, 0), procedure$size)
+  value_or_stop(.Call(C_count_odds, evaluated_at(procedure, mean), engine_control()))
 }
 
 #' A random outcome for each row.
@@ -83,8 +84,9 @@ odds_with_mean <- function(procedure, mean) {
 #' @param target Double vector: the true proportions, rates or odds.
 #' @noRd
 random_outcomes <- function(procedure, target) {
-  procedure[c("argument", "chance")] <- list(target, stats::runif(procedure$rows))
-  .Call(C_count_limits, procedure, engine_control())$value[-seq_len(procedure$rows)]
+  procedure$chance <- stats::runif(procedure$rows)
+  limits <- .Call(C_count_limits, evaluated_at(procedure, target), engine_control())
+  limits$value[-seq_len(procedure$rows)]
 }
 
 # Doubles count exactly up to 9e15.

@@ -103,3 +103,9 @@ column_totals <- function(columns, codes, count) {
   totals <- lapply(seq_len(ncol(columns)), function(j) .Call(C_totals, columns[, j], codes, count))
   matrix(as.double(unlist(totals)), count, ncol(columns))
 }
+
+# A function that totals any values by these codes, from 1 to `count`. It passes over missing ones.
+totals_by <- function(codes, count) {
+  force(codes)
+  function(values) .Call(C_totals, values, codes, count)
+}

@@ -9,7 +9,7 @@ fit_priors <- function(groups, scheme) {
     return(given_mean_priors(groups, scheme$given))
   }
   table <- list(
-    estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$size),
+    estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$precision),
     informs = rep_len(groups$informs, length(groups$df)), coupling = groups$coupling,
     dependence = groups$dependence
   )
@@ -22,7 +22,7 @@ fit_priors <- function(groups, scheme) {
 #' @noRd
 given_mean_priors <- function(groups, given) {
   known <- is.infinite(groups$df)
-  expected <- given$within_sd / (groups$root_size %||% sqrt(groups$size))
+  expected <- given$within_sd / (groups$root_precision %||% sqrt(groups$precision))
   c(given[c("centre", "spread", "status")], list(
     noise = ifelse(known, groups$se, expected), nu0 = ifelse(known, Inf, given$within_df),
     spending = unname(spendings[ifelse(known, "z", "t")]), mixtures = given$mixtures

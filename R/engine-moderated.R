@@ -15,7 +15,7 @@ fitted_prior_penalty <- 0.8
 #' @param prior A variance prior.
 #' @noRd
 moderated_pivot <- function(groups, prior) {
-  .Call(C_moderated_pivots, groups, prior)
+  .Call(C_moderated_pivots, c(groups, size = list(groups$precision)), prior)
 }
 
 #' The standard pivot, whose prior is fitted to all the groups.
@@ -39,7 +39,8 @@ standard_moderated_pivot <- function(groups, scheme) {
 moment_variance_prior <- function(groups, scheme) {
   half <- pmax(scheme$distinct_df, smallest_df) / 2
   sums <- .Call(C_log_variance_sums, c(
-    lapply(groups[c("se", "df", "size")], as.double), groups["informs"], scheme,
+    lapply(groups[c("se", "df")], as.double), groups["informs"], scheme,
+    size = list(groups$precision),
     list(bias = digamma(half) - log(half), sampling = trigamma(half))
   ))
   rownames(sums) <- c("count", "variance", "log", "squared_log", "sampling")

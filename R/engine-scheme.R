@@ -25,7 +25,7 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
       robust = robust, folds = folds,
       fold = if (folds < count) assign_folds(rank, folds) else seq_len(count),
       # Sizes that differ by rounding error are ties, so that the order of the rows cannot matter.
-      pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$size)), rank),
+      pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$precision)), rank),
       pool_size = if (is.null(pool_size)) 0 else pool_size,
       distinct_df = groups$df[classes$first_row], df_class = classes$codes
     )
@@ -119,9 +119,9 @@ standard_pivot <- function(groups, scheme) {
   if (is.null(scheme$pool_order)) {
     return(groups[c("se", "df")])
   }
-  sd <- groups$se * sqrt(groups$size)
+  sd <- groups$se * sqrt(groups$precision)
   unit <- max(sd, .Machine$double.xmin, na.rm = TRUE)
   df <- sum(groups$df)
   pooled <- unit * sqrt(sum(groups$df * (sd / unit)^2, na.rm = TRUE) / df)
-  list(se = pooled / sqrt(groups$size), df = rep(df, length(sd)))
+  list(se = pooled / sqrt(groups$precision), df = rep(df, length(sd)))
 }

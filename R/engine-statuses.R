@@ -102,23 +102,7 @@ is_separated <- function(table) {
   table$note %in% notes[["separated"]]
 }
 
-#' A remark on a whole fit. It is put into words when it is shown, by R/result-remarks.R.
-#' @param code String: a name of `remark_words`.
-#' @param ... The fields that its words need.
-#' @return A list of that one remark, so that c() joins several.
-#' @noRd
+# A remark, as in R/check-parts.R, in a list so that c() joins several. `...` has its fields.
 remark <- function(code, ...) {
   list(list(code = code, ...))
-}
-
-#' Notes, with the one on missing counts added. It replaces a note that would blame no exposure.
-#' @param text Character vector.
-#' @param rows NULL, or an integer vector: the groups that have a missing count.
-#' @noRd
-with_uncounted_notes <- function(text, rows) {
-  if (length(rows) > 0) {
-    kept <- !text[rows] %in% c(NA, notes[["empty_stratum"]])
-    text[rows] <- paste0(notes[["uncounted"]], ifelse(kept, paste(";", text[rows]), ""))
-  }
-  text
 }

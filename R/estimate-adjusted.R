@@ -1,19 +1,12 @@
 # Each group's mean at the average covariates of all the rows, as in the analysis of covariance. The
 # slopes are fitted within the groups, so there is no column for a group. For a unit variance the
-# estimates have the covariance diag(1 / size) + coupling coupling'.
+# estimates have the covariance diag(1 / precision) + coupling coupling'.
 
-#' @noRd
 adjusted_estimator <- function() {
   new_estimator(
     "gaussian",
     target = "adjust_for", laws = c(common = "split", separate = "t"), reasons = residual_reasons,
-    summarise = function(input, request) {
-      groups <- summarise_adjusted(input)
-      groups$remarks <- binary_rows_remark(input$response) %||% skew_remark(groups[["skew"]])
-      groups$skewness <- evident_skewness(groups[["skew"]])
-      if (request$variance == "separate") with_separate_variances(groups, input) else groups
-    },
-    linearise = linearise_adjusted,
+    summarise = summarise_adjusted, linearise = linearise_adjusted,
     words = list(
       subject = function(fit) {
         paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for "))
@@ -24,46 +17,44 @@ adjusted_estimator <- function() {
   )
 }
 
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @param weight NULL, or a double vector of survey weights.
-#' @noRd
-linearise_adjusted <- function(input, request, weight) {
-  measured <- measured_rows(input, weight)
-  fit <- fit_within(input$response, with_dummies(input$adjust_for), measured$rows)
-  groups <- measured$groups
-  groups[c("n", "estimate", "size", "weight")] <-
-    list(groups$used, fit$adjusted_mean, as.double(groups$used), fit$total)
-  groups <- exclude_groups(groups, !fit$total > 0, "inestimable")
-  groups$remarks <- binary_rows_remark(input$response)
-  linear <- linearise_fit(groups, fit, measured$rows, matrix(1, measured$rows$count))
-  c(linear, list(exact = is_fitted_exactly(input$response, fit, measured$rows)))
+linearise_adjusted <- function(input, request) {
+  rows <- regression_rows(input)
+  fit <- fit_within(input$response, with_dummies(input$adjust_for), rows)
+  n <- input$groups$used
+  groups <- new_groups(input$groups,
+    n = n, estimate = fit$adjusted_mean, precision = as.double(n), weight = fit$total,
+    adjusted_response = residuals_at(fit$residual)
+  )
+  linearise_fit(
+    exclude_groups(groups, !fit$total > 0, "inestimable"), fit, rows, matrix(1, rows$count),
+    is_fitted_exactly(input$response, fit, rows, input$rounding)
+  )
 }
 
-#' Each group's adjusted mean, for independent rows.
-#' @param input The result of read_rows().
-#' @noRd
-summarise_adjusted <- function(input) {
-  measured <- measured_rows(input)
+summarise_adjusted <- function(input, request) {
+  rows <- regression_rows(input)
   is_plain <- is.null(input$crossed) && all(level_counts(input$adjust_for) == 0)
-  if (is_plain && is.null(measured$rows$weight)) {
-    return(adjust_by_triangles(input, measured$groups))
+  groups <- if (is_plain && is.null(rows$weight)) {
+    adjust_by_triangles(input, rows$place)
+  } else {
+    with_common_variance(input, rows, fit_within(input$response, input$adjust_for, rows))
   }
-  fit <- fit_within(input$response, input$adjust_for, measured$rows)
-  with_common_variance(input, measured$groups, measured$rows, fit)
+  groups$skewness <- evident_skewness(groups[["skew"]])
+  if (request$variance == "separate") with_separate_variances(groups, input) else groups
 }
 
 #' The same as with_common_variance() gives, from QR triangles that threads build without a copy of
 #' the residuals. It is quicker, but takes no weights, factors or crossed terms.
 #' @param input The result of read_rows().
-#' @param groups The result of observed_groups().
+#' @param place Integer vector: each row's group, or NA.
 #' @noRd
-adjust_by_triangles <- function(input, groups) {
+adjust_by_triangles <- function(input, place) {
+  groups <- input$groups
   count <- length(groups$used)
-  rows <- gathered_adjusters(input, groups)
+  rows <- gathered_adjusters(input, place)
   within_df <- as.double(sum(groups$used) - count)
   # The groups that serve the prior depend on the rank, which is seldom less than full.
-  rank <- length(input$values) - 1
+  rank <- length(input$adjust_for)
   for (attempt in 1:2) {
     x <- split_adjusters(rows, prior_variance_groups(groups, within_df - rank, rank))
     within <- qr(x$within)
@@ -83,44 +74,36 @@ adjust_by_triangles <- function(input, groups) {
   is_noise_beside <- function(mean) is_rounding_noise(sd, mean + vector_length(y) / root_rows)
   is_exact <- is_noise_beside(max(-min(means), max(means))) &&
     is_noise_beside(stats::median(abs(means))) ||
-    sd <= mean(operand_noise(input), na.rm = TRUE)
-  spread <- residual_moments(rows, qr.coef(within, y), !is_exact)
+    sd <= mean(input$rounding)
+  slopes <- qr.coef(within, y)
+  # Each row's residual is its columns times these weights, less its group's mean of that.
+  rows$weights <- (!is_exact) * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
+  spread <- .Call(C_residual_moments, rows, engine_control())
   if (is_exact) residuals[] <- 0
   unit_se <- sqrt(1 / groups$used + drop(coupling^2 %*% rep(1, rank)))
-  c(groups, list(
-    n = groups$used, size = as.double(groups$used), informs = rep(TRUE, count),
+  new_groups(groups,
+    n = groups$used, precision = as.double(groups$used), informs = rep(TRUE, count),
     estimate = means - drop(coupling %*% qr.qty(within, y)[seq_len(rank)]),
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
     df = rep(df, count), unit_se = unit_se, coupling = coupling,
     split = split_by_groups(y * !is_exact, x, residuals, df), residual_sd = spread$sd,
-    residual_df = groups$used - 1,
-    skew = spread$skew,
-    about = list(variance = "residual")
-  ))
+    residual_df = groups$used - 1, skew = spread$skew, about = list(variance = "residual"),
+    adjusted_response = function(some) {
+      columns <- lapply(c(list(input$response), input$adjust_for), `[`, some)
+      drop(do.call(cbind, columns) %*% rows$weights)
+    }
+  )
 }
 
-#' The rows by group, with their `n` and `means`, and a `scale` that gives each column a range of 1.
-#' @param input The result of read_rows().
-#' @param groups The result of observed_groups().
-#' @noRd
-gathered_adjusters <- function(input, groups) {
-  place <- group_places(input, groups)
-  rows <- to_gather(input$values, place, length(groups$used))
+# The rows by group, with their `n` and `means`, and a `scale` that gives each column a range of 1.
+gathered_adjusters <- function(input, place) {
+  columns <- c(list(response = input$response), input$adjust_for)
+  rows <- to_gather(columns, place, length(input$groups$used))
   rows <- .Call(C_gathered_means, rows, engine_control("Summarising groups"))
-  rows$n <- groups$used
-  rows$scale <- column_scales(input$values, place)$scale
+  rows$n <- input$groups$used
+  rows$scale <- column_scales(columns, place)$scale
   if (rows$scale[1] == 0) rows$scale[1] <- 1 / max(abs(rows$means[, 1]), 1e-300)
   rows
-}
-
-#' The `sd` and `skew` of the residuals, as group_moments() gives them.
-#' @param rows The result of gathered_adjusters().
-#' @param slopes Double vector, for the scaled columns, and NA for an aliased one.
-#' @param real Logical: are the residuals more than rounding error?
-#' @noRd
-residual_moments <- function(rows, slopes, real) {
-  rows$weights <- real * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
-  .Call(C_residual_moments, rows, engine_control())
 }
 
 #' Splits each covariate into its parts between and within the groups. The rows of most groups are
@@ -205,7 +188,8 @@ with_separate_variances <- function(groups, input) {
   # The residuals are shorter than the errors by the degrees of freedom that the slopes take.
   own <- groups$residual_sd / unit * sqrt((sum(groups$n) - count) / groups$df / groups$n)
   # Identical values have no variance, though the common slopes leave them residuals.
-  own[which(by_code(response_moments(input)$sd, groups$code) == 0)] <- 0
+  plain_sd <- by_code(group_moments(input$response, input$grouping)$sd, groups$code)
+  own[which(plain_sd <= input$rounding)] <- 0
   # A slope that is the group's own is as uncertain as its rows are noisy.
   if (!is.null(input$crossed)) sd <- pmax(sd, groups$residual_sd, na.rm = TRUE)
   shared <- groups$coupling * (sd / unit)

@@ -4,11 +4,11 @@
 
 #' The summaries that the law "split" needs.
 #' @param input The result of read_rows().
-#' @param groups The result of observed_groups().
 #' @param rows As in within_groups(), with the frequencies as weights.
 #' @param fit The result of fit_within() for those.
 #' @noRd
-with_common_variance <- function(input, groups, rows, fit) {
+with_common_variance <- function(input, rows, fit) {
+  groups <- input$groups
   has_slope <- !is.null(rows$predictor)
   root <- if (has_slope) fit$root else sqrt(fit$total)
   informs <- root > 0
@@ -18,29 +18,32 @@ with_common_variance <- function(input, groups, rows, fit) {
   residual_size <- fit$unit * sqrt(squares / sum(fit$total))
   total_size <- fit$unit * sqrt(sum_of_squares(fit$within$response, rows$weight) / sum(fit$total))
   is_real <- !is_rounding_noise(residual_size, stats::median(abs(fit$own_mean)) + 4 * total_size) &&
-    residual_size > mean(operand_noise(input), na.rm = TRUE)
+    residual_size > mean(input$rounding)
   prior <- prior_residuals(input, rows, prior_variance_groups(groups, df, fit$rank, own_df), own_df)
   # The predictor's unit goes into the variance, so that no size overflows.
   largest <- if (has_slope) max(root) else 1
   sd_of <- function(squares, df) is_real * fit$unit / largest * sqrt(max(squares, 0) / df)
   prior_squares <- (prior$length / fit$unit)^2
-  size <- if (has_slope) with_root_sizes(list(informs = informs), root)$size else fit$total
+  precision <- fit$total
+  if (has_slope) precision <- with_root_precision(list(informs = informs), root)$precision
   coupling <- fit$coupling * largest
-  unit_se <- replace(sqrt(1 / size + rowSums(coupling^2)), !informs, NA)
+  unit_se <- replace(sqrt(1 / precision + rowSums(coupling^2)), !informs, NA)
   spread <- group_moments(fit$residual, list(
     codes = rows$place, labels = groups$label, frequency = rows$weight
   ))
-  c(groups, list(
-    n = groups$used, estimate = if (has_slope) fit$slope else fit$adjusted_mean, size = size,
-    informs = informs, se = sd_of(squares, if (df > 0) df else NaN) * unit_se,
-    df = rep(df, rows$count), unit_se = unit_se, coupling = coupling,
+  new_groups(groups,
+    n = groups$used, estimate = if (has_slope) fit$slope else fit$adjusted_mean,
+    precision = precision, informs = informs,
+    se = sd_of(squares, if (df > 0) df else NaN) * unit_se, df = rep(df, rows$count),
+    unit_se = unit_se, coupling = coupling,
     split = list(
       pivot = list(sd = sd_of(squares - prior_squares, df - prior$df), df = df - prior$df),
       prior = list(sd = sd_of(prior_squares, prior$df), df = prior$df)
     ),
     residual_sd = is_real * fit$unit * spread$sd * sqrt((groups$used - 1) / own_df),
-    residual_df = own_df, skew = if (is_real) spread$skew, about = list(variance = "residual")
-  ))
+    residual_df = own_df, skew = if (is_real) spread$skew, about = list(variance = "residual"),
+    adjusted_response = residuals_at(fit$residual)
+  )
 }
 
 #' @param x Double vector.

@@ -4,21 +4,20 @@
 
 #' Fits the common slopes, and then each cell's term.
 #' @param input The result of read_rows().
-#' @param counts The result of row_trials() or row_exposures().
 #' @param cell Integer vector: each row's cell, or NA.
 #' @param labels Character vector: each cell's group.
-#' @param weight NULL, or a double vector of survey weights.
 #' @return A list of each cell's `term`, which is infinite if it has no events or only events; and
 #'   of each row's `predictor` from the slopes, weighted `size`, working `weight` and `score`.
 #' @noRd
-fit_cells <- function(input, counts, cell, labels, weight) {
-  if (!is.null(weight)) weight <- weight / mean(weight[!is.na(cell)])
+fit_cells <- function(input, cell, labels) {
+  counts <- input$counts
+  weight <- if (!is.null(input$weight)) input$weight / mean(input$weight[!is.na(cell)])
   in_cell <- function(x) replace(product_of(x, weight), is.na(cell), 0)
   rows <- list(
     events = in_cell(counts$events), size = in_cell(row_sizes(counts)), bounded = counts$bounded,
     weighted = !is.null(weight)
   )
-  total <- function(values) .Call(C_totals, values, cell, length(labels))
+  total <- totals_by(cell, length(labels))
   cells <- list(label = labels, n = total(rows$size), events = total(rows$events))
   cells$estimate <- without_nan(pmin(pmax(cells$events / cells$n, 0), if (rows$bounded) 1 else Inf))
   predictor <- numeric(length(cell))
@@ -55,7 +54,7 @@ fitted_means <- function(linear_predictor, bounded) {
 #' @param events Double vector, by cell.
 #' @noRd
 solve_terms <- function(rows, predictor, cell, events) {
-  total <- function(values) .Call(C_totals, values, cell, length(events))
+  total <- totals_by(cell, length(events))
   term <- log(pmax(events / total(rows$size * exp(predictor)), 0))
   # That is the answer for rates, and lies below it for risks. Newton's steps are kept short.
   for (iteration in seq_len(most_slope_steps * rows$bounded)) {
@@ -68,43 +67,37 @@ solve_terms <- function(rows, predictor, cell, events) {
 }
 
 #' The linearisation of each group's log odds ratio or log rate ratio.
-#' @param input,counts,weight As in fit_cells().
 #' @noRd
-linearise_ratios <- function(input, counts, weight) {
-  groups <- without_few_events(total_arms(input, counts), counts$bounded)
-  place <- group_places(input, groups)
+linearise_ratios <- function(input, request) {
+  counts <- input$counts
+  groups <- without_few_events(total_arms(input), counts$bounded)
+  place <- group_places(input)
   count <- length(groups$n)
-  cell <- place + count * as.integer(groups$arm)
-  cells <- fit_cells(input, counts, cell, rep(groups$label, 2), weight)
-  is_independent <- is.null(input$cluster) && is.null(weight)
-  # Rows with unequal adjusters differ by design, so only a Poisson model's spread can be tested.
-  groups$remarks <- if (is_independent && !counts$bounded) {
-    adjusted <- replace(counts, "size", list(row_sizes(counts) * exp(cells$predictor)))
-    cell_overdispersion(adjusted, cell, groups, 2L)
-  }
-  groups$estimate <- without_nan(exp(
-    cells$term[count + seq_len(count)] - cells$term[seq_len(count)]
-  ))
+  cells <- fit_cells(input, place + count * as.integer(input$arms$x), rep(groups$label, 2))
+  if (!counts$bounded) groups$relative_rate <- function(rows) exp(cells$predictor[rows])
+  term <- matrix(cells$term, count)
+  groups$estimate <- without_nan(exp(term[, 2] - term[, 1]))
   groups <- exclude_groups(groups, !is.finite(log(groups$estimate)), "few_events")
   # Each arm's events times the other arm's non-events or exposure. Their ratio is the crude one.
   others <- groups$arm_sizes - counts$bounded * groups$arm_events
   terms <- groups$arm_events * others[, 2:1, drop = FALSE] / rowSums(groups$arm_sizes)
   adjusted <- terms[, 1] * groups$estimate
   groups <- with_pooled_ratio(groups, ifelse(is.finite(adjusted), adjusted, terms[, 2]), terms[, 1])
-  groups <- with_root_sizes(groups, rowSums(1 / groups$arm_sizes)^-0.5)
-  rows <- list(place = place, count = count, weight = cells$weight, predictor = groups$arm)
+  groups <- with_root_precision(groups, rowSums(1 / groups$arm_sizes)^-0.5)
+  rows <- list(place = place, count = count, weight = cells$weight, predictor = input$arms$x)
   linearise_cells(groups, input, cells, rows, cbind(numeric(count), 1))
 }
 
 #' The linearisation of each group's proportion or rate at everyone's case mix.
-#' @param input,counts,weight As in fit_cells().
 #' @noRd
-linearise_levels <- function(input, counts, weight) {
-  groups <- total_counts(input, counts)
-  place <- group_places(input, groups)
+linearise_levels <- function(input, request) {
+  counts <- input$counts
+  weight <- input$weight
+  groups <- total_counts(input)
+  place <- group_places(input)
   count <- length(groups$n)
-  total <- function(values) .Call(C_totals, values, place, count)
-  cells <- fit_cells(input, counts, place, groups$label, weight)
+  total <- totals_by(place, count)
+  cells <- fit_cells(input, place, groups$label)
   size <- row_sizes(counts)
   if (counts$bounded) {
     mix <- case_mix_table(cells$predictor, cells$size)
@@ -123,7 +116,7 @@ linearise_levels <- function(input, counts, weight) {
   )
   expected <- row_sizes(counts) * fitted_means(overall + cells$predictor, counts$bounded)
   groups$expected <- total(expected)
-  groups$size <- groups$kish_size
+  groups$precision <- groups$kish_size
   slope <- (level_at(cells$term + 1e-4) - level_at(cells$term - 1e-4)) / 2e-4
   rows <- list(place = place, count = count, weight = cells$weight)
   linearise_cells(
@@ -137,14 +130,11 @@ linearise_levels <- function(input, counts, weight) {
 #' @noRd
 linearise_cells <- function(groups, input, cells, rows, gradient) {
   # Only the bases and the coupling are wanted, so the response plays no part.
-  fit <- fit_within(
-    numeric(length(cells$score)), with_dummies(input$adjust_for), rows, check = FALSE
-  )
-  linear <- linearise_fit(groups, fit, rows, gradient)
-  linear$score <- cells$score
+  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check = FALSE)
   # A count is fitted only to the tolerance of solve_terms().
-  total <- function(x) .Call(C_totals, abs(x), rows$place, rows$count)
-  c(linear, list(exact = total(cells$score) < 1e-10 * total(cells$rows$events)))
+  total <- totals_by(rows$place, rows$count)
+  exact <- total(abs(cells$score)) < 1e-10 * total(abs(cells$rows$events))
+  replace(linearise_fit(groups, fit, rows, gradient, exact), "score", list(cells$score))
 }
 
 #' The errors of independent rows that vary as the model says: those of glm().

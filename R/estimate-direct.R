@@ -5,10 +5,7 @@
 direct_rate_estimator <- function() {
   new_estimator(
     "poisson", target = c("adjust_for", "standard"), laws = c(separate = "gamma"),
-    summarise = summarise_direct, pushdown = poisson_pushdown,
-    linearise = function(input, request, weight) {
-      linearise_strata(input, row_exposures(input), weight)
-    },
+    summarise = summarise_direct, linearise = linearise_strata,
     words = count_words(function(fit) rate_words(fit, "standardised "))
   )
 }
@@ -17,18 +14,12 @@ direct_rate_estimator <- function() {
 #' @param request A request.
 #' @noRd
 summarise_direct <- function(input, request) {
-  rows <- row_exposures(input)
-  groups <- total_counts(input, rows)
-  place <- group_places(input, groups)
-  count <- length(groups$n)
-  strata <- row_strata(input, place, count)
-  share <- strata$share
-  cell <- strata$cell
-  total <- function(values) {
-    matrix(.Call(C_totals, values, cell, count * length(share)), count)[, share > 0, drop = FALSE]
-  }
+  groups <- total_counts(input)
+  share <- input$strata$share
+  total <- function(values) strata_totals(values, input)[, share > 0, drop = FALSE]
   groups$strata <- list(
-    events = total(rows$events), exposure = total(row_sizes(rows)), share = share[share > 0]
+    events = total(input$counts$events), exposure = total(row_sizes(input$counts)),
+    share = share[share > 0]
   )
   unexposed <- rowSums(groups$strata$events > 0 & groups$strata$exposure == 0) > 0
   if (any(unexposed)) {
@@ -37,7 +28,6 @@ summarise_direct <- function(input, request) {
       "that rate is infinite. Correct those rows, or merge strata."
     )
   }
-  groups$remarks <- cell_overdispersion(rows, cell, groups, length(share))
   with_direct_rates(groups)
 }
 
@@ -64,7 +54,7 @@ with_direct_rates <- function(groups) {
   groups$estimate <- ifelse(groups$informs, rate * largest, NA)
   groups$se <- ifelse(groups$informs, sqrt(variance) * largest, NA)
   groups$df <- rep(Inf, length(rate))
-  groups$size <- ifelse(groups$informs, 1 / (largest * drop(weight %*% strata$share)), 1)
+  groups$precision <- ifelse(groups$informs, 1 / (largest * drop(weight %*% strata$share)), 1)
   pooled <- colSums(strata$events) / pmax(colSums(strata$exposure), .Machine$double.xmin)
   groups$expected <- drop(strata$exposure %*% pooled)
   groups

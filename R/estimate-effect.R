@@ -1,5 +1,5 @@
 # Each group's own treatment effect or slope, by least squares within the group. Its summaries are
-# those of a mean, with the predictor's sum of squares as the `size`. A group whose predictor is
+# those of a mean, with the predictor's sum of squares as the `precision`. A group whose predictor is
 # constant has no estimate, but its spread still counts towards a common variance.
 
 #' @param adjusted Logical: is there a baseline, in `adjust_for`?
@@ -9,13 +9,13 @@ effect_estimator <- function(adjusted = FALSE) {
     "gaussian",
     target = c("effect", "adjust_for"[adjusted]), link = "identity", reference = 0,
     laws = if (adjusted) {
-      c(common = "split", separate = "residuals", welch = "residuals")
+      c(common = "split")
     } else {
       c(separate = "t", common = "t", welch = "t", moderated = "t")
     },
+    sandwich_variances = if (adjusted) c("separate", "welch"),
     summarise = if (adjusted) summarise_adjusted_effects else summarise_effects,
-    linearise = function(input, request, weight) linearise_arms(input, NULL, weight, FALSE),
-    reasons = residual_reasons, pushdown = if (!adjusted) mean_pushdown,
+    linearise = linearise_arms, reasons = residual_reasons,
     words = list(
       subject = subject_from(effect_or_slope),
       quantity = function(fit) capitalised(effect_or_slope(fit)),
@@ -32,53 +32,37 @@ effect_estimator <- function(adjusted = FALSE) {
   )
 }
 
-#' Each group's slope, with its standard error.
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @noRd
 summarise_effects <- function(input, request) {
+  groups <- input$groups
   grouping <- input$grouping
+  x <- input$arms$x
   y <- input$response
   if (anyNA(y)) grouping$codes <- replace(as.integer(grouping$codes), is.na(y), NA)
-  arms <- read_arms(input, grouping$codes, FALSE)
-  lines <- group_lines(arms$x, y, grouping, operand_noise(input))
-  groups <- observed_groups(y, input$grouping, lines$n)
-  lines <- lapply(lines, by_code, groups$code)
-  informs <- !is.na(lines$slope)
-  check_arms_vary(informs, arms$name)
+  lines <- lapply(group_lines(x, y, grouping), by_code, groups$code)
   root <- lines$root_sum_of_squares
-  groups <- c(groups, list(
-    n = groups$used, estimate = lines$slope, df = lines$df, informs = informs,
-    columns = arm_columns(groups$used, lines$x_mean, root, lines$y_mean, lines$slope, arms$x)
-  ))
-  groups$about <- effect_words(arms, FALSE, !is.null(groups$columns))
-  groups <- with_root_sizes(groups, root)
-  groups$se <- lines$sd / groups$root_size
-  groups$remarks <- binary_rows_remark(y, is_slope = is.null(groups$columns))
-  if (request$variance == "welch") {
-    return(with_welch_errors(groups, arms, y, grouping))
-  }
-  groups$remarks <- groups$remarks %||% spread_of_arms_remark(groups, arms$x, y, grouping)
-  groups
+  check_arms_vary(!is.na(lines$slope), input$arms$name)
+  columns <- arm_columns(groups$used, lines$x_mean, root, lines$y_mean, lines$slope, x)
+  groups <- new_groups(groups,
+    n = groups$used, estimate = lines$slope, df = lines$df, informs = !is.na(lines$slope),
+    columns = columns, about = effect_words(input$arms, FALSE, !is.null(columns)),
+    adjusted_response = if (is.null(columns)) {
+      function(rows) y[rows] - x[rows] * lines$slope[places_of(input, rows)]
+    }
+  )
+  groups <- with_root_precision(groups, root)
+  groups$se <- without_rounding(lines$sd, input$rounding) / groups$root_precision
+  if (request$variance == "welch") with_welch_errors(groups, input$arms, y, grouping) else groups
 }
 
-#' Each group's effect after a baseline, with one residual variance.
-#' @param input,request As in summarise_effects().
-#' @noRd
+# Each group's effect after a baseline, with one residual variance.
 summarise_adjusted_effects <- function(input, request) {
-  measured <- measured_rows(input)
-  rows <- measured$rows
-  arms <- read_arms(input, rows$place, FALSE)
-  rows$predictor <- arms$x
+  rows <- regression_rows(input)
   fit <- fit_within(input$response, input$adjust_for, rows)
-  check_arms_vary(fit$root > 0, arms$name)
-  groups <- with_common_variance(input, measured$groups, rows, fit)
+  check_arms_vary(fit$root > 0, input$arms$name)
+  groups <- with_common_variance(input, rows, fit)
   groups$columns <-
-    arm_columns(groups$used, fit$predictor_mean, fit$root, fit$own_mean, fit$own_slope, arms$x)
-  groups$about <- c(groups$about, effect_words(arms, FALSE, !is.null(groups$columns)))
-  grouping <- list(codes = rows$place, labels = groups$label, frequency = rows$weight)
-  groups$remarks <- binary_rows_remark(input$response, is_slope = is.null(groups$columns)) %||%
-    spread_of_arms_remark(groups, arms$x, fit$residual, grouping, seq_len(rows$count))
+    arm_columns(groups$n, fit$predictor_mean, fit$root, fit$own_mean, fit$own_slope, input$arms$x)
+  groups$about <- c(groups$about, effect_words(input$arms, FALSE, !is.null(groups$columns)))
   groups
 }
 
@@ -108,30 +92,6 @@ arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
   )
 }
 
-#' The remark that two arms differ in spread, or NULL.
-#' @param groups The summaries of effects.
-#' @param x,y,grouping As in group_lines().
-#' @param code Integer vector: the groups' codes in that grouping.
-#' @noRd
-spread_of_arms_remark <- function(groups, x, y, grouping, code = groups$code) {
-  if (is.null(groups$columns)) {
-    return(NULL)
-  }
-  rows <- list(x = x, y = y, grouping = grouping)
-  if (length(code) > most_noted_groups) rows <- some_groups(rows, code[seq_len(most_noted_groups)])
-  unequal_arms_remark(do.call(arm_moments, rows))
-}
-
-# Some thousands of groups are enough to see that the arms differ in spread.
-most_noted_groups <- 5000
-
-#' The group_moments() of each of two arms.
-#' @param x,y,grouping As in group_lines().
-#' @noRd
-arm_moments <- function(x, y, grouping) {
-  lapply(.Call(C_range, x), function(arm) group_moments(replace(y, x != arm, NA), grouping))
-}
-
 least_welch_arm <- 8
 
 #' Gives each effect the standard error and degrees of freedom of t.test().
@@ -146,14 +106,14 @@ with_welch_errors <- function(groups, predictor, y, grouping) {
       "` has more values. Leave it out."
     )
   }
-  arms <- arm_moments(predictor$x, y, grouping)
-  distance <- diff(.Call(C_range, predictor$x))
+  ends <- .Call(C_range, predictor$x)
+  arms <- lapply(ends, function(arm) group_moments(replace(y, predictor$x != arm, NA), grouping))
   n <- cbind(arms[[1]]$n, arms[[2]]$n)[groups$code, , drop = FALSE]
   se <- cbind(arms[[1]]$sd, arms[[2]]$sd)[groups$code, , drop = FALSE] / sqrt(n)
   unit <- pmax(se[, 1], se[, 2], .Machine$double.xmin)
   variance <- (se / unit)^2
   df <- rowSums(variance)^2 / rowSums(variance^2 / (n - 1))
-  groups$se <- unit * sqrt(rowSums(variance)) / distance
+  groups$se <- unit * sqrt(rowSums(variance)) / diff(ends)
   groups$df <- ifelse(is.na(groups$se), 0, ifelse(is.na(df), rowSums(n) - 2, df))
   # Welch's test errs too often far in the tails if an arm is small. Hsu's degrees of freedom, those
   # of the smaller arm, never do.

@@ -1,12 +1,10 @@
 # Indirectly standardised rates: Poisson rates whose exposure allows for the case mix.
 
-#' @noRd
 indirect_rate_estimator <- function() {
   new_estimator(
-    "poisson", target = "adjust_for", laws = c(separate = "count"), summarise = summarise_indirect,
-    linearise = function(input, request, weight) {
-      linearise_levels(input, row_exposures(input), weight)
-    },
+    "poisson",
+    target = "adjust_for", laws = c(separate = "count"), summarise = summarise_indirect,
+    linearise = linearise_levels,
     words = count_words(
       function(fit) rate_words(fit, "indirectly standardised "),
       "that a group multiplies all its rows' rates alike"
@@ -14,23 +12,18 @@ indirect_rate_estimator <- function() {
   )
 }
 
-#' Each group's events, and the exposure that would give its expected count at the overall rate.
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @noRd
 summarise_indirect <- function(input, request) {
-  rows <- row_exposures(input)
-  groups <- total_counts(input, rows)
-  place <- group_places(input, groups)
-  score <- replace(case_mix(input$adjust_for, rows, place, groups), is.na(place), NA)
-  groups$widening <- slope_widening(attr(score, "slope_error"))
-  weight <- row_sizes(rows) * exp(pmax(score - max(score, na.rm = TRUE), -200))
-  size <- .Call(C_totals, weight, place, length(groups$n))
-  share <- size / max(sum(size), .Machine$double.xmin)
-  groups$size <- share * sum(groups$n)
-  groups$expected <- share * sum(groups$events)
-  groups$estimate <- without_nan(groups$events / groups$size)
-  groups$about <- list(caveat = "case_mix")
-  groups$remarks <- cell_overdispersion(replace(rows, "size", list(weight)), place, groups)
-  groups
+  groups <- total_counts(input)
+  place <- group_places(input)
+  score <- replace(case_mix(input$adjust_for, input$counts, place, groups), is.na(place), NA)
+  relative_rate <- exp(pmax(c(score) - max(score, na.rm = TRUE), -200))
+  weighted <- .Call(C_totals, row_sizes(input$counts) * relative_rate, place, length(groups$n))
+  share <- weighted / max(sum(weighted), .Machine$double.xmin)
+  exposure <- share * sum(groups$n)
+  new_groups(groups,
+    adjusted_exposure = exposure, expected = share * sum(groups$events),
+    estimate = without_nan(groups$events / exposure), about = list(caveat = "case_mix"),
+    widening = slope_widening(attr(score, "slope_error")),
+    relative_rate = function(rows) relative_rate[rows]
+  )
 }

@@ -3,11 +3,10 @@
 #' Least squares within each group.
 #' @param x,y Double vectors, missing in the same rows.
 #' @param grouping A grouping of those rows, whose codes are missing there too.
-#' @param noise Double vector, by code: a residual sd up to this is rounding error.
 #' @return By code: `n`, the `slope`, the residual `sd` and its `df`, the `root_sum_of_squares` of
 #'   `x`, and the means `x_mean` and `y_mean`.
 #' @noRd
-group_lines <- function(x, y, grouping, noise) {
+group_lines <- function(x, y, grouping) {
   lines <- if (is.null(grouping$frequency)) {
     single_lines(x, y, grouping)
   } else {
@@ -16,7 +15,6 @@ group_lines <- function(x, y, grouping, noise) {
   if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
-  if (!identical(noise, 0)) lines$sd[which(lines$sd <= noise)] <- 0
   replace(lines, "slope", list(without_nan(lines$slope)))
 }
 
@@ -30,10 +28,10 @@ single_lines <- function(x, y, grouping) {
   lines <- .Call(C_quick_lines, rows, control)
   if (anyNA(lines$df)) {
     unsure <- which(is.na(lines$df))
-    own <- some_groups(list(x = x, y = y, grouping = grouping), unsure)
-    careful <- .Call(
-      C_careful_lines, to_gather(own[c("y", "x")], own$grouping$codes, length(unsure)), control
-    )
+    kept <- .Call(C_rows_of_groups, grouping$codes, is.na(lines$df))
+    codes <- match(.subset(grouping$codes, kept), unsure)
+    own <- to_gather(list(y[kept], x[kept]), codes, length(unsure))
+    careful <- .Call(C_careful_lines, own, control)
     # The root shapes the prior, so not even its rounding may depend on the response.
     root <- lines$root_sum_of_squares[unsure]
     careful$root_sum_of_squares <- ifelse(is.na(root), careful$root_sum_of_squares, root)
@@ -60,20 +58,5 @@ repeated_lines <- function(x, y, grouping) {
     n = n, slope = fit$slope,
     sd = replace(sd, which(is_rounding_noise(sd, abs(fit$own_mean) + fitted)), 0),
     df = df, root_sum_of_squares = fit$root, x_mean = fit$predictor_mean, y_mean = fit$own_mean
-  )
-}
-
-#' The rows of some groups, which are numbered anew. Their old codes become their labels.
-#' @param rows List of `x`, `y` and their `grouping`.
-#' @param code Integer vector: those groups.
-#' @noRd
-some_groups <- function(rows, code) {
-  grouping <- rows$grouping
-  wanted <- replace(logical(length(grouping$labels)), code, TRUE)
-  kept <- .Call(C_rows_of_groups, grouping$codes, wanted)
-  codes <- match(.subset(grouping$codes, kept), code)
-  list(
-    x = rows$x[kept], y = rows$y[kept],
-    grouping = list(codes = codes, labels = code, frequency = grouping$frequency[kept])
   )
 }

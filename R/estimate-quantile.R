@@ -7,7 +7,6 @@ quantile_estimator <- function() {
   new_estimator(
     "gaussian",
     target = "quantile", laws = c(separate = "quantile"), summarise = summarise_quantiles,
-    takes_infinite = TRUE, estimates_spread = FALSE,
     words = list(
       subject = function(fit) paste("the", quantile_words(fit), "by", fit$by),
       quantity = function(fit) capitalised(quantile_words(fit))
@@ -31,11 +30,8 @@ summarise_quantiles <- function(input, request) {
     request$quantile, "quantile", 1e-300, 1 - 1e-16,
     "strictly between 0 and 1 (0.5 for the median)", TRUE
   )
-  sizes <- group_sizes(input$response, input$grouping)
-  groups <- observed_groups(input$response, input$grouping, sizes)
-  check_repeated(sizes, input)
-  groups <- c(groups, list(n = groups$used, quantile = q))
-  with_values(groups, input$response, group_places(input, groups), input$grouping$frequency)
+  groups <- new_groups(input$groups, n = input$groups$used, quantile = q)
+  with_values(groups, input$response, group_places(input), input$grouping$frequency)
 }
 
 #' Sets the values, and the estimates as quantile() gives them.

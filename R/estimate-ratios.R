@@ -1,49 +1,23 @@
 # Each group's odds ratio or rate ratio, of the second arm over the first. Given the margins, the
-# second arm's events have a law in that ratio alone. The groups add its `outcome`, `size`, `first`
-# and `second`, as R/engine-counts.R describes them.
+# second arm's events have a law in that ratio alone.
 
-#' @param adjusted Logical: is there a baseline, in `adjust_for`?
-#' @noRd
-odds_ratio_estimator <- function(adjusted = FALSE) {
-  ratio_estimator("binomial", adjusted, summarise_tables, "by_ratios")
-}
-
-#' @param adjusted As in odds_ratio_estimator().
-#' @noRd
-rate_ratio_estimator <- function(adjusted = FALSE) {
-  ratio_estimator("poisson", adjusted, summarise_rate_pairs, "shifted_binomial")
-}
-
-#' With a baseline, clusters or a design there is no exact law, and the ratio is a coefficient of a
-#' logistic or Poisson regression.
-#' @param outcome String: the family.
-#' @param adjusted As in odds_ratio_estimator().
-#' @param summarise Function of the rows: the groups.
-#' @param law String: a name of `count_distributions`.
-#' @noRd
-ratio_estimator <- function(outcome, adjusted, summarise, law) {
-  is_odds <- outcome == "binomial"
-  linearise <- function(input, request, weight) {
-    linearise_ratios(input, if (is_odds) row_trials(input) else row_exposures(input), weight)
-  }
+# The estimator of an odds ratio, or else of a rate ratio. With a baseline, clusters or a design
+# there is no exact law, and the ratio is a coefficient of a logistic or Poisson regression.
+ratio_estimator <- function(is_odds, adjusted) {
+  outcome <- if (is_odds) "binomial" else "poisson"
+  by_regression <- function(input, request) with_model_errors(linearise_ratios(input), outcome)
+  exactly <- if (is_odds) summarise_tables else summarise_rate_pairs
+  name <- if (is_odds) "Odds ratio of" else "Rate ratio of"
   new_estimator(
     outcome,
     target = c("effect", "adjust_for"[adjusted]), link = if (is_odds) "logit" else "log",
-    laws = c(separate = if (adjusted) "log_t" else "odds"), odds = list(law = law),
-    summarise = function(input, request) {
-      if (adjusted) {
-        with_model_errors(linearise(input, request, NULL), outcome)
-      } else {
-        summarise(input)
-      }
-    },
-    linearise = linearise, linearised_law = "log_t",
-    pushdown = if (!adjusted) (if (is_odds) binomial_pushdown else poisson_pushdown),
+    summarise = if (adjusted) by_regression else exactly,
+    laws = c(separate = if (adjusted) "log_t" else "odds"),
+    odds = list(law = if (is_odds) "by_ratios" else "shifted_binomial"),
+    linearise = linearise_ratios, linearised_law = "log_t",
     range = c(0, Inf), log_scale = TRUE, null = 1, reference = 1,
     words = count_words(
-      function(fit) {
-        paste(if (is_odds) "Odds" else "Rate", "ratio of", event_name(fit), "for", fit$effect)
-      },
+      function(fit) paste(name, event_name(fit), "for", fit$effect),
       function(fit) {
         if (adjusted) {
           common_slopes_assumption
@@ -58,31 +32,24 @@ ratio_estimator <- function(outcome, adjusted, summarise, law) {
 # The terms of a table's law are summed one by one.
 most_table_size <- 1e9
 
-#' Each group's totals, and those of each of its two arms.
-#' @param input The result of read_rows().
-#' @param rows The result of row_trials() or row_exposures().
-#' @param is_ratio Logical: are the arms compared by a ratio, or else by a difference?
-#' @return The groups, with matrices `arm_events` and `arm_sizes` of a column for each arm, and each
-#'   row's `arm`, 0 or 1.
-#' @noRd
-total_arms <- function(input, rows, is_ratio = TRUE) {
-  groups <- total_counts(input, rows)
-  place <- group_places(input, groups)
-  arms <- read_arms(input, place, TRUE)
-  count <- length(groups$n)
-  events <- groups$arm_events <- arm_totals(rows$events, place, count, arms$x)
-  sizes <- groups$arm_sizes <- arm_totals(row_sizes(rows), place, count, arms$x)
+# The groups of total_counts(), with the totals of each of two arms. Those are compared by a ratio,
+# or else by a difference.
+total_arms <- function(input, is_ratio = TRUE) {
+  groups <- total_counts(input)
+  place <- group_places(input)
+  by_arm <- function(values) arm_totals(values, place, length(groups$n), input$arms$x)
+  events <- by_arm(input$counts$events)
+  sizes <- by_arm(row_sizes(input$counts))
   both <- sizes[, 1] > 0 & sizes[, 2] > 0
-  check_arms_vary(both, arms$name)
-  groups$arm <- arms$x
-  groups$remarks <- cell_overdispersion(rows, place + count * as.integer(arms$x), groups, 2L)
-  groups$exclusion_status <- unname(statuses[ifelse(both, "no_contrast", "one_arm")])
-  groups$about <- effect_words(arms, is_ratio, TRUE, "")
-  groups$columns <- list(
-    events = groups$events, n_first = sizes[, 1], n_second = sizes[, 2], events_first = events[, 1],
-    events_second = events[, 2]
+  check_arms_vary(both, input$arms$name)
+  new_groups(groups,
+    arm_events = events, arm_sizes = sizes, about = effect_words(input$arms, is_ratio, TRUE, ""),
+    exclusion_status = unname(statuses[ifelse(both, "no_contrast", "one_arm")]),
+    columns = list(
+      events = groups$events, n_first = sizes[, 1], n_second = sizes[, 2],
+      events_first = events[, 1], events_second = events[, 2]
+    )
   )
-  groups
 }
 
 #' Totals with a row for each group and a column for each of two arms.
@@ -111,37 +78,35 @@ without_few_events <- function(groups, bounded) {
   exclude_groups(groups, rowSums(events < least_events) > 0, "few_events")
 }
 
-#' Each group's table of events by arm, given its margins.
-#' @param input The result of read_rows().
-#' @noRd
-summarise_tables <- function(input) {
-  groups <- total_arms(input, row_trials(input))
+# Each group's table of events by arm, given its margins. The outcome is the smaller cell on the
+# diagonal that rises with the odds ratio.
+summarise_tables <- function(input, request) {
+  groups <- total_arms(input)
   events <- groups$arm_events
   others <- groups$arm_sizes - events
-  groups$outcome <- pmin(events[, 2], others[, 1])
-  groups$size <- groups$outcome + pmin(events[, 1], others[, 2])
-  groups$first <- abs(events[, 2] - others[, 1])
-  groups$second <- abs(events[, 1] - others[, 2])
-  if (max(groups$size) > most_table_size) {
+  outcome <- pmin(events[, 2], others[, 1])
+  margin <- outcome + pmin(events[, 1], others[, 2])
+  if (max(margin) > most_table_size) {
     fab_stop(
-      "The table of ", first_few(groups$label[groups$size > most_table_size]), " has over 1e9 ",
+      "The table of ", first_few(groups$label[margin > most_table_size]), " has over 1e9 ",
       "in every margin, which is the limit. Give log odds ratios to fab_estimates()."
     )
   }
-  replace(groups, "informs", list(groups$size > 0))
+  new_groups(groups,
+    outcome = outcome, most_outcome = margin, informs = margin > 0,
+    diagonal_gaps = abs(events[, 2:1, drop = FALSE] - others)
+  )
 }
 
-#' Each group's events in the second arm, given those in both.
-#' @param input The result of read_rows().
-#' @noRd
-summarise_rate_pairs <- function(input) {
-  groups <- total_arms(input, row_exposures(input))
+# Each group's events in the second arm, given those in both.
+summarise_rate_pairs <- function(input, request) {
+  groups <- total_arms(input)
   offset <- log(groups$arm_sizes[, 2]) - log(groups$arm_sizes[, 1])
   both <- is.finite(offset)
-  groups$outcome <- groups$arm_events[, 2] * both
-  groups$size <- groups$events * both
-  groups$first <- replace(offset, !both, 0)
-  replace(groups, "informs", list(groups$size > 0))
+  new_groups(groups,
+    outcome = groups$arm_events[, 2] * both, most_outcome = groups$events * both,
+    log_offset = replace(offset, !both, 0), informs = groups$events * both > 0
+  )
 }
 
 #' Adds what gives the groups' common ratio, in the manner of Mantel and Haenszel. Every group

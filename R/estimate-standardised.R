@@ -2,95 +2,90 @@
 # stratum's share of a standard population. Rates from clusters or a design go the same way.
 
 #' @noRd
+standardised_estimator <- function(outcome, quantity) {
+  new_estimator(
+    outcome,
+    target = c("adjust_for", "standard"), linearise = linearise_strata,
+    sandwich_variances = "separate", words = count_words(quantity)
+  )
+}
+
 standardised_mean_estimator <- function() {
-  quantity <- function(fit) paste("Standardised mean", fit$response)
-  new_estimator(
-    "gaussian",
-    target = c("adjust_for", "standard"), laws = c(separate = "residuals"),
-    linearise = function(input, request, weight) linearise_strata(input, NULL, weight),
-    words = count_words(quantity)
-  )
+  standardised_estimator("gaussian", function(fit) paste("Standardised mean", fit$response))
 }
 
-#' @noRd
 direct_proportion_estimator <- function() {
-  new_estimator(
-    "binomial",
-    target = c("adjust_for", "standard"), laws = c(separate = "residuals"),
-    linearise = function(input, request, weight) linearise_strata(input, row_trials(input), weight),
-    words = count_words(function(fit) paste("Standardised proportion of", event_name(fit)))
-  )
+  standardised_estimator("binomial", \(fit) paste("Standardised proportion of", event_name(fit)))
 }
 
-#' The linearisation of such an estimate. A group's own terms are its strata.
-#' @param input The result of read_rows().
-#' @param counts NULL for a measurement, or the result of row_trials() or row_exposures().
-#' @param weight NULL, or a double vector of survey weights.
-#' @noRd
-linearise_strata <- function(input, counts, weight) {
-  measured <- if (is.null(counts)) measured_rows(input)
-  groups <- measured$groups %||% total_counts(input, counts)
-  place <- group_places(input, groups)
+# The totals of some values, with a row for each group and a column for each stratum.
+strata_totals <- function(values, input) {
+  count <- length(input$groups$label)
+  matrix(.Call(C_totals, values, input$strata$cell, count * length(input$strata$share)), count)
+}
+
+# The linearisation of such an estimate. A group's own terms are its strata.
+linearise_strata <- function(input, request) {
+  counts <- input$counts
+  groups <- new_groups(input$groups, n = input$groups$used)
+  if (!is.null(counts)) groups <- total_counts(input)
+  place <- group_places(input)
   count <- length(groups$label)
-  strata <- row_strata(input, place, count)
+  strata <- input$strata
   share <- rep(strata$share, each = count)
-  total <- function(values) matrix(.Call(C_totals, values, strata$cell, length(share)), count)
   over_strata <- function(cells) rowSums(replace(cells, share == 0, 0))
-  rows <- strata_rows(input, counts, weight, strata$cell, length(share))
-  cell_weight <- total(rows$weight)
-  groups$n <- groups[["n"]] %||% groups$used
-  groups$estimate <- without_nan(over_strata(
-    share * replace(rows$mean, !cell_weight > 0, NA) + 0 * cell_weight
-  ))
+  rows <- if (is.null(counts)) measured_strata(input) else counted_strata(input)
+  cell_weight <- strata_totals(rows$weight, input)
+  mean <- matrix(replace(rows$mean, !cell_weight > 0, NA), count)
+  groups$estimate <- without_nan(over_strata(share * mean))
   groups <- exclude_groups(groups, is.na(groups$estimate), "missing_stratum")
   groups$weight <- rowSums(cell_weight)
   # The overall value is standardised from each stratum's mean over all the groups.
   scaled <- (cell_weight / sum(groups$weight))[, strata$share > 0, drop = FALSE]
   groups$pooled <- list(numerator = scaled * (share * rows$mean)[share > 0], denominator = scaled)
-  kish_size <- 1 / over_strata(share^2 * total(product_of(rows$weight, weight)) / cell_weight^2)
-  groups$size <- groups$kish_size <- replace(kish_size, !groups$informs, 1)
-  if (is.null(counts)) {
-    groups$remarks <- binary_rows_remark(input$response)
-  } else {
-    pooled <- colSums(cell_weight * rows$mean, na.rm = TRUE) / colSums(cell_weight)
-    groups$expected <- drop(total(row_sizes(counts)) %*% replace(pooled, is.na(pooled), 0))
-    # A small stratum with no events hides its variance, so independent rows are held to Kish's
-    # size.
-    if (is.null(weight) && is.null(input$cluster)) groups$most_size <- groups$kish_size
+  squared_weight <- strata_totals(product_of(rows$weight, input$weight), input)
+  kish_size <- 1 / over_strata(share^2 * squared_weight / cell_weight^2)
+  groups$precision <- groups$kish_size <- replace(kish_size, !groups$informs, 1)
+  if (!is.null(counts)) {
+    pooled <- colSums(cell_weight * mean, na.rm = TRUE) / colSums(cell_weight)
+    sizes <- strata_totals(row_sizes(counts), input)
+    groups$expected <- drop(sizes %*% replace(pooled, is.na(pooled), 0))
+    # A small stratum with no events hides its variance, so Kish's size caps independent rows.
+    if (request$sampled_as == "rows") groups$most_size <- groups$kish_size
   }
   inverse <- ifelse(cell_weight > 0, 1 / sqrt(abs(cell_weight)), 0)
-  c(with_contrasts(groups, share * inverse, matrix(0, count, 0), rows$unit), list(
+  regression_linearisation(
+    groups, share * inverse, matrix(0, count, 0), rows$unit,
     place = place, weight = rows$weight, score = rows$score, spread = rows$spread,
     basis = function(k) (strata$stratum == k) * inverse[, k][place],
-    slope_basis = matrix(0, length(place), 0),
-    exact = if (is.null(counts)) is_fitted_exactly(input$response, rows$fit, measured$rows)
-  ))
+    slope_basis = matrix(0, length(place), 0), exact = rows$exact
+  )
 }
 
-#' Each cell's `mean`, and each row's `weight`, `score` and `spread` about it, in a `unit`. A
-#' measurement also has its `fit` by cell.
-#' @param input,counts,weight As in linearise_strata().
-#' @param cell Integer vector: each row's cell, or NA.
-#' @param count Integer: the number of cells.
-#' @noRd
-strata_rows <- function(input, counts, weight, cell, count) {
-  size <- if (is.null(counts)) input$grouping$frequency else counts$size
-  rows <- list(
-    place = cell, count = count, weight = product_of(size, weight) %||% rep(1, length(cell))
-  )
-  if (is.null(counts)) {
-    fit <- fit_within(input$response, NULL, rows)
-    return(list(
-      mean = fit$own_mean, weight = rows$weight, score = rows$weight * fit$residual,
-      spread = abs(fit$residual), unit = fit$unit, fit = fit
-    ))
-  }
-  events <- product_of(counts$events, weight)
-  mean <- .Call(C_totals, events, cell, count) / .Call(C_totals, rows$weight, cell, count)
-  own <- mean[cell]
-  share <- events / pmax(rows$weight, 1e-300)
+# Each cell's `mean` of a measurement, with the fields of a linearisation that go by row.
+measured_strata <- function(input) {
+  rows <- regression_rows(input)
+  weight <- rows$weight %||% rep(1, length(rows$place))
+  cells <- list(place = input$strata$cell, count = rows$count * length(input$strata$share))
+  fit <- fit_within(input$response, NULL, c(cells, list(weight = weight)))
   list(
-    mean = mean, weight = rows$weight, score = events - rows$weight * own, unit = 1,
-    spread = if (counts$bounded && is.null(weight)) sqrt(share * (1 - own)^2 + (1 - share) * own^2)
+    mean = fit$own_mean, weight = weight, score = weight * fit$residual, spread = abs(fit$residual),
+    unit = fit$unit, exact = is_fitted_exactly(input$response, fit, rows, input$rounding)
+  )
+}
+
+# The same for counts.
+counted_strata <- function(input) {
+  counts <- input$counts
+  weight <- product_of(row_sizes(counts), input$weight)
+  events <- product_of(counts$events, input$weight)
+  mean <- c(strata_totals(events, input) / strata_totals(weight, input))
+  own <- mean[input$strata$cell]
+  share <- events / pmax(weight, 1e-300)
+  list(
+    mean = mean, weight = weight, score = events - weight * own, unit = 1,
+    spread = if (counts$bounded && is.null(input$weight)) {
+      sqrt(share * (1 - own)^2 + (1 - share) * own^2)
+    }
   )
 }

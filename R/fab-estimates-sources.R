@@ -45,16 +45,3 @@ result_class <- function(object) {
   }
   if (length(classes) > 0) classes[1]
 }
-
-#' Marks estimates that were taken from such a result without their covariance.
-#' @param found The result of summarise_given().
-#' @param class String: the result's class.
-#' @noRd
-with_unknown_dependence <- function(found, class) {
-  studies <- class %in% c("escalc", "summary.escalc")
-  found$about$caveat <- if (studies) "variances" else "independence"
-  if (!studies) {
-    found$groups$remarks <- c(found$groups$remarks, remark("unknown_dependence", class = class))
-  }
-  found
-}

@@ -84,9 +84,10 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
                           variance = c("separate", "moderated"), ...) {
   check_no_dots(substitute(list(...)))
   force_arguments("level", "prior", "covariates", "folds", "vcov", "correlations", "variance")
-  request <- c(check_prior(prior, covariates, folds, parent.frame()), list(
-    level = check_level(level),
-    variance = check_choice(variance, "variance", c("separate", "moderated"))
+  settings <- c(check_prior(prior, covariates, folds, parent.frame()), list(
+    reader = "estimates", level = check_level(level), vcov = vcov,
+    variance = check_choice(variance, "variance", c("separate", "moderated")),
+    correlations = check_correlations(correlations)
   ))
   frame <- environment()
   call <- match.call()
@@ -98,57 +99,13 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   names(call)[-1] <- names(slots)[match(names(call)[-1], slots)]
   slots <- slots[names(slots) %in% c("estimate", "se", "var", "n", "df", "group")]
   written <- lapply(slots, function(slot) do.call(substitute, list(as.name(slot), frame)))
-  result <- check_estimate_source(written, table, slots, frame)
+  taken_from <- check_estimate_source(written, table, slots, frame)
   columns <- lapply(slots, find_argument, check_data(table), frame)
   warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
-  found <- with_progress(summarise_given(columns, vcov, table, check_correlations(correlations)))
-  if (!is.null(result) && is.null(vcov)) found <- with_unknown_dependence(found, result)
-  if (request$variance == "moderated") found <- as_moderated(found)
-  known <- all(is.infinite(found$groups$df))
-  design <- if (!is.null(request$covariates)) {
-    own <- written[intersect(c("estimate", if (!known) c("se", "var")), names(written))]
-    own <- unlist(lapply(own, first_column, written[c("n", "df")]))
-    beside <- any(all.vars(written$estimate) %in% names(table))
-    estimates_design(request$covariates, table, found, own, beside)
-  }
-  found$about <- c(found$about, estimate_keys(columns$group, written$group, table, found$groups))
-  fit_estimates(found, design, request, list(
-    call = stored_call(call, "fab_estimates"),
-    response = argument_name(written$estimate, "estimate"),
-    measure = measure_of(columns$estimate), by = argument_name(written$group, "group"),
-    nobs = if (is.null(columns$n)) length(found$groups$n) else sum(found$groups$n, na.rm = TRUE)
-  ))
-}
-
-#' The last step for estimates from elsewhere.
-#' @param found List of the `route`, its `groups`, words `about` them, and perhaps more of the
-#'   `request`.
-#' @param design NULL, or a prior design with a row for each group.
-#' @param request List of the checked `level`, `prior`, `covariates` and `folds`.
-#' @param about List: more words, which prevail.
-#' @noRd
-fit_estimates <- function(found, design, request, about) {
-  request <- c(request, found$request, list(variance = "separate"))
-  fit_groups(kind_for(found$route), found$groups, design, request, c(about, found$about))
-}
-
-#' The prior design of fab_estimates(), whose covariates go by row or by a key.
-#' @param covariates,own As in covariate_terms().
-#' @param data NULL or a list.
-#' @param found The result of summarise_given().
-#' @param beside Logical: are the estimates in `data` too?
-#' @noRd
-estimates_design <- function(covariates, data, found, own, beside) {
-  groups <- found$groups
-  row_group <- match(seq_len(length(groups$n) + found$about$dropped), groups$row)
-  if (beside) {
-    return(prior_design(covariate_terms(covariates, data, own), data, groups, row_group))
-  }
-  rows <- list(
-    label = replace(groups$label[row_group], is.na(row_group), groups$label[1]),
-    estimate = groups$estimate[row_group], positional = groups$positional
-  )
-  matched_design(covariates, data, rows, !is.na(row_group), own)
+  fit_request(new_request(settings, list(
+    call = stored_call(call, "fab_estimates"), data = table, columns = columns, written = written,
+    taken_from = taken_from
+  )))
 }
 
 #' Which formal argument holds each given one. With the data first, the unnamed arguments have
@@ -189,12 +146,4 @@ is_data_first <- function(frame, unnamed) {
   }
   refuse_object(value, except = "svyby")
   is.data.frame(value) && length(value) > 1 || inherits(value, "dtplyr_step")
-}
-
-#' What to call an argument in print().
-#' @param expression An unevaluated argument.
-#' @param otherwise String: the name to use if it is not a variable.
-#' @noRd
-argument_name <- function(expression, otherwise) {
-  if (is.name(expression)) as.character(expression) else otherwise
 }

@@ -163,37 +163,28 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   if (!inherits(check_given(formula, "formula"), "formula")) {
     fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
   }
-  if (!inherits(data, c("tbl_lazy", "survey.design", "svyrep.design"))) data <- as_table(data)
-  source <- source_of(data)
-  request <- c(
-    check_family(family), check_prior(prior, covariates, folds, environment(formula)),
+  reader <- reader_of_data(data)
+  if (reader == "frame") data <- check_frame(data)
+  variables <- if (reader == "survey") survey_variables(data) else data
+  frame <- environment()
+  by_row <- lapply(stats::setNames(nm = c("subset", "exposure", "standard", "frequency")), \(name) {
+    if (reader == "database") {
+      unevaluated_argument(name, frame, environment(formula))
+    } else {
+      find_argument(name, variables, frame, environment(formula))
+    }
+  })
+  request <- new_request(
+    check_family(family), check_prior(prior, covariates, folds, environment(formula)), by_row,
     list(
-      formula = formula, data = data, variance = check_variance_choice(variance),
-      na_action = na.action, quantile = quantile, effect = effect, adjust_for = adjust_for,
-      cluster = cluster, subset = source$argument("subset", environment(), environment(formula)),
-      exposure = source$argument("exposure", environment(), environment(formula)),
-      standard = source$argument("standard", environment(), environment(formula)),
-      frequency = source$argument("frequency", environment(), environment(formula)),
-      written = list(exposure = substitute(exposure))
+      reader = reader, call = stored_call(match.call(), "fab"), formula = formula, data = data,
+      level = level, variance = check_variance_choice(variance), na_action = na.action,
+      quantile = quantile, effect = effect, adjust_for = adjust_for, cluster = cluster,
+      written = list(exposure = substitute(exposure), frequency = substitute(frequency))
     )
   )
   if (!is.null(weights)) refuse_weights(weights, request)
-  call <- stored_call(match.call(), "fab")
-  asked <- find_request(request, source$sampling)
-  if (asked$source == "rows") warn_row_means(substitute(frequency), request)
-  request[c("variance", "link")] <- asked[c("variance", "link")]
-  kind <- kind_for(route_of(asked$estimator, asked$source, asked$variance))
-  with_progress({
-    found <- source$summarise(kind, request)
-    groups <- found$groups
-    if (asked$variance == "common") {
-      groups$remarks <- c(groups$remarks, common_variance_remark(groups))
-    }
-    about <- c(
-      found$about, list(variance = asked$variance, call = call, response = deparse1(formula[[2]]))
-    )
-    fit_groups(kind, groups, found$design, c(request, level = level), about)
-  })
+  fit_request(with_route(request))
 }
 
 # The same body, with the data first. A wrapper would hide `subset` from it.

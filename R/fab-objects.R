@@ -106,119 +106,26 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
     if (!missing(parm)) "parm", "level", "covariates", "data", "prior", "vcov", "df", "folds",
     "correlations"
   )
-  request <- c(check_prior(prior, covariates, folds, parent.frame()), list(
-    level = check_level(level), data = as_table(data), call = stored_call(match.call(), "fab")
+  request <- new_request(check_prior(prior, covariates, folds, parent.frame()), list(
+    reader = "object", call = stored_call(match.call(), "fab"), data = as_table(data),
+    level = check_level(level), variance = "separate", object = object,
+    parm = if (!missing(parm)) parm, vcov = vcov, df = df,
+    correlations = if (!is.null(correlations)) check_correlations(correlations)
   ))
-  if (missing(parm)) parm <- NULL
   if (!is.null(covariates)) covariate_terms(covariates, check_data(request$data), character())
+  if (inherits(object, "lm")) check_model(object)
+  is_as_fitted <- is.null(vcov) && is.null(c(df, correlations))
   if (identical(class(object)[1], "MArrayLM")) {
-    if (!is.null(vcov) || !is.null(c(df, correlations))) {
+    if (!is_as_fitted) {
       fab_stop("There is no method for `vcov`, `df` or `correlations` with a fit of limma.")
     }
-    return(fit_screen(object, parm, request))
+    request[c("reader", "variance")] <- list("screen", "moderated")
+  } else if (is_plain_model(object) && is_as_fitted) {
+    request$reader <- "model"
   }
-  if (inherits(object, "lm")) check_model(object)
-  with_progress(if (is_plain_model(object) && is.null(vcov) && is.null(c(df, correlations))) {
-    fit_model(object, parm, request)
-  } else {
-    read <- read_object(object, parm, vcov)
-    if (!is.null(correlations)) read$correlations <- check_correlations(correlations)
-    fit_object(read, df, request)
-  })
+  fit_request(request)
 }
 
 #' @rdname fab.lm
 #' @export
 fab.default <- fab.lm
-
-#' The fit of the estimates that a reader took from another package's object.
-#' @param read The result of read_object().
-#' @param df NULL, or any object that should be degrees of freedom.
-#' @param request As in fit_model().
-#' @noRd
-fit_object <- function(read, df, request) {
-  count <- length(read$label)
-  if (is.null(df) && !is.null(read$mixed_df)) {
-    # With no level to spare, a random term's variance cannot be told from the fixed effects.
-    read$df <- replace(rep_len(read$df, count), read$mixed_df == 0, 0)
-    read$remarks <- c(read$remarks, few_levels_remark(read$mixed_df, read$df))
-  } else if (!is.null(df)) {
-    read$df <- check_df(df, "df")
-    if (!length(read$df) %in% c(1, count)) {
-      fab_stop("`df` must have length 1 or ", count, ", not ", length(df), ".")
-    }
-  }
-  found <- if (is.null(read$covariance)) summarise_studies(read) else summarise_model(read)
-  groups <- found$groups
-  found$groups$remarks <- c(
-    groups$remarks, read$remarks, few_events_remark(read$events, read$family),
-    few_clusters_remark(read$own_df, read$df %||% Inf),
-    collapsed_errors_remark(replace(read$shrinkage, read$separated, NA), read$label) %||%
-      scattered_errors_remark(replace(read$shrinkage, read$separated, NA), read$df %||% Inf)
-  )
-  if (!is.null(read$keys)) found$about$keys <- as.list(read$keys)
-  design <- if (!is.null(request$covariates)) {
-    object_design(read, groups, request)
-  } else if (!is.null(read$moderators) && is.null(request$given)) {
-    request$covariates <- ~moderators
-    columns <- read$moderators[groups$row, , drop = FALSE]
-    orthonormal_design(structure(cbind(1, columns), assign = 0:ncol(columns)))
-  }
-  if (any(read$null != 0)) {
-    found$about$own_null <- if (length(unique(read$null)) == 1) read$null[1] else read$null
-  }
-  found$about$caveat <- found$about$caveat %||% "normal"
-  about <- c(read$about, list(call = request$call, nobs = length(groups$label)))
-  fit_estimates(found, design, request, about)
-}
-
-#' A design with a row for each group. Those that inform no prior need no covariates.
-#' @param read The result of read_object().
-#' @param groups Its summaries.
-#' @param request As in fit_model().
-#' @noRd
-object_design <- function(read, groups, request) {
-  kept <- seq_along(read$label) %in% groups$row[groups$informs]
-  if (!any(kept)) {
-    return(NULL)
-  }
-  design <- if (is.null(request$data)) {
-    matched_design(request$covariates, read$data, c(read, positional = TRUE), kept, read$own)
-  } else {
-    matched_design(request$covariates, request$data, read, kept, read$own)
-  }
-  columns <- matrix(0, length(groups$label), ncol(design$design))
-  columns[groups$informs, ] <- design$design
-  replace(design, "design", list(columns))
-}
-
-#' The route and groups of independent studies, or of those with a sampling covariance.
-#' @param read The result of read_object(), for studies.
-#' @noRd
-summarise_studies <- function(read) {
-  columns <- list(estimate = read$estimate, var = read$var, df = read$df, group = read$label)
-  found <- summarise_given(columns, read$sampling, NULL, read$correlations %||% "known")
-  found$groups$positional <- read$positional
-  found
-}
-
-#' The route and groups of estimates that come with a covariance.
-#' @param read The result of read_object(), with a `covariance`.
-#' @noRd
-summarise_model <- function(read) {
-  estimate <- check_finite_rows(without_nan(read$estimate), "estimate")
-  se <- diagonal_errors(read$covariance)
-  df <- rep_len(as.double(read$df), length(se))
-  usable <- !is.na(estimate) & is.finite(se) & !is_rounding_noise(se, estimate) & df >= smallest_df
-  cause <- ifelse(is.na(estimate), "inestimable", ifelse(df < smallest_df, "no_df", "unusable_se"))
-  cause[read$separated] <- "separated"
-  if (isTRUE(read$unrelated)) cause[usable] <- "unrelated"
-  groups <- list(
-    label = read$label, n = rep(NA_real_, length(se)), estimate = estimate,
-    se = replace(se, !usable, NA), df = df,
-    informs = usable & !cause %in% c("separated", "unrelated"),
-    exclusion_status = unname(statuses[cause]), row = seq_along(se)
-  )
-  correlations <- if (any(groups$informs)) read$correlations else "known"
-  with_covariance(groups, read$covariance, correlations, FALSE, list(dropped = 0L))
-}

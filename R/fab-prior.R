@@ -105,7 +105,7 @@ keep_prior <- function(fit) {
     mixtures = all$mixtures, models = all$models
   )
   if (!is.null(all$noise) && !is.na(estimated)) {
-    fields$within_sd <- all$noise[estimated] * (groups$root_size %||% sqrt(groups$size))[estimated]
+    fields$within_sd <- all$noise[estimated] * (groups$root_precision %||% sqrt(groups$precision))[estimated]
     fields$within_df <- all$nu0[estimated] %||% Inf
   }
   typical <- stats::median(kind$columns(

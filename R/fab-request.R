@@ -1,16 +1,12 @@
-# What is wanted of each group. A request is a list of the checked arguments of fab.formula().
+# From the arguments of fab.formula() to a row of the table of requests.
 
 usual_links <- c(binomial = "logit", poisson = "log", gaussian = "identity")
 
-#' The row of the table of requests that a request asks for.
-#' @param request A request.
-#' @param sampling String: "design" for a survey, and otherwise "rows".
-#' @noRd
-find_request <- function(request, sampling) {
-  target <- names(
-    Filter(Negate(is.null), request[c("quantile", "effect", "adjust_for", "standard")])
-  )
-  if (!is.null(request$cluster)) sampling <- c(setdiff(sampling, "rows"), "clusters")
+# Adds to the request of a formula what is estimated, how the rows were sampled, and so its route.
+with_route <- function(request) {
+  asks <- c("quantile", "effect", "adjust_for", "standard")
+  target <- asks[!vapply(request[asks], is.null, TRUE)]
+  source <- c("design"[request$reader == "survey"], "clusters"[!is.null(request$cluster)])
   if (!is.null(request$exposure) && request$family == "gaussian") {
     fab_stop(
       "There is no method for `exposure` without family = \"poisson\", for a rate, or ",
@@ -26,10 +22,15 @@ find_request <- function(request, sampling) {
     target <- c(target, "exposure")
   }
   check_link(request, target, has_offset)
-  requested_row(list(
-    outcome = request$family, target = if (length(target) > 0) target else "mean",
-    source = sampling, link = if ("effect" %in% target) request$link else ""
+  if (length(target) == 0) target <- "mean"
+  row <- requested_row(list(
+    outcome = request$family, target = target, source = if (length(source) > 0) source else "rows",
+    link = if ("effect" %in% target) request$link else ""
   ), request$variance)
+  route <- c(estimator = row$estimator, sampling = row$sampling, law = row$law)
+  request[c("target", "sampled_as", "link", "variance", "route")] <-
+    list(target, row$source, row$link, row$variance, route)
+  request
 }
 
 #' Refuses a link that would change what is estimated, and has no method.
@@ -125,45 +126,4 @@ request_words <- function(outcome, target, source) {
     sprintf("`%s`", setdiff(target, "mean")),
     c(design = "a survey design", clusters = "`cluster`")[setdiff(source, "rows")]
   )
-}
-
-#' The last step of every front door: from the groups to the fit.
-#' @param kind A kind of fit.
-#' @param groups Its groups.
-#' @param design NULL, or a prior design with a row for each.
-#' @param request A request, with its `level`.
-#' @param about List of words, as in new_fab().
-#' @noRd
-fit_groups <- function(kind, groups, design, request, about) {
-  scheme <- kind$scheme(groups, design, request)
-  if (is.null(scheme$folds) && !is.null(request$folds)) {
-    fab_stop("There is no method for `folds` with correlated estimates. Leave it out.")
-  }
-  if (!is.null(request$given)) {
-    scheme <- with_given_prior(scheme, kind, groups, request)
-  } else if (isTRUE(groups$positional) && isTRUE(scheme$folds < length(groups$n))) {
-    warn_sorted_rows(groups)
-  }
-  about <- c(about, list(
-    prior = request$prior,
-    covariates = request$given$covariates %||% covariates_text(request$covariates)
-  ))
-  with_progress(new_fab(kind, groups, scheme, request$level, about))
-}
-
-#' Without labels the folds follow the rows, whose order must not depend on the estimates.
-#' @param groups Group summaries.
-#' @noRd
-warn_sorted_rows <- function(groups) {
-  is_sorted <- function(x) {
-    x <- x[is.finite(x)]
-    (!is.unsorted(x) || !is.unsorted(-x)) && length(unique(x)) > 5
-  }
-  z <- groups$estimate / groups$se
-  if (any(vapply(list(groups$estimate, abs(groups$estimate), z, abs(z)), is_sorted, TRUE))) {
-    fab_warn(
-      "The rows have no labels and are sorted by their results, so a row's fold depends ",
-      "on its own estimate and coverage is not exact. Give `group`, or use folds = Inf."
-    )
-  }
 }

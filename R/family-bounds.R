@@ -1,14 +1,12 @@
 # The laws of proportions and rates that have accepted one-sided bounds, but no exact test. Each
 # test spends a share of its error rate on each bound, as the known-variance test would on the scale
-# of the arcsine or the square root. The priors are fitted on that scale, as for means. The groups
-# have
-#   effective   the counts of the binomial or Poisson bounds that stand in for an exact test:
-#   `events`
-#               and `size` for the lower bound, `upper_events` and `upper_size`, their `df`, and
-#               those of independent rows, `full_df`
-#   se, df      the estimate's standard error, and its degrees of freedom
-#   size        its precision, up to a factor, from its sizes and weights alone
-#   weight      its share of the overall value, up to a factor
+# of the arcsine or the square root. The priors are fitted on that scale, as for means.
+#
+# The groups' `effective` counts are those of the binomial or Poisson bounds that stand in for an
+# exact test.
+#   events, size               for the lower bound
+#   upper_events, upper_size   for the upper bound
+#   df, full_df                their degrees of freedom, and those that independent rows would have
 
 #' Korn and Graubard's bounds for a proportion from clusters or a survey, and their twin for a rate.
 #' @param estimator An estimator.
@@ -64,25 +62,23 @@ explain_bounds <- function(found, groups, bounded) {
 }
 
 #' Each end takes dozens of beta or gamma quantiles, so rows that are the same share one search.
-#' @param procedure A procedure of one of these laws.
-#' @param argument Double vector: the error rates, or the nulls.
-#' @param find Function of a procedure with its `argument`, which gives a `value` and a `status`.
+#' @param procedure A procedure of one of these laws, from evaluated_at().
+#' @param find Function of a procedure, which gives a `value` and a `status`.
 #' @noRd
-for_distinct_rows <- function(procedure, argument, find) {
-  procedure$argument <- argument
+for_distinct_rows <- function(procedure, find) {
   count <- procedure$rows
   by_row <- lengths(procedure) == count & names(procedure) != "mixtures"
   if (count < 100) {
     return(find(procedure))
   }
-  first <- rep(1, count)
+  twin <- rep(1, count)
   for (field in procedure[by_row]) {
-    pairs <- first * (count + 1) + match(field, field)
-    first <- match(pairs, pairs)
+    pairs <- twin * (count + 1) + match(field, field)
+    twin <- match(pairs, pairs)
   }
-  distinct <- which(first == seq_len(count))
+  distinct <- which(twin == seq_len(count))
   found <- find(procedure_rows(procedure, distinct, "mixtures"))
-  place <- match(first, distinct)
+  place <- match(twin, distinct)
   list(value = c(matrix(found$value, length(distinct))[place, ]), status = found$status[place])
 }
 
@@ -97,8 +93,8 @@ bound_fields <- function(scale) {
     words = list(prior = paste0("on the ", scale$name, ", with a heavy tail")),
     shared_by_rows = "mixtures", stated = function(groups, prior) scale$stated(prior),
     stored_groups = c(
-      "estimate", "events", "n", "informs", "exclusion_status", "effective", "se", "df", "size",
-      "weight", "dependence", "strata", "arm_events", "arm_sizes", "pooled"
+      "estimate", "events", "n", "informs", "exclusion_status", "effective", "se", "df",
+      "precision", "weight", "dependence", "strata", "arm_events", "arm_sizes", "pooled"
     ),
     scheme = function(groups, design, request) {
       new_scheme(scale$as_means(groups), TRUE, design, costly_folds(groups, request$folds))
@@ -110,12 +106,12 @@ bound_fields <- function(scale) {
     },
     standard_procedure = function(groups, scheme) procedure_of(groups),
     intervals = function(procedure, alpha) {
-      for_distinct_rows(procedure, alpha, function(distinct) {
+      for_distinct_rows(evaluated_at(procedure, alpha), function(distinct) {
         .Call(C_bound_intervals, distinct, engine_control("Finding intervals"))
       })
     },
     pvalues = function(procedure, null) {
-      for_distinct_rows(procedure, null, function(distinct) {
+      for_distinct_rows(evaluated_at(procedure, null), function(distinct) {
         .Call(C_bound_pvalues, distinct, engine_control("Finding p-values"))
       })
     },
@@ -177,7 +173,7 @@ root_groups <- function(groups, bounded) {
   )
   groups$estimate <- if (bounded) asin(root) else root
   groups$se <- ifelse(groups$df > 0, 0.5 / sqrt(size + bounded / 2), NaN)
-  steadied(groups)
+  with_finite_df(groups)
 }
 
 # The cap on one side's spending, most_spent() in src/intervals/bound_interval.c, was measured to
@@ -192,7 +188,7 @@ most_excess_skewness <- 0.15
 #' @noRd
 without_skewed_rates <- function(priors, groups) {
   relative_error <- 2 * priors$noise / pmax(priors$centre, 2 * priors$noise)
-  poisson_share <- 1 / (4 * priors$noise^2 * groups$size)
+  poisson_share <- 1 / (4 * priors$noise^2 * groups$precision)
   skewed <- relative_error * (1 - poisson_share) > most_excess_skewness & is.finite(groups$df)
   without_priors(priors, which(skewed), "skewed_clusters")
 }

@@ -1,11 +1,6 @@
 # The coefficients of a least-squares fit. Their `groups` are regression_parts() with
 # coefficient_pivot(), and their scheme is a `design`, `robust` and the `pivot_df`.
 
-model_route <- c(estimator = "coefficient", sampling = "model", law = "coefficient")
-
-# A fit keeps the correlations of this many coefficients, for fab_top().
-most_stored_correlations <- 300
-
 #' @param estimator An estimator.
 #' @noRd
 coefficient_law <- function(estimator) {
@@ -22,38 +17,16 @@ coefficient_law <- function(estimator) {
     words = list(exact = exact_for_normal, source = contrast_source),
     stored_groups = c("estimate", "se", "df", "informs", "correlation", "weight"),
     stored_scheme = c("design", "robust"),
+    scheme = function(groups, design, request) {
+      df <- length(groups$residuals)
+      list(
+        design = (design %||% constant_design(sum(groups$informs)))$design,
+        robust = request$prior == "robust", pivot_df = df - (df >= least_split_df) * df %/% 4
+      )
+    },
     prior = coefficient_procedure, explain = explain_coefficients, bayes = own_prior_bayes,
     top = top_correlated, truth = refuse, draw = refuse
   )
-}
-
-#' @param model A fit for which is_plain_model() holds.
-#' @param chosen Integer vector: the coefficients of interest.
-#' @noRd
-summarise_coefficients <- function(model, chosen) {
-  parts <- regression_parts(model, chosen, fixed_dispersion(model))
-  parts <- exclude_from_priors(parts, separated_coefficients(model, chosen, parts$unit_se))
-  labels <- names(model$coefficients)[chosen]
-  events <- coefficient_events(model, labels)[parts$informs]
-  if (sum(parts$informs) %in% seq_len(most_stored_correlations)) {
-    root <- replace(parts$root, "se", list(1 + 0 * parts$root$se))
-    parts$correlation <- .Call(C_covariance_from_root, root, engine_control("Covariance"))
-  }
-  c(parts, coefficient_pivot(parts), list(
-    label = labels, n = rep(NA_real_, length(chosen)),
-    remarks = few_events_remark(events, count_family(model))
-  ))
-}
-
-#' The standard deviation and degrees of freedom of some residual effects.
-#' @param residuals Double vector, or NULL if the variance is known to be 1.
-#' @noRd
-residual_scale <- function(residuals) {
-  if (is.null(residuals)) {
-    return(list(sd = 1, df = Inf))
-  }
-  df <- as.double(length(residuals))
-  list(sd = vector_length(residuals) / sqrt(df), df = df)
 }
 
 #' Deals the residual effects evenly to the `pivot` and the `prior`.
@@ -67,14 +40,6 @@ split_residuals <- function(residuals, pivot_df) {
     pivot = residual_scale(residuals[to_pivot]),
     prior = residual_scale(residuals[!to_pivot])
   )
-}
-
-#' The standard errors and degrees of freedom of the standard intervals.
-#' @param parts The result of regression_parts().
-#' @noRd
-coefficient_pivot <- function(parts) {
-  scale <- residual_scale(parts$residuals)
-  list(se = scale$sd * parts$unit_se, df = rep(scale$df, length(parts$unit_se)))
 }
 
 #' Fits each coefficient's prior, on a share of the residuals.

@@ -42,7 +42,9 @@ count_law <- function(estimator) {
   new_law(
     about = list(variance = estimator$outcome, prior = distribution$prior),
     words = list(prior = paste(distribution$prior, "with a heavy tail")),
-    stored_groups = c("estimate", "events", "n", "informs", "size", "expected", "widening"),
+    stored_groups = c(
+      "estimate", "events", "n", "informs", "adjusted_exposure", "expected", "widening"
+    ),
     stated = function(groups, prior) {
       list(centre = distribution$link(prior$centre), spread = prior$spread)
     },
@@ -58,7 +60,7 @@ count_law <- function(estimator) {
     },
     columns = function(groups, scheme, procedure) count_columns(groups, procedure, distribution),
     shrunk = function(fit) {
-      procedure <- c(one_prior_procedure(fit, with_prior), list(argument = 0))
+      procedure <- evaluated_at(one_prior_procedure(fit, with_prior), 0)
       without_nan(.Call(C_count_shrunk, procedure, engine_control())$value)
     },
     bayes = function(groups, scheme, procedure, tail) {

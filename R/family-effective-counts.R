@@ -8,14 +8,14 @@
 #' @param bounded Logical: are they proportions?
 #' @noRd
 with_effective_counts <- function(groups, bounded) {
-  groups$size <- groups$kish_size
+  groups$precision <- groups$kish_size
   groups$se <- groups$design_se %||% groups$se
   estimate <- groups$estimate
   unit_variance <- estimate * if (bounded) 1 - estimate else 1
-  most_size <- groups$most_size %||% if (bounded) groups$n else groups$size
+  most_size <- groups$most_size %||% if (bounded) groups$n else groups$precision
   size <- pmin(unit_variance / groups$se / groups$se, most_size)
   unknown <- is.na(size) | unit_variance <= 0
-  size[unknown] <- groups$size[unknown]
+  size[unknown] <- groups$precision[unknown]
   df <- groups$df
   if (bounded) {
     size <- ifelse(df == 0, groups$kish_clusters %||% 1, size)
@@ -27,7 +27,7 @@ with_effective_counts <- function(groups, bounded) {
     events = events, size = size, upper_events = events, upper_size = size, df = df,
     full_df = if (bounded) groups$n - 1 else Inf
   )
-  groups$size[!groups$informs] <- 1
+  groups$precision[!groups$informs] <- 1
   groups
 }
 

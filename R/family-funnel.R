@@ -5,7 +5,7 @@
 #' @noRd
 size_funnel <- function(fit) {
   table <- fit$table
-  if (fit$variance == "common" && all(fit$groups$size == table$n) && isTRUE(table$se[1] > 0)) {
+  if (!is.null(fit$scheme$pool_order) && all(fit$groups$precision == table$n) && isTRUE(table$se[1] > 0)) {
     list(size = table$n, title = "Sample size", limits = function(reference, size, tail, row) {
       se <- table$se[1] * sqrt(table$n[1] / size)
       t_intervals(rep(reference, length(size)), se, rep(table$df[1], length(size)), tail)

@@ -3,7 +3,7 @@
 # by a function of the estimator. Methods, plots and simulations call these operations, and never
 # ask which law a fit has.
 #
-# `groups` is described in R/input-groups.R, `scheme` in R/engine-scheme.R, and `procedure` in
+# `groups` is described in R/input-records.R, `scheme` in R/engine-scheme.R, and `procedure` in
 # R/engine-procedure.R. `tail` is the error rate of one end. Ends are c(lower ends, upper ends).
 
 # What every law writes, and the type of each.

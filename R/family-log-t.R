@@ -13,9 +13,9 @@ log_t_law <- function(estimator) {
     stated = function(groups, prior) {
       t$stated(groups, replace(prior, "centre", list(log(prior$centre))))
     },
-    scheme = function(groups, design, request) t$scheme(steadied(logged(groups)), design, request),
+    scheme = function(groups, design, request) t$scheme(with_finite_df(logged(groups)), design, request),
     prior = function(groups, scheme) {
-      procedure <- t$prior(steadied(logged(groups)), scheme)
+      procedure <- t$prior(with_finite_df(logged(groups)), scheme)
       known <- is.infinite(groups$df)
       procedure$df <- groups$df
       procedure$nu0[known] <- Inf
@@ -32,10 +32,10 @@ log_t_law <- function(estimator) {
       replace(t$columns(groups, scheme, procedure), "prior_mean", list(exp(procedure$centre)))
     },
     bayes = function(groups, scheme, procedure, tail) {
-      exp(t$bayes(steadied(logged(groups)), scheme, procedure, tail))
+      exp(t$bayes(with_finite_df(logged(groups)), scheme, procedure, tail))
     },
     shrunk = function(fit) {
-      shrunk <- exp(posterior_means(steadied(logged(fit$groups)), fit$scheme))
+      shrunk <- exp(posterior_means(with_finite_df(logged(fit$groups)), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)
     },
     overall = function(fit, rows) {
@@ -44,7 +44,7 @@ log_t_law <- function(estimator) {
     },
     top = function(fit, selection) exponentiated(t$top(fit, selection)),
     truth = function(fit) {
-      fit$groups <- steadied(logged(fit$groups))
+      fit$groups <- with_finite_df(logged(fit$groups))
       truth <- t$truth(fit)
       replace(truth, "value", list(exp(truth$value)))
     },
@@ -69,6 +69,6 @@ steady_df <- 30
 #' Finite degrees of freedom make the prior use the other groups' variances in its place.
 #' @param groups Group summaries.
 #' @noRd
-steadied <- function(groups) {
+with_finite_df <- function(groups) {
   replace(groups, "df", list(replace(groups$df, is.infinite(groups$df), steady_df)))
 }

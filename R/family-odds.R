@@ -2,8 +2,7 @@
 # a list that says how its target follows from that multiplier.
 #   law                  a name of `count_distributions`
 #   target_at, odds_at   functions of a procedure and a vector, from multipliers to targets and
-#   back.
-#                        Without them the target is the multiplier.
+#                        back. Without them the target is the multiplier.
 #   carried              further fields of the groups that those two read
 #   overall              NULL, or the overall value if it is not the target at a common multiplier
 
@@ -50,8 +49,8 @@ odds_law <- function(estimator) {
     # One multiplier gives different targets to units whose risks differ.
     alike = if (!is.null(estimator$odds$overall)) at_common_odds,
     stored_groups = c(
-      "estimate", "events", "n", "informs", "exclusion_status", "outcome", "size", "first",
-      "second", "ratios", "expected", "widening", carried
+      "estimate", "events", "n", "informs", "exclusion_status", "outcome", "most_outcome",
+      "diagonal_gaps", "log_offset", "ratios", "ratios_before", "expected", "widening", carried
     ),
     prepare = with_estimates,
     stated = function(groups, prior) {
@@ -79,9 +78,9 @@ odds_law <- function(estimator) {
       prior <- count_priors(
         count_distributions[["shifted_binomial"]], binomials, without_folds(scheme)
       )
-      prior$centre <- prior$centre + binomials$first
+      prior$centre <- prior$centre + binomials$log_offset
       ends <- posterior_ends(beta_posterior, binomials, prior, tail)
-      ends <- ends_at(procedure, ends / (1 - ends) / exp(binomials$first))
+      ends <- ends_at(procedure, ends / (1 - ends) / exp(binomials$log_offset))
       unfitted <- is.na(ends) | is.infinite(prior$spread)
       if (any(unfitted)) ends[unfitted] <- intervals(procedure_of(groups), 2 * tail)$value[unfitted]
       ends
@@ -157,7 +156,7 @@ inner_odds <- function(procedure) {
 equivalent_binomials <- function(procedure) {
   size <- procedure$size
   binomials <- list(
-    events = procedure$events, n = size, first = procedure$first, informs = size > 0
+    events = procedure$events, n = size, log_offset = procedure$first, informs = size > 0
   )
   if (procedure$law == count_distributions[["by_ratios"]]) {
     odds <- inner_odds(procedure)
@@ -166,7 +165,7 @@ equivalent_binomials <- function(procedure) {
     known <- function(x) replace(x, size == 0, 0)
     binomials$n <- known(moments$variance / (share * (1 - share)))
     binomials$events <- known(procedure$events / size * binomials$n)
-    binomials$first <- known(stats::qlogis(share) - log(odds))
+    binomials$log_offset <- known(stats::qlogis(share) - log(odds))
   }
   binomials
 }

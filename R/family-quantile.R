@@ -12,8 +12,7 @@ quantile_law <- function(estimator) {
     shared_by_rows = c("models", "values", "quantile", "ranks"), stored_once = "values",
     stated = stated_quantile_models, prior = quantile_procedure, intervals = quantile_intervals,
     pvalues = function(procedure, null) {
-      procedure$argument <- null
-      .Call(C_quantile_pvalues, procedure, engine_control("Finding p-values"))
+      .Call(C_quantile_pvalues, evaluated_at(procedure, null), engine_control("Finding p-values"))
     },
     explain = function(found, groups, scheme) {
       # An end that is one of the group's own infinite values is no fault of its size.
@@ -115,8 +114,7 @@ quantile_procedure <- function(groups, scheme) {
 #' @param alpha Double vector of error rates.
 #' @noRd
 quantile_intervals <- function(procedure, alpha) {
-  procedure$argument <- alpha
-  .Call(C_quantile_intervals, procedure, engine_control("Finding intervals"))
+  .Call(C_quantile_intervals, evaluated_at(procedure, alpha), engine_control("Finding intervals"))
 }
 
 #' A bound needs the chance that all values fall on one side to be within the error rate.

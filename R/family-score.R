@@ -52,7 +52,7 @@ score_scale <- function(is_ratio) {
       risk <- inner_risks(groups)
       if (is_ratio) groups$estimate <- log(risk[, 2] / risk[, 1])
       groups$se <- replace(risk_contrast_se(risk, groups$arm_sizes, is_ratio), !groups$informs, NA)
-      steadied(groups)
+      with_finite_df(groups)
     },
     counts = function(groups) {
       list(

@@ -60,7 +60,7 @@ shrunk_with_covariance <- function(fit) {
   count <- length(se)
   known <- list(
     label = seq_len(count), ranked = TRUE, estimate = groups$estimate[informs], se = se,
-    df = rep(Inf, count), size = rep(1, count), informs = rep(TRUE, count),
+    df = rep(Inf, count), precision = rep(1, count), informs = rep(TRUE, count),
     correlation = groups[["correlation"]], coupling = groups$coupling[informs, , drop = FALSE],
     unit_se = groups$unit_se[informs]
   )

@@ -1,5 +1,5 @@
 # The law of estimates that share fitted slopes and one residual variance. For a unit variance their
-# covariance is diag(1 / size) plus the outer product of `coupling`. The residuals are `split`
+# covariance is diag(1 / precision) plus the outer product of `coupling`. The residuals are `split`
 # between the priors and the t statistic, as in split_procedure(), so coverage is exact.
 
 #' @param estimator An estimator.
@@ -9,7 +9,7 @@ split_law <- function(estimator) {
     t_fields(stored_pivot),
     words = list(exact = exact_for_normal),
     stored_groups = c(
-      "estimate", "se", "df", "unit_se", "size", "informs", "coupling", "split", "skewness"
+      "estimate", "se", "df", "unit_se", "precision", "informs", "coupling", "split", "skewness"
     ),
     scheme = function(groups, design, request) {
       new_scheme(groups, request$prior == "robust", design, request$folds)
@@ -75,7 +75,7 @@ draw_adjusted <- function(groups, truth) {
   first <- which(groups$informs)[1]
   sd <- truth$scale[first] / groups$unit_se[first]
   shared <- drop(groups$coupling %*% stats::rnorm(ncol(groups$coupling)))
-  errors <- sd * (stats::rnorm(length(shared)) / sqrt(groups$size) + shared)
+  errors <- sd * (stats::rnorm(length(shared)) / sqrt(groups$precision) + shared)
   groups$estimate <- without_estimates(truth$value + errors, groups)
   df <- c(groups$split$pivot$df, groups$split$prior$df)
   squares <- stats::rchisq(2, df)

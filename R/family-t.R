@@ -1,6 +1,6 @@
 # The law of the paper: each group has its own t statistic. The groups are independent, or have a
-# `dependence` of estimated correlations. Each prior is then freed of its own group's error, so
-# coverage is approximate.
+# `dependence` of estimated correlations. Each prior then has its own group's error removed by
+# way of those estimates, so coverage is approximate.
 
 #' @param estimator An estimator.
 #' @noRd
@@ -10,8 +10,8 @@ t_law <- function(estimator) {
     cut_to_range(t_fields(standard_pivot, shrunk), estimator),
     words = list(exact = exact_for_normal),
     stored_groups = c(
-      "estimate", "se", "df", "size", "informs", "exclusion_status", "dependence", "skewness",
-      "tail_df", "design_se", "weight", "variance_prior", "root_size", "pooled"
+      "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
+      "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = t_scheme, prior = group_procedure, funnel = size_funnel,

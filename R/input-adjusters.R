@@ -29,7 +29,7 @@ read_adjusters <- function(request, values) {
       list(as_doubles(unclass(x)))
     }
   })))
-  structure(columns, names = make.unique(sources, " "), labels = labels, sources = sources)
+  structure(columns, names = make.unique(sources, " "), levels = labels, sources = sources)
 }
 
 # One variable of `adjust_for`: numbers, a matrix of them, or the codes of the levels that occur.

@@ -36,26 +36,19 @@ read_effect <- function(request, values) {
   )
 }
 
-#' The predictor of an effect, in the rows that are used.
-#' @param input The result of read_rows().
-#' @param used Vector by row, which is missing where a row is not used.
-#' @param needs_two Logical: must it have two values? Categories always must.
-#' @return A list of its `name` and its values `x`. If it had to have two, they are 0 and 1, and it
-#'   has their `labels`.
-#' @noRd
-read_arms <- function(input, used, needs_two) {
-  name <- input$arm_name
-  x <- input$effect[[1]]
-  if (anyNA(used)) x[is.na(used)] <- NA
-  categories <- input$labels$effect
-  if (is.null(categories) && !needs_two || is.na(x[1]) && all(is.na(x))) {
+# The predictor of an effect, from the result of read_columns(): its `name`, and its values `x` in
+# the rows that are used. Categories must have two values, and so must numbers if it `needs_two`.
+# Those two are then coded 0 and 1, and it has their `labels`.
+read_arms <- function(rows, needs_two) {
+  name <- attr(rows$effect, "arm_name")
+  categories <- attr(rows$effect, "labels")
+  x <- rows$effect[[1]]
+  if (anyNA(rows$response)) x[is.na(rows$response)] <- NA
+  if (anyNA(rows$grouping$codes)) x[is.na(rows$grouping$codes)] <- NA
+  if (is.null(categories) && !needs_two) {
     return(list(name = name, x = x))
   }
-  present <- if (is.null(categories)) {
-    sort(unique(x))
-  } else {
-    which(tabulate(x, length(categories)) > 0)
-  }
+  present <- if (is.null(categories)) sort(unique(x)) else which(tabulate(x) > 0)
   labels <- categories[present] %||% present
   if (length(present) != 2) refuse_arms(name, labels)
   list(name = name, x = as_doubles(x == present[2]), labels = as.character(labels))
@@ -92,13 +85,13 @@ arm_variable <- function(expression) {
   expression
 }
 
-# How many of the chosen rows are in arms that `effect` leaves out, and those arms' `labels`.
-# `left_out` is the label of each such row of the data, and NA for any other.
-count_other_arms <- function(left_out, rows, frequency) {
-  other <- which(!is.na(left_out[rows]))
+# How many of the rows are in arms that `effect` leaves out, and those arms' `labels`.
+count_other_arms <- function(rows) {
+  labels <- attr(rows$effect, "left_out")[rows$row]
+  other <- which(!is.na(labels))
   if (length(other) > 0) {
-    count <- if (is.null(frequency)) length(other) else sum(frequency[other], na.rm = TRUE)
-    list(rows = count, labels = unique(left_out[rows[other]]))
+    count <- sum(rows$grouping$frequency[other] %||% length(other), na.rm = TRUE)
+    list(rows = count, labels = unique(labels[other]))
   }
 }
 

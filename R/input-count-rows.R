@@ -2,7 +2,7 @@
 # exposure, and whether the events are `bounded` by that size.
 
 #' One of the columns as whole numbers. A rate times its denominator is whole but for rounding.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @param column Integer: its place among the `values`.
 #' @param negative,fractional Strings: the remedies for such values.
 #' @noRd
@@ -13,7 +13,7 @@ whole_counts <- function(input, column, negative, fractional) {
   refuse_rows(input, whole < 0, x, paste0(rule, "zero or more"), negative)
   refuse_rows(
     input, abs(x - whole) > 1e-7 + pmin(1e-12 * whole, 0.01), x, paste0(rule, "a whole number"),
-    paste0(fractional, input$amount_advice)
+    paste0(fractional, input$advice)
   )
   whole
 }
@@ -21,7 +21,7 @@ whole_counts <- function(input, column, negative, fractional) {
 missing_code_advice <- "If that is a code for a missing count, set it to NA."
 
 #' Refuses the rows that break a rule, and names them.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @param bad Logical vector: the rows that break a rule.
 #' @param values Double vector: what they hold.
 #' @param rule,remedy Strings.
@@ -31,16 +31,16 @@ refuse_rows <- function(input, bad, values, rule, remedy) {
   if (length(bad) > 0) {
     fab_stop(
       rule, ", but is ", first_few(signif(values[bad], 10)), " in row ",
-      first_few(input$rows[bad]), ". ", remedy
+      first_few(input$row[bad]), ". ", remedy
     )
   }
 }
 
 #' Each row's checked `events` and `size`, which is NULL for one trial a row.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @noRd
 row_trials <- function(input) {
-  paired <- input$leading == 2
+  paired <- length(input$values) == 2
   fractional <- paste(
     "A proportion does not say how many trials it comes from: give the counts, as in",
     "cbind(events, trials - events) ~ group. For weighted counts, give a survey design as `data`."
@@ -59,14 +59,14 @@ row_trials <- function(input) {
 }
 
 #' As row_trials(), for events and their exposure.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @noRd
 row_exposures <- function(input) {
   events <- whole_counts(
     input, 1, missing_code_advice,
     "Give the number of events, not a rate, and its denominator as `exposure`."
   )
-  exposure <- if (input$leading == 2) input$values[[2]]
+  exposure <- if (length(input$values) == 2) input$values[[2]]
   if (!is.null(exposure)) {
     refuse_rows(
       input, exposure < 0, exposure, "`exposure` must be zero or more",
@@ -82,7 +82,7 @@ row_exposures <- function(input) {
 }
 
 #' The rows' counts, each summed over the observations that the row stands for.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @param events,size Double vectors, for one such observation. A NULL `size` is 1.
 #' @param bounded Logical: is the size a number of trials?
 #' @noRd
@@ -101,7 +101,7 @@ row_sizes <- function(rows) {
 }
 
 #' A row may have events but no exposure, as a death on the day of entry does. Its group may not.
-#' @param input The result of read_rows().
+#' @param input The result of read_columns().
 #' @param events,exposure Double vectors.
 #' @noRd
 check_unexposed_events <- function(input, events, exposure) {
@@ -115,8 +115,19 @@ check_unexposed_events <- function(input, events, exposure) {
       "Correct those rows, or leave them out."
     )
     fab_warn(
-      "There are events but no `exposure` in row ", first_few(input$rows[which(unexposed)]),
+      "There are events but no `exposure` in row ", first_few(input$row[which(unexposed)]),
       ". They are counted with their group. Check that the exposure is not missing."
     )
   }
+}
+
+# Each trial's known risk, checked.
+row_risks <- function(input) {
+  risk <- input$exposure[[1]]
+  refuse_rows(
+    input, risk < 0 | risk > 1, risk,
+    "With family = \"binomial\", `exposure` is each trial's risk, from 0 to 1",
+    "For events out of trials, write cbind(events, trials - events) ~ group without it."
+  )
+  risk
 }

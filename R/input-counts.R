@@ -21,8 +21,7 @@ read_trials <- function(request) {
   } else {
     list(count_numbers(x, name))
   }
-  event <- attr(columns[[1]], "event")
-  structure(lapply(columns, as.vector), names = name, about = list(event = event)[!is.null(event)])
+  structure(lapply(columns, as.vector), names = name, event = attr(columns[[1]], "event"))
 }
 
 #' Whether a response is written as cbind(events, non_events).
@@ -30,14 +29,6 @@ read_trials <- function(request) {
 #' @noRd
 is_pair <- function(response) {
   is.call(response) && identical(response[[1]], quote(cbind)) && length(response) == 3
-}
-
-#' The columns that hold a binomial response's results. The trials are fair covariates.
-#' @param response A language object.
-#' @noRd
-count_response_columns <- function(response) {
-  bare <- if (is_pair(response)) Filter(is.name, as.list(response)[-1])
-  if (length(bare) > 0) vapply(bare, deparse1, "") else first_column(response)
 }
 
 #' As in glm(), the first level of a factor is the non-event.
@@ -205,19 +196,12 @@ count_text_advice <- function(text) {
   }
 }
 
-#' An exposure that is named as an expected count makes the rate a standardised ratio. That changes
-#' its words, and no number.
-#' @param groups Summaries of rates.
-#' @param request A request, with its `terms`.
-#' @noRd
-with_expected <- function(groups, request) {
-  written <- lapply(c(Filter(is.language, request$written), offset_terms(request)), all.vars)
-  # This takes E, expected, n_expected and nExpected, but not unexpected or life_expectancy.
-  words <- "^E$|((^|[^[:alpha:]])e|E)(?i)xpect(?!anc)"
-  if (any(grepl(words, unlist(written), perl = TRUE, useBytes = TRUE))) {
-    groups[c("expected", "about")] <- list(groups$n, list(standardised = TRUE))
-  }
-  groups
+# An exposure that is named as an expected count makes the rate a standardised ratio. That changes
+# its words, and no number. This takes E, expected, n_expected and nExpected, but not unexpected or
+# life_expectancy.
+is_named_expected <- function(request) {
+  names <- unlist(lapply(c(request$written["exposure"], offset_terms(request)), all.vars))
+  any(grepl("^E$|((^|[^[:alpha:]])e|E)(?i)xpect(?!anc)", names, perl = TRUE, useBytes = TRUE))
 }
 
 #' Each row's risk, as one more column to read.

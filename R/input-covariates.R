@@ -66,7 +66,6 @@ prior_design <- function(terms, data, groups, row_group) {
     own
   }
   prior <- orthonormal_design(term_matrix(terms, data, length(groups$label), "covariates", read))
-  warn_own_results(prior$design, groups$estimate)
   c(
     prior,
     list(
@@ -136,24 +135,6 @@ may_be_centred <- function(terms, variable) {
   rest[variable, ] <- FALSE
   as_text <- function(x) apply(x, 2, paste, collapse = "")
   any(rest) && all(as_text(rest) %in% as_text(cbind(FALSE, holds)))
-}
-
-#' Catches the estimates under another name, which covariate_terms() cannot.
-#' @param design Matrix with orthonormal columns.
-#' @param estimate Double vector.
-#' @noRd
-warn_own_results <- function(design, estimate) {
-  if (!all(is.finite(estimate)) || length(estimate) == 0) {
-    return(invisible())
-  }
-  left <- estimate - design %*% crossprod(design, estimate)
-  if (nrow(design) > ncol(design) + 2 && any(estimate != estimate[1]) &&
-    max(abs(left)) < 1e-9 * diff(range(estimate))) {
-    fab_warn(
-      "`covariates` predict the estimates exactly. If they were computed from the ",
-      "response, coverage is below the stated level: leave them out."
-    )
-  }
 }
 
 #' Values go by position, so names that say otherwise are refused. Numbers are

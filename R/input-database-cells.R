@@ -1,46 +1,16 @@
-# Effects and standardised rates need only sums by cell: a group and one arm or stratum. The
-# database gives those sums. They become a few rows with the same sufficient statistics, which then
-# take the route of rows in memory.
+# A database gives a few sums for each cell. They become rows with the same sufficient statistics,
+# which then take the route of rows in memory.
 
-#' The columns that make the cells, beside the groups.
-#' @param kind,request As in summarise_database().
-#' @param plan The result of the kind's `pushdown`, with its `keys`.
-#' @param sample A data frame of the table's first rows.
-#' @return A list of their names, as symbols.
-#' @noRd
-cell_keys <- function(kind, request, plan, sample) {
-  name <- if (is.null(request$effect)) "adjust_for" else "effect"
-  terms <- covariate_terms(request[[name]], sample, first_column(request$formula[[2]]), name)
-  keys <- c(plan$keys, unlist(lapply(term_variables(terms), unwrapped_keys)))
-  for (key in keys) if (!is.name(key) || !as.character(key) %in% names(sample)) needs_rows(key)
-  # A slope would need a cell for every row.
-  if (
-    !is.null(request$effect) &&
-      length(unique(stats::na.omit(sample[[as.character(keys[[length(keys)]])]]))) > 2
-  ) {
-    needs_rows("these intervals")
-  }
-  standard <- request$standard$expression
-  if (is.call(standard) && any(all.vars(standard) %in% names(sample))) needs_rows(standard)
-  if (!is.null(standard) && !plan$has_exposure) needs_rows("a standardised rate with no exposure")
-  c(keys, if (is.name(standard) && as.character(standard) %in% names(sample)) standard)
-}
-
-#' The summaries of the groups, from the sums of their cells.
-#' @param kind,request As in summarise_database().
-#' @param fetched,plan As in fetch_groups().
-#' @return As a source's `summarise` does.
-#' @noRd
-summarise_cells <- function(kind, fetched, plan, request) {
-  keys <- c(plan$keys, plan$covariates)
-  cells <- stats::setNames(fetched[seq_along(keys)], vapply(keys, as.character, ""))
-  needed <- intersect(
-    unlist(lapply(request[c("formula", "effect", "adjust_for")], function(x) {
-      all.vars(x[[length(x)]])
-    })),
-    names(cells)
-  )
-  is_known <- Reduce(`&`, lapply(cells[needed], Negate(is.na)), fetched$chosen > 0)
+# The input of a request whose sums the database can give. `sample` has the table's first rows.
+read_summed <- function(request, table, sample) {
+  plan <- database_plan(request) %||% needs_rows("these intervals")
+  if (!is.null(request$frequency)) needs_rows("`frequency`")
+  groups <- unique(unlist(lapply(unname(attr(request$terms, "groups")), unwrapped_keys)))
+  cell_keys <- unique(c(groups, arm_or_strata_keys(request, plan, sample)))
+  plan$keys <- unique(c(cell_keys, carried_keys(request, sample)))
+  fetched <- fetch_cells(table, plan, sample, request)
+  cells <- stats::setNames(fetched[seq_along(plan$keys)], vapply(plan$keys, deparse1, ""))
+  is_known <- Reduce(`&`, lapply(cells[seq_along(cell_keys)], Negate(is.na)), fetched$chosen > 0)
   used <- which(is_known & fetched$used > 0)
   if (length(used) == 0) fab_stop("There are no rows with both a response and a group.")
   nobs <- sum(fetched$used[used])
@@ -48,71 +18,76 @@ summarise_cells <- function(kind, fetched, plan, request) {
   if (dropped > 0 && !is.null(apply_na_action(list(value = NA), request$na_action))) {
     needs_rows("`na.action`")
   }
-  labels <- do.call(paste, c(unname(lapply(cells[seq_along(plan$keys)], key_text)), sep = ":"))[
-    used
-  ]
-  refuse <- function(bad, ...) {
+  label_of <- function(cell) {
+    do.call(paste, c(unname(lapply(cells[seq_along(groups)], \(x) key_text(x[cell]))), sep = ":"))
+  }
+  rows <- plan$finish(lapply(fetched, `[`, used), function(bad, ...) {
     if (any(bad, na.rm = TRUE)) {
-      fab_stop("In the group ", first_few(unique(labels[which(bad)])), ", ", ...)
+      fab_stop("In the group ", first_few(unique(label_of(used[which(bad)]))), ", ", ...)
     }
-  }
-  sums <- plan$finish(
-    list(label = labels, used = fetched$used[used], code = seq_along(used)),
-    lapply(fetched, `[`, used), refuse
+  })
+  # A cell with nothing to add still tells that its group or stratum is there, or lacks a count.
+  lacks_count <- (fetched$uncounted %||% numeric(length(is_known))) > 0
+  empty <- which(fetched$chosen > 0 & (!is_known | fetched$used == 0 | lacks_count))
+  data <- lapply(cells, `[`, c(used[rows$cell], empty))
+  data[["(value)"]] <- c(rows$value, rep(NA, length(empty)))
+  if (!is.null(rows$size)) data[["(size)"]] <- c(rows$size, lacks_count[empty])
+  frequency <- if (!is.null(rows$frequency)) c(rows$frequency, rep(1, length(empty)))
+  input <- read_rows(cell_request(request, data, frequency))
+  input$summed <- rows$summed
+  if (!is.null(input$moments)) input$moments$skew <- rows$summed$skew
+  input$is_expected <- is_named_expected(request)
+  input$about[c("nobs", "dropped", "response", "by", "key_terms")] <- list(
+    nobs, dropped, deparse1(request$formula[[2]]),
+    paste(names(attr(request$terms, "groups")), collapse = ":"), groups
   )
-  # A cell with nothing to add still tells that its group or stratum is there.
-  empty <- which(
-    fetched$chosen > 0 & (!is_known | fetched$used == 0 | (fetched$uncounted %||% 0) > 0)
-  )
-  rows <- equivalent_rows(sums, kind$outcome)
-  lacking <- list(
-    value = NA_real_,
-    size = as.double((fetched$uncounted %||% numeric(length(is_known)))[empty] > 0), frequency = 1
-  )
-  rows <- Map(
-    function(own, more) c(own, rep_len(more, length(empty))), rows, c(list(cell = NA), lacking)
-  )
-  cell <- c(used[rows$cell[!is.na(rows$cell)]], empty)
-  request$data <- c(lapply(cells, `[`, cell), list("(value)" = rows$value, "(size)" = rows$size))
-  found <- summarise_frame(kind, cell_request(request, kind$outcome, rows))
-  found$groups$remarks <- c(
-    Filter(function(x) x$code %in% c("binary", "overdispersion"), sums$remarks),
-    found$groups$remarks
-  )
-  found$about[c("nobs", "dropped")] <- list(nobs, dropped)
-  found
+  input
 }
 
-#' Rows with the sufficient statistics of some cells. For a measurement, one row far from the mean
-#' and the rest at one value on its other side give the right mean and sum of squares.
-#' @param sums The summaries of the cells, as if they were groups.
-#' @param outcome String: the family.
-#' @return A list of each row's `cell`, `value`, `size` and `frequency`.
-#' @noRd
-equivalent_rows <- function(sums, outcome) {
-  cell <- seq_along(sums$n)
-  if (outcome != "gaussian") {
-    size <- sums$n - (outcome == "binomial") * sums$events
-    return(list(cell = cell, value = sums$events, size = size, frequency = 1 + 0 * size))
+# The columns that divide the groups into cells, as symbols.
+arm_or_strata_keys <- function(request, plan, sample) {
+  name <- intersect(c("effect", "adjust_for"), request$target)
+  if (length(name) == 0) {
+    return(NULL)
   }
-  se <- replace(sums$se, is.na(sums$se), 0)
-  list(
-    cell = c(cell, cell), value = sums$estimate + c((sums$n - 1) * se, -se), size = c(se, se) * 0,
-    frequency = c(1 + 0 * se, sums$n - 1)
-  )
+  terms <- covariate_terms(request[[name]], sample, first_column(request$formula[[2]]), name)
+  keys <- unlist(lapply(term_variables(terms), unwrapped_keys))
+  for (key in keys) {
+    if (!is.name(key) || !as.character(key) %in% names(sample)) needs_rows(key)
+    # A slope would need a cell for every row.
+    values <- unique(stats::na.omit(sample[[as.character(key)]]))
+    if (name == "effect" && length(values) > 2) needs_rows("these intervals")
+  }
+  if (name == "adjust_for" && !plan$has_exposure) needs_rows("a standardised rate with no exposure")
+  keys
 }
 
-#' The request, for such rows.
-#' @param request A request, whose `data` they are.
-#' @param outcome,rows As in equivalent_rows().
-#' @noRd
-cell_request <- function(request, outcome, rows) {
-  response <- if (outcome == "binomial") quote(cbind(`(value)`, `(size)`)) else quote(`(value)`)
-  groups <- Reduce(function(a, b) call("+", a, b), attr(request$terms, "groups"))
+# The columns that should have one value in each cell: the covariates and the standard population.
+carried_keys <- function(request, sample) {
+  standard <- request$standard$expression
+  if (is.call(standard) && any(all.vars(standard) %in% names(sample))) needs_rows(standard)
+  covariates <- if (!is.null(request$covariates)) {
+    term_variables(covariate_terms(request$covariates, sample, result_columns(request)))
+  }
+  lapply(intersect(unlist(lapply(c(covariates, standard), all.vars)), names(sample)), as.name)
+}
+
+# The request for such rows. A key that the database has computed, such as x > 0, is now a column.
+cell_request <- function(request, data, frequency) {
+  as_columns <- function(x) {
+    if (deparse1(x) %in% names(data)) {
+      return(as.name(deparse1(x)))
+    }
+    as.call(c(x[[1]], lapply(x[-1], as_columns)))
+  }
+  keys <- lapply(attr(request$terms, "groups"), as_columns)
+  groups <- Reduce(function(a, b) call("+", a, b), keys)
+  response <- quote(`(value)`)
+  if (request$family == "binomial") response <- quote(cbind(`(value)`, `(size)`))
   request$formula <- stats::as.formula(call("~", response, groups), environment(request$terms))
-  request[c("subset", "na_action", "exposure", "frequency", "standard")] <- list(
-    NULL, NULL, if (outcome == "poisson") rows$size, if (outcome == "gaussian") rows$frequency,
-    if (!is.null(request$standard)) argument_value(request$standard, request$data)
+  request[c("data", "subset", "na_action", "exposure", "frequency", "standard")] <- list(
+    data, NULL, NULL, if (request$family == "poisson") data[["(size)"]], frequency,
+    if (!is.null(request$standard)) argument_value(request$standard, data)
   )
   request
 }

@@ -1,17 +1,18 @@
-# The one query that gives a row for each group.
+# The one query that gives a row for each cell.
 
-#' @param source String of SQL: the user's table.
-#' @param plan The result of a kind's `pushdown`, with the `keys` and the `covariates`, which are
-#'   expressions.
-#' @param scope As in translate().
-#' @param subset NULL, or a list of an `expression` and its `env`.
-#' @return A list of columns: `key1` and so on for the keys and then the covariates, whether the
-#'   rows are `chosen` or that is unknown, how many `rows` there are and how many are `used`, and
-#'   the plan's totals.
-#' @noRd
-fetch_groups <- function(source, plan, scope, subset) {
+# The totals of a plan, by its `keys`, in a list of columns. The keys come first. Then come whether
+# the rows are `chosen` (1) or that is unknown (-1), how many `rows` there are and how many are
+# `used`, and the plan's totals.
+fetch_cells <- function(table, plan, sample, request) {
+  connection <- dbplyr::remote_con(table)
+  dialect <- Find(function(dialect) inherits(connection, dialect$classes), dialects)
+  scope <- list(
+    connection = connection, dialect = dialect %||% standard_dialect, sample = sample,
+    env = environment(request$terms)
+  )
+  subset <- request$subset
   within <- function(env) replace(scope, "env", list(env))
-  keys <- lapply(c(plan$keys, plan$covariates), key_sql, scope)
+  keys <- lapply(plan$keys, key_sql, scope)
   values <- Map(function(x, env) translate_as(x, "number", within(env)), plan$values, plan$envs)
   chosen <- list(sql = "(1 = 1)", type = "truth")
   if (!is.null(subset)) chosen <- translate(subset$expression, within(subset$env))
@@ -22,7 +23,7 @@ fetch_groups <- function(source, plan, scope, subset) {
   )
   any_of <- function(conditions) paste0("(", paste(unique(conditions), collapse = " OR "), ")")
   numbered <- function(x, name) stats::setNames(x, paste0(name, seq_along(x)))
-  rows <- select_sql(source, c(
+  rows <- select_sql(dbplyr::sql_render(table), c(
     numbered(field(keys, "shown"), "shown"), numbered(field(keys, "sql"), "by"),
     numbered(field(values, "sql"), "raw"),
     chosen = paste0("COALESCE(", zero_or_one(chosen$sql), ", -1)"),
@@ -87,9 +88,9 @@ select_sql <- function(source, columns, rest = "") {
 }
 
 #' Groups the rows, and totals those that are complete.
-#' @param rows String of SQL, with the columns that fetch_groups() gives it.
+#' @param rows String of SQL, with the columns that fetch_cells() gives it.
 #' @param is_text Logical vector, by key.
-#' @param plan As in fetch_groups().
+#' @param plan As in fetch_cells().
 #' @noRd
 totals_sql <- function(rows, is_text, plan) {
   key <- seq_along(is_text)

@@ -1,25 +1,66 @@
-# From the arguments of fab_estimates() to group summaries.
+# From the arguments of fab_estimates() to the input of a fit.
 
-#' The groups of fab_estimates(), from standard errors, variances or a covariance.
-#' @param columns Named list: the evaluated arguments of fab_estimates().
-#' @param vcov NULL, or any object that should be their covariance.
-#' @param data NULL or a list.
-#' @param correlations String: "known" or "estimated".
-#' @return A list of the `route` to fit, its `groups` and words `about` them.
-#' @noRd
-summarise_given <- function(columns, vcov, data, correlations = "known") {
-  given <- !vapply(list(columns$se, columns$var, vcov), is.null, TRUE)
+# The reader of the arguments of fab_estimates().
+read_estimates <- function(request) {
+  columns <- request$columns
+  written <- request$written
+  input <- given_input(columns, request$vcov, request$data, request$correlations)
+  groups <- input$groups
+  # Estimates that were taken from a model without their covariance may well be correlated.
+  if (!is.null(request$taken_from) && is.null(request$vcov)) {
+    input$about$caveat <- if (is_escalc(request$taken_from)) "variances" else "independence"
+  }
+  if (request$variance == "moderated") input <- as_moderated(input)
+  if (!is.null(request$covariates)) input$prior_design <- estimates_design(request, input)
+  name_of <- function(name) if (is.name(written[[name]])) as.character(written[[name]]) else name
+  input$about <- c(
+    input$about, estimate_keys(columns$group, written$group, request$data, groups),
+    list(
+      response = name_of("estimate"), by = name_of("group"), measure = measure_of(columns$estimate),
+      nobs = if (is.null(columns$n)) length(groups$n) else sum(groups$n, na.rm = TRUE)
+    )
+  )
+  input
+}
+
+is_escalc <- function(class) {
+  class %in% c("escalc", "summary.escalc")
+}
+
+# The prior design of fab_estimates(). Covariates that lie beside the estimates go by row, and any
+# others by a key.
+estimates_design <- function(request, input) {
+  groups <- input$groups
+  written <- request$written
+  results <- c("estimate", if (!all(is.infinite(groups$df))) c("se", "var"))
+  own <- unlist(lapply(written[names(written) %in% results], first_column, written[c("n", "df")]))
+  place <- match(seq_along(request$columns$estimate), groups$row)
+  if (any(all.vars(written$estimate) %in% names(request$data))) {
+    terms <- covariate_terms(request$covariates, request$data, own)
+    return(prior_design(terms, request$data, groups, place))
+  }
+  rows <- list(
+    label = replace(groups$label[place], is.na(place), groups$label[1]),
+    estimate = groups$estimate[place], positional = groups$positional
+  )
+  matched_design(request$covariates, request$data, rows, !is.na(place), own)
+}
+
+# The input of estimates that come with standard errors, variances or a covariance. `columns` are
+# the values of the arguments of fab_estimates().
+given_input <- function(columns, vcov, data, correlations) {
+  given <- !vapply(list(se = columns$se, var = columns$var, vcov = vcov), is.null, TRUE)
   if (sum(given) != 1) {
     fab_stop(
       if (any(given)) "Give only one of" else "Both `estimate` and `se` are needed. Give one of",
       " `se`, `var` and `vcov`."
     )
   }
-  if (correlations == "estimated" && !given[3]) {
+  if (correlations == "estimated" && is.null(vcov)) {
     fab_stop("correlations = \"estimated\" describes `vcov`. Give that, or leave it out.")
   }
-  if (given[2]) columns$se <- root_of_variances(columns$var, columns$estimate)
-  if (given[3]) {
+  if (given[["var"]]) columns$se <- root_of_variances(columns$var, columns$estimate)
+  if (!is.null(vcov)) {
     vcov <- plain_covariance(vcov, measure_of(columns$estimate))
     count <- length(plain_vector(columns$estimate, "estimate"))
     labels <- estimate_labels(columns, data, count)
@@ -30,15 +71,14 @@ summarise_given <- function(columns, vcov, data, correlations = "known") {
     columns$se <- diagonal_errors(vcov)
   }
   groups <- summarise_estimates(columns, data)
-  groups$remarks <- if (!given[3]) total_group_remark(groups, NULL)
   known <- all(groups$df == Inf | !groups$informs)
   about <- c(list(dropped = length(columns$estimate) - length(groups$n)), lost_groups(groups))
-  if (given[3]) vcov <- vcov[groups$row, groups$row, drop = FALSE]
-  if (!given[3] || known && is_diagonal(vcov)) {
-    about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
-    return(list(route = given_route("independent"), groups = groups, about = about))
+  vcov <- vcov[groups$row, groups$row, drop = FALSE]
+  if (!is.null(vcov) && !(known && is_diagonal(vcov))) {
+    return(correlated_input(groups, vcov, correlations, known, about))
   }
-  with_covariance(groups, vcov, correlations, known, about)
+  about$variance <- if (all(is.infinite(groups$df))) "known" else "separate"
+  new_input(route = given_route("independent"), groups = groups, about = about)
 }
 
 #' The standard errors that `var` stands for.
@@ -109,9 +149,9 @@ summarise_estimates <- function(columns, data) {
   refuse(df, usable & !single & df < smallest_df, "`df` must be 0, or at least 0.1")
   df[single | is.na(df) | df < smallest_df] <- 0
   se[which(single | !usable & se > 0)] <- NA
-  list(
+  new_groups(
     label = label, n = n, estimate = estimate[row], se = se, df = df,
-    size = size, informs = usable | single, ranked = labels$ranked, row = row,
+    precision = size, informs = usable | single, ranked = labels$ranked, row = row,
     listed = if (length(row) < count) labels$text[!is.na(labels$text)] else label,
     positional = labels$positional, shown = labels$grouping$shown[labels$grouping$codes[row]]
   )
@@ -170,19 +210,15 @@ estimate_labels <- function(columns, data, count) {
   )
 }
 
-#' Chooses the route of estimates with a covariance, by what is known of that.
-#' @param groups,covariance As in correlated_groups().
-#' @param correlations String: "known" or "estimated".
-#' @param known_scale Logical: are the variances known too?
-#' @param about List of words for the fit.
-#' @return As summarise_given().
-#' @noRd
-with_covariance <- function(groups, covariance, correlations, known_scale, about) {
-  estimated <- correlations == "estimated"
-  about$caveat <- if (estimated) "correlations" else if (!known_scale) "covariance"
+# The input of estimates with a covariance, whose `correlations` are "known" or "estimated". With
+# `known_scale` the variances are known too.
+correlated_input <- function(groups, covariance, correlations, known_scale, about) {
+  is_estimated <- correlations == "estimated"
+  about$caveat <- if (is_estimated) "correlations" else if (!known_scale) "covariance"
   about$variance <- if (is.null(about$caveat)) "given" else "estimated"
-  summarise <- if (estimated) dependent_groups else correlated_groups
-  list(route = given_route(correlations), groups = summarise(groups, covariance), about = about)
+  new_input(
+    route = given_route(correlations), groups = groups, covariance = covariance, about = about
+  )
 }
 
 #' The route of estimates that the user gives.
@@ -203,17 +239,16 @@ check_correlations <- function(correlations) {
 }
 
 #' Prepares independent estimates for moderated variances, under which a zero is an estimate too.
-#' @param found The result of summarise_given().
 #' @noRd
-as_moderated <- function(found) {
-  groups <- found$groups
-  if (found$route[["sampling"]] != "independent" || all(is.infinite(groups$df))) {
+as_moderated <- function(input) {
+  groups <- input$groups
+  if (input$route[["sampling"]] != "independent" || all(is.infinite(groups$df))) {
     fab_stop(
       "There is no method for variance = \"moderated\" with `vcov`, or with known standard ",
       "errors. Give `se` with its `n` or `df`, or leave out `variance`."
     )
   }
-  found$groups$informs <- groups$informs | groups$se %in% 0 & groups$df > 0 & groups$df < Inf
-  found$about$variance <- "moderated"
-  found
+  input$groups$informs <- groups$informs | groups$se %in% 0 & groups$df > 0 & groups$df < Inf
+  input$about$variance <- "moderated"
+  input
 }

@@ -1,159 +1,156 @@
-# From rows in memory to a kind's summaries, their prior design and their description.
+# From rows in memory to the input of a fit.
 
-#' The `summarise` operation of rows in memory.
-#' @param kind A kind of fit.
-#' @param request A request.
-#' @noRd
-summarise_frame <- function(kind, request) {
-  request$terms <- grouped_terms(request$formula, request$data, kind$offsets)
-  input <- with_interactions(read_rows(kind, request), request)
-  if (is.null(input$effect)) input <- without_confounded_groups(input)
-  describe_groups(kind, kind$summarise_rows(input, request), input, request)
-}
-
-#' Adds the prior design, the keys and the counts of rows to the groups.
-#' @param kind,request As in summarise_frame().
-#' @param groups Their summaries.
-#' @param input The result of read_rows().
-#' @noRd
-describe_groups <- function(kind, groups, input, request) {
-  if (kind$estimates_spread) warn_continuous_groups(input$columns, groups$used)
-  design <- if (!is.null(request$covariates)) {
-    terms <- covariate_terms(
-      request$covariates, request$data, kind$response_columns(request$formula[[2]])
-    )
-    prior_design(terms, request$data, groups, place_of_rows(input, groups))
-  }
-  keys <- group_keys(input, groups, request)
-  groups <- with_missing_counts(groups, input)
-  groups$remarks <- c(groups$remarks, table_remark(kind, input, groups, keys$keys, request))
-  about <- c(groups$about, input$about, keys, lost_groups(groups))
-  list(groups = groups, design = design, about = c(about, list(
-    by = paste(names(input$columns), collapse = ":"), measure = input$measure,
-    adjusted = if (!is.null(request$adjust_for)) short_text(request$adjust_for[[2]]),
-    nobs = sum(groups$used), dropped = input$offered - sum(groups$used),
-    arm = names(input$effect), other_arms = input$other_arms
-  )))
-}
-
-#' Evaluates the response and the groups, and applies `subset` and `na.action`.
-#' @param kind A kind of fit.
-#' @param request A request, with its `terms`.
-#' @return A list of
-#'   * `values`, the columns of numbers. The `leading` ones are the response's own. The first is
-#'     also the `response`, which is missing wherever any is;
-#'   * `effect`, `adjust_for`, `standard` and `exposure`: lists of the values that each gave, and
-#'     the `labels` of an effect's arms and of a standard's strata;
-#'   * the `arm_name` for headings, and the `other_arms` that an effect leaves out;
-#'   * each row's `cluster`, and the `grouping` that the grouping `columns` make;
-#'   * the `rows` of the data that were read, how many there are in `total` and were `offered` by
-#'     the subset, and whether they are `whole` and in order;
-#'   * the rows whose count is missing beside a known exposure, as `uncounted`;
-#'   * the response's `measure`, its `operands`, words `about` it, and the `amount_advice` for
-#'     one that turns out to be no count.
-#' @noRd
-read_rows <- function(kind, request) {
-  data <- request$data
-  env <- environment(request$terms)
-  groups <- attr(request$terms, "groups")
-  response <- kind$read(request)
-  further <- read_target(kind$target, request, response)
-  values <- c(response, unlist(unname(further), recursive = FALSE))
-  clusters <- read_clusters(request)
-  own <- seq_len(length(values) + length(clusters))
-  columns <- Map(plain_vector, lapply(groups, find_column, data, env), names(groups))
-  columns <- check_equal_lengths(c(values, clusters, columns))
-  warn_ignored_grouping(
-    data, unlist(lapply(groups, all.vars)), paste(deparse1(request$formula), "+ %s")
+# The reader of a data frame. A design gives its `survey` too.
+read_rows <- function(request, survey = NULL) {
+  request$terms <- grouped_terms(request$formula, request$data, takes_offsets(request))
+  rows <- read_columns(request)
+  weight <- if (!is.null(survey)) design_weights(survey, rows$total)
+  if (!is.null(weight)) rows$weight <- (weight / max(weight))[rows$row]
+  rows <- with_interactions(rows, request)
+  if (is.null(rows$effect)) rows <- without_confounded_groups(rows)
+  input <- new_input(
+    route = request$route, response = rows$response, grouping = rows$grouping,
+    columns = rows$columns, adjust_for = rows$adjust_for, crossed = rows$crossed,
+    cluster = rows$cluster, weight = rows$weight, row = rows$row, data = request$data,
+    total = rows$total, survey = survey, uncounted = rows$uncounted,
+    counts = switch(request$family, binomial = row_trials(rows), poisson = row_exposures(rows)),
+    risk = if (!is.null(rows$exposure)) row_risks(rows),
+    is_expected = request$family == "poisson" && is_named_expected(request)
   )
-  total <- length(columns[[1]])
-  rows <- seq_len(total)
-  operands <- if (kind$estimates_spread) operand_sizes(request$formula[[2]], data, env)
-  if (!is.null(request$subset)) {
-    rows <- subset_rows(request$subset, total)
-    if (length(rows) == 0) fab_stop("`subset` leaves no rows.")
-    columns <- lapply(columns, `[`, rows)
+  input <- with_groups(input, operand_noise(rows), request)
+  if (!is.null(rows$effect)) {
+    input$arms <- read_arms(rows, needs_two = request$family != "gaussian" || request$link == "log")
   }
-  frequency <- read_frequency(request$frequency, rows, total)
-  offered <- length(rows)
-  if (!is.null(frequency)) {
-    # A row that stands for no observation is absent, whatever else it holds.
-    kept <- !frequency %in% 0
-    rows <- rows[kept]
-    columns <- append(lapply(columns, `[`, kept), list("(frequency)" = frequency[kept]), max(own))
-    own <- c(own, max(own) + 1)
-    offered <- sum(replace(frequency, is.na(frequency), 1))
+  if (!is.null(rows$standard)) input[c("strata", "lost_strata")] <- row_strata(rows, input)
+  if (!is.null(request$covariates)) {
+    terms <- covariate_terms(request$covariates, request$data, result_columns(request))
+    input$prior_design <- prior_design(terms, request$data, input$groups, place_of_rows(input))
   }
-  frame <- apply_na_action(columns, request$na_action)
-  if (!is.null(frame)) {
-    rows <- rows[attr(frame, "row.names")]
-    columns <- as.list(frame)
-  }
-  labels <- names(columns)
-  uncounted <- if (kind$outcome == "poisson" && anyNA(columns[[1]])) {
-    if (length(response) == 2) {
-      which(is.na(columns[[1]]) & columns[[2]] > 0)
-    } else if (!is.null(further$standard)) {
-      which(is.na(columns[[1]]))
-    }
-  }
-  columns[own] <- complete_numbers(columns[own], rows, kind$takes_infinite)
-  grouping <- Reduce(cross_groupings, Map(group_by_column, columns[-own], labels[-own]))
-  grouping$frequency <- columns[["(frequency)"]]
-  values <- columns[seq_along(values)]
-  argument <- factor(c(rep(NA, length(response)), rep(names(further), lengths(further))))
-  parts <- split(values, argument)
-  if (!is.null(parts$adjust_for)) {
-    attr(parts$adjust_for, "levels") <- attr(further$adjust_for, "labels")
-    attr(parts$adjust_for, "sources") <- attr(further$adjust_for, "sources")
-  }
-  c(parts, list(
-    values = values, leading = length(response), response = columns[[1]],
-    arm_name = attr(further$effect, "arm_name"),
-    other_arms = count_other_arms(attr(further$effect, "left_out"), rows, grouping$frequency),
-    listed_strata = attr(further$standard, "listed"), uncounted = uncounted,
-    labels = lapply(further, attr, "labels"), cluster = columns[["(cluster)"]],
-    grouping = grouping, columns = columns[-own], about = attr(response, "about"),
-    measure = if (!isTRUE(attr(further$effect, "has_unit"))) attr(response, "measure"),
-    operands = if (length(operands) == total) operands[rows],
-    amount_advice = if (kind$outcome != "gaussian") amount_advice(request),
-    has_given_prior = !is.null(request$given), rows = rows, total = total, offered = offered,
-    whole = is.null(request$subset) && is.null(frame) && length(rows) == total
+  input$about <- describe_rows(rows, input$groups, request)
+  input
+}
+
+# An offset is a rate's exposure, or a trial's known risk.
+takes_offsets <- function(request) {
+  request$family == "poisson" || "exposure" %in% request$target
+}
+
+# The columns that hold the groups' own results, which no prior may use. Trials are fair covariates.
+result_columns <- function(request) {
+  response <- request$formula[[2]]
+  bare <- if (is_pair(response)) Filter(is.name, as.list(response)[-1])
+  if (length(bare) > 0) vapply(bare, deparse1, "") else first_column(response)
+}
+
+# What a fit says of its rows: its keys, its headings, and how many rows were dropped.
+describe_rows <- function(rows, groups, request) {
+  used <- sum(groups$used)
+  c(rows$about, group_keys(rows, groups, request), lost_groups(groups), list(
+    response = deparse1(request$formula[[2]]), by = paste(names(rows$columns), collapse = ":"),
+    arm = names(rows$effect), nobs = used, dropped = rows$offered - used,
+    adjusted = if (!is.null(request$adjust_for)) short_text(request$adjust_for[[2]]),
+    cluster = if (!is.null(request$cluster)) short_text(request$cluster[[2]])
   ))
 }
 
-#' Columns as checked numbers. The first is missing wherever any is.
-#' @param columns Named list of vectors.
-#' @param rows Integer vector: their rows in the data.
-#' @param takes_infinite Logical: may they be infinite?
-#' @noRd
-complete_numbers <- function(columns, rows, takes_infinite) {
-  labels <- names(columns)
-  for (i in seq_along(columns)) {
-    x <- columns[[i]] <- plain_numbers(columns[[i]], labels[i])
-    if (takes_infinite && !is.finite(sum(.Call(C_range, x)))) x[is.infinite(x)] <- NA
-    check_finite_rows(x, labels[i], rows)
+# Evaluates every variable, and applies `subset`, `frequency` and `na.action`. The result stays
+# within this stage. It has the fields of an input that go by row, and these.
+#   values    the response's own columns. The first is missing wherever any variable is.
+#   effect, adjust_for, standard, exposure
+#             the columns that each argument gave, with the attributes that its reader set
+#   offered   how many observations `subset` leaves
+#   operands  the size of the terms of a response that is a difference
+#   advice    the call for an amount per unit, should the response be no count
+read_columns <- function(request) {
+  env <- environment(request$terms)
+  keys <- attr(request$terms, "groups")
+  read <- switch(request$family, binomial = read_trials, poisson = read_exposures, read_response)
+  parts <- list(values = read(request))
+  parts <- c(parts, read_target(request, parts$values), list(cluster = read_clusters(request)))
+  parts$columns <- Map(plain_vector, lapply(keys, find_column, request$data, env), names(keys))
+  columns <- check_equal_lengths(unlist(unname(parts), recursive = FALSE))
+  warn_ignored_grouping(
+    request$data, unlist(lapply(keys, all.vars)), paste(deparse1(request$formula), "+ %s")
+  )
+  chosen <- chosen_rows(columns, request)
+  columns <- chosen$columns
+  part <- rep(names(parts), lengths(parts))
+  rows <- c(chosen[c("row", "total", "offered")], list(
+    uncounted = if (request$family == "poisson") uncounted_rows(columns[part == "values"], request)
+  ))
+  is_number <- part != "columns"
+  columns[is_number] <- complete_numbers(columns[is_number], chosen, !is.null(request$quantile))
+  for (name in unique(part)) rows[[name]] <- replace(parts[[name]], TRUE, columns[part == name])
+  rows$response <- rows$values[[1]]
+  rows$cluster <- rows$cluster[[1]]
+  rows$grouping <- Reduce(cross_groupings, Map(group_by_column, rows$columns, names(keys)))
+  rows$grouping$frequency <- chosen$frequency
+  if (request$family != "gaussian") {
+    rows$advice <- amount_advice(request)
+  } else if (is.null(request$quantile)) {
+    operands <- operand_sizes(request$formula[[2]], request$data, env)
+    if (length(operands) == rows$total) rows$operands <- operands[rows$row]
   }
-  for (i in Filter(function(i) anyNA(columns[[i]]), seq_along(columns)[-1])) {
-    missing <- is.na(columns[[i]])
-    name <- sub("^[(](\\w+)[)]$", "\\1", labels[i])
-    if (all(missing)) fab_stop("`", name, "` is missing in every row.")
-    columns[[1]][missing] <- NA
-  }
-  columns
+  rows$about <- list(
+    event = attr(rows$values, "event"), other_arms = count_other_arms(rows),
+    measure = if (!isTRUE(attr(rows$effect, "has_unit"))) attr(rows$values, "measure")
+  )
+  rows
 }
 
-#' Reads the columns of the arguments that say what is wanted of each group.
-#' @param target Character vector: those arguments.
-#' @param request A request, with its `terms`.
-#' @param response List: the columns of the response.
-#' @return A list of columns for each argument.
-#' @noRd
-read_target <- function(target, request, response) {
+# Reads the columns of the arguments that say what is wanted of each group. With a standard
+# population, `adjust_for` only names its strata.
+read_target <- function(request, response) {
   readers <- list(
     effect = read_effect, adjust_for = read_adjusters, standard = read_strata, exposure = read_risks
   )
-  # With a standard population, `adjust_for` only names its strata.
-  read <- setdiff(intersect(names(readers), target), if ("standard" %in% target) "adjust_for")
-  lapply(readers[read], function(reader) reader(request, response))
+  target <- setdiff(request$target, if ("standard" %in% request$target) "adjust_for")
+  lapply(readers[names(readers) %in% target], function(reader) reader(request, response))
+}
+
+# The `columns` in the rows that are chosen, with each one's `row` in the data and its `frequency`.
+chosen_rows <- function(columns, request) {
+  total <- length(columns[[1]])
+  row <- if (is.null(request$subset)) seq_len(total) else subset_rows(request$subset, total)
+  if (length(row) == 0 && total > 0) fab_stop("`subset` leaves no rows.")
+  frequency <- read_frequency(request$frequency, row, total)
+  offered <- length(row)
+  if (!is.null(frequency)) {
+    # A row that stands for no observation is absent, whatever else it holds.
+    row <- row[!frequency %in% 0]
+    frequency <- frequency[!frequency %in% 0]
+    offered <- sum(replace(frequency, is.na(frequency), 1))
+  }
+  if (!is.null(request$subset) || length(row) < total) columns <- lapply(columns, `[`, row)
+  frame <- apply_na_action(c(columns, list(frequency)[!is.null(frequency)]), request$na_action)
+  if (!is.null(frame)) {
+    kept <- attr(frame, "row.names")
+    row <- row[kept]
+    frequency <- frequency[kept]
+    columns <- as.list(frame)[seq_along(columns)]
+  }
+  list(columns = columns, row = row, frequency = frequency, total = total, offered = offered)
+}
+
+# The rows whose count is missing beside a known exposure, or in a stratum of a standardised rate.
+uncounted_rows <- function(values, request) {
+  if (anyNA(values[[1]]) && (length(values) == 2 || "standard" %in% request$target)) {
+    which(is.na(values[[1]]) & if (length(values) == 2) values[[2]] > 0 else TRUE)
+  }
+}
+
+# Columns as checked numbers. The first is missing wherever any is, or the frequency.
+complete_numbers <- function(columns, chosen, takes_infinite) {
+  labels <- sub("^[(](\\w+)[)]$", "\\1", names(columns))
+  for (i in seq_along(columns)) {
+    x <- columns[[i]] <- plain_numbers(columns[[i]], labels[i])
+    if (takes_infinite && !is.finite(sum(.Call(C_range, x)))) x[is.infinite(x)] <- NA
+    check_finite_rows(x, labels[i], chosen$row)
+    if (i > 1 && anyNA(x)) {
+      if (all(is.na(x))) fab_stop("`", labels[i], "` is missing in every row.")
+      columns[[1]][is.na(columns[[i]])] <- NA
+    }
+  }
+  if (anyNA(chosen$frequency)) columns[[1]][is.na(chosen$frequency)] <- NA
+  columns
 }

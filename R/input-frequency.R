@@ -16,7 +16,7 @@ read_frequency <- function(frequency, rows, total) {
       with_commas(length(frequency)), "."
     )
   }
-  input <- list(values = list(frequency = rep_len(frequency, total)[rows]), rows = rows)
+  input <- list(values = list(frequency = rep_len(frequency, total)[rows]), row = rows)
   refuse_rows(
     input, abs(input$values[[1]]) > most_events, input$values[[1]],
     "`frequency` must be at most 1e15", missing_code_advice

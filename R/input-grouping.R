@@ -180,28 +180,6 @@ read_categories <- function(columns, name, request) {
   grouping
 }
 
-#' A measurement among the groups splits them into single rows.
-#' @param columns Named list: the grouping columns.
-#' @param sizes Numeric vector: the number of rows in each group.
-#' @noRd
-warn_continuous_groups <- function(columns, sizes) {
-  if (min(sizes) > 1 || sum(sizes == 1) <= length(sizes) / 2) {
-    return(invisible())
-  }
-  is_measurement <- function(x) {
-    values <- if (is.numeric(x) && !is.object(x)) unique(x[is.finite(x)])
-    length(values) > 10 && (length(columns) > 1 || any(values != round(values)))
-  }
-  name <- utils::tail(names(Filter(is_measurement, columns)), 1)
-  if (length(name) > 0) {
-    fab_warn(
-      "`", name, "` looks continuous, but each of its values makes its own groups: there are ",
-      with_commas(length(sizes)), ", most with one row. To adjust for it use `adjust_for = ~",
-      name, "`, for its slope `effect = ~", name, "`, and for bands of it cut()."
-    )
-  }
-}
-
 #' The labels that a column's values would have as groups.
 #' @param x An atomic vector.
 #' @noRd

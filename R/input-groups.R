@@ -1,56 +1,38 @@
-# The groups that have rows. Later stages add to this list, `groups`, which has a value of each of
-# these for every group.
-#   label, n, estimate   as in the result's table
-#   informs              whether the group may inform the priors of others; one value may serve all
-#   exclusion_status     the status of a group that does not, where that differs between groups
-#   shown                NULL, or its label for display
-#   used, code           for groups made from rows: how many, and its code in their grouping
-#   columns              NULL, or further columns for the table
-#   row                  for given estimates: its row in the input
-# These describe all the groups.
-#   ranked               whether they are in the order of label_rank()
-#   positional           whether their labels are only row numbers
-#   listed               the labels again, with those of groups that have rows but no response
-#   remarks, about       remarks for print(), and fields that go into the fit
-# For a law with a t statistic they add
-#   se, df               an se that is not positive marks a group without a variance estimate
-#   size                 the variance of one observation is size * se^2
-#   skewness             NULL, or that of the rows within the groups, if it is beyond chance
-#   tail_df              NULL, or fewer degrees of freedom for tests far out in the tails
-# Each other law names what it needs at the top of its file.
+# The groups that have rows, and each row's place among them.
 
-#' What the summaries of every estimator begin with.
-#' @param response Double vector, finite or missing.
-#' @param grouping A grouping of the same rows.
-#' @param used Numeric vector: how many rows of each group have a response.
-#' @return A list for the groups that have any: `label`, `shown`, `ranked`, `used`, `code`: each
-#'   group's code in the grouping, and `listed`: the labels again, with the other groups that
-#'   have rows.
-#' @noRd
+# Adds the groups to an input. `rounding` is the result of operand_noise(). The pass that counts the
+# rows of plain means also gives their moments, which saves reading the rows twice.
+with_groups <- function(input, rounding, request) {
+  if (request$family == "gaussian" && identical(request$target, "mean")) {
+    input$moments <- group_moments(input$response, input$grouping)
+  }
+  used <- input$moments$n %||% group_sizes(input$response, input$grouping)
+  input$groups <- observed_groups(input$response, input$grouping, used)
+  input$rounding <- if (length(rounding) > 1) rounding[input$groups$code] else rounding
+  # Under a given prior each group stands alone, so one observation is no error.
+  if (request$family == "gaussian" && is.null(request$given)) check_repeated(used)
+  input
+}
+
+# The groups of a grouping that have a response. `used` is how many each has, by code.
 observed_groups <- function(response, grouping, used) {
   kept <- grouping$order
   if (min(used, 1) == 0) kept <- kept[used[kept] > 0]
-  if (length(kept) == 0) {
-    fab_stop("There are no rows with both a response and a group.")
-  }
+  if (length(kept) == 0) fab_stop("There are no rows with both a response and a group.")
   check_group_labels(grouping, kept)
   labels <- listed <- by_code(grouping$labels, kept)
   if (length(kept) < length(used) && anyNA(response)) {
     rows <- tabulate(grouping$codes, length(grouping$labels))
     listed <- grouping$labels[grouping$order[rows[grouping$order] > 0]]
   }
-  list(
+  new_groups(
     label = labels, listed = listed, used = by_code(used, kept), ranked = grouping$ranked,
     code = kept, shown = grouping$shown[kept]
   )
 }
 
-#' Refuses groups that all have one row, unless each stands alone under a given prior.
-#' @param sizes Numeric vector: the rows of each group.
-#' @param input NULL, or the result of read_rows().
-#' @noRd
-check_repeated <- function(sizes, input = NULL) {
-  if (max(sizes, 0) == 1 && !isTRUE(input$has_given_prior)) {
+check_repeated <- function(sizes) {
+  if (max(sizes, 0) == 1) {
     fab_stop(
       "No group has more than one observation, so no variance can be estimated. If each row is ",
       "an estimate with a standard error, use fab_estimates(); if it is a count, give `family`."
@@ -58,35 +40,36 @@ check_repeated <- function(sizes, input = NULL) {
   }
 }
 
-#' For each row that was read, its group's place in the summaries, or NA if it is not used.
-#' @param input The result of read_rows().
-#' @param groups The summaries of those rows.
-#' @noRd
-group_places <- function(input, groups) {
+# For each row that was read, its group's place among the groups, or NA if it is not used.
+group_places <- function(input) {
   count <- length(input$grouping$labels)
+  code <- input$groups$code
   places <- input$grouping$codes
-  if (is.object(places) || length(groups$code) < count || is.unsorted(groups$code)) {
-    places <- replace(rep(NA_integer_, count), groups$code, seq_along(groups$code))[places]
+  if (is.object(places) || length(code) < count || is.unsorted(code)) {
+    places <- replace(rep(NA_integer_, count), code, seq_along(code))[places]
   }
   if (anyNA(input$response)) places[is.na(input$response)] <- NA
   places
 }
 
-#' For each row of the data, its group's place in the summaries, or NA.
-#' @param input The result of read_rows().
-#' @param groups The summaries of those rows.
-#' @noRd
-place_of_rows <- function(input, groups) {
-  places <- group_places(input, groups)
-  if (input$whole) {
+# The same for each row of the data.
+place_of_rows <- function(input) {
+  places <- group_places(input)
+  if (length(places) == input$total && isFALSE(is.unsorted(input$row, strictly = TRUE))) {
     return(places)
   }
   used <- which(!is.na(places))
-  replace(rep(NA_integer_, input$total), input$rows[used], places[used])
+  replace(rep(NA_integer_, input$total), input$row[used], places[used])
 }
 
 # The fields of a fit that count and name the groups whose rows were all dropped.
 lost_groups <- function(groups) {
-  count <- length(groups$listed) - length(groups$n)
+  count <- length(groups$listed) - length(groups$label)
   list(emptied = count, lost_groups = if (count > 0) setdiff(groups$listed, groups$label))
+}
+
+# The same for a few of the rows that were read.
+places_of <- function(input, rows) {
+  places <- match(.subset(input$grouping$codes, rows), input$groups$code)
+  replace(places, is.na(input$response[rows]), NA)
 }

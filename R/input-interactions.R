@@ -30,9 +30,8 @@ with_interactions <- function(input, request) {
   })
   sources <- c(names(plain), rep(colnames(holds)[is_crossed], lengths(crossed)))
   columns <- c(plain, unlist(crossed, recursive = FALSE))
-  columns <- Map(check_finite_rows, columns, sources, list(input$rows))
+  columns <- Map(check_finite_rows, columns, sources, list(input$row))
   input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
-  input$values <- c(input$values[seq_len(input$leading)], input$effect, input$adjust_for)
   if (any(is_crossed)) {
     input$crossed <- seq_along(columns) > length(plain)
     # A variable that only marks the arm is one line in it over all the rows.
@@ -65,11 +64,10 @@ adjuster_variables <- function(adjusters) {
 # counts its frequency, its trials and its survey weight.
 averaged_rows <- function(input, request) {
   place <- replace(as.integer(input$grouping$codes), is.na(input$response), NA)
-  trials <- if (request$family == "binomial" && input$leading == 2) {
+  trials <- if (request$family == "binomial" && length(input$values) == 2) {
     input$values[[1]] + input$values[[2]]
   }
-  weight <- if (!is.null(request$design)) design_weights(request$design, input)[input$rows]
-  weight <- product_of(product_of(trials, input$grouping$frequency), weight) %||% 1
+  weight <- product_of(product_of(trials, input$grouping$frequency), input$weight) %||% 1
   weight <- ifelse(is.na(place), 0, weight)
   list(
     place = place, count = length(input$grouping$labels), predictor = input$effect[[1]],

@@ -19,7 +19,7 @@ group_keys <- function(input, groups, request) {
       return(unname(if (is.null(distinct)) known[first] else by_code(distinct, groups$code)))
     }
     values <- find_column(term, request$data, environment(request$terms))
-    unname(plain_vector(values, deparse1(term))[input$rows[first]])
+    unname(plain_vector(values, deparse1(term))[input$row[first]])
   })
   digests <- lapply(terms, key_digest, request$data, environment(request$terms))
   c(named_keys(keys, terms), list(key_rows = input$total, key_digests = digests))

@@ -78,25 +78,30 @@ standard_shares <- function(standard, stratum, labels) {
   values[1, ] / sum(values[1, ])
 }
 
-#' The strata that have rows.
-#' @param input The result of read_rows(), with the columns of read_strata().
-#' @param place Integer vector: each row's group, or NA.
-#' @param count Integer: the number of groups.
-#' @return A list of each row's `stratum`, its `cell` in a table of groups by strata, and each
-#'   stratum's `share` of the standard.
-#' @noRd
-row_strata <- function(input, place, count) {
-  stratum <- replace(as.integer(input$standard[[1]]), is.na(place), NA)
-  present <- which(tabulate(stratum) > 0)
-  stratum <- match(stratum, present)
+# The `strata` and `lost_strata` of an input, from the result of read_columns(). The first has each
+# row's `stratum` among those that have rows, its `cell` in a table of groups by strata, and each
+# stratum's `share` of the standard.
+row_strata <- function(rows, input) {
+  place <- group_places(input)
+  count <- length(input$groups$label)
+  labels <- attr(rows$standard, "labels")
+  listed <- as.integer(rows$standard[[1]])
+  present <- which(tabulate(listed[!is.na(place)]) > 0)
+  stratum <- replace(match(listed, present), is.na(place), NA)
   if (as.double(count) * length(present) > most_dense_cells) {
     fab_stop(
       "`adjust_for` makes ", with_commas(length(present)), " strata. With `standard` each of its ",
       "values is a stratum, so cut() a continuous variable into bands."
     )
   }
+  uncounted <- rows$uncounted[!is.na(rows$grouping$codes[rows$uncounted])]
+  suppressed <- setdiff(listed[uncounted], c(present, NA))
+  absent <- setdiff(attr(rows$standard, "listed"), c(present, suppressed, NA))
   list(
-    stratum = stratum, cell = place + count * (stratum - 1L),
-    share = standard_shares(input$standard[[2]], stratum, input$labels$standard[present])
+    list(
+      stratum = stratum, cell = place + count * (stratum - 1L),
+      share = standard_shares(rows$standard[[2]], stratum, labels[present])
+    ),
+    list(absent = labels[absent], suppressed = labels[suppressed])
   )
 }

@@ -19,19 +19,16 @@ survey_variables <- function(design) {
   check_data(variables)
 }
 
-#' The `summarise` operation of a survey source.
-#' @param kind A kind of fit.
-#' @param request A request, whose `data` is a design.
-#' @noRd
-summarise_survey <- function(kind, request) {
-  design <- request$design <- request$data
+# The reader of a survey design.
+read_survey <- function(request) {
+  design <- request$data
   request$data <- survey_variables(design)
-  weight <- as.vector(unlist(stats::weights(design, "sampling")))
+  weight <- design_weights(design)
   # subset() of a calibrated design keeps the other rows, with no weight.
   chosen <- seq_along(weight)
   if (!is.null(request$subset)) chosen <- subset_rows(request$subset, length(weight))
   request$subset <- chosen[!weight[chosen] %in% 0]
-  found <- summarise_frame(kind, request)
+  input <- read_rows(request, design)
   # subset() leaves the probabilities of the stages as they were, so these rows never had a weight.
   stages <- if (!inherits(design, "svyrep.design")) design$allprob
   unweighted <- if (NROW(stages) == length(weight)) {
@@ -39,13 +36,9 @@ summarise_survey <- function(kind, request) {
   } else {
     is.null(design$prob) && is.null(design$phase1)
   }
-  lost <- setdiff(
-    group_labels(request, intersect(chosen, which(weight == 0 & unweighted))), found$groups$listed
-  )
-  if (length(lost) > 0) {
-    found$groups$remarks <- c(found$groups$remarks, remark("no_weight", labels = lost, warn = TRUE))
-  }
-  found
+  labels <- group_labels(request, intersect(chosen, which(weight == 0 & unweighted)))
+  input$weightless <- setdiff(labels, input$groups$listed)
+  input
 }
 
 #' The labels of the groups that some rows are in.
@@ -74,13 +67,10 @@ coefficient_design_df <- function(model, labels) {
   })
 }
 
-#' The sampling weights of a design's rows.
-#' @param design A survey design.
-#' @param input The result of read_rows().
-#' @noRd
-design_weights <- function(design, input) {
+# The sampling weights of a design, which must have as many `rows` as the variables.
+design_weights <- function(design, rows = NULL) {
   weight <- as.vector(unlist(stats::weights(design, "sampling")))
-  if (input$total != length(weight)) {
+  if (!is.null(rows) && rows != length(weight)) {
     fab_stop("The variables must have a value for each of the design's ", length(weight), " rows.")
   }
   weight

@@ -90,15 +90,3 @@ is_ratio_over <- function(response, size) {
   response <- without_brackets(response)
   is.call(response) && identical(response[[1]], quote(`/`)) && identical(response[[3]], size)
 }
-
-# An independent row that is divided by its own frequency, `size`, is a mean, and not so many
-# identical observations.
-warn_row_means <- function(size, request) {
-  if (request$family == "gaussian" && is_ratio_over(request$formula[[2]], size)) {
-    fab_warn(
-      "Each row seems to be a mean of `", short_text(size), "` observations, but `frequency` ",
-      "takes them to be identical, so these intervals are too narrow. Give ",
-      row_means_arguments(short_text(size)), "."
-    )
-  }
-}

@@ -3,50 +3,52 @@
 
 fit_format <- 5L
 
-#' Finds the intervals, and makes the fit.
-#' @param kind A kind of fit.
-#' @param groups,scheme Its summaries and scheme.
-#' @param level Number: the confidence level.
-#' @param about List that describes the fit: `call`, `response`, `by`, `variance`, `prior`,
-#'   `covariates`, `nobs`, `dropped` and perhaps `emptied`, `measure`, `caveat`, `unit`, `keys`,
-#'   `key_terms` and the estimator's own words. Of two with one name the first holds.
-#' @noRd
-new_fab <- function(kind, groups, scheme, level, about) {
-  found <- find_intervals(kind, groups, scheme, 1 - level)
+# Makes the fit. `found` is the result of find_intervals().
+#
+# `about` describes it, and its fields become the fit's. Of two with one name the first holds.
+#   always     call, level, response, by, variance, prior, covariates, nobs, dropped
+#   coverage   caveat, which makes it approximate
+#   headings   unit, measure, event, effect, arm, arms, per, adjusted, slopes_by, cluster,
+#              standardised
+#   dropped    emptied, lost_groups, other_arms
+#   joining    keys, key_terms, key_rows, key_digests
+#   testing    contrasts, are_means, own_null
+new_fab <- function(kind, groups, scheme, found, remarks, about) {
   warn_statuses(found$status, groups$label)
+  about <- c(kind$about, list(caveat = "moderated")[isTRUE(scheme$moderated)], about)
+  about <- Filter(Negate(is.null), c(about, unit = kind$words$unit))
+  about <- about[!duplicated(names(about))]
+  table <- interval_table(kind, groups, scheme, found, 1 - about$level)
+  table$note <- with_remark_notes(table$note, remarks, groups$label)
+  found$procedure[kind$stored_once] <- NULL
+  stored <- Filter(Negate(is.null), groups[intersect(kind$stored_groups, names(groups))])
+  fit <- c(list(format = fit_format, route = kind$route, table = table), about, list(
+    exact = is.null(about$caveat), procedure = found$procedure, groups = stored,
+    scheme = if (is.null(kind$stored_scheme)) scheme else scheme[kind$stored_scheme]
+  ))
+  fit$shown <- groups$shown
+  fit$remarks <- remarks
+  class(fit) <- "fab"
+  for (text in remark_text(Filter(function(x) isTRUE(x$warn), remarks), fit)) fab_warn(text)
+  fit
+}
+
+# The table of as.data.frame(): the released columns, then the law's, and then the estimator's.
+interval_table <- function(kind, groups, scheme, found, alpha) {
   ends <- .Call(C_halves, found$ends)
   own <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
-  standard <- .Call(C_halves, kind$standard(groups, scheme, (1 - level) / 2, own))
-  leading <- c("se", "df", "prior_mean", "prior_var")
-  table <- list2DF(c(
+  standard <- .Call(C_halves, kind$standard(groups, scheme, alpha / 2, own))
+  columns <- c(
     list(
       group = groups$label, n = groups$n, estimate = groups$estimate, se = own$se, df = own$df,
       lower = ends[[1]], upper = ends[[2]],
       standard_lower = standard[[1]], standard_upper = standard[[2]],
       prior_mean = own$prior_mean, prior_var = own$prior_var,
-      note = with_uncounted_notes(kind$notes(found$status, groups, 1 - level), groups$uncounted)
+      note = kind$notes(found$status, groups, alpha)
     ),
-    own[!names(own) %in% leading], groups$columns[!names(groups$columns) %in% names(own)]
-  ))
-  found$procedure[kind$stored_once] <- NULL
-  about <- c(kind$about, list(caveat = "moderated")[isTRUE(scheme$moderated)], about)
-  about <- Filter(Negate(is.null), about)
-  about <- c(about[!duplicated(names(about))], list(exact = is.null(about$caveat)))
-  unit <- about$unit %||% kind$words$unit
-  fit <- c(
-    list(format = fit_format, route = kind$route, unit = unit, level = level, table = table),
-    about[names(about) != "unit"],
-    list(
-      procedure = found$procedure,
-      groups = groups[intersect(kind$stored_groups, names(groups))],
-      scheme = if (is.null(kind$stored_scheme)) scheme else scheme[kind$stored_scheme]
-    )
+    own, groups$columns
   )
-  fit$shown <- groups$shown
-  fit$remarks <- groups$remarks
-  class(fit) <- "fab"
-  for (text in remark_text(Filter(function(x) isTRUE(x$warn), fit$remarks), fit)) fab_warn(text)
-  fit
+  list2DF(columns[!duplicated(names(columns))])
 }
 
 #' Checks a fit, and brings one that an earlier release saved up to date.
@@ -60,15 +62,17 @@ check_fit <- function(fit) {
   if (identical(fit[["format"]], 1L)) fit <- from_format_1(fit)
   if (identical(fit[["format"]], 2L)) fit <- from_format_2(fit)
   if (identical(fit[["format"]], 3L)) fit <- from_format_3(fit)
-  if (identical(fit[["format"]], 4L)) fit <- from_format_4(fit)
-  is_current <- identical(fit[["format"]], fit_format) && is.character(fit$route) &&
-    identical(names(fit$route), names(model_route))
-  kind <- if (is_current) kind_of(fit)
+  if (identical(fit[["format"]], 4L) && has_route(fit)) fit <- from_format_4(fit)
+  kind <- if (identical(fit[["format"]], fit_format) && has_route(fit)) kind_of(fit)
   if (is.null(kind)) {
     fab_stop("`fit` is damaged, or was saved by a newer fabint. Update fabint.")
   }
   fit$procedure[kind$stored_once] <- fit$groups[kind$stored_once]
   fit
+}
+
+has_route <- function(fit) {
+  is.character(fit$route) && identical(names(fit$route), names(model_route))
 }
 
 #' A call for update(), without the data or environments that do.call() puts in one.

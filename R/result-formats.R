@@ -73,9 +73,20 @@ from_format_3 <- function(fit) {
   fit
 }
 
-# Format 4 did not keep the prior's design for a model's coefficients, so they get a constant one.
+# Format 4 had one name, `size` or `first`, for several fields of the groups. It did not keep the
+# prior's design for a model's coefficients, so they get a constant one.
 from_format_4 <- function(fit) {
   fit$format <- 5L
+  groups <- fit$groups
+  law <- fit$route[["law"]]
+  size <- switch(law, odds = "most_outcome", count = "adjusted_exposure", "precision")
+  first <- if (fit$route[["estimator"]] == "rate_ratio") "log_offset" else "ratios_before"
+  if (!is.null(groups[["second"]])) {
+    groups$diagonal_gaps <- cbind(groups$first, groups$second)
+    groups[c("first", "second")] <- NULL
+  }
+  renamed <- c(size = size, root_size = "root_precision", first = first)[names(groups)]
+  fit$groups <- stats::setNames(groups, ifelse(is.na(renamed), names(groups), renamed))
   if (identical(fit$route, model_route)) {
     fit$groups$informs <- !is.na(fit$table$estimate) & !is_separated(fit$table)
     design <- constant_design(sum(fit$groups$informs))$design

@@ -1,14 +1,5 @@
 # What print() says of how a fit covers, and of what that rests on.
 
-variance_words <- c(
-  separate = "separate variances", common = "common variance", known = "known standard errors",
-  residual = "one residual variance", fixed = "fixed dispersion", given = "known covariance",
-  estimated = "estimated covariance", design = "design-based variances",
-  cluster = "cluster-robust variances", welch = "a variance for each arm",
-  moderated = "moderated variances", binomial = "binomial variation", poisson = "Poisson variation",
-  any = "any distribution", sandwich = "heteroscedasticity-robust (HC2) standard errors"
-)
-
 # Why a fit is only approximate, by its `caveat`.
 caveat_words <- c(
   normal = "it rests on the estimates being near normal",
@@ -38,25 +29,14 @@ guarantee_text <- function(fit) {
   if (fit$exact) fit_words(fit, "exact") else paste("approximate:", caveat_words[[fit$caveat]])
 }
 
-#' What coverage rests on, each with the argument that lifts it.
-#' @param fit A fit.
-#' @noRd
+# What coverage rests on, each with the argument that lifts it.
 assumptions_text <- function(fit) {
-  sampled <- fit_words(fit, "sampling")
-  if (length(variances_after(fit, list(source = "clusters"))) > 0 && is.null(fit$cluster) &&
-    fit$variance != "design") {
-    sampled <- paste(sampled, "(if not, use `cluster`)")
-  }
-  variance <- if (fit$unit == "group") {
-    switch(fit$variance,
-      common = ,
-      residual = "one variance for all groups (if not, use variance = \"separate\")",
-      moderated = "variances that are alike in kind (if not, use variance = \"separate\")"
-    )
-  }
-  given <- if (!is.null(fit$scheme$given)) {
-    "that these data are independent of those behind the prior"
-  }
-  model <- if (!identical(fit$slopes_by, "group")) fit_words(fit, "assumptions")
-  c(sampled, model, variance, given)
+  lacks_clusters <- is.null(fit$cluster) &&
+    length(variances_after(fit, list(source = "clusters"))) > 0
+  c(
+    paste0(fit_words(fit, "sampling"), if (lacks_clusters) " (if not, use `cluster`)"),
+    if (!identical(fit$slopes_by, "group")) fit_words(fit, "assumptions"),
+    fit_words(fit, "variance"),
+    if (!is.null(fit$scheme$given)) "that these data are independent of those behind the prior"
+  )
 }

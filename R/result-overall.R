@@ -94,8 +94,7 @@ weighted_mean_error <- function(fit, rows) {
   df <- fit$table$df[rows]
   variance <- variance_of_sum(groups, replace(numeric(nrow(fit$table)), rows, parts))
   # Groups that share one variance or their clusters have no more degrees of freedom together.
-  is_pooled <- !fit$variance %in% c("separate", "welch", "sandwich", "cluster", "design") ||
-    any(groups$dependence$shares)
+  is_pooled <- !variances[fit$variance, "own"] || any(groups$dependence$shares)
   list(
     se = unit * sqrt(max(variance, 0) + guessed),
     df = if (is_pooled) max(df) else min(sum(parts^2)^2 / sum(parts^4 / df), Inf, na.rm = TRUE)

@@ -124,11 +124,10 @@ warn_strong_skewness <- function(fit) {
     fab_warn(
       "The response is too skewed for groups of this size (skewness ", sprintf("%.1f", skewness),
       "), so verdicts and the intervals of the top groups err too often. ",
-      if (fit$variance %in% c("cluster", "design") || !is.null(fit$adjusted)) {
+      median_advice(
+        fit, "To compare medians, which is exact, fit again with quantile = 0.5.",
         "Transform the response, and fit again."
-      } else {
-        "To compare medians, which is exact, fit again with quantile = 0.5."
-      }
+      )
     )
   }
 }

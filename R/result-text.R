@@ -6,11 +6,11 @@
 describe_fit <- function(fit) {
   count <- nrow(fit$table)
   words <- function(name) fit_words(fit, name)
-  remarks <- c(fit$remarks, stretch_remark(fit), shared_labels_remark(fit))
+  remarks <- c(remark_text(fit$remarks, fit), stretch_note(fit), shared_labels_note(fit))
   data <- toString(c(counted(count, fit$unit), kind_of(fit)$amount(fit)))
   c(
     paste(level_text(fit$level), "FAB intervals for", words("subject")),
-    paste0("Data: ", data, "; ", variance_words[[fit$variance]]),
+    paste0("Data: ", data, "; ", variances[fit$variance, "words"]),
     if (fit$dropped > 0) describe_dropped(fit),
     paste0(
       "Prior: ", words("prior"),
@@ -23,7 +23,7 @@ describe_fit <- function(fit) {
     ),
     paste0("Coverage is ", guarantee_text(fit), "."),
     paste0("It assumes ", paste(assumptions_text(fit), collapse = "; "), "."),
-    sprintf("Note: %s", remark_text(remarks, fit))
+    sprintf("Note: %s", remarks)
   )
 }
 
@@ -170,21 +170,31 @@ width_ratios <- function(table) {
   ratio
 }
 
-#' The remark that a normal prior has stretched an outlying row's interval back to the others.
-#' @param fit A fit.
-#' @noRd
-stretch_remark <- function(fit) {
+# The note that a normal prior has stretched an outlying row's interval back to the others.
+stretch_note <- function(fit) {
   table <- shown_table(fit)
   rows <- if (fit$prior == "normal") which(width_ratios(table) > 2)
   prior <- procedure_rows(fit$procedure, rows, kind_of(fit)$shared_by_rows)
   distance <- abs(prior$estimate - prior$centre)
   rows <- rows[which((prior$spread / distance)^2 + (prior$noise / distance)^2 < 1 / 9)]
-  if (length(rows) > 0) remark("stretched", labels = table$group[rows])
+  if (length(rows) > 0) {
+    paste0(
+      first_few(shorten(table$group[rows], 22), 3), if (length(rows) == 1) " lies" else " lie",
+      " far from the rest, and the prior has stretched the interval to over twice the standard ",
+      "one. ", if (is.null(fit$scheme$given)) "prior = \"robust\"" else "A robust prior",
+      " limits that."
+    )
+  }
 }
 
-# The remark that groups have lost their priors by sharing a few clusters, or only their labels.
-shared_labels_remark <- function(fit) {
+# The note that groups have lost their priors by sharing a few clusters, or only their labels.
+shared_labels_note <- function(fit) {
   if (!is.null(fit$cluster) && notes[["few_shared_clusters"]] %in% fit$table$note) {
-    remark("shared_labels")
+    outer <- deparse1(fit$key_terms[[1]], backtick = TRUE)
+    paste0(
+      "The same labels of `", fit$cluster, "` occur in several groups, and are taken to be the ",
+      "same clusters. If the numbering only starts again in each ", outer, ", give cluster = ~",
+      outer, ":", fit$cluster, "."
+    )
   }
 }

@@ -1,38 +1,26 @@
 # Rows that are dependent within clusters. Each group's error is measured on its own clusters.
 
-#' The `summarise` operation of clusters.
-#' @param estimator An estimator.
-#' @param input The result of read_rows(), with its `cluster`.
-#' @param request A request.
-#' @noRd
-summarise_clusters <- function(estimator, input, request) {
-  linear <- estimator$linearise(input, request, NULL)
-  groups <- if (is.null(linear$basis)) {
-    jackknife_errors(linear, input)
-  } else {
-    regression_errors(linear, input)
+cluster_errors <- function(linear, input) {
+  errors <- switch(linear$form, ratio = jackknife_errors, regression = regression_errors)
+  groups <- errors(linear, input)
+  if (max(groups$clusters) <= 1) {
+    fab_stop(
+      "No group has more than one cluster, so no variance can be estimated. `cluster` names what ",
+      "is repeated, such as the subject, and not the group."
+    )
   }
-  check_clusters(groups)
-  groups$about[c("variance", "cluster")] <- list("cluster", short_text(request$cluster[[2]]))
+  groups$about$variance <- "cluster"
   groups
 }
 
-#' The bias-reduced sandwich over each group's own clusters, for a regression.
-#' @param linear,input As in jackknife_errors().
-#' @noRd
+# The bias-reduced sandwich over each group's own clusters, for a regression.
 regression_errors <- function(linear, input) {
   groups <- sandwich_errors(linear, .Call(C_index_groups, input$cluster, FALSE)$codes)
-  # Rows of one cluster may be nearly alike, so sizes count clusters.
+  # Rows of one cluster may be nearly alike, so precision counts clusters.
   share <- pmax(groups$clusters, 1) / groups$used
-  groups$size <- groups$size * share
-  if (!is.null(groups$root_size)) groups$root_size <- groups$root_size * sqrt(share)
+  groups$precision <- groups$precision * share
+  if (!is.null(groups$root_precision)) groups$root_precision <- groups$root_precision * sqrt(share)
   groups$about$caveat <- "sandwich"
-  lone <- groups$exclusion_status == statuses[["lone_cluster"]]
-  if (mean(lone) > 0.5 && !is.null(input$effect)) {
-    # A group's two arms use up two of its clusters, and the rest can tell how clusters vary.
-    spare <- sum(pmax(groups$clusters - 2, 0))
-    groups$remarks <- c(groups$remarks, remark("lone_clusters", count = sum(lone), spare = spare))
-  }
   groups
 }
 
@@ -40,15 +28,16 @@ regression_errors <- function(linear, input) {
 #' is the standard error of their means. With unequal ones the usual sandwich is too small.
 #' @param linear A linearisation.
 #' @param input The result of read_rows(), with its `cluster`.
-#' @return The groups, with their `se`, `df`, `dependence` and Kish's `size` in clusters.
+#' @return The groups, with their `se`, `df`, `dependence` and Kish's number of clusters as
+#'   their `precision`.
 #' @noRd
 jackknife_errors <- function(linear, input) {
   groups <- linear$groups
   count <- length(groups$label)
   scale <- linear$scale
   rows <- to_gather(
-    c(list(input$cluster, linear$numerator), linear[names(linear) == "size" & lengths(linear) > 0]),
-    group_places(input, groups), count,
+    Filter(Negate(is.null), list(input$cluster, linear$numerator, linear$denominator)),
+    group_places(input), count,
     estimate = replace(groups$estimate, is.na(groups$estimate), 0),
     unit = replace(scale, is.na(scale) | scale == 0, Inf),
     log_quantiles = log(stats::qt(0.975, quantile_steps / 0:quantile_steps))
@@ -66,22 +55,11 @@ jackknife_errors <- function(linear, input) {
   groups$clusters <- clusters
   groups$df <- replace(clusters - 1, empty, 0)
   # Rounding lets groups of nearly one size share a test.
-  groups$size <- replace(round(4 * found$kish) / 4, empty, 1)
+  groups$precision <- replace(round(4 * found$kish) / 4, empty, 1)
   groups$about$caveat <- if (!is.null(groups$dependence)) {
     "correlations"
   } else if (!identical(found$kish, clusters)) {
     "clusters"
   }
   groups
-}
-
-#' @param groups Group summaries.
-#' @noRd
-check_clusters <- function(groups) {
-  if (max(groups$clusters) <= 1) {
-    fab_stop(
-      "No group has more than one cluster, so no variance can be estimated. `cluster` names what ",
-      "is repeated, such as the subject, and not the group."
-    )
-  }
 }

@@ -2,60 +2,51 @@
 # variance of the total of each row's influence.
 
 #' Adds to a regression's linearisation the `values` whose weighted mean in each domain has the
-#' error of that domain's own terms, with their `moments` and each row's `influence`.
+#' error of that domain's own terms, with their `moments`.
 #' @param linear The linearisation of a regression.
 #' @param weight Double vector: the survey weights of its rows.
 #' @noRd
 with_design_values <- function(linear, weight) {
   domains <- list(codes = linear$place, labels = linear$scale)
   influence <- row_contrasts(linear) * linear$score
-  linear$influence <- replace(influence, is.na(influence), 0)
-  values <- linear$influence / weight * (group_totals(weight, domains) * linear$scale)[linear$place]
+  values <- influence / weight * (group_totals(weight, domains) * linear$scale)[linear$place]
   linear$values <- replace(values, is.na(values), 0)
   linear$moments <- group_moments(linear$values, domains)
   linear
 }
 
-# With fewer degrees of freedom than this for each of a domain's own terms, the design's standard
-# interval covers under 0.925.
-least_design_df <- 6
-
 #' Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
 #' @param linear The result of with_design_values().
 #' @param groups Its groups, with the errors of their own terms.
-#' @param design A survey design.
 #' @param input The result of read_rows().
 #' @param weight Double vector: the design's weights.
 #' @return A list of the `groups`, and of their `slopes` as in cluster_dependence().
 #' @noRd
-regression_design_errors <- function(linear, groups, design, input, weight) {
+regression_design_errors <- function(linear, groups, input, weight) {
+  design <- input$survey
   slopes <- matrix(0, length(groups$label), 0)
   if (ncol(linear$coupling) > 0) {
     scores <- linear$slope_basis * replace(linear$score, is.na(linear$place), 0)
+    influence <- row_contrasts(linear) * linear$score
     total_of <- function(columns) design_totals(columns, design, input, weight)
     slopes <- linear$scale *
       linear$coupling %*% correlation_root(unname(stats::vcov(total_of(scores))))
     # Domains go to survey a few at a time, since each needs a column as long as the design.
     for (some in split(seq_along(linear$scale), (seq_along(linear$scale) - 1) %/% 20)) {
-      own <- outer(linear$place, some, "==") * linear$influence
+      own <- outer(linear$place, some, "==") * influence
       columns <- replace(own, is.na(own), 0) -
         tcrossprod(scores, linear$coupling[some, , drop = FALSE])
       groups$design_se[some] <- linear$scale[some] * as.vector(survey::SE(total_of(columns)))
     }
   }
-  if (!is.null(input$effect) && !inherits(design, "svyrep.design")) {
-    cells <- sandwich_cells(linear, sampling_units(design, input$total)$cluster[input$rows])
+  if (!is.null(input$arms) && !inherits(design, "svyrep.design")) {
+    cells <- sandwich_cells(linear, sampling_units(design, input$total)$cluster[input$row])
     lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
   groups$design_se[linear$exact] <- 0
   groups$design_se[!groups$informs] <- NA
   groups$se <- replace(groups$design_se, groups$df == 0, NaN)
-  # The bounds for an adjusted proportion or rate, which has an expected count, allow for few units.
-  df <- stats::median(groups$df[groups$informs & groups$df > 0])
-  if (isTRUE(df < least_design_df * min(ncol(linear$contrast), 2)) && is.null(groups$expected)) {
-    groups$remarks <- c(groups$remarks, remark("few_units", df = df, warn = TRUE))
-  }
   list(groups = groups, slopes = slopes)
 }
 
@@ -64,8 +55,8 @@ regression_design_errors <- function(linear, groups, design, input, weight) {
 #' @param design,input,weight As in regression_design_errors().
 #' @noRd
 design_totals <- function(columns, design, input, weight) {
-  read <- !is.na(input$rows)
+  read <- !is.na(input$row)
   values <- matrix(0, input$total, ncol(columns))
-  values[input$rows[read], ] <- columns[read, ] / weight[input$rows[read]]
+  values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
   with_survey_advice(survey::svytotal(values, design))
 }

@@ -23,7 +23,7 @@ domain_means <- function(design, y, place, weight, plain) {
   list(
     n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
     se = replace(design_se, df == 0, NaN), design_se = design_se,
-    size = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
+    precision = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
     informs = design_se > 0 | df == 0, weight = group_totals(weight, domains)
   )
 }

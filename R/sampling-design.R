@@ -1,20 +1,14 @@
 # Rows from a design of the package survey. Each group is a domain, whose degrees of freedom are the
-# design's within it, and whose `size` is Kish's effective number of rows.
+# design's within it, and whose `precision` is Kish's effective number of rows.
 
-#' The `summarise` operation of a survey design.
-#' @param estimator An estimator.
-#' @param input The result of read_rows().
-#' @param request A request, with its survey `design`.
-#' @noRd
-summarise_design <- function(estimator, input, request) {
-  design <- request$design
-  weight <- design_weights(design, input)
+design_errors <- function(linear, input) {
+  design <- input$survey
+  weight <- design_weights(design)
   scaled <- weight / max(weight)
   check_design_frequency(design, input)
-  linear <- estimator$linearise(input, request, scaled[input$rows])
-  if (!is.null(linear$basis)) linear <- with_design_values(linear, scaled[input$rows])
+  if (linear$form == "regression") linear <- with_design_values(linear, input$weight)
   groups <- linear$groups
-  place <- place_of_rows(input, groups)
+  place <- place_of_rows(input)
   count <- length(groups$label)
   values <- by_design_row(linear$values, input, place)
   means <- domain_means(design, values, place, weight, linear$moments)
@@ -22,34 +16,24 @@ summarise_design <- function(estimator, input, request) {
   centre <- if (is.null(groups$estimate)) means$estimate[place] else 0
   groups <- c(groups, means[!names(means) %in% names(groups)])
   slopes <- NULL
-  if (!is.null(linear$basis)) {
-    errors <- regression_design_errors(linear, groups, design, input, weight)
+  if (linear$form == "regression") {
+    errors <- regression_design_errors(linear, groups, input, weight)
     groups <- errors$groups
-    slopes <- errors$slopes *
-      group_totals(scaled, list(codes = place, labels = groups$label)) /
-      groups$design_se
-  } else if (estimator$estimates_spread) {
-    groups$remarks <- c(groups$remarks, tiny_domains_remark(groups$df))
+    slopes <- errors$slopes * .Call(C_totals, scaled, place, count) / groups$design_se
   }
   influence <- scaled * (values - centre) / groups$design_se[place]
   groups$dependence <- domain_dependence(design, influence, place, count, slopes)
-  if (!is.null(linear$size) && any(groups$df == 0) && !inherits(design, "svyrep.design")) {
+  if (!is.null(linear$denominator) && any(groups$df == 0) && !inherits(design, "svyrep.design")) {
     cells <- table_cells(sampling_units(design, length(place))$cluster, place)
-    share <- group_totals(scaled * by_design_row(linear$size, input, place), cells) /
+    share <- group_totals(scaled * by_design_row(linear$denominator, input, place), cells) /
       groups$weight[cells$group]
     groups$kish_clusters <- 1 / .Call(C_totals, share^2, cells$group, count)
   }
   groups$about[c("variance", "caveat")] <- list("design", "design")
-  if (estimator$target[1] == "effect") groups else within_range(groups, estimator$range)
-}
-
-#' A design's variance has no factor n / (n - 1) for a domain's own mean. With 3 degrees of freedom
-#' or fewer, the standard interval of a mean was measured to cover about 0.91 to 0.93.
-#' @param df Double vector: the domains' degrees of freedom.
-#' @noRd
-tiny_domains_remark <- function(df) {
-  typical <- stats::median(df[which(df > 0)])
-  if (isTRUE(typical <= 3)) remark("few_units", df = typical)
+  if (is.null(input$counts) || !is.null(input$arms)) {
+    return(groups)
+  }
+  within_range(groups, c(0, if (input$counts$bounded) 1 else Inf))
 }
 
 #' Moves an estimate that negative weights have put outside its range to the edge, with a warning.
@@ -102,7 +86,7 @@ domain_dependence <- function(design, influence, place, count, slopes) {
 #' @noRd
 by_design_row <- function(values, input, place) {
   y <- numeric(length(place))
-  y[stats::na.omit(input$rows)] <- values[!is.na(input$rows)]
+  y[stats::na.omit(input$row)] <- values[!is.na(input$row)]
   replace(y, is.na(place), 0)
 }
 

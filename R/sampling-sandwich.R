@@ -1,6 +1,6 @@
 # The bias-reduced sandwich variance (CR2) and the degrees of freedom of Bell and McCaffrey (2002),
 # for the linearisation of a regression. A cell is the rows that one group has in one cluster. With
-# u and the contrast c as in R/estimate-regression.R, a cell's leverage is the matrix M = sum(w u
+# u and the contrast c as in R/estimate-linearisation.R, a cell's leverage is the matrix M = sum(w u
 # u'). Its residuals are too small by (I - M)^(1/2), so it uses the contrast b = (I - M)^(-1/2) c.
 
 #' Each group's standard error, degrees of freedom and dependence.
@@ -11,7 +11,7 @@ sandwich_errors <- function(linear, cluster) {
   groups <- linear$groups
   count <- length(groups$label)
   cells <- sandwich_cells(linear, cluster)
-  by_cell <- function(values) .Call(C_totals, values, cells$codes, length(cells$group))
+  by_cell <- totals_by(cells$codes, length(cells$group))
   by_group <- function(values) .Call(C_totals, cells$copies * values, cells$group, count)
   adjusted <- adjusted_contrasts(linear, cells)
   multiplier <- row_contrasts(linear, adjusted$contrast, cells$codes)
@@ -22,7 +22,8 @@ sandwich_errors <- function(linear, cluster) {
     by_cell(weighted * linear$basis(k))
   }))
   kept <- whole - rowSums(taken^2)
-  # The common slopes take a little more, which is made up for in the same direction.
+  # Fitting the common slopes leaves it less: `kept` less the squared length of sum(w b'u v). So the
+  # error is scaled up by the root of the ratio, which is held to at most 10.
   by_slopes <- rowSums(column_totals(weighted * linear$slope_basis, cells$codes, length(whole))^2)
   left <- pmax(kept - by_slopes, kept / 100)
   ratio_root <- function(a, b) ifelse(b > 0 & !adjusted$singular, sqrt(abs(a / b)), 1)
@@ -122,13 +123,9 @@ satterthwaite_df <- function(whole, taken, by_group) {
   signif(pmax(by_group(whole - lost)^2 / squares, 1), 11)
 }
 
-#' The `summarise` operation of independent rows that have no exact route: the HC2 variance.
-#' @param estimator An estimator.
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @noRd
-summarise_residuals <- function(estimator, input, request) {
-  groups <- sandwich_errors(estimator$linearise(input, request, NULL), NULL)
+# The errors of independent rows that have no exact route: the HC2 variance.
+residual_errors <- function(linear, input) {
+  groups <- sandwich_errors(linear, NULL)
   groups$about[c("variance", "caveat")] <- list("sandwich", "sandwich")
   groups
 }

@@ -1,37 +1,71 @@
 # A sampling answers the second of a fit's three questions: how large the estimates' errors are, and
-# how they depend on one another, given how the rows were sampled. Each is a list of
-#   summarise   a function of an estimator, the rows and the request, that gives the groups. It is
-#               absent where the estimates come with their errors.
-#   reasons     statuses that replace the estimator's own
-#   words       what it assumes, as `sampling`
+# how they depend on one another, given how the rows were sampled.
 
-#' @noRd
+# `assumes` is what print() says that it assumes. `takes` names the estimator's operation whose
+# result it needs. `errors` is a function of that result and the input, which gives the groups with
+# their errors. `reasons` replace some of the estimator's.
+new_sampling <- function(assumes, takes = "summarise", errors = function(groups, input) groups,
+                         reasons = NULL) {
+  list(words = list(sampling = assumes), takes = takes, errors = errors, reasons = reasons)
+}
+
 samplings <- function() {
-  assuming <- function(words, ...) list(words = list(sampling = words), ...)
+  independent_rows <- "independent rows, within and between groups"
   list(
-    rows = assuming(
-      "independent rows, within and between groups",
-      summarise = function(estimator, input, request) estimator$summarise(input, request)
+    rows = new_sampling(independent_rows),
+    residuals = new_sampling(independent_rows, "linearise", residual_errors),
+    clusters = new_sampling(
+      function(fit) paste0("independent clusters (", fit$cluster, ")"), "linearise", cluster_errors,
+      c(constant = "constant_clusters", no_df = "one_cluster")
     ),
-    residuals = assuming(
-      "independent rows, within and between groups",
-      summarise = summarise_residuals
+    design = new_sampling(
+      "that the design describes how the rows were sampled", "linearise", design_errors,
+      c(no_df = "no_design_df")
     ),
-    clusters = assuming(
-      function(fit) paste0("independent clusters (", fit$cluster, ")"),
-      summarise = summarise_clusters,
-      reasons = c(constant = "constant_clusters", no_df = "one_cluster")
+    independent = new_sampling("independent estimates (if not, give `vcov`)"),
+    known = new_sampling(
+      paste(
+        "correlations that the design fixes (for a sample or sandwich covariance, use",
+        "correlations = \"estimated\")"
+      ),
+      errors = function(groups, input) with_correlation(groups, input$covariance)
     ),
-    design = assuming(
-      "that the design describes how the rows were sampled",
-      summarise = summarise_design, reasons = c(no_df = "no_design_df")
+    estimated = new_sampling(
+      "unbiased estimates, and a covariance that allows for all dependence",
+      errors = function(groups, input) dependent_groups(groups, input$covariance)
     ),
-    independent = assuming("independent estimates (if not, give `vcov`)"),
-    known = assuming(paste(
-      "correlations that the design fixes (for a sample or sandwich covariance, use",
-      "correlations = \"estimated\")"
-    )),
-    estimated = assuming("unbiased estimates, and a covariance that allows for all dependence"),
-    model = assuming("independent errors with the variances of the model (if not, give `vcov`)")
+    model = new_sampling(
+      "independent errors with the variances of the model (if not, give `vcov`)",
+      errors = function(groups, input) with_model_covariance(groups)
+    )
+  )
+}
+
+# The kinds of variance that a fit can have, as `fit$variance` names them. Each has its `words`, and
+# says whether every group has its `own` estimate of it, with degrees of freedom that can be added.
+variances <- utils::read.table(header = TRUE, text = "
+             own    words
+  separate   TRUE   'separate variances'
+  welch      TRUE   'a variance for each arm'
+  sandwich   TRUE   'heteroscedasticity-robust (HC2) standard errors'
+  cluster    TRUE   'cluster-robust variances'
+  design     TRUE   'design-based variances'
+  common     FALSE  'common variance'
+  residual   FALSE  'one residual variance'
+  moderated  FALSE  'moderated variances'
+  known      FALSE  'known standard errors'
+  fixed      FALSE  'fixed dispersion'
+  given      FALSE  'known covariance'
+  estimated  FALSE  'estimated covariance'
+  binomial   FALSE  'binomial variation'
+  poisson    FALSE  'Poisson variation'
+  any        FALSE  'any distribution'
+")
+
+# What a variance that the groups share assumes, or NULL.
+variance_assumption <- function(fit) {
+  switch(fit$variance,
+    common = , residual = "one variance for all groups (if not, use variance = \"separate\")",
+    moderated = "variances that are alike in kind (if not, use variance = \"separate\")"
   )
 }

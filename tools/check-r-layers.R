@@ -2,8 +2,8 @@
 # circle. From the package root:
 #   Rscript tools/check-r-layers.R
 layers <- c(
-  "base", "engine", "input", "estimate", "sampling", "family", "result", "fab", "study", "classic",
-  "package"
+  "base", "engine", "input", "estimate", "sampling", "check", "family", "result", "fab", "study",
+  "classic", "package"
 )
 largest_circle <- 3
 

@@ -1,0 +1,135 @@
+# What a database sums for each cell, where a cell is a group or one of its arms or strata. A plan
+# is a list of these.
+#   values, envs   expressions for each row, and the environment of each
+#   centred        whether the totals use `f_centre`, the mean of the first value in its cell
+#   has_exposure   whether the second value is an exposure that the user gave
+#   totals         the SQL of each total, from `f_value1` and so on, which are NULL unless all are
+#                  known
+#   finish         a function of the cells' totals and of refuse(bad, ...), which stops and names
+#                  the groups of the bad cells. It gives rows with the same sufficient statistics:
+#                  each one's `cell`, `value`, `size` and `frequency`. It also gives what is
+#                  `summed` for the checks.
+
+# The plan for a request, or NULL if its estimates need more than such sums.
+database_plan <- function(request) {
+  is_lift <- request$family == "gaussian" && request$link == "log"
+  is_summed <- length(request$target) == 1 && request$target %in% c("mean", "effect") && !is_lift ||
+    request$family == "poisson" && "standard" %in% request$target
+  if (is_summed && request$sampled_as == "rows") {
+    switch(request$family, gaussian = mean_plan, binomial = binomial_plan, poisson_plan)(request)
+  }
+}
+
+# Powers are taken about each cell's mean, so that data like 1e9 + noise keep their digits.
+mean_plan <- function(request) {
+  response <- request$formula[[2]]
+  operands <- if (has_cancellation(response)) list(operand_expression(response, quote(abs)))
+  gap <- "(f_value1 - f_centre)"
+  list(
+    values = c(list(response), operands), centred = TRUE, finish = measured_cells,
+    envs = rep(list(environment(request$terms)), 1 + length(operands)),
+    totals = c(
+      origin = "MIN(f_centre)", least = "MIN(f_value1)", most = "MAX(f_value1)",
+      gaps = paste0("SUM", gap), squares = sprintf("SUM(%1$s * %1$s)", gap),
+      # Some engines stop if a cube overflows or underflows.
+      cubes = sprintf(
+        "SUM(CASE WHEN ABS(%1$s) BETWEEN 1e-101 AND 1e101 THEN %1$s * %1$s * %1$s ELSE 0 END)", gap
+      ),
+      operands = if (length(operands) > 0) "AVG(f_value2)"
+    )
+  )
+}
+
+# A cell of n values has the mean and the sum of squares of one row at mean + (n - 1) se and n - 1
+# rows at mean - se.
+measured_cells <- function(totals, refuse) {
+  n <- totals$used
+  mean <- totals$origin + totals$gaps / n
+  varies <- totals$most - totals$least > rounding_range * abs(mean)
+  if (any(varies & !(totals$squares > 1e-290 & totals$squares < 1e305), na.rm = TRUE)) {
+    needs_rows("the square of so small or large a response")
+  }
+  sd <- sqrt(ifelse(varies, pmax(totals$squares - totals$gaps^2 / n, 0), 0) / (n - 1))
+  sd[which(sd <= .Machine$double.eps * totals$operands)] <- 0
+  se <- replace(sd / sqrt(n), n == 1, 0)
+  # Values from 0 to 1 have this sum of squares only if each is 0 or 1.
+  is_binary <- min(totals$least) >= 0 && max(totals$most) == 1 &&
+    all(abs(totals$squares / n - mean * (1 - mean)) < 1e-12)
+  list(
+    cell = rep(seq_along(n), 2), value = mean + c((n - 1) * se, -se),
+    frequency = c(rep(1, length(n)), n - 1),
+    summed = list(is_binary = is_binary, skew = measure_skew(n, sd, totals$cubes / sd / sd / sd))
+  )
+}
+
+binomial_plan <- function(request) {
+  response <- request$formula[[2]]
+  env <- environment(request$terms)
+  if (is_pair(response)) {
+    return(count_plan(as.list(response)[-1], list(env, env), "(f_value1 + f_value2)", TRUE))
+  }
+  count_plan(list(response), list(env), "(1 + 0 * f_value1)", TRUE)
+}
+
+poisson_plan <- function(request) {
+  env <- environment(request$terms)
+  factors <- lapply(offset_terms(request), function(offset) {
+    if (is_logarithm(offset)) offset[[2]] else call("exp", offset)
+  })
+  product <- Reduce(function(a, b) bquote((.(a)) * (.(b))), factors, 1)
+  exposure <- request$exposure %||% list(expression = product, env = env)
+  values <- list(request$formula[[2]], exposure$expression)
+  c(
+    count_plan(values, list(env, exposure$env), "f_value2", FALSE),
+    has_exposure = !is.null(request$exposure) || length(factors) > 0
+  )
+}
+
+# The `values` are the events and, unless each row is one trial, the non-events or the exposure.
+# `size` is the SQL of each row's trials, if the counts are `bounded`, or else of its exposure.
+count_plan <- function(values, envs, size, bounded) {
+  both <- c("f_value1", if (length(values) == 1) "(1 - f_value1)" else "f_value2")
+  sized <- function(template) {
+    sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
+  }
+  list(
+    values = unname(values), envs = envs, centred = FALSE,
+    totals = c(
+      events = "SUM(f_value1)", sizes = sprintf("SUM(%s)", size), least = sprintf("MIN(%s)", both),
+      # Adding 2^52 rounds a double to a whole number, alike on every engine.
+      fraction = sprintf("MAX(ABS(%1$s + 4503599627370496 - 4503599627370496 - %1$s))", both),
+      sized = sized("1"), inverses = sized("1 / %1$s"),
+      squares = sized("f_value1 / %1$s * f_value1"),
+      unexposed = sprintf("SUM(CASE WHEN %s = 0 THEN f_value1 ELSE 0 END)", size)
+    ),
+    finish = function(totals, refuse) counted_cells(totals, refuse, values, bounded)
+  )
+}
+
+# A cell of counts is one row. Its rows must have passed the checks of R/input-count-rows.R.
+counted_cells <- function(totals, refuse, values, bounded) {
+  names <- paste0("`", vapply(values, short_text, ""), "`")
+  rule <- if (length(values) == 1) " must be 0 or 1." else " must be a whole number, zero or more."
+  refuse(totals$least1 < -1e-7 | totals$fraction1 > 1e-7, names[1], rule)
+  if (bounded) {
+    refuse(totals$least2 < -1e-7 | totals$fraction2 > 1e-7, names[length(names)], rule)
+  } else {
+    refuse(
+      totals$least2 < 0 | totals$sizes == 0 & totals$events > 0,
+      "`exposure` must be zero or more, and positive in a group that has events."
+    )
+    if (any(totals$unexposed > 0, na.rm = TRUE)) {
+      fab_warn(
+        "There are events but no `exposure` in some rows. They are counted with their group. ",
+        "Check that the exposure is not missing."
+      )
+    }
+  }
+  events <- round(totals$events)
+  size <- if (bounded) round(totals$sizes) else totals$sizes
+  sums <- c(list(n = size, events = events, rows = totals$sized), totals[c("squares", "inverses")])
+  list(
+    cell = seq_along(size), value = events, size = size - bounded * events,
+    summed = list(dispersion = if (length(values) > 1) sums)
+  )
+}
