@@ -57,10 +57,6 @@ dispersion_sums <- function(input, groups) {
   cell <- cells_of(input, groups, rows, place)
   size <- row_sizes(counts)
   if (!is.null(groups$relative_rate)) size <- size * groups$relative_rate(rows)
-  # Unequal risks cannot be taken into the size, so only rows that are alike are compared.
-  for (x in if (counts$bounded) c(input$adjust_for, list(input$risk)[!is.null(input$risk)])) {
-    cell <- table_cells(match(x, unique(x)), cell)$codes
-  }
   count <- max(cell, na.rm = TRUE)
   total <- totals_by(cell, count)
   sums <- list(

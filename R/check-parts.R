@@ -35,9 +35,9 @@ has_two_arms <- function(groups) {
 
 # Some rows' cells, within which the model gives all rows one mean but for any slopes. A cell is a
 # group, or one of its two arms or its strata. It is the group's `place`, plus a multiple of the
-# number of groups.
+# number of groups. Unequal risks cannot be taken out of a proportion, so they split its cells.
 cells_of <- function(input, groups, rows, place = places_of(input, rows)) {
-  if (!is.null(input$strata)) {
+  cell <- if (!is.null(input$strata)) {
     input$strata$cell[rows]
   } else if (has_two_arms(groups)) {
     x <- input$arms$x[rows]
@@ -45,12 +45,16 @@ cells_of <- function(input, groups, rows, place = places_of(input, rows)) {
   } else {
     place
   }
+  risks <- if (isTRUE(input$counts$bounded)) c(input$adjust_for, list(input$risk))
+  for (x in Filter(length, risks)) cell <- table_cells(match(x[rows], unique(x[rows])), cell)$codes
+  cell
 }
 
 # Some rows' response, less what any slopes explain. That of counts is their proportion or rate.
 checked_response <- function(input, groups, rows) {
   if (!is.null(input$counts)) {
-    without_nan(input$counts$events[rows] / (input$counts$size[rows] %||% 1))
+    relative_rate <- if (is.null(groups$relative_rate)) 1 else groups$relative_rate(rows)
+    without_nan(input$counts$events[rows] / (input$counts$size[rows] %||% 1) / relative_rate)
   } else if (!is.null(groups$adjusted_response)) {
     groups$adjusted_response(rows)
   } else {

@@ -35,13 +35,22 @@ read_summed <- function(request, table, sample) {
   frequency <- if (!is.null(rows$frequency)) c(rows$frequency, rep(1, length(empty)))
   input <- read_rows(cell_request(request, data, frequency))
   input$summed <- rows$summed
-  if (!is.null(input$moments)) input$moments$skew <- rows$summed$skew
+  if (!is.null(input$moments)) input$moments <- with_summed_moments(input, rows$summed)
   input$is_expected <- is_named_expected(request)
   input$about[c("nobs", "dropped", "response", "by", "key_terms")] <- list(
     nobs, dropped, deparse1(request$formula[[2]]),
     paste(names(attr(request$terms, "groups")), collapse = ":"), groups
   )
   input
+}
+
+# The moments of plain means, with the database's own skew and standard deviations. Those of the
+# stand-in rows lose digits if the mean is many times the spread.
+with_summed_moments <- function(input, summed) {
+  moments <- replace(input$moments, "skew", list(summed$skew))
+  codes <- as.integer(input$grouping$codes[seq_along(summed$sd)])
+  if (!anyDuplicated(codes)) moments$sd[codes] <- summed$sd
+  moments
 }
 
 # The columns that divide the groups into cells, as symbols.

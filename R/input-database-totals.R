@@ -58,7 +58,10 @@ measured_cells <- function(totals, refuse) {
   list(
     cell = rep(seq_along(n), 2), value = mean + c((n - 1) * se, -se),
     frequency = c(rep(1, length(n)), n - 1),
-    summed = list(is_binary = is_binary, skew = measure_skew(n, sd, totals$cubes / sd / sd / sd))
+    summed = list(
+      is_binary = is_binary, sd = without_nan(sd),
+      skew = measure_skew(n, sd, totals$cubes / sd / sd / sd)
+    )
   )
 }
 

@@ -39,7 +39,7 @@ in_database <- function(rows) {
 }
 
 request_makers <- function(request) {
-  fit <- function(...) helpers$fit_request(request, helpers$request_rows(request), ...)
+  fit <- function(...) helpers$fit_of_request(request, helpers$request_rows(request), ...)
   settings <- helpers$coverage_settings[c(3, 5, 7), ]
   c(
     lapply(split(settings, settings$setting), function(setting) {
@@ -51,7 +51,7 @@ request_makers <- function(request) {
     given = function() fit(prior = fab_prior(0.5, 0.5, within_sd = 1)),
     factor = if (helpers$has_slopes(request)) function() fit(adjust_for = ~ x + factor(id %% 3)),
     database = if (request$source == "rows") {
-      function() helpers$fit_request(request, in_database(helpers$request_rows(request)))
+      function() helpers$fit_of_request(request, in_database(helpers$request_rows(request)))
     }
   )
 }

@@ -101,11 +101,11 @@ count_data <- function(groups = 30, n = 40) {
 }
 
 fit_binomial <- function(data, ...) {
-  fab(cbind(events, trials - events) ~ g, data, family = "binomial", ...)
+  quiet_fab(cbind(events, trials - events) ~ g, data, family = "binomial", ...)
 }
 
 fit_poisson <- function(data, ...) {
-  fab(events ~ g + offset(log(trials)), data, family = "poisson", ...)
+  quiet_fab(events ~ g + offset(log(trials)), data, family = "poisson", ...)
 }
 
 # Sites whose rows have a covariate `x`, which differs between them, and an `arm`.

@@ -54,3 +54,14 @@ expect_same_prior <- function(a, b, row) {
 remarks_of <- function(fit) {
   if (length(fit$remarks) > 0) remark_text(fit$remarks, fit)
 }
+
+# fab(), without the warnings of its checks, for data that are known to break an assumption.
+quiet_fab <- function(...) {
+  seen <- character()
+  fit <- withCallingHandlers(fab(...), fabint_warning = function(warning) {
+    seen <<- c(seen, conditionMessage(warning))
+    invokeRestart("muffleWarning")
+  })
+  for (text in setdiff(seen, remarks_of(fit))) fab_warn(text)
+  fit
+}

@@ -27,7 +27,7 @@ request_rows <- function(request) {
 }
 
 # The fit of a request. `...` replaces arguments of its call.
-fit_request <- function(request, rows, formula = y ~ g, ...) {
+fit_of_request <- function(request, rows, formula = y ~ g, ...) {
   call <- request_call(request)
   call[[2]] <- formula
   call[names(list(...))] <- list(...)

@@ -6,7 +6,7 @@ test_that("any number of threads gives the same bits", {
   results <- function(threads) {
     with_options(list(fabint.threads = threads), list(
       fab(y ~ g, data)$table, fab(model)$table,
-      fab(y ~ g, data, variance = "common", covariates = ~g)$table,
+      quiet_fab(y ~ g, data, variance = "common", covariates = ~g)$table,
       fab_pvalues(fab(y ~ g, data[1:2000, ], prior = "robust"))
     ))
   }

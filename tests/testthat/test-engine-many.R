@@ -143,7 +143,7 @@ test_that("among many groups, the note on unequal arms ignores the order of the 
   d$y <- rnorm(80000) * ifelse(d$arm == 1 & g <= 5000, 3, 1)
   for (rows in list(1:80000, 80000:1)) {
     expect_match(
-      remarks_of(fab(y ~ g, d[rows, ], effect = ~arm)), "One arm varies (2.9|3.0|3.1) times"
+      remarks_of(quiet_fab(y ~ g, d[rows, ], effect = ~arm)), "One arm varies (2.9|3.0|3.1) times"
     )
   }
 })

@@ -17,6 +17,7 @@ repeated_rows <- function(d) d[rep(seq_len(nrow(d)), d$Freq), ]
 # `call` is a call of fab() without its data. `prepare` makes the data from the rows.
 expect_as_repeated <- function(call, d, prepare = identity) {
   label <- deparse1(call)
+  call[[1]] <- quote(quiet_fab)
   call$data <- quote(rows)
   repeated <- eval(call, list(rows = prepare(repeated_rows(d))))
   call$frequency <- quote(Freq)
@@ -170,15 +171,15 @@ test_that("counts from billions of rows are those of their totals", {
   }
   expect_same_ends(
     fab(event ~ site, d, family = "binomial", frequency = Freq),
-    fab(cbind(yes, no) ~ site, totals, family = "binomial")
+    quiet_fab(cbind(yes, no) ~ site, totals, family = "binomial")
   )
   expect_same_ends(
     fab(event ~ site, d, family = binomial("log"), effect = ~arm, frequency = Freq),
-    fab(cbind(yes, no) ~ site, totals, family = binomial("log"), effect = ~arm)
+    quiet_fab(cbind(yes, no) ~ site, totals, family = binomial("log"), effect = ~arm)
   )
   expect_same_ends(
-    fab(count ~ site, d, family = "poisson", exposure = years, frequency = Freq),
-    fab(count ~ site, totals, family = "poisson", exposure = years)
+    quiet_fab(count ~ site, d, family = "poisson", exposure = years, frequency = Freq),
+    quiet_fab(count ~ site, totals, family = "poisson", exposure = years)
   )
   expect_refusal(fab(event ~ site, d, family = "binomial", exposure = risk, frequency = Freq), NULL)
 })

@@ -9,13 +9,13 @@ table_law <- function(n1, n0, total) {
   log_c <- reference_table_log_c(n1, n0, total)
   a <- attr(log_c, "least")
   first <- abs(a - (n0 - (total - a)))
-  fields <- list(first = first, second = abs(total - a - (n1 - a)))
+  fields <- list(diagonal_gaps = cbind(first, abs(total - a - (n1 - a))))
   list(log_c = as.vector(log_c), law = "by_ratios", fields = fields)
 }
 
 trials_law <- function(risks) {
   fit <- fab(y ~ g, data.frame(y = 0, g = 1, risks), family = "binomial", exposure = risks)
-  fields <- list(first = 0, ratios = fit$groups$ratios)
+  fields <- list(ratios_before = 0, ratios = fit$groups$ratios)
   list(log_c = reference_trials_log_c(risks), law = "by_ratios", fields = fields)
 }
 
@@ -31,7 +31,7 @@ some_laws <- function() {
   list(
     table_law(12, 15, 9), table_law(40, 8, 30), table_law(3, 3, 1), table_law(500, 700, 25),
     trials_law(ppoints(20)^2), trials_law(c(1e-6, 0.001, 0.02, 0.5, 0.999)),
-    list(log_c = lchoose(14, 0:14) + 0:14, law = "shifted_binomial", fields = list(first = 1))
+    list(log_c = lchoose(14, 0:14) + 0:14, law = "shifted_binomial", fields = list(log_offset = 1))
   )
 }
 

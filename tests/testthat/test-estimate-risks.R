@@ -133,7 +133,7 @@ test_that("another link is refused where it would change the meaning", {
   d <- data.frame(g = rep(1:4, each = 10), y = 0:1, risk = 0.5, arm = rep(0:1, each = 5))
   expect_refusal(fab(y ~ g + offset(log(risk)), d, family = binomial("log")), "log link")
   expect_refusal(fab(y ~ g, d, family = binomial("probit"), effect = ~arm), "probit link")
-  expect_equal(unname(coef(fab(y ~ g, d, family = binomial("log")))), rep(0.5, 4))
+  expect_equal(unname(coef(quiet_fab(y ~ g, d, family = binomial("log")))), rep(0.5, 4))
 })
 
 test_that("tiny units do not bias the slopes, which equal those of the conditional likelihood", {

@@ -19,7 +19,7 @@ test_that("the shipped CSV is the data set", {
 })
 
 test_that("a common variance gives every county a finite, narrower interval", {
-  common <- fab(radon ~ county, radon, variance = "common")
+  common <- quiet_fab(radon ~ county, radon, variance = "common")
   expect_true(all(is.finite(widths(common))))
   expect_lte(mean(widths(common)[common$table$n > 1]), 1.17)
   pooled <- confint(lm(radon ~ 0 + county, radon))

@@ -131,12 +131,12 @@ test_that("five values bound a median, fewer get a note, and constant groups are
 
 test_that("a fit of means notes strong skew, and only that", {
   skip_on_cran()
-  expect_match(printed(fab(exp(radon) ~ county, radon)), "skewness 3.1.*log\\(\\).*quantile")
-  expect_match(printed(fab(exp(radon) ~ county, radon, adjust_for = ~floor)), "skewed")
+  expect_match(printed(quiet_fab(exp(radon) ~ county, radon)), "skewness 3.1.*log\\(\\).*quantile")
+  expect_match(printed(quiet_fab(exp(radon) ~ county, radon, adjust_for = ~floor)), "skewed")
   expect_null(fab(radon ~ county, radon)$remarks)
   set.seed(8)
   g <- rep(1:40, each = 5)
-  noted <- function(y) !is.null(fab(y ~ g)$remarks)
+  noted <- function(y) !is.null(quiet_fab(y ~ g)$remarks)
   expect_gte(mean(replicate(50, noted(rlnorm(200)))), 0.9)
   expect_lte(mean(replicate(100, noted(rnorm(200) * rlnorm(40, 0, 2)[g]))), 0.02)
 })

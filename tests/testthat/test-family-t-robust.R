@@ -81,7 +81,7 @@ test_that("three groups far apart get about the standard width", {
   set.seed(5)
   relative <- replicate(300, {
     data <- grouped_data(3, 5, 100 / sqrt(5))
-    relative_widths(fab(y ~ g, data, prior = "robust"))
+    relative_widths(quiet_fab(y ~ g, data, prior = "robust"))
   })
   expect_lte(mean(relative), 1.15)
 })

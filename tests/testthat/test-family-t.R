@@ -6,7 +6,7 @@ settings <- expand.grid(
 )
 
 fit_with <- function(data, setting) {
-  fab(
+  quiet_fab(
     y ~ g, data,
     variance = setting$variance, prior = setting$prior,
     folds = setting$folds, covariates = if (setting$covariate) ~ sqrt(g)
@@ -53,7 +53,7 @@ test_that("a common-variance prior ignores every sum of squares in its pivot", {
   in_pivot <- vapply(2:9, function(group) {
     own <- data$g == group
     data$y[own] <- mean(data$y[own]) + 8 * (data$y[own] - mean(data$y[own]))
-    after <- fab(y ~ g, data, variance = "common")
+    after <- quiet_fab(y ~ g, data, variance = "common")
     moved <- after$table$fab_se[1] != before$table$fab_se[1]
     if (moved) expect_same_prior(before, after, 1)
     moved

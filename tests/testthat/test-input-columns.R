@@ -9,10 +9,10 @@ test_that("any type of label, in any row order, gives the same intervals", {
     factor(code, 0:99), sprintf("%03d", code), matrix(code), I(code),
     as.POSIXct("2020-01-01", "UTC") + 3600 * code
   )
-  common <- fab(radon ~ county, radon, variance = "common", folds = 5)
+  common <- quiet_fab(radon ~ county, radon, variance = "common", folds = 5)
   for (g in labels) {
     expect_same_intervals(fab(shuffled$radon ~ g), fit)
-    expect_same_intervals(fab(shuffled$radon ~ g, variance = "common", folds = 5), common)
+    expect_same_intervals(quiet_fab(shuffled$radon ~ g, variance = "common", folds = 5), common)
   }
   expect_identical(fab(radon ~ (floor > 0), radon)$table$group, c("FALSE", "TRUE"))
   close <- expect_one_warning(fab(1:4 ~ rep(c(0.3, 0.1 + 0.2), 2)), "rounding error")

@@ -72,7 +72,7 @@ test_that("a level that only one group has gives it the standard interval", {
   radon$special <- radon$county == "ANOKA"
   for (variance in c("separate", "common")) {
     for (prior in c("normal", "robust")) {
-      fit <- fab(radon ~ county, radon, 0.95, variance, prior, ~special)
+      fit <- quiet_fab(radon ~ county, radon, 0.95, variance, prior, ~special)
       expect_equal(confint(fit, 2), confint(fit, 2, method = "standard"))
       expect_match(fit$table$note[2], "covariates")
       expect_false(anyNA(fit$table$prior_mean[-2]))

@@ -5,7 +5,7 @@ test_that("means from a database equal those from memory", {
   least <- 0.2
   with_table(data, function(table, connection) {
     same <- function(...) {
-      expect_same_fit(suppressMessages(fab(data = table, ...)), fab(data = data, ...))
+      expect_same_fit(suppressMessages(quiet_fab(data = table, ...)), quiet_fab(data = data, ...))
     }
     same(radon ~ county)
     same(radon ~ county, variance = "common", prior = "robust", covariates = ~ poly(uranium, 2))
@@ -38,9 +38,9 @@ test_that("proportions and rates from a database equal those from memory", {
     same <- function(fit, ...) expect_same_fit(fit(data = table, ...), fit(data = data, ...), 1e-7)
     same(fit_binomial, covariates = ~x)
     same(fit_poisson)
-    same(fab, events ~ g, family = "poisson")
-    same(fab, events ~ g, family = "poisson", exposure = trials / 1000L)
-    same(fab, events > 10 ~ g, family = "binomial")
+    same(quiet_fab, events ~ g, family = "poisson")
+    same(quiet_fab, events ~ g, family = "poisson", exposure = trials / 1000L)
+    same(quiet_fab, events > 10 ~ g, family = "binomial")
     expect_identical(remarks_of(fit_binomial(table)), remarks_of(fit_binomial(data)))
     expect_refusal(fab(events ~ g, table, family = "binomial"), "0 or 1")
     expect_refusal(fab(x ~ g, table, family = "poisson"), "whole number")

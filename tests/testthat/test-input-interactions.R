@@ -49,7 +49,7 @@ test_that("that average is of the rows that are used, with their frequencies", {
 test_that("groups with their own slopes are compared at the average adjuster", {
   d <- crossed_rows()
   for (terms in c(~ g:age, ~ g * age, ~ age + g:age)) {
-    fit <- fab(y ~ g, d, adjust_for = terms)
+    fit <- quiet_fab(y ~ g, d, adjust_for = terms)
     expect_coefficients(fit, lm(y ~ 0 + g + g:years, d), "^g.$")
   }
   expect_false(grepl("the same slopes", printed(fit)))

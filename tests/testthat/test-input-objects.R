@@ -98,7 +98,7 @@ test_that("a sandwich covariance may be a matrix or a function", {
   expect_same_intervals(fab(model, vcov = sandwich::vcovHC(model)[5:1, 5:1]), fit)
   expect_identical(fab(model, vcov = sandwich::vcovHC, df = 5)$table$df, rep(5, 5))
   x <- data.frame(g = gl(6, 6), y = c(rep(1, 6), rep(0:1, 15)))
-  separated <- fab(suppressWarnings(glm(y ~ 0 + g, binomial, x)), vcov = sandwich::sandwich)
+  separated <- quiet_fab(suppressWarnings(glm(y ~ 0 + g, binomial, x)), vcov = sandwich::sandwich)
   expect_identical(grep("separation", separated$table$note), 1L)
   expect_identical(unique(separated$table$df), Inf)
 })

@@ -110,9 +110,9 @@ test_that("a table of dtplyr gives the intervals of its rows", {
   table <- eval(
     quote(dplyr::mutate(dtplyr::lazy_dt(rows), y = 2 * y)), list(rows = rows), globalenv()
   )
-  expected <- fab(y ~ g, transform(rows, y = 2 * y))
-  expect_same_intervals(suppressMessages(fab(y ~ g, table)), expected)
-  expect_same_intervals(suppressMessages(table |> fab(y ~ g)), expected)
+  expected <- quiet_fab(y ~ g, transform(rows, y = 2 * y))
+  expect_same_intervals(suppressMessages(quiet_fab(y ~ g, table)), expected)
+  expect_same_intervals(suppressMessages(table |> quiet_fab(y ~ g)), expected)
 })
 
 test_that("degrees of freedom stated for a replicate design are not given to each domain", {
@@ -138,7 +138,7 @@ nested_design <- function() {
 test_that("svyglm() of small domains has a note on its degrees of freedom", {
   skip_if_not_installed("survey")
   model <- survey::svyglm(y ~ 0 + g, nested_design())
-  fit <- fab(model)
+  fit <- quiet_fab(model)
   expect_standard(fit, confint(model)[, 1], confint(model)[, 2])
   expect_match(printed(fit), "Note.*degrees of freedom")
   expect_equal(as.data.frame(fab(model, df = 2))$df, rep(2, 8))

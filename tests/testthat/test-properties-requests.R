@@ -3,10 +3,10 @@
 test_that("no result depends on the order of the rows, or on the unit of a weight", {
   skip_on_cran()
   expect_of_requests(function(request, rows) {
-    fit <- fit_request(request, rows)
-    check_same_report(fit, fit_request(request, rows[sample(nrow(rows)), ]), "the order")
+    fit <- fit_of_request(request, rows)
+    check_same_report(fit, fit_of_request(request, rows[sample(nrow(rows)), ]), "the order")
     for (unit in if (request$source == "design") c(1e-100, 1e100)) {
-      rescaled <- fit_request(request, transform(rows, weight = unit * weight))
+      rescaled <- fit_of_request(request, transform(rows, weight = unit * weight))
       check_same_report(fit, rescaled, paste("a weight's unit of", unit))
     }
   })
@@ -15,9 +15,9 @@ test_that("no result depends on the order of the rows, or on the unit of a weigh
 test_that("a rate follows the unit of its exposure, and a ratio of rates ignores it", {
   skip_on_cran()
   expect_of_requests(chosen = function(request) request$outcome == "poisson", \(request, rows) {
-    table <- fit_request(request, rows)$table
+    table <- fit_of_request(request, rows)$table
     for (unit in c(1e-100, 1e30, 1e100)) {
-      rescaled <- fit_request(request, transform(rows, years = unit * years))$table
+      rescaled <- fit_of_request(request, transform(rows, years = unit * years))$table
       factor <- if (asks_for(request, "effect")) 1 else unit
       columns <- c(reported_columns, "se")
       check_same_report(as.matrix(table[columns]), factor * as.matrix(rescaled[columns]), unit)
@@ -31,9 +31,9 @@ test_that("no result depends on an adjuster's origin or unit, crossed or not", {
     crossed <- if (asks_for(request, "effect")) c(~ x + arm:x, ~ arm * x) else c(~ g:x, ~ g * x)
     moved <- transform(rows, x = -1e40 * (x + 1e6))
     for (terms in list(c(~x, ~x), crossed)) {
-      fit <- fit_request(request, rows, adjust_for = terms[[1]])
+      fit <- fit_of_request(request, rows, adjust_for = terms[[1]])
       for (formula in unique(terms)) {
-        check_same_report(fit, fit_request(request, moved, adjust_for = formula), deparse1(formula))
+        check_same_report(fit, fit_of_request(request, moved, adjust_for = formula), deparse1(formula))
       }
     }
   })
@@ -42,10 +42,10 @@ test_that("no result depends on an adjuster's origin or unit, crossed or not", {
 test_that("swapping the arms negates or inverts an effect", {
   skip_on_cran()
   expect_of_requests(chosen = function(request) asks_for(request, "effect"), \(request, rows) {
-    swapped <- fit_request(request, rows, effect = ~ factor(arm, 1:0))
+    swapped <- fit_of_request(request, rows, effect = ~ factor(arm, 1:0))
     mirror <- as.matrix(swapped$table[reported_columns[c(1, 3, 2, 5, 4)]])
     mirror <- if (request$link == "identity") -mirror else 1 / mirror
-    check_same_report(fit_request(request, rows), mirror, "swapping")
+    check_same_report(fit_of_request(request, rows), mirror, "swapping")
   })
 })
 
@@ -60,7 +60,7 @@ test_that("a group that is fitted exactly gets no finite interval from its own v
       rows$band * asks_for(request, "standard")
     for (origin in c(0, 1e9)) {
       rows$y <- origin + ifelse(rows$g == 2, 2.3 + steps, rows$y)
-      table <- fit_request(request, rows)$table
+      table <- fit_of_request(request, rows)$table
       stopifnot(
         "it has a finite interval" = (table$upper < Inf) == (table$group != 2),
         "it has a finite standard interval" = table$standard_upper[2] == Inf,
@@ -75,9 +75,9 @@ test_that("no measurement has a finite interval if the model fits every row", {
   is_measured <- function(request) request$outcome == "gaussian" && request$target != "quantile"
   expect_of_requests(chosen = is_measured, function(request, rows) {
     rows$y <- 20 + sqrt(as.integer(rows$g)) + 0.7 * rows$x * has_slopes(request)
-    fits <- list(fit_request(request, rows))
+    fits <- list(fit_of_request(request, rows))
     if (has_slopes(request)) {
-      fits[[2]] <- fit_request(request, transform(rows, y = 20 + sqrt(as.integer(g))),
+      fits[[2]] <- fit_of_request(request, transform(rows, y = 20 + sqrt(as.integer(g))),
         adjust_for = ~ factor(id %% 3 + band)
       )
     }
@@ -94,7 +94,7 @@ test_that("counts that are fitted exactly give an effect no interval from cluste
     rows$years <- 0.3
     rows$y <- ifelse(rows$g == 2, 2 + 3 * rows$arm, rbinom(nrow(rows), 7, 0.4))
     formula <- if (request$outcome == "binomial") cbind(y, 7 - y) ~ g else y ~ g
-    table <- fit_request(request, rows, formula)$table
+    table <- fit_of_request(request, rows, formula)$table
     stopifnot(grepl("no variance", table$note) == (table$group == 2))
   })
 })

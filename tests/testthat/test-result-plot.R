@@ -60,7 +60,7 @@ limits_at <- function(layout, x, style = "limits") {
 }
 
 test_that("a funnel's limits are those of the standard test", {
-  common <- fab(radon ~ county, radon, variance = "common")
+  common <- quiet_fab(radon ~ county, radon, variance = "common")
   limits <- with_style(layout_of(common, "funnel", reference = 1)$segments, "limits")
   model <- lm(radon ~ county, radon)
   reach <- qt(0.975, df.residual(model)) * sigma(model) / sqrt(limits$x)
@@ -154,7 +154,7 @@ test_that("every row is labelled or none is, and titles are words", {
   title <- function(...) layout_of(..., parm = 1:3)$x$title
   expect_identical(title(fab(I(radon - floor) / 2 ~ county, radon)), "Mean I(radon - floor)/2")
   expect_identical(
-    title(fab(log(radon + 3) ~ county, radon), transform = exp), "Geometric mean radon + 3"
+    title(quiet_fab(log(radon + 3) ~ county, radon), transform = exp), "Geometric mean radon + 3"
   )
   expect_identical(title(fits$rates, transform = \(x) 1e5 * x), "Rate of events per 100,000")
   expect_identical(title(fits$proportions, transform = \(x) 100 * x), "Proportion of events (%)")

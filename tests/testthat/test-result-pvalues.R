@@ -2,9 +2,9 @@ test_that("the p-value at an endpoint is alpha, for every procedure", {
   skip_on_cran()
   counties <- radon_summaries()
   fits <- list(
-    fab(radon ~ county, radon), fab(radon ~ county, radon, variance = "common"),
+    quiet_fab(radon ~ county, radon), quiet_fab(radon ~ county, radon, variance = "common"),
     fab(radon ~ county, radon, prior = "robust", covariates = ~uranium),
-    fab(radon ~ county, radon, variance = "common", prior = "robust"),
+    quiet_fab(radon ~ county, radon, variance = "common", prior = "robust"),
     fab_estimates(mean, 0.8 / sqrt(n), data = counties),
     fab_estimates(mean, 0.8 / sqrt(n), data = counties, prior = "robust"),
     fab(lm(radon ~ 0 + county + floor, radon), "county")

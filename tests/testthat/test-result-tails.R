@@ -33,7 +33,7 @@ test_that("skewed rows get Hall's transformation, in the verdicts and in the top
   top <- fab_top(fit)
   expect_near(hall(top$lower, as.integer(top$group)), qt(1 - 0.025 / 50, 39), 1e-7)
   expect_false(top$exact)
-  expect_one_warning(fab_top(fab(rlnorm(600) ~ gl(100, 6))), "quantile = 0.5")
+  expect_one_warning(fab_top(quiet_fab(rlnorm(600) ~ gl(100, 6))), "quantile = 0.5")
 })
 
 test_that("Welch's effects from a small arm use that arm's degrees of freedom in the tails", {
@@ -69,20 +69,20 @@ test_that("verdicts and winners repeat a remark on an assumption that the data c
   set.seed(21)
   d <- data.frame(g = rep(1:20, each = 16), arm = rep(rep(0:1, c(4, 12)), 20))
   d$y <- rnorm(320, sd = ifelse(d$arm == 0, 3, 1))
-  pooled <- fab(y ~ g, d, effect = ~arm)
+  pooled <- quiet_fab(y ~ g, d, effect = ~arm)
   expect_one_warning(fab_top(pooled), "variance = \"welch\"")
   expect_one_warning(fab_compare(pooled), "variance = \"welch\"")
   expect_silent(fab_top(fab(y ~ g, d, effect = ~arm, variance = "welch")))
 
   y <- rnorm(10, sd = 2) + rnorm(120)
-  expect_one_warning(fab_compare(fab(y ~ gl(12, 10))), "share subjects")
+  expect_one_warning(fab_compare(quiet_fab(y ~ gl(12, 10))), "share subjects")
   visits <- expand.grid(person = 1:40, year = factor(1:6))
   visits$site <- factor(visits$person %% 4)
   visits$y <- rnorm(40, sd = 2)[visits$person] + rnorm(240)
-  expect_one_warning(fab_compare(fab(y ~ site + year, visits)), "cluster = ~person")
+  expect_one_warning(fab_compare(quiet_fab(y ~ site + year, visits)), "cluster = ~person")
 
   d$y <- rnorm(320, sd = ifelse(d$g == 1, 4, 1))
-  common <- fab(y ~ g, d, variance = "common")
+  common <- quiet_fab(y ~ g, d, variance = "common")
   expect_one_warning(fab_top(common), "variance = \"separate\"")
   expect_one_warning(fab_compare(common), "variance = \"separate\"")
   expect_silent(fab_compare(fab(y ~ g, d, variance = "separate")))

@@ -8,7 +8,7 @@ site_rows <- function() {
 test_that("a slope is called a slope, and only a step of 1 an effect", {
   d <- site_rows()
   for (more in list(NULL, list(adjust_for = ~x), list(cluster = ~id))) {
-    heading <- function(effect) printed(do.call(fab, c(list(y ~ g, d, effect = effect), more)))
+    heading <- function(effect) printed(do.call(quiet_fab, c(list(y ~ g, d, effect = effect), more)))
     expect_match(heading(~dose), "for the slope of y on dose by g")
     expect_match(heading(~ I(10 * arm)), "for the slope of y on I\\(10 \\* arm\\)")
     expect_match(heading(~ I(arm + 1)), "for the effect of I\\(arm \\+ 1\\) on y")
@@ -48,7 +48,7 @@ test_that("print() names a group that has lost all its rows, on every route", {
   expect_of_requests(function(request, rows) {
     levels(rows$g)[2] <- "lost"
     rows[rows$g == "lost", if (has_slopes(request)) "x" else "y"] <- NA
-    text <- printed(fit_request(request, rows))
+    text <- printed(fit_of_request(request, rows))
     stopifnot(grepl("with them 1 group (\"lost\")", text, fixed = TRUE))
   })
   expect_match(printed(fab_estimates(c(a = 1, b = NA, c = 2), 1)), "1 group \\(\"b\"\\)")
@@ -61,8 +61,8 @@ test_that("two groups with many rows have too few others, not too few degrees of
 
 test_that("clusters that may be numbered within the groups are told how to say so", {
   d <- transform(site_rows(), school = g, class = dose)
-  expect_match(printed(fab(y ~ school, d, cluster = ~class)), "cluster = ~school:class")
-  fit <- fab(y ~ school, d, cluster = ~ school:class)
+  expect_match(printed(quiet_fab(y ~ school, d, cluster = ~class)), "cluster = ~school:class")
+  fit <- quiet_fab(y ~ school, d, cluster = ~ school:class)
   expect_identical(c(fit$table$note, fit$table$df), c(rep(NA, 6), rep("2", 6)))
 })
 

@@ -86,7 +86,7 @@ test_that("if all groups have the same residuals, separate variances give lm()'s
   d$x <- rnorm(12)[d$row] + d$g
   d$z <- rnorm(12)[d$row] + d$g %% 3
   d$y <- sin(d$g) + 0.7 * d$x - d$z + rnorm(12)[d$row]
-  fit <- fab(y ~ g, d, adjust_for = ~ x + z, variance = "separate")
+  fit <- quiet_fab(y ~ g, d, adjust_for = ~ x + z, variance = "separate")
   covariance <- vcov(lm(y ~ 0 + factor(g) + scale(x) + scale(z), d))[1:8, 1:8]
   expect_near(as.data.frame(fit)$se, sqrt(diag(covariance)), 1e-10)
 })

@@ -77,7 +77,7 @@ test_that("two-phase and unequal-probability designs work", {
   )
   for (design in designs) {
     own <- survey::svyby(~Bush, ~third, design, survey::svymean)
-    table <- fab(Bush ~ third, design)$table
+    table <- quiet_fab(Bush ~ third, design)$table
     expect_equal(c(table$estimate, table$se), unname(c(own$Bush, survey::SE(own))))
   }
 })
@@ -92,7 +92,7 @@ test_that("domains that share clusters, all or in pairs, keep their coverage", {
     covered <- replicate(100, {
       rows$y <- rnorm(48)[rows$unit] + rnorm(96, 0, 0.3)
       design <- survey::svydesign(~unit, weights = ~weight, data = rows)
-      fit <- fab(y ~ area + domain, design, covariates = if (paired) ~ factor(area))
+      fit <- quiet_fab(y ~ area + domain, design, covariates = if (paired) ~ factor(area))
       c(mean(covers(confint(fit), 0)), !is.null(fit$groups$dependence))
     })
     expect_true(all(covered[2, ] == 1))
@@ -129,7 +129,7 @@ test_that("a domain's prior expects the noise of its effective size", {
   set.seed(10)
   d <- data.frame(g = rep(1:8, each = 4), y = rnorm(32), weight = c(1, 1, 1, 5, rep(2, 28)))
   fit <- fab(y ~ g, survey::svydesign(~1, weights = ~weight, data = d))
-  expect_equal(fit$groups$size, c(8^2 / 28, rep(4, 7)))
+  expect_equal(fit$groups$precision, c(8^2 / 28, rep(4, 7)))
 })
 
 test_that("means of tiny domains get a note", {

@@ -1,6 +1,6 @@
 # Standard intervals of effects and adjusted values, against lm(), glm(), survey and a dense CR2.
 
-fit_table <- function(...) as.data.frame(fab(...))
+fit_table <- function(...) as.data.frame(quiet_fab(...))
 
 expect_relative <- function(actual, expected, tolerance = 1e-7) {
   expect_near(actual, expected, tolerance * abs(as.vector(expected)))

@@ -1,5 +1,5 @@
 test_that("print() names the assumptions, with the argument that lifts each", {
-  text <- printed(fab(radon ~ county, radon, variance = "common"))
+  text <- printed(quiet_fab(radon ~ county, radon, variance = "common"))
   expect_match(text, "assumes independent rows.*`cluster`.*one variance.*separate")
   expect_match(printed(fab_estimates(1:4, 1)), "independent estimates.*vcov")
   expect_match(printed(fab_simulate(fab_estimates(1:4, 1), 2, 1)), "cannot test them")
@@ -14,17 +14,17 @@ test_that("a contradicted assumption gets a note, whose advice runs and ends it"
     call[names(list(...))] <- list(...)
     expect_null(eval(call)$remarks)
   }
-  check("larger in .1.", quote(fab(y * (1 + (g == 1)) ~ g, rows, variance = "common")),
+  check("larger in .1.", quote(quiet_fab(y * (1 + (g == 1)) ~ g, rows, variance = "common")),
     variance = "separate"
   )
-  check("larger in .1.", quote(fab(y * (1 + (g == 1)) ~ g, rows, adjust_for = ~x)),
+  check("larger in .1.", quote(quiet_fab(y * (1 + (g == 1)) ~ g, rows, adjust_for = ~x)),
     variance = "separate"
   )
-  check("One arm", quote(fab(y * (1 + arm) ~ g, rows, effect = ~arm)), variance = "welch")
-  check("line up", quote(fab(y + x[subject] ~ g, rows)), cluster = ~subject)
+  check("One arm", quote(quiet_fab(y * (1 + arm) ~ g, rows, effect = ~arm)), variance = "welch")
+  check("line up", quote(quiet_fab(y + x[subject] ~ g, rows)), cluster = ~subject)
   expect_null(fab(y ~ g, rows[order(rows$y), ])$remarks)
   expect_null(fab(y ~ g, rows, variance = "common")$remarks)
-  expect_match(printed(fab(y > 1 ~ g, rows, effect = ~arm)), "0 or 1")
+  expect_match(printed(quiet_fab(y > 1 ~ g, rows, effect = ~arm)), "0 or 1")
 })
 
 test_that("Wald estimates from few events get a note", {
@@ -46,7 +46,7 @@ test_that("overdispersion is noted within arms and strata, and after an adjustme
   set.seed(2)
   d <- data.frame(g = rep(1:8, each = 40), arm = 0:1)
   notes <- function(y) {
-    fit <- function(...) remarks_of(fab(y ~ g, cbind(d, y), family = "poisson", ...))
+    fit <- function(...) remarks_of(quiet_fab(y ~ g, cbind(d, y), family = "poisson", ...))
     c(fit(effect = ~arm), fit(adjust_for = ~arm), fit(adjust_for = ~arm, standard = 1 + d$arm))
   }
   mean <- 4 + 12 * d$arm
@@ -62,8 +62,8 @@ test_that("a note advises only what has a method with the other arguments", {
   lift <- fab(y > 0 ~ g, d, effect = ~ I(x > 0), family = gaussian("log"))
   expect_match(remarks_of(lift), "binomial..log")
   expect_match(remarks_of(fab(y > 0 ~ g, d, variance = "moderated")), "Add family.*leave out `var")
-  expect_match(remarks_of(fab(exp(y) ~ g, d, cluster = ~id)), "such as log\\(\\)\\.$")
-  expect_match(remarks_of(fab(y + x[id] ~ g, d, variance = "moderated")), "cluster.*leave out `var")
+  expect_match(remarks_of(quiet_fab(exp(y) ~ g, d, cluster = ~id)), "such as log\\(\\)\\.$")
+  expect_match(remarks_of(quiet_fab(y + x[id] ~ g, d, variance = "moderated")), "cluster.*leave out `var")
 })
 
 test_that("a sandwich from a few clusters for each estimate gets a note, and one from many none", {

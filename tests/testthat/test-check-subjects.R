@@ -10,8 +10,8 @@ test_that("people who recur each year are found, by a column or by the order of 
   shuffled <- d[sample(360, 300), ]
   expect_one_warning(fab(y ~ site + year, shuffled, covariates = ~site), "cluster = ~site:person")
   shuffled$person <- shuffled$person + 100 * shuffled$site
-  expect_match(printed(fab(y ~ site + year, shuffled)), "cluster = ~person")
-  expect_match(printed(fab(y ~ site + year, d[-1])), "cluster = ~site:subject")
+  expect_match(printed(quiet_fab(y ~ site + year, shuffled)), "cluster = ~person")
+  expect_match(printed(quiet_fab(y ~ site + year, d[-1])), "cluster = ~site:subject")
   expect_silent(fab(y ~ site + year, shuffled, covariates = ~site, cluster = ~person))
 })
 
@@ -33,9 +33,9 @@ test_that("a panel with one key is found by its column, whatever rows are missin
   d[1, c("person", "y")] <- NA
   d$row <- seq_len(350)
   d$sex <- as.integer(d$person) %% 2
-  expect_match(printed(fab(y ~ year, d)), "cluster = ~person")
-  expect_match(printed(fab(y > 0 ~ year, d, family = "binomial")), "cluster = ~person")
-  expect_one_warning(fab_top(fab(y ~ year, d)), "cluster = ~person")
+  expect_match(printed(quiet_fab(y ~ year, d)), "cluster = ~person")
+  expect_match(printed(quiet_fab(y > 0 ~ year, d, family = "binomial")), "cluster = ~person")
+  expect_one_warning(fab_top(quiet_fab(y ~ year, d)), "cluster = ~person")
   expect_false(grepl("recur", printed(fab(y ~ year, d, cluster = ~person))))
   d$y <- rnorm(350)
   expect_false(grepl("recur", printed(fab(y ~ year, d[-1, ]))))
