@@ -1,29 +1,20 @@
 # Every error, warning and message of the package is raised here.
 
-#' @param ... Strings and numbers, pasted into the message.
-#' @noRd
 fab_stop <- function(...) {
   stop(errorCondition(paste0(...), class = "fabint_error"))
 }
 
-#' @param ... Strings and numbers, pasted into the message.
-#' @noRd
 fab_warn <- function(...) {
   warning(warningCondition(paste0(...), class = "fabint_warning"))
 }
 
-#' @param ... Strings and numbers, pasted into the message.
-#' @noRd
 fab_message <- function(...) {
   condition <- simpleMessage(paste0(..., "\n"))
   message(structure(condition, class = c("fabint_message", class(condition))))
 }
 
-#' Runs the user's code, and gives its failure our class and some context.
-#' @param code An expression.
-#' @param context String that leads the message; evaluated on failure only.
-#' @param advice String that ends it; likewise.
-#' @noRd
+# Runs the user's code, and gives any error our class, with `context` before its message and
+# `advice` after it. Those two are evaluated only on failure.
 explain_failure <- function(code, context, advice = "") {
   withCallingHandlers(code, error = function(error) {
     if (!inherits(error, "fabint_error")) {
@@ -32,19 +23,13 @@ explain_failure <- function(code, context, advice = "") {
   })
 }
 
-#' @param package String: a suggested package.
-#' @param subject String: what needs it.
-#' @noRd
 need_package <- function(package, subject) {
   if (!requireNamespace(package, quietly = TRUE)) {
     fab_stop(subject, " needs the package ", package, ". Install it.")
   }
 }
 
-#' Refuses an argument that was left out.
-#' @param x Any object, or a missing argument.
-#' @param name String: the argument's name.
-#' @noRd
+# Returns `x`, or refuses it if it is a missing argument.
 check_given <- function(x, name) {
   if (missing(x)) {
     fab_stop("`", name, "` is missing, and has no default.")
@@ -52,10 +37,7 @@ check_given <- function(x, name) {
   x
 }
 
-#' Runs another package's method, whose printing and complaints do not matter here.
-#' @param code An expression.
-#' @return Its value, or NULL if it fails.
-#' @noRd
+# The value of `code`, or NULL if it fails, with its printing, messages and warnings suppressed.
 quietly <- function(code) {
   tryCatch(
     {

@@ -1,9 +1,6 @@
 # Text: for messages, for printing, and the same in every locale.
 
-#' The first few values, for a message.
-#' @param x An atomic vector.
-#' @param most Integer: how many to show.
-#' @noRd
+# The first few values as one string, for a message.
 first_few <- function(x, most = 5L) {
   shown <- utils::head(x, most)
   text <- if (is.character(x)) encodeString(shown, quote = "\"") else shown
@@ -11,23 +8,16 @@ first_few <- function(x, most = 5L) {
   paste0(toString(text), if (rest > 0) paste(" and", with_commas(rest), "more"))
 }
 
-#' @param count Numeric vector of whole numbers.
-#' @noRd
 with_commas <- function(count) {
   formatC(count, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
 }
 
-#' "1 row", "2,000 rows".
-#' @param count Numeric vector of whole numbers.
-#' @param noun String, in the singular.
-#' @noRd
+# A count with its noun: "1 row", "2,000 rows".
 counted <- function(count, noun) {
   paste0(with_commas(count), " ", noun, ifelse(count == 1, "", "s"))
 }
 
-#' What a wrong argument was, for a message.
-#' @param x Any object.
-#' @noRd
+# Describes a wrong argument, for a message.
 described <- function(x) {
   if (is.null(x)) {
     "NULL"
@@ -40,41 +30,30 @@ described <- function(x) {
   }
 }
 
-#' An expression as text, cut to one line.
-#' @param expression A language object, or a value that stands in for one.
-#' @noRd
+# An expression as text, cut to one line.
 short_text <- function(expression) {
   text <- deparse(expression, width.cutoff = 200L, nlines = 2L)
   if (length(text) > 1) paste0(substr(text[1], 1, 40), "...") else text
 }
 
-#' @param text String.
-#' @noRd
 capitalised <- function(text) {
   paste0(chartr("a-z", "A-Z", substr(text, 1, 1)), substring(text, 2))
 }
 
-#' @param text String that starts with a letter of ASCII.
-#' @noRd
 uncapitalised <- function(text) {
   paste0(chartr("A-Z", "a-z", substr(text, 1, 1)), substring(text, 2))
 }
 
-#' @param level Number: a confidence level.
-#' @noRd
 level_text <- function(level) {
   paste0(format(100 * level, digits = 8), "%")
 }
 
-#' @param ... Character vectors: paragraphs, wrapped to the console.
-#' @noRd
+# Prints paragraphs, wrapped to the width of the console.
 write_lines <- function(...) {
   writeLines(strwrap(c(character(), ...), getOption("width"), exdent = 2))
 }
 
-#' The same text in UTF-8, whatever its encoding and the locale.
-#' @param text Character vector.
-#' @noRd
+# Text in UTF-8, from its declared encoding or else the locale's. Invalid bytes are refused.
 utf8_text <- function(text) {
   if (is.character(text) && .Call(C_is_ascii, text)) {
     return(text)
@@ -95,31 +74,24 @@ utf8_text <- function(text) {
   text
 }
 
-#' @param text Character vector in UTF-8.
-#' @noRd
 looks_numeric <- function(text) {
   number <- "^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)? *$"
   grepl(number, text, perl = TRUE, useBytes = TRUE)
 }
 
-#' Text in lower case. A Turkish locale would lower I to another letter than i.
-#' @param text Character vector.
-#' @noRd
+# Text in lower case. "I" is changed first, because a Turkish locale lowers it to a dotless i.
 folded_text <- function(text) {
   tolower(chartr("I", "i", utf8_text(text)))
 }
 
-#' The order of text by code point.
-#' @param text Character vector in UTF-8.
-#' @noRd
+# The order of UTF-8 text by code point.
 byte_order <- function(text) {
   keys <- .Call(C_label_keys, text)
   do.call(order, c(if (length(keys) > 0) keys else list(text), method = "radix"))
 }
 
-#' Each label's rank: by value if all are numbers, and otherwise by code point.
-#' @param labels Character vector.
-#' @noRd
+# Each label's rank, the same in every locale: by value if all are numbers, and otherwise by code
+# point.
 label_rank <- function(labels) {
   text <- utf8_text(labels)
   ranked <- if (all(looks_numeric(utils::head(text, 10))) && all(looks_numeric(text))) {
@@ -132,10 +104,7 @@ label_rank <- function(labels) {
   rank
 }
 
-#' Shortens labels, and keeps those that differ distinct.
-#' @param labels Character vector.
-#' @param most Integer: the most characters to keep.
-#' @noRd
+# Shortens labels to about `most` characters, and keeps them distinct.
 shorten <- function(labels, most) {
   text <- utf8_text(labels)
   size <- nchar(text)

@@ -4,9 +4,7 @@
 smallest_alpha <- 1e-8
 smallest_nu0 <- 1e-4
 
-#' Evaluates the caller's arguments, so that a forgotten quote or `~` gets our error.
-#' @param ... Strings: the arguments' names.
-#' @noRd
+# Evaluates the caller's arguments of these names, so that a forgotten quote or `~` gets our error.
 force_arguments <- function(...) {
   caller <- parent.frame()
   explain_failure(
@@ -20,13 +18,8 @@ force_arguments <- function(...) {
   )
 }
 
-#' Plain doubles within a range, with none missing.
-#' @param x Any object; should be numbers.
-#' @param name String: the argument's name.
-#' @param lower,upper Numbers: the closed range allowed.
-#' @param rule String: that range in words.
-#' @param single Logical: must there be exactly one number?
-#' @noRd
+# Checks for numbers from `lower` to `upper`, with none missing. `rule` is that range in words, and
+# `single` asks for exactly one number.
 check_numbers <- function(x, name, lower = -largest_value,
                           upper = largest_value,
                           rule = "finite, and at most 1e150 in size",
@@ -50,41 +43,29 @@ check_numbers <- function(x, name, lower = -largest_value,
   x
 }
 
-#' @param x,name,single As in check_numbers().
-#' @param measure The measure of the data, whose square `x` must be in.
-#' @noRd
+# `measure` is the unit of the data, so the variance must be in its square.
 check_variance <- function(x, name, measure, single = FALSE) {
   x <- in_measure(x, name, measure, 2)
   check_numbers(x, name, 1e-300, 1e300, "from 1e-300 to 1e300", single)
 }
 
-#' @param x,name,measure,single As in check_variance().
-#' @noRd
 check_prior_variance <- function(x, name, measure, single = FALSE) {
   check_numbers(in_measure(x, name, measure, 2), name, 0, Inf, "a variance from 0 to Inf", single)
 }
 
-#' Numbers that have no unit, such as counts, shares and levels.
-#' @param x,name,... As in check_numbers(), for numbers that have no unit.
-#' @noRd
+# As check_numbers(), for numbers that have no unit, such as counts, shares and levels.
 check_pure <- function(x, name, ...) {
   check_numbers(without_measure(x, name), name, ...)
 }
 
-#' @param x,name,single As in check_numbers().
-#' @noRd
 check_df <- function(x, name, single = FALSE) {
   check_pure(x, name, smallest_df, Inf, "at least 0.1", single)
 }
 
-#' @param x,name,single As in check_numbers().
-#' @noRd
 check_nu0 <- function(x, name, single = FALSE) {
   check_pure(x, name, smallest_nu0, Inf, "at least 1e-4", single)
 }
 
-#' @param x,name,lower,upper As in check_numbers().
-#' @noRd
 check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
   rule <- paste("a whole number from", lower, "to", upper)
   x <- check_pure(x, name, lower, upper, rule, single = TRUE)
@@ -94,9 +75,6 @@ check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
   x
 }
 
-#' @param alpha Any object; should be an error rate.
-#' @param single As in check_numbers().
-#' @noRd
 check_alpha <- function(alpha, single = TRUE) {
   check_pure(
     alpha, "alpha", smallest_alpha, 1 - smallest_alpha,
@@ -104,8 +82,6 @@ check_alpha <- function(alpha, single = TRUE) {
   )
 }
 
-#' @param level Any object; should be a confidence level.
-#' @noRd
 check_level <- function(level) {
   check_pure(
     level, "level", smallest_alpha * (1 - 1e-6), 1 - smallest_alpha,
@@ -114,9 +90,6 @@ check_level <- function(level) {
   )
 }
 
-#' @param x Any object; should be TRUE or FALSE.
-#' @param name String: the argument's name.
-#' @noRd
 check_flag <- function(x, name) {
   if (!isTRUE(x) && !isFALSE(x)) {
     fab_stop("`", name, "` must be TRUE or FALSE, not ", described(x), ".")
@@ -124,10 +97,7 @@ check_flag <- function(x, name) {
   isTRUE(x)
 }
 
-#' @param x Any object; should abbreviate one of `choices`.
-#' @param name String: the argument's name.
-#' @param choices Character vector, the default first.
-#' @noRd
+# The choice that `x` abbreviates. The first choice is the default.
 check_choice <- function(x, name, choices) {
   if (identical(x, choices)) {
     return(choices[1])
@@ -141,9 +111,7 @@ check_choice <- function(x, name, choices) {
   choices[found]
 }
 
-#' The length to which arguments are recycled.
-#' @param arguments Named list of vectors, none empty.
-#' @noRd
+# The length to which a named list of arguments, none empty, is recycled.
 common_length <- function(arguments) {
   sizes <- lengths(arguments, use.names = FALSE)
   rows <- max(sizes)
@@ -157,12 +125,9 @@ common_length <- function(arguments) {
   rows
 }
 
-#' Refuses whatever reached the `...` of the calling function.
-#' @param dots The unevaluated arguments, from `substitute(list(...))`.
-#' @param passed NULL, or a character vector: arguments that R or other packages pass
-#'   to this generic. Those are ignored. Others then get a warning, unless they look
-#'   like a misspelling or a level.
-#' @noRd
+# Refuses whatever reached the caller's `...`, given as `substitute(list(...))`. A method can name
+# the arguments that R or other packages pass to its generic in `passed`. Those are ignored, and
+# others get only a warning, unless they look like a misspelling or a confidence level.
 check_no_dots <- function(dots, passed = NULL) {
   if (length(dots) == 1) {
     return(invisible())
@@ -187,10 +152,7 @@ check_no_dots <- function(dots, passed = NULL) {
   fab_stop(unknown_argument(given[1], known), if (!is.null(passed)) " See also confint().")
 }
 
-#' The message for an argument that a function does not have.
-#' @param given String: an argument's name.
-#' @param known Character vector: the names that there are.
-#' @noRd
+# The message for an argument that a function does not have.
 unknown_argument <- function(given, known) {
   distance <- utils::adist(given, known)
   paste0(
@@ -214,10 +176,6 @@ ignored_arguments <- list(
   tidy = c("effects", "conf.method", "quick", "parametric", "scales", "dfcom", "metrics")
 )
 
-#' @param x,name As in check_numbers().
-#' @param measure The measure of the estimate.
-#' @param estimate Number: the estimate that `x` belongs to.
-#' @noRd
 check_standard_error <- function(x, name, measure, estimate) {
   x <- in_measure(x, name, measure)
   x <- check_numbers(x, name, 1e-150, largest_value, "from 1e-150 to 1e150", TRUE)
@@ -225,11 +183,7 @@ check_standard_error <- function(x, name, measure, estimate) {
   x
 }
 
-#' Refuses a standard deviation that is only rounding error.
-#' @param sd Number: a standard deviation.
-#' @param name String: the argument that gave it.
-#' @param estimate Number.
-#' @noRd
+# Refuses a standard deviation that is only rounding error.
 refuse_noise <- function(sd, name, estimate) {
   if (isTRUE(is_rounding_noise(sd, estimate))) {
     fab_stop(
@@ -239,8 +193,6 @@ refuse_noise <- function(sd, name, estimate) {
   }
 }
 
-#' @param folds NULL, or any object that should be a number of folds.
-#' @noRd
 check_folds <- function(folds) {
   if (!is.null(folds)) check_whole(folds, "folds", 2, Inf)
 }

@@ -7,9 +7,6 @@ most_rows <- .Machine$integer.max
 # Classes whose storage is not their value.
 coded_classes <- c("haven_labelled_spss", "integer64", "Period")
 
-#' @param count Number: the rows of a column.
-#' @param name String: what to call it.
-#' @noRd
 check_row_count <- function(count, name) {
   if (count > most_rows) {
     fab_stop(
@@ -19,10 +16,6 @@ check_row_count <- function(count, name) {
   }
 }
 
-#' @param x Any object that is not a vector.
-#' @param name String: what to call it.
-#' @param advice String that ends the message.
-#' @noRd
 refuse_non_vector <- function(x, name, advice = "") {
   if (is.data.frame(x) && length(x) == 1) {
     fab_stop(
@@ -33,10 +26,7 @@ refuse_non_vector <- function(x, name, advice = "") {
   fab_stop("`", name, "` must be a vector, not ", described(x), ".", advice)
 }
 
-#' An object that was read from a file may come without its methods.
-#' @param x An atomic vector.
-#' @param name String: what to call it.
-#' @noRd
+# Loads the package of a vector's class, since an object read from a file comes without methods.
 load_class_methods <- function(x, name) {
   package <- if (isS4(x)) attr(class(x), "package") else if (inherits(x, "integer64")) "bit64"
   if (length(package) == 1 && package != ".GlobalEnv" &&
@@ -45,10 +35,7 @@ load_class_methods <- function(x, name) {
   }
 }
 
-#' Drops the dimensions of a one-column matrix, and makes missing codes missing.
-#' @param x Any object.
-#' @param name String: what to call it.
-#' @noRd
+# Checks that `x` is one column, drops its dimensions, and turns SPSS missing codes into NA.
 plain_vector <- function(x, name) {
   if (!is.atomic(x) || is.null(x) || is.complex(x) || is.raw(x)) refuse_non_vector(x, name)
   check_row_count(length(x), name)
@@ -65,10 +52,8 @@ plain_vector <- function(x, name) {
   if (inherits(x, "haven_labelled")) without_missing_codes(x) else x
 }
 
-#' A vector on which arithmetic means what its class means.
-#' @param x Any object.
-#' @param seconds Logical: may a period of time become its seconds?
-#' @noRd
+# Decodes a vector of one of the `coded_classes`, so that arithmetic acts on its values. `seconds`
+# says whether a period of time may become its seconds.
 decoded_vector <- function(x, seconds) {
   if (!inherits(x, coded_classes)) {
     return(x)
@@ -84,9 +69,7 @@ decoded_vector <- function(x, seconds) {
   if (any(abs(values) >= 2^53, na.rm = TRUE)) x else structure(values, dim = dim(x))
 }
 
-#' SPSS files declare some values missing without replacing them.
-#' @param x A `haven_labelled` vector.
-#' @noRd
+# Sets to NA the values of a `haven_labelled` vector that an SPSS file declares missing.
 without_missing_codes <- function(x) {
   values <- unclass(x)
   values[values %in% attr(x, "na_values")] <- NA
@@ -98,11 +81,7 @@ without_missing_codes <- function(x) {
   values
 }
 
-#' The numbers that a column means, whatever its class.
-#' @param x Any object; should hold numbers.
-#' @param name String: what to call it.
-#' @return A double vector without attributes.
-#' @noRd
+# The numbers that a column means, whatever its class, as doubles without attributes.
 plain_numbers <- function(x, name) {
   if (is.double(x) && is.null(attributes(x)) && length(x) <= most_rows) {
     return(x)
@@ -128,10 +107,7 @@ plain_numbers <- function(x, name) {
   values
 }
 
-#' Refuses text where numbers belong, and names the likely cause.
-#' @param x A character vector or factor that should have been numbers.
-#' @param name String: what to call it.
-#' @noRd
+# Refuses text or a factor where numbers belong, and names the likely cause.
 refuse_text <- function(x, name) {
   values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(x))
   values <- values[!is.na(values) & nzchar(values)]
@@ -169,11 +145,7 @@ refuse_text <- function(x, name) {
   )
 }
 
-#' Refuses infinite and enormous values; missing ones pass.
-#' @param x Double vector.
-#' @param name String: what to call it.
-#' @param rows Integer vector: each value's row in the user's data.
-#' @noRd
+# Refuses infinite and enormous values, but not NA. `rows` are their rows in the user's data.
 check_finite_rows <- function(x, name, rows = seq_along(x)) {
   range <- .Call(C_range, x)
   if (range[1] >= -largest_value && range[2] <= largest_value) {
@@ -192,10 +164,7 @@ check_finite_rows <- function(x, name, rows = seq_along(x)) {
   )
 }
 
-#' As plain_numbers(), keeping the shape of a matrix.
-#' @param x Any object; should be a vector or matrix of numbers.
-#' @param name String: what to call it.
-#' @noRd
+# As plain_numbers(), but keeps the shape of a matrix.
 plain_columns <- function(x, name) {
   if (!is.matrix(x)) {
     return(plain_numbers(x, name))

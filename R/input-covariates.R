@@ -3,12 +3,7 @@
 # to apply it to other groups, so it also has `covariates`: each variable's `values` by group, and
 # the `formula` that computes the same variables from other data.
 
-#' The terms of a one-sided formula that must not use the groups' own results.
-#' @param covariates Any object; should be a one-sided formula.
-#' @param data NULL or a list.
-#' @param own Character vector: the columns that hold the groups' own results.
-#' @param name String: the argument's name.
-#' @noRd
+# The terms of a one-sided formula, which must not use `own`, the columns of the groups' results.
 covariate_terms <- function(covariates, data, own, name = "covariates") {
   if (!inherits(covariates, "formula") || length(covariates) != 2) {
     fab_stop(
@@ -28,9 +23,7 @@ covariate_terms <- function(covariates, data, own, name = "covariates") {
   terms
 }
 
-#' The columns that an expression reads; `d$x` is one column, not two.
-#' @param expression A language object.
-#' @noRd
+# The columns that an expression reads; `d$x` is one column, not two.
 column_names <- function(expression) {
   if (!is.call(expression) || deparse1(expression[[1]]) %in% c("$", "[[", "[")) {
     return(if (is.language(expression)) deparse1(expression))
@@ -38,22 +31,14 @@ column_names <- function(expression) {
   unlist(lapply(as.list(expression)[-1], column_names))
 }
 
-#' The first column of an expression: in `deaths / population` the others may
-#' well be fair covariates.
-#' @param expression A language object.
-#' @param fair List of expressions, such as sample sizes, whose columns are passed over.
-#' @noRd
+# The first column of an expression, since in `deaths / population` the others may be legitimate
+# covariates. Columns of the expressions in `fair`, such as sample sizes, are skipped.
 first_column <- function(expression, fair = list()) {
   setdiff(column_names(expression), unlist(lapply(fair, column_names)))[1]
 }
 
-#' The design of the prior mean, from covariates that describe the groups.
-#' @param terms A terms object, from covariate_terms().
-#' @param data NULL or a list.
-#' @param groups List of each group's `label` and `estimate`.
-#' @param row_group Integer vector: for each row of the data, its place among the
-#'   groups, or NA if the row is not used.
-#' @noRd
+# The design of the prior mean. `groups` has each group's `label` and `estimate`, and `row_group`
+# gives each row's place among the groups, or NA if the row is not used.
 prior_design <- function(terms, data, groups, row_group) {
   values <- calls <- list()
   first <- .Call(C_first_rows, row_group, length(groups$label))
@@ -78,10 +63,7 @@ prior_design <- function(terms, data, groups, row_group) {
   )
 }
 
-#' The right side of a formula, with other calls for its variables.
-#' @param terms A terms object.
-#' @param calls List: a call for each of its term_variables().
-#' @noRd
+# The right side of a formula, with `calls` in place of its term_variables().
 with_variables <- function(terms, calls) {
   factors <- attr(terms, "factors")
   held <- if (length(factors) > 0) factors[rowSums(factors) > 0, , drop = FALSE] > 0
@@ -91,13 +73,8 @@ with_variables <- function(terms, calls) {
   Reduce(function(a, b) call("+", a, b), products, as.double(attr(terms, "intercept")))
 }
 
-#' The model matrix of some terms.
-#' @param terms,data As in prior_design().
-#' @param count Integer: its number of rows.
-#' @param name String: the argument's name.
-#' @param read Function of a variable's value and expression: its numbers or factor, `count` rows
-#'   long.
-#' @noRd
+# The model matrix of some terms, with `count` rows. `read(value, expression)` turns each variable
+# into numbers or a factor of that length.
 term_matrix <- function(terms, data, count, name, read) {
   variables <- as.list(attr(terms, "variables"))[-1]
   columns <- lapply(variables, function(variable) {
@@ -122,11 +99,9 @@ term_matrix <- function(terms, data, count, name, read) {
   columns
 }
 
-#' An offset would drown a variable's products in rounding error. Removing it changes nothing else
-#' if each of those products is in the model without it too.
-#' @param terms A terms object.
-#' @param variable Integer: a place among its variables.
-#' @noRd
+# Whether centring the variable at this position leaves the model unchanged, as it does if each of
+# its interactions is also in the model without it. Centring keeps a large offset from drowning
+# those products in rounding error.
 may_be_centred <- function(terms, variable) {
   holds <- attr(terms, "factors") > 0
   if (length(holds) == 0 || attr(terms, "intercept") == 0) {
@@ -138,10 +113,7 @@ may_be_centred <- function(terms, variable) {
   any(rest) && all(as_text(rest) %in% as_text(cbind(FALSE, holds)))
 }
 
-#' Catches the estimates under another name, which covariate_terms() cannot.
-#' @param design Matrix with orthonormal columns.
-#' @param estimate Double vector.
-#' @noRd
+# Warns if the covariates are the estimates under another name, which covariate_terms() cannot see.
 warn_own_results <- function(design, estimate) {
   if (!all(is.finite(estimate)) || length(estimate) == 0) {
     return(invisible())
@@ -156,12 +128,8 @@ warn_own_results <- function(design, estimate) {
   }
 }
 
-#' Values go by position, so names that say otherwise are refused. Numbers are
-#' more likely to be row names than labels.
-#' @param given NULL, or a character vector: the values' names.
-#' @param labels Character vector: the label that each position stands for, or NA.
-#' @param what String: whose names they are.
-#' @noRd
+# Values are matched by position, so this refuses names, `given`, that are the `labels` in another
+# order. Names that are numbers pass, since they are more likely to be row names.
 check_named_order <- function(given, labels, what) {
   if (length(given) == length(labels) && any(given != labels, na.rm = TRUE) &&
     all(labels %in% c(given, NA)) && !all(looks_numeric(given))) {
@@ -171,10 +139,7 @@ check_named_order <- function(given, labels, what) {
 
 most_design_columns <- 1000
 
-#' Refuses a formula whose model matrix would be too wide.
-#' @param frame A model frame.
-#' @param name String: the argument's name.
-#' @noRd
+# Refuses a model frame whose model matrix would be too wide.
 check_design_size <- function(frame, name) {
   widths <- vapply(frame, function(x) max(nlevels(x), NCOL(x)), 0)
   factors <- attr(attr(frame, "terms"), "factors")
@@ -187,11 +152,7 @@ check_design_size <- function(frame, name) {
   }
 }
 
-#' One value, or one row of a matrix, for each group.
-#' @param values A vector or matrix with a row for each row of the data.
-#' @param name String: the covariate's name.
-#' @param labels,row_group As in prior_design().
-#' @noRd
+# Reduces a covariate to one value, or one row of a matrix, for each group.
 group_values <- function(values, name, labels, row_group) {
   if (NROW(values) != length(row_group)) {
     fab_stop(
@@ -234,10 +195,7 @@ group_values <- function(values, name, labels, row_group) {
   if (all(own == own[1])) rep(1, length(own)) else factor(own)
 }
 
-#' A predictor's numbers, or the codes of its categories.
-#' @param x Any object; should be a vector.
-#' @param name String: what to call it.
-#' @noRd
+# A predictor's numbers, or the codes of its categories.
 predictor_numbers <- function(x, name) {
   x <- plain_vector(x, name)
   if (is_categorical(x)) {
@@ -251,10 +209,8 @@ predictor_numbers <- function(x, name) {
   }
 }
 
-#' One stray cell, or a decimal comma, makes a column of measurements text.
-#' @param values Character vector: its distinct values.
-#' @param name String: what to call it.
-#' @noRd
+# Warns if most distinct `values` of a text column are numbers. One stray cell or a decimal comma is
+# enough to make a column of measurements text.
 warn_numbers_as_text <- function(values, name) {
   odd <- values[!looks_numeric(values)]
   if (length(values) > 10 && length(odd) > 0 && mean(looks_numeric(sub(",", ".", values))) > 0.8) {
@@ -266,9 +222,7 @@ warn_numbers_as_text <- function(values, name) {
   }
 }
 
-#' Collinear columns are dropped. Only the space that they span matters.
-#' @param columns A model matrix.
-#' @noRd
+# An orthonormal basis for the columns of a model matrix. Collinear columns are dropped.
 orthonormal_design <- function(columns) {
   constant <- attr(columns, "assign") == 0
   if (ncol(columns) == 0) {
@@ -292,9 +246,7 @@ orthonormal_design <- function(columns) {
   list(design = unname(columns %*% basis), has_intercept = any(constant))
 }
 
-#' The covariates as print() shows them.
-#' @param covariates NULL or a formula.
-#' @noRd
+# The covariates as print() shows them.
 covariates_text <- function(covariates) {
   if (is.null(covariates)) NA_character_ else short_text(covariates[[2]])
 }

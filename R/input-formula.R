@@ -1,11 +1,6 @@
 # From a formula and a data frame to a response and a grouping.
 
-#' The terms of a formula, without what fab() has no meaning for.
-#' @param formula A formula.
-#' @param data NULL or a list.
-#' @param name String: the argument's name.
-#' @param offsets Logical: may it hold offsets?
-#' @noRd
+# The terms of a formula. Refuses a `|`, and an offset unless `offsets` allows it.
 read_terms <- function(formula, data, name, offsets = FALSE) {
   terms <- explain_failure(
     stats::terms(formula, data = data), paste0("Cannot read `", name, "`")
@@ -20,9 +15,7 @@ read_terms <- function(formula, data, name, offsets = FALSE) {
   terms
 }
 
-#' The variables of the right-hand side, without those that `-` removed.
-#' @param terms A terms object.
-#' @noRd
+# The variables of the right-hand side, without those that `-` removed.
 term_variables <- function(terms) {
   factors <- attr(terms, "factors")
   if (length(factors) == 0) {
@@ -31,12 +24,7 @@ term_variables <- function(terms) {
   as.list(attr(terms, "variables"))[-1][rowSums(factors) > 0]
 }
 
-#' The terms of `response ~ groups`.
-#' @param formula A formula.
-#' @param data NULL or a list.
-#' @param offsets Logical: may it hold offsets?
-#' @return Its terms, whose attribute `groups` names the expressions that make the groups.
-#' @noRd
+# The terms of `response ~ groups`, with the expressions of the groups in the attribute `groups`.
 grouped_terms <- function(formula, data, offsets) {
   terms <- read_terms(formula, data, "formula", offsets)
   groups <- term_variables(terms)
@@ -54,8 +42,6 @@ grouped_terms <- function(formula, data, offsets) {
   terms
 }
 
-#' @param columns Named list of vectors.
-#' @noRd
 check_equal_lengths <- function(columns) {
   sizes <- lengths(columns)
   if (any(sizes != sizes[1])) {
@@ -67,11 +53,7 @@ check_equal_lengths <- function(columns) {
   columns
 }
 
-#' The rows that `subset` chooses.
-#' @param chosen Any object; should be logical, or row numbers.
-#' @param count Integer: the number of rows.
-#' @return Row numbers. An NA stays, and is counted among the rows dropped.
-#' @noRd
+# The row numbers that `subset` chooses. An NA stays, and is counted among the rows dropped.
 subset_rows <- function(chosen, count) {
   if (is.object(chosen) && is.numeric(chosen)) chosen <- plain_numbers(chosen, "subset")
   if (is.logical(chosen) && length(chosen) %in% c(1, count) ||
@@ -84,11 +66,8 @@ subset_rows <- function(chosen, count) {
   )
 }
 
-#' Applies `na.action`, unless it would only drop rows, as the engine does.
-#' @param columns Named list of vectors.
-#' @param action Any object; should be a function or its name.
-#' @return NULL, or a data frame whose row names are the places of its rows.
-#' @noRd
+# Applies `na.action`, and returns a data frame whose row names are the rows that it kept. Returns
+# NULL if the action would only drop incomplete rows, which the engine does anyway.
 apply_na_action <- function(columns, action) {
   if (is.null(action)) {
     return(NULL)
@@ -106,10 +85,7 @@ apply_na_action <- function(columns, action) {
   frame
 }
 
-#' A column, with NA in the rows that `subset` leaves out, so that no message cites them.
-#' @param x Any object.
-#' @param request A request.
-#' @noRd
+# A column with NA in the rows that `subset` leaves out, so that no message cites them.
 chosen_values <- function(x, request) {
   if (is.null(request$subset) || !is.atomic(x) || !is.null(dim(x)) || length(x) < 2) {
     return(x)

@@ -9,10 +9,7 @@
 #   frequency  NULL, or how many observations each row stands for
 #   ranked  whether `order` is also the order of label_rank()
 
-#' The grouping that one column makes.
-#' @param x Any object; should be a vector of labels.
-#' @param name String: what to call it.
-#' @noRd
+# The grouping that one column makes.
 group_by_column <- function(x, name) {
   x <- plain_vector(x, name)
   if (inherits(x, "haven_labelled")) {
@@ -49,10 +46,8 @@ group_by_column <- function(x, name) {
   )
 }
 
-#' Integers from a short range are their own codes, as a factor's are, and need no hashing.
-#' @param x A vector.
-#' @return A list of the `codes` and their `values`, some of which may not occur, or NULL.
-#' @noRd
+# Integers from a short range serve as their own codes, and need no hashing. Returns the `codes` and
+# their `values`, some of which may not occur, or NULL for any other vector.
 dense_codes <- function(x) {
   if (!is.integer(x) || !is.null(attributes(x))) {
     return(NULL)
@@ -64,9 +59,7 @@ dense_codes <- function(x) {
   }
 }
 
-#' A vector whose storage is equal exactly where the labels are.
-#' @param x An atomic vector.
-#' @noRd
+# A vector whose stored values are equal exactly where the labels of `x` are.
 grouping_key <- function(x) {
   if (is.logical(x)) {
     as.integer(x)
@@ -79,10 +72,7 @@ grouping_key <- function(x) {
   }
 }
 
-#' The codes name the groups, and their value labels are shown.
-#' @param x A `haven_labelled` vector.
-#' @param name String: what to call it.
-#' @noRd
+# Groups a `haven_labelled` vector by its codes, and shows their value labels.
 group_by_value_labels <- function(x, name) {
   codes <- as.vector(unclass(x))
   grouping <- group_by_column(codes, name)
@@ -98,12 +88,8 @@ group_by_value_labels <- function(x, name) {
   grouping
 }
 
-#' One label in two encodings is one group. The spare label is left unused.
-#' @param codes Integer vector or factor.
-#' @param labels Character vector.
-#' @param order Integer vector.
-#' @param distinct Logical: are the labels known to differ in their bytes?
-#' @noRd
+# The grouping of text labels, in which one label in two encodings is one group and the spare label
+# is left unused. `distinct` says that the labels are known to differ in their bytes.
 merge_encodings <- function(codes, labels, order, distinct = FALSE) {
   if (!distinct || !.Call(C_is_ascii, labels)) {
     text <- utf8_text(labels)
@@ -116,9 +102,7 @@ merge_encodings <- function(codes, labels, order, distinct = FALSE) {
   )
 }
 
-#' A group for each observed combination.
-#' @param a,b Groupings of the same rows.
-#' @noRd
+# Crosses two groupings of the same rows, with a group for each combination that occurs.
 cross_groupings <- function(a, b) {
   pairs <- as.integer(a$codes) * (length(b$labels) + 1) + as.integer(b$codes)
   index <- .Call(C_index_groups, pairs, FALSE)
@@ -141,11 +125,8 @@ cross_groupings <- function(a, b) {
   )
 }
 
-#' Warns of labels that look like mistakes.
-#' @param grouping A grouping.
-#' @param kept Integer vector: the groups that have data.
-#' @param name NULL for the groups, or a string: the variable that the labels belong to.
-#' @noRd
+# Warns of labels that look like mistakes, among the groups `kept`. `name` is the variable that they
+# belong to, or NULL for the groups of the fit.
 check_group_labels <- function(grouping, kept, name = NULL) {
   if (length(grouping$parts) == 0 && is.null(grouping$shown)) {
     return(invisible())
@@ -164,12 +145,8 @@ check_group_labels <- function(grouping, kept, name = NULL) {
   warn_suspect_labels(suspects, name)
 }
 
-#' The grouping that an arm, a stratum, an adjuster or a cluster makes, with a warning of labels
-#' that look like mistakes in the rows that are chosen.
-#' @param columns A vector, or a named list of them.
-#' @param name String: what to call them.
-#' @param request A request.
-#' @noRd
+# The grouping that arms, strata, adjusters or clusters make, from a vector or a named list of them.
+# Warns of labels that look like mistakes in the rows that `subset` chooses.
 read_categories <- function(columns, name, request) {
   if (!is.list(columns)) columns <- stats::setNames(list(columns), name)
   grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
@@ -180,10 +157,7 @@ read_categories <- function(columns, name, request) {
   grouping
 }
 
-#' A measurement among the groups splits them into single rows.
-#' @param columns Named list: the grouping columns.
-#' @param sizes Numeric vector: the number of rows in each group.
-#' @noRd
+# Warns when a continuous variable among the grouping columns leaves most groups with one row.
 warn_continuous_groups <- function(columns, sizes) {
   if (min(sizes) > 1 || sum(sizes == 1) <= length(sizes) / 2) {
     return(invisible())
@@ -202,16 +176,12 @@ warn_continuous_groups <- function(columns, sizes) {
   }
 }
 
-#' The labels that a column's values would have as groups.
-#' @param x An atomic vector.
-#' @noRd
+# The labels that a column's values would have as groups.
 key_text <- function(x) {
   grouping <- group_by_column(x, "data")
   utf8_text(grouping$labels)[as.integer(grouping$codes)]
 }
 
-#' @param x Any object.
-#' @noRd
 is_categorical <- function(x) {
   is.factor(x) || is.character(x) || is.logical(x)
 }

@@ -1,13 +1,8 @@
 # The grouping variables of a fit, by which its rows join other tables. A fit's `keys` is a named
 # list with a value for each row, and its `key_terms` are the expressions that gave them.
 
-#' Each group's values of the grouping variables.
-#' @param input The result of read_rows().
-#' @param groups The summaries of those rows.
-#' @param request A request, with its `terms`.
-#' @return A list of `keys`, `key_terms` and, for the rows that those were computed from, their
-#'   number `key_rows` and each key's digest.
-#' @noRd
+# Each group's values of the grouping variables: the result of named_keys(), with the number of rows
+# that they were computed from, `key_rows`, and each key's checksum, `key_digests`.
 group_keys <- function(input, groups, request) {
   grouping <- input$grouping
   delayedAssign("first", .Call(C_first_rows, grouping$codes, length(grouping$labels))[groups$code])
@@ -25,9 +20,7 @@ group_keys <- function(input, groups, request) {
   c(named_keys(keys, terms), list(key_rows = input$total, key_digests = digests))
 }
 
-#' Whether an expression's value for a row surely depends on that row alone.
-#' @param term A language object, or a constant.
-#' @noRd
+# Whether an expression's value for a row is known to depend on that row alone.
 is_by_row <- function(term) {
   if (!is.call(term)) {
     return(TRUE)
@@ -42,13 +35,7 @@ is_by_row <- function(term) {
   (name %in% known || fixed_cut) && all(vapply(as.list(term)[-1], is_by_row, TRUE))
 }
 
-#' The keys of given estimates, from their `group`.
-#' @param group NULL, or the `group` of fab_estimates().
-#' @param written That argument, unevaluated.
-#' @param data NULL or a list.
-#' @param groups The summaries of the estimates.
-#' @return As group_keys(), or NULL.
-#' @noRd
+# The keys of fab_estimates(), from its argument `group`. `written` is that argument, unevaluated.
 estimate_keys <- function(group, written, data, groups) {
   if (is.null(group)) {
     return(NULL)
@@ -65,10 +52,7 @@ estimate_keys <- function(group, written, data, groups) {
   named_keys(lapply(group, function(x) unname(plain_vector(x, "group")[groups$row])), terms)
 }
 
-#' Names each key as a column of the data would be named.
-#' @param keys List of vectors.
-#' @param terms List of the expressions that gave them.
-#' @noRd
+# A list of the `keys`, named as columns of the data would be, and the `key_terms` that gave them.
 named_keys <- function(keys, terms) {
   terms <- lapply(terms, function(term) {
     from_table <- is.call(term) && deparse1(term[[1]]) %in% c("$", "[[") &&
@@ -79,9 +63,7 @@ named_keys <- function(keys, terms) {
   list(keys = stats::setNames(keys, make.unique(names)), key_terms = terms)
 }
 
-#' The variables inside a call such as factor(g), which only changes their type.
-#' @param term A language object.
-#' @noRd
+# The variables inside a call such as factor(g), which only changes their type.
 unwrapped_keys <- function(term) {
   wrapper <- if (is.call(term) && is.null(names(term))) deparse1(term[[1]]) else ""
   plain <- c("(", "I", "factor", "as.factor", "ordered", "as.ordered", "as.character")
@@ -93,12 +75,8 @@ unwrapped_keys <- function(term) {
   list(term)
 }
 
-#' A few sums by which to know the rows of a key that depends on all of them, in any order.
-#' @param term A language object.
-#' @param data NULL or a list.
-#' @param env An environment.
-#' @return NULL for a key that is computed row by row.
-#' @noRd
+# A checksum of the data, for terms such as cut(x, 3) whose value depends on all the rows. It does
+# not depend on the order of the rows. NULL for a term that is computed row by row.
 key_digest <- function(term, data, env) {
   if (is_by_row(term)) {
     return(NULL)
@@ -117,12 +95,8 @@ key_digest <- function(term, data, env) {
   c(length(weight), sum(weight, na.rm = TRUE), unlist(sums, use.names = FALSE))
 }
 
-#' The key and the sizes of coefficients that are each the level of one factor, in a model with no
-#' intercept, such as lm(y ~ 0 + school).
-#' @param model A fit from lm() or glm().
-#' @param labels Character vector: some of its coefficients.
-#' @return NULL, or the result of named_keys() with each level's number of rows, `n`.
-#' @noRd
+# For coefficients that are the levels of one factor, as in lm(y ~ 0 + school), the result of
+# named_keys() with each level's number of rows, `n`. NULL for any other coefficients.
 level_keys <- function(model, labels) {
   frame <- model[["model"]]
   terms <- model$terms

@@ -1,9 +1,7 @@
 # Group labels: their text, their order for display, and a rank that is the same
 # in every locale and for every type of column.
 
-#' Text for values, distinct wherever they are.
-#' @param values An atomic vector.
-#' @noRd
+# Values as text, with different text for different values.
 label_text <- function(values) {
   # Folds follow the labels, so no option may reach them.
   previous <- options(OutDec = ".", scipen = 0, digits = 7, digits.secs = NULL)
@@ -34,9 +32,7 @@ label_text <- function(values) {
   if (is.double(values) && !anyDuplicated(values)) make.unique(text) else text
 }
 
-#' The order of sort(). Sorting and collation are skipped where they can be.
-#' @param values An atomic vector without missing values.
-#' @noRd
+# The order that sort() gives to values with no NA. Sorting and collation are skipped if possible.
 display_order <- function(values) {
   if (inherits(values, "integer64")) {
     # bit64 sorts a sequence in place, and R goes on believing it sorted until it is copied.
@@ -56,11 +52,6 @@ display_order <- function(values) {
   if (is.unsorted(values[by_bytes])) order(values) else by_bytes
 }
 
-#' An accent can be part of its letter or follow it, and both look the same. Base R
-#' cannot convert between them, so a label of the second kind is given the text of
-#' one of the first that has accented letters in the same places.
-#' @param text Character vector in UTF-8.
-#' @noRd
 match_decomposed <- function(text) {
   apart <- grepl("\\xcc[\\x80-\\xbf]", text, perl = TRUE, useBytes = TRUE)
   if (!any(apart)) {
@@ -79,9 +70,6 @@ katakana <- 0x3000 + c(
   213, 216, 219, 222, 223, 224, 225, 226, 228, 230, 232, 233, 234, 235, 236, 237, 239, 243
 )
 
-#' Gives full-width Latin letters and half-width katakana their usual forms.
-#' @param text Character vector in UTF-8.
-#' @noRd
 usual_width <- function(text) {
   odd <- grepl("\\xef[\\xbc-\\xbe]|\\xe3\\x80\\x80", text, perl = TRUE, useBytes = TRUE)
   text[odd] <- vapply(text[odd], USE.NAMES = FALSE, FUN.VALUE = "", function(label) {
@@ -98,9 +86,8 @@ usual_width <- function(text) {
   text
 }
 
-#' The labels that are blank, are named like a total, or have the same bare_labels().
-#' @param labels Character vector.
-#' @noRd
+# The labels that look like mistakes: `alike` are blank or nearly the same as another, and `total`
+# are named like a total. For ASCII labels, a hash in C first rules out nearly all.
 suspect_labels <- function(labels) {
   if (.Call(C_is_ascii, labels)) {
     hashes <- .Call(C_label_hashes, labels)
@@ -134,9 +121,7 @@ total_names <- c(
   "all groups", "gesamt", "insgesamt", "totaal", "totale", "totalt"
 )
 
-#' Which distinct numbers have a neighbour that differs by rounding error alone.
-#' @param values Double vector.
-#' @noRd
+# The positions of the distinct numbers that differ from another by rounding error alone.
 nearly_equal <- function(values) {
   rising <- order(values)
   sorted <- values[rising]
@@ -148,9 +133,7 @@ nearly_equal <- function(values) {
   rising[c(close, FALSE) | c(FALSE, close)]
 }
 
-#' @param suspects List of results of suspect_labels().
-#' @param name As in check_group_labels().
-#' @noRd
+# Gives one warning for a list of results of suspect_labels(). `name` is as in check_group_labels().
 warn_suspect_labels <- function(suspects, name) {
   alike <- unlist(lapply(suspects, `[[`, "alike"))
   total <- unlist(lapply(suspects, `[[`, "total"))

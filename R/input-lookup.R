@@ -1,8 +1,6 @@
 # From an expression that the user wrote to its value: among the columns of `data`,
 # and then where it was written.
 
-#' @param data Any object; should be NULL, a data frame or a list.
-#' @noRd
 check_data <- function(data) {
   if (!is.null(data) && !is.list(data)) {
     fab_stop("`data` must be a data frame, not ", described(data), ".")
@@ -13,13 +11,8 @@ check_data <- function(data) {
   data
 }
 
-#' The value of an expression that should give a column.
-#' @param expression A language object.
-#' @param data NULL or a list.
-#' @param env An environment.
-#' @param evaluation An expression that gives the value in some other way. It is
-#'   used unless a variable needs decoding first.
-#' @noRd
+# The value of an expression that should give a column. `evaluation` is how to compute it, unless
+# one of its variables needs decoding first.
 find_column <- function(expression, data, env, evaluation = eval(expression, data, env)) {
   if (!is.language(expression)) {
     return(checked_column(expression, expression, data))
@@ -37,10 +30,7 @@ find_column <- function(expression, data, env, evaluation = eval(expression, dat
   value
 }
 
-#' Refuses a value that is not a vector, with advice if the column is absent.
-#' @param value Any object; should be NULL or a vector.
-#' @param expression,data As in find_column().
-#' @noRd
+# Refuses a value that is neither NULL nor a vector, with advice if the column is absent.
 checked_column <- function(value, expression, data) {
   if (inherits(value, "POSIXlt")) {
     return(as.POSIXct(value))
@@ -60,11 +50,8 @@ checked_column <- function(value, expression, data) {
   value
 }
 
-#' Arithmetic on some classes acts on their storage, and then drops the class. So
-#' the variables of a call get their meaning before it runs.
-#' @param expression,data,env As in find_column().
-#' @return A named list of the variables that changed.
-#' @noRd
+# A named list of those variables of a call that decoded_vector() changes. They are decoded before
+# the call runs, because arithmetic on some classes acts on their storage and then drops the class.
 decoded_variables <- function(expression, data, env) {
   variables <- all.vars(expression)
   values <- lapply(stats::setNames(nm = variables), function(name) {
@@ -95,17 +82,11 @@ plain_functions <- c(
   "<", ">", "<=", ">=", "==", "!=", "&", "|", "scale", "poly", "mean", "offset"
 )
 
-#' Whether an expression calls only `plain_functions`.
-#' @param expression A language object.
-#' @noRd
 is_plain_arithmetic <- function(expression) {
   all(setdiff(all.names(expression), all.vars(expression)) %in% plain_functions)
 }
 
-#' Warns when a variable from outside the data differs from a column only in case.
-#' @param name String: a variable that was found.
-#' @param data A list.
-#' @noRd
+# Warns when a variable from outside the data differs from a column only in letter case.
 warn_other_case <- function(name, data) {
   twin <- if (!name %in% names(data)) same_but_case(name, names(data))
   if (length(twin) > 0) {
@@ -116,18 +97,12 @@ warn_other_case <- function(name, data) {
   }
 }
 
-#' @param name String.
-#' @param names Character vector.
-#' @return The first of `names` that differs from `name` in case at most, if any.
-#' @noRd
+# The first of `names`, if any, that equals `name` when letter case is ignored.
 same_but_case <- function(name, names) {
   utils::head(names[folded_text(names) == folded_text(name)], 1)
 }
 
-#' Why a column might be absent, as text that ends a message.
-#' @param expression A language object.
-#' @param data NULL or a list.
-#' @noRd
+# Says why a column might be absent, as text that ends a message.
 absent_column_advice <- function(expression, data) {
   if (is.null(data) && is.name(expression)) {
     return(" A data frame of columns goes first, or in `data =`.")
@@ -159,12 +134,8 @@ absent_column_advice <- function(expression, data) {
   )
 }
 
-#' The environment in which an argument of a running function was written. That is
-#' the caller's, unless the argument came through a wrapper's `...`.
-#' @param name String: the argument's name.
-#' @param frame The function's environment.
-#' @return An environment, or NULL if the wrapper has returned.
-#' @noRd
+# The environment in which the argument `name` of the function running in `frame` was written. That
+# is the caller's, unless it came through a wrapper's `...`. NULL if the wrapper has returned.
 argument_home <- function(name, frame) {
   pick <- function(call) call[[name]]
   repeat {
@@ -184,12 +155,8 @@ argument_home <- function(name, frame) {
   }
 }
 
-#' The value of an argument that may name columns of `data`.
-#' @param name String: the argument's name.
-#' @param data NULL or a list.
-#' @param frame The environment of the function whose argument it is.
-#' @param fallback NULL, or an environment for names that are found nowhere else.
-#' @noRd
+# The value of the argument `name` of the function running in `frame`, which may name columns of
+# `data`. `fallback` is an environment for names that are found nowhere else.
 find_argument <- function(name, data, frame, fallback = NULL) {
   expression <- do.call(substitute, list(as.name(name), frame))
   # Only the standard population may be a table of its own.
@@ -220,20 +187,14 @@ find_argument <- function(name, data, frame, fallback = NULL) {
   find_column(expression, data, if (is.null(home)) parent.env(globalenv()) else home)
 }
 
-#' dplyr's grouping asks for one result a group, which a fit does not give.
-#' @param data NULL or a list.
-#' @param used Character vector: the variables that name the groups.
-#' @param better String: how to bring a variable in, with `%s` for its name.
-#' @noRd
+# Warns that dplyr's grouping is ignored, unless its variables are among those `used` for the
+# groups. `better` shows how to bring a variable into the call, with `%s` for its name.
 warn_ignored_grouping <- function(data, used, better) {
   keys <- if (inherits(data, "grouped_df")) attr(data, "groups")
   if (NROW(keys) > 1) warn_ignored_keys(setdiff(names(keys), ".rows"), used, better)
 }
 
-#' Warns that the grouping of dplyr is not used.
-#' @param keys Character vector: the variables that group the data.
-#' @param used,better As in warn_ignored_grouping().
-#' @noRd
+# The same warning, given the names of the variables that group the data.
 warn_ignored_keys <- function(keys, used, better) {
   ignored <- setdiff(keys, used)
   if (length(ignored) > 0) {
@@ -245,9 +206,7 @@ warn_ignored_keys <- function(keys, used, better) {
   }
 }
 
-#' A table that is no data frame, such as one of dtplyr or arrow, as the data frame that it means.
-#' @param data Any object.
-#' @noRd
+# Converts a table of another kind, such as one of dtplyr or arrow, to a data frame.
 as_table <- function(data) {
   converts <- function(class) !is.null(utils::getS3method("as.data.frame", class, optional = TRUE))
   if (!is.object(data) || is.atomic(data) || is.data.frame(data)) {

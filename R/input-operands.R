@@ -1,17 +1,12 @@
 # The rounding error that a difference in a formula keeps from its operands.
 
-#' Whether an expression subtracts, so that its rounding errors are those of its operands.
-#' @param expression A language object.
-#' @noRd
+# Whether an expression subtracts, so that its rounding errors are those of its operands.
 has_cancellation <- function(expression) {
   is.call(expression) && "-" %in% all.names(expression) && is_plain_arithmetic(expression)
 }
 
-#' An expression for the size of the terms whose rounding errors another keeps. In post - pre that
-#' is the size of post and pre, however small their difference.
-#' @param part A language object, or a constant.
-#' @param size A function, or its name, that gives a term's size.
-#' @noRd
+# An expression for the size of the terms whose rounding errors `part` inherits. For post - pre it
+# is size(post) + size(pre), however small the difference. `size` is a function or its name.
 operand_expression <- function(part, size) {
   operands <- if (is.call(part)) as.list(part)[-1]
   inner <- function() lapply(operands, operand_expression, size)
@@ -25,11 +20,7 @@ operand_expression <- function(part, size) {
   )
 }
 
-#' Evaluates operand_expression().
-#' @param expression A language object.
-#' @param data,env As in find_column().
-#' @return A double vector, or NULL if nothing is subtracted or that cannot be told.
-#' @noRd
+# Evaluates operand_expression() for each row. Returns NULL unless has_cancellation().
 operand_sizes <- function(expression, data, env) {
   if (!has_cancellation(expression)) {
     return(NULL)
@@ -44,10 +35,8 @@ operand_sizes <- function(expression, data, env) {
   sizes
 }
 
-#' The standard deviation that rounding alone could give each group, from its operands.
-#' @param input The result of read_rows().
-#' @return A double vector by code, or 0 if the response is no difference.
-#' @noRd
+# The standard deviation that rounding of the operands alone could give each group, by code, or 0 if
+# the response is not a difference.
 operand_noise <- function(input) {
   if (is.null(input$operands)) {
     return(0)

@@ -3,12 +3,8 @@
 # Users store priors with saveRDS(), so a change to their fields needs a new format and a migration.
 prior_format <- 1L
 
-#' @param prior Any object; should be as in fab().
-#' @param covariates,folds Those arguments of fab().
-#' @param env The environment in which a kept prior's covariates are looked up, after the data.
-#' @return The fields of a request: the name of the `prior`, any `given` one, `covariates` and
-#'   `folds`.
-#' @noRd
+# The fields of a request that describe its prior: the name `prior`, any `given` prior, `covariates`
+# and `folds`. A given prior's covariates are looked up in the data, and then in `env`.
 check_prior <- function(prior, covariates = NULL, folds = NULL, env = globalenv()) {
   if (!inherits(prior, "fab_prior")) {
     if (inherits(prior, "fab")) {
@@ -33,10 +29,8 @@ check_prior <- function(prior, covariates = NULL, folds = NULL, env = globalenv(
   )
 }
 
-#' A result of fab_prior() as the numbers of the classic functions.
-#' @param prior Such a prior.
-#' @return A list of `psi`, as in fabtCI(), any `mixtures`, and a kept prior's `summaries`.
-#' @noRd
+# A result of fab_prior() in the form of the classic functions: `psi` as in fabtCI(), any
+# `mixtures`, and the `summaries` of a prior that was kept from a fit.
 prior_as_psi <- function(prior) {
   prior <- check_prior(prior)$given
   is_kept <- !is.null(prior$target)

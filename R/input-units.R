@@ -4,9 +4,7 @@
 seconds_in <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)
 time_symbols <- c(secs = "s", mins = "min", hours = "h", days = "d", weeks = "week")
 
-#' The unit that a column's class gives it.
-#' @param x Any object.
-#' @noRd
+# The unit that a column's class gives it.
 measure_of <- function(x) {
   if (!is.object(x)) {
     NULL
@@ -20,13 +18,8 @@ measure_of <- function(x) {
   }
 }
 
-#' Plain numbers are taken to be in the right unit already.
-#' @param x Any object, or a missing argument.
-#' @param name String: what to call it.
-#' @param measure A measure: the unit that `x` must be in.
-#' @param power Integer: 2 if `x` is a variance.
-#' @return `x`, or its numbers in that unit.
-#' @noRd
+# Converts `x` to the unit `measure`, or to its square if `power` is 2. Plain numbers are taken to
+# be in that unit already.
 in_measure <- function(x, name, measure, power = 1) {
   own <- if (is.object(check_given(x, name))) measure_of(x)
   if (is.null(own)) {
@@ -49,11 +42,7 @@ in_measure <- function(x, name, measure, power = 1) {
   stats::setNames(plain_numbers(x, name) * factor, names(x))
 }
 
-#' The factor from one unit to a power of another.
-#' @param from,to Measures.
-#' @param power Integer: the power of `to` that is wanted.
-#' @return The number that converts, or NA.
-#' @noRd
+# The factor that converts the measure `from` to a power of the measure `to`, or NA.
 unit_factor <- function(from, to, power) {
   if (is.null(from$symbolic) && is.null(to$symbolic)) {
     # A time class cannot hold a squared unit, so only its own is unambiguous.
@@ -71,10 +60,7 @@ unit_factor <- function(from, to, power) {
   tryCatch(if (converted(0) == 0) converted(1) else NA, error = function(error) NA)
 }
 
-#' A count, share or level, which has no unit but may be a percentage.
-#' @param x Any object, or a missing argument.
-#' @param name String: what to call it.
-#' @noRd
+# The numbers of a count, share or level, which has no unit but may be a percentage.
 without_measure <- function(x, name) {
   own <- if (is.object(check_given(x, name))) measure_of(x)
   if (is.null(own)) {
@@ -85,10 +71,7 @@ without_measure <- function(x, name) {
   plain_numbers(x, name) * factor
 }
 
-#' A value on the scale of the data, such as a prior mean or a null.
-#' @param x,name,single As in check_numbers().
-#' @param measure A measure.
-#' @noRd
+# Checks a value on the scale of the data, such as a prior mean or a null.
 check_location <- function(x, name, measure, single = FALSE) {
   check_numbers(in_measure(x, name, measure), name, single = single)
 }

@@ -1,9 +1,6 @@
 # Joining a fit's rows to other tables, by the keys of R/input-keys.R.
 
-#' Format 1 kept only the labels. They stand in for the keys where they can be taken apart.
-#' @param fit A fit of groups, of format 1.
-#' @return As named_keys(), or NULL.
-#' @noRd
+# Recovers the keys of a fit of format 1 from its labels, or NULL if those cannot be split.
 keys_from_labels <- function(fit) {
   variables <- tryCatch(
     term_variables(stats::terms(stats::reformulate(fit$by))),
@@ -18,12 +15,8 @@ keys_from_labels <- function(fit) {
   }
 }
 
-#' Puts the grouping variables before a table of the fit's rows.
-#' @param table A data frame with a row for each of the fit's.
-#' @param fit A fit.
-#' @param quiet Logical: say nothing of what an old fit lacks?
-#' @return The table after the keys. A column that has a key's name gets a dot before its own.
-#' @noRd
+# Puts the grouping variables before a table of the fit's rows. A column that has a key's name gets
+# a leading dot. `quiet` omits the warning about what an old fit lacks.
 with_keys <- function(table, fit, quiet = FALSE) {
   if (isTRUE(fit$untyped_keys) && !quiet) {
     fab_warn(
@@ -36,11 +29,7 @@ with_keys <- function(table, fit, quiet = FALSE) {
   list2DF(c(as.list(fit$keys), table))
 }
 
-#' Each row's place in a fit, or NA.
-#' @param fit A fit.
-#' @param data A data frame.
-#' @param env An environment, for the functions that the keys' expressions call.
-#' @noRd
+# For each row of `data`, the row of the fit that it belongs to, or NA.
 rows_of_fit <- function(fit, data, env) {
   # The keys of a model or a screen are extras, which other tables need not have.
   if (is.null(fit$keys) || isTRUE(fit$are_means) || fit$unit == "feature") {
@@ -73,11 +62,8 @@ rows_of_fit <- function(fit, data, env) {
   theirs
 }
 
-#' Where each value first stands in a key.
-#' @param values,key Vectors.
-#' @param repeats Logical: may the key repeat its values?
-#' @return A list of those places, as `theirs`, and of the key's `own` if it may.
-#' @noRd
+# Where each value first occurs in a key, as `theirs`. If the key `repeats` its values, also where
+# each of its own first occurs, as `own`.
 key_places <- function(values, key, repeats) {
   is_plain <- function(x) is.numeric(x) && !is.object(x)
   by_value <- is_plain(key) && is_plain(values) || identical(class(key), class(values)) &&
@@ -98,9 +84,7 @@ key_places <- function(values, key, repeats) {
   )
 }
 
-#' For a fit without keys, the column whose values are found in the most labels.
-#' @param fit,data As in rows_of_fit().
-#' @noRd
+# As rows_of_fit(), for a fit without keys. Joins on the column that holds the most of its labels.
 rows_by_label <- function(fit, data) {
   if (inherits(data, "escalc")) data <- list(study = read_effect_sizes(data, NULL, NULL)$label)
   keys <- candidate_keys(data, list(label = fit$table$group), character())
@@ -119,11 +103,8 @@ rows_by_label <- function(fit, data) {
   match(key$data, key$rows)
 }
 
-#' Whether data hold the very rows from which a key was computed. A fit of format 2 knows only how
-#' many they were.
-#' @param fit,data,env As in rows_of_fit().
-#' @param key Integer: a place among the keys.
-#' @noRd
+# Whether `data` holds the same rows from which the key at this position was computed. A fit of
+# format 2 knows only their number.
 has_fitted_rows <- function(fit, key, data, env) {
   if (!isTRUE(nrow(data) == fit$key_rows)) {
     return(FALSE)
