@@ -55,23 +55,25 @@ write_lines <- function(...) {
 
 # Text in UTF-8, from its declared encoding or else the locale's. Invalid bytes are refused.
 utf8_text <- function(text) {
-  if (is.character(text) && .Call(C_is_ascii, text)) {
+  if (!is.character(text) || .Call(C_is_ascii, text)) {
     return(text)
   }
-  wide <- which(grepl("[\\x80-\\xff]", text, perl = TRUE, useBytes = TRUE))
-  if (length(wide) == 0) {
-    return(text)
+  converted <- enc2utf8(text)
+  # Invalid text has no length in characters, or comes back with escapes such as <fc>.
+  invalid <- which(is.na(nchar(text, allowNA = TRUE, keepNA = FALSE)) | converted != text)
+  if (length(invalid) > 0) {
+    fab_stop(
+      "The text ", first_few(unique(text[invalid]), 3), " is not valid in its declared encoding ",
+      "or, if it has none, in this locale. Give the file's encoding when reading it, as in ",
+      "read.csv(file, encoding = \"latin1\") or encoding = \"UTF-8\", or set it with Encoding()."
+    )
   }
-  own <- text[wide]
-  declared <- Encoding(own) == "latin1"
-  valid <- !declared & validUTF8(own)
-  converted <- iconv(own, "", "UTF-8")
-  latin <- declared | is.na(converted)
-  converted[latin] <- iconv(own[latin], "latin1", "UTF-8")
-  converted[valid] <- own[valid]
-  Encoding(converted) <- "UTF-8"
-  text[wide] <- converted
-  text
+  converted
+}
+
+# Replaces every kind of dash, and the minus sign, by a hyphen.
+with_hyphens <- function(text) {
+  gsub("[\\p{Pd}\u2212]", "-", text, perl = TRUE)
 }
 
 looks_numeric <- function(text) {
@@ -90,8 +92,7 @@ byte_order <- function(text) {
   do.call(order, c(if (length(keys) > 0) keys else list(text), method = "radix"))
 }
 
-# Each label's rank, the same in every locale: by value if all are numbers, and otherwise by code
-# point.
+# Each label's rank in any locale: by value if all are numbers, and otherwise by code point.
 label_rank <- function(labels) {
   text <- utf8_text(labels)
   ranked <- if (all(looks_numeric(utils::head(text, 10))) && all(looks_numeric(text))) {

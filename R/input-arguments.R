@@ -1,5 +1,4 @@
-# Checks of single arguments. Each returns the argument in the plain form that
-# the engine takes.
+# Checks of single arguments. Each returns the argument in the plain form that the engine takes.
 
 smallest_alpha <- 1e-8
 smallest_nu0 <- 1e-4
@@ -20,10 +19,8 @@ force_arguments <- function(...) {
 
 # Checks for numbers from `lower` to `upper`, with none missing. `rule` is that range in words, and
 # `single` asks for exactly one number.
-check_numbers <- function(x, name, lower = -largest_value,
-                          upper = largest_value,
-                          rule = "finite, and at most 1e150 in size",
-                          single = FALSE) {
+check_numbers <- function(x, name, lower = -largest_value, upper = largest_value,
+                          rule = "finite, and at most 1e150 in size", single = FALSE) {
   if (missing(x) || !is.double(x) || !is.null(attributes(x)) || length(x) > most_rows) {
     x <- plain_numbers(check_given(x, name), name)
   }
@@ -69,25 +66,18 @@ check_nu0 <- function(x, name, single = FALSE) {
 check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
   rule <- paste("a whole number from", lower, "to", upper)
   x <- check_pure(x, name, lower, upper, rule, single = TRUE)
-  if (x != round(x)) {
-    fab_stop("`", name, "` must be ", rule, ", not ", x, ".")
-  }
+  if (x != round(x)) fab_stop("`", name, "` must be ", rule, ", not ", x, ".")
   x
 }
 
 check_alpha <- function(alpha, single = TRUE) {
-  check_pure(
-    alpha, "alpha", smallest_alpha, 1 - smallest_alpha,
-    "from 1e-8 to 1 - 1e-8 (0.05 for a 95% interval)", single
-  )
+  rule <- "from 1e-8 to 1 - 1e-8 (0.05 for a 95% interval)"
+  check_pure(alpha, "alpha", smallest_alpha, 1 - smallest_alpha, rule, single)
 }
 
 check_level <- function(level) {
-  check_pure(
-    level, "level", smallest_alpha * (1 - 1e-6), 1 - smallest_alpha,
-    "a proportion from 1e-8 to 1 - 1e-8 (0.95 for 95%)",
-    single = TRUE
-  )
+  rule <- "a proportion from 1e-8 to 1 - 1e-8 (0.95 for 95%)"
+  check_pure(level, "level", smallest_alpha * (1 - 1e-6), 1 - smallest_alpha, rule, single = TRUE)
 }
 
 check_flag <- function(x, name) {
@@ -104,9 +94,7 @@ check_choice <- function(x, name, choices) {
   }
   found <- if (is.character(x) && length(x) == 1) match(TRUE, startsWith(choices, x) & nzchar(x))
   if (is.null(found) || is.na(found)) {
-    fab_stop(
-      "`", name, "` must be one of ", first_few(choices), ", not ", described(x), "."
-    )
+    fab_stop("`", name, "` must be one of ", first_few(choices), ", not ", described(x), ".")
   }
   choices[found]
 }
@@ -155,14 +143,12 @@ check_no_dots <- function(dots, passed = NULL) {
 # The message for an argument that a function does not have.
 unknown_argument <- function(given, known) {
   distance <- utils::adist(given, known)
-  paste0(
-    "There is no argument `", given, "`. ",
-    if (min(distance) <= 2) {
-      paste0("Is it a misspelling of `", known[which.min(distance)], "`?")
-    } else {
-      paste0("The arguments are ", toString(known), ".")
-    }
-  )
+  advice <- if (min(distance) <= 2) {
+    paste0("Is it a misspelling of `", known[which.min(distance)], "`?")
+  } else {
+    paste0("The arguments are ", toString(known), ".")
+  }
+  paste0("There is no argument `", given, "`. ", advice)
 }
 
 # What R and other packages pass to each generic, for check_no_dots().
@@ -191,8 +177,4 @@ refuse_noise <- function(sd, name, estimate) {
       ". Check that the data vary."
     )
   }
-}
-
-check_folds <- function(folds) {
-  if (!is.null(folds)) check_whole(folds, "folds", 2, Inf)
 }

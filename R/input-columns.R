@@ -1,5 +1,4 @@
-# The one reader of columns: from what users hold to plain vectors. A class can give
-# numbers their meaning, so storage is never read behind its back.
+# From the user's columns to plain vectors, by what their class means and not by their storage.
 
 # The C code indexes rows by int.
 most_rows <- .Machine$integer.max
@@ -29,9 +28,8 @@ refuse_non_vector <- function(x, name, advice = "") {
 # Loads the package of a vector's class, since an object read from a file comes without methods.
 load_class_methods <- function(x, name) {
   package <- if (isS4(x)) attr(class(x), "package") else if (inherits(x, "integer64")) "bit64"
-  if (length(package) == 1 && package != ".GlobalEnv" &&
-    !requireNamespace(package, quietly = TRUE)) {
-    fab_stop("`", name, "` is of class ", class(x)[1], ". Install ", package, " to use it.")
+  if (length(package) == 1 && package != ".GlobalEnv") {
+    need_package(package, paste0("`", name, "`, of class ", class(x)[1], ","))
   }
 }
 
@@ -74,9 +72,7 @@ without_missing_codes <- function(x) {
   values <- unclass(x)
   values[values %in% attr(x, "na_values")] <- NA
   range <- attr(x, "na_range")
-  if (!is.null(range)) {
-    values[which(values >= range[1] & values <= range[2])] <- NA
-  }
+  if (!is.null(range)) values[which(values >= range[1] & values <= range[2])] <- NA
   class(values) <- class(x)
   values
 }
@@ -87,9 +83,7 @@ plain_numbers <- function(x, name) {
     return(x)
   }
   x <- plain_vector(x, name)
-  if (is.character(x) || is.factor(x)) {
-    refuse_text(if (is.factor(x)) x else as.vector(unclass(x)), name)
-  }
+  if (is.character(x) || is.factor(x)) refuse_text(x, name)
   if (inherits(x, c("Date", "POSIXt", "nanotime"))) {
     fab_stop("`", name, "` holds dates. Convert them with as.numeric().")
   }
@@ -109,17 +103,13 @@ plain_numbers <- function(x, name) {
 
 # Refuses text or a factor where numbers belong, and names the likely cause.
 refuse_text <- function(x, name) {
-  values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(x))
+  values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(as.vector(unclass(x))))
   values <- values[!is.na(values) & nzchar(values)]
   odd <- values[!looks_numeric(values)]
-  minus <- "^ *(\\xe2\\x88\\x92|\\xe2\\x80[\\x90-\\x94]|\\xef\\xbc\\x8d)[0-9.]"
   cause <- if (length(odd) == 0) {
     "Convert it with as.numeric(as.character())."
-  } else if (grepl(minus, odd[1], perl = TRUE, useBytes = TRUE)) {
-    paste(
-      "That is a Unicode minus sign or dash: replace it with a hyphen, as in",
-      "as.numeric(sub(\"\\u2212\", \"-\", x))."
-    )
+  } else if (looks_numeric(with_hyphens(odd[1]))) {
+    "That is a Unicode minus sign or dash: use as.numeric(sub(\"\\u2212\", \"-\", x))."
   } else if (length(x) == 1) {
     "Write a number or a variable, without quotes."
   } else if (grepl("[0-9],[0-9]", odd[1])) {
@@ -128,10 +118,7 @@ refuse_text <- function(x, name) {
       "file with read.csv2() or dec = \",\", or remove the separators."
     )
   } else if (grepl("^ *[<>]", odd[1])) {
-    paste(
-      "That looks like a detection limit: replace such censored values with",
-      "numbers, and convert with as.numeric()."
-    )
+    "That looks like a detection limit: replace such values by numbers, and use as.numeric()."
   } else {
     paste(
       "If that marks a missing value, name it in `na.strings` when reading",
@@ -139,9 +126,9 @@ refuse_text <- function(x, name) {
     )
   }
   fab_stop(
-    "`", name, "` must be numeric, but is ",
-    if (is.factor(x)) "a factor" else "text", " with values such as ",
-    first_few(utils::head(if (length(odd) > 0) odd else values, 3)), ". ", cause
+    "`", name, "` must be numeric, but is ", if (is.factor(x)) "a factor" else "text",
+    " with values such as ", first_few(utils::head(if (length(odd) > 0) odd else values, 3)),
+    ". ", cause
   )
 }
 

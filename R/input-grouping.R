@@ -1,13 +1,13 @@
 # From grouping columns to a grouping: a list of
-#   codes   each row's group, from 1, or NA
-#   labels  each group's text
-#   order   the groups in the order of display
-#   shown   NULL, or each group's text for display, from value labels
-#   parts   for each column of text or fractions, its labels, each group's place in
-#           them and, for fractions, their values
-#   values  NULL, or each group's value in the one column that it comes from
+#   codes      each row's group, from 1, or NA
+#   labels     each group's text
+#   order      the groups in the order of display
+#   shown      NULL, or each group's text for display, from value labels
+#   parts      for each column of text or fractions, its `labels`, each group's place in them
+#              (`of_group`) and, for fractions, their `values`
+#   values     NULL, or each group's value in the one column that it comes from
 #   frequency  NULL, or how many observations each row stands for
-#   ranked  whether `order` is also the order of label_rank()
+#   ranked     whether `order` is also the order of label_rank()
 
 # The grouping that one column makes.
 group_by_column <- function(x, name) {
@@ -18,7 +18,7 @@ group_by_column <- function(x, name) {
   if (is.factor(x)) {
     labels <- levels(x)
     labels[is.na(labels)] <- "<NA>"
-    return(merge_encodings(x, labels, seq_along(labels)))
+    return(group_by_text(x, labels, seq_along(labels)))
   }
   dense <- dense_codes(x)
   if (!is.null(dense)) {
@@ -30,7 +30,7 @@ group_by_column <- function(x, name) {
   values <- x[index$first_row]
   if (is.character(key)) {
     labels <- as.character(values)
-    grouping <- merge_encodings(index$codes, labels, display_order(labels), TRUE)
+    grouping <- group_by_text(index$codes, labels, display_order(labels), TRUE)
     return(c(grouping, list(values = values)))
   }
   labels <- label_text(values)
@@ -90,15 +90,14 @@ group_by_value_labels <- function(x, name) {
 
 # The grouping of text labels, in which one label in two encodings is one group and the spare label
 # is left unused. `distinct` says that the labels are known to differ in their bytes.
-merge_encodings <- function(codes, labels, order, distinct = FALSE) {
+group_by_text <- function(codes, labels, order, distinct = FALSE) {
   if (!distinct || !.Call(C_is_ascii, labels)) {
     text <- utf8_text(labels)
     if (anyDuplicated(text)) codes <- match(text, text)[codes]
   }
   list(
     codes = codes, labels = labels, order = order,
-    parts = list(list(labels = labels, of_group = seq_along(labels))),
-    ranked = FALSE
+    parts = list(list(labels = labels, of_group = seq_along(labels))), ranked = FALSE
   )
 }
 
@@ -110,7 +109,7 @@ cross_groupings <- function(a, b) {
   in_b <- as.integer(b$codes[index$first_row])
   shown <- order(order(a$order)[in_a], order(b$order)[in_b])
   joined <- function(left, right) paste(utf8_text(left)[in_a], utf8_text(right)[in_b], sep = ":")
-  display <- function(own) if (is.null(own$shown)) own$labels else own$shown
+  display <- function(grouping) grouping$shown %||% grouping$labels
   labels <- joined(a$labels, b$labels)
   labels[shown] <- make.unique(labels[shown])
   narrowed <- function(part, places) {
@@ -120,17 +119,13 @@ cross_groupings <- function(a, b) {
   list(
     codes = index$codes, labels = labels, order = shown,
     shown = if (!is.null(a$shown) || !is.null(b$shown)) joined(display(a), display(b)),
-    parts = c(lapply(a$parts, narrowed, in_a), lapply(b$parts, narrowed, in_b)),
-    ranked = FALSE
+    parts = c(lapply(a$parts, narrowed, in_a), lapply(b$parts, narrowed, in_b)), ranked = FALSE
   )
 }
 
 # Warns of labels that look like mistakes, among the groups `kept`. `name` is the variable that they
 # belong to, or NULL for the groups of the fit.
 check_group_labels <- function(grouping, kept, name = NULL) {
-  if (length(grouping$parts) == 0 && is.null(grouping$shown)) {
-    return(invisible())
-  }
   suspects <- lapply(grouping$parts, function(part) {
     used <- part$of_group[kept]
     if (!identical(part$of_group, seq_along(part$labels))) used <- unique(used)

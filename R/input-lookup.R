@@ -1,13 +1,10 @@
-# From an expression that the user wrote to its value: among the columns of `data`,
-# and then where it was written.
+# Evaluates the user's expressions among the columns of `data`, and then where they were written.
 
 check_data <- function(data) {
   if (!is.null(data) && !is.list(data)) {
     fab_stop("`data` must be a data frame, not ", described(data), ".")
   }
-  if (is.data.frame(data) && nrow(data) == 0) {
-    fab_stop("`data` is empty: it has no rows.")
-  }
+  if (is.data.frame(data) && nrow(data) == 0) fab_stop("`data` is empty: it has no rows.")
   data
 }
 
@@ -43,7 +40,7 @@ checked_column <- function(value, expression, data) {
   }
   if (!is.atomic(value) && !is.null(value)) {
     advice <- absent_column_advice(expression, data)
-    # The name then found something outside the data, which is beside the point.
+    # A name such as `time` found a function outside the data, so only the advice is useful.
     if (is.name(expression) && length(data) > 0 && nzchar(advice)) fab_stop(trimws(advice))
     refuse_non_vector(value, short_text(expression), advice)
   }
@@ -99,7 +96,8 @@ warn_other_case <- function(name, data) {
 
 # The first of `names`, if any, that equals `name` when letter case is ignored.
 same_but_case <- function(name, names) {
-  utils::head(names[folded_text(names) == folded_text(name)], 1)
+  # Escaping keeps invalid bytes in the name of an unused column from stopping the fit.
+  utils::head(names[folded_text(encodeString(names)) == folded_text(encodeString(name))], 1)
 }
 
 # Says why a column might be absent, as text that ends a message.
@@ -112,20 +110,14 @@ absent_column_advice <- function(expression, data) {
   if (length(absent) == 0 || length(columns) == 0) {
     return("")
   }
-  holds_it <- grepl(absent[1], columns, fixed = TRUE, useBytes = TRUE)
-  marked <- "^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\\xef\\xbb\\xbf|(\\xc3\\xaf|\\xef)\\.\\.)"
-  cause <- if (length(columns) == 1 && holds_it &&
-    grepl("[[:alnum:]][.;\t][[:alnum:]]", columns, useBytes = TRUE)) {
-    paste(
-      " The file seems to be separated by semicolons or tabs: read it with",
-      "read.csv2() or read.delim()."
-    )
-  } else if (holds_it[1] &&
-    grepl(marked, columns[1], perl = TRUE, useBytes = TRUE)) {
-    paste(
-      " The file seems to start with a byte-order mark: read it with",
-      "fileEncoding = \"UTF-8-BOM\"."
-    )
+  # What read.csv() makes of a byte-order mark depends on the locale and on `check.names`.
+  marked <- paste0(c("X.U.FEFF.", "X...", "\u00ef..", "\ufeff"), absent[1])
+  is_unsplit <- length(columns) == 1 && grepl("[.;\t]", utf8_text(columns)) &&
+    grepl(absent[1], columns, fixed = TRUE)
+  cause <- if (columns[1] %in% marked) {
+    " The file seems to start with a byte-order mark: read it with fileEncoding = \"UTF-8-BOM\"."
+  } else if (is_unsplit) {
+    " The file seems to be separated by semicolons or tabs: use read.csv2() or read.delim()."
   } else if (length(twin <- same_but_case(absent[1], columns)) > 0) {
     paste0(" Did you mean `", twin, "`? Letter case matters.")
   }
@@ -176,7 +168,7 @@ find_argument <- function(name, data, frame, fallback = NULL) {
     return(find_column(expression, data, fallback))
   }
   if (length(outside) == length(variables)) {
-    return(find_column(expression, data, if (is.null(home)) emptyenv() else home, get(name, frame)))
+    return(find_column(expression, data, home %||% emptyenv(), get(name, frame)))
   }
   if (is.null(home) && length(outside) > 0) {
     fab_stop(
@@ -184,7 +176,7 @@ find_argument <- function(name, data, frame, fallback = NULL) {
       "`...` of a function that has returned. Make it a column of `data`."
     )
   }
-  find_column(expression, data, if (is.null(home)) parent.env(globalenv()) else home)
+  find_column(expression, data, home %||% parent.env(globalenv()))
 }
 
 # Warns that dplyr's grouping is ignored, unless its variables are among those `used` for the

@@ -11,7 +11,8 @@ check_prior <- function(prior, covariates = NULL, folds = NULL, env = globalenv(
       fab_stop("`prior` is a fit. To use its prior, give prior = fab_prior(fit).")
     }
     prior <- check_choice(prior, "prior", c("normal", "robust"))
-    return(list(prior = prior, covariates = covariates, folds = check_folds(folds)))
+    if (!is.null(folds)) folds <- check_whole(folds, "folds", 2, Inf)
+    return(list(prior = prior, covariates = covariates, folds = folds))
   }
   if (!is.list(prior) || !identical(prior[["format"]], prior_format)) {
     fab_stop("The prior is damaged, or was saved by a newer fabint. Update fabint.")
@@ -34,11 +35,8 @@ check_prior <- function(prior, covariates = NULL, folds = NULL, env = globalenv(
 prior_as_psi <- function(prior) {
   prior <- check_prior(prior)$given
   is_kept <- !is.null(prior$target)
-  if (
-    is_kept &&
-      (prior$target$law != "t" || !is.null(prior$regression$formula)) ||
-      length(prior$mean) > 1
-  ) {
+  is_other_model <- is_kept && (prior$target$law != "t" || !is.null(prior$regression$formula))
+  if (is_other_model || length(prior$mean) > 1) {
     fab_stop("This needs a prior for one mean, with no covariates. Give any other prior to fab().")
   }
   fields <- prior$fields
@@ -46,16 +44,14 @@ prior_as_psi <- function(prior) {
     fields <- list(spread = prior$sd, within_sd = prior$within_sd, within_df = prior$within_df)
     if (prior$robust) fields$mixtures <- heavy_tailed_normals(prior$sd, log(stated_tail_weight))
   }
-  has_variance <- !is.null(fields$within_sd)
+  mean <- unname(prior$mean) %||% prior$regression$coefficients
+  variance_prior <- if (is.null(fields$within_sd)) {
+    c(max(fields$spread^2, 1e-300), 1)
+  } else {
+    c(fields$within_sd^2, fields$within_df %||% 2)
+  }
   list(
-    psi = c(
-      unname(prior$mean) %||% prior$regression$coefficients, fields$spread^2,
-      if (has_variance) {
-        c(fields$within_sd^2, fields$within_df %||% 2)
-      } else {
-        c(max(fields$spread^2, 1e-300), 1)
-      }
-    ),
+    psi = c(mean, fields$spread^2, variance_prior),
     mixtures = fields$mixtures, summaries = prior$summaries
   )
 }

@@ -10,7 +10,7 @@ packages=()
 # Debian lacks fixest, marginaleffects and srvyr. tools/test-newest.sh has them.
 suggested=(testthat bit64 data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr generics
   ggplot2 glmmTMB haven limma lme4 lubridate MASS metafor mgcv mice mitools mlmRev multcomp nlme nnet
-  RSQLite sandwich statmod survey survival tibble units)
+  RSQLite sandwich statmod survey survival tibble units utf8)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;

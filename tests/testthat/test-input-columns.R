@@ -48,7 +48,6 @@ test_that("labels in mixed encodings are one group, in any locale", {
   expected <- confint(fab(y ~ g, variance = "common"), labels)
   mixed <- g
   mixed[c(2, 10)] <- iconv(g[c(2, 10)], "UTF-8", "latin1")
-  Encoding(mixed[c(3, 7)]) <- "unknown"
   previous <- Sys.getlocale("LC_CTYPE")
   on.exit(Sys.setlocale("LC_CTYPE", previous))
   for (locale in c(previous, "C")) {
@@ -60,13 +59,37 @@ test_that("labels in mixed encodings are one group, in any locale", {
   }
 })
 
+test_that("a file read in the wrong encoding is refused, with a remedy that works", {
+  file <- tempfile()
+  previous <- Sys.getlocale("LC_CTYPE")
+  on.exit(Sys.setlocale("LC_CTYPE", previous))
+  labels <- c("Z\u00fcrich", "Gen\u00e8ve", "Bern")
+  y <- (1:12)^2
+  expected <- confint(fab(y ~ rep(labels, 4)), labels)
+  for (locale in c(previous, "C")) {
+    Sys.setlocale("LC_CTYPE", locale)
+    for (encoding in c("latin1", "UTF-8")) {
+      lines <- iconv(c("g,y", paste0(labels, ",", y)), "UTF-8", encoding)
+      writeLines(lines, file, useBytes = TRUE)
+      declared <- read.csv(file, encoding = encoding)
+      expect_near(confint(fab(y ~ g, declared), labels), expected, 1e-10)
+      if (l10n_info()[["UTF-8"]] && encoding == "UTF-8") {
+        mixed <- rbind(read.csv(file)[1:5, ], declared[-(1:5), ])
+        expect_near(confint(fab(y ~ g, mixed), labels), expected, 1e-10)
+      } else if (l10n_info()[["UTF-8"]]) {
+        expect_refusal(fab(y ~ g, read.csv(file)), "rich.*not valid.*encoding = \"latin1\"")
+        expect_silent(fab(y ~ g, setNames(declared, c("g", "H\xf6he"))))
+      }
+    }
+  }
+})
+
 test_that("blank and nearly equal labels stay apart, with one warning", {
   set.seed(3)
   g <- rep(c("a", "A", "b", "b\u00a0", "", "c"), 3)
   fit <- expect_one_warning(fab(rnorm(18) ~ g), "\"\", \"[aA]\", \"[aA]\", \"b")
   expect_identical(nrow(fit$table), 6L)
   expect_one_warning(fab(rnorm(18) ~ g + rep(1, 18)), "letter case")
-  expect_one_warning(fab(rnorm(6) ~ rep(c("Z\u00fcrich", "Zu\u0308rich"), 3)), "accent")
   expect_silent(fab(rnorm(6) ~ rep(c("ma\u0300", "ma\u0301", "ma"), 2)))
   expect_silent(fab(rnorm(6) ~ factor(rep(c("a", "b"), 3), c("a", "A", "b"))))
 })

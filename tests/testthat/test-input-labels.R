@@ -6,14 +6,20 @@ test_that("no option reaches the labels or the folds", {
   }
 })
 
-test_that("labels that differ in rounding or width, or name a total, get a warning", {
+test_that("labels that differ in rounding, or name a total, get a warning", {
   g <- c(seq(0.1, 0.4, 0.1), 0.1, 0.2, 0.3, 0.4)
   expect_one_warning(fab(sin(1:8) ~ g), "rounding error.*0.2999.*0.3000")
   expect_one_warning(fab_estimates(1:3, 1, group = c(0, 0.1 + 0.2 - 0.3, 1)), "rounding")
-  expect_one_warning(fab(sin(1:6) ~ rep(c("A1", "\uff21\uff11"), 3)), "width")
-  expect_one_warning(fab(sin(1:6) ~ rep(c("\u30ac\u30b9", "\uff76\uff9e\uff7d"), 3)), "width")
   expect_one_warning(fab_estimates(c(a = 1, b = 2, Total = 1.5), 1), "\"Total\".*remove")
   expect_silent(fab(sin(1:6) ~ rep(c("Total Wine", "ALL"), 3)))
+})
+
+test_that("labels that differ in their Unicode form get a warning", {
+  skip_if_not_installed("utf8")
+  expect_one_warning(fab(sin(1:6) ~ rep(c("A1", "\uff21\uff11"), 3)), "width")
+  expect_one_warning(fab(sin(1:6) ~ rep(c("\u30ac\u30b9", "\uff76\uff9e\uff7d"), 3)), "width")
+  expect_one_warning(fab(sin(1:6) ~ rep(c("Z\u00fcrich", "Zu\u0308rich"), 3)), "accent")
+  expect_silent(fab(sin(1:6) ~ rep(c("Z\u00e4rich", "Zu\u0308rich"), 3)))
 })
 
 test_that("a continuous variable among the groups names the better call", {
