@@ -31,9 +31,7 @@ need_package <- function(package, subject) {
 
 # Returns `x`, or refuses it if it is a missing argument.
 check_given <- function(x, name) {
-  if (missing(x)) {
-    fab_stop("`", name, "` is missing, and has no default.")
-  }
+  if (missing(x)) fab_stop("`", name, "` is missing, and has no default.")
   x
 }
 

@@ -11,13 +11,12 @@ covariate_terms <- function(covariates, data, own, name = "covariates") {
     )
   }
   terms <- read_terms(covariates, data, name)
-  used <- unlist(lapply(term_variables(terms), column_names))
-  shared <- intersect(used, own)
+  shared <- intersect(unlist(lapply(term_variables(terms), column_names)), own)
   if (length(shared) > 0) {
     fab_stop(
       "`", name, "` must not use `", shared[1], "`: ",
-      if (name == "covariates") "a prior" else "a model", " that depends on ",
-      "a group's own result loses exact coverage."
+      if (name == "covariates") "a prior" else "a model",
+      " that depends on a group's own result loses exact coverage."
     )
   }
   terms
@@ -45,29 +44,21 @@ prior_design <- function(terms, data, groups, row_group) {
   read <- function(column, variable) {
     own <- group_values(column, deparse1(variable), groups$label, row_group)
     values <<- c(values, list(if (is_categorical(column)) unname(column[first]) else own))
-    calls <<- c(
-      calls, list(if (is.call(variable)) stats::makepredictcall(column, variable) else variable)
-    )
+    if (is.call(variable)) variable <- stats::makepredictcall(column, variable)
+    calls <<- c(calls, list(variable))
     own
   }
   prior <- orthonormal_design(term_matrix(terms, data, length(groups$label), "covariates", read))
   warn_own_results(prior$design, groups$estimate)
-  c(
-    prior,
-    list(
-      covariates = list(
-        values = stats::setNames(values, vapply(calls, deparse1, "")),
-        formula = with_variables(terms, calls)
-      )
-    )
-  )
+  names(values) <- vapply(calls, deparse1, "")
+  c(prior, list(covariates = list(values = values, formula = with_variables(terms, calls))))
 }
 
 # The right side of a formula, with `calls` in place of its term_variables().
 with_variables <- function(terms, calls) {
   factors <- attr(terms, "factors")
   held <- if (length(factors) > 0) factors[rowSums(factors) > 0, , drop = FALSE] > 0
-  products <- lapply(seq_len(length(colnames(held))), function(term) {
+  products <- lapply(seq_along(colnames(held)), function(term) {
     Reduce(function(a, b) call(":", a, b), calls[held[, term]])
   })
   Reduce(function(a, b) call("+", a, b), products, as.double(attr(terms, "intercept")))
@@ -88,11 +79,8 @@ term_matrix <- function(terms, data, count, name, read) {
       columns[[j]] <- columns[[j]] - stats::median(columns[[j]][is.finite(columns[[j]])])
     }
   }
-  frame <- structure(
-    columns,
-    names = vapply(variables, deparse1, ""), row.names = .set_row_names(count),
-    class = "data.frame", terms = terms
-  )
+  names(columns) <- vapply(variables, deparse1, "")
+  frame <- structure(columns, row.names = seq_len(count), class = "data.frame", terms = terms)
   check_design_size(frame, name)
   columns <- explain_failure(stats::model.matrix(terms, frame), paste0("Cannot use `", name, "`"))
   dimnames(columns) <- list(NULL, colnames(columns))
@@ -171,9 +159,9 @@ group_values <- function(values, name, labels, row_group) {
   }
   is_category <- is_categorical(values)
   values <- predictor_numbers(values, name)
-  firsts <- .Call(C_group_values, as.double(values), row_group, length(labels))
-  own <- firsts[1, ]
-  spread <- firsts[2, ]
+  by_group <- .Call(C_group_values, as.double(values), row_group, length(labels))
+  own <- by_group[1, ]
+  spread <- by_group[2, ]
   refuse <- function(bad, problem, remedy) {
     if (any(bad)) {
       fab_stop("The covariate `", name, "` ", problem, " ", first_few(labels[bad]), ". ", remedy)

@@ -2,9 +2,7 @@
 
 # The terms of a formula. Refuses a `|`, and an offset unless `offsets` allows it.
 read_terms <- function(formula, data, name, offsets = FALSE) {
-  terms <- explain_failure(
-    stats::terms(formula, data = data), paste0("Cannot read `", name, "`")
-  )
+  terms <- explain_failure(stats::terms(formula, data = data), paste0("Cannot read `", name, "`"))
   if (!offsets && !is.null(attr(terms, "offset")) || "|" %in% all.names(formula)) {
     fab_stop(
       "`", name, "` cannot hold an offset or a `|`. Write y ~ group, and give ",

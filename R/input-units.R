@@ -21,7 +21,7 @@ measure_of <- function(x) {
 # Converts `x` to the unit `measure`, or to its square if `power` is 2. Plain numbers are taken to
 # be in that unit already.
 in_measure <- function(x, name, measure, power = 1) {
-  own <- if (is.object(check_given(x, name))) measure_of(x)
+  own <- measure_of(check_given(x, name))
   if (is.null(own)) {
     return(x)
   }
@@ -50,8 +50,7 @@ unit_factor <- function(from, to, power) {
     return(if (power == 1 || ratio == 1) ratio else NA)
   }
   one <- function(measure, value = 1) {
-    unit <- if (is.null(measure$symbolic)) time_symbols[[measure$name]] else measure$symbolic
-    units::set_units(value, unit, mode = "standard")
+    units::set_units(value, measure$symbolic %||% time_symbols[[measure$name]], mode = "standard")
   }
   converted <- function(value) {
     as.double(units::set_units(one(from, value), units(one(to)^power), mode = "standard"))
@@ -62,7 +61,7 @@ unit_factor <- function(from, to, power) {
 
 # The numbers of a count, share or level, which has no unit but may be a percentage.
 without_measure <- function(x, name) {
-  own <- if (is.object(check_given(x, name))) measure_of(x)
+  own <- measure_of(check_given(x, name))
   if (is.null(own)) {
     return(x)
   }

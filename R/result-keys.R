@@ -35,7 +35,7 @@ rows_of_fit <- function(fit, data, env) {
   if (is.null(fit$keys) || isTRUE(fit$are_means) || fit$unit == "feature") {
     return(rows_by_label(fit, data))
   }
-  terms <- if (is.null(fit$key_terms)) lapply(names(fit$keys), as.name) else fit$key_terms
+  terms <- fit$key_terms %||% lapply(names(fit$keys), as.name)
   own <- theirs <- NULL
   for (j in seq_along(terms)) {
     if (!any(all.vars(terms[[j]]) %in% names(data))) {
@@ -70,13 +70,12 @@ key_places <- function(values, key, repeats) {
     is.double(key) && !inherits(key, c("integer64", "difftime", "units")) && !isS4(key)
   comparable <- if (by_value) function(x) as.vector(unclass(x)) else key_text
   key <- comparable(key)
-  dense <- if (by_value) dense_codes(values)
-  distinct <- if (is.null(dense)) {
+  distinct <- if (by_value) dense_codes(values)
+  if (is.null(distinct)) {
     storage <- grouping_key(values)
     index <- .Call(C_index_groups, storage, inherits(storage, "integer64"))
-    list(codes = index$codes, values = values[index$first_row])
+    distinct <- list(codes = index$codes, values = values[index$first_row])
   }
-  distinct <- dense %||% distinct
   values <- comparable(distinct$values)
   list(
     theirs = if (identical(values, key)) distinct$codes else match(values, key)[distinct$codes],
