@@ -1,5 +1,4 @@
-# The one reader of columns: from what users hold to plain vectors. A class can give
-# numbers their meaning, so storage is never read behind its back.
+# From the user's columns to plain vectors, by what their class means and not by their storage.
 
 # The C code indexes rows by int.
 most_rows <- .Machine$integer.max
@@ -7,9 +6,6 @@ most_rows <- .Machine$integer.max
 # Classes whose storage is not their value.
 coded_classes <- c("haven_labelled_spss", "integer64", "Period")
 
-#' @param count Number: the rows of a column.
-#' @param name String: what to call it.
-#' @noRd
 check_row_count <- function(count, name) {
   if (count > most_rows) {
     fab_stop(
@@ -19,10 +15,6 @@ check_row_count <- function(count, name) {
   }
 }
 
-#' @param x Any object that is not a vector.
-#' @param name String: what to call it.
-#' @param advice String that ends the message.
-#' @noRd
 refuse_non_vector <- function(x, name, advice = "") {
   if (is.data.frame(x) && length(x) == 1) {
     fab_stop(
@@ -33,22 +25,15 @@ refuse_non_vector <- function(x, name, advice = "") {
   fab_stop("`", name, "` must be a vector, not ", described(x), ".", advice)
 }
 
-#' An object that was read from a file may come without its methods.
-#' @param x An atomic vector.
-#' @param name String: what to call it.
-#' @noRd
+# Loads the package of a vector's class, since an object read from a file comes without methods.
 load_class_methods <- function(x, name) {
   package <- if (isS4(x)) attr(class(x), "package") else if (inherits(x, "integer64")) "bit64"
-  if (length(package) == 1 && package != ".GlobalEnv" &&
-    !requireNamespace(package, quietly = TRUE)) {
-    fab_stop("`", name, "` is of class ", class(x)[1], ". Install ", package, " to use it.")
+  if (length(package) == 1 && package != ".GlobalEnv") {
+    need_package(package, paste0("`", name, "`, of class ", class(x)[1], ","))
   }
 }
 
-#' Drops the dimensions of a one-column matrix, and makes missing codes missing.
-#' @param x Any object.
-#' @param name String: what to call it.
-#' @noRd
+# Checks that `x` is one column, drops its dimensions, and turns SPSS missing codes into NA.
 plain_vector <- function(x, name) {
   if (!is.atomic(x) || is.null(x) || is.complex(x) || is.raw(x)) refuse_non_vector(x, name)
   check_row_count(length(x), name)
@@ -65,10 +50,8 @@ plain_vector <- function(x, name) {
   if (inherits(x, "haven_labelled")) without_missing_codes(x) else x
 }
 
-#' A vector on which arithmetic means what its class means.
-#' @param x Any object.
-#' @param seconds Logical: may a period of time become its seconds?
-#' @noRd
+# Decodes a vector of one of the `coded_classes`, so that arithmetic acts on its values. `seconds`
+# says whether a period of time may become its seconds.
 decoded_vector <- function(x, seconds) {
   if (!inherits(x, coded_classes)) {
     return(x)
@@ -84,33 +67,23 @@ decoded_vector <- function(x, seconds) {
   if (any(abs(values) >= 2^53, na.rm = TRUE)) x else structure(values, dim = dim(x))
 }
 
-#' SPSS files declare some values missing without replacing them.
-#' @param x A `haven_labelled` vector.
-#' @noRd
+# Sets to NA the values of a `haven_labelled` vector that an SPSS file declares missing.
 without_missing_codes <- function(x) {
   values <- unclass(x)
   values[values %in% attr(x, "na_values")] <- NA
   range <- attr(x, "na_range")
-  if (!is.null(range)) {
-    values[which(values >= range[1] & values <= range[2])] <- NA
-  }
+  if (!is.null(range)) values[which(values >= range[1] & values <= range[2])] <- NA
   class(values) <- class(x)
   values
 }
 
-#' The numbers that a column means, whatever its class.
-#' @param x Any object; should hold numbers.
-#' @param name String: what to call it.
-#' @return A double vector without attributes.
-#' @noRd
+# The numbers that a column means, whatever its class, as doubles without attributes.
 plain_numbers <- function(x, name) {
   if (is.double(x) && is.null(attributes(x)) && length(x) <= most_rows) {
     return(x)
   }
   x <- plain_vector(x, name)
-  if (is.character(x) || is.factor(x)) {
-    refuse_text(if (is.factor(x)) x else as.vector(unclass(x)), name)
-  }
+  if (is.character(x) || is.factor(x)) refuse_text(x, name)
   if (inherits(x, c("Date", "POSIXt", "nanotime"))) {
     fab_stop("`", name, "` holds dates. Convert them with as.numeric().")
   }
@@ -128,22 +101,15 @@ plain_numbers <- function(x, name) {
   values
 }
 
-#' Refuses text where numbers belong, and names the likely cause.
-#' @param x A character vector or factor that should have been numbers.
-#' @param name String: what to call it.
-#' @noRd
+# Refuses text or a factor where numbers belong, and names the likely cause.
 refuse_text <- function(x, name) {
-  values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(x))
+  values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(as.vector(unclass(x))))
   values <- values[!is.na(values) & nzchar(values)]
   odd <- values[!looks_numeric(values)]
-  minus <- "^ *(\\xe2\\x88\\x92|\\xe2\\x80[\\x90-\\x94]|\\xef\\xbc\\x8d)[0-9.]"
   cause <- if (length(odd) == 0) {
     "Convert it with as.numeric(as.character())."
-  } else if (grepl(minus, odd[1], perl = TRUE, useBytes = TRUE)) {
-    paste(
-      "That is a Unicode minus sign or dash: replace it with a hyphen, as in",
-      "as.numeric(sub(\"\\u2212\", \"-\", x))."
-    )
+  } else if (looks_numeric(with_hyphens(odd[1]))) {
+    "That is a Unicode minus sign or dash: use as.numeric(sub(\"\\u2212\", \"-\", x))."
   } else if (length(x) == 1) {
     "Write a number or a variable, without quotes."
   } else if (grepl("[0-9],[0-9]", odd[1])) {
@@ -152,10 +118,7 @@ refuse_text <- function(x, name) {
       "file with read.csv2() or dec = \",\", or remove the separators."
     )
   } else if (grepl("^ *[<>]", odd[1])) {
-    paste(
-      "That looks like a detection limit: replace such censored values with",
-      "numbers, and convert with as.numeric()."
-    )
+    "That looks like a detection limit: replace such values by numbers, and use as.numeric()."
   } else {
     paste(
       "If that marks a missing value, name it in `na.strings` when reading",
@@ -163,17 +126,13 @@ refuse_text <- function(x, name) {
     )
   }
   fab_stop(
-    "`", name, "` must be numeric, but is ",
-    if (is.factor(x)) "a factor" else "text", " with values such as ",
-    first_few(utils::head(if (length(odd) > 0) odd else values, 3)), ". ", cause
+    "`", name, "` must be numeric, but is ", if (is.factor(x)) "a factor" else "text",
+    " with values such as ", first_few(utils::head(if (length(odd) > 0) odd else values, 3)),
+    ". ", cause
   )
 }
 
-#' Refuses infinite and enormous values; missing ones pass.
-#' @param x Double vector.
-#' @param name String: what to call it.
-#' @param rows Integer vector: each value's row in the user's data.
-#' @noRd
+# Refuses infinite and enormous values, but not NA. `rows` are their rows in the user's data.
 check_finite_rows <- function(x, name, rows = seq_along(x)) {
   range <- .Call(C_range, x)
   if (range[1] >= -largest_value && range[2] <= largest_value) {
@@ -192,10 +151,7 @@ check_finite_rows <- function(x, name, rows = seq_along(x)) {
   )
 }
 
-#' As plain_numbers(), keeping the shape of a matrix.
-#' @param x Any object; should be a vector or matrix of numbers.
-#' @param name String: what to call it.
-#' @noRd
+# As plain_numbers(), but keeps the shape of a matrix.
 plain_columns <- function(x, name) {
   if (!is.matrix(x)) {
     return(plain_numbers(x, name))
