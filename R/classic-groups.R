@@ -51,11 +51,7 @@ multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
   interval_matrix(groups, scheme, check_alpha(alpha))
 }
 
-#' The intervals of groups as the bare matrix that fabCI returns.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @param alpha Number: the error rate.
-#' @noRd
+# The intervals of the groups, as the bare matrix that fabCI returns.
 interval_matrix <- function(groups, scheme, alpha) {
   force(alpha)
   found <- with_progress(find_intervals(kind_for(route_of("mean")), groups, scheme, alpha))
@@ -102,19 +98,12 @@ hhommodel <- function(y, g, group, p1) {
   c(prior$se^2 * size, prior$df, prior$centre, prior$spread^2, prior$noise^2 * size)
 }
 
-#' Stops if the prior could not be fitted.
-#' @param status Integer: the status of a prior.
-#' @param need String: what the fit needs.
-#' @noRd
 check_prior_found <- function(status, need) {
   if (status != statuses[["ok"]]) {
     fab_stop("The prior could not be fitted. It needs at least ", need, ".")
   }
 }
 
-#' Summaries from the two vectors that the classic functions take.
-#' @param y,g Any objects; should be the response and the groups.
-#' @noRd
 summarise_vectors <- function(y, g) {
   y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
   grouping <- group_by_column(check_given(g, "g"), "g")

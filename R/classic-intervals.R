@@ -126,12 +126,8 @@ fabtzCI <- function(y, s, dof, alpha = 0.05,
   ends
 }
 
-#' Warns if the default prior has made an interval over twice as wide as the standard one.
-#' @param ends Two numbers.
-#' @param procedure Their procedure.
-#' @param alpha Number: the error rate.
-#' @param example String: how to give another prior.
-#' @noRd
+# Warns if the default prior has made an interval over twice as wide as the standard one. `example`
+# shows how to give another prior.
 warn_default_prior <- function(ends, procedure, alpha, example) {
   quarter <- (ends[2] - ends[1]) / (4 * procedure$se)
   if (2 * stats::pt(-quarter, procedure$df) < alpha) {
@@ -164,10 +160,7 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   value_or_stop(procedure_intervals(procedure, alpha))
 }
 
-#' The `psi` of fabtCI() as four plain numbers.
-#' @param psi Any object; should be c(mu, t2, s20, nu0).
-#' @param measure The measure of the data.
-#' @noRd
+# The `psi` of fabtCI() as four plain numbers, in the data's unit of `measure`.
 check_t_prior <- function(psi, measure) {
   lower <- c(-largest_value, 0, 1e-300, smallest_nu0)
   upper <- c(largest_value, Inf, 1e300, Inf)
@@ -195,9 +188,7 @@ check_t_prior <- function(psi, measure) {
   psi
 }
 
-#' Puts a named `psi` in order. Other names than its own get a warning, and are ignored.
-#' @param psi A named vector or list.
-#' @noRd
+# Puts a named `psi` in order. Names other than the expected four are ignored, with a warning.
 in_psi_order <- function(psi) {
   fields <- c("mu", "t2", "s20", "nu0")
   if (all(fields %in% names(psi)) && length(psi) == 4) {
@@ -213,10 +204,7 @@ in_psi_order <- function(psi) {
   psi
 }
 
-#' The `psi` of fabtzCI() as a `centre`, `spread` and `noise`.
-#' @param psi Any object; should hold mu, tau2 and sigma2.
-#' @param measure The measure of the data.
-#' @noRd
+# The `psi` of fabtzCI() as the `centre`, `spread` and `noise` of a procedure.
 check_z_prior <- function(psi, measure) {
   if (inherits(check_given(psi, "psi"), "fab_prior")) {
     fab_stop("A prior from fab_prior() goes to fabtCI(), or with an estimate to fab_estimates().")
@@ -232,9 +220,7 @@ check_z_prior <- function(psi, measure) {
   )
 }
 
-#' The size, mean and standard deviation of one sample, without its NAs.
-#' @param y Any object; should be numbers.
-#' @noRd
+# The size, mean and standard deviation of one sample, without its NAs.
 summarise_sample <- function(y) {
   y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
   if (length(y) == 0) {

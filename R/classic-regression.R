@@ -100,9 +100,7 @@ ebayes_est <- function(y, X, emu = FALSE,
   )
 }
 
-#' The argument `X` as a plain double matrix with at least as many rows as columns.
-#' @param x Any object; should be a numeric matrix.
-#' @noRd
+# The argument `X` as a plain double matrix with at least as many rows as columns.
 check_matrix <- function(x) {
   check_row_count(NROW(check_given(x, "X")), "X")
   if (is.data.frame(x) && length(x) > 0) {
@@ -121,10 +119,7 @@ check_matrix <- function(x) {
   matrix(values, nrow(x), dimnames = list(NULL, colnames(x)))
 }
 
-#' Least squares on a matrix, with a warning of aliased columns.
-#' @param y Any object; should be the response.
-#' @param x A double matrix.
-#' @noRd
+# Least squares on a matrix, with a warning of aliased columns.
 fit_matrix <- function(y, x) {
   y <- check_numbers(y, "y")
   if (length(y) != nrow(x)) {
@@ -142,10 +137,7 @@ fit_matrix <- function(y, x) {
   model
 }
 
-#' The lower end, estimate and upper end of each coefficient, as fabCI returns them.
-#' @param estimate Double vector.
-#' @param ends Double vector: the lower and then the upper ends.
-#' @noRd
+# The lower end, estimate and upper end of each coefficient, as fabCI returns them.
 coefficient_matrix <- function(estimate, ends) {
   ends <- matrix(ends, ncol = 2)
   unname(cbind(ends[, 1], estimate, ends[, 2]))

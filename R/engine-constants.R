@@ -15,7 +15,6 @@ golden_step <- rounding_range <- NULL
 # likelihood is computed exactly.
 quantile_steps <- most_conditional_trials <- NULL
 
-#' @noRd
 load_constants <- function() {
   constants <- .Call(C_constants)
   # The statuses that only R gives are numbered after the engine's, in the order of `notes`.
@@ -24,10 +23,8 @@ load_constants <- function() {
   list2env(constants, topenv())
 }
 
-#' An even shuffle, so that a pattern in the labels, such as every tenth being special, does
-#' not land in one fold.
-#' @param rank Integer vector: a permutation.
-#' @noRd
+# Spreads ranks evenly over (0, 1), so that a pattern in the labels, such as every tenth being
+# special, does not land in one fold.
 golden_ratio_sequence <- function(rank) {
   steps <- rank * golden_step
   steps - floor(steps)

@@ -3,8 +3,6 @@
 
 most_coefficients <- 10000
 
-#' @param count Integer: the number of correlated estimates.
-#' @noRd
 check_coefficient_count <- function(count) {
   if (count > most_coefficients) {
     fab_stop(
@@ -14,10 +12,8 @@ check_coefficient_count <- function(count) {
   }
 }
 
-#' The eigendecomposition of a covariance.
-#' @param covariance A symmetric double matrix, whose entries are at most about 1.
-#' @return A list of it, and its `eigenvalues` and `eigenvectors` in rising order.
-#' @noRd
+# A `covariance`, whose entries must be at most about 1, with its `eigenvalues` and `eigenvectors`
+# in rising order.
 covariance_axes <- function(covariance) {
   axes <- .Call(C_covariance_axes, covariance, engine_control("Covariance"))
   if (is.null(axes)) {
@@ -26,10 +22,8 @@ covariance_axes <- function(covariance) {
   c(axes, list(covariance = covariance))
 }
 
-#' A root of a large correlation matrix of low rank, by a pivoted Cholesky factor.
-#' @param correlation A symmetric matrix.
-#' @return A matrix with a column for each dimension, or NULL unless that is all of it.
-#' @noRd
+# A root of a large correlation matrix by pivoted Cholesky factorisation, or NULL if its rank is not
+# low.
 low_rank_root <- function(correlation) {
   count <- nrow(correlation)
   root <- matrix(0, count, 0)
@@ -48,9 +42,7 @@ low_rank_root <- function(correlation) {
   }
 }
 
-#' As covariance_axes(), for the axes that vary.
-#' @param covariance,root Matrices: a covariance, and a root of it with few columns.
-#' @noRd
+# As covariance_axes(), from a `root` with few columns. Only the axes that vary are returned.
 root_axes <- function(covariance, root) {
   parts <- svd(root, nv = 0)
   rising <- rev(seq_along(parts$d))
@@ -60,14 +52,10 @@ root_axes <- function(covariance, root) {
   )
 }
 
-#' Fits each estimate's prior to the contrasts that are independent of it.
-#' @param estimate Double vector.
-#' @param axes The result of covariance_axes(), for the covariance over `unit^2`.
-#' @param unit Positive number.
-#' @param scheme List of `design`, a matrix with orthonormal columns, and `robust`.
-#' @param rank Integer: how many of the axes have any variance.
-#' @return Each estimate's `centre`, `spread`, `status`, and perhaps column of `mixtures`.
-#' @noRd
+# Fits each estimate's prior to the contrasts that are independent of it. `axes` is the
+# covariance_axes() of the covariance over `unit^2`, and `rank` of them have any variance. The
+# columns of `scheme$design` are orthonormal. Returns `centre`, `spread`, `status` and any
+# `mixtures`.
 contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate)) {
   varying <- length(axes$eigenvalues) - rank + seq_len(rank)
   if (rank < length(axes$eigenvalues)) {
@@ -90,11 +78,7 @@ contrast_priors <- function(estimate, axes, unit, scheme, rank = length(estimate
   priors
 }
 
-#' A procedure that gives the standard intervals, until with_priors() says otherwise.
-#' @param estimate,se,noise Double vectors, as in new_procedure().
-#' @param df Double vector, or one number.
-#' @param status String: why there is no prior.
-#' @noRd
+# A procedure that gives the standard intervals. `status` says why there is no prior.
 priorless_procedure <- function(estimate, se, df, noise, status = "too_few") {
   count <- length(estimate)
   procedure <- new_procedure(
@@ -104,11 +88,8 @@ priorless_procedure <- function(estimate, se, df, noise, status = "too_few") {
   procedure
 }
 
-#' Gives some rows of a procedure their fitted priors.
-#' @param procedure The result of priorless_procedure().
-#' @param rows Logical vector: the rows that have priors.
-#' @param priors Their priors, with a mixture each unless `fold` says otherwise.
-#' @noRd
+# Gives fitted priors to the `rows` that are TRUE. Each has its own mixture unless there is a
+# `fold`.
 with_priors <- function(procedure, rows, priors) {
   for (name in c("centre", "spread", "status")) {
     own <- priors[[name]]
@@ -124,12 +105,9 @@ with_priors <- function(procedure, rows, priors) {
 # With fewer residual degrees of freedom, none can be spared for a prior.
 least_split_df <- 8
 
-#' The procedure of estimates whose residual variance is split between the pivot and the priors.
-#' @param groups List of `estimate`, `unit_se` for a unit variance, `informs`, and the standard
-#'   `se` and `df`.
-#' @param split List of the `pivot` and the `prior`, each an independent `sd` and its `df`.
-#' @param fit Function of the prior's `sd`: the priors of the rows that inform.
-#' @noRd
+# The procedure of estimates whose residual variance is split between the pivot and the priors.
+# `split` has an independent `sd` and `df` for each of `pivot` and `prior`. `groups$unit_se` is the
+# standard error at unit variance. `fit(sd)` gives the priors of the rows that inform.
 split_procedure <- function(groups, split, fit) {
   enough_df <- split$pivot$df > 0 && split$prior$df > 0
   procedure <- priorless_procedure(
@@ -148,10 +126,7 @@ split_procedure <- function(groups, split, fit) {
   with_standard_pivot(procedure, priorless, groups)
 }
 
-#' The `explain` operation for such a procedure.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme Not used.
-#' @noRd
+# A law's `explain` operation for a split_procedure().
 explain_residuals <- function(found, groups, scheme) {
   status <- found$status
   status[which(found$procedure$se == 0)] <- statuses[["exact_fit"]]

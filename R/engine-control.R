@@ -11,9 +11,8 @@ smallest_df <- 0.1
 
 progress_delay <- 2
 
-#' Linux flags a process that has forked and not started a new program (PF_FORKNOEXEC, in the
-#' ninth field of its stat file). Windows does not fork, and the OpenMP of macOS survives one.
-#' @noRd
+# Linux flags a process that has forked and not started a new program (PF_FORKNOEXEC, in the ninth
+# field of its stat file). Windows does not fork, and the OpenMP of macOS survives one.
 is_forked <- function() {
   # Under emulation /proc/self/stat has no flags, but the file of the main thread does.
   path <- sprintf("/proc/self/task/%d/stat", Sys.getpid())
@@ -25,9 +24,7 @@ is_forked <- function() {
   isTRUE(flags %/% 64 %% 2 == 1)
 }
 
-#' The settings that every call into C takes.
-#' @param stage NULL, or a string that names the work on the progress bar.
-#' @noRd
+# The settings that every call into C takes. `stage` names the work on the progress bar.
 engine_control <- function(stage = NULL) {
   threads <- getOption("fabint.threads")
   if (is.null(threads)) threads <- default_threads()
@@ -50,23 +47,19 @@ engine_control <- function(stage = NULL) {
   )
 }
 
-#' Two, as CRAN asks, or fewer if OpenMP's variables say so.
-#' @noRd
+# Two, as CRAN asks, or one if OpenMP's variables say so.
 default_threads <- function() {
   asked <- Sys.getenv(c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT"), names = FALSE)
   # The first may be a list, with a number for each level of nesting.
   if (any(nzchar(asked)) && any(grepl("^ *0*1 *(,|$)", asked))) 1 else 2
 }
 
-#' @noRd
 stop_out_of_memory <- function() {
   fab_stop("There is not enough memory. Try fewer threads or covariates.")
 }
 
-#' Lets a progress bar appear while `code` runs, and removes it afterwards.
-#' @param code An expression.
-#' @param by_engine Logical: does the engine report, or `code` itself?
-#' @noRd
+# Lets a progress bar appear while `code` runs, and removes it afterwards. If `by_engine` is FALSE,
+# only calls of show_progress() by `code` itself draw it.
 with_progress <- function(code, by_engine = TRUE) {
   if (!isTRUE(getOption("fabint.progress", interactive())) ||
     !is.null(runtime$started)) {
@@ -81,9 +74,6 @@ with_progress <- function(code, by_engine = TRUE) {
   code
 }
 
-#' @param stage String: what is being done.
-#' @param share Number from 0 to 1: how much of it is done.
-#' @noRd
 show_progress <- function(stage, share) {
   if (isTRUE(proc.time()[["elapsed"]] - runtime$started >= progress_delay)) {
     runtime$drawn <- TRUE

@@ -9,24 +9,16 @@
 # The largest table of clusters by groups that is made in full, in cells.
 most_dense_cells <- 2e7
 
-#' The cells that rows fall in, when they are classified in two ways.
-#' @param cluster,group Integer vectors: each row's codes from 1, or NA.
-#' @return A grouping of the rows by cell, with each cell's `cluster` and `group`.
-#' @noRd
+# Groups the rows by their cell in the table of clusters by groups. Both are codes from 1, or NA.
 table_cells <- function(cluster, group) {
   index <- .Call(C_index_groups, cluster * (max(group, na.rm = TRUE) + 1) + group, FALSE)
   first <- index$first_row
   list(codes = index$codes, labels = first, cluster = cluster[first], group = group[first])
 }
 
-#' The dependence of estimates whose errors are sums over independent clusters.
-#' @param cells List of each cell's `cluster` and `group`, as integers.
-#' @param value Double vector: each cell's part of its group's error, in any unit for each group.
-#' @param count Integer: the number of groups.
-#' @param stratum,stratum_size An integer and a double vector, as above.
-#' @param slopes NULL, or a matrix with a row for each group: its parts of the independent errors of
-#'   slopes that all the groups share, in the unit of its `value`.
-#' @noRd
+# The dependence of `count` estimates whose errors are sums over independent clusters. `value` is
+# each cell's part of its group's error, in any unit for each group. `slopes` has a row for each
+# group, in the same unit: its parts of the independent errors of slopes that all the groups share.
 cluster_dependence <- function(cells, value, count, stratum = rep(1L, max(cells$cluster)),
                                stratum_size = Inf, slopes = NULL) {
   if (!anyDuplicated(cells$cluster) && (length(slopes) == 0 || count == 1)) {
@@ -66,20 +58,15 @@ cluster_dependence <- function(cells, value, count, stratum = rep(1L, max(cells$
     square(parts$cluster, parts$group, centring * inverse[parts$group]))
 }
 
-#' The dependence of groups that share only the error of fitted slopes.
-#' @param own Double vector: the standard error from each group's own rows.
-#' @param slopes As in cluster_dependence().
-#' @noRd
+# The dependence of groups that share only the error of fitted slopes. `own` is the standard error
+# from each group's own rows.
 slope_dependence <- function(own, slopes) {
   each <- seq_along(own)
   cluster_dependence(list(cluster = each, group = each), own, length(own), slopes = slopes)
 }
 
-#' Draws errors with unit variances and the correlations of a dependence.
-#' @param dependence NULL, or as R/engine-dependence.R describes it.
-#' @param count Integer: the number of groups.
-#' @param root NULL, or the correlation_root() of its matrix.
-#' @noRd
+# Draws `count` errors with unit variances and the correlations of a dependence. `root` is the
+# correlation_root() of its matrix, if it has one.
 draw_errors <- function(dependence, count, root) {
   if (is.null(dependence)) {
     return(stats::rnorm(count))
@@ -97,9 +84,7 @@ draw_errors <- function(dependence, count, root) {
   .Call(C_totals, dependence$value * z[dependence$cluster], dependence$group, count)
 }
 
-#' A matrix that turns independent errors into ones with these correlations.
-#' @param correlation NULL, or a symmetric double matrix.
-#' @noRd
+# A matrix that turns independent errors into ones with these correlations.
 correlation_root <- function(correlation) {
   if (!is.null(correlation)) {
     axes <- covariance_axes(correlation)
@@ -107,10 +92,7 @@ correlation_root <- function(correlation) {
   }
 }
 
-#' The variance of a sum of errors that have a dependence.
-#' @param dependence As above.
-#' @param parts Double vector: the standard deviation of each group's part of the sum.
-#' @noRd
+# The variance_of_sum() of errors that have a dependence.
 dependent_variance <- function(dependence, parts) {
   if (!is.null(dependence$correlation)) {
     return(sum(parts * dependence$correlation %*% parts))

@@ -5,10 +5,7 @@
 # The tail's first normals, or rungs, that a posterior mean uses. Beyond them nothing is shrunk.
 shrinking_rungs <- 12
 
-#' The share of its distance from the prior's centre that a posterior mean keeps.
-#' @param mixtures Double matrix: each row's prior.
-#' @param distance,se Double vectors: each estimate less its centre, and its standard error.
-#' @noRd
+# The share of an estimate's `distance` from the prior's centre that its posterior mean keeps.
 mixture_share <- function(mixtures, distance, se) {
   last <- length(mixture_sds)
   rungs <- seq_len(shrinking_rungs) - 1
@@ -27,10 +24,7 @@ mixture_share <- function(mixtures, distance, se) {
   ifelse(total > 0, kept / total, 1)
 }
 
-#' Robust priors that are one normal and the heavy tail.
-#' @param sd Double vector: the normal's standard deviation in each.
-#' @param log_tail_weight Double vector, or one number.
-#' @noRd
+# Robust priors that consist of one normal and the heavy tail.
 heavy_tailed_normals <- function(sd, log_tail_weight) {
   mixtures <- matrix(log(1e-12), mixture_rows[["tail"]], length(sd))
   mixtures[mixture_rows[["anchor"]], ] <- sd

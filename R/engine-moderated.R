@@ -10,18 +10,13 @@
 # prior is fitted.
 fitted_prior_penalty <- 0.8
 
-#' The `se` and `df` of the moderated t statistic. A row without a prior keeps its own.
-#' @param groups Group summaries.
-#' @param prior A variance prior.
-#' @noRd
+# The `se` and `df` of the moderated t statistic. A row without a variance prior keeps its own.
 moderated_pivot <- function(groups, prior) {
   .Call(C_moderated_pivots, groups, prior)
 }
 
-#' The standard pivot, whose prior is fitted to all the groups.
-#' @param groups Group summaries.
-#' @param scheme Their scheme. It is not needed if they bring their own prior.
-#' @noRd
+# The standard interval's pivot, whose variance prior is fitted to all the groups. `scheme` is not
+# needed if they bring their own prior.
 standard_moderated_pivot <- function(groups, scheme) {
   prior <- groups$variance_prior %||% moment_variance_prior(groups, without_folds(scheme))
   pivot <- moderated_pivot(groups, prior)
@@ -31,11 +26,8 @@ standard_moderated_pivot <- function(groups, scheme) {
   pivot
 }
 
-#' Smyth's (2004) estimate, from the mean and variance of the log variances.
-#' @param groups Group summaries.
-#' @param scheme A scheme, whose folds are left out, or one from without_folds().
-#' @return A variance prior, with the sampling variance of its mean log variance, `error`.
-#' @noRd
+# Smyth's (2004) estimate of the variance prior, from the mean and variance of the log variances
+# outside each fold. Its `error` is the sampling variance of that mean.
 moment_variance_prior <- function(groups, scheme) {
   half <- pmax(scheme$distinct_df, smallest_df) / 2
   sums <- .Call(C_log_variance_sums, c(
@@ -59,9 +51,7 @@ moment_variance_prior <- function(groups, scheme) {
   list(sd = sqrt(typical), df = 2 * shape, error = sampling / count, fold = scheme[["fold"]])
 }
 
-#' Newton's method on 1 / trigamma(), which is nearly linear. Where x is not positive it gives Inf.
-#' @param x Double vector.
-#' @noRd
+# Newton's method on 1 / trigamma(), which is nearly linear. Where x is not positive it gives Inf.
 inverse_trigamma <- function(x) {
   positive <- which(x > 1e-10)
   wanted <- x[positive]
@@ -73,10 +63,7 @@ inverse_trigamma <- function(x) {
   replace(rep(Inf, length(x)), positive, shape)
 }
 
-#' Gives a procedure moderated pivots, whose priors come from outside each row's fold.
-#' @param procedure A fitted procedure of means.
-#' @param groups,scheme Its summaries and scheme.
-#' @noRd
+# Gives a procedure moderated pivots, whose variance priors come from outside each row's fold.
 with_moderated_pivots <- function(procedure, groups, scheme) {
   prior <- moment_variance_prior(groups, scheme)
   if (!is.null(groups$variance_prior)) {

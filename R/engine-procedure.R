@@ -10,10 +10,6 @@
 # Its integer `spending` is one of `spendings`: that which is best if `noise` is
 # right, or under the prior for it. A robust prior adds `mixtures` and `fold`.
 
-#' @param estimate,se,df,centre,spread,noise,nu0 Doubles, as above.
-#' @param spending Integer vector, as above.
-#' @param rows Integer: the number of rows.
-#' @noRd
 new_procedure <- function(estimate, se, df, centre, spread, noise, nu0 = Inf,
                           spending = spendings[["z"]], rows = length(estimate)) {
   list(
@@ -22,49 +18,35 @@ new_procedure <- function(estimate, se, df, centre, spread, noise, nu0 = Inf,
   )
 }
 
-#' @param procedure A procedure.
-#' @param alpha Double vector of error rates.
-#' @return A list of `value`, the lower and then the upper ends, and `status`.
-#' @noRd
+# Solves equations (5) and (6) for the ends of the interval (4). Returns each row's `status`, and as
+# `value` the lower and then the upper ends.
 procedure_intervals <- function(procedure, alpha) {
   procedure$alpha <- alpha
   .Call(C_intervals, procedure, procedure_control(procedure, "Finding intervals"))
 }
 
-#' @param procedure A procedure.
-#' @param null Double vector of hypothesised means.
-#' @noRd
+# The smallest alpha at which each estimate lies outside the acceptance region (7) of `null`.
 procedure_pvalues <- function(procedure, null) {
   procedure$null <- null
   .Call(C_pvalues, procedure, procedure_control(procedure, "Finding p-values"))
 }
 
-#' Many rows with one test share a table of it, which moves their last digits. A procedure that
-#' `is_alone` promises that a row does not depend on the others at all, and so uses no table.
-#' @param procedure A procedure.
-#' @param stage As in engine_control().
-#' @noRd
+# Many rows with one test share a table of it, which moves their last digits. A procedure that
+# `is_alone` promises that a row does not depend on the others at all, and so uses no table.
 procedure_control <- function(procedure, stage) {
   control <- engine_control(stage)
   if (!is.null(procedure$is_alone)) control$tabulate <- FALSE
   control
 }
 
-#' The paper's w(theta): the share of alpha that the test of theta = `procedure$estimate` spends on
-#' its lower tail.
-#' @param procedure A procedure.
-#' @param alpha Double vector of error rates.
-#' @noRd
+# The w(theta) of equation (8) or Proposition 2.1: the share of alpha that the test of theta =
+# `procedure$estimate` spends on its lower tail.
 procedure_spending <- function(procedure, alpha) {
   procedure$alpha <- alpha
   .Call(C_spending, procedure, engine_control("Finding tests"))
 }
 
-#' The procedure of some of the rows.
-#' @param procedure A fitted procedure.
-#' @param rows Integer vector.
-#' @param shared Character vector: its fields that are not by row.
-#' @noRd
+# The procedure of some of the rows. `shared` names the fields that are not by row.
 procedure_rows <- function(procedure, rows, shared = character()) {
   by_row <- setdiff(names(procedure), c("rows", shared))
   by_row <- by_row[lengths(procedure[by_row]) == procedure$rows]
@@ -73,12 +55,8 @@ procedure_rows <- function(procedure, rows, shared = character()) {
   procedure
 }
 
-#' Gives some rows the pivot of the standard interval. The choice of rows must
-#' not depend on any estimate or variance.
-#' @param procedure A fitted procedure.
-#' @param rows Logical vector.
-#' @param pivot List of `se` and `df` for all rows.
-#' @noRd
+# Gives the `rows` that are TRUE the `se` and `df` of the standard interval. The choice of rows must
+# not depend on any estimate or variance.
 with_standard_pivot <- function(procedure, rows, pivot) {
   if (any(rows)) {
     procedure$se[rows] <- pivot$se[rows]
@@ -87,11 +65,8 @@ with_standard_pivot <- function(procedure, rows, pivot) {
   procedure
 }
 
-#' The equal-tailed t-intervals.
-#' @param centre,scale,df Double vectors of equal length.
-#' @param tail Number: the error rate of each end.
-#' @param usable Logical vector: FALSE gives the whole line, as does any missing value.
-#' @noRd
+# The equal-tailed t-intervals, which are equation (4) with w = 1/2 and `tail` = alpha / 2. A row
+# that is not `usable`, or has a missing value, gets the whole line.
 t_intervals <- function(centre, scale, df, tail, usable = scale > 0) {
   .Call(C_t_intervals, list(
     centre = as.double(centre), scale = as.double(scale), df = as.double(df),

@@ -9,15 +9,9 @@ conditional_share <- 0.75
 # The weight of the heavy tail that every prior for an estimate gets.
 top_tail_weight <- 0.05
 
-#' The sharp intervals of estimates with a t statistic.
-#' @param procedure A procedure of all the rows.
-#' @param selection A selection.
-#' @param slopes NULL for independent rows, or a function of a row and some others: the regression
-#'   of their estimates on that row's.
-#' @param steepest Double vector: for each row, a bound on the size of the others' slopes.
-#' @param moderated Logical: are the variances moderated?
-#' @return A list of `value`, the lower and then the upper ends, and `status`.
-#' @noRd
+# The sharp intervals of estimates with a t statistic, in the form that procedure_intervals()
+# returns. For correlated rows, `slopes(row, others)` gives the regression of the others' estimates
+# on that row's, and `steepest` bounds the size of those slopes for each row.
 top_estimates <- function(procedure, selection, slopes = NULL, steepest = Inf, moderated = FALSE) {
   estimate <- procedure$estimate
   units <- procedure_rows(
@@ -45,15 +39,9 @@ top_estimates <- function(procedure, selection, slopes = NULL, steepest = Inf, m
   )
 }
 
-#' For each of some chosen rows, the moves of its estimate that keep it chosen.
-#'
-#' Another row is passed at its gap over 1 - slope. If no slope is steeper than b < 1, only rows
-#' whose gap is within a factor of (1 + b) / (1 - b) of the rival's can be the one that decides.
-#' @param estimate Double vector: all the rows.
-#' @param rows Integer vector.
-#' @param selection,slopes,steepest As in top_estimates().
-#' @return A list of results of selected_stretches().
-#' @noRd
+# The selected_stretches() of each of some chosen rows. Another row is passed after a move of its
+# gap over 1 - slope. If no slope is steeper than b < 1, only rows whose gap is within a factor of
+# (1 + b) / (1 - b) of the rival's can decide the selection.
 top_stretches <- function(estimate, selection, rows, slopes, steepest) {
   value <- selection$direction * estimate
   bar <- if (is.na(selection$rival)) -Inf else value[selection$rival]
@@ -82,12 +70,8 @@ top_stretches <- function(estimate, selection, rows, slopes, steepest) {
   if (selection$direction > 0) stretches else lapply(stretches, function(ends) -rev(ends))
 }
 
-#' The moves of a row's estimate that keep it in the top k, when the others move with it.
-#' @param gaps Double vector: each other estimate less the row's.
-#' @param slopes Double vector: how far each moves when the row's moves by 1.
-#' @param k Integer.
-#' @return The two ends of each stretch, in rising order.
-#' @noRd
+# The moves of a row's estimate that keep it in the top k, as the two ends of each stretch in rising
+# order. The other estimates are `gaps` above it, and move by `slopes` when it moves by 1.
 selected_stretches <- function(gaps, slopes, k) {
   closing <- 1 - slopes
   moving <- which(abs(closing) > 1e-9)
@@ -99,11 +83,7 @@ selected_stretches <- function(gaps, slopes, k) {
   c(-Inf, crossing[turn], Inf)[diff(c(FALSE, selected, FALSE)) != 0]
 }
 
-#' The sharp intervals of proportions or rates. Equal estimates are ranked by their labels.
-#' @param procedure A procedure of all the rows.
-#' @param selection A selection.
-#' @param labels Character vector: all the rows.
-#' @noRd
+# The sharp intervals of proportions or rates. Equal estimates are ranked by their labels.
 top_counts <- function(procedure, selection, labels) {
   units <- procedure_rows(procedure, selection$rows, "law")
   direction <- selection$direction

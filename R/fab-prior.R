@@ -75,9 +75,7 @@ fab_prior <- function(mean, sd, within_sd = NULL, within_df = NULL, robust = FAL
   ))
 }
 
-#' One prior, fitted to all the groups of a fit.
-#' @param fit A fit.
-#' @noRd
+# One prior, fitted to all the groups of a fit.
 keep_prior <- function(fit) {
   kind <- kind_of(fit)
   groups <- fit$groups
@@ -119,10 +117,7 @@ keep_prior <- function(fit) {
   ))
 }
 
-#' How to adjust counts so that a prior can be kept.
-#' @param kind A kind of fit.
-#' @return NULL, or a string.
-#' @noRd
+# Advice on how to adjust counts so that a prior can be kept, or NULL for other fits.
 fixed_slopes_advice <- function(kind) {
   if (identical(kind$target, "adjust_for") && kind$outcome != "gaussian") {
     paste0(
@@ -133,13 +128,9 @@ fixed_slopes_advice <- function(kind) {
   }
 }
 
-#' The regression that gives a fitted prior's centres, in a form that other groups can use.
-#' @param covariates NULL, or those of a prior design.
-#' @param all The procedure of that prior.
-#' @param fitted Integer vector: the groups that have a centre.
-#' @return As regression_matrix() takes it, with the `coefficients`, the directions that were
-#'   `unseen`, and for counts a root of the coefficients' covariance, `error`.
-#' @noRd
+# The regression that gives the prior's centres for the `fitted` groups, in the form that
+# regression_matrix() takes. It has the `coefficients`, the directions that were `unseen`, and for
+# counts a root of the coefficients' covariance, `error`.
 keep_regression <- function(covariates, all, fitted) {
   values <- covariates$values
   terms <- stats::terms(stats::as.formula(call("~", covariates$formula %||% 1), baseenv()))

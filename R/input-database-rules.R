@@ -1,8 +1,6 @@
 # The functions that a database may compute. Each rule takes the function's name, its unevaluated
 # arguments and the scope, and gives a translation of R/input-database-sql.R, or NULL.
 
-#' @param name,arguments,scope As above.
-#' @noRd
 arithmetic_rule <- function(name, arguments, scope) {
   parts <- lapply(arguments, translate_as, "number", scope)
   if (name == "/") {
@@ -18,9 +16,7 @@ arithmetic_rule <- function(name, arguments, scope) {
   found
 }
 
-#' LOG() has another base on each engine, and the ratio removes it.
-#' @param name,arguments,scope As above.
-#' @noRd
+# The base of LOG() differs between engines, so a logarithm is taken as a ratio of two.
 mathematical_rule <- function(name, arguments, scope) {
   if (length(arguments) != 1) {
     return(NULL)
@@ -39,9 +35,7 @@ mathematical_rule <- function(name, arguments, scope) {
   replace(found, c("inexact", "integer"), list(TRUE, FALSE))
 }
 
-#' Text has no order that R and a database agree on.
-#' @param name,arguments,scope As above.
-#' @noRd
+# Text is only tested for equality, because R and a database may sort it differently.
 comparison_rule <- function(name, arguments, scope) {
   parts <- lapply(arguments, translate, scope)
   types <- vapply(parts, `[[`, "", "type")
@@ -54,24 +48,18 @@ comparison_rule <- function(name, arguments, scope) {
   if (!found$inexact) found
 }
 
-#' @param name,arguments,scope As above.
-#' @noRd
 logical_rule <- function(name, arguments, scope) {
   template <- c("!" = "NOT %s", "&" = "%s AND %s", "|" = "%s OR %s")[[name]]
   combined(template, lapply(arguments, translate_as, "truth", scope), "truth")
 }
 
-#' @param name,arguments,scope As above.
-#' @noRd
 missing_rule <- function(name, arguments, scope) {
   x <- translate(arguments[[1]], scope)
   if (x$type == "truth") x <- translate_as(arguments[[1]], "number", scope)
   replace(combined("%s IS NULL", list(x), "truth"), "inexact", FALSE)
 }
 
-#' Unlike IN, %in% is never missing, and matches a missing value.
-#' @param name,arguments,scope As above.
-#' @noRd
+# Unlike IN, %in% is never missing, and matches a missing value.
 membership_rule <- function(name, arguments, scope) {
   x <- translate(arguments[[1]], scope)
   set <- if (!any(all.vars(arguments[[2]]) %in% names(scope$sample))) {
@@ -93,8 +81,6 @@ membership_rule <- function(name, arguments, scope) {
   }
 }
 
-#' @param name,arguments,scope As above.
-#' @noRd
 choice_rule <- function(name, arguments, scope) {
   # A test of length 1 would give one value, not one for each row.
   if (length(arguments) != 3 || !any(all.vars(arguments[[1]]) %in% names(scope$sample))) {
@@ -108,9 +94,6 @@ choice_rule <- function(name, arguments, scope) {
   replace(found, "integer", isTRUE(parts[[2]]$integer) || isTRUE(parts[[3]]$integer))
 }
 
-#' @param names Character vector: functions.
-#' @param rule Their rule.
-#' @noRd
 rules_for <- function(names, rule) {
   stats::setNames(rep(list(rule), length(names)), names)
 }

@@ -34,19 +34,14 @@ dialects <- list(
 # Any other engine is trusted with numbers only.
 standard_dialect <- list(double = "CAST(%s AS DOUBLE PRECISION)", has_dates = FALSE)
 
-#' Gives up on the database, so that the rows are fetched.
-#' @param what A language object, or a string: what cannot be computed there.
-#' @noRd
+# Gives up on the database, so that the rows are fetched. `what` is what it cannot compute.
 needs_rows <- function(what) {
   text <- if (is.character(what)) what else paste0("`", short_text(what), "`")
   stop(errorCondition(text, class = "fabint_needs_rows"))
 }
 
-#' @param expression A language object, or a constant.
-#' @param scope List of the `connection`, its `dialect`, a `sample` of the rows, and the `env` of
-#'   the variables that are not columns.
-#' @return A translation.
-#' @noRd
+# Translates an expression, or gives up. `scope` has the `connection`, its `dialect`, a `sample` of
+# the rows, and the `env` of the variables that are not columns.
 translate <- function(expression, scope) {
   found <- if (!any(all.vars(expression) %in% names(scope$sample))) {
     constant_sql(quietly(eval(expression, scope$env)), scope)
@@ -63,10 +58,7 @@ translate <- function(expression, scope) {
   found %||% needs_rows(expression)
 }
 
-#' @param x Any object.
-#' @param scope As in translate().
-#' @return A translation, or NULL.
-#' @noRd
+# The translation of one value, or NULL.
 constant_sql <- function(x, scope) {
   if (length(x) != 1 || !is.atomic(x)) {
     return(NULL)
@@ -82,20 +74,14 @@ constant_sql <- function(x, scope) {
   }
 }
 
-#' Engines differ in their escapes, so text that needs one is not sent.
-#' @param x String.
-#' @param scope As in translate().
-#' @noRd
+# Engines differ in their escapes, so text that needs one is not sent.
 text_sql <- function(x, scope) {
   if (!is.na(x) && !grepl("['\"\\\\$[:cntrl:]]", x) && !is.null(scope$dialect$bytes)) {
     list(sql = sprintf(scope$dialect$bytes, paste0("'", x, "'")), type = "text")
   }
 }
 
-#' A fraction goes as a ratio of whole numbers, which every engine reads exactly.
-#' @param x Number.
-#' @param scope As in translate().
-#' @noRd
+# A fraction is sent as a ratio of whole numbers, which every engine reads exactly.
 number_sql <- function(x, scope) {
   double <- function(format, x) sprintf(scope$dialect$double, sprintf(format, x))
   halvings <- match(TRUE, x * 2^(0:62) == floor(x * 2^(0:62))) - 1
@@ -110,9 +96,6 @@ number_sql <- function(x, scope) {
   }
 }
 
-#' @param name String: a column.
-#' @param scope As in translate().
-#' @noRd
 column_sql <- function(name, scope) {
   x <- scope$sample[[name]]
   sql <- quoted_name(name, scope)
@@ -131,26 +114,16 @@ column_sql <- function(name, scope) {
   )
 }
 
-#' @param name String: a column.
-#' @param scope As in translate().
-#' @noRd
 quoted_name <- function(name, scope) {
   as.character(DBI::dbQuoteIdentifier(scope$connection, name))
 }
 
-#' The condition that a number is larger in size than a limit.
-#' @param sql String.
-#' @param limit Number.
-#' @param scope As in translate().
-#' @noRd
+# The condition that a number is larger in size than a limit.
 beyond <- function(sql, limit, scope) {
   sprintf("(%s > %s OR %s < %s)", sql, number_sql(limit, scope), sql, number_sql(-limit, scope))
 }
 
-#' A translation as a number or as a truth, as R would coerce it.
-#' @param expression,scope As in translate().
-#' @param type String: "number" or "truth".
-#' @noRd
+# A translation as a "number" or as a "truth", as R would coerce it.
 translate_as <- function(expression, type, scope) {
   x <- translate(expression, scope)
   if (!x$type %in% c("number", "truth") || type == "truth" && isTRUE(x$inexact)) {
@@ -164,18 +137,12 @@ translate_as <- function(expression, type, scope) {
   replace(x, "type", type)
 }
 
-#' @param condition String of SQL, which may be NULL there.
-#' @noRd
+# A condition as 1 or 0, or NULL where it is NULL.
 zero_or_one <- function(condition) {
   sprintf("CASE WHEN %s THEN 1 WHEN NOT %s THEN 0 END", condition, condition)
 }
 
-#' The translation that a template makes of others.
-#' @param template String, for sprintf().
-#' @param parts List of translations.
-#' @param type String.
-#' @param hazard NULL, or a template for one more hazard.
-#' @noRd
+# Fills a sprintf() template with translations. `hazard` is a template for one more hazard.
 combined <- function(template, parts, type, hazard = NULL) {
   # Each template need not use every part.
   filled <- function(template) {

@@ -120,9 +120,7 @@ fab_compare <- function(fit, reference = NULL, by = NULL, adjust = "holm", level
   with_keys(table, fit, quiet = TRUE)
 }
 
-#' @param level Any object; should be one, two or three levels.
-#' @return Them, in rising order.
-#' @noRd
+# One, two or three confidence levels, in rising order.
 check_levels <- function(level) {
   if (is.numeric(level) && length(level) %in% 2:3) {
     return(sort(unique(vapply(level, check_level, 0))))
@@ -130,16 +128,9 @@ check_levels <- function(level) {
   check_level(level)
 }
 
-#' Tests each row against its reference.
-#' @param fit A fit.
-#' @param reference,sets As in row_references().
-#' @param adjust Any object; should be a method of p.adjust().
-#' @param method String: "standard" or "fab".
-#' @param overdispersion Any object; should be as in fab_compare().
-#' @return A list, by row: the `reference`, the `null` that was tested, `p_value`, `p_adjusted`, the
-#'   `side` on which the estimate lies, and the p-value `without_spread`. It also has `adjust`, any
-#'   `spread` from spread_tests(), and whether the tests are the `plain` ones.
-#' @noRd
+# Tests each row against its `reference`. The `null` that is tested differs from it for known risks.
+# `side` is the side on which the estimate lies, `spread` is any result of spread_tests(), and
+# `plain` says that neither the null nor the p-values were corrected.
 compare_rows <- function(fit, reference, sets, adjust, method = "standard",
                          overdispersion = FALSE) {
   given_spread <- check_overdispersion(overdispersion, fit)
@@ -180,21 +171,14 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
   )
 }
 
-#' @param tests The result of compare_rows().
-#' @param level Number: the confidence level.
-#' @param direction Number: -1 if the scale is shown reversed, and otherwise 1.
-#' @noRd
+# The verdicts from the `tests` of compare_rows(). `direction` is -1 if the scale is shown reversed.
 verdicts <- function(tests, level, direction = 1) {
   side <- direction * tests$side * (tests$p_adjusted < 1 - level)
   codes <- as.integer(replace(side, is.na(side), 0)) + 2L
   structure(codes, levels = c("lower", "unclear", "higher"), class = "factor")
 }
 
-#' Each row's note, with the reason where its verdict and its FAB interval disagree.
-#' @param rows The fit's table, at the level of the verdicts.
-#' @param tests The result of compare_rows().
-#' @param level Number: that level.
-#' @noRd
+# Each row's note, with the reason where its verdict and its FAB interval disagree.
 verdict_notes <- function(rows, tests, level) {
   holds <- rows$lower <= tests$null & tests$null <= rows$upper
   odd <- which((verdicts(tests, level) == "unclear") != holds)
@@ -218,11 +202,7 @@ verdict_notes <- function(rows, tests, level) {
   )
 }
 
-#' The lines of summary() that say which rows stand out.
-#' @param fit A fit.
-#' @param reference,by Any objects; should be as in fab_compare().
-#' @param shown The result of checked_transform().
-#' @noRd
+# The lines of summary() that say which rows stand out.
 describe_verdicts <- function(fit, reference, by, shown) {
   if (isTRUE(fit$are_means)) reference <- reference %||% "overall"
   if (nrow(fit$table) == 1 && is_against_overall(fit, reference)) {

@@ -113,12 +113,7 @@ confint.fab <- function(object, parm, level = object$level,
   transformed_ends(ends, shown)
 }
 
-#' The error rate of each interval, after any adjustment for multiplicity.
-#' @param level Number: the confidence level.
-#' @param adjust Any object; should be as in confint.fab().
-#' @param count Integer: the number of rows.
-#' @return Each row's error rate.
-#' @noRd
+# The error rate of each of `count` intervals, after any adjustment for multiplicity.
 adjusted_alpha <- function(level, adjust, count) {
   if (check_choice(adjust, "adjust", c("none", "bonferroni")) == "none") {
     return(1 - level)
@@ -132,11 +127,7 @@ adjusted_alpha <- function(level, adjust, count) {
   (1 - level) / count
 }
 
-#' The FAB intervals of some rows, at any level.
-#' @param fit A fit.
-#' @param rows Integer vector.
-#' @param alpha Number: the error rate.
-#' @noRd
+# The lower and then the upper ends of some rows' FAB intervals, at any error rate.
 fab_ends <- function(fit, rows, alpha) {
   if (alpha == 1 - fit$level) {
     return(c(fit$table$lower[rows], fit$table$upper[rows]))
@@ -227,10 +218,6 @@ tail.fab <- function(x, ...) {
   explain_failure(utils::tail(table, ...), "In tail()")
 }
 
-#' A fit's table, with its intervals at another level.
-#' @param fit A fit.
-#' @param level Number: a confidence level.
-#' @noRd
 table_at_level <- function(fit, level) {
   table <- fit$table
   if (level != fit$level) {

@@ -11,10 +11,7 @@ outlying_score <- 3.5
 clipped_efficiency <- 0.885
 least_spread_units <- 3
 
-#' @param overdispersion Any object; should be as in fab_compare().
-#' @param fit A fit.
-#' @return NULL for none, NA for a spread that is to be estimated, or the given one.
-#' @noRd
+# Returns NULL for no spread, NA for one that is to be estimated, or the one that is given.
 check_overdispersion <- function(overdispersion, fit) {
   if (is.null(overdispersion) || isFALSE(overdispersion)) {
     return(NULL)
@@ -29,13 +26,10 @@ check_overdispersion <- function(overdispersion, fit) {
   )
 }
 
-#' The scale on which an estimate's variance does not depend on its value: the log for ratios, the
-#' arcsine for proportions and the square root for rates. The last two are stretched so that a small
-#' distance from the reference is the same as on the estimate's own scale.
-#' @param fit A fit.
-#' @return A list of functions of values and references: their `distance`, its inverse `value`, and
-#'   the `slope` that carries a standard error to this scale.
-#' @noRd
+# The variance-stabilising scale: the log for ratios, the arcsine for proportions and the square
+# root for rates. The last two are stretched so that a small distance from the reference r is the
+# same as on the estimate's own scale. `value` inverts `distance`, and `slope` converts a standard
+# error.
 steady_scale <- function(fit) {
   kind <- kind_of(fit)
   if (kind$log_scale) {
@@ -60,11 +54,9 @@ steady_scale <- function(fit) {
   )
 }
 
-#' Each row's `distance` from its null, and its own `error`, on that scale. Where its test is not a
-#' large-sample one, its error is that with which a normal test would give the same p-value.
-#' @param fit A fit.
-#' @param null,p Double vectors: the values that were tested, and the standard tests' p-values.
-#' @noRd
+# Each row's `distance` from its null, and its standard `error`, on that scale. Where its test is
+# not a large-sample one, the error is that with which a normal test would give the same p-value
+# `p`.
 steady_errors <- function(fit, null, p) {
   table <- fit$table
   scale <- steady_scale(fit)
@@ -84,16 +76,10 @@ steady_errors <- function(fit, null, p) {
   list(distance = distance, error = replace(error, !is_usable(error) | is_separated(table), NA))
 }
 
-#' Allows for the spread between the rows of each set.
-#' @param fit A fit.
-#' @param null,p As in steady_errors().
-#' @param sets The result of key_sets().
-#' @param given The result of check_overdispersion().
-#' @param is_overall Logical: is the null the overall value, which has an error of its own?
-#' @return The result of steady_errors() with, by row, the spread `sd`, the `count` of rows that it
-#'   was estimated from, or Inf, and the `p_value`, which is 0 where there is no spread. Both `sd`
-#'   and `p_value` are NA in a set that is too small.
-#' @noRd
+# Tests that allow for the spread between the rows of each set. To steady_errors() it adds, by row,
+# tau as `sd`, the `count` of rows behind it (Inf if it is `given`), and the `p_value`, which is 0
+# if tau is. Both are NA in a set that is too small. An overall value as null has an error of its
+# own.
 spread_tests <- function(fit, null, p, sets, given, is_overall) {
   spread <- steady_errors(fit, null, p)
   spread$sd <- rep(if (is.na(given)) 0 else given, length(p))
@@ -130,12 +116,8 @@ spread_tests <- function(fit, null, p, sets, given, is_overall) {
   spread
 }
 
-#' Warns if the units as a whole lie to one side of their default reference. Their spread is about
-#' their own mean, so the typical unit is then marked, and an unusual one may not be.
-#' @param fit A fit.
-#' @param spread The result of spread_tests().
-#' @param sets The result of key_sets().
-#' @noRd
+# Warns if the units as a whole lie to one side of their default reference. Their spread is about
+# their own mean, so the typical unit is then marked, and an unusual one may not be.
 warn_shifted_units <- function(fit, spread, sets) {
   score <- spread$distance / sqrt(spread$error^2 + spread$sd^2)
   is_shifted <- vapply(split(score, sets$codes), FUN.VALUE = TRUE, function(own) {
@@ -152,17 +134,13 @@ warn_shifted_units <- function(fit, spread, sets) {
   }
 }
 
-#' The variance of each row less a weighted mean of independent rows.
-#' @param variance,weight Double vectors.
-#' @noRd
+# The variance of each row less a weighted mean of independent rows.
 contrast_variances <- function(variance, weight) {
   variance * (1 - weight)^2 + sum_of_others(weight^2 * variance)
 }
 
-#' The estimate of tau.
-#' @param distance,own,weight Double vectors: each row's distance from the rows' weighted mean,
-#'   which is at most 2, its own variance, and its weight.
-#' @noRd
+# Estimates tau from each row's `distance` from the weighted mean (at most 2) and its `own`
+# variance.
 fitted_spread <- function(distance, own, weight) {
   squares <- function(sd) distance^2 / pmax(contrast_variances(own + sd^2, weight), 1e-300)
   solve_for <- function(kept, farthest) {
@@ -179,25 +157,19 @@ fitted_spread <- function(distance, own, weight) {
   solve_for(pmin(squares(sd), distance^2 / (own + sd^2)) < outlying_score^2, outlying_score)
 }
 
-#' @param distance,own,sd,count Double vectors: as above, with tau and the rows that it comes from.
-#' @noRd
+# The p-values of rows with the variances `own`, when tau is `sd` and comes from `count` rows.
 spread_pvalues <- function(distance, own, sd, count) {
   variance <- own + sd^2
   2 * stats::pt(-abs(distance) / sqrt(variance), spread_df(variance, sd, count))
 }
 
-#' The degrees of freedom of a row's variance. They are more, the less of it the estimated tau makes
-#' up. This form was chosen by simulation, with 20 and 130 units and spreads of 0 to 20%.
-#' @param variance,sd,count As in spread_pvalues().
-#' @noRd
+# The degrees of freedom of a row's variance, which rise as tau^2 makes up less of it. This form was
+# chosen by simulation, with 20 and 130 units and spreads of 0 to 20%.
 spread_df <- function(variance, sd, count) {
   clipped_efficiency * (count - 1) * variance / sd^2
 }
 
-#' Whether far more rows lie on both sides of the reference than chance would put there.
-#' @param tests The result of compare_rows().
-#' @param fit Their fit.
-#' @noRd
+# Whether far more rows lie on both sides of the reference than chance would put there.
 has_excess_verdicts <- function(tests, fit) {
   count <- sum(tests$p_value < 1, na.rm = TRUE)
   sides <- tests$side[which(tests$p_value < 0.05)]

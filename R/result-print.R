@@ -92,9 +92,7 @@ print.summary.fab <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-#' How the FAB widths compare with the standard ones, where both are finite.
-#' @param table The table of a fit.
-#' @noRd
+# How the FAB widths compare with the standard ones, where both are finite.
 compare_widths <- function(table) {
   ratio <- width_ratios(table)
   finite <- !is.na(ratio)

@@ -46,10 +46,6 @@ fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
   stats::setNames(row_pvalues(fit, null, method), fit$table$group)
 }
 
-#' @param fit A fit.
-#' @param null Double vector of hypothesised values.
-#' @param method String: "fab" or "standard".
-#' @noRd
 row_pvalues <- function(fit, null, method) {
   kind <- kind_of(fit)
   # Rows can share a table of their test only if they share the null.
@@ -62,11 +58,7 @@ row_pvalues <- function(fit, null, method) {
   found$value
 }
 
-#' The hypothesised values, in the order of the fit's rows.
-#' @param null Any object; should be one hypothesised value, or one for each row.
-#' @param fit A fit.
-#' @param name String: the argument's name.
-#' @noRd
+# The hypothesised values: one, or one for each row in the fit's order.
 check_null <- function(null, fit, name = "null") {
   labels <- fit$table$group
   values <- check_location(null, name, fit$measure)

@@ -1,10 +1,7 @@
 # What each row is compared with.
 
-#' The sets of rows that `by` makes.
-#' @param fit A fit.
-#' @param by Any object; should be NULL or a one-sided formula of keys.
-#' @return A list of each row's `codes`, each set's `labels`, and the names of the `keys`.
-#' @noRd
+# The sets of rows that `by` makes: each row's `codes`, each set's `labels`, and the `keys` it
+# names.
 key_sets <- function(fit, by) {
   if (is.null(by)) {
     return(list(codes = rep(1L, nrow(fit$table)), labels = "", keys = character()))
@@ -40,19 +37,10 @@ natural_null <- function(fit) {
   fit$own_null %||% kind_of(fit)$null
 }
 
-#' Whether rows are compared with their overall value.
-#' @param fit A fit.
-#' @param reference Any object; should be as in fab_compare().
-#' @noRd
 is_against_overall <- function(fit, reference) {
   identical(reference, "overall") || is.null(reference) && anyNA(natural_reference(fit))
 }
 
-#' Each row's reference.
-#' @param fit A fit.
-#' @param reference Any object; should be as in fab_compare().
-#' @param sets The result of key_sets().
-#' @noRd
 row_references <- function(fit, reference, sets) {
   count <- nrow(fit$table)
   if (!is_against_overall(fit, reference)) {
@@ -68,12 +56,9 @@ row_references <- function(fit, reference, sets) {
   without_nan(unname(overall)[sets$codes])
 }
 
-#' Warns where the default reference is not the one that a reader would expect. A rate is titled as
-#' a ratio by its exposure's name, on which no number may depend, so its default is the overall
-#' ratio. The default for coefficients is 0, even if they are the means of groups.
-#' @param fit A fit.
-#' @param reference Double vector: its default references.
-#' @noRd
+# Warns where the default reference is not the one that a reader would expect. A rate whose exposure
+# is named like an expected count is titled as a ratio, but a name must not change a number, so its
+# default is still the overall value. The default for coefficients is 0, even for group means.
 warn_default_reference <- function(fit, reference) {
   if (length(reference) == 1 && is_against_overall(fit, NULL)) {
     centre <- fit$table$prior_mean
@@ -99,10 +84,7 @@ warn_default_reference <- function(fit, reference) {
   }
 }
 
-#' Warns of a given standard deviation between units that seems to be on the scale that is shown.
-#' @param fit A fit.
-#' @param given The result of check_overdispersion().
-#' @noRd
+# Warns if a `given` standard deviation between units seems to be on the scale of `transform`.
 warn_vast_spread <- function(fit, given) {
   ends <- finite_range(unlist(fit$table[end_columns[3:4]], use.names = FALSE))
   if (!kind_of(fit)$log_scale && isTRUE(given > 3 * diff(ends)) && diff(ends) > 0) {
@@ -114,11 +96,7 @@ warn_vast_spread <- function(fit, given) {
   }
 }
 
-#' Warns of a reference that seems to be on the scale that is shown, and not on the fit's.
-#' @param fit A fit.
-#' @param reference Any object that was accepted as a reference.
-#' @param shown The result of checked_transform().
-#' @noRd
+# Warns if a reference seems to be on the scale of `transform`, and not on the fit's.
 warn_shown_reference <- function(fit, reference, shown) {
   if (!is.numeric(reference)) {
     return(invisible())

@@ -66,11 +66,7 @@ fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$leve
   with_keys(table, fit, quiet = TRUE)
 }
 
-#' The intervals of the top rows.
-#' @param fit,k,direction As in select_top().
-#' @param level Number: the confidence level.
-#' @return A list of the `rows`, the `rival`, their `ends`, and each one's `method`.
-#' @noRd
+# The top `rows` and their `rival`, with the `ends` of their intervals and each one's `method`.
 top_rows <- function(fit, k, direction, level) {
   selection <- select_top(fit, k, direction, 1 - level)
   rows <- selection$rows
@@ -86,13 +82,8 @@ top_rows <- function(fit, k, direction, level) {
   c(selection[c("rows", "rival")], list(ends = ends, method = ifelse(fallen, "fallback", "sharp")))
 }
 
-#' Chooses the rows, and shares out the error rate.
-#' @param fit A fit.
-#' @param k Any object; should be a number of rows.
-#' @param direction Number: 1 or -1.
-#' @param alpha Number: the error rate.
-#' @return A selection of R/engine-top.R, with the error rate of the `fallback`.
-#' @noRd
+# Chooses the rows, and shares out the error rate. Returns a selection (see R/engine-top.R), with
+# the error rate of the `fallback`.
 select_top <- function(fit, k, direction, alpha) {
   score <- -direction * fit$table$estimate
   score[is_separated(fit$table)] <- NA

@@ -2,11 +2,8 @@
 
 end_columns <- c("lower", "upper", "standard_lower", "standard_upper")
 
-#' Checks that `transform` is monotone over the values.
-#' @param transform NULL, or any object that should be a monotone function or its name.
-#' @param values Double vector: what it will be applied to.
-#' @return A function that gives plain numbers, and keeps an infinite end where it has no value.
-#' @noRd
+# Checks that `transform` is monotone over `values`. Returns the function that other code calls
+# `shown`. It gives plain numbers, and keeps an end infinite where `transform` has no value for it.
 checked_transform <- function(transform, values) {
   if (is.null(transform)) {
     return(identity)
@@ -40,17 +37,12 @@ checked_transform <- function(transform, values) {
   })
 }
 
-#' 1 if a transform keeps the order of values, and -1 if it reverses it.
-#' @param shown The result of checked_transform().
-#' @noRd
+# 1 if a transform keeps the order of values, and -1 if it reverses it.
 direction_of <- function(shown) {
   attr(shown, "direction") %||% 1
 }
 
-#' Maps the estimates and ends to another scale.
-#' @param rows The table of a fit.
-#' @param shown A monotone function.
-#' @noRd
+# Maps the estimates and ends of a table to the scale that is shown.
 transformed_rows <- function(rows, shown) {
   for (first in which(names(rows) %in% end_columns[c(1, 3)])) {
     pair <- first + 0:1
@@ -61,11 +53,8 @@ transformed_rows <- function(rows, shown) {
   rows
 }
 
-#' What a transform does, as far as its values at two points show.
-#' @param shown The result of checked_transform().
-#' @return A list: is it `exponential`, is that `natural`, and its positive `factor` if it only
-#'   multiplies.
-#' @noRd
+# Guesses what a transform does from its values at two points. `natural` means that it is exp(), and
+# `factor` is NULL unless it only multiplies by a positive number.
 transform_form <- function(shown) {
   probe <- c(0.25, 0.5)
   mapped <- tryCatch(shown(probe), error = function(error) NA)
@@ -78,10 +67,7 @@ transform_form <- function(shown) {
   )
 }
 
-#' The title of an axis. The user's own expressions stand in it as they were written.
-#' @param fit A fit.
-#' @param form The result of transform_form().
-#' @noRd
+# The title of an axis, given the transform_form(). The user's expressions appear as written.
 axis_title <- function(fit, form) {
   title <- utf8_text(fit_words(fit, "quantity"))
   factor <- signif(form$factor %||% NA, 10)
@@ -106,12 +92,8 @@ axis_title <- function(fit, form) {
   }
 }
 
-#' A fit's table on the scale that is shown. Standard errors and variances follow a transform that
-#' only multiplies, and otherwise stay on the scale of the fit.
-#' @param table The table of a fit, or the result of shown_table().
-#' @param shown The result of checked_transform().
-#' @param fit That fit.
-#' @noRd
+# A fit's table on the scale that is shown. Standard errors and variances follow a transform that
+# only multiplies, and otherwise stay on the scale of the fit.
 transformed_table <- function(table, shown, fit) {
   if (identical(shown, identity)) {
     return(table)
@@ -128,28 +110,17 @@ transformed_table <- function(table, shown, fit) {
   table
 }
 
-#' The checked_transform() of a fit's estimates and ends.
-#' @param transform As in checked_transform().
-#' @param fit A fit.
-#' @noRd
+# The checked_transform() of a fit's estimates and ends.
 fit_transform <- function(transform, fit) {
   checked_transform(transform, unlist(fit$table[c("estimate", end_columns)], use.names = FALSE))
 }
 
-#' Maps a matrix of lower and upper ends to another scale.
-#' @param ends Double matrix.
-#' @param shown The result of checked_transform().
-#' @noRd
 transformed_ends <- function(ends, shown) {
   ends[] <- shown(c(if (direction_of(shown) < 0) ends[, 2:1] else ends))
   ends
 }
 
-#' A spread on the scale that is shown, if the transform only multiplies.
-#' @param sd NULL, or a double vector.
-#' @param fit A fit.
-#' @param form The result of transform_form().
-#' @noRd
+# A standard deviation on the scale that is shown, if the transform only multiplies.
 shown_spread <- function(sd, fit, form) {
   sd * if (kind_of(fit)$log_scale) 1 else form$factor %||% 1
 }
