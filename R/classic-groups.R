@@ -1,3 +1,5 @@
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+
 #' FAB intervals and priors from two vectors
 #'
 #' `multifabCI()` and `multifabCIhom()` give the intervals of [fab()], with
@@ -39,6 +41,7 @@
 #' @export
 multifabCI <- function(y, g, alpha = 0.05) {
   groups <- summarise_vectors(y, g)
+  # The interval (11), with the model (12) fitted to the other groups.
   interval_matrix(groups, new_scheme(groups), check_alpha(alpha))
 }
 
@@ -48,6 +51,7 @@ multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
   groups <- summarise_vectors(y, g)
   prop <- check_pure(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
   scheme <- new_scheme(groups, pool_size = pool_size_for(length(groups$n), prop))
+  # The interval (10), whose variance is pooled over the paper's p1 = `pool_size` groups.
   interval_matrix(groups, scheme, check_alpha(alpha))
 }
 
@@ -69,6 +73,7 @@ interval_matrix <- function(groups, scheme, alpha) {
 #' @export
 hhetmodel <- function(y, g) {
   groups <- summarise_vectors(y, g)
+  # The model (12), with a = nu0 / 2 and b = nu0 * s20 / 2.
   prior <- overall_prior(groups, new_scheme(groups, folds = Inf))
   check_prior_found(prior$status[1], "two groups whose values vary")
   c(
@@ -90,6 +95,7 @@ hhommodel <- function(y, g, group, p1) {
     )
   }
   scheme <- new_scheme(groups, pool_size = check_whole(p1, "p1", 1, length(groups$n)))
+  # The pooled variance and the prior of the interval (10).
   prior <- procedure_rows(group_procedure(groups, scheme), own)
   check_prior_found(
     prior$status, "two other groups, and variation both in and outside the pool"

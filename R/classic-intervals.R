@@ -1,3 +1,5 @@
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+
 #' FAB intervals for one mean, given a prior
 #'
 #' The intervals of Yu and Hoff (2018, section 2), for a prior that you supply.
@@ -67,10 +69,8 @@ fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
   )
   rows <- common_length(given)
   se <- sqrt(given$s2)
-  procedure <- new_procedure(
-    given$y, se, Inf, given$mu, sqrt(given$t2), se,
-    rows = rows
-  )
+  # The interval (3), with the w(theta) of Proposition 2.1.
+  procedure <- new_procedure(given$y, se, Inf, given$mu, sqrt(given$t2), se, rows = rows)
   ends <- value_or_stop(with_progress(procedure_intervals(procedure, given$alpha)))
   if (rows > 1) dim(ends) <- c(rows, 2L)
   ends
@@ -97,8 +97,8 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   if (!is.null(given$summaries) && is_earlier_sample(given$summaries, sample, y)) {
     warn_fitted_again("give all the groups to fab()")
   }
-  # The prior is passed as the mean's centre and standard deviation, the standard error that it
-  # expects, and nu0. src/intervals/t_endpoint.h shows how the ends solve the paper's equations.
+  # The ends solve (5) and (6), with the w(theta) of (8); src/intervals/t_endpoint.h shows how. The
+  # prior is passed as the mean's centre and sd, the standard error that it expects, and nu0.
   procedure <- new_procedure(
     sample$mean, sample$sd / sqrt(n), n - 1,
     psi[1], sqrt(psi[2]), sqrt(psi[3] / n), psi[4], spendings[["t"]]
@@ -116,6 +116,7 @@ fabtzCI <- function(y, s, dof, alpha = 0.05,
   measure <- measure_of(check_given(y, "y"))
   prior <- check_z_prior(psi, measure)
   y <- check_numbers(y, "y", single = TRUE)
+  # The interval (9), with the w(theta) of Proposition 2.1.
   procedure <- new_procedure(
     y, check_standard_error(s, "s", measure, y), check_df(dof, "dof", single = TRUE),
     prior$centre, prior$spread, prior$noise
@@ -147,6 +148,7 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   measure <- measure_of(y)
   s2 <- check_variance(s2, "s2", measure, single = TRUE)
   refuse_noise(sqrt(s2), "s2", sample$mean)
+  # The interval (10), with the w(theta) of Proposition 2.1.
   procedure <- new_procedure(
     sample$mean, sqrt(s2 / sample$n),
     check_df(df, "df", single = TRUE), check_location(muw, "muw", measure, single = TRUE),

@@ -1,3 +1,5 @@
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+
 #' Optimal spending functions
 #'
 #' A test of the mean `theta` at level `alpha` accepts when the t statistic lies
@@ -26,10 +28,9 @@
 #' @export
 sfabz <- function(theta, psi, alpha = 0.05) {
   prior <- check_z_prior(psi, measure_of(check_given(theta, "theta")))
-  procedure <- new_procedure(
-    check_numbers(theta, "theta"), prior$noise, Inf,
-    prior$centre, prior$spread, prior$noise
-  )
+  theta <- check_numbers(theta, "theta")
+  # The w(theta) of Proposition 2.1.
+  procedure <- new_procedure(theta, prior$noise, Inf, prior$centre, prior$spread, prior$noise)
   value_or_stop(procedure_spending(procedure, check_alpha(alpha)))
 }
 
@@ -37,6 +38,7 @@ sfabz <- function(theta, psi, alpha = 0.05) {
 #' @export
 wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
   procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
+  # The w(theta) that minimises the integral in (8).
   value_or_stop(with_progress(procedure_spending(procedure, check_alpha(alpha))))
 }
 
@@ -47,5 +49,6 @@ pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
   procedure$w <- check_pure(w, "w", 0, 1, "from 0 to 1")
   procedure$rows <- common_length(list(w = procedure$w, theta = procedure$estimate))
   procedure$alpha <- check_alpha(alpha)
+  # The integral in (8): the prior predictive probability of the acceptance region (7).
   value_or_stop(with_progress(.Call(C_acceptance, procedure, engine_control("Integrating"))))
 }

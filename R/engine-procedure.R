@@ -7,8 +7,11 @@
 #   centre, spread     the mean and standard deviation of the prior
 #   noise              the standard deviation that the prior expects of estimate
 #   nu0                the prior's degrees of freedom for it
-# Its integer `spending` is one of `spendings`: that which is best if `noise` is
-# right, or under the prior for it. A robust prior adds `mixtures` and `fold`.
+# Its integer `spending` is one of `spendings`. With "z", w(theta) is that of Proposition 2.1, which
+# is best if `noise` is right. With "t" it is that of equation (8), which averages over the prior
+# for the variance. A robust prior adds `mixtures` and `fold`.
+#
+# The numbers are those of the preprint of Yu and Hoff (2018), and docs/engine.md has the equations.
 
 new_procedure <- function(estimate, se, df, centre, spread, noise, nu0 = Inf,
                           spending = spendings[["z"]], rows = length(estimate)) {

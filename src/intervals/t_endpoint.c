@@ -1,7 +1,8 @@
-/* Newton's method on the index x of t_region.h, which gives both t and t'. A
- * test favours the prior's centre, so with q the two-sided quantile the root
- * lies between q and the centre if the centre is above q, and otherwise between
- * the one-sided quantile and q. */
+/* Solves equations (5) and (8) of Yu and Hoff (2018) together, by Newton's
+ * method on the index x of t_region.h, which gives both t and t'. A test
+ * favours the prior's centre, so with q the two-sided quantile the root lies
+ * between q and the centre if the centre is above q, and otherwise between the
+ * one-sided quantile and q. */
 #include "intervals/t_endpoint.h"
 #include "intervals/t_pratt.h"
 #include "numerics/clamp.h"

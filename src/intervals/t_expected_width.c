@@ -1,6 +1,7 @@
 /* Integrals of P(lower < (Z + shift) / R < upper), with Z normal and R^2 a
  * chi-squared over its df: over the prior's variance for the chance of
- * acceptance, and over the tested mean for the expected width. Good to 1e-5. */
+ * acceptance, which is equation (8) of Yu and Hoff (2018), and over the tested
+ * mean for the expected width. Good to 1e-5. */
 #include "intervals/t_expected_width.h"
 #include "numerics/clamp.h"
 #include "numerics/rmath.h"

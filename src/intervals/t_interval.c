@@ -1,5 +1,6 @@
-/* Converts a group to the model's units, and its two ends back to the unit of
- * its data. */
+/* The interval (4) of Yu and Hoff (2018). Converts a group to the model's
+ * units, and its two ends back to the unit of its data. The lower end, of
+ * equation (6), is found as the mirror image of an upper end, of (5). */
 #include "intervals/t_interval.h"
 #include "numerics/clamp.h"
 #include <math.h>

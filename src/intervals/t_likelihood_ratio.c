@@ -1,5 +1,6 @@
 /* Chooses how L is computed for a prior (closed form, quadrature or a list of
- * nodes), and compares L at two statistics. */
+ * nodes), and compares L at two statistics. Equation (8) of Yu and Hoff (2018)
+ * has an interior minimum where L is equal at both ends of the region (7). */
 #include "intervals/t_likelihood_ratio.h"
 #include "numerics/clamp.h"
 #include <math.h>

@@ -1,4 +1,5 @@
-/* Finds the far end from x, and then the near end as a t quantile. */
+/* The acceptance region (7) of Yu and Hoff (2018). Finds the far end from x,
+ * and then the near end as a t quantile. */
 #include "intervals/t_region.h"
 #include "numerics/clamp.h"
 #include <math.h>

@@ -1,5 +1,5 @@
-/* Fits the hierarchical model of Yu and Hoff (2018, section 3.2) to the groups
- * outside a fold:
+/* Fits the hierarchical model (12) of Yu and Hoff (2018, section 3.2) to the
+ * groups outside a fold, as their interval (11) needs:
  *   1 / sigma^2 ~ gamma(a, b),  theta ~ N(x' beta, tau2).
  * First a and b are fitted (mean_variance.h). A group of size n, with sample
  * variance s^2 on df degrees of freedom, then gets the plug-in variance

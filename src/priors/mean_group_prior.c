@@ -1,5 +1,6 @@
-/* Scales a fold's prior to each group's size, and frees it of the group's own
- * error if that is correlated with the others'. */
+/* Scales a fold's prior to each group's size. Groups that share clusters have
+ * correlated errors. We estimate that correlation and remove it from each
+ * prior, so coverage is then approximate. */
 #include "priors/mean_group_prior.h"
 #include "numerics/clamp.h"
 #include "priors/mean_robust.h"

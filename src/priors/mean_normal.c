@@ -1,6 +1,7 @@
-/* The score in tau2 has the sign of log(sum(w^2 r^2) / sum(w)). The search runs
- * in x = log(1 + tau2 / smallest v), in which that is a straight line if all v
- * are equal. */
+/* Fits the normal part of the model (12) of Yu and Hoff (2018). The score in
+ * tau2 has the sign of log(sum(w^2 r^2) / sum(w)). The search runs in
+ * x = log(1 + tau2 / smallest v), in which that is a straight line if all v are
+ * equal. */
 #include "priors/mean_normal.h"
 #include "numerics/clamp.h"
 #include "numerics/profile_maximum.h"

@@ -1,4 +1,5 @@
-/* Assigns each group's sum of squares to the pivot or to the prior. */
+/* Assigns each group's sum of squares to the pivot or to the prior, for the
+ * interval (10) of Yu and Hoff (2018). */
 #include "priors/mean_pooled_variance.h"
 #include <math.h>
 

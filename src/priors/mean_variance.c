@@ -1,6 +1,6 @@
-/* Maximises the marginal likelihood of the sums of squares in Yu and Hoff
- * (2018, section 3.2). With k = df / 2 and h half of a group's sum of squares,
- * it is the product over the groups of
+/* Maximises the marginal likelihood of the sums of squares under the model (12)
+ * of Yu and Hoff (2018, section 3.2). With k = df / 2 and h half of a group's
+ * sum of squares, it is the product over the groups of
  *   gamma(a + k) b^a / (gamma(a) (b + h)^(a + k)).
  * Its derivatives in b and a vanish where
  *   a = sum(k b / (b + h)) / sum(h / (b + h)),
