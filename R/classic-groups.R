@@ -65,8 +65,7 @@ interval_matrix <- function(groups, scheme, alpha) {
   if (count > length(groups$n)) {
     ends <- replace(rep(c(-Inf, Inf), each = count), groups$listed %in% groups$label, ends)
   }
-  attributes(ends) <- list(dim = c(count, 2L), dimnames = list(groups$listed, NULL))
-  ends
+  matrix(ends, ncol = 2, dimnames = list(groups$listed, NULL))
 }
 
 #' @rdname multifabCI
@@ -97,9 +96,7 @@ hhommodel <- function(y, g, group, p1) {
   scheme <- new_scheme(groups, pool_size = check_whole(p1, "p1", 1, length(groups$n)))
   # The pooled variance and the prior of the interval (10).
   prior <- procedure_rows(group_procedure(groups, scheme), own)
-  check_prior_found(
-    prior$status, "two other groups, and variation both in and outside the pool"
-  )
+  check_prior_found(prior$status, "two other groups, and variation both in and outside the pool")
   size <- groups$size[own]
   c(prior$se^2 * size, prior$df, prior$centre, prior$spread^2, prior$noise^2 * size)
 }

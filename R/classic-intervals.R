@@ -81,7 +81,7 @@ fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
 fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   sample <- summarise_sample(y)
   is_default <- missing(psi)
-  given <- if (is.object(psi) && inherits(psi, "fab_prior")) prior_as_psi(psi)
+  given <- if (inherits(psi, "fab_prior")) prior_as_psi(psi)
   if (!is_default) psi <- if (is.null(given)) check_t_prior(psi, measure_of(y)) else given$psi
   alpha <- check_alpha(alpha)
   n <- sample$n
@@ -111,8 +111,7 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
 
 #' @rdname fabzCI
 #' @export
-fabtzCI <- function(y, s, dof, alpha = 0.05,
-                    psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
+fabtzCI <- function(y, s, dof, alpha = 0.05, psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
   measure <- measure_of(check_given(y, "y"))
   prior <- check_z_prior(psi, measure)
   y <- check_numbers(y, "y", single = TRUE)
@@ -179,14 +178,10 @@ check_t_prior <- function(psi, measure) {
   if (is.list(psi) && length(psi) == 4) psi <- check_each(psi)
   psi <- plain_numbers(without_measure(psi, "psi"), "psi")
   if (length(psi) != 4) {
-    fab_stop(
-      "`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), "."
-    )
+    fab_stop("`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), ".")
   }
   # Valid input passes this quick test. The slower checks run only to give the error message.
-  if (anyNA(psi) || any(psi < lower | psi > upper)) {
-    check_each(psi)
-  }
+  if (anyNA(psi) || any(psi < lower | psi > upper)) check_each(psi)
   psi
 }
 
@@ -211,8 +206,7 @@ check_z_prior <- function(psi, measure) {
   if (inherits(check_given(psi, "psi"), "fab_prior")) {
     fab_stop("A prior from fab_prior() goes to fabtCI(), or with an estimate to fab_estimates().")
   }
-  if (!is.vector(check_given(psi, "psi")) ||
-    !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
+  if (!is.vector(psi) || !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
     fab_stop("`psi` must be a list with the names mu, tau2 and sigma2.")
   }
   list(

@@ -34,8 +34,7 @@
 #' ebayes_est(y, x)
 #' @export
 fabregCI <- function(y, X, alpha = 0.05,
-                     dof = min(50, round(0.5 * (nrow(X) - ncol(X)))),
-                     verbose = TRUE) {
+                     dof = min(50, round(0.5 * (nrow(X) - ncol(X)))), verbose = TRUE) {
   alpha <- check_alpha(alpha)
   verbose <- check_flag(verbose, "verbose")
   X <- check_matrix(X)
@@ -59,14 +58,13 @@ umauregCI <- function(y, X, alpha = 0.05) {
   pivot <- coefficient_pivot(parts)
   ends <- t_intervals(parts$estimate, pivot$se, pivot$df, alpha / 2)
   ends <- coefficient_matrix(parts$estimate, ends)
-  rownames(ends) <- paste0("X", if (is.null(colnames(X))) seq_len(ncol(X)) else colnames(X))
+  rownames(ends) <- paste0("X", colnames(X) %||% seq_len(ncol(X)))
   ends
 }
 
 #' @rdname fabregCI
 #' @export
-ebayes_est <- function(y, X, emu = FALSE,
-                       dof = min(50, round(0.5 * (nrow(X) - ncol(X))))) {
+ebayes_est <- function(y, X, emu = FALSE, dof = min(50, round(0.5 * (nrow(X) - ncol(X))))) {
   emu <- check_flag(emu, "emu")
   X <- check_matrix(X)
   model <- fit_matrix(y, X)
@@ -115,8 +113,7 @@ check_matrix <- function(x) {
   if (nrow(x) < ncol(x)) {
     fab_stop("`X` must have at least as many rows as columns, not ", nrow(x), " and ", ncol(x), ".")
   }
-  values <- check_numbers(as.vector(x), "X")
-  matrix(values, nrow(x), dimnames = list(NULL, colnames(x)))
+  matrix(check_numbers(as.vector(x), "X"), nrow(x), dimnames = list(NULL, colnames(x)))
 }
 
 # Least squares on a matrix, with a warning of aliased columns.

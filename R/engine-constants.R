@@ -1,15 +1,13 @@
 # The codes and constants that C and R both use. They are defined in C, and load_constants() fills
 # them in here when the package loads. src/r/call_constants.c says where each comes from.
 
-# The codes of what can happen to a row, of the distributions of counts, and of the spending
-# functions.
+# The codes of rows' statuses, of the distributions of counts, and of the spending functions.
 statuses <- count_distributions <- spendings <- NULL
 # The rows of a matrix of robust priors, and of one of the working models for quantiles.
 mixture_rows <- quantile_rows <- NULL
 # The standard deviations of a robust prior's parts, and the ratio between those of its tail.
 mixture_sds <- rung_ratio <- NULL
-# The step of golden_ratio_sequence(), and the share of a mean below which a range is rounding
-# error.
+# The step of golden_ratio_sequence(), and the relative range that counts as rounding error.
 golden_step <- rounding_range <- NULL
 # The length of the jackknife's table of t quantiles, and the largest group whose conditional
 # likelihood is computed exactly.

@@ -109,19 +109,18 @@ least_split_df <- 8
 # `split` has an independent `sd` and `df` for each of `pivot` and `prior`. `groups$unit_se` is the
 # standard error at unit variance. `fit(sd)` gives the priors of the rows that inform.
 split_procedure <- function(groups, split, fit) {
-  enough_df <- split$pivot$df > 0 && split$prior$df > 0
   procedure <- priorless_procedure(
     groups$estimate, split$pivot$sd * groups$unit_se, split$pivot$df,
     split$prior$sd * groups$unit_se,
     if (split$pivot$df + split$prior$df < least_split_df) "too_few_df" else "too_few"
   )
-  fitted <- enough_df && any(groups$informs)
+  fitted <- split$pivot$df > 0 && split$prior$df > 0 && any(groups$informs)
   if (fitted && split$prior$sd == 0) {
     procedure$status[] <- statuses[["no_prior_variance"]]
   } else if (fitted) {
     procedure <- with_priors(procedure, groups$informs, fit(split$prior$sd))
   }
-  # These depend on the design alone, so all residuals may then scale the interval.
+  # These statuses depend on the design alone, so all residuals may then scale the interval.
   priorless <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
   with_standard_pivot(procedure, priorless, groups)
 }

@@ -1,6 +1,6 @@
 # How the engine runs: threads, instruction set and the progress bar.
 
-# `simd` lets tests and benchmarks choose an instruction set, and `direct` lets them forgo the
+# Tests and benchmarks set `simd` to choose an instruction set, and `direct` to do without the
 # tables of regions. The other fields belong to the threads and the progress bar.
 runtime <- new.env(parent = emptyenv())
 
@@ -26,8 +26,7 @@ is_forked <- function() {
 
 # The settings that every call into C takes. `stage` names the work on the progress bar.
 engine_control <- function(stage = NULL) {
-  threads <- getOption("fabint.threads")
-  if (is.null(threads)) threads <- default_threads()
+  threads <- getOption("fabint.threads") %||% default_threads()
   if (!identical(threads, runtime$checked_threads)) {
     if (!is.numeric(threads) || !isTRUE(threads >= 1 & threads < 2^31 & threads %% 1 == 0)) {
       fab_stop(
@@ -61,8 +60,7 @@ stop_out_of_memory <- function() {
 # Lets a progress bar appear while `code` runs, and removes it afterwards. If `by_engine` is FALSE,
 # only calls of show_progress() by `code` itself draw it.
 with_progress <- function(code, by_engine = TRUE) {
-  if (!isTRUE(getOption("fabint.progress", interactive())) ||
-    !is.null(runtime$started)) {
+  if (!isTRUE(getOption("fabint.progress", interactive())) || !is.null(runtime$started)) {
     return(code)
   }
   on.exit({

@@ -12,8 +12,8 @@ most_dense_cells <- 2e7
 # Groups the rows by their cell in the table of clusters by groups. Both are codes from 1, or NA.
 table_cells <- function(cluster, group) {
   index <- .Call(C_index_groups, cluster * (max(group, na.rm = TRUE) + 1) + group, FALSE)
-  first <- index$first_row
-  list(codes = index$codes, labels = first, cluster = cluster[first], group = group[first])
+  rows <- index$first_row
+  list(codes = index$codes, labels = rows, cluster = cluster[rows], group = group[rows])
 }
 
 # The dependence of `count` estimates whose errors are sums over independent clusters. `value` is

@@ -2,7 +2,8 @@
 # prior. Its rows are a scale, the anchor, and the log weights of normal parts whose standard
 # deviations are `mixture_sds` times that. The last part is the heavy tail.
 
-# The tail's first normals, or rungs, that a posterior mean uses. Beyond them nothing is shrunk.
+# The heavy tail is a series of ever wider normals, its rungs. A posterior mean uses this many of
+# them, and does not shrink an estimate that lies beyond.
 shrinking_rungs <- 12
 
 # The share of an estimate's `distance` from the prior's centre that its posterior mean keeps.

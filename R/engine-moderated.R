@@ -3,23 +3,18 @@
 # A variance prior is a list of the typical `sd` of one observation and the degrees of freedom `df`
 # that this is worth, for each `fold` if it has those. Groups may bring their own, as
 # `variance_prior`. It has each row's typical standard error, `noise`, in place of `sd`, and the
-# `pooled_df` of the data that it was fitted to.
+# `pooled_df` of the data that it was fitted to. C_moderated_pivots gives the `se` and `df` of the
+# moderated t statistic under such a prior. A row without a prior keeps its own.
 
-# A fitted prior's own error leaves it worth fewer degrees of freedom. This factor was measured
-# to keep coverage from 3 groups of 2 up to 1,000 groups of 3. With fewer groups no
-# prior is fitted.
+# A fitted prior's own error leaves it worth fewer degrees of freedom. This factor was measured to
+# keep coverage from 3 groups of 2 up to 1,000 groups of 3. With fewer groups no prior is fitted.
 fitted_prior_penalty <- 0.8
-
-# The `se` and `df` of the moderated t statistic. A row without a variance prior keeps its own.
-moderated_pivot <- function(groups, prior) {
-  .Call(C_moderated_pivots, groups, prior)
-}
 
 # The standard interval's pivot, whose variance prior is fitted to all the groups. `scheme` is not
 # needed if they bring their own prior.
 standard_moderated_pivot <- function(groups, scheme) {
   prior <- groups$variance_prior %||% moment_variance_prior(groups, without_folds(scheme))
-  pivot <- moderated_pivot(groups, prior)
+  pivot <- .Call(C_moderated_pivots, groups, prior)
   pooled <- prior$pooled_df %||% sum(groups$df)
   if (is.null(prior$pooled_df) && !is.finite(pooled)) pooled <- sum(groups$df[groups$df < Inf])
   if (max(pivot$df, 0, na.rm = TRUE) > pooled) pivot$df <- pmin(pivot$df, pmax(pooled, groups$df))
@@ -70,7 +65,7 @@ with_moderated_pivots <- function(procedure, groups, scheme) {
     prior <- c(groups$variance_prior, list(error = prior$error[prior$fold]))
   }
   prior$df <- 1 / (1 / prior$df + fitted_prior_penalty * prior$error)
-  procedure[c("se", "df")] <- moderated_pivot(groups, prior)
+  procedure[c("se", "df")] <- .Call(C_moderated_pivots, groups, prior)
   if (max(procedure$status) > 0) {
     unfitted <- procedure$status %in% statuses[c("too_few", "not_estimable")]
     procedure <- with_standard_pivot(procedure, unfitted, standard_pivot(groups, scheme))

@@ -2,7 +2,7 @@
 #
 # A selection is a list of the chosen `rows`; the `direction`, 1 for the highest and -1 for the
 # lowest; the best row that was not chosen, `rival`, or NA; which rows were `ranked`; and the error
-# budget's `share` and `least`.
+# budget, which allows a row to be selected and missed with chance `share` * P(selected) + `least`.
 
 # The share of the error rate that is conditional on the selection.
 conditional_share <- 0.75
@@ -26,13 +26,11 @@ top_estimates <- function(procedure, selection, slopes = NULL, steepest = Inf, m
   units$spread[flat] <- Inf
   units$noise[flat] <- 1
   stretches <- top_stretches(estimate, selection, selection$rows[usable], slopes, steepest)
-  found <- .Call(C_top_estimates, c(lapply(
-    units, `[`, usable
-  ), selection[c("share", "least")], list(
-    selected = as.double(unlist(stretches)), tail_weight = top_tail_weight,
-    se_is_fixed = moderated,
+  job <- c(lapply(units, `[`, usable), selection[c("share", "least")], list(
+    selected = as.double(unlist(stretches)), tail_weight = top_tail_weight, se_is_fixed = moderated,
     stretches_before = cumsum(c(0L, lengths(stretches) %/% 2L))
-  )), engine_control("Finding intervals"))
+  ))
+  found <- .Call(C_top_estimates, job, engine_control("Finding intervals"))
   list(
     value = replace(rep(c(-Inf, Inf), each = count), c(usable, usable), found$value + own[usable]),
     status = replace(integer(count), usable, found$status)
@@ -56,16 +54,16 @@ top_stretches <- function(estimate, selection, rows, slopes, steepest) {
     slack <- 1e-12 * (abs(bar) + abs(value[rows]))
     lowest <- ifelse(bounded, value[rows] + gap * reach - slack, -Inf)
     highest <- ifelse(bounded, value[rows] + gap / reach + slack, Inf)
-    first <- findInterval(lowest, value[rising], left.open = TRUE) + 1
-    last <- findInterval(highest, value[rising])
-    Map(function(row, first, last) {
-      near <- rising[first:last]
-      ahead <- length(rising) - last - !row %in% near
+    from <- findInterval(lowest, value[rising], left.open = TRUE) + 1
+    to <- findInterval(highest, value[rising])
+    Map(function(row, from, to) {
+      near <- rising[from:to]
+      ahead <- length(rising) - to - !row %in% near
       near <- near[near != row]
       selected_stretches(
         value[near] - value[row], slopes(row, near), length(selection$rows) - ahead
       )
-    }, rows, first, last)
+    }, rows, from, to)
   }
   if (selection$direction > 0) stretches else lapply(stretches, function(ends) -rev(ends))
 }

@@ -52,24 +52,21 @@ fab_prior <- function(mean, sd, within_sd = NULL, within_df = NULL, robust = FAL
     if (nargs() > 1) fab_stop("A prior from a fit takes no other argument. Give those to fab().")
     return(keep_prior(check_fit(mean)))
   }
-  if (
-    length(mean) > 1 &&
-      (is.null(names(mean)) || !all(nzchar(names(mean))) || anyDuplicated(names(mean)))
-  ) {
+  labels <- names(mean)
+  if (length(mean) > 1 && (is.null(labels) || !all(nzchar(labels)) || anyDuplicated(labels))) {
     fab_stop(
       "`mean` must be one value, or have a different name for each value: its group's label."
     )
   }
-  spread <- function(x, name) {
+  check_sd <- function(x, name) {
     check_pure(x, name, 1e-150, largest_value, "positive and finite", TRUE)
   }
   if (is.null(within_sd) && !is.null(within_df)) {
     fab_stop("`within_df` describes `within_sd`. Give both.")
   }
   structure(class = "fab_prior", list(
-    format = prior_format,
-    mean = stats::setNames(check_pure(mean, "mean"), names(mean)),
-    sd = spread(sd, "sd"), within_sd = if (!is.null(within_sd)) spread(within_sd, "within_sd"),
+    format = prior_format, mean = stats::setNames(check_pure(mean, "mean"), labels),
+    sd = check_sd(sd, "sd"), within_sd = if (!is.null(within_sd)) check_sd(within_sd, "within_sd"),
     within_df = if (!is.null(within_df)) check_nu0(within_df, "within_df", TRUE),
     robust = check_flag(robust, "robust")
   ))
@@ -81,38 +78,35 @@ keep_prior <- function(fit) {
   groups <- fit$groups
   cause <- why_not_alone(kind, groups, fit$variance)
   if (!is.null(fit$scheme$given)) cause <- "its own prior was given"
-  if (
-    !is.na(fit$covariates) &&
-      !all(vapply(c(fit$scheme$covariates$values %||% list(NULL)), NROW, 0) == nrow(fit$table))
-  ) {
+  stored_rows <- vapply(fit$scheme$covariates$values %||% list(NULL), NROW, 0)
+  if (!is.na(fit$covariates) && any(stored_rows != nrow(fit$table))) {
     cause <- cause %||%
       "it did not store its covariates. Refit it, with `covariates` that every row has"
   }
   if (!is.null(cause)) {
     fab_stop("This fit has no prior to keep, because ", cause, ".", fixed_slopes_advice(kind))
   }
-  all <- kind$prior(groups, without_folds(fit$scheme))
-  fitted <- which(is.finite(all$centre))
+  prior <- kind$prior(groups, without_folds(fit$scheme))
+  fitted <- which(is.finite(prior$centre))
   if (length(fitted) == 0) fab_stop("This fit has too few groups to fit a prior.")
-  first <- fitted[1]
-  # The law's own procedure has every field, whichever law it is.
-  estimated <- intersect(fitted, which(is.finite(groups$df) | !is.null(groups$events)))[1]
+  # The groups share one prior, so any fitted row has its spread and its tail.
+  row <- fitted[1]
   fields <- list(
-    spread = if (is.null(all$tau2)) all$spread[first] %||% 1 else sqrt(all$tau2),
-    tail_weight = all$tail_weight[first],
-    mixtures = all$mixtures, models = all$models
+    spread = if (is.null(prior$tau2)) prior$spread[row] %||% 1 else sqrt(prior$tau2),
+    tail_weight = prior$tail_weight[row], mixtures = prior$mixtures, models = prior$models
   )
-  if (!is.null(all$noise) && !is.na(estimated)) {
-    fields$within_sd <- all$noise[estimated] * (groups$root_size %||% sqrt(groups$size))[estimated]
-    fields$within_df <- all$nu0[estimated] %||% Inf
+  # Only a row whose variance was estimated has the prior for the variance.
+  row <- intersect(fitted, which(is.finite(groups$df) | !is.null(groups$events)))[1]
+  if (!is.null(prior$noise) && !is.na(row)) {
+    fields$within_sd <- prior$noise[row] * (groups$root_size %||% sqrt(groups$size))[row]
+    fields$within_df <- prior$nu0[row] %||% Inf
   }
-  typical <- stats::median(kind$columns(
-    groups, fit$scheme, replace(all, "fold", list(rep(1L, all$rows)))
-  )$prior_mean[fitted])
+  prior$fold <- rep(1L, prior$rows)
+  typical <- stats::median(kind$columns(groups, fit$scheme, prior)$prior_mean[fitted])
   structure(class = "fab_prior", list(
     format = prior_format, target = prior_target(kind, groups), subject = fit_words(fit, "subject"),
     covariates = fit$covariates, typical = typical, robust = fit$prior != "normal", fields = fields,
-    regression = keep_regression(fit$scheme$covariates, all, fitted),
+    regression = keep_regression(fit$scheme$covariates, prior, fitted),
     summaries = group_fingerprints(fit$table)
   ))
 }
@@ -131,10 +125,10 @@ fixed_slopes_advice <- function(kind) {
 # The regression that gives the prior's centres for the `fitted` groups, in the form that
 # regression_matrix() takes. It has the `coefficients`, the directions that were `unseen`, and for
 # counts a root of the coefficients' covariance, `error`.
-keep_regression <- function(covariates, all, fitted) {
+keep_regression <- function(covariates, prior, fitted) {
   values <- covariates$values
   terms <- stats::terms(stats::as.formula(call("~", covariates$formula %||% 1), baseenv()))
-  # Moving a variable's origin changes nothing where the model has its products without it too.
+  # A variable may be centred if the model also has each of its interactions without it.
   movable <- vapply(seq_along(values), function(j) {
     factors <- attr(terms, "factors")
     row <- match(names(values)[j], vapply(term_variables(terms), deparse1, ""))
@@ -144,24 +138,22 @@ keep_regression <- function(covariates, all, fitted) {
   centres <- Map(
     function(x, moves) if (moves && !is_categorical(x)) stats::median(x) else 0, values, movable
   )
+  scale_of <- function(x, centre) if (is_categorical(x)) 1 else max(abs(x - centre), 1e-300)
   regression <- list(
     formula = covariates$formula, centres = centres,
     levels = lapply(values, function(x) if (is_categorical(x)) unique(key_text(x))),
-    scales = Map(
-      function(x, centre) if (is_categorical(x)) 1 else max(abs(x - centre), 1e-300), values,
-      centres
-    )
+    scales = Map(scale_of, values, centres)
   )
-  x <- regression_matrix(regression, values, all$rows)[fitted, , drop = FALSE]
+  x <- regression_matrix(regression, values, prior$rows)[fitted, , drop = FALSE]
   parts <- if (ncol(x) > 0) svd(x, nv = ncol(x)) else list(d = numeric(), u = x, v = diag(0))
   seen <- which(parts$d > 1e-9 * max(parts$d, 0))
   inverse <- parts$v[, seen, drop = FALSE] %*% diag(1 / parts$d[seen], length(seen))
   basis <- parts$u[, seen, drop = FALSE]
   c(regression, list(
-    coefficients = drop(inverse %*% crossprod(basis, all$centre[fitted])),
+    coefficients = drop(inverse %*% crossprod(basis, prior$centre[fitted])),
     unseen = parts$v[, setdiff(seq_len(ncol(x)), seen), drop = FALSE],
-    error = if (!is.null(all$information) && length(seen) > 0) {
-      inverse %*% inverse_root(crossprod(basis, all$information[fitted] * basis), 0)
+    error = if (!is.null(prior$information) && length(seen) > 0) {
+      inverse %*% inverse_root(crossprod(basis, prior$information[fitted] * basis), 0)
     }
   ))
 }
@@ -174,30 +166,20 @@ print.fab_prior <- function(x, ...) {
   short <- function(value) format(value, digits = 3)
   fields <- prior$fields %||% prior
   is_mean <- is.null(prior$target) || prior$target$law == "t"
+  if (is.null(prior$target)) {
+    centre <- paste("a mean for each of", counted(length(prior$mean), "group"))
+    if (is.null(names(prior$mean))) centre <- paste("mean", short(prior$mean))
+    opening <- paste0("A stated prior, with ", centre, " and standard deviation ", short(prior$sd))
+  } else {
+    varying <- paste0("depends on ", prior$covariates, ", and is typically ")
+    opening <- paste0(
+      "A prior for ", prior$subject, ", fitted to ", counted(nrow(prior$summaries), "group"),
+      ". Its mean ", if (is.na(prior$covariates)) "is " else varying,
+      short(prior$typical), if (is_mean) paste(", with standard deviation", short(fields$spread))
+    )
+  }
   write_lines(
-    if (is.null(prior$target)) {
-      paste0(
-        "A stated prior, with ",
-        if (is.null(names(prior$mean))) {
-          paste("mean", short(prior$mean))
-        } else {
-          paste("a mean for each of", counted(length(prior$mean), "group"))
-        },
-        " and standard deviation ", short(prior$sd), "."
-      )
-    } else {
-      paste0(
-        "A prior for ", prior$subject, ", fitted to ", counted(nrow(prior$summaries), "group"),
-        ". Its mean ",
-        if (is.na(prior$covariates)) {
-          "is "
-        } else {
-          paste0("depends on ", prior$covariates, ", and is typically ")
-        },
-        short(prior$typical), if (is_mean) paste(", with standard deviation", short(fields$spread)),
-        "."
-      )
-    },
+    paste0(opening, "."),
     if (is_mean && !is.null(fields$within_sd)) {
       paste0(
         "It expects one observation to have standard deviation ", short(fields$within_sd),

@@ -141,7 +141,7 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
   if (is.null(reference)) warn_default_reference(fit, line)
   if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
   tested <- is.finite(null)
-  distance <- if (kind$log_scale) log(fit$table$estimate / null) else fit$table$estimate - null
+  distance <- distance_from_null(fit, null)
   own <- replace(row_pvalues(fit, replace(null, !tested, 0), method), !tested, NA)
   p <- if (method == "standard" || has_unsure_tails(fit)) cautious_pvalues(fit, own, null) else own
   for (rows in if (kind$own_variances) members) {
@@ -190,22 +190,21 @@ verdict_notes <- function(rows, tests, level) {
     "the FAB interval excludes the reference, but the test behind the verdict does not"
   )
   rejects <- function(p) (p[odd] < 1 - level) %in% TRUE
-  reason <- reasons[max.col(
-    cbind(
-      holds[odd], rejects(tests$p_value), is.na(tests$p_value[odd]), rejects(tests$without_spread),
-      rep(TRUE, length(odd))
-    ),
-    "first"
-  )]
-  replace(
-    rows$note, odd, ifelse(is.na(rows$note[odd]), reason, paste0(rows$note[odd], "; ", reason))
+  # Each row gets the first reason that applies.
+  applies <- cbind(
+    holds[odd], rejects(tests$p_value), is.na(tests$p_value[odd]), rejects(tests$without_spread),
+    rep(TRUE, length(odd))
   )
+  reason <- reasons[max.col(applies, "first")]
+  note <- rows$note[odd]
+  replace(rows$note, odd, ifelse(is.na(note), reason, paste0(note, "; ", reason)))
 }
 
 # The lines of summary() that say which rows stand out.
 describe_verdicts <- function(fit, reference, by, shown) {
   if (isTRUE(fit$are_means)) reference <- reference %||% "overall"
-  if (nrow(fit$table) == 1 && is_against_overall(fit, reference)) {
+  overall <- is_against_overall(fit, reference)
+  if (nrow(fit$table) == 1 && overall) {
     return(character())
   }
   sets <- key_sets(fit, by)
@@ -217,7 +216,7 @@ describe_verdicts <- function(fit, reference, by, shown) {
   }
   verdict <- verdicts(tests, fit$level, direction_of(shown))
   labels <- shown_table(fit)$group
-  line <- function(side) {
+  describe_side <- function(side) {
     rows <- which(verdict == side)
     rows <- rows[order(tests$p_value[rows])]
     paste0(
@@ -225,7 +224,6 @@ describe_verdicts <- function(fit, reference, by, shown) {
       if (length(rows) > 0) paste0(" (", first_few(labels[rows], 8), ")"), "."
     )
   }
-  overall <- is_against_overall(fit, reference)
   against <- if (length(values) == 1) {
     paste0(if (overall) "the overall value, ", format(values, digits = 4))
   } else if (overall) {
@@ -235,7 +233,7 @@ describe_verdicts <- function(fit, reference, by, shown) {
   }
   c(
     paste0("Against ", against, ", by standard tests with Holm's adjustment (see fab_compare()):"),
-    line("higher"), line("lower"),
+    describe_side("higher"), describe_side("lower"),
     if (has_excess_verdicts(tests, fit)) {
       paste(
         "Far more differ than chance would give. To ask which are unusual given how much they all",

@@ -90,8 +90,11 @@ confint.fab <- function(object, parm, level = object$level,
   rows <- if (missing(parm)) seq_along(labels) else choose_rows(parm, labels, fit$shown)
   both <- c(rows, length(labels) + rows)
   tail <- if (side == "both") alpha / 2 else alpha
-  if (method == "fab" && side != "both") tail <- widened_alpha(2 * tail, fit$groups$widening) / 2
-  ends <- with_progress(switch(if (method == "fab" && side != "both") "standard" else method,
+  if (method == "fab" && side != "both") {
+    method <- "standard"
+    tail <- widened_alpha(2 * tail, fit$groups$widening) / 2
+  }
+  ends <- with_progress(switch(method,
     fab = fab_ends(fit, rows, alpha),
     standard = kind$standard(fit$groups, fit$scheme, tail)[both],
     bayes = kind$bayes(fit$groups, fit$scheme, fit$procedure, tail)[both]
@@ -110,7 +113,8 @@ confint.fab <- function(object, parm, level = object$level,
       "Transform the result."
     )
   }
-  transformed_ends(ends, shown)
+  ends[] <- shown(c(if (direction_of(shown) < 0) ends[, 2:1] else ends))
+  ends
 }
 
 # The error rate of each of `count` intervals, after any adjustment for multiplicity.
@@ -140,18 +144,13 @@ fab_ends <- function(fit, rows, alpha) {
 
 #' @rdname confint.fab
 #' @export
-as.data.frame.fab <- function(
-  x, row.names = NULL, optional = FALSE, keys = FALSE, transform = NULL, ...
-) {
+as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, keys = FALSE, transform = NULL,
+                              ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)
   fit <- check_fit(x)
   table <- transformed_table(fit$table, fit_transform(transform, fit), fit)
-  if (check_flag(keys, "keys")) {
-    table <- with_keys(table, fit)
-  }
-  if (!is.null(row.names)) {
-    row.names(table) <- row.names
-  }
+  if (check_flag(keys, "keys")) table <- with_keys(table, fit)
+  if (!is.null(row.names)) row.names(table) <- row.names
   table
 }
 

@@ -4,7 +4,7 @@
 #   mean(min(d^2 / variance, 4)) = E min(Z^2, 4),
 # so that a few outliers cannot inflate it, and the clipping does not bias it.
 
-# Squared scores are clipped at this. Units beyond the second score are then left out, once.
+# Squared scores are clipped at 4. Units beyond `outlying_score` are then left out of a second fit.
 clipped_square <- 4
 outlying_score <- 3.5
 # The clipped estimate has this share of the degrees of freedom of the plain one.
@@ -57,7 +57,7 @@ steady_scale <- function(fit) {
 # Each row's `distance` from its null, and its standard `error`, on that scale. Where its test is
 # not a large-sample one, the error is that with which a normal test would give the same p-value
 # `p`.
-steady_errors <- function(fit, null, p) {
+stabilised_errors <- function(fit, null, p) {
   table <- fit$table
   scale <- steady_scale(fit)
   distance <- scale$distance(table$estimate, null)
@@ -76,12 +76,12 @@ steady_errors <- function(fit, null, p) {
   list(distance = distance, error = replace(error, !is_usable(error) | is_separated(table), NA))
 }
 
-# Tests that allow for the spread between the rows of each set. To steady_errors() it adds, by row,
-# tau as `sd`, the `count` of rows behind it (Inf if it is `given`), and the `p_value`, which is 0
-# if tau is. Both are NA in a set that is too small. An overall value as null has an error of its
-# own.
+# Tests that allow for the spread between the rows of each set. To stabilised_errors() it adds, by
+# row, tau as `sd`, the `count` of rows behind it (Inf if it is `given`), and the `p_value`, which
+# is 0 if tau is. `sd` and `p_value` are NA in a set that is too small. `is_overall` says that the
+# null is the overall value, which has an error of its own.
 spread_tests <- function(fit, null, p, sets, given, is_overall) {
-  spread <- steady_errors(fit, null, p)
+  spread <- stabilised_errors(fit, null, p)
   spread$sd <- rep(if (is.na(given)) 0 else given, length(p))
   spread$count <- rep(Inf, length(p))
   spread$p_value <- numeric(length(p))

@@ -48,16 +48,12 @@ summary.fab <- function(object, reference = NULL, by = NULL, transform = NULL, .
   fit <- check_fit(object)
   shown <- fit_transform(transform, fit)
   table <- transformed_table(shown_table(fit), shown, fit)
-  structure(
-    list(
-      call = fit$call, verdicts = describe_verdicts(fit, reference, by, shown),
-      description = describe_fit(fit), unit = fit$unit,
-      table = transformed_table(fit$table, shown, fit),
-      widths = compare_widths(table), ratio = width_ratios(table), shown = fit$shown,
-      log_scale = attr(table, "log_scale")
-    ),
-    class = "summary.fab"
-  )
+  structure(class = "summary.fab", list(
+    call = fit$call, verdicts = describe_verdicts(fit, reference, by, shown),
+    description = describe_fit(fit), unit = fit$unit,
+    table = transformed_table(fit$table, shown, fit), widths = compare_widths(table),
+    ratio = width_ratios(table), shown = fit$shown, log_scale = attr(table, "log_scale")
+  ))
 }
 
 #' @rdname print.fab
@@ -100,8 +96,7 @@ compare_widths <- function(table) {
   list(
     compared = sum(finite),
     narrower = sum(ratio[finite] < 1 - 1e-6), wider = sum(ratio[finite] > 1 + 1e-6),
-    mean_ratio = average(ratio),
-    largest_ratio = if (any(finite)) max(ratio[finite]) else NA_real_,
+    mean_ratio = average(ratio), largest_ratio = if (any(finite)) max(ratio[finite]) else NA_real_,
     fab = average(interval_widths(table)), standard = average(interval_widths(table, "standard_")),
     log_scale = attr(table, "log_scale"), rows = nrow(table),
     finite = sum(is.finite(table$upper - table$lower)),

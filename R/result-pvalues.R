@@ -63,13 +63,11 @@ check_null <- function(null, fit, name = "null") {
   labels <- fit$table$group
   values <- check_location(null, name, fit$measure)
   if (!length(values) %in% c(1, length(labels))) {
-    fab_stop(
-      "`", name, "` must have length 1 or ", length(labels), ", not ", length(values), "."
-    )
+    fab_stop("`", name, "` must have length 1 or ", length(labels), ", not ", length(values), ".")
   }
   range <- kind_of(fit)$range
   check_numbers(values, name, range[1], range[2], paste("from", range[1], "to", range[2]))
-  named <- utf8_text(if (is.null(names(null))) rownames(null) else names(null))
+  named <- utf8_text(names(null) %||% rownames(null))
   if (length(values) > 1 && any(named %in% utf8_text(labels))) {
     places <- match(utf8_text(labels), named)
     if (!anyNA(places)) {

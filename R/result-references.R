@@ -37,6 +37,11 @@ natural_null <- function(fit) {
   fit$own_null %||% kind_of(fit)$null
 }
 
+# Each estimate less its null, on the scale of its standard error.
+distance_from_null <- function(fit, null) {
+  if (kind_of(fit)$log_scale) log(fit$table$estimate / null) else fit$table$estimate - null
+}
+
 is_against_overall <- function(fit, reference) {
   identical(reference, "overall") || is.null(reference) && anyNA(natural_reference(fit))
 }

@@ -38,27 +38,23 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
                      exponentiate = FALSE, keys = FALSE, transform = NULL, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   fit <- check_fit(x)
-  shown <- fit_transform(transform, fit)
-  table <- transformed_table(fit$table, shown, fit)
+  table <- transformed_table(fit$table, fit_transform(transform, fit), fit)
   tested <- !is.null(null) || !anyNA(natural_null(fit))
   tidied <- data.frame(
     term = table$group, estimate = table$estimate, std.error = table$se,
     df = table$df, p.value = if (tested) unname(fab_pvalues(x, null)) else NA_real_
   )
   if (check_flag(conf.int, "conf.int")) {
-    tidied[c("conf.low", "conf.high")] <- unname(confint.fab(
-      x, level = conf.level, transform = transform
-    ))
+    ends <- confint.fab(x, level = conf.level, transform = transform)
+    tidied[c("conf.low", "conf.high")] <- unname(ends)
   }
   if (check_flag(exponentiate, "exponentiate") && !kind_of(fit)$log_scale) {
     logs <- intersect(c("estimate", "conf.low", "conf.high"), names(tidied))
     tidied[logs] <- exp(tidied[logs])
   }
-  table <- fit$table
-  se <- replace(table$se, table$se %in% 0, NA)
+  se <- replace(fit$table$se, fit$table$se %in% 0, NA)
   null <- if (tested) check_null(null %||% natural_null(fit), fit) else NA
-  distance <- if (kind_of(fit)$log_scale) log(table$estimate / null) else table$estimate - null
-  tidied$statistic <- without_nan(distance / se)
+  tidied$statistic <- without_nan(distance_from_null(fit, null) / se)
   if (check_flag(keys, "keys")) with_keys(tidied, fit) else tidied
 }
 
@@ -78,8 +74,7 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, tr
   if (length(rows) > 0 && is.na(rows[1]) && all(is.na(rows))) {
     fab_warn("No row of `data` is in a fitted group, such as ", first_few(fit$table$group[1]), ".")
   }
-  places <- seq_len(nrow(fit$table))
-  ends <- with_progress(fab_ends(fit, places, 1 - check_level(conf.level)))
+  ends <- with_progress(fab_ends(fit, seq_len(nrow(fit$table)), 1 - check_level(conf.level)))
   shown <- checked_transform(transform, c(fit$table$estimate, ends))
   ends <- .Call(C_halves, shown(ends))[if (direction_of(shown) < 0) 2:1 else 1:2]
   own <- .Call(C_take_rows, c(list(shown(fit$table$estimate)), ends), rows)

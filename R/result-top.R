@@ -72,14 +72,15 @@ top_rows <- function(fit, k, direction, level) {
   rows <- selection$rows
   warn_of_tails(fit)
   found <- if (!has_unsure_tails(fit)) with_progress(kind_of(fit)$top(fit, selection))
-  fallen <- if (is.null(found)) rep(TRUE, length(rows)) else found$status != 0
+  falls_back <- if (is.null(found)) rep(TRUE, length(rows)) else found$status != 0
   ends <- found$value %||% numeric(2 * length(rows))
-  if (any(fallen)) {
+  if (any(falls_back)) {
     alpha <- if (is.null(found)) selection$fallback else selection$least
-    plain <- fab_ends(fit, rows[fallen], alpha)
-    ends[c(fallen, fallen)] <- cautious_ends(fit, rows[fallen], plain, alpha)
+    plain <- fab_ends(fit, rows[falls_back], alpha)
+    ends[c(falls_back, falls_back)] <- cautious_ends(fit, rows[falls_back], plain, alpha)
   }
-  c(selection[c("rows", "rival")], list(ends = ends, method = ifelse(fallen, "fallback", "sharp")))
+  method <- ifelse(falls_back, "fallback", "sharp")
+  list(rows = rows, rival = selection$rival, ends = ends, method = method)
 }
 
 # Chooses the rows, and shares out the error rate. Returns a selection (see R/engine-top.R), with

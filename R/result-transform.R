@@ -18,11 +18,11 @@ checked_transform <- function(transform, values) {
       described(transform), "."
     )
   }
-  apply <- function(x) {
+  evaluate <- function(x) {
     plain_numbers(explain_failure(suppressWarnings(transform(x)), "In `transform`"), "transform")
   }
   values <- sort(unique(values[is.finite(values)]))
-  mapped <- apply(values)
+  mapped <- evaluate(values)
   if (length(mapped) != length(values) || anyNA(mapped) ||
     is.unsorted(mapped) && is.unsorted(-mapped)) {
     fab_stop(
@@ -32,7 +32,7 @@ checked_transform <- function(transform, values) {
   }
   direction <- if (is.unsorted(mapped)) -1 else 1
   structure(direction = direction, function(x) {
-    y <- apply(x)
+    y <- evaluate(x)
     ifelse(is.na(y) & is.infinite(x), direction * x, y)
   })
 }
@@ -44,8 +44,8 @@ direction_of <- function(shown) {
 
 # Maps the estimates and ends of a table to the scale that is shown.
 transformed_rows <- function(rows, shown) {
-  for (first in which(names(rows) %in% end_columns[c(1, 3)])) {
-    pair <- first + 0:1
+  for (lower in which(names(rows) %in% c("lower", "standard_lower"))) {
+    pair <- lower + 0:1
     ends <- lapply(rows[pair], shown)
     rows[pair] <- list(pmin(ends[[1]], ends[[2]]), pmax(ends[[1]], ends[[2]]))
   }
@@ -100,24 +100,18 @@ transformed_table <- function(table, shown, fit) {
   }
   table <- transformed_rows(table, shown)
   table$prior_mean <- shown(table$prior_mean)
-  factor <- shown_spread(1, fit, transform_form(shown))
+  form <- transform_form(shown)
+  factor <- shown_spread(1, fit, form)
   table[c("se", "fab_se")] <- table[c("se", "fab_se")] * factor
   table$prior_var <- table$prior_var * factor^2
   # A ratio that is shifted, as to a percentage change, no longer has a log scale.
-  if (isTRUE(attr(table, "log_scale"))) {
-    attr(table, "log_scale") <- !is.null(transform_form(shown)$factor)
-  }
+  if (isTRUE(attr(table, "log_scale"))) attr(table, "log_scale") <- !is.null(form$factor)
   table
 }
 
 # The checked_transform() of a fit's estimates and ends.
 fit_transform <- function(transform, fit) {
   checked_transform(transform, unlist(fit$table[c("estimate", end_columns)], use.names = FALSE))
-}
-
-transformed_ends <- function(ends, shown) {
-  ends[] <- shown(c(if (direction_of(shown) < 0) ends[, 2:1] else ends))
-  ends
 }
 
 # A standard deviation on the scale that is shown, if the transform only multiplies.
