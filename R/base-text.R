@@ -53,22 +53,14 @@ write_lines <- function(...) {
   writeLines(strwrap(c(character(), ...), getOption("width"), exdent = 2))
 }
 
-# Text in UTF-8, from its declared encoding or else the locale's. Invalid bytes are refused.
+# Text in UTF-8. A C locale has no encoding of its own, so undeclared text that is valid UTF-8 is
+# taken to be that. A byte that is no part of a character is spelt out, as <fc>.
 utf8_text <- function(text) {
   if (!is.character(text) || .Call(C_is_ascii, text)) {
     return(text)
   }
-  converted <- enc2utf8(text)
-  # Invalid text has no length in characters, or comes back with escapes such as <fc>.
-  invalid <- which(is.na(nchar(text, allowNA = TRUE, keepNA = FALSE)) | converted != text)
-  if (length(invalid) > 0) {
-    fab_stop(
-      "The text ", first_few(unique(text[invalid]), 3), " is not valid in its declared encoding ",
-      "or, if it has none, in this locale. Give the file's encoding when reading it, as in ",
-      "read.csv(file, encoding = \"latin1\") or encoding = \"UTF-8\", or set it with Encoding()."
-    )
-  }
-  converted
+  Encoding(text[Encoding(text) != "latin1" & validUTF8(text)]) <- "UTF-8"
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
 # Replaces every kind of dash, and the minus sign, by a hyphen.

@@ -1,3 +1,5 @@
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+
 #' FAB intervals and priors from two vectors
 #'
 #' `multifabCI()` and `multifabCIhom()` give the intervals of [fab()], with
@@ -39,6 +41,7 @@
 #' @export
 multifabCI <- function(y, g, alpha = 0.05) {
   groups <- summarise_vectors(y, g)
+  # The interval (11), with the model (12) fitted to the other groups.
   interval_matrix(groups, new_scheme(groups), check_alpha(alpha))
 }
 
@@ -48,14 +51,11 @@ multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
   groups <- summarise_vectors(y, g)
   prop <- check_pure(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
   scheme <- new_scheme(groups, pool_size = pool_size_for(length(groups$n), prop))
+  # The interval (10), whose variance is pooled over the paper's p1 = `pool_size` groups.
   interval_matrix(groups, scheme, check_alpha(alpha))
 }
 
-#' The intervals of groups as the bare matrix that fabCI returns.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @param alpha Number: the error rate.
-#' @noRd
+# The intervals of the groups, as the bare matrix that fabCI returns.
 interval_matrix <- function(groups, scheme, alpha) {
   force(alpha)
   found <- with_progress(find_intervals(kind_for(route_of("mean")), groups, scheme, alpha))
@@ -65,14 +65,14 @@ interval_matrix <- function(groups, scheme, alpha) {
   if (count > length(groups$n)) {
     ends <- replace(rep(c(-Inf, Inf), each = count), groups$listed %in% groups$label, ends)
   }
-  attributes(ends) <- list(dim = c(count, 2L), dimnames = list(groups$listed, NULL))
-  ends
+  matrix(ends, ncol = 2, dimnames = list(groups$listed, NULL))
 }
 
 #' @rdname multifabCI
 #' @export
 hhetmodel <- function(y, g) {
   groups <- summarise_vectors(y, g)
+  # The model (12), with a = nu0 / 2 and b = nu0 * s20 / 2.
   prior <- overall_prior(groups, new_scheme(groups, folds = Inf))
   check_prior_found(prior$status[1], "two groups whose values vary")
   c(
@@ -94,27 +94,19 @@ hhommodel <- function(y, g, group, p1) {
     )
   }
   scheme <- new_scheme(groups, pool_size = check_whole(p1, "p1", 1, length(groups$n)))
+  # The pooled variance and the prior of the interval (10).
   prior <- procedure_rows(group_procedure(groups, scheme), own)
-  check_prior_found(
-    prior$status, "two other groups, and variation both in and outside the pool"
-  )
+  check_prior_found(prior$status, "two other groups, and variation both in and outside the pool")
   size <- groups$precision[own]
   c(prior$se^2 * size, prior$df, prior$centre, prior$spread^2, prior$noise^2 * size)
 }
 
-#' Stops if the prior could not be fitted.
-#' @param status Integer: the status of a prior.
-#' @param need String: what the fit needs.
-#' @noRd
 check_prior_found <- function(status, need) {
   if (status != statuses[["ok"]]) {
     fab_stop("The prior could not be fitted. It needs at least ", need, ".")
   }
 }
 
-#' Summaries from the two vectors that the classic functions take.
-#' @param y,g Any objects; should be the response and the groups.
-#' @noRd
 summarise_vectors <- function(y, g) {
   y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
   grouping <- group_by_column(check_given(g, "g"), "g")

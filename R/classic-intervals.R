@@ -1,3 +1,5 @@
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+
 #' FAB intervals for one mean, given a prior
 #'
 #' The intervals of Yu and Hoff (2018, section 2), for a prior that you supply.
@@ -67,10 +69,8 @@ fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
   )
   rows <- common_length(given)
   se <- sqrt(given$s2)
-  procedure <- new_procedure(
-    given$y, se, Inf, given$mu, sqrt(given$t2), se,
-    rows = rows
-  )
+  # The interval (3), with the w(theta) of Proposition 2.1.
+  procedure <- new_procedure(given$y, se, Inf, given$mu, sqrt(given$t2), se, rows = rows)
   ends <- value_or_stop(with_progress(procedure_intervals(procedure, given$alpha)))
   if (rows > 1) dim(ends) <- c(rows, 2L)
   ends
@@ -81,7 +81,7 @@ fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
 fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   sample <- summarise_sample(y)
   is_default <- missing(psi)
-  given <- if (is.object(psi) && inherits(psi, "fab_prior")) prior_as_psi(psi)
+  given <- if (inherits(psi, "fab_prior")) prior_as_psi(psi)
   if (!is_default) psi <- if (is.null(given)) check_t_prior(psi, measure_of(y)) else given$psi
   alpha <- check_alpha(alpha)
   n <- sample$n
@@ -97,8 +97,8 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   if (!is.null(given$summaries) && is_earlier_sample(given$summaries, sample, y)) {
     warn_fitted_again("give all the groups to fab()")
   }
-  # The prior is passed as the mean's centre and standard deviation, the standard error that it
-  # expects, and nu0. src/intervals/t_endpoint.h shows how the ends solve the paper's equations.
+  # The ends solve (5) and (6), with the w(theta) of (8); src/intervals/t_endpoint.h shows how. The
+  # prior is passed as the mean's centre and sd, the standard error that it expects, and nu0.
   procedure <- new_procedure(
     sample$mean, sample$sd / sqrt(n), n - 1,
     psi[1], sqrt(psi[2]), sqrt(psi[3] / n), psi[4], spendings[["t"]]
@@ -111,11 +111,11 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
 
 #' @rdname fabzCI
 #' @export
-fabtzCI <- function(y, s, dof, alpha = 0.05,
-                    psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
+fabtzCI <- function(y, s, dof, alpha = 0.05, psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
   measure <- measure_of(check_given(y, "y"))
   prior <- check_z_prior(psi, measure)
   y <- check_numbers(y, "y", single = TRUE)
+  # The interval (9), with the w(theta) of Proposition 2.1.
   procedure <- new_procedure(
     y, check_standard_error(s, "s", measure, y), check_df(dof, "dof", single = TRUE),
     prior$centre, prior$spread, prior$noise
@@ -126,12 +126,8 @@ fabtzCI <- function(y, s, dof, alpha = 0.05,
   ends
 }
 
-#' Warns if the default prior has made an interval over twice as wide as the standard one.
-#' @param ends Two numbers.
-#' @param procedure Their procedure.
-#' @param alpha Number: the error rate.
-#' @param example String: how to give another prior.
-#' @noRd
+# Warns if the default prior has made an interval over twice as wide as the standard one. `example`
+# shows how to give another prior.
 warn_default_prior <- function(ends, procedure, alpha, example) {
   quarter <- (ends[2] - ends[1]) / (4 * procedure$se)
   if (2 * stats::pt(-quarter, procedure$df) < alpha) {
@@ -151,6 +147,7 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   measure <- measure_of(y)
   s2 <- check_variance(s2, "s2", measure, single = TRUE)
   refuse_noise(sqrt(s2), "s2", sample$mean)
+  # The interval (10), with the w(theta) of Proposition 2.1.
   procedure <- new_procedure(
     sample$mean, sqrt(s2 / sample$n),
     check_df(df, "df", single = TRUE), check_location(muw, "muw", measure, single = TRUE),
@@ -164,10 +161,7 @@ fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
   value_or_stop(procedure_intervals(procedure, alpha))
 }
 
-#' The `psi` of fabtCI() as four plain numbers.
-#' @param psi Any object; should be c(mu, t2, s20, nu0).
-#' @param measure The measure of the data.
-#' @noRd
+# The `psi` of fabtCI() as four plain numbers, in the data's unit of `measure`.
 check_t_prior <- function(psi, measure) {
   lower <- c(-largest_value, 0, 1e-300, smallest_nu0)
   upper <- c(largest_value, Inf, 1e300, Inf)
@@ -184,20 +178,14 @@ check_t_prior <- function(psi, measure) {
   if (is.list(psi) && length(psi) == 4) psi <- check_each(psi)
   psi <- plain_numbers(without_measure(psi, "psi"), "psi")
   if (length(psi) != 4) {
-    fab_stop(
-      "`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), "."
-    )
+    fab_stop("`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), ".")
   }
   # Valid input passes this quick test. The slower checks run only to give the error message.
-  if (anyNA(psi) || any(psi < lower | psi > upper)) {
-    check_each(psi)
-  }
+  if (anyNA(psi) || any(psi < lower | psi > upper)) check_each(psi)
   psi
 }
 
-#' Puts a named `psi` in order. Other names than its own get a warning, and are ignored.
-#' @param psi A named vector or list.
-#' @noRd
+# Puts a named `psi` in order. Names other than the expected four are ignored, with a warning.
 in_psi_order <- function(psi) {
   fields <- c("mu", "t2", "s20", "nu0")
   if (all(fields %in% names(psi)) && length(psi) == 4) {
@@ -213,16 +201,12 @@ in_psi_order <- function(psi) {
   psi
 }
 
-#' The `psi` of fabtzCI() as a `centre`, `spread` and `noise`.
-#' @param psi Any object; should hold mu, tau2 and sigma2.
-#' @param measure The measure of the data.
-#' @noRd
+# The `psi` of fabtzCI() as the `centre`, `spread` and `noise` of a procedure.
 check_z_prior <- function(psi, measure) {
   if (inherits(check_given(psi, "psi"), "fab_prior")) {
     fab_stop("A prior from fab_prior() goes to fabtCI(), or with an estimate to fab_estimates().")
   }
-  if (!is.vector(check_given(psi, "psi")) ||
-    !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
+  if (!is.vector(psi) || !all(c("mu", "tau2", "sigma2") %in% names(psi))) {
     fab_stop("`psi` must be a list with the names mu, tau2 and sigma2.")
   }
   list(
@@ -232,9 +216,7 @@ check_z_prior <- function(psi, measure) {
   )
 }
 
-#' The size, mean and standard deviation of one sample, without its NAs.
-#' @param y Any object; should be numbers.
-#' @noRd
+# The size, mean and standard deviation of one sample, without its NAs.
 summarise_sample <- function(y) {
   y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
   if (length(y) == 0) {

@@ -41,12 +41,14 @@ display_order <- function(values) {
     values <- unclass(values)
     return(if (is.unsorted(values)) order(values, method = "radix") else seq_along(values))
   }
-  by_bytes <- byte_order(utf8_text(values))
+  values <- utf8_text(values)
+  by_bytes <- byte_order(values)
   if (is.unsorted(values[by_bytes])) order(values) else by_bytes
 }
 
-# The labels that look like mistakes: `alike` are blank or nearly the same as another, and `total`
-# are named like a total. For ASCII labels, a hash in C first rules out nearly all.
+# The labels that look like mistakes: `alike` are blank or nearly the same as another, `total` are
+# named like a total, and `unreadable` are not valid text. For ASCII labels, a hash in C first rules
+# out nearly all.
 suspect_labels <- function(labels) {
   if (.Call(C_is_ascii, labels)) {
     hashes <- .Call(C_label_hashes, labels)
@@ -54,12 +56,13 @@ suspect_labels <- function(labels) {
     labels <- labels[hashes %in% c(known, hashes[duplicated(hashes)])]
   }
   bare <- bare_labels(labels)
-  total <- bare %in% gsub(" ", "", total_names) | trimws(utf8_text(labels)) %in% c("All", "Sum")
-  if (all(nzchar(bare)) && !anyDuplicated(bare) && !any(total)) {
-    return(list())
-  }
+  text <- utf8_text(labels)
+  total <- bare %in% gsub(" ", "", total_names) | trimws(text) %in% c("All", "Sum")
   alike <- which(!nzchar(bare) | bare %in% bare[duplicated(bare)])
-  list(alike = labels[alike[order(bare[alike], method = "radix")]], total = labels[total])
+  Filter(length, list(
+    alike = labels[alike[order(bare[alike], method = "radix")]], total = labels[total],
+    unreadable = text[!validUTF8(labels) & grepl("<[89a-f][0-9a-f]>", text)]
+  ))
 }
 
 # Labels without the differences that are probably accidents: letter case, spaces, the kind of dash,
@@ -94,7 +97,14 @@ nearly_equal <- function(values) {
 warn_suspect_labels <- function(suspects, name) {
   alike <- unlist(lapply(suspects, `[[`, "alike"))
   total <- unlist(lapply(suspects, `[[`, "total"))
+  unreadable <- unlist(lapply(suspects, `[[`, "unreadable"))
   problems <- c(
+    if (length(unreadable) > 0) {
+      paste0(
+        "The label ", first_few(unreadable, 3), " is not valid text. Give the file's encoding ",
+        "when reading it, as in read.csv(file, encoding = \"latin1\")."
+      )
+    },
     if (length(alike) > 0) {
       paste0(
         "Some ", if (is.null(name)) "group labels" else paste0("labels of `", name, "`"),

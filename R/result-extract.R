@@ -90,8 +90,11 @@ confint.fab <- function(object, parm, level = object$level,
   rows <- if (missing(parm)) seq_along(labels) else choose_rows(parm, labels, fit$shown)
   both <- c(rows, length(labels) + rows)
   tail <- if (side == "both") alpha / 2 else alpha
-  if (method == "fab" && side != "both") tail <- widened_alpha(2 * tail, fit$groups$widening) / 2
-  ends <- with_progress(switch(if (method == "fab" && side != "both") "standard" else method,
+  if (method == "fab" && side != "both") {
+    method <- "standard"
+    tail <- widened_alpha(2 * tail, fit$groups$widening) / 2
+  }
+  ends <- with_progress(switch(method,
     fab = fab_ends(fit, rows, alpha),
     standard = kind$standard(fit$groups, fit$scheme, tail)[both],
     bayes = kind$bayes(fit$groups, fit$scheme, fit$procedure, tail)[both]
@@ -110,15 +113,11 @@ confint.fab <- function(object, parm, level = object$level,
       "Transform the result."
     )
   }
-  transformed_ends(ends, shown)
+  ends[] <- shown(c(if (direction_of(shown) < 0) ends[, 2:1] else ends))
+  ends
 }
 
-#' The error rate of each interval, after any adjustment for multiplicity.
-#' @param level Number: the confidence level.
-#' @param adjust Any object; should be as in confint.fab().
-#' @param count Integer: the number of rows.
-#' @return Each row's error rate.
-#' @noRd
+# The error rate of each of `count` intervals, after any adjustment for multiplicity.
 adjusted_alpha <- function(level, adjust, count) {
   if (check_choice(adjust, "adjust", c("none", "bonferroni")) == "none") {
     return(1 - level)
@@ -132,11 +131,7 @@ adjusted_alpha <- function(level, adjust, count) {
   (1 - level) / count
 }
 
-#' The FAB intervals of some rows, at any level.
-#' @param fit A fit.
-#' @param rows Integer vector.
-#' @param alpha Number: the error rate.
-#' @noRd
+# The lower and then the upper ends of some rows' FAB intervals, at any error rate.
 fab_ends <- function(fit, rows, alpha) {
   if (alpha == 1 - fit$level) {
     return(c(fit$table$lower[rows], fit$table$upper[rows]))
@@ -149,18 +144,13 @@ fab_ends <- function(fit, rows, alpha) {
 
 #' @rdname confint.fab
 #' @export
-as.data.frame.fab <- function(
-  x, row.names = NULL, optional = FALSE, keys = FALSE, transform = NULL, ...
-) {
+as.data.frame.fab <- function(x, row.names = NULL, optional = FALSE, keys = FALSE, transform = NULL,
+                              ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)
   fit <- check_fit(x)
   table <- transformed_table(fit$table, fit_transform(transform, fit), fit)
-  if (check_flag(keys, "keys")) {
-    table <- with_keys(table, fit)
-  }
-  if (!is.null(row.names)) {
-    row.names(table) <- row.names
-  }
+  if (check_flag(keys, "keys")) table <- with_keys(table, fit)
+  if (!is.null(row.names)) row.names(table) <- row.names
   table
 }
 
@@ -227,10 +217,6 @@ tail.fab <- function(x, ...) {
   explain_failure(utils::tail(table, ...), "In tail()")
 }
 
-#' A fit's table, with its intervals at another level.
-#' @param fit A fit.
-#' @param level Number: a confidence level.
-#' @noRd
 table_at_level <- function(fit, level) {
   table <- fit$table
   if (level != fit$level) {

@@ -46,10 +46,6 @@ fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
   stats::setNames(row_pvalues(fit, null, method), fit$table$group)
 }
 
-#' @param fit A fit.
-#' @param null Double vector of hypothesised values.
-#' @param method String: "fab" or "standard".
-#' @noRd
 row_pvalues <- function(fit, null, method) {
   kind <- kind_of(fit)
   # Rows can share a table of their test only if they share the null.
@@ -62,22 +58,16 @@ row_pvalues <- function(fit, null, method) {
   found$value
 }
 
-#' The hypothesised values, in the order of the fit's rows.
-#' @param null Any object; should be one hypothesised value, or one for each row.
-#' @param fit A fit.
-#' @param name String: the argument's name.
-#' @noRd
+# The hypothesised values: one, or one for each row in the fit's order.
 check_null <- function(null, fit, name = "null") {
   labels <- fit$table$group
   values <- check_location(null, name, fit$measure)
   if (!length(values) %in% c(1, length(labels))) {
-    fab_stop(
-      "`", name, "` must have length 1 or ", length(labels), ", not ", length(values), "."
-    )
+    fab_stop("`", name, "` must have length 1 or ", length(labels), ", not ", length(values), ".")
   }
   range <- kind_of(fit)$range
   check_numbers(values, name, range[1], range[2], paste("from", range[1], "to", range[2]))
-  named <- utf8_text(if (is.null(names(null))) rownames(null) else names(null))
+  named <- utf8_text(names(null) %||% rownames(null))
   if (length(values) > 1 && any(named %in% utf8_text(labels))) {
     places <- match(utf8_text(labels), named)
     if (!anyNA(places)) {

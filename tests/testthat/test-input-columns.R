@@ -48,6 +48,7 @@ test_that("labels in mixed encodings are one group, in any locale", {
   expected <- confint(fab(y ~ g, variance = "common"), labels)
   mixed <- g
   mixed[c(2, 10)] <- iconv(g[c(2, 10)], "UTF-8", "latin1")
+  Encoding(mixed[c(3, 7)]) <- "unknown"
   previous <- Sys.getlocale("LC_CTYPE")
   on.exit(Sys.setlocale("LC_CTYPE", previous))
   for (locale in c(previous, "C")) {
@@ -59,7 +60,7 @@ test_that("labels in mixed encodings are one group, in any locale", {
   }
 })
 
-test_that("a file read in the wrong encoding is refused, with a remedy that works", {
+test_that("a file read in the wrong encoding gets a warning, with a remedy that works", {
   file <- tempfile()
   previous <- Sys.getlocale("LC_CTYPE")
   on.exit(Sys.setlocale("LC_CTYPE", previous))
@@ -73,12 +74,12 @@ test_that("a file read in the wrong encoding is refused, with a remedy that work
       writeLines(lines, file, useBytes = TRUE)
       declared <- read.csv(file, encoding = encoding)
       expect_near(confint(fab(y ~ g, declared), labels), expected, 1e-10)
-      if (l10n_info()[["UTF-8"]] && encoding == "UTF-8") {
+      if (encoding == "UTF-8") {
         mixed <- rbind(read.csv(file)[1:5, ], declared[-(1:5), ])
         expect_near(confint(fab(y ~ g, mixed), labels), expected, 1e-10)
-      } else if (l10n_info()[["UTF-8"]]) {
-        expect_refusal(fab(y ~ g, read.csv(file)), "rich.*not valid.*encoding = \"latin1\"")
-        expect_silent(fab(y ~ g, setNames(declared, c("g", "H\xf6he"))))
+      } else if (l10n_info()[["UTF-8"]] || locale == "C") {
+        fit <- expect_one_warning(fab(y ~ g, read.csv(file)), "Z<fc>rich.*encoding = .latin1")
+        expect_near(confint(fit, read.csv(file)$g[1:3]), expected, 1e-10)
       }
     }
   }

@@ -135,7 +135,7 @@ test_that("no condition escapes that is not ours, whatever is degenerate", {
       list(adjust_for = one_of(~x, ~ x + factor(band), ~ arm * x, ~ g:x))
     }
     classed <- function(code) tryCatch(code, fabint_error = function(error) NULL)
-    fit <- classed(do.call(fit_request, c(list(request, rows), terms)))
+    fit <- classed(do.call(fit_of_request, c(list(request, rows), terms)))
     if (!is.null(fit)) {
       check_ends(confint(fit), confint(fit), 0)
       stopifnot("a ratio is negative" = !kind_of(fit)$log_scale || !isTRUE(any(coef(fit) < 0)))
