@@ -3,11 +3,8 @@
 # The room that a label of 6 points needs.
 least_row_inches <- 6.2 / 72
 
-#' The sizes of the text round all the panels, and the margins that it needs.
-#' @param plot The result of plot_layouts().
-#' @param inches Two numbers: the size of the figure.
-#' @param titled Logical: is there a main title?
-#' @noRd
+# The size and arrangement of the legend and caption in a figure of `inches`, and the `outer`
+# margins that they need.
 plot_frame <- function(plot, inches, titled) {
   size <- if (inches[1] < 5 || length(plot$panels) > 1) 0.7 else 0.85
   letters <- (inches[1] - 0.2) / text_width("The bands are the median ends", 0.8 * size) * 29
@@ -21,21 +18,12 @@ plot_frame <- function(plot, inches, titled) {
   )
 }
 
-#' The width of the longest text, in inches.
-#' @param text Character vector.
-#' @param size Number, as `cex`.
-#' @param ... Further arguments to strwidth().
-#' @noRd
+# The width of the longest text, in inches. `size` is as `cex`.
 text_width <- function(text, size, ...) {
   max(graphics::strwidth(text, "inches", cex = size, ...), 0)
 }
 
-#' Draws one panel, with its axes and their titles.
-#' @param layout A layout.
-#' @param frame The result of plot_frame().
-#' @param heading NULL for the only panel, or a string.
-#' @param ... Further arguments to title().
-#' @noRd
+# Draws one panel, with its axes and their titles. `heading` is NULL if it is the only one.
 draw_layout <- function(layout, frame, heading, ...) {
   size <- frame$size
   inches <- graphics::par("fin")
@@ -83,11 +71,7 @@ draw_layout <- function(layout, frame, heading, ...) {
   if (!is.null(heading)) graphics::mtext(heading, line = 0.2, cex = size, font = 2)
 }
 
-#' Adds a title, small enough to fit.
-#' @param text List of arguments to title(), with the text first.
-#' @param size,room Numbers: the size as `cex`, and the room in inches.
-#' @param ... Further arguments to title().
-#' @noRd
+# Calls title() with the list `text`, shrinking its first element to fit in `room` inches.
 add_title <- function(text, size, room, ...) {
   if (!is.null(text[[1]])) {
     fitting <- size * min(1, room / text_width(text[[1]], size))
@@ -96,12 +80,7 @@ add_title <- function(text, size, room, ...) {
   }
 }
 
-#' Draws the main title, the legend and the caption.
-#' @param plot,frame The results of plot_layouts() and plot_frame().
-#' @param outer Logical: do they go in the outer margins?
-#' @param main NULL or a string.
-#' @param ... Further arguments to title().
-#' @noRd
+# Draws the main title, the legend and the caption, in the `outer` margins if there are panels.
 draw_frame <- function(plot, frame, outer, main, ...) {
   size <- frame$size
   add_title(list(main = main, line = frame$key_lines, outer = outer), size, Inf, ...)
@@ -125,8 +104,6 @@ draw_frame <- function(plot, frame, outer, main, ...) {
   }
 }
 
-#' @param layout A layout.
-#' @noRd
 draw_marks <- function(layout) {
   for (style in names(layout$bands)) {
     band <- layout$bands[[style]]
@@ -169,8 +146,6 @@ draw_marks <- function(layout) {
   if (!is.null(layout$named)) draw_names(layout$named)
 }
 
-#' @param points The result of named_points().
-#' @noRd
 draw_names <- function(points) {
   inches <- graphics::par("pin")
   size <- name_size / graphics::par("ps") / graphics::par("cex")

@@ -1,11 +1,8 @@
 # A forest plot: labelled intervals with the table's columns beside them, and the overall value
 # below.
 
-#' Adds the columns and the overall value to a layout of labelled intervals.
-#' @param layout The result of interval_layout() so far, before it is flipped.
-#' @param request The result of plot_request(), with the rows of one panel.
-#' @param rows Those rows, in the order in which they are drawn.
-#' @noRd
+# Adds the columns and the overall value to one panel's layout, before it is flipped. `rows` are in
+# the order of drawing.
 with_forest_columns <- function(layout, request, rows) {
   fit <- request$fit
   members <- which(request$sets$codes == rows$panel[1])
@@ -42,10 +39,8 @@ with_forest_columns <- function(layout, request, rows) {
 most_text_share <- 0.68
 letter_inches <- 0.052
 
-#' Leaves the intervals room in a narrow figure. The sizes go first, and then long labels are cut.
-#' @param axis The axis of a layout that has the labels, and perhaps a forest's columns.
-#' @param inches Number: the width of the figure.
-#' @noRd
+# Shortens a forest's text to suit a figure that is `inches` wide. The sizes are dropped first, and
+# then long labels are cut.
 with_fitting_text <- function(axis, inches) {
   if (is.null(axis$columns)) {
     return(axis)
@@ -57,10 +52,7 @@ with_fitting_text <- function(axis, inches) {
   axis
 }
 
-#' How much data each row has, as columns of text: by arm, if it has two.
-#' @param table Rows of the fit's table.
-#' @param fit The fit.
-#' @noRd
+# How much data each row has, as columns of text: one for each arm, if there are arms.
 size_columns <- function(table, fit) {
   number <- function(x) trimws(formatC(x, 3, format = "fg", decimal.mark = "."))
   if (is.null(table$n_first)) {

@@ -6,9 +6,7 @@ most_limit_sizes <- 1000
 
 precision_title <- "Precision (1 / standard error)"
 
-#' Adds the `funnel` and its `tails`, and each row's size `x` and `centre`.
-#' @param request The result of with_verdicts().
-#' @noRd
+# Adds the `funnel` and its `tails` to a request, and each row's position `x` and `centre`.
 with_funnel <- function(request) {
   fit <- request$fit
   tests <- request$tests
@@ -29,11 +27,7 @@ with_funnel <- function(request) {
   c(request, list(funnel = funnel, tails = tails))
 }
 
-#' The error rate of each side at which unadjusted tests give the adjusted verdicts.
-#' @param level Number: the confidence level.
-#' @param tests The result of compare_rows().
-#' @param adjust String: its method.
-#' @noRd
+# The error rate of each side at which unadjusted tests give the adjusted verdicts.
 critical_tail <- function(level, tests, adjust) {
   p <- tests$p_value
   rejected <- tests$p_adjusted < 1 - level
@@ -46,11 +40,8 @@ critical_tail <- function(level, tests, adjust) {
   min(max((1 - level) / length(p), below * margin), above / margin) / 2
 }
 
-#' For any kind of data: the precision at which a normal test would agree with each row's own.
-#' @param fit A fit.
-#' @param tests The result of compare_rows().
-#' @param tail Number: the error rate of each side, at the first level.
-#' @noRd
+# A funnel for any kind of data. Each row is drawn at the precision at which a z-test would agree
+# with its own test. `tail` is the error rate of each side, at the first level.
 precision_funnel <- function(fit, tests, tail) {
   kind <- kind_of(fit)
   scaled <- if (kind$log_scale) log else identity
@@ -85,10 +76,8 @@ precision_funnel <- function(fit, tests, tail) {
   )
 }
 
-#' The funnel of tests that allow for a spread between the rows. Its limits level off, since no size
-#' removes that spread.
-#' @param fit,tests As in precision_funnel().
-#' @noRd
+# The funnel of tests that allow for a spread between the rows. Its limits level off, since no size
+# removes that spread.
 spread_funnel <- function(fit, tests) {
   spread <- tests$spread
   scale <- steady_scale(fit)
@@ -116,11 +105,9 @@ spread_funnel <- function(fit, tests) {
   )
 }
 
-#' Readers of counts expect sizes. Squared precisions are often nearly in proportion to them. Where
-#' they are not, as with unequal weights, an axis of sizes would contradict the table.
-#' @param funnel The result of precision_funnel().
-#' @param fit Its fit.
-#' @noRd
+# Rescales a funnel of counts from precisions to approximate sizes, which readers expect. It does so
+# only if squared precisions are nearly in proportion to the sizes. With unequal weights they may
+# not be, and the axis would then contradict the table.
 as_sizes <- function(funnel, fit) {
   table <- fit$table
   sizes <- table$expected %||% table$n
@@ -141,8 +128,6 @@ as_sizes <- function(funnel, fit) {
   )
 }
 
-#' @param request The result of plot_request(), with the rows of one panel.
-#' @noRd
 funnel_layout <- function(request) {
   rows <- request$rows
   absent <- is.na(rows$x) | is.na(rows$estimate)
@@ -192,11 +177,8 @@ funnel_layout <- function(request) {
   )
 }
 
-#' The curves of a funnel. They pass through each row's own limits.
-#' @param request As in funnel_layout().
-#' @param rows Its rows that are drawn.
-#' @param span Two numbers: the least and the largest size.
-#' @noRd
+# The limits of a funnel over a `span` of sizes, as segments that pass through each row's own
+# limits.
 funnel_edges <- function(request, rows, span) {
   own <- sort(unique(rows$x))
   size <- exp(seq(log(span[1]), log(span[2]), length.out = 60))

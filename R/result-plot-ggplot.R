@@ -53,10 +53,8 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
     )
 }
 
-#' One layout for all the panels. Each mark gets the `first_row` of its panel. Labelled rows share
-#' one scale, on which each panel has its own stretch.
-#' @param panels List of layouts.
-#' @noRd
+# Merges the panels into one layout, in which each mark has the `first_row` of its panel. Labelled
+# rows share one scale, on which each panel has its own stretch.
 merged_panels <- function(panels) {
   panels <- Map(function(layout, number) {
     offset <- if (is.null(layout$y$labels)) 0 else (number - 1) * 2 * most_drawn_singly
@@ -104,12 +102,8 @@ mark_parts <- c("segments", "curves", "points", "named", "corners")
 ggplot_width <- 0.35
 ggplot_size <- 1.9
 
-#' The layers that draw a layout. A row's marks carry its data, and a panel's own carry its keys, so
-#' that each follows the facets.
-#' @param layout The result of merged_panels().
-#' @param data A data frame: the plot's data.
-#' @param keys Character vector: those that make the panels.
-#' @noRd
+# The layers that draw a layout. So that they follow any facets, a row's marks carry its `data`, and
+# the marks of a whole panel carry that panel's `keys`.
 mark_layers <- function(layout, data, keys) {
   layers <- function(marks, make) {
     lapply(if (NROW(marks) > 0) split(marks, is.na(marks$row)), function(own) {
@@ -153,15 +147,11 @@ mark_layers <- function(layout, data, keys) {
   ))
 }
 
-#' @param ... Further aesthetics of a mark.
-#' @noRd
 mark_aes <- function(...) {
   ggplot2::aes(x = .data$mark_x, y = .data$mark_y, ...)
 }
 
-#' The names of points, which are placed when the size of their panel is known.
-#' @param marks The data of a layout's `named`.
-#' @noRd
+# A layer of names, which are placed only when the panel is drawn and its size is known.
 name_layer <- function(marks) {
   geom <- ggplot2::ggproto(
     NULL, ggplot2::Geom,
@@ -181,8 +171,6 @@ name_layer <- function(marks) {
   ggplot2::layer(geom, "identity", marks, mapping, "identity", show.legend = FALSE)
 }
 
-#' @param points A data frame: the aesthetics of name_layer(), as shares of the panel.
-#' @noRd
 draw_grid_names <- function(points) {
   whole <- grid::unit(1, "npc")
   inches <- c(grid::convertWidth(whole, "in", TRUE), grid::convertHeight(whole, "in", TRUE))
@@ -202,12 +190,8 @@ draw_grid_names <- function(points) {
   }
 }
 
-#' A band, whose medians are found within each facet. ggplot2 is slow to scale very many values, so
-#' it is given only each row's place in the band.
-#' @param band A data frame: one style of band.
-#' @param data A data frame: the plot's data.
-#' @param style,colour Strings: the style's name, and the colour of its edge.
-#' @noRd
+# A layer for one band, whose medians are found within each facet. ggplot2 is slow to scale very
+# many values, so it is given only each row's place in the band.
 band_layer <- function(band, data, style, colour) {
   data$mark_place <- replace(integer(nrow(data)), band$row, seq_along(band$row))
   medians <- ggplot2::ggproto(
@@ -229,9 +213,6 @@ band_layer <- function(band, data, style, colour) {
   )
 }
 
-#' @param layout The result of merged_panels().
-#' @param key The entries of the legend.
-#' @noRd
 layout_scales <- function(layout, key) {
   look <- list(
     colour = key$colour, fill = key$colour, shape = key$shape, size = 1.5,

@@ -2,10 +2,8 @@
 
 most_bands <- 50
 
-#' Shows every estimate and every end, except ends so far out that they would squash the rest.
-#' @param request The result of plot_request().
-#' @param rows Its rows, or their summaries.
-#' @noRd
+# Limits that show every estimate and every end, except ends so far out that they would squash the
+# rest. `rows` may be the medians of bins.
 value_limits <- function(request, rows) {
   if (!is.null(request$limits)) {
     return(request$limits)
@@ -22,8 +20,6 @@ value_limits <- function(request, rows) {
   ), request$logged)
 }
 
-#' @param request,most_labels As in plot_layout().
-#' @noRd
 interval_layout <- function(request, most_labels) {
   rows <- request$rows
   units <- paste0(capitalised(request$fit$unit), "s")
@@ -70,9 +66,7 @@ interval_layout <- function(request, most_labels) {
   layout
 }
 
-#' What the marks and intervals are, where the key cannot say.
-#' @param request The result of plot_request().
-#' @noRd
+# What the marks and intervals are, where the key cannot say.
 interval_captions <- function(request) {
   rows <- request$rows
   c(
@@ -88,10 +82,7 @@ interval_captions <- function(request) {
   )
 }
 
-#' The marks of intervals that are drawn one by one.
-#' @param request The result of plot_request().
-#' @param rows Its rows in order, with their `x`.
-#' @noRd
+# The part of a layout that draws each interval as a line.
 single_intervals <- function(request, rows) {
   limits <- value_limits(request, rows)
   style <- ifelse(rows$infinite, "infinite", ifelse(rows$excluded, "excluded", "fab"))
@@ -109,12 +100,7 @@ single_intervals <- function(request, rows) {
   )
 }
 
-#' The parts of intervals that lie within the limits, with an arrow at each end that is cut.
-#' @param style Character vector.
-#' @param rows Rows of a plot request, with their `x`.
-#' @param lower,upper Double vectors.
-#' @param limits Two doubles.
-#' @noRd
+# The parts of intervals that lie within the limits, with an arrow at each end that is cut.
 cut_intervals <- function(style, rows, lower, upper, limits) {
   tip <- diff(limits) / 200
   whole <- marks(
@@ -131,9 +117,7 @@ cut_intervals <- function(style, rows, lower, upper, limits) {
   )
 }
 
-#' The ends of the intervals, in bins of neighbouring rank. A band joins their medians.
-#' @param request,rows As in single_intervals().
-#' @noRd
+# The part of a layout that draws bands, which join the median ends in bins of neighbouring rank.
 banded_intervals <- function(request, rows) {
   size <- max(20, ceiling(nrow(rows) / most_bands))
   rows$bin <- as.integer(ceiling(seq_len(nrow(rows)) * round(nrow(rows) / size) / nrow(rows)))
@@ -168,9 +152,6 @@ banded_intervals <- function(request, rows) {
   )
 }
 
-#' @param columns List of double vectors.
-#' @param bin Integer vector.
-#' @noRd
 bin_medians <- function(columns, bin) {
   # This is split(seq_along(bin), bin), without the cost of making a factor.
   sizes <- tabulate(bin)

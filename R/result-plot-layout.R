@@ -42,12 +42,8 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   highlighted    NA        black     NA    NA          NA    0     1.6  1.1
 ")
 
-#' All that a plot draws, for either graphics system.
-#' @param request The result of plot_request().
-#' @param most_labels Integer: how many labelled rows there is room for.
-#' @return A list of the layouts of the `panels`, named by their titles, and their shared `styles`,
-#'   `key` and `caption`.
-#' @noRd
+# All that a plot draws: the layouts of its `panels`, named by their titles, and their shared `key`
+# and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
   request$crowd <- max(vapply(panels, nrow, 0))
@@ -79,10 +75,7 @@ plot_layouts <- function(request, most_labels) {
   )
 }
 
-#' The styles of a plot, with its own words and sizes.
-#' @param request The result of plot_request().
-#' @param layout One of its layouts.
-#' @noRd
+# `plot_styles`, with this plot's words for the key and its sizes.
 styles_for <- function(request, layout) {
   styles <- plot_styles
   levels <- vapply(request$levels, level_text, "")
@@ -102,12 +95,7 @@ styles_for <- function(request, layout) {
   styles
 }
 
-#' Adds the reference, and puts the marks in order and on the scale that is shown.
-#' @param layout A layout.
-#' @param rows The rows of its panel.
-#' @param styles The plot's styles.
-#' @param logged Logical: is the axis of values a log one?
-#' @noRd
+# Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
 finished_layout <- function(layout, rows, styles, logged) {
   if (is.finite(rows$reference[1])) {
     line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
@@ -130,11 +118,7 @@ finished_layout <- function(layout, rows, styles, logged) {
   c(layout, list(styles = styles, first_row = rows$row[1]))
 }
 
-#' The entries of the legend.
-#' @param layouts List of the panels' layouts.
-#' @param styles Their styles.
-#' @return The styles to explain, as the key draws them.
-#' @noRd
+# The styles that the legend explains. Each has a line or a symbol only if the plot draws one.
 plot_key <- function(layouts, styles) {
   used <- function(part) unique(unlist(lapply(layouts, function(layout) layout[[part]]$style)))
   bands <- unique(unlist(lapply(layouts, function(layout) names(layout$bands))))
@@ -152,9 +136,7 @@ plot_key <- function(layouts, styles) {
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
 
-#' Swaps the axes of a layout.
-#' @param layout A layout.
-#' @noRd
+# Swaps the axes of a layout.
 flipped <- function(layout) {
   swap <- function(parts) {
     across <- match(names(parts), c("x", "y", "xend", "yend"), 0)
@@ -165,11 +147,8 @@ flipped <- function(layout) {
   swap(layout)
 }
 
-#' @param plot The result of plot_layouts().
-#' @param letters Number: the length of a line.
-#' @param between String: what joins the sentences, or NULL to start a line with each.
-#' @return Character vector: the lines of the caption.
-#' @noRd
+# Wraps the caption at `width` characters. Its sentences are joined by `between`, or else each
+# starts a line.
 caption_lines <- function(plot, letters, between = NULL) {
   if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), letters)
 }

@@ -1,20 +1,14 @@
 # The pieces that layouts are made of.
 
-#' Segments, or points. Short arguments are recycled.
-#' @param style Character vector: rows of `plot_styles`.
-#' @param x,y,xend,yend Double vectors.
-#' @param arrow Logical.
-#' @param row Integer vector, as above.
-#' @noRd
+# A data frame of segments or points, or NULL if there are none. `style` names rows of
+# `plot_styles`.
 marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE, row = NA_integer_) {
   if (length(x) > 0 && length(y) > 0) {
     data.frame(x, y, xend, yend, style, arrow, row, row.names = NULL)
   }
 }
 
-#' The points of some rows, with a box round those that are highlighted.
-#' @param rows Rows of a plot request, with their `x` and `style`.
-#' @noRd
+# The points of some rows, with a box round those that are highlighted.
 row_points <- function(rows) {
   high <- rows[rows$highlighted, ]
   rbind(
@@ -23,11 +17,8 @@ row_points <- function(rows) {
   )
 }
 
-#' Moves the estimates that lie beyond the limits to their edge, and says which are `beyond`.
-#' @param rows Rows of a plot request, with their `style`.
-#' @param limits Two doubles.
-#' @param moved Logical vector: the rows that are already out of their place.
-#' @noRd
+# Moves the estimates that lie outside the limits to the edge, and flags them as `beyond`, along
+# with any that were already `moved`.
 at_edges <- function(rows, limits, moved = FALSE) {
   inner <- limits + c(1, -1) * diff(limits) / 80
   rows$beyond <- moved | (rows$estimate < limits[1] | rows$estimate > limits[2]) %in% TRUE
@@ -39,27 +30,20 @@ at_edges <- function(rows, limits, moved = FALSE) {
 # The room at each end of an axis, as a share of it.
 padding <- 0.04
 
-#' The limits of an axis, with room at each end.
-#' @param limits Two doubles.
-#' @param logged Logical: are they logs? Those keep the rounding error of 1, however near 0.
-#' @noRd
+# Widens limits by 4% at each end. Limits that differ only by rounding count as equal, and `logged`
+# ones have the rounding error of 1 however near 0 they are.
 padded <- function(limits, logged = FALSE) {
   differ <- diff(limits) > 1e-13 * max(abs(limits), logged)
   room <- if (differ) padding * diff(limits) else max(abs(limits), 1) / 10
   limits + c(-room, room)
 }
 
-#' The length of an arrow's head.
-#' @param layout A layout.
-#' @noRd
+# The length of an arrow's head.
 arrow_inches <- function(layout) {
   0.025 + 0.045 * layout$scale
 }
 
-#' Segments that follow one another, as the points of curves, so that their dashes run on.
-#' @param segments Segments, in order.
-#' @return A list of data frames of `x`, `y`, `style` and `row`.
-#' @noRd
+# Joins consecutive segments into the points of numbered curves, so that their dashes run on.
 joined_curves <- function(segments) {
   starts <- c(TRUE, segments$x[-1] != segments$xend[-nrow(segments)])
   lapply(split(segments, cumsum(starts)), function(own) {
@@ -67,17 +51,12 @@ joined_curves <- function(segments) {
   })
 }
 
-#' The ticks of an axis of numbers.
-#' @param axis An axis of a layout.
-#' @noRd
 axis_ticks <- function(axis) {
   log <- isTRUE(axis$log)
   grDevices::axisTicks(if (log) log10(axis$limits) else axis$limits, log)
 }
 
-#' With enough digits to tell them apart, however large their offset.
-#' @param ticks Double vector.
-#' @noRd
+# Labels ticks with enough digits to tell them apart, even if they are large and close together.
 tick_text <- function(ticks) {
   plain <- all(abs(ticks) < 1e10 & (ticks == 0 | abs(ticks) > 1e-6), na.rm = TRUE)
   format(
@@ -90,9 +69,7 @@ tick_text <- function(ticks) {
 # More intervals than this merge into a smear.
 most_drawn_singly <- 250
 
-#' What a plot says of the tests behind its marks.
-#' @param request The result of with_verdicts().
-#' @noRd
+# The sentences of the caption that describe the tests behind the marks.
 verdict_captions <- function(request) {
   tests <- request$tests
   spread <- setdiff(signif(shown_spread(tests$spread$sd, request$fit, request$form), 2), NA)

@@ -5,13 +5,6 @@ name_size <- 7
 # Up to this many names may stand far from their points. A highlighted one may also cover marks.
 most_insisted <- 12
 
-#' The points that should get a name, and the marks that names should keep clear of.
-#' @param rows Rows of a plot request, with their `x`, in order of merit.
-#' @param count Integer: how many of the first get a name.
-#' @param ends Double matrix: how far down and up each row's mark reaches.
-#' @param wanted Integer: how many of the first deserve a name.
-#' @return NULL, or a data frame with each point's `label` or NA, and the reference's `line`.
-#' @noRd
 named_points <- function(rows, count, ends = cbind(rows$estimate, rows$estimate), wanted = count) {
   if (count > 0) {
     named <- seq_len(nrow(rows)) <= count
@@ -24,14 +17,6 @@ named_points <- function(rows, count, ends = cbind(rows$estimate, rows$estimate)
   }
 }
 
-#' Puts each name where it covers no mark or other name, or else leaves it out.
-#' @param points The result of named_points(), in inches from the corner of the plotting region.
-#' @param inches Two numbers: the width and height of that region.
-#' @param width_of Function of a character vector: each string's width in inches.
-#' @return The named points that fit, with the `xend` and `yend` at which a line from each meets
-#'   its text, the text's `hjust` and `vjust` there, and whether it is `led` by such a line. A last
-#'   row counts those that did not fit, if there are any.
-#' @noRd
 place_names <- function(points, inches, width_of) {
   # A box is its centre, half its width and half its height.
   radius <- ifelse(points$boxed, 0.06, 0.025)
@@ -93,17 +78,10 @@ place_names <- function(points, inches, width_of) {
   rbind(named, count)
 }
 
-#' The words that count the points which deserve a name and got none.
-#' @param count Integer.
-#' @noRd
 unnamed_text <- function(count) {
   paste(with_commas(count), "more marked, not named")
 }
 
-#' The box, in a corner of the panel, that covers the fewest points and lines.
-#' @param points,inches As in place_names().
-#' @param half_width,half_height Numbers, in inches.
-#' @noRd
 emptiest_corner <- function(points, inches, half_width, half_height) {
   x <- c(inches[1] - half_width - 0.04, half_width + 0.04)[c(1, 1, 2, 2)]
   y <- c(half_height + 0.03, inches[2] - half_height - 0.03)[c(1, 2, 1, 2)]
@@ -113,10 +91,6 @@ emptiest_corner <- function(points, inches, half_width, half_height) {
   c(x[best], y[best], half_width, half_height)
 }
 
-#' Adds points along some lines, which names then keep clear of.
-#' @param named NULL, or the result of named_points().
-#' @param lines NULL, or segments.
-#' @noRd
 avoiding_lines <- function(named, lines) {
   if (is.null(named) || NROW(lines) == 0) {
     return(named)

@@ -6,15 +6,12 @@ plot_arguments <- c(
 )
 plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength")
 
-#' Checks the arguments of a plot, and chooses its rows.
-#' @param fit A fit.
-#' @param asked List of the `plot_arguments`, as the user gave them.
-#' @return A list. `table` is the fit's table for the chosen rows, on the scale that is shown.
-#'   `rows` is the same on the scale of the axis, to which `placed()` maps the fit's values, with
-#'   each one's `row` in the table, `place` in the fit, `label`, `panel` and `reference`, and
-#'   whether it is `infinite`, `excluded` or `highlighted`. If the axis is `logged`, that scale is
-#'   the log of the one that is shown. `limits` are on it too.
-#' @noRd
+# Checks the `plot_arguments`, which are in the list `asked`, and chooses the rows. The result has:
+#   table    the fit's table for those rows, on the scale that is shown
+#   rows     the result of plot_rows(), on the scale of the axis
+#   shown, placed   functions from the scale of the fit to that which is shown, and to the axis
+#   logged   whether the scale of the axis is the log of that which is shown
+#   limits   NULL, or the user's limits on the scale of the axis
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked, fit)
   is_funnel <- asked$type %in% c("funnel", "strength")
@@ -50,16 +47,11 @@ plot_request <- function(fit, asked) {
   if (is_funnel) with_funnel(request) else request
 }
 
-#' @param asked As in plot_request().
-#' @noRd
 asks_for_verdicts <- function(asked) {
   !identical(asked$adjust, "none") || !isFALSE(asked$overdispersion %||% FALSE)
 }
 
-#' Adds the `tests`, and each row's verdict, `p_value` and `style`.
-#' @param request The result of plot_request() so far.
-#' @param tests The result of compare_rows().
-#' @noRd
+# Adds the `tests` of compare_rows() to a request, and each row's verdict, p-value and style.
 with_verdicts <- function(request, tests) {
   place <- request$rows$place
   verdict <- verdicts(tests, request$levels[1], request$direction)[place]
@@ -72,9 +64,7 @@ with_verdicts <- function(request, tests) {
   c(request, list(tests = tests))
 }
 
-#' Either of the first two arguments of a plot may come first.
-#' @param asked,fit As in plot_request().
-#' @noRd
+# Sorts out `type` and `parm`, which may be given in either order.
 type_and_rows <- function(asked, fit) {
   type <- asked$type
   parm <- asked$parm
@@ -95,10 +85,7 @@ type_and_rows <- function(asked, fit) {
   list(check_choice(if (is_type(type)) type[1] else type, "type", plot_types), parm)
 }
 
-#' Each row's reference, or NA if none is drawn.
-#' @param fit,asked As in plot_request().
-#' @param sets The result of key_sets().
-#' @noRd
+# Each row's reference, or NA if none is drawn.
 plot_references <- function(fit, asked, sets) {
   compared <- !is.null(asked$reference) || !is.null(asked$by) || asks_for_verdicts(asked)
   if (!compared && !asked$type %in% c("funnel", "strength", "forest") && !kind_of(fit)$log_scale) {
@@ -111,11 +98,8 @@ plot_references <- function(fit, asked, sets) {
   reference
 }
 
-#' The chosen rows of the fit's table, with what a plot must know of them.
-#' @param fit,asked As in plot_request().
-#' @param level Number: the confidence level.
-#' @param sets,reference The results of key_sets() and plot_references().
-#' @noRd
+# The chosen rows of the fit's table. Each gets its `row` among them, its `place` in the fit, its
+# `label`, `panel` and `reference`, and whether it is `highlighted`, `excluded` or `infinite`.
 plot_rows <- function(fit, asked, level, sets, reference) {
   rows <- table_at_level(fit, level)
   rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
@@ -153,9 +137,6 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   rows
 }
 
-#' The rows that `top` chooses, as top_rows() gives them.
-#' @param fit,asked,level As in plot_rows().
-#' @noRd
 plotted_top <- function(fit, asked, level) {
   if (asked$type %in% c("funnel", "strength") || !is.null(asked$parm) || !is.null(asked$by)) {
     fab_stop("`top` chooses among all the rows, so it cannot go with `parm`, `by` or a funnel.")
@@ -166,17 +147,10 @@ plotted_top <- function(fit, asked, level) {
   top_rows(fit, abs(top), sign(top), level)
 }
 
-#' Whether an argument could be a choice of rows.
-#' @param x Any object.
-#' @param fit A fit.
-#' @return FALSE only for a string that is no label, and so more likely a misspelt type.
-#' @noRd
 names_rows <- function(x, fit) {
   !is.character(x) || length(x) != 1 || utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
 }
 
-#' @param limits Any object; should be two increasing numbers.
-#' @noRd
 check_limits <- function(limits) {
   limits <- check_numbers(limits, "limits")
   if (length(limits) != 2 || diff(limits) < 1e-300) {

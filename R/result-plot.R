@@ -99,11 +99,8 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
   invisible(x)
 }
 
-#' R only warns of a graphical parameter that it does not know, if it says anything.
-#' @param dots List: the further arguments of a plot method.
-#' @param passed Character vector: the arguments of the function that gets them.
-#' @param own Character vector: the method's own arguments.
-#' @noRd
+# Refuses any of `dots` that is neither a graphical parameter nor among the arguments `passed` on,
+# since R would at most warn. The message suggests one of the method's `own` arguments.
 check_graphical <- function(dots, passed, own) {
   unknown <- setdiff(names(dots), c("", passed))
   if (length(unknown) > 0) unknown <- setdiff(unknown, names(graphics::par()))

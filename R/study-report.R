@@ -2,12 +2,7 @@
 
 simulated_methods <- c(FAB = "fab", Standard = "standard", Bayes = "bayes")
 
-#' The table of a simulation, from its totals.
-#' @param fit The fit that was simulated.
-#' @param totals The result of run_study().
-#' @param truth List of the true `value`s, and the `scale` of the widths in `totals`.
-#' @param nsim,seed Whole numbers.
-#' @noRd
+# Makes a simulation from the `totals` of run_study(), whose widths are in units of `truth$scale`.
 new_simulation <- function(fit, totals, truth, nsim, seed) {
   coverage <- totals$covered / nsim
   measured <- totals$measured
@@ -29,9 +24,7 @@ new_simulation <- function(fit, totals, truth, nsim, seed) {
   )
 }
 
-#' The groups with finite intervals: `truth`, and a matrix for each measure.
-#' @param study A simulation.
-#' @noRd
+# For the groups with finite intervals: their `truth`, and each measure with a column per method.
 finite_groups <- function(study) {
   measures <- lapply(study$table[c("coverage", "coverage_se", "width")], matrix,
     ncol = 3, dimnames = list(NULL, names(simulated_methods))
@@ -124,14 +117,8 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
   invisible(x)
 }
 
-#' Draws one measure of a simulation against the true values.
-#' @param truth Double vector: the true means.
-#' @param values Double matrix with a column for each method.
-#' @param low,high Like matrices: the ends of the error bars.
-#' @param target Number: where to draw a line.
-#' @param title String: the title of the vertical axis.
-#' @param ... Further arguments to plot(), which may replace the defaults.
-#' @noRd
+# Draws one measure against the true values, with error bars from `low` to `high` and a line at
+# `target`. The matrices have a column for each method.
 draw_panel <- function(truth, values, low, high, target, title, ...) {
   colours <- c(FAB = plot_styles["fab", "colour"], Bayes = "#E6550D")
   symbols <- c(16, 2)
@@ -152,10 +139,6 @@ draw_panel <- function(truth, values, low, high, target, title, ...) {
   legend_above(names(colours), col = colours, pch = symbols)
 }
 
-#' A legend in the top margin, where it hides nothing.
-#' @param labels Character vector.
-#' @param ... Further arguments to legend().
-#' @noRd
 legend_above <- function(labels, ...) {
   graphics::legend(
     graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,

@@ -55,9 +55,7 @@ fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL,
   value_or_stop(with_progress(.Call(C_risk, procedure, engine_control("Integrating"))))
 }
 
-#' The tests of the means `theta`, with the standard error that the prior expects.
-#' @param theta,mu,t2,s20,nu0,n Any objects; should be as in wfabt().
-#' @noRd
+# The t-tests of the means `theta`, with the standard error that the prior expects.
 t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
   n <- check_whole(n, "n", 2)
   measure <- measure_of(check_given(theta, "theta"))

@@ -56,8 +56,6 @@ fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   new_simulation(fit, totals, truth, nsim, seed)
 }
 
-#' @param cl Any object; should be NULL or a cluster that can load the package.
-#' @noRd
 check_cluster <- function(cl) {
   if (is.null(cl)) {
     return(invisible())
@@ -74,12 +72,8 @@ check_cluster <- function(cl) {
   }
 }
 
-#' Data sets come in blocks, each with its own random stream, and are summed in
-#' that order. So the result does not depend on who ran a block.
-#' @param study List of `route`, `groups`, `scheme`, `alpha` and `truth`.
-#' @param nsim,seed Whole numbers.
-#' @param cl NULL or a cluster.
-#' @noRd
+# Sums the results of `nsim` data sets. They come in blocks, each with its own random stream, and
+# are summed in order, so the result does not depend on which worker ran a block.
 run_study <- function(study, nsim, seed, cl) {
   block_size <- max(1, min(50, 20000 %/% length(study$truth$value)))
   stream <- first_stream(seed)
@@ -107,28 +101,19 @@ run_study <- function(study, nsim, seed, cl) {
   totals
 }
 
-#' @param totals NULL, or a list of numeric arrays.
-#' @param more A list of numeric arrays.
-#' @noRd
 add_totals <- function(totals, more) {
   if (is.null(totals)) more else Map(`+`, totals, more)
 }
 
-#' As simulate_block(), on one thread, for a worker of a cluster.
-#' @param block,study As in simulate_block().
-#' @noRd
+# Runs a block on one thread, as a worker of a cluster should.
 simulate_block_alone <- function(block, study) {
   previous <- options(fabint.threads = 1)
   on.exit(options(previous))
   simulate_block(block, study)
 }
 
-#' Draws and fits one block of data sets.
-#' @param block List of a `size` and a random `stream`.
-#' @param study As in run_study().
-#' @return Sums over data sets, by group and then method. Widths are in the
-#'   truth's `scale`, so that their squares cannot overflow.
-#' @noRd
+# Draws and fits one block of data sets, and returns sums over them, by group within method. Widths
+# are in units of `truth$scale`, so that their squares cannot overflow.
 simulate_block <- function(block, study) {
   kind <- kind_for(study$route)
   truth <- study$truth$value
@@ -163,9 +148,7 @@ simulate_block <- function(block, study) {
   )
 }
 
-#' As rowSums(), which is very slow on infinite values where it adds in extended precision.
-#' @param x Double matrix.
-#' @noRd
+# As rowSums(), which is very slow on infinite values where it adds in extended precision.
 row_totals <- function(x) {
   total <- 0
   for (j in seq_len(ncol(x))) total <- total + x[, j]

@@ -48,10 +48,8 @@ spending_interval <- function(estimate, se, w, df = Inf, level = 0.95, ...) {
   ends
 }
 
-#' Where a condition that holds at `from`, and fails from some point on, fails.
-#' @param holds Function from a number to TRUE or FALSE.
-#' @param from,farthest Numbers. If it holds at `farthest`, the answer is Inf.
-#' @noRd
+# The point beyond `from` at which `holds()` turns false, by bisection. It is Inf if the condition
+# still holds at `farthest`.
 last_true <- function(holds, from, farthest) {
   step <- max(abs(from), 1)
   while (holds(to <- min(from + step, farthest))) {
@@ -68,10 +66,8 @@ last_true <- function(holds, from, farthest) {
   from / 2 + to / 2
 }
 
-#' Calls the user's function, and keeps what it returned.
-#' @param w Any object; should be a spending function.
-#' @return A list of the functions `at(theta)` and `check_order()`.
-#' @noRd
+# Wraps the user's function: `at(theta)` checks and records each value, and `check_order()` refuses
+# any decrease among them.
 watched_spending <- function(w) {
   if (!is.function(w)) {
     fab_stop("`w` must be a function of theta, not ", described(w), ".")

@@ -1,8 +1,6 @@
 # Random streams of the package's own, which leave the user's as it was.
 
-#' Runs code, and then puts the user's random stream back.
-#' @param code An expression, which may change the generator and its state.
-#' @noRd
+# Runs code that may change the random generator, and then restores the user's generator and state.
 keeping_user_stream <- function(code) {
   saved <- globalenv()$.Random.seed
   kinds <- RNGkind()
@@ -16,16 +14,11 @@ keeping_user_stream <- function(code) {
   code
 }
 
-#' @param stream Integer vector: a value of `.Random.seed`.
-#' @noRd
 use_stream <- function(stream) {
   assign(".Random.seed", stream, envir = globalenv())
   RNGkind() # makes R read the generator's kind from the new state
 }
 
-#' The random stream that a seed starts.
-#' @param seed Whole number.
-#' @noRd
 first_stream <- function(seed) {
   keeping_user_stream({
     set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
@@ -33,10 +26,6 @@ first_stream <- function(seed) {
   })
 }
 
-#' Runs code on a random stream of the package's own.
-#' @param stream Integer vector: a value of `.Random.seed`.
-#' @param code An expression that draws from it.
-#' @noRd
 with_stream <- function(stream, code) {
   keeping_user_stream({
     use_stream(stream)
