@@ -46,6 +46,8 @@ estimator_fields <- function() {
     offsets = FALSE, takes_infinite = FALSE, estimates_spread = FALSE,
     # The values that the target can take. A ratio's widths and plots are on the log scale.
     range = c(-Inf, Inf), log_scale = FALSE,
+    # Are the rows the features of a screen, too many to read one by one?
+    is_screen = FALSE,
     # The value to test, or NA if none is natural; and that to compare with, or NA for the overall.
     null = 0, reference = NA_real_,
     # The statuses of a group with a variance of zero, with no variance, and with no usable

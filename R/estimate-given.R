@@ -19,7 +19,7 @@ coefficient_estimator <- function() {
 #' One coefficient of each feature of a screen, from a fit of limma.
 #' @noRd
 feature_estimator <- function() {
-  new_estimator(NA_character_, reference = 0, words = list(
+  new_estimator(NA_character_, reference = 0, is_screen = TRUE, words = list(
     unit = "feature", subject = function(fit) paste("the coefficient", fit$response, "by feature"),
     quantity = function(fit) paste("Coefficient", fit$response),
     sampling = "limma's model, and features whose errors are not mostly shared"
