@@ -7,8 +7,9 @@ least_row_inches <- 6.2 / 72
 # margins that they need.
 plot_frame <- function(plot, inches, titled) {
   size <- if (inches[1] < 5 || length(plot$panels) > 1) 0.7 else 0.85
-  letters <- (inches[1] - 0.2) / text_width("The bands are the median ends", 0.8 * size) * 29
-  caption <- caption_lines(plot, letters, " ")
+  # A sample of 29 characters gives their typical width.
+  characters <- (inches[1] - 0.2) / text_width("The bands are the median ends", 0.8 * size) * 29
+  caption <- caption_lines(plot, characters, " ")
   entry <- text_width(plot$key$key, size) + 3.5 * size * graphics::par("cin")[1]
   columns <- max(1, min(nrow(plot$key), (inches[1] - 0.1) %/% entry))
   key_lines <- 1.05 * size * ceiling(nrow(plot$key) / columns) + 0.6
@@ -28,13 +29,14 @@ draw_layout <- function(layout, frame, heading, ...) {
   size <- frame$size
   inches <- graphics::par("fin")
   layout$y <- with_fitting_text(layout$y, inches[1])
-  ticks <- lapply(layout[c("x", "y")], function(axis) axis$breaks %||% axis_ticks(axis))
+  ticks <- lapply(layout[c("x", "y")], axis_ticks)
   labels <- layout$y$labels %||% tick_text(ticks$y)
   row_inches <- (inches[2] - if (is.null(heading)) 1.3 else 0.7) / max(length(layout$y$labels), 1)
   label_size <- min(size, max(row_inches / (0.9 * graphics::par("csi")), 0.3))
   line <- graphics::par("csi") * graphics::par("mex")
   right <- 1.6 * size
-  if (!is.null(layout$y$columns)) {
+  is_forest <- !is.null(layout$y$columns)
+  if (is_forest) {
     width <- function(size) text_width(layout$y$columns, size, family = "mono")
     fitting <- most_text_share * inches[1] / (width(1) + text_width(labels, 1))
     label_size <- min(label_size, 0.7, fitting)
@@ -48,22 +50,15 @@ draw_layout <- function(layout, frame, heading, ...) {
   logs <- paste(c("x"[isTRUE(layout$x$log)], "y"[isTRUE(layout$y$log)]), collapse = "")
   graphics::plot.window(layout$x$limits, layout$y$limits, logs, xaxs = "i", yaxs = "i")
   draw_marks(layout)
-  gap <- if (is.null(layout$y$labels)) NA else -1
-  graphics::axis(
-    2, ticks$y, labels, las = 1, cex.axis = label_size, gap.axis = gap,
-    tick = is.null(layout$y$columns)
-  )
-  if (!is.null(layout$y$columns)) {
-    graphics::axis(
-      4, ticks$y, layout$y$columns, FALSE, las = 1, cex.axis = label_size, gap.axis = -1,
-      family = "mono"
-    )
-  }
+  side_axis <- function(...) graphics::axis(at = ticks$y, las = 1, cex.axis = label_size, ...)
+  # A negative gap stops R from leaving out labels that are close together.
+  side_axis(2, labels, tick = !is_forest, gap.axis = if (is.null(layout$y$labels)) NA else -1)
+  if (is_forest) side_axis(4, layout$y$columns, tick = FALSE, gap.axis = -1, family = "mono")
   graphics::axis(1, ticks$x, tick_text(ticks$x), cex.axis = size, mgp = c(2, size - 0.55, 0))
   graphics::box()
   room <- graphics::par("pin") + 0.2
   # A long title may run on under the rows' labels, and in a forest under both sides.
-  long <- text_width(layout$x$title, size) > room[1] && is.null(layout$y$columns)
+  long <- text_width(layout$x$title, size) > room[1] && !is_forest
   below <- list(xlab = layout$x$title, line = 2.2 * size - 0.45, adj = if (long) 1 else 0.5)
   sides <- graphics::par("mai")[c(2, 4)]
   add_title(below, size, room[1] + max(long * sides[1], 2 * min(sides)) - 0.25, ...)
@@ -89,10 +84,9 @@ draw_frame <- function(plot, frame, outer, main, ...) {
   if (nrow(key) > 0) {
     graphics::legend(
       graphics::grconvertX(0.5, region), graphics::grconvertY(1, if (outer) "nic" else "npc"),
-      paste0(key$key, " "),
-      col = key$colour, lwd = key$width, lty = ifelse(is.na(key$width), "blank", key$type),
-      pch = key$shape, pt.bg = key$colour, pt.lwd = 1, xjust = 0.5, yjust = 0, ncol = frame$columns,
-      bty = "n", xpd = NA, cex = size, seg.len = 1.5, x.intersp = 0.6
+      paste0(key$key, " "), col = key$colour, lwd = key$width, lty = key$type, pch = key$shape,
+      pt.bg = key$colour, pt.lwd = 1, xjust = 0.5, yjust = 0, ncol = frame$columns, bty = "n",
+      xpd = NA, cex = size, seg.len = 1.5, x.intersp = 0.6
     )
   }
   for (i in seq_along(frame$caption)) {
@@ -113,50 +107,42 @@ draw_marks <- function(layout) {
       col = band_fills[[style]], border = layout$styles[style, "colour"]
     )
   }
-  draw_points <- function() {
-    style <- layout$styles[layout$points$style, ]
-    graphics::points(
-      layout$points$x, layout$points$y,
-      pch = style$shape, cex = style$size, col = style$colour, bg = style$colour
-    )
-  }
-  if (isTRUE(layout$points_first)) draw_points()
-  is_curve <- layout$segments$style %in% limit_styles
-  for (curve in if (any(is_curve)) joined_curves(layout$segments[is_curve, ])) {
+  if (layout$points_first) draw_points(layout)
+  for (curve in if (!is.null(layout$curves)) split(layout$curves, layout$curves$curve)) {
     style <- layout$styles[curve$style[1], ]
     graphics::lines(curve$x, curve$y, col = style$colour, lty = style$type, lwd = style$width)
   }
-  straight <- layout$segments[!is_curve, ]
-  for (lines in if (NROW(straight) > 0) split(straight, straight$arrow)) {
-    style <- layout$styles[lines$style, ]
-    if (lines$arrow[1]) {
+  for (own in if (NROW(layout$segments) > 0) split(layout$segments, layout$segments$arrow)) {
+    style <- layout$styles[own$style, ]
+    draw <- function(line, ...) line(own$x, own$y, own$xend, own$yend, col = style$colour, ...)
+    if (own$arrow[1]) {
       # A head too short for the device to give a direction is skipped, with a warning.
-      suppressWarnings(graphics::arrows(
-        lines$x, lines$y, lines$xend, lines$yend, arrow_inches(layout),
-        col = style$colour, lwd = 1.3
-      ))
+      suppressWarnings(draw(graphics::arrows, length = arrow_inches(layout), lwd = 1.3))
     } else {
-      graphics::segments(
-        lines$x, lines$y, lines$xend, lines$yend, style$colour, style$type, style$width,
-        lend = "butt"
-      )
+      draw(graphics::segments, lty = style$type, lwd = style$width, lend = "butt")
     }
   }
-  if (!isTRUE(layout$points_first)) draw_points()
+  if (!layout$points_first) draw_points(layout)
   if (!is.null(layout$named)) draw_names(layout$named)
 }
 
+draw_points <- function(layout) {
+  style <- layout$styles[layout$points$style, ]
+  graphics::points(
+    layout$points$x, layout$points$y,
+    pch = style$shape, cex = style$size, col = style$colour, bg = style$colour
+  )
+}
+
 draw_names <- function(points) {
-  inches <- graphics::par("pin")
   size <- name_size / graphics::par("ps") / graphics::par("cex")
-  upright <- c("y", "low", "high", "line")
-  points$x <- inches[1] * graphics::grconvertX(points$x, to = "npc")
-  points[upright] <- inches[2] * list2DF(lapply(points[upright], graphics::grconvertY, to = "npc"))
-  named <- place_names(points, inches, function(text) text_width(text, size))
-  x <- function(x) graphics::grconvertX(x / inches[1], "npc")
-  y <- function(y) graphics::grconvertY(y / inches[2], "npc")
-  for (own in split(named, seq_len(nrow(named)))) {
-    if (own$led) graphics::segments(x(own$x), y(own$y), x(own$xend), y(own$yend), lwd = 0.5)
-    graphics::text(x(own$xend), y(own$yend), own$label, c(own$hjust, own$vjust), cex = size)
+  points$x <- graphics::grconvertX(points$x, to = "npc")
+  points$y <- graphics::grconvertY(points$y, to = "npc")
+  named <- place_names(points, graphics::par("pin"), function(text) text_width(text, size))
+  if (!is.null(named)) {
+    x <- lapply(named[c("x", "xend", "text_x")], graphics::grconvertX, "npc")
+    y <- lapply(named[c("y", "yend", "text_y")], graphics::grconvertY, "npc")
+    graphics::segments(x$x, y$y, x$xend, y$yend, lwd = 0.5)
+    graphics::text(x$text_x, y$text_y, named$label, cex = size)
   }
 }

@@ -1,5 +1,4 @@
-# A forest plot: labelled intervals with the table's columns beside them, and the overall value
-# below.
+# A forest plot: labelled intervals, with the table's columns beside and the overall value below.
 
 # Adds the columns and the overall value to one panel's layout, before it is flipped. `rows` are in
 # the order of drawing.
@@ -11,12 +10,10 @@ with_forest_columns <- function(layout, request, rows) {
   ends <- table[c("estimate", "lower", "upper")]
   if (!is.null(overall)) {
     ends <- rbind(transformed_rows(list2DF(overall), request$shown), ends)
-    placed <- transformed_rows(list2DF(overall), request$placed)
-    inside <- function(y) pmin(pmax(y, layout$y$limits[1]), layout$y$limits[2])
-    layout$segments <- rbind(
-      layout$segments, marks("overall", 0, inside(placed$lower), yend = inside(placed$upper))
-    )
-    layout$points <- rbind(layout$points, marks("overall", 0, inside(placed$estimate)))
+    placed <- lapply(transformed_rows(list2DF(overall), request$placed), clamped, layout$y$limits)
+    line <- marks("overall", 0, placed$lower, yend = placed$upper)
+    layout$segments <- rbind(layout$segments, line)
+    layout$points <- rbind(layout$points, marks("overall", 0, placed$estimate))
     layout$caption <- c(layout$caption, "The overall value has its standard interval")
   }
   digits <- unit_formatter(structure(table, log_scale = request$logged), 3)

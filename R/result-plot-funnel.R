@@ -128,11 +128,14 @@ as_sizes <- function(funnel, fit) {
   )
 }
 
-funnel_layout <- function(request) {
-  rows <- request$rows
+# The layout of one panel's `rows`. All the panels share one range of sizes.
+funnel_layout <- function(request, rows) {
+  if (all(is.na(request$rows$x))) {
+    fab_stop("No row has a standard error, so there is no funnel to plot.")
+  }
   absent <- is.na(rows$x) | is.na(rows$estimate)
   rows <- rows[!absent, ]
-  sizes <- range(request$sizes)
+  sizes <- range(request$rows$x, na.rm = TRUE)
   logged <- sizes[2] > 20 * sizes[1] && !isTRUE(request$funnel$is_linear)
   across <- if (logged) exp(padded(log(sizes))) else pmax(padded(sizes), sizes[1] / 2)
   edges <- if (nrow(rows) > 0 && !is.null(request$funnel$limits)) {
@@ -150,23 +153,19 @@ funnel_layout <- function(request) {
   limits <- request$limits %||% padded(range(span, near), request$logged)
   rows <- at_edges(rows, limits, infinite)
   if (any(rows$beyond) && NROW(edges) > 0) {
-    # The limits stop short of the edge, so that a row which was moved there does not seem to lie on
-    # one.
-    edges <- edges[
-      pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits))) < 0.46 * diff(limits),
-    ]
+    # The limits stop short of the edge, so that a row moved there does not seem to lie on one.
+    reach <- pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits)))
+    edges <- edges[reach < 0.46 * diff(limits), ]
   }
-  if (!request$standard) edges <- NULL
   drawn <- rows[marked | sampled | rows$beyond, ]
-  merit <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  priority <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
   list(
     x = list(limits = across, title = request$funnel$title, log = logged),
-    y = list(limits = limits, title = request$title), segments = edges,
+    y = list(limits = limits, title = request$title),
+    curves = if (request$standard && NROW(edges) > 0) joined_curves(edges),
     scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
-    points = row_points(drawn),
-    named = avoiding_lines(named_points(
-      drawn[merit, ], min(sum(marked), max(most_named, sum(rows$highlighted))), wanted = sum(marked)
-    ), edges),
+    points = row_points(drawn), named = named_points(drawn[priority, ], name_count),
     caption = c(
       verdict_captions(request),
       if (!all(sampled)) {
@@ -185,10 +184,9 @@ funnel_edges <- function(request, rows, span) {
   if (isTRUE(request$funnel$whole)) size <- ceiling(size - 1e-9)
   size <- sort(unique(c(size, own[evenly_spaced(length(own), most_limit_sizes)])))
   last <- length(size)
-  range <- kind_of(request$fit)$range
   edges <- do.call(rbind, Map(function(tail, style) {
     ends <- request$funnel$limits(rows$centre[1], size, tail, rows$place[1])
-    ends <- matrix(request$placed(pmin(pmax(ends, range[1]), range[2])), ncol = 2)
+    ends <- matrix(request$placed(clamped(ends, kind_of(request$fit)$range)), ncol = 2)
     marks(style, size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ]))
   }, request$tails, limit_styles[seq_along(request$tails)]))
   edges[is.finite(edges$y + edges$yend), ]

@@ -20,58 +20,48 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
   joined <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
   # At column width, long labels leave the title little room, unless columns balance them.
   title <- strwrap(layout$x$title, if (is_forest) 48 else 62 - max(nchar(layout$y$labels), 0))
+  facets <- if (length(keys) > 0) {
+    scales <- if (stacked) "free_y" else "fixed"
+    ggplot2::facet_wrap(lapply(keys, as.name), ncol = if (is_forest) 1, scales = scales)
+  }
   ggplot2::ggplot(data) +
     mark_layers(layout, data, keys) +
     layout_scales(layout, plot$key) +
     ggplot2::coord_cartesian(layout$x$limits, if (!stacked) layout$y$limits, expand = FALSE) +
-    list(if (length(keys) > 0) {
-      ggplot2::facet_wrap(
-        lapply(keys, as.name), ncol = if (is_forest) 1,
-        scales = if (stacked) "free_y" else "fixed"
-      )
-    }) +
+    facets +
     ggplot2::labs(
       x = joined(title) %||% "", y = layout$y$title, caption = joined(caption_lines(plot, 78))
     ) +
     ggplot2::theme_bw(9) +
     ggplot2::theme(
       legend.position = "top", legend.justification = if (is_forest) "center" else "right",
-      legend.margin = ggplot2::margin(),
       legend.key.width = ggplot2::unit(13, "points"), legend.spacing.x = ggplot2::unit(2, "points"),
-      legend.text = ggplot2::element_text(size = 6.5),
+      legend.margin = ggplot2::margin(), legend.text = ggplot2::element_text(size = 6.5),
       panel.spacing.x = ggplot2::unit(16, "points"),
       panel.grid = ggplot2::element_blank(), plot.margin = ggplot2::margin(4, 14, 4, 4),
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, size = 6.5),
       axis.text.y = ggplot2::element_text(size = if (length(layout$y$labels) > 25) 6 else 7.5),
       axis.text.y.right = ggplot2::element_text(family = "mono", size = 6, colour = "black"),
-      axis.ticks.y = if (is.null(layout$y$columns)) {
-        ggplot2::element_line()
-      } else {
-        ggplot2::element_blank()
-      }
+      axis.ticks.y = if (is_forest) ggplot2::element_blank() else ggplot2::element_line()
     )
 }
 
 # Merges the panels into one layout, in which each mark has the `first_row` of its panel. Labelled
 # rows share one scale, on which each panel has its own stretch.
 merged_panels <- function(panels) {
+  parts <- c(mark_parts, "corners")
   panels <- Map(function(layout, number) {
     offset <- if (is.null(layout$y$labels)) 0 else (number - 1) * 2 * most_drawn_singly
-    curves <- layout$segments$style %in% limit_styles
-    if (any(curves)) {
-      joined <- joined_curves(layout$segments[curves, ])
-      layout$curves <- do.call(rbind, Map(cbind, joined, curve = paste(number, names(joined))))
-      layout$segments <- layout$segments[!curves, ]
-    }
     # A segment of no length gives the bands their entry in the legend.
-    if (!is.null(layout$bands)) {
+    if (length(layout$bands) > 0) {
       corner <- marks("fab", layout$x$limits[1], layout$y$limits[1])
       layout$segments <- rbind(layout$segments, corner)
     }
+    # Invisible corners give each facet its limits.
     layout$corners <- marks("reference", layout$x$limits, layout$y$limits)
     layout$y$breaks <- if (!is.null(layout$y$breaks)) layout$y$breaks + offset
-    for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
+    for (part in intersect(parts, names(Filter(NROW, layout)))) {
       moved <- intersect(c("y", "yend"), names(layout[[part]]))
       layout[[part]][moved] <- lapply(layout[[part]][moved], `+`, offset)
       layout[[part]]$first_row <- layout$first_row
@@ -79,15 +69,11 @@ merged_panels <- function(panels) {
     layout
   }, unname(panels), seq_along(panels))
   layout <- panels[[1]]
-  stacked <- function(parts) {
-    parts <- Filter(NROW, parts)
-    if (length(parts) == 1) parts[[1]] else do.call(rbind, parts)
-  }
-  for (part in mark_parts) layout[[part]] <- stacked(lapply(panels, `[[`, part))
+  for (part in parts) layout[[part]] <- do.call(rbind, lapply(panels, `[[`, part))
   bands <- unlist(lapply(panels, `[[`, "bands"), recursive = FALSE)
-  layout$bands <- lapply(stats::setNames(nm = unique(names(bands))), function(style) {
-    stacked(unname(bands[names(bands) == style]))
-  })
+  for (style in unique(names(bands))) {
+    layout$bands[[style]] <- Reduce(rbind, bands[names(bands) == style])
+  }
   gathered <- function(axis, field) unlist(lapply(panels, function(panel) panel[[axis]][[field]]))
   layout$x$limits <- range(gathered("x", "limits"))
   for (field in c("breaks", "labels", "columns", "last_column")) {
@@ -95,8 +81,6 @@ merged_panels <- function(panels) {
   }
   layout
 }
-
-mark_parts <- c("segments", "curves", "points", "named", "corners")
 
 # From base graphics' line widths and symbol sizes to ggplot2's.
 ggplot_width <- 0.35
@@ -126,10 +110,8 @@ mark_layers <- function(layout, data, keys) {
   lines <- layout$segments
   head <- ggplot2::arrow(length = ggplot2::unit(arrow_inches(layout), "inches"))
   unname(c(
-    Map(function(band, style) {
-      band_layer(band, data, style, layout$styles[style, "colour"])
-    }, layout$bands, names(layout$bands)),
-    if (isTRUE(layout$points_first)) points,
+    lapply(names(layout$bands), band_layer, layout, data),
+    if (layout$points_first) points,
     layers(layout$curves, function(own) {
       curve <- utils::modifyList(line, ggplot2::aes(group = .data$mark_curve))
       ggplot2::geom_path(curve, own, show.legend = TRUE)
@@ -141,7 +123,7 @@ mark_layers <- function(layout, data, keys) {
       arrows <- utils::modifyList(mark_aes(colour = .data$mark_style), ends)
       ggplot2::geom_segment(arrows, own, arrow = head, show.legend = FALSE)
     }),
-    if (!isTRUE(layout$points_first)) points,
+    if (!layout$points_first) points,
     layers(layout$named, name_layer),
     if (length(keys) > 0) layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))
@@ -155,44 +137,35 @@ mark_aes <- function(...) {
 name_layer <- function(marks) {
   geom <- ggplot2::ggproto(
     NULL, ggplot2::Geom,
-    required_aes = c("x", "y"),
-    optional_aes = c("ymin", "ymax", "yintercept", "label", "boxed", "insisted", "wanted"),
+    required_aes = c("x", "y"), optional_aes = c("label", "boxed"),
     draw_panel = function(data, panel_params, coord) {
       points <- coord$transform(data, panel_params)
       draw <- draw_grid_names
       grid::recordGrob(draw(points), list(draw = draw, points = points))
     }
   )
-  mapping <- mark_aes(
-    ymin = .data$mark_low, ymax = .data$mark_high, yintercept = .data$mark_line,
-    label = .data$mark_label, boxed = .data$mark_boxed, insisted = .data$mark_insisted,
-    wanted = .data$mark_wanted, group = 1
-  )
+  mapping <- mark_aes(label = .data$mark_label, boxed = .data$mark_boxed, group = 1)
   ggplot2::layer(geom, "identity", marks, mapping, "identity", show.legend = FALSE)
 }
 
 draw_grid_names <- function(points) {
+  grid::pushViewport(grid::viewport(gp = grid::gpar(fontsize = name_size, lwd = 0.5)))
+  on.exit(grid::popViewport())
   whole <- grid::unit(1, "npc")
   inches <- c(grid::convertWidth(whole, "in", TRUE), grid::convertHeight(whole, "in", TRUE))
-  look <- grid::gpar(fontsize = 0.9 * name_size, lwd = 0.5)
-  # Flipped coordinates have no ymin.
-  upright <- function(name) inches[2] * (points[[name]] %||% points$y)
-  points[c("y", "low", "high", "line")] <- lapply(c("y", "ymin", "ymax", "yintercept"), upright)
-  points$x <- inches[1] * points$x
-  named <- place_names(points, inches, function(text) {
-    grid::convertWidth(grid::grobWidth(grid::textGrob(text, gp = look)), "in", TRUE)
-  })
-  for (own in split(named, seq_len(nrow(named)))) {
-    if (own$led) grid::grid.segments(own$x, own$y, own$xend, own$yend, "in", gp = look)
-    grid::grid.text(
-      own$label, own$xend, own$yend, c(own$hjust, own$vjust), default.units = "in", gp = look
-    )
+  width_of <- function(text) grid::convertWidth(grid::stringWidth(text), "in", TRUE)
+  named <- place_names(points, inches, width_of)
+  if (!is.null(named)) {
+    grid::grid.segments(named$x, named$y, named$xend, named$yend)
+    grid::grid.text(named$label, named$text_x, named$text_y)
   }
 }
 
 # A layer for one band, whose medians are found within each facet. ggplot2 is slow to scale very
 # many values, so it is given only each row's place in the band.
-band_layer <- function(band, data, style, colour) {
+band_layer <- function(style, layout, data) {
+  band <- layout$bands[[style]]
+  colour <- layout$styles[style, "colour"]
   data$mark_place <- replace(integer(nrow(data)), band$row, seq_along(band$row))
   medians <- ggplot2::ggproto(
     NULL, ggplot2::Stat,
@@ -213,13 +186,13 @@ band_layer <- function(band, data, style, colour) {
   )
 }
 
+# The scales of the axes, and of colour, whose legend shows the `key`.
 layout_scales <- function(layout, key) {
   look <- list(
     colour = key$colour, fill = key$colour, shape = key$shape, size = 1.5,
-    linewidth = ggplot_width * replace(key$width, is.na(key$width), 0),
-    linetype = ifelse(is.na(key$width), "blank", key$type)
+    linewidth = ggplot_width * replace(key$width, is.na(key$width), 0), linetype = key$type
   )
-  scale <- function(make, axis) {
+  scale <- function(axis, linear, logged) {
     # A forest's text is chosen when the plot is drawn, since only then is its width known.
     text <- function(field) {
       function(breaks) {
@@ -228,15 +201,12 @@ layout_scales <- function(layout, key) {
       }
     }
     is_forest <- !is.null(axis$columns)
+    make <- if (isTRUE(axis$log)) logged else linear
+    second <- if (is_forest) ggplot2::dup_axis(name = NULL, labels = text("columns"))
     make(
-      breaks = axis$breaks %||% axis_ticks(axis),
+      breaks = axis_ticks(axis), sec.axis = second %||% ggplot2::waiver(),
       labels = if (is_forest) text("labels") else axis$labels %||% tick_text,
-      guide = ggplot2::guide_axis(check.overlap = is.null(axis$labels)),
-      sec.axis = if (is_forest) {
-        ggplot2::dup_axis(name = NULL, labels = text("columns"))
-      } else {
-        ggplot2::waiver()
-      }
+      guide = ggplot2::guide_axis(check.overlap = is.null(axis$labels))
     )
   }
   rows <- ceiling(nrow(key) / 3)
@@ -247,11 +217,7 @@ layout_scales <- function(layout, key) {
       limits = rownames(layout$styles), breaks = rownames(key), labels = key$key,
       guide = ggplot2::guide_legend(override.aes = look, nrow = max(rows, 1), byrow = TRUE)
     ),
-    scale(
-      if (isTRUE(layout$x$log)) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous, layout$x
-    ),
-    scale(
-      if (isTRUE(layout$y$log)) ggplot2::scale_y_log10 else ggplot2::scale_y_continuous, layout$y
-    )
+    scale(layout$x, ggplot2::scale_x_continuous, ggplot2::scale_x_log10),
+    scale(layout$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10)
   )
 }

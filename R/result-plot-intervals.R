@@ -8,20 +8,22 @@ value_limits <- function(request, rows) {
   if (!is.null(request$limits)) {
     return(request$limits)
   }
-  finite <- function(x) x[is.finite(x)]
-  width <- max(stats::median(finite(rows$upper - rows$lower)), 0, na.rm = TRUE)
-  core <- finite_range(rows$estimate, request$rows$reference) + c(-width, width) / 2
+  widths <- rows$upper - rows$lower
+  width <- max(stats::median(widths[is.finite(widths)]), 0, na.rm = TRUE)
+  span <- finite_range(rows$estimate, request$rows$reference)
+  core <- span + c(-width, width) / 2
   # A few rows can spare more room than a crowd.
   room <- diff(core) * if (length(rows$estimate) <= 30) 2.5 else 1
   within <- function(ends, reach) ends[which(abs(ends - mean(core)) <= reach * room)]
   padded(range(
-    finite_range(rows$estimate, request$rows$reference), within(c(rows$lower, rows$upper), 1.5),
+    span, within(c(rows$lower, rows$upper), 1.5),
     if (request$standard) within(c(rows$standard_lower, rows$standard_upper), 1.2)
   ), request$logged)
 }
 
-interval_layout <- function(request, most_labels) {
-  rows <- request$rows
+# The layout of one panel's `rows`.
+interval_layout <- function(request, rows, most_labels) {
+  request$rows <- rows
   units <- paste0(capitalised(request$fit$unit), "s")
   by_rank <- request$type != "estimate"
   is_forest <- request$type == "forest"
@@ -33,7 +35,7 @@ interval_layout <- function(request, most_labels) {
   rows <- rows_of(rows, order(if (sorted) rows$estimate else place, na.last = FALSE))
   count <- nrow(rows)
   span <- finite_range(rows$estimate)
-  rows$x <- if (by_rank) seq_len(count) else pmin(pmax(rows$estimate, span[1]), span[2])
+  rows$x <- if (by_rank) seq_len(count) else clamped(rows$estimate, span)
   rows$style <- rows$style %||% c("estimate", "excluded")[1 + rows$excluded]
   rows$style[rows$style == "estimate" & rows$infinite] <- "unsure"
   singly <- count <= most_drawn_singly
@@ -48,17 +50,17 @@ interval_layout <- function(request, most_labels) {
   judged <- which(rows$style %in% c("higher", "lower"))
   judged <- replace(logical(count), judged[evenly_spaced(length(judged), most_points)], TRUE)
   drawn <- !is.na(rows$estimate) & (singly | rows$highlighted | judged)
-  layout$points <- rbind(layout$curve, row_points(rows_of(rows, drawn)))
+  layout$points <- rbind(layout$points, row_points(rows_of(rows, drawn)))
   if (labelled) {
     layout$x[c("title", "breaks", "labels")] <- list(NULL, rows$x, shorten(rows$label, 26))
     layout$flipped <- TRUE
     if (is_forest) layout <- with_forest_columns(layout, request, rows)
   } else if (any(rows$highlighted)) {
-    near <- rows[drawn | seq_len(count) %in% evenly_spaced(count, most_drawn_singly), ]
-    near <- near[order(!near$highlighted, -abs(near$estimate - mean(span))), ]
-    ends <- pmin(pmax(cbind(near$lower, near$upper), layout$y$limits[1]), layout$y$limits[2])
-    layout$named <- named_points(near, sum(near$highlighted), ends)
+    near <- rows[drawn, ]
+    priority <- order(!near$highlighted, -abs(near$estimate - mean(span)))
+    layout$named <- named_points(near[priority, ], sum(near$highlighted))
   }
+  layout$points_first <- FALSE
   layout$caption <- c(layout$caption, interval_captions(request))
   layout$omitted <- c(
     layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count
@@ -124,18 +126,16 @@ banded_intervals <- function(request, rows) {
   sure <- if (all(rows$infinite)) rows else rows_of(rows, !rows$infinite)
   middle <- bin_medians(sure[c("estimate", end_columns)], sure$bin)
   limits <- value_limits(request, lapply(middle, c, rows$estimate[rows$highlighted]))
-  inside <- function(y) pmin(pmax(y, limits[1]), limits[2])
   band <- function(low, high) {
-    list2DF(c(sure[c("x", "bin", "row")], list(low = inside(low), high = inside(high))))
+    list2DF(c(sure[c("x", "bin", "row")], lapply(list(low = low, high = high), clamped, limits)))
   }
-  curve <- rows_of(rows, evenly_spaced(nrow(rows), most_points))
+  sample <- rows_of(rows, evenly_spaced(nrow(rows), most_points))
   excluded <- rows_of(rows, which(rows$excluded)[evenly_spaced(sum(rows$excluded), most_points)])
   rug <- limits[1] + diff(limits) / 25 * 0:1
-  unit <- request$fit$unit
   high <- rows_of(rows, rows$highlighted)
   list(
     y = list(limits = limits), scale = 0.2,
-    curve = marks("estimate", curve$x, inside(curve$estimate), row = curve$row),
+    points = marks("estimate", sample$x, clamped(sample$estimate, limits), row = sample$row),
     segments = rbind(
       marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
       if (nrow(high) > 0) cut_intervals("fab", high, high$lower, high$upper, limits)
@@ -145,7 +145,7 @@ banded_intervals <- function(request, rows) {
       list(fab = band(sure$lower, sure$upper))
     ),
     caption = c(
-      paste("The bands are the median ends among every", counted(size, unit)),
+      paste("The bands are the median ends among every", counted(size, request$fit$unit)),
       if (nrow(excluded) > 0) "The ticks show the intervals that exclude the reference"
     ),
     omitted = c(unbanded = nrow(rows) - nrow(sure))
@@ -153,10 +153,6 @@ banded_intervals <- function(request, rows) {
 }
 
 bin_medians <- function(columns, bin) {
-  # This is split(seq_along(bin), bin), without the cost of making a factor.
-  sizes <- tabulate(bin)
-  sizes <- sizes[sizes > 0]
-  in_order <- order(bin)
-  members <- Map(function(last, size) in_order[(last - size + 1):last], cumsum(sizes), sizes)
+  members <- unname(split(seq_along(bin), bin))
   lapply(columns, function(values) vapply(members, function(own) stats::median(values[own]), 0))
 }

@@ -1,22 +1,23 @@
 # What plot() and autoplot() draw. Both only render a layout: a list of
-#   x, y       each an axis: its `limits` and `title`, and perhaps `log`, `breaks`, `labels` and the
-#              `columns` of text on the other side, with their `last_column` for a narrow figure
-#   bands      for each style, each row's x, low, high and bin; a band joins the medians of the bins
-#   segments   x, y, xend, yend, style, and whether it ends in an `arrow`
-#   points     x, y and style
-#   named      the result of named_points()
-#   scale      how thick the marks are, from 0 to 1
-#   points_first   whether lines are drawn over the points
-#   caption    sentences that say what the key cannot
-#   omitted    how many rows are not drawn in their place, for each of `omissions`
+#   x, y          each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`.
+#                 A forest adds `columns` of text, and their `last_column` for a narrow figure.
+#   bands         for each style, each row's x, low, high and bin
+#   curves        x, y, style and the number of the `curve`
+#   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
+#   points        x, y and style
+#   named         the result of named_points()
+#   scale         how thick the marks are, from 0 to 1
+#   points_first  whether lines are drawn over the points
+#   caption       sentences that say what the key cannot
+#   omitted       how many rows are not drawn in their place, for each of `omissions`
 # Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
 
+mark_parts <- c("curves", "segments", "points", "named")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
   unestimated = "No estimate", unbanded = "Infinite, so left out of the bands"
 )
 limit_styles <- c("limits", "outer_limits", "outmost_limits")
-
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
 # In the order of drawing. Shapes and line types carry what colour does, for print in grey.
@@ -46,17 +47,17 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
 # and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
+  # The fullest panel sets how thick the marks are in all of them.
   request$crowd <- max(vapply(panels, nrow, 0))
-  request$sizes <- stats::na.omit(request$rows$x)
-  is_funnel <- !is.null(request$funnel)
-  if (is_funnel && length(request$sizes) == 0) {
-    fab_stop("No row has a standard error, so there is no funnel to plot.")
-  }
   lay_out <- function(rows) {
-    request$rows <- rows
-    if (is_funnel) funnel_layout(request) else interval_layout(request, most_labels)
+    if (is.null(request$funnel)) {
+      interval_layout(request, rows, most_labels)
+    } else {
+      funnel_layout(request, rows)
+    }
   }
   layouts <- lapply(panels, lay_out)
+  # Panels share one range of values, which is known only after a first pass.
   if (length(panels) > 1 && is.null(request$limits)) {
     request$limits <- range(unlist(lapply(layouts, function(layout) layout$y$limits)))
     layouts <- lapply(panels, lay_out)
@@ -68,7 +69,7 @@ plot_layouts <- function(request, most_labels) {
   omitted <- omitted[omitted > 0]
   list(
     panels = stats::setNames(layouts, request$sets$labels[as.integer(names(panels))]),
-    styles = styles, key = plot_key(layouts, styles), caption = c(
+    key = plot_key(layouts, styles), caption = c(
       unique(unlist(lapply(layouts, `[[`, "caption"))),
       sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
     )
@@ -87,7 +88,7 @@ styles_for <- function(request, layout) {
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
-  if (isTRUE(layout$points_first)) {
+  if (layout$points_first) {
     styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
   }
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
@@ -104,13 +105,12 @@ finished_layout <- function(layout, rows, styles, logged) {
   axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
   for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
   as_shown <- function(own) {
-    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high", "line")[logged])
+    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
     own[values] <- lapply(own[values], exp)
     own
   }
-  if (!is.null(layout$bands)) layout$bands <- lapply(layout$bands, as_shown)
-  for (part in c("segments", "points", "named")) {
-    if (is.null(layout[[part]])) next
+  layout$bands <- lapply(layout$bands, as_shown)
+  for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
     own <- as_shown(layout[[part]])
     layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
   }
@@ -126,9 +126,10 @@ plot_key <- function(layouts, styles) {
   key[c("key", "colour")] <- styles[c("key", "colour")]
   key[bands, "width"] <- 7
   key[bands, "colour"] <- band_fills[bands]
-  key$width[!rownames(key) %in% c(bands, used("segments"))] <- NA
+  key$width[!rownames(key) %in% c(bands, used("curves"), used("segments"))] <- NA
+  key$type[is.na(key$width)] <- "blank"
   key$shape[!rownames(key) %in% used("points")] <- NA
-  if (isTRUE(layouts[[1]]$points_first)) key["estimate", "key"] <- NA
+  if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
     "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
     "lower_near", "lower", "infinite"
@@ -149,6 +150,6 @@ flipped <- function(layout) {
 
 # Wraps the caption at `width` characters. Its sentences are joined by `between`, or else each
 # starts a line.
-caption_lines <- function(plot, letters, between = NULL) {
-  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), letters)
+caption_lines <- function(plot, width, between = NULL) {
+  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), width)
 }

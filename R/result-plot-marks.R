@@ -8,6 +8,10 @@ marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE, row = NA_integ
   }
 }
 
+clamped <- function(values, limits) {
+  pmin(pmax(values, limits[1]), limits[2])
+}
+
 # The points of some rows, with a box round those that are highlighted.
 row_points <- function(rows) {
   high <- rows[rows$highlighted, ]
@@ -22,19 +26,16 @@ row_points <- function(rows) {
 at_edges <- function(rows, limits, moved = FALSE) {
   inner <- limits + c(1, -1) * diff(limits) / 80
   rows$beyond <- moved | (rows$estimate < limits[1] | rows$estimate > limits[2]) %in% TRUE
-  rows$estimate[rows$beyond] <- pmin(pmax(rows$estimate[rows$beyond], inner[1]), inner[2])
+  rows$estimate[rows$beyond] <- clamped(rows$estimate[rows$beyond], inner)
   rows$style[rows$beyond & rows$style %in% c("estimate", "unsure")] <- "beyond"
   rows
 }
-
-# The room at each end of an axis, as a share of it.
-padding <- 0.04
 
 # Widens limits by 4% at each end. Limits that differ only by rounding count as equal, and `logged`
 # ones have the rounding error of 1 however near 0 they are.
 padded <- function(limits, logged = FALSE) {
   differ <- diff(limits) > 1e-13 * max(abs(limits), logged)
-  room <- if (differ) padding * diff(limits) else max(abs(limits), 1) / 10
+  room <- if (differ) 0.04 * diff(limits) else max(abs(limits), 1) / 10
   limits + c(-room, room)
 }
 
@@ -45,15 +46,15 @@ arrow_inches <- function(layout) {
 
 # Joins consecutive segments into the points of numbered curves, so that their dashes run on.
 joined_curves <- function(segments) {
-  starts <- c(TRUE, segments$x[-1] != segments$xend[-nrow(segments)])
-  lapply(split(segments, cumsum(starts)), function(own) {
-    marks(own$style[1], c(own$x[1], own$xend), c(own$y[1], own$yend))
-  })
+  curve <- cumsum(c(TRUE, segments$x[-1] != segments$xend[-nrow(segments)]))
+  do.call(rbind, Map(function(own, curve) {
+    cbind(marks(own$style[1], c(own$x[1], own$xend), c(own$y[1], own$yend)), curve)
+  }, split(segments, curve), unique(curve)))
 }
 
 axis_ticks <- function(axis) {
   log <- isTRUE(axis$log)
-  grDevices::axisTicks(if (log) log10(axis$limits) else axis$limits, log)
+  axis$breaks %||% grDevices::axisTicks(if (log) log10(axis$limits) else axis$limits, log)
 }
 
 # Labels ticks with enough digits to tell them apart, even if they are large and close together.
@@ -73,14 +74,10 @@ most_drawn_singly <- 250
 verdict_captions <- function(request) {
   tests <- request$tests
   spread <- setdiff(signif(shown_spread(tests$spread$sd, request$fit, request$form), 2), NA)
+  adjusted <- paste0("adjusted for multiple testing (", request$adjust, ")")
+  if (request$adjust == "none") adjusted <- "not adjusted for multiple testing"
   c(
-    if (request$adjust == "none") {
-      "Points are marked by standard tests, not adjusted for multiple testing"
-    } else {
-      paste0(
-        "Points are marked by standard tests, adjusted for multiple testing (", request$adjust, ")"
-      )
-    },
+    paste("Points are marked by standard tests,", adjusted),
     if (length(spread) > 0) {
       paste0(
         "They allow for a standard deviation of ", first_few(spread, 3), " between ",

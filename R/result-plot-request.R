@@ -5,6 +5,7 @@ plot_arguments <- c(
   "adjust", "top", "sort", "overdispersion"
 )
 plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength")
+funnel_types <- c("funnel", "strength")
 
 # Checks the `plot_arguments`, which are in the list `asked`, and chooses the rows. The result has:
 #   table    the fit's table for those rows, on the scale that is shown
@@ -14,7 +15,7 @@ plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength"
 #   limits   NULL, or the user's limits on the scale of the axis
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked, fit)
-  is_funnel <- asked$type %in% c("funnel", "strength")
+  is_funnel <- asked$type %in% funnel_types
   levels <- if (is_funnel) check_levels(asked$level) else check_level(asked$level)
   sets <- key_sets(fit, asked$by)
   reference <- plot_references(fit, asked, sets)
@@ -23,15 +24,14 @@ plot_request <- function(fit, asked) {
   shown <- checked_transform(asked$transform, unlist(rows[c("estimate", end_columns, "reference")]))
   warn_shown_reference(fit, asked$reference, shown)
   form <- transform_form(shown)
-  limits <- in_measure(asked$limits, "limits", fit$measure)
-  if (!is.null(limits)) limits <- check_limits(limits)
+  limits <- if (!is.null(asked$limits)) check_limits(asked$limits, fit$measure)
   logged <- (form$exponential || kind_of(fit)$log_scale && !is.null(form$factor)) && all(limits > 0)
   to_axis <- if (logged) log else identity
   placed <- function(x) to_axis(shown(x))
   request <- list(
     fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
     rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
-    direction = direction_of(shown), standard = check_flag(asked$standard, "standard"), sets = sets,
+    standard = check_flag(asked$standard, "standard"), sets = sets,
     reference_name = if (overall) "Overall" else "Reference", adjust = asked$adjust,
     shown = shown, form = form, top = asked$top, sort = check_flag(asked$sort, "sort"),
     limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form)
@@ -54,7 +54,7 @@ asks_for_verdicts <- function(asked) {
 # Adds the `tests` of compare_rows() to a request, and each row's verdict, p-value and style.
 with_verdicts <- function(request, tests) {
   place <- request$rows$place
-  verdict <- verdicts(tests, request$levels[1], request$direction)[place]
+  verdict <- verdicts(tests, request$levels[1], direction_of(request$shown))[place]
   far <- verdicts(tests, max(request$levels))[place] != "unclear"
   request$table$verdict <- verdict
   request$rows[c("p_value", "excluded")] <- list(tests$p_value[place], FALSE)
@@ -68,16 +68,16 @@ with_verdicts <- function(request, tests) {
 type_and_rows <- function(asked, fit) {
   type <- asked$type
   parm <- asked$parm
+  is_default <- identical(type, plot_types[1:3]) && is.null(c(parm, asked$top))
   # No feature of a large screen could be found among its intervals.
-  if (identical(type, plot_types[1:3]) && is.null(c(parm, asked$top)) && fit$unit == "feature" &&
-    nrow(fit$table) > most_drawn_singly) {
+  if (is_default && kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly) {
     type <- "strength"
   }
   is_type <- function(x) {
     identical(x, plot_types[1:3]) || identical(x, c("group", "estimate")) ||
       is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
   }
-  if (!is_type(type) && (is_type(parm) || is.null(parm) && names_rows(type, fit))) {
+  if (!is_type(type) && (is_type(parm) || is.null(parm) && could_choose_rows(type, fit))) {
     chosen <- type
     type <- parm %||% "intervals"
     parm <- chosen
@@ -88,7 +88,7 @@ type_and_rows <- function(asked, fit) {
 # Each row's reference, or NA if none is drawn.
 plot_references <- function(fit, asked, sets) {
   compared <- !is.null(asked$reference) || !is.null(asked$by) || asks_for_verdicts(asked)
-  if (!compared && !asked$type %in% c("funnel", "strength", "forest") && !kind_of(fit)$log_scale) {
+  if (!compared && !asked$type %in% c(funnel_types, "forest") && !kind_of(fit)$log_scale) {
     return(rep(NA_real_, nrow(fit$table)))
   }
   reference <- row_references(fit, asked$reference, sets)
@@ -112,7 +112,7 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   rows$place <- seq_len(nrow(rows))
   rows$label <- shown_table(fit)$group
   # Features without names are numbered, and are better known by their annotation.
-  if (identical(fit$by, "feature") && identical(rows$label, as.character(rows$place))) {
+  if (kind_of(fit)$is_screen && identical(rows$label, as.character(rows$place))) {
     text <- Find(function(key) is.character(key) || is.factor(key), fit$keys)
     rows$label[!is.na(text)] <- as.character(text[!is.na(text)])
   }
@@ -121,9 +121,8 @@ plot_rows <- function(fit, asked, level, sets, reference) {
     rows$label <- do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":"))
   }
   rows[c("panel", "reference")] <- list(sets$codes, reference)
-  rows$highlighted <- rows$place %in% if (!is.null(asked$highlight)) {
-    choose(asked$highlight, "highlight")
-  }
+  highlighted <- if (!is.null(asked$highlight)) choose(asked$highlight, "highlight")
+  rows$highlighted <- rows$place %in% highlighted
   rows$excluded <- (rows$lower > reference | rows$upper < reference) %in% TRUE
   # A ratio with a zero cell is open at one end, which is ordinary.
   rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper) &
@@ -138,7 +137,7 @@ plot_rows <- function(fit, asked, level, sets, reference) {
 }
 
 plotted_top <- function(fit, asked, level) {
-  if (asked$type %in% c("funnel", "strength") || !is.null(asked$parm) || !is.null(asked$by)) {
+  if (asked$type %in% funnel_types || !is.null(asked$parm) || !is.null(asked$by)) {
     fab_stop("`top` chooses among all the rows, so it cannot go with `parm`, `by` or a funnel.")
   }
   count <- nrow(fit$table)
@@ -147,12 +146,13 @@ plotted_top <- function(fit, asked, level) {
   top_rows(fit, abs(top), sign(top), level)
 }
 
-names_rows <- function(x, fit) {
+# A single string that is no label is more likely a misspelt type.
+could_choose_rows <- function(x, fit) {
   !is.character(x) || length(x) != 1 || utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
 }
 
-check_limits <- function(limits) {
-  limits <- check_numbers(limits, "limits")
+check_limits <- function(limits, measure) {
+  limits <- check_numbers(in_measure(limits, "limits", measure), "limits")
   if (length(limits) != 2 || diff(limits) < 1e-300) {
     fab_stop("`limits` must be two increasing numbers, not ", first_few(limits), ".")
   }

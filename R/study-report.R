@@ -15,13 +15,11 @@ new_simulation <- function(fit, totals, truth, nsim, seed) {
     width = ifelse(is.finite(width), width * truth$scale, Inf),
     width_se = without_nan(sqrt(variance) * truth$scale)
   )
-  structure(
-    list(
-      format = fit_format, table = table, truth = truth$value,
-      level = fit$level, nsim = nsim, seed = seed
-    ),
-    class = "fab_simulation"
+  study <- list(
+    format = fit_format, table = table, truth = truth$value, level = fit$level, nsim = nsim,
+    seed = seed
   )
+  structure(study, class = "fab_simulation")
 }
 
 # For the groups with finite intervals: their `truth`, and each measure with a column per method.
@@ -30,10 +28,7 @@ finite_groups <- function(study) {
     ncol = 3, dimnames = list(NULL, names(simulated_methods))
   )
   finite <- is.finite(rowSums(measures$width))
-  c(
-    lapply(measures, function(x) x[finite, , drop = FALSE]),
-    list(truth = study$truth[finite])
-  )
+  c(lapply(measures, function(x) x[finite, , drop = FALSE]), list(truth = study$truth[finite]))
 }
 
 #' @rdname fab_simulate
@@ -67,17 +62,12 @@ print.fab_simulation <- function(x, ...) {
     highest = share(apply(groups$coverage, 2, max)),
     row.names = names(simulated_methods), check.names = FALSE
   ))
+  error <- format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2)
+  narrower <- with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6)))
+  total <- counted(count, "group")
   write_lines(
-    "",
-    paste0(
-      "Monte Carlo standard error of one group's coverage: ",
-      format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2), "."
-    ),
-    paste0(
-      "FAB is narrower than standard on average in ",
-      with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6))),
-      " of ", counted(count, "group"), "."
-    ),
+    "", paste0("Monte Carlo standard error of one group's coverage: ", error, "."),
+    paste0("FAB is narrower than standard on average in ", narrower, " of ", total, "."),
     "The data were drawn from the fit's own assumptions, so this cannot test them."
   )
   invisible(x)
@@ -136,12 +126,8 @@ draw_panel <- function(truth, values, low, high, target, title, ...) {
     rep(truth, 2), values[, names(colours)],
     col = colours[by_point], pch = symbols[by_point], cex = 0.7
   )
-  legend_above(names(colours), col = colours, pch = symbols)
-}
-
-legend_above <- function(labels, ...) {
   graphics::legend(
-    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,
-    yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8, seg.len = 1.2, ...
+    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), names(colours),
+    col = colours, pch = symbols, yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8
   )
 }

@@ -23,8 +23,7 @@
 #' fab_risk(0:4, mu = 0, t2 = 1 / 4, s2 = 1) / (2 * qnorm(0.975))
 #' fab_risk(0, mu = 0, t2 = 1, s2 = 10, n = 10, s20 = 10, nu0 = 2)
 #' @export
-fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL,
-                     level = 0.95, ...) {
+fab_risk <- function(theta, mu, t2, s2, n = 1, s20 = NULL, nu0 = NULL, level = 0.95, ...) {
   check_no_dots(substitute(list(...)))
   if (inherits(check_given(mu, "mu"), "fab_prior")) {
     given <- prior_as_psi(mu)
@@ -61,8 +60,7 @@ t_test_procedure <- function(theta, mu, t2, s20, nu0, n) {
   measure <- measure_of(check_given(theta, "theta"))
   noise <- sqrt(check_variance(s20, "s20", measure, single = TRUE) / n)
   new_procedure(
-    check_numbers(theta, "theta"), noise, n - 1,
-    check_location(mu, "mu", measure, single = TRUE),
+    check_numbers(theta, "theta"), noise, n - 1, check_location(mu, "mu", measure, single = TRUE),
     sqrt(check_prior_variance(t2, "t2", measure, single = TRUE)), noise,
     check_nu0(nu0, "nu0", single = TRUE), spendings[["t"]]
   )

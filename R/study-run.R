@@ -39,7 +39,7 @@ fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   fit <- check_fit(fit)
   truth <- kind_of(fit)$truth(fit)
   nsim <- check_whole(nsim, "nsim", 1)
-  check_cluster(cl)
+  if (!is.null(cl)) check_cluster(cl)
   if (is.null(seed)) seed <- sample.int(.Machine$integer.max, 1)
   seed <- check_whole(seed, "seed", -.Machine$integer.max)
   study <- list(
@@ -57,9 +57,6 @@ fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
 }
 
 check_cluster <- function(cl) {
-  if (is.null(cl)) {
-    return(invisible())
-  }
   if (!inherits(cl, "cluster") || length(cl) == 0) {
     fab_stop("`cl` must come from parallel::makeCluster(), not ", described(cl), ".")
   }
@@ -76,8 +73,11 @@ check_cluster <- function(cl) {
 # are summed in order, so the result does not depend on which worker ran a block.
 run_study <- function(study, nsim, seed, cl) {
   block_size <- max(1, min(50, 20000 %/% length(study$truth$value)))
-  stream <- first_stream(seed)
-  totals <- NULL
+  stream <- keeping_user_stream({
+    set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
+    globalenv()$.Random.seed
+  })
+  totals <- 0
   done <- 0
   while (done < nsim) {
     blocks <- list()
@@ -88,28 +88,23 @@ run_study <- function(study, nsim, seed, cl) {
       done <- done + size
     }
     results <- if (is.null(cl)) {
-      lapply(blocks, simulate_block, study)
+      keeping_user_stream(lapply(blocks, simulate_block, study))
     } else {
       explain_failure(
-        parallel::parLapply(cl, blocks, simulate_block_alone, study),
-        "A worker of `cl` failed"
+        parallel::parLapply(cl, blocks, simulate_block_alone, study), "A worker of `cl` failed"
       )
     }
-    totals <- Reduce(add_totals, results, totals)
+    for (result in results) totals <- Map(`+`, result, totals)
     show_progress("Simulating", done / nsim)
   }
   totals
-}
-
-add_totals <- function(totals, more) {
-  if (is.null(totals)) more else Map(`+`, totals, more)
 }
 
 # Runs a block on one thread, as a worker of a cluster should.
 simulate_block_alone <- function(block, study) {
   previous <- options(fabint.threads = 1)
   on.exit(options(previous))
-  simulate_block(block, study)
+  keeping_user_stream(simulate_block(block, study))
 }
 
 # Draws and fits one block of data sets, and returns sums over them, by group within method. Widths
@@ -120,7 +115,8 @@ simulate_block <- function(block, study) {
   count <- length(truth)
   ends <- matrix(0, 6 * count, block$size)
   status <- matrix(0L, count, block$size)
-  with_stream(block$stream, for (i in seq_len(block$size)) {
+  use_stream(block$stream)
+  for (i in seq_len(block$size)) {
     groups <- kind$draw(study$groups, study$truth)
     found <- find_intervals(kind, groups, study$scheme, study$alpha)
     status[, i] <- found$status
@@ -128,7 +124,7 @@ simulate_block <- function(block, study) {
       found$ends, kind$standard(groups, study$scheme, study$alpha / 2),
       kind$bayes(groups, study$scheme, found$procedure, study$alpha / 2)
     )
-  })
+  }
   is_lower <- rep(c(TRUE, FALSE), each = count)
   lower <- ends[is_lower, , drop = FALSE]
   upper <- ends[!is_lower, , drop = FALSE]

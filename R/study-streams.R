@@ -18,17 +18,3 @@ use_stream <- function(stream) {
   assign(".Random.seed", stream, envir = globalenv())
   RNGkind() # makes R read the generator's kind from the new state
 }
-
-first_stream <- function(seed) {
-  keeping_user_stream({
-    set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
-    globalenv()$.Random.seed
-  })
-}
-
-with_stream <- function(stream, code) {
-  keeping_user_stream({
-    use_stream(stream)
-    code
-  })
-}

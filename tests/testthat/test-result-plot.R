@@ -51,17 +51,13 @@ test_that("the reference is drawn, and the intervals that exclude it are marked"
 
 # A funnel's lower and upper limit at each size.
 limits_at <- function(layout, x, style = "limits") {
-  own <- with_style(layout$segments, style)
-  sides <- split(own, cumsum(c(TRUE, diff(own$x) < 0)))
-  sapply(
-    sides,
-    function(side) approx(c(side$x, max(side$xend)), c(side$y, tail(side$yend, 1)), x, rule = 2)$y
-  )
+  own <- with_style(layout$curves, style)
+  sapply(split(own, own$curve), function(side) approx(side$x, side$y, x, rule = 2)$y)
 }
 
 test_that("a funnel's limits are those of the standard test", {
   common <- fab(radon ~ county, radon, variance = "common")
-  limits <- with_style(layout_of(common, "funnel", reference = 1)$segments, "limits")
+  limits <- with_style(layout_of(common, "funnel", reference = 1)$curves, "limits")
   model <- lm(radon ~ county, radon)
   reach <- qt(0.975, df.residual(model)) * sigma(model) / sqrt(limits$x)
   expect_near(abs(limits$y - 1), reach, 1e-10)
@@ -219,6 +215,18 @@ test_that("every highlighted row is named, even in a corner", {
   expect_true(all(best %in% plotted_text(plot(fits$many, highlight = best))))
   skip_if_not_installed("ggplot2", "3.4.0")
   expect_true(all(best %in% plotted_text(print(ggplot2::autoplot(fits$many, highlight = best)))))
+})
+
+test_that("names stay inside the panel and apart, and the first have priority", {
+  points <- data.frame(label = paste("Unit", 1:40), x = 0.9 + 1:40 / 500, y = 0.5, boxed = TRUE)
+  named <- place_names(points, c(5, 4), function(text) 0.5)
+  expect_identical(named$label[1:3], points$label[1:3])
+  expect_lt(nrow(named), 40)
+  expect_true(all(5 * named$text_x + 0.25 < 5))
+  expect_true(all(dist(5 * named$text_x) >= 0.5 | dist(4 * named$text_y) >= name_size / 72))
+  tests <- fab_compare(fits$radon, adjust = "none")
+  strongest <- tests$group[order(tests$p_value)[1:3]]
+  expect_true(all(strongest %in% plotted_text(plot(fits$radon, "funnel"))))
 })
 
 test_that("an axis of values that differ only by rounding is that of equal values", {
