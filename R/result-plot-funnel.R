@@ -6,9 +6,7 @@ most_limit_sizes <- 1000
 
 precision_title <- "Precision (1 / standard error)"
 
-#' Adds the `funnel` and its `tails`, and each row's size `x` and `centre`.
-#' @param request The result of with_verdicts().
-#' @noRd
+# Adds the `funnel` and its `tails` to a request, and each row's position `x` and `centre`.
 with_funnel <- function(request) {
   fit <- request$fit
   tests <- request$tests
@@ -29,11 +27,7 @@ with_funnel <- function(request) {
   c(request, list(funnel = funnel, tails = tails))
 }
 
-#' The error rate of each side at which unadjusted tests give the adjusted verdicts.
-#' @param level Number: the confidence level.
-#' @param tests The result of compare_rows().
-#' @param adjust String: its method.
-#' @noRd
+# The error rate of each side at which unadjusted tests give the adjusted verdicts.
 critical_tail <- function(level, tests, adjust) {
   p <- tests$p_value
   rejected <- tests$p_adjusted < 1 - level
@@ -46,11 +40,8 @@ critical_tail <- function(level, tests, adjust) {
   min(max((1 - level) / length(p), below * margin), above / margin) / 2
 }
 
-#' For any kind of data: the precision at which a normal test would agree with each row's own.
-#' @param fit A fit.
-#' @param tests The result of compare_rows().
-#' @param tail Number: the error rate of each side, at the first level.
-#' @noRd
+# A funnel for any kind of data. Each row is drawn at the precision at which a z-test would agree
+# with its own test. `tail` is the error rate of each side, at the first level.
 precision_funnel <- function(fit, tests, tail) {
   kind <- kind_of(fit)
   scaled <- if (kind$log_scale) log else identity
@@ -85,10 +76,8 @@ precision_funnel <- function(fit, tests, tail) {
   )
 }
 
-#' The funnel of tests that allow for a spread between the rows. Its limits level off, since no size
-#' removes that spread.
-#' @param fit,tests As in precision_funnel().
-#' @noRd
+# The funnel of tests that allow for a spread between the rows. Its limits level off, since no size
+# removes that spread.
 spread_funnel <- function(fit, tests) {
   spread <- tests$spread
   scale <- steady_scale(fit)
@@ -116,11 +105,9 @@ spread_funnel <- function(fit, tests) {
   )
 }
 
-#' Readers of counts expect sizes. Squared precisions are often nearly in proportion to them. Where
-#' they are not, as with unequal weights, an axis of sizes would contradict the table.
-#' @param funnel The result of precision_funnel().
-#' @param fit Its fit.
-#' @noRd
+# Rescales a funnel of counts from precisions to approximate sizes, which readers expect. It does so
+# only if squared precisions are nearly in proportion to the sizes. With unequal weights they may
+# not be, and the axis would then contradict the table.
 as_sizes <- function(funnel, fit) {
   table <- fit$table
   sizes <- table$expected %||% table$n
@@ -141,13 +128,14 @@ as_sizes <- function(funnel, fit) {
   )
 }
 
-#' @param request The result of plot_request(), with the rows of one panel.
-#' @noRd
-funnel_layout <- function(request) {
-  rows <- request$rows
+# The layout of one panel's `rows`. All the panels share one range of sizes.
+funnel_layout <- function(request, rows) {
+  if (all(is.na(request$rows$x))) {
+    fab_stop("No row has a standard error, so there is no funnel to plot.")
+  }
   absent <- is.na(rows$x) | is.na(rows$estimate)
   rows <- rows[!absent, ]
-  sizes <- range(request$sizes)
+  sizes <- range(request$rows$x, na.rm = TRUE)
   logged <- sizes[2] > 20 * sizes[1] && !isTRUE(request$funnel$is_linear)
   across <- if (logged) exp(padded(log(sizes))) else pmax(padded(sizes), sizes[1] / 2)
   edges <- if (nrow(rows) > 0 && !is.null(request$funnel$limits)) {
@@ -165,23 +153,19 @@ funnel_layout <- function(request) {
   limits <- request$limits %||% padded(range(span, near), request$logged)
   rows <- at_edges(rows, limits, infinite)
   if (any(rows$beyond) && NROW(edges) > 0) {
-    # The limits stop short of the edge, so that a row which was moved there does not seem to lie on
-    # one.
-    edges <- edges[
-      pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits))) < 0.46 * diff(limits),
-    ]
+    # The limits stop short of the edge, so that a row moved there does not seem to lie on one.
+    reach <- pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits)))
+    edges <- edges[reach < 0.46 * diff(limits), ]
   }
-  if (!request$standard) edges <- NULL
   drawn <- rows[marked | sampled | rows$beyond, ]
-  merit <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  priority <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
   list(
     x = list(limits = across, title = request$funnel$title, log = logged),
-    y = list(limits = limits, title = request$title), segments = edges,
+    y = list(limits = limits, title = request$title),
+    curves = if (request$standard && NROW(edges) > 0) joined_curves(edges),
     scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
-    points = row_points(drawn),
-    named = avoiding_lines(named_points(
-      drawn[merit, ], min(sum(marked), max(most_named, sum(rows$highlighted))), wanted = sum(marked)
-    ), edges),
+    points = row_points(drawn), named = named_points(drawn[priority, ], name_count),
     caption = c(
       verdict_captions(request),
       if (!all(sampled)) {
@@ -192,21 +176,17 @@ funnel_layout <- function(request) {
   )
 }
 
-#' The curves of a funnel. They pass through each row's own limits.
-#' @param request As in funnel_layout().
-#' @param rows Its rows that are drawn.
-#' @param span Two numbers: the least and the largest size.
-#' @noRd
+# The limits of a funnel over a `span` of sizes, as segments that pass through each row's own
+# limits.
 funnel_edges <- function(request, rows, span) {
   own <- sort(unique(rows$x))
   size <- exp(seq(log(span[1]), log(span[2]), length.out = 60))
   if (isTRUE(request$funnel$whole)) size <- ceiling(size - 1e-9)
   size <- sort(unique(c(size, own[evenly_spaced(length(own), most_limit_sizes)])))
   last <- length(size)
-  range <- kind_of(request$fit)$range
   edges <- do.call(rbind, Map(function(tail, style) {
     ends <- request$funnel$limits(rows$centre[1], size, tail, rows$place[1])
-    ends <- matrix(request$placed(pmin(pmax(ends, range[1]), range[2])), ncol = 2)
+    ends <- matrix(request$placed(clamped(ends, kind_of(request$fit)$range)), ncol = 2)
     marks(style, size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ]))
   }, request$tails, limit_styles[seq_along(request$tails)]))
   edges[is.finite(edges$y + edges$yend), ]

@@ -1,22 +1,23 @@
 # What plot() and autoplot() draw. Both only render a layout: a list of
-#   x, y       each an axis: its `limits` and `title`, and perhaps `log`, `breaks`, `labels` and the
-#              `columns` of text on the other side, with their `last_column` for a narrow figure
-#   bands      for each style, each row's x, low, high and bin; a band joins the medians of the bins
-#   segments   x, y, xend, yend, style, and whether it ends in an `arrow`
-#   points     x, y and style
-#   named      the result of named_points()
-#   scale      how thick the marks are, from 0 to 1
-#   points_first   whether lines are drawn over the points
-#   caption    sentences that say what the key cannot
-#   omitted    how many rows are not drawn in their place, for each of `omissions`
+#   x, y          each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`.
+#                 A forest adds `columns` of text, and their `last_column` for a narrow figure.
+#   bands         for each style, each row's x, low, high and bin
+#   curves        x, y, style and the number of the `curve`
+#   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
+#   points        x, y and style
+#   named         the result of named_points()
+#   scale         how thick the marks are, from 0 to 1
+#   points_first  whether lines are drawn over the points
+#   caption       sentences that say what the key cannot
+#   omitted       how many rows are not drawn in their place, for each of `omissions`
 # Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
 
+mark_parts <- c("curves", "segments", "points", "named")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
   unestimated = "No estimate", unbanded = "Infinite, so left out of the bands"
 )
 limit_styles <- c("limits", "outer_limits", "outmost_limits")
-
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
 # In the order of drawing. Shapes and line types carry what colour does, for print in grey.
@@ -42,25 +43,21 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   highlighted    NA        black     NA    NA          NA    0     1.6  1.1
 ")
 
-#' All that a plot draws, for either graphics system.
-#' @param request The result of plot_request().
-#' @param most_labels Integer: how many labelled rows there is room for.
-#' @return A list of the layouts of the `panels`, named by their titles, and their shared `styles`,
-#'   `key` and `caption`.
-#' @noRd
+# All that a plot draws: the layouts of its `panels`, named by their titles, and their shared `key`
+# and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
+  # The fullest panel sets how thick the marks are in all of them.
   request$crowd <- max(vapply(panels, nrow, 0))
-  request$sizes <- stats::na.omit(request$rows$x)
-  is_funnel <- !is.null(request$funnel)
-  if (is_funnel && length(request$sizes) == 0) {
-    fab_stop("No row has a standard error, so there is no funnel to plot.")
-  }
   lay_out <- function(rows) {
-    request$rows <- rows
-    if (is_funnel) funnel_layout(request) else interval_layout(request, most_labels)
+    if (is.null(request$funnel)) {
+      interval_layout(request, rows, most_labels)
+    } else {
+      funnel_layout(request, rows)
+    }
   }
   layouts <- lapply(panels, lay_out)
+  # Panels share one range of values, which is known only after a first pass.
   if (length(panels) > 1 && is.null(request$limits)) {
     request$limits <- range(unlist(lapply(layouts, function(layout) layout$y$limits)))
     layouts <- lapply(panels, lay_out)
@@ -72,17 +69,14 @@ plot_layouts <- function(request, most_labels) {
   omitted <- omitted[omitted > 0]
   list(
     panels = stats::setNames(layouts, request$sets$labels[as.integer(names(panels))]),
-    styles = styles, key = plot_key(layouts, styles), caption = c(
+    key = plot_key(layouts, styles), caption = c(
       unique(unlist(lapply(layouts, `[[`, "caption"))),
       sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
     )
   )
 }
 
-#' The styles of a plot, with its own words and sizes.
-#' @param request The result of plot_request().
-#' @param layout One of its layouts.
-#' @noRd
+# `plot_styles`, with this plot's words for the key and its sizes.
 styles_for <- function(request, layout) {
   styles <- plot_styles
   levels <- vapply(request$levels, level_text, "")
@@ -94,7 +88,7 @@ styles_for <- function(request, layout) {
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
-  if (isTRUE(layout$points_first)) {
+  if (layout$points_first) {
     styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
   }
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
@@ -102,12 +96,7 @@ styles_for <- function(request, layout) {
   styles
 }
 
-#' Adds the reference, and puts the marks in order and on the scale that is shown.
-#' @param layout A layout.
-#' @param rows The rows of its panel.
-#' @param styles The plot's styles.
-#' @param logged Logical: is the axis of values a log one?
-#' @noRd
+# Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
 finished_layout <- function(layout, rows, styles, logged) {
   if (is.finite(rows$reference[1])) {
     line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
@@ -116,13 +105,12 @@ finished_layout <- function(layout, rows, styles, logged) {
   axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
   for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
   as_shown <- function(own) {
-    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high", "line")[logged])
+    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
     own[values] <- lapply(own[values], exp)
     own
   }
-  if (!is.null(layout$bands)) layout$bands <- lapply(layout$bands, as_shown)
-  for (part in c("segments", "points", "named")) {
-    if (is.null(layout[[part]])) next
+  layout$bands <- lapply(layout$bands, as_shown)
+  for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
     own <- as_shown(layout[[part]])
     layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
   }
@@ -130,11 +118,7 @@ finished_layout <- function(layout, rows, styles, logged) {
   c(layout, list(styles = styles, first_row = rows$row[1]))
 }
 
-#' The entries of the legend.
-#' @param layouts List of the panels' layouts.
-#' @param styles Their styles.
-#' @return The styles to explain, as the key draws them.
-#' @noRd
+# The styles that the legend explains. Each has a line or a symbol only if the plot draws one.
 plot_key <- function(layouts, styles) {
   used <- function(part) unique(unlist(lapply(layouts, function(layout) layout[[part]]$style)))
   bands <- unique(unlist(lapply(layouts, function(layout) names(layout$bands))))
@@ -142,9 +126,10 @@ plot_key <- function(layouts, styles) {
   key[c("key", "colour")] <- styles[c("key", "colour")]
   key[bands, "width"] <- 7
   key[bands, "colour"] <- band_fills[bands]
-  key$width[!rownames(key) %in% c(bands, used("segments"))] <- NA
+  key$width[!rownames(key) %in% c(bands, used("curves"), used("segments"))] <- NA
+  key$type[is.na(key$width)] <- "blank"
   key$shape[!rownames(key) %in% used("points")] <- NA
-  if (isTRUE(layouts[[1]]$points_first)) key["estimate", "key"] <- NA
+  if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
     "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
     "lower_near", "lower", "infinite"
@@ -152,9 +137,7 @@ plot_key <- function(layouts, styles) {
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
 
-#' Swaps the axes of a layout.
-#' @param layout A layout.
-#' @noRd
+# Swaps the axes of a layout.
 flipped <- function(layout) {
   swap <- function(parts) {
     across <- match(names(parts), c("x", "y", "xend", "yend"), 0)
@@ -165,11 +148,8 @@ flipped <- function(layout) {
   swap(layout)
 }
 
-#' @param plot The result of plot_layouts().
-#' @param letters Number: the length of a line.
-#' @param between String: what joins the sentences, or NULL to start a line with each.
-#' @return Character vector: the lines of the caption.
-#' @noRd
-caption_lines <- function(plot, letters, between = NULL) {
-  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), letters)
+# Wraps the caption at `width` characters. Its sentences are joined by `between`, or else each
+# starts a line.
+caption_lines <- function(plot, width, between = NULL) {
+  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), width)
 }

@@ -2,12 +2,7 @@
 
 simulated_methods <- c(FAB = "fab", Standard = "standard", Bayes = "bayes")
 
-#' The table of a simulation, from its totals.
-#' @param fit The fit that was simulated.
-#' @param totals The result of run_study().
-#' @param truth List of the true `value`s, and the `scale` of the widths in `totals`.
-#' @param nsim,seed Whole numbers.
-#' @noRd
+# Makes a simulation from the `totals` of run_study(), whose widths are in units of `truth$scale`.
 new_simulation <- function(fit, totals, truth, nsim, seed) {
   coverage <- totals$covered / nsim
   measured <- totals$measured
@@ -20,27 +15,20 @@ new_simulation <- function(fit, totals, truth, nsim, seed) {
     width = ifelse(is.finite(width), width * truth$scale, Inf),
     width_se = without_nan(sqrt(variance) * truth$scale)
   )
-  structure(
-    list(
-      format = fit_format, table = table, truth = truth$value,
-      level = fit$level, nsim = nsim, seed = seed
-    ),
-    class = "fab_simulation"
+  study <- list(
+    format = fit_format, table = table, truth = truth$value, level = fit$level, nsim = nsim,
+    seed = seed
   )
+  structure(study, class = "fab_simulation")
 }
 
-#' The groups with finite intervals: `truth`, and a matrix for each measure.
-#' @param study A simulation.
-#' @noRd
+# For the groups with finite intervals: their `truth`, and each measure with a column per method.
 finite_groups <- function(study) {
   measures <- lapply(study$table[c("coverage", "coverage_se", "width")], matrix,
     ncol = 3, dimnames = list(NULL, names(simulated_methods))
   )
   finite <- is.finite(rowSums(measures$width))
-  c(
-    lapply(measures, function(x) x[finite, , drop = FALSE]),
-    list(truth = study$truth[finite])
-  )
+  c(lapply(measures, function(x) x[finite, , drop = FALSE]), list(truth = study$truth[finite]))
 }
 
 #' @rdname fab_simulate
@@ -74,17 +62,12 @@ print.fab_simulation <- function(x, ...) {
     highest = share(apply(groups$coverage, 2, max)),
     row.names = names(simulated_methods), check.names = FALSE
   ))
+  error <- format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2)
+  narrower <- with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6)))
+  total <- counted(count, "group")
   write_lines(
-    "",
-    paste0(
-      "Monte Carlo standard error of one group's coverage: ",
-      format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2), "."
-    ),
-    paste0(
-      "FAB is narrower than standard on average in ",
-      with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6))),
-      " of ", counted(count, "group"), "."
-    ),
+    "", paste0("Monte Carlo standard error of one group's coverage: ", error, "."),
+    paste0("FAB is narrower than standard on average in ", narrower, " of ", total, "."),
     "The data were drawn from the fit's own assumptions, so this cannot test them."
   )
   invisible(x)
@@ -124,14 +107,8 @@ plot.fab_simulation <- function(x, which = c("width", "coverage"), ...) {
   invisible(x)
 }
 
-#' Draws one measure of a simulation against the true values.
-#' @param truth Double vector: the true means.
-#' @param values Double matrix with a column for each method.
-#' @param low,high Like matrices: the ends of the error bars.
-#' @param target Number: where to draw a line.
-#' @param title String: the title of the vertical axis.
-#' @param ... Further arguments to plot(), which may replace the defaults.
-#' @noRd
+# Draws one measure against the true values, with error bars from `low` to `high` and a line at
+# `target`. The matrices have a column for each method.
 draw_panel <- function(truth, values, low, high, target, title, ...) {
   colours <- c(FAB = plot_styles["fab", "colour"], Bayes = "#E6550D")
   symbols <- c(16, 2)
@@ -149,16 +126,8 @@ draw_panel <- function(truth, values, low, high, target, title, ...) {
     rep(truth, 2), values[, names(colours)],
     col = colours[by_point], pch = symbols[by_point], cex = 0.7
   )
-  legend_above(names(colours), col = colours, pch = symbols)
-}
-
-#' A legend in the top margin, where it hides nothing.
-#' @param labels Character vector.
-#' @param ... Further arguments to legend().
-#' @noRd
-legend_above <- function(labels, ...) {
   graphics::legend(
-    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), labels,
-    yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8, seg.len = 1.2, ...
+    graphics::grconvertX(0, "npc"), graphics::grconvertY(1, "npc"), names(colours),
+    col = colours, pch = symbols, yjust = 0, horiz = TRUE, bty = "n", xpd = NA, cex = 0.8
   )
 }

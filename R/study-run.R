@@ -39,7 +39,7 @@ fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   fit <- check_fit(fit)
   truth <- kind_of(fit)$truth(fit)
   nsim <- check_whole(nsim, "nsim", 1)
-  check_cluster(cl)
+  if (!is.null(cl)) check_cluster(cl)
   if (is.null(seed)) seed <- sample.int(.Machine$integer.max, 1)
   seed <- check_whole(seed, "seed", -.Machine$integer.max)
   study <- list(
@@ -56,12 +56,7 @@ fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   new_simulation(fit, totals, truth, nsim, seed)
 }
 
-#' @param cl Any object; should be NULL or a cluster that can load the package.
-#' @noRd
 check_cluster <- function(cl) {
-  if (is.null(cl)) {
-    return(invisible())
-  }
   if (!inherits(cl, "cluster") || length(cl) == 0) {
     fab_stop("`cl` must come from parallel::makeCluster(), not ", described(cl), ".")
   }
@@ -74,16 +69,15 @@ check_cluster <- function(cl) {
   }
 }
 
-#' Data sets come in blocks, each with its own random stream, and are summed in
-#' that order. So the result does not depend on who ran a block.
-#' @param study List of `route`, `groups`, `scheme`, `alpha` and `truth`.
-#' @param nsim,seed Whole numbers.
-#' @param cl NULL or a cluster.
-#' @noRd
+# Sums the results of `nsim` data sets. They come in blocks, each with its own random stream, and
+# are summed in order, so the result does not depend on which worker ran a block.
 run_study <- function(study, nsim, seed, cl) {
   block_size <- max(1, min(50, 20000 %/% length(study$truth$value)))
-  stream <- first_stream(seed)
-  totals <- NULL
+  stream <- keeping_user_stream({
+    set.seed(seed, "L'Ecuyer-CMRG", "Inversion", "Rejection")
+    globalenv()$.Random.seed
+  })
+  totals <- 0
   done <- 0
   while (done < nsim) {
     blocks <- list()
@@ -94,48 +88,35 @@ run_study <- function(study, nsim, seed, cl) {
       done <- done + size
     }
     results <- if (is.null(cl)) {
-      lapply(blocks, simulate_block, study)
+      keeping_user_stream(lapply(blocks, simulate_block, study))
     } else {
       explain_failure(
-        parallel::parLapply(cl, blocks, simulate_block_alone, study),
-        "A worker of `cl` failed"
+        parallel::parLapply(cl, blocks, simulate_block_alone, study), "A worker of `cl` failed"
       )
     }
-    totals <- Reduce(add_totals, results, totals)
+    for (result in results) totals <- Map(`+`, result, totals)
     show_progress("Simulating", done / nsim)
   }
   totals
 }
 
-#' @param totals NULL, or a list of numeric arrays.
-#' @param more A list of numeric arrays.
-#' @noRd
-add_totals <- function(totals, more) {
-  if (is.null(totals)) more else Map(`+`, totals, more)
-}
-
-#' As simulate_block(), on one thread, for a worker of a cluster.
-#' @param block,study As in simulate_block().
-#' @noRd
+# Runs a block on one thread, as a worker of a cluster should.
 simulate_block_alone <- function(block, study) {
   previous <- options(fabint.threads = 1)
   on.exit(options(previous))
-  simulate_block(block, study)
+  keeping_user_stream(simulate_block(block, study))
 }
 
-#' Draws and fits one block of data sets.
-#' @param block List of a `size` and a random `stream`.
-#' @param study As in run_study().
-#' @return Sums over data sets, by group and then method. Widths are in the
-#'   truth's `scale`, so that their squares cannot overflow.
-#' @noRd
+# Draws and fits one block of data sets, and returns sums over them, by group within method. Widths
+# are in units of `truth$scale`, so that their squares cannot overflow.
 simulate_block <- function(block, study) {
   kind <- kind_for(study$route)
   truth <- study$truth$value
   count <- length(truth)
   ends <- matrix(0, 6 * count, block$size)
   status <- matrix(0L, count, block$size)
-  with_stream(block$stream, for (i in seq_len(block$size)) {
+  use_stream(block$stream)
+  for (i in seq_len(block$size)) {
     groups <- kind$draw(study$groups, study$truth)
     found <- find_intervals(kind, groups, study$scheme, study$alpha)
     status[, i] <- found$status
@@ -143,7 +124,7 @@ simulate_block <- function(block, study) {
       found$ends, kind$standard(groups, study$scheme, study$alpha / 2),
       kind$bayes(groups, study$scheme, found$procedure, study$alpha / 2)
     )
-  })
+  }
   is_lower <- rep(c(TRUE, FALSE), each = count)
   lower <- ends[is_lower, , drop = FALSE]
   upper <- ends[!is_lower, , drop = FALSE]
@@ -163,9 +144,7 @@ simulate_block <- function(block, study) {
   )
 }
 
-#' As rowSums(), which is very slow on infinite values where it adds in extended precision.
-#' @param x Double matrix.
-#' @noRd
+# As rowSums(), which is very slow on infinite values where it adds in extended precision.
 row_totals <- function(x) {
   total <- 0
   for (j in seq_len(ncol(x))) total <- total + x[, j]
