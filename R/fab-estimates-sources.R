@@ -1,29 +1,24 @@
 # What fab_estimates() can tell from the objects that its estimates are taken from.
 
-#' Refuses shrunken estimates, and those of svyby() without degrees of freedom.
-#' @param written Named list: the unevaluated arguments.
-#' @param data NULL or a list.
-#' @param slots,frame As in argument_slots().
-#' @return The class of the first source that is another package's result, or NULL.
-#' @noRd
+# Refuses shrunken estimates, and those of svyby() without degrees of freedom. Returns the class of
+# the first source that is another package's result, or NULL. `written` holds the unevaluated
+# arguments, and `slots` and `frame` are as in argument_slots().
 check_estimate_source <- function(written, data, slots, frame) {
   except <- if (!is.null(written$df) || !is.null(written$n)) "svyby"
   refuse_object(data, except)
   if (is.null(written$estimate)) fab_stop("Both `estimate` and `se` are needed.")
-  if (!is.language(written$estimate)) {
-    return(result_class(data))
-  }
-  if (any(c("ranef", "random.effects", "blup", "condval") %in% all.names(written$estimate))) {
-    refuse_shrunken()
-  }
   found <- result_class(data)
+  if (!is.language(written$estimate)) {
+    return(found)
+  }
+  words <- all.names(written$estimate)
+  if (any(c("ranef", "random.effects", "blup", "condval") %in% words)) refuse_shrunken()
+  # coef() of a mixed model adds the random effects to the fixed ones.
+  by_group <- any(c("coef", "coefficients") %in% words) && !"summary" %in% words
   home <- argument_home(slots[["estimate"]], frame)
   for (name in if (!is.null(home)) setdiff(all.vars(written$estimate), names(data))) {
     object <- tryCatch(get0(name, home), error = function(error) NULL)
     refuse_object(object, except)
-    # coef() of a mixed model adds the random effects to the fixed ones.
-    by_group <- any(c("coef", "coefficients") %in% all.names(written$estimate)) &&
-      !"summary" %in% all.names(written$estimate)
     if (by_group && inherits(object, c("merMod", "lme", "glmmTMB"))) refuse_shrunken()
     found <- found %||% result_class(object)
   }
@@ -36,20 +31,13 @@ plain_table_classes <- c(
   "tidytable", "by", "AsIs"
 )
 
-#' The class of a model or result, whose estimates may well be correlated, and otherwise NULL.
-#' @param object Any object.
-#' @noRd
+# The class of a model or result, whose estimates may well be correlated, and otherwise NULL.
 result_class <- function(object) {
-  classes <- if (is.object(object) && !is.atomic(object)) {
-    setdiff(class(object), plain_table_classes)
-  }
-  if (length(classes) > 0) classes[1]
+  classes <- setdiff(class(object), plain_table_classes)
+  if (is.object(object) && !is.atomic(object) && length(classes) > 0) classes[1]
 }
 
-#' Marks estimates that were taken from such a result without their covariance.
-#' @param found The result of summarise_given().
-#' @param class String: the result's class.
-#' @noRd
+# Adds a caveat to estimates that were taken from a result of this `class` without a covariance.
 with_unknown_dependence <- function(found, class) {
   studies <- class %in% c("escalc", "summary.escalc")
   found$about$caveat <- if (studies) "variances" else "independence"

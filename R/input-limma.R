@@ -1,10 +1,7 @@
 # From a fit of the package limma to the groups of a screen.
 
-#' One coefficient of every feature, with limma's own prior for its variance.
-#' @param object A fit from lmFit(), contrasts.fit() or eBayes().
-#' @param parm NULL, or any object that should choose one coefficient.
-#' @return Group summaries, with each feature's `name`, which may repeat.
-#' @noRd
+# The groups for one coefficient of every feature, with limma's own prior for its variance. A
+# feature's `name` may repeat, but its `label` is unique.
 summarise_features <- function(object, parm) {
   need_package("limma", "A fit of limma")
   if (isTRUE(any(object$treat.lfc > 0)) && is.null(object$lods)) {
@@ -16,7 +13,7 @@ summarise_features <- function(object, parm) {
   if (is.null(object$s2.post)) object <- explain_failure(limma::eBayes(object), "In eBayes()")
   coefficients <- as.matrix(object$coefficients)
   names <- colnames(coefficients) %||% as.character(seq_len(ncol(coefficients)))
-  chosen <- if (length(names) == 1 && is.null(parm)) 1 else choose_coefficients(names, parm, NULL)
+  chosen <- if (length(names) == 1 && is.null(parm)) 1 else choose_coefficients(names, parm)
   if (length(chosen) != 1) {
     fab_stop(
       "`parm` must choose one coefficient of a limma fit, from ", first_few(names),
@@ -47,10 +44,7 @@ summarise_features <- function(object, parm) {
   groups
 }
 
-#' The prior design of features, whose covariates go by name. Those that lack one share a mean.
-#' @param covariates,data As in fab.lm().
-#' @param groups The result of summarise_features().
-#' @noRd
+# The prior design of features, whose covariates go by name. Those that lack one share a mean.
 feature_design <- function(covariates, data, groups) {
   terms <- covariate_terms(covariates, check_data(data), character())
   names <- unique(unlist(lapply(term_variables(terms), all.vars)))
@@ -79,14 +73,10 @@ feature_design <- function(covariates, data, groups) {
   replace(found, "design", list(design))
 }
 
-#' The row names of a table, or its column of text that names the most features.
-#' @param data A data frame.
-#' @param features NULL, or a character vector.
-#' @noRd
+# The row names of a table, or its column of text that names the most features.
 table_names <- function(data, features) {
-  offered <- lapply(
-    Filter(function(x) is.character(x) || is.factor(x), as.list(data)), as.character
-  )
+  is_text <- function(x) is.character(x) || is.factor(x)
+  offered <- lapply(Filter(is_text, as.list(data)), as.character)
   own <- attr(data, "row.names")
   found <- vapply(offered, function(x) sum(features %in% x), 0)
   if (is.character(own) && sum(features %in% own) >= max(found, 0)) {
@@ -95,11 +85,7 @@ table_names <- function(data, features) {
   if (any(found > 0)) offered[[which.max(found)]]
 }
 
-#' Each feature's place among some values: by name, or if either side has none, by position.
-#' @param groups The result of summarise_features().
-#' @param names NULL, or a character vector: those of the values.
-#' @param count Integer: how many values there are.
-#' @noRd
+# Each feature's position among `count` values: by their `names`, or in order if they have none.
 feature_places <- function(groups, names, count) {
   features <- groups$name %||% groups$label
   if (is.null(names) && count == length(features) || identical(names, features)) {
@@ -114,9 +100,7 @@ feature_places <- function(groups, names, count) {
   match(features, names)
 }
 
-#' The annotation that a fit keeps as `genes`, as keys.
-#' @param object A fit of limma.
-#' @noRd
+# The annotation that a fit keeps as `genes`, as keys.
 feature_keys <- function(object) {
   genes <- object[["genes"]]
   if (NROW(genes) == NROW(object$coefficients)) {
@@ -125,10 +109,8 @@ feature_keys <- function(object) {
   }
 }
 
-#' Each feature's prior variance. limma does not subset a trend's with the rows, so it is found
-#' again from the posterior variance, which is a mean of it and the feature's own.
-#' @param object A fit from eBayes().
-#' @noRd
+# Each feature's prior variance. limma does not subset a trend's variances with the rows, so they
+# are recovered from s2.post = (df.prior * s2.prior + df * sigma^2) / (df.prior + df).
 prior_variances <- function(object) {
   if (length(object$s2.prior) == 1) {
     return(unname(object$s2.prior))

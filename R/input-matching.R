@@ -1,12 +1,11 @@
-# Which row of a table of covariates belongs to which estimate.
+# Which row of a table of covariates belongs to which estimate. A key is one way to match them:
+#   rows, data      the text to match, for each estimate and for each row of the table
+#   named           TRUE if the estimates' labels name the key's column, as "countyAITKIN" does
+#   may_be_chance   TRUE for a column of numbers, which may match some labels by accident
 
-#' The prior design for estimates whose covariates come in a table of their own.
-#' @param covariates Any object; should be a one-sided formula.
-#' @param data NULL or a list.
-#' @param rows List of each row's `label` and `estimate`, and perhaps the `keys` that name it.
-#' @param kept Logical vector: the rows that need covariates.
-#' @param own As in covariate_terms().
-#' @noRd
+# The prior design for estimates whose covariates come in a table of their own. `rows` has each
+# one's `label` and `estimate`, and perhaps `keys`. Only those that are `kept` need covariates,
+# which must not use the columns of results that `own` names.
 matched_design <- function(covariates, data, rows, kept, own = character()) {
   terms <- covariate_terms(covariates, check_data(data), own)
   estimated <- list(label = rows$label[kept], estimate = rows$estimate[kept])
@@ -26,12 +25,8 @@ matched_design <- function(covariates, data, rows, kept, own = character()) {
   prior_design(terms, lapply(as.list(data)[used], in_order), estimated, place)
 }
 
-#' The column of `data` that names the estimates.
-#' @param data A list.
-#' @param rows,kept As in matched_design().
-#' @param used Character vector: the columns that the covariates use.
-#' @return NULL, or a list of the key's text for each of the `rows` and each row of `data`.
-#' @noRd
+# The key that matches every kept estimate, or NULL if they are to be matched by position. `used`
+# names the columns that the covariates use.
 find_key <- function(data, rows, kept, used) {
   keys <- candidate_keys(data, rows, used)
   found <- vapply(keys, function(key) mean(key$rows[kept] %in% key$data), 0)
@@ -59,9 +54,7 @@ find_key <- function(data, rows, kept, used) {
   NULL
 }
 
-#' Every way in which columns of `data` might name the estimates.
-#' @param data,rows,used As in find_key().
-#' @noRd
+# Every key by which columns of `data` might name the estimates.
 candidate_keys <- function(data, rows, used) {
   shared <- intersect(names(rows$keys), names(data))
   if (length(shared) > 0) {
@@ -75,24 +68,11 @@ candidate_keys <- function(data, rows, used) {
   columns <- columns[!(names(columns) %in% used & vapply(columns, is.numeric, TRUE))]
   row_names <- attr(data, "row.names")
   if (is.character(row_names) && !all(looks_numeric(row_names))) columns$`row names` <- row_names
-  crossed <- crossed_key(utf8_text(rows$label), columns)
-  if (!is.null(crossed)) {
-    return(crossed)
-  }
-  Map(
-    function(x, name) {
-      key <- best_stripping(utf8_text(rows$label), key_text(x), name)
-      key$may_be_chance <- is.numeric(x) && !key$named
-      key
-    },
-    columns, names(columns)
-  )
+  labels <- utf8_text(rows$label)
+  crossed_key(labels, columns) %||% Map(stripped_key, columns, names(columns), list(labels))
 }
 
-#' The key of labels such as "siteA:armB", whose parts each name a column and one of its values.
-#' @param labels Character vector.
-#' @param columns Named list of vectors.
-#' @noRd
+# The key of labels such as "siteA:armB", whose parts each name a column and one of its values.
 crossed_key <- function(labels, columns) {
   parts <- strsplit(labels, ":", fixed = TRUE)
   if (length(parts[[1]]) < 2 || any(lengths(parts) != length(parts[[1]]))) {
@@ -102,7 +82,7 @@ crossed_key <- function(labels, columns) {
   keys <- list()
   for (name in names(columns)) {
     for (j in grep(name, parts[, 1], fixed = TRUE)) {
-      key <- best_stripping(parts[j, ], key_text(columns[[name]]), name)
+      key <- stripped_key(columns[[name]], name, parts[j, ])
       if (key$named) keys[[name]] <- key
     }
   }
@@ -112,22 +92,16 @@ crossed_key <- function(labels, columns) {
   }
 }
 
-#' The only candidate, where the labels themselves say which columns they come from.
-#' @param rows,data Character vectors, as find_key() returns them.
-#' @param columns Character vector: those columns.
-#' @noRd
+# A list of the only candidate key, for labels that say which `columns` they come from.
 named_key <- function(rows, data, columns) {
   key <- list(rows = rows, data = data, named = TRUE, may_be_chance = FALSE)
   stats::setNames(list(key), toString(columns))
 }
 
-#' A model labels a level as in "countyAITKIN", "factor(site)3:dose" or "B - control".
-#' @param labels,values Character vectors: the rows' labels, and a column of the data.
-#' @param name String: the column's name.
-#' @return A key as in find_key(), with the labels less whatever shared start and end make the
-#'   most of them match, and whether that start `named` the column.
-#' @noRd
-best_stripping <- function(labels, values, name) {
+# A model labels a level as in "countyAITKIN", "factor(site)3:dose" or "B - control". This key
+# strips the labels of whatever shared start and end make the most of them match the column.
+stripped_key <- function(column, name, labels) {
+  values <- key_text(column)
   size <- min(nchar(labels[1]), 200)
   starts <- Filter(function(x) all(startsWith(labels, x)), substring(labels[1], 1, seq_len(size)))
   ends <- Filter(function(x) all(endsWith(labels, x)), substring(labels[1], seq_len(size)))
@@ -141,5 +115,5 @@ best_stripping <- function(labels, values, name) {
       }
     }
   }
-  best
+  c(best, may_be_chance = is.numeric(column) && !best$named)
 }

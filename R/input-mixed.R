@@ -1,9 +1,6 @@
 # Mixed models of lme4, nlme and glmmTMB: their fixed effects, and how many degrees of freedom the
 # design gives those.
 
-#' The reader of a mixed model's fixed effects.
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
 read_mixed <- function(object, parm, vcov) {
   if (is.null(parm)) {
     fab_stop(
@@ -17,8 +14,12 @@ read_mixed <- function(object, parm, vcov) {
   read <- read_model(object, parm, vcov, conditional(nlme::fixef(object)), function(model) {
     conditional(stats::vcov(model))
   })
-  if (is.null(vcov) && has_ml_variances(object)) {
-    read$remarks <- ml_variances_remark(sum(!is.na(read$estimate)), read$about$nobs)
+  # Maximum likelihood understates a variance by the share of the rows that the fixed effects use
+  # up. At a share of 0.05, a 95% interval covers 0.944.
+  count <- sum(!is.na(read$estimate))
+  rows <- read$about$nobs
+  if (is.null(vcov) && has_ml_variances(object) && isTRUE(count > 0.05 * rows)) {
+    read$remarks <- remark("ml_variances", coefficients = count, rows = rows, warn = TRUE)
   }
   each <- diag(length(read$label))
   read$mixed_df <- mixed_model_df(object, structure(each, dimnames = list(NULL, read$label)))
@@ -56,9 +57,9 @@ mixed_model_df <- function(model, contrasts) {
   replace(df, df == Inf & design$is_normal, max(residual_df, 1))
 }
 
-# One random intercept or slope, which multiplies `column` within each of the `levels`. It has a
-# basis of the combinations of fixed effects that are `lost` in it, and the `df` that are left once
-# those and any `earlier` stratum that it is nested in have taken theirs.
+# The stratum of one random intercept or slope, which multiplies `column` within each of `levels`.
+# `lost` is a basis of the combinations of fixed effects that are confounded with it. `df` is its
+# number of levels, less those combinations and the df of each `earlier` stratum it is nested in.
 random_stratum <- function(fixed, levels, column, earlier) {
   levels <- match(levels, unique(levels))
   squares <- rowsum(column^2, levels)[, 1]
@@ -90,13 +91,9 @@ mixed_design <- function(model) {
   if (!inherits(model, c("merMod", "glmmTMB"))) {
     return(NULL)
   }
-  terms <- if (isS4(model)) {
-    lme4::getME(model, c("flist", "cnms"))
-  } else {
-    model$modelInfo$reTrms$cond
-  }
+  terms <- if (isS4(model)) lme4::getME(model, c("flist", "cnms")) else model$modelInfo$reTrms$cond
   levels <- terms$flist[attr(terms$flist, "assign")]
-  # Z has a column for each level's each effect, term after term.
+  # Z has a column for each effect at each level, term after term. Sum each effect's over levels.
   effects <- lengths(terms$cnms)
   before <- cumsum(effects) - effects
   of_effect <- unlist(Map(rep, Map(`+`, before, lapply(effects, seq_len)), lapply(levels, nlevels)))
@@ -110,25 +107,13 @@ mixed_design <- function(model) {
   )
 }
 
-#' Whether a mixed model is for a normal response, and was fitted by maximum likelihood, not REML.
-#' nlme needs no case here. The standard errors in its summary of such a fit differ from those of
-#' its vcov(), so checked_df() has already refused it.
-#' @param model A fit of lme4, nlme or glmmTMB.
-#' @noRd
+# Whether a mixed model is for a normal response, and was fitted by maximum likelihood, not REML.
+# nlme needs no case here. The standard errors in its summary of such a fit differ from those of its
+# vcov(), so checked_df() has already refused it.
 has_ml_variances <- function(model) {
   if (inherits(model, "merMod")) {
     return(lme4::isLMM(model) && !lme4::isREML(model))
   }
   inherits(model, "glmmTMB") && stats::family(model)$family == "gaussian" &&
     !isTRUE(model$modelInfo$REML)
-}
-
-#' Maximum likelihood understates a variance by the share of the rows that the fixed effects use up.
-#' At a share of 0.05, a 95% interval covers 0.944.
-#' @param coefficients,rows Numbers: how many fixed effects and rows the model has.
-#' @noRd
-ml_variances_remark <- function(coefficients, rows) {
-  if (isTRUE(coefficients > 0.05 * rows)) {
-    remark("ml_variances", coefficients = coefficients, rows = rows, warn = TRUE)
-  }
 }

@@ -1,12 +1,9 @@
-# Readers, as in R/input-objects.R, for models that answer coef() and vcov().
+# The readers of models that answer coef() and vcov().
 
-#' The reader of any model that answers coef() and vcov().
-#' @param object,parm,vcov As a reader takes them.
-#' @param estimate A named numeric vector or matrix: the model's coefficients.
-#' @param own Function of the model: its own covariance.
-#' @noRd
-read_model <- function(object, parm, vcov, estimate = model_coefficients(object),
-                       own = function(model) generic_named("vcov", model)(model)) {
+# `estimate` is a named vector or a matrix, and `own` is the function that gives the model's own
+# covariance.
+read_model <- function(object, parm, vcov, estimate = quietly(call_generic("coef", object)),
+                       own = function(model) call_generic("vcov", model)) {
   is_summary <- is.matrix(estimate) && any(grepl("^Pr[(]", colnames(estimate)))
   if (!is.numeric(estimate) || length(estimate) == 0 || is_summary) refuse_unknown(object)
   given <- vcov %||% tryCatch(own(object), error = function(error) {
@@ -16,44 +13,38 @@ read_model <- function(object, parm, vcov, estimate = model_coefficients(object)
   if (is.function(given)) {
     given <- explain_failure(given(object), "Cannot get the model's covariance")
   }
-  covariance <- aggregated_covariance(object, plain_covariance(given), estimate)
+  covariance <- aggregated_covariance(object, given, estimate)
   estimate <- flat_coefficients(estimate, rownames(covariance))
   labels <- names(estimate)
   full <- full_covariance(covariance, estimate)
   if (is.null(vcov)) full <- without_rounding_noise(full)
-  count <- quietly(stats::nobs(object))
   own_se <- if (!is.null(vcov)) {
-    quietly(diagonal_errors(full_covariance(
-      aggregated_covariance(object, plain_covariance(own(object)), estimate), estimate
-    )))
+    quietly(diagonal_errors(
+      full_covariance(aggregated_covariance(object, own(object), estimate), estimate)
+    ))
   }
-  list(
-    shrinkage = if (!is.null(own_se)) quietly(diagonal_errors(full) / own_se),
-    label = labels, estimate = unname(estimate), covariance = full, model = object,
-    correlations = model_correlations(object, if (!is.null(vcov)) covariance, own),
-    events = coefficient_events(object, labels), family = count_family(object),
+  response <- quietly(short_text(stats::formula(object)[[2]])) %||% "the model"
+  about <- list(response = response, by = "coefficient", unit = "coefficient")
+  count <- quietly(stats::nobs(object))
+  if (is.numeric(count) && isTRUE(count > 0)) about$nobs <- count
+  new_reading(
+    labels, unname(estimate), about,
     df = if (is.null(vcov)) {
       checked_df(object, estimate, diagonal_errors(full))
     } else {
       replaced_covariance_df(object, estimate, own_se, attr(given, "df.t"))
     },
+    covariance = full, model = object,
+    correlations = model_correlations(object, if (!is.null(vcov)) covariance, own),
+    separated = separated_rows(object, estimate, diagonal_errors(full)),
+    events = coefficient_events(object, labels), family = count_family(object),
     own_df = coefficient_design_df(object, labels) %||%
       if (!is.null(vcov) && inherits(object, "lm")) rows_behind(object, labels) - 1,
-    separated = separated_in_model(object, estimate, full),
-    about = c(
-      list(
-        response = quietly(short_text(stats::formula(object)[[2]])) %||% "the model",
-        by = "coefficient", unit = "coefficient"
-      ),
-      if (is.numeric(count) && isTRUE(count > 0)) list(nobs = count)
-    )
+    shrinkage = if (!is.null(own_se)) quietly(diagonal_errors(full) / own_se)
   )
 }
 
-#' A covariance with a row for every coefficient. Aliased ones are NA, and it may leave them out.
-#' @param covariance The result of plain_covariance().
-#' @param estimate Named double vector.
-#' @noRd
+# The covariance with a row for every coefficient, since a model may leave out the aliased ones.
 full_covariance <- function(covariance, estimate) {
   present <- !is.na(estimate) | nrow(covariance) == length(estimate)
   full <- matrix(NA_real_, length(estimate), length(estimate))
@@ -62,10 +53,8 @@ full_covariance <- function(covariance, estimate) {
   full
 }
 
-#' A model's own covariance is symmetric but for rounding. Where that asymmetry rivals a row's
-#' variance, the variance is rounding error too, and is set to NA.
-#' @param covariance A double matrix.
-#' @noRd
+# A model's own covariance is symmetric but for rounding. Where that asymmetry rivals a row's
+# variance, the variance is rounding error too, and is set to NA.
 without_rounding_noise <- function(covariance) {
   variance <- diag(covariance)
   asymmetry <- abs(covariance - t(covariance))
@@ -89,30 +78,11 @@ replaced_covariance_df <- function(model, estimate, own_se, carried) {
   if (length(carried) == 1) replace(df, is.finite(df), carried) else df
 }
 
-#' Which of a model's coefficients have no finite estimate.
-#' @param model Any model.
-#' @param estimate Named double vector: its coefficients.
-#' @param covariance Their covariance.
-#' @noRd
-separated_in_model <- function(model, estimate, covariance) {
-  chosen <- if (inherits(model, c("lm", "glm"))) match(names(estimate), names(model$coefficients))
-  found <- if (length(chosen) > 0 && !anyNA(chosen) && has_decomposition(model)) {
-    quietly(separated_coefficients(model, chosen, regression_parts(model, chosen, 1)$unit_se))
-  }
-  if (is.null(found) && has_log_scale(model)) {
-    own <- unscaled_covariance(model)
-    se <- diagonal_errors(covariance)
-    found <- looks_separated(
-      estimate, if (NROW(own) == length(se)) pmax(se, sqrt(abs(diag(own)))) else se
-    )
-  }
-  found
-}
-
 # fixest's sunab() reports the effect of a period, of a cohort or of the whole treatment (the ATT)
 # as a mean of cells, weighted by their rows. Its covariance is that of the cells, which are named
 # as in "year::2:cohort::5". This gives the covariance of the means, and leaves any other as it is.
 aggregated_covariance <- function(model, covariance, estimate) {
+  covariance <- plain_covariance(covariance)
   cells <- rownames(covariance)
   if (!isTRUE(quietly(model$is_sunab)) || all(names(estimate) %in% cells)) {
     return(covariance)
@@ -131,30 +101,18 @@ aggregated_covariance <- function(model, covariance, estimate) {
   shares %*% covariance %*% t(shares)
 }
 
-#' S4 models define their methods for the generics of stats4.
-#' @param name String: "coef" or "vcov".
-#' @param model Any object.
-#' @noRd
-generic_named <- function(name, model) {
-  getExportedValue(if (isS4(model) && isNamespaceLoaded("stats4")) "stats4" else "stats", name)
+# Calls coef() or vcov(). S4 models define their methods for the generics of stats4.
+call_generic <- function(name, model) {
+  package <- if (isS4(model) && isNamespaceLoaded("stats4")) "stats4" else "stats"
+  getExportedValue(package, name)(model)
 }
 
-#' A model's coefficients, or NULL if it has none.
-#' @param model Any object.
-#' @noRd
-model_coefficients <- function(model) {
-  tryCatch(generic_named("coef", model)(model), error = function(error) NULL)
-}
-
-#' A model of several responses has a matrix of coefficients, which its covariance names.
-#' @param estimate A numeric vector or matrix.
-#' @param named NULL, or a character vector: the names of the covariance.
-#' @noRd
+# The coefficients as a named vector. A model of several responses has a matrix of them, whose cells
+# are matched with the covariance's names, `named`.
 flat_coefficients <- function(estimate, named) {
   if (!is.matrix(estimate) || ncol(estimate) == 1) {
     labels <- if (is.matrix(estimate)) rownames(estimate) else names(estimate)
-    if (is.null(labels)) labels <- if (length(named) == length(estimate)) named
-    if (is.null(labels)) labels <- seq_along(estimate)
+    labels <- labels %||% if (length(named) == length(estimate)) named else seq_along(estimate)
     return(stats::setNames(as.double(estimate), labels))
   }
   for (table in list(estimate, t(estimate))) {
@@ -169,16 +127,12 @@ flat_coefficients <- function(estimate, named) {
   )
 }
 
-#' The smooth terms of an additive model are penalised.
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
+# Reads only the parametric terms of an additive model, since its smooth terms are penalised.
 read_parametric <- function(object, parm, vcov) {
   estimate <- stats::coef(object)
   smooth <- smooth_places(object)
   terms <- vapply(object$smooth, `[[`, "", "label")
-  if (any(parm %in% c(names(estimate)[smooth], terms))) {
-    refuse_shrunken()
-  }
+  if (any(parm %in% c(names(estimate)[smooth], terms))) refuse_shrunken()
   read_model(object, parm, vcov, estimate[!seq_along(estimate) %in% smooth])
 }
 
@@ -188,24 +142,17 @@ model_based_classes <- c(
   "glmerMod", "glmmTMB", "gam", "bam", "coxph", "clogit", "survreg", "polr", "multinom"
 )
 
-#' Whether a covariance's correlations are "known" or "estimated". What is not recognised counts
-#' as estimated, which is valid for both.
-#' @param model Any model.
-#' @param given NULL, or a matrix that replaces the model's own covariance.
-#' @param own Function of the model: its own covariance.
-#' @noRd
+# Whether the correlations are "known" or "estimated", for the model's `own` covariance or one that
+# is `given` in its place. What is not recognised counts as estimated, which is valid for both.
 model_correlations <- function(model, given = NULL, own = stats::vcov) {
   known <- class(model)[1] %in% model_based_classes && (isS4(model) || is.null(model$naive.var))
   if (known && !is.null(given)) {
-    own <- tryCatch(as.matrix(own(model)), error = function(error) NULL)
-    known <- is_proportional(as.matrix(given), own)
+    known <- is_proportional(as.matrix(given), quietly(as.matrix(own(model))))
   }
   if (known) "known" else "estimated"
 }
 
-#' Whether two covariances differ by a factor at most. Aliased rows are passed over.
-#' @param a,b NULL, or square matrices.
-#' @noRd
+# Whether two covariances, either of which may be NULL, are proportional but for aliased rows.
 is_proportional <- function(a, b) {
   scaled <- function(x) {
     kept <- !is.na(diag(x))

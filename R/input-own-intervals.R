@@ -1,11 +1,8 @@
 # The degrees of freedom of a model, checked against what its own package reports. A model whose
 # standard interval we cannot reproduce is refused, since its numbers may mean something else.
 
-#' The degrees of freedom that give the model's own intervals and tests.
-#' @param model A model.
-#' @param estimate Named double vector: its coefficients.
-#' @param se Double vector: their standard errors, by the model's own covariance.
-#' @noRd
+# The degrees of freedom that give the model's own intervals and tests. `estimate` is named, and
+# `se` comes from the model's own covariance.
 checked_df <- function(model, estimate, se) {
   table <- own_summary(model)
   df <- rep_len(stated_df(model, names(estimate), table), length(se))
@@ -23,11 +20,7 @@ checked_df <- function(model, estimate, se) {
   df
 }
 
-#' @param model A model.
-#' @param labels Character vector: its rows.
-#' @param differs Logical vector; NA where the model reports nothing.
-#' @param what String: what differs.
-#' @noRd
+# Refuses a model if `what` it reports for any row `differs` from ours. NA means it reports none.
 refuse_mismatch <- function(model, labels, differs, what) {
   if (any(differs, na.rm = TRUE)) {
     fab_stop(
@@ -38,20 +31,14 @@ refuse_mismatch <- function(model, labels, differs, what) {
   }
 }
 
-#' The table of coefficients in a model's summary, or NULL.
-#' @param model A model.
-#' @noRd
+# The table of coefficients in a model's summary, or NULL.
 own_summary <- function(model) {
   summary <- quietly(summary(model))
   table <- if (inherits(model, "gam")) summary$p.table else quietly(stats::coef(summary))
   if (length(dim(table)) == 2) table
 }
 
-#' The degrees of freedom that a model states for its t tests, or infinite ones.
-#' @param model A model.
-#' @param labels Character vector: its coefficients.
-#' @param table The result of own_summary().
-#' @noRd
+# The degrees of freedom that a model or its summary `table` states for t tests, or else Inf.
 stated_df <- function(model, labels, table) {
   by_row <- inherits(model, c("lm_robust", "iv_robust", "MIresult"))
   if (by_row && length(model[["df"]]) == length(labels)) {
@@ -73,11 +60,8 @@ stated_df <- function(model, labels, table) {
 # Their confint() profiles the likelihood, which is slow, or falls back on the normal quantile.
 classes_without_t_intervals <- c("glm", "nls", "polr", "merMod", "mle", "default")
 
-#' The half-widths of a model's own intervals, in standard errors. They are NA where it has none,
-#' or where they are not centred on the estimate, as a profile interval is not.
-#' @param level Number: a confidence level.
-#' @param model,estimate,se As in checked_df().
-#' @noRd
+# The half-widths of a model's own intervals, in standard errors. They are NA where it has none, or
+# where they are not centred on the estimate, as a profile interval is not.
 own_quantiles <- function(level, model, estimate, se) {
   serves <- function(class) !is.null(utils::getS3method("confint", class, optional = TRUE))
   class <- Find(
@@ -93,9 +77,7 @@ own_quantiles <- function(level, model, estimate, se) {
   unname(ifelse(centred, half_width / se, NA))
 }
 
-#' The degrees of freedom whose 0.975 quantile this is, or else the nearest that are allowed.
-#' @param quantile Number.
-#' @noRd
+# The degrees of freedom of the t distribution with this 0.975 quantile, or Inf if there is none.
 implied_df <- function(quantile) {
   gap <- function(inverse) stats::pt(quantile, 1 / inverse, lower.tail = FALSE) - 0.025
   if (gap(1e-7) >= 0 || gap(1 / smallest_df) <= 0) {

@@ -1,11 +1,6 @@
 # From `parm` to the coefficients of interest.
 
-#' The coefficients that `parm` chooses.
-#' @param labels Character vector: the names of all the coefficients.
-#' @param parm NULL, or any object that should choose some.
-#' @param model NULL, or the model whose terms `parm` may name.
-#' @return Their positions.
-#' @noRd
+# The positions among `labels` that `parm` chooses. With a `model`, it may also name terms.
 choose_coefficients <- function(labels, parm, model = NULL) {
   chosen <- unique(if (is.null(parm)) {
     which(is.null(model) | !grepl("(^|:)[(]Intercept[)]$", labels, useBytes = TRUE))
@@ -25,13 +20,9 @@ choose_coefficients <- function(labels, parm, model = NULL) {
   chosen
 }
 
-#' The positions of one coefficient, or of all those of one term.
-#' @param name String: a coefficient or a term.
-#' @param labels,model As in choose_coefficients().
-#' @noRd
+# The position of the coefficient `name`, or the positions of all those of the term `name`.
 named_coefficients <- function(name, labels, model) {
-  terms <- tryCatch(attr(stats::terms(model), "term.labels"), error = function(error) NULL)
-  terms <- as.character(terms)
+  terms <- as.character(quietly(attr(stats::terms(model), "term.labels")))
   if (unquoted(name) %in% unquoted(labels) && !unquoted(name) %in% unquoted(terms)) {
     return(which(unquoted(labels) == unquoted(name)))
   }
@@ -53,16 +44,13 @@ named_coefficients <- function(name, labels, model) {
   chosen
 }
 
-#' Each coefficient's term. Few models keep that, so it is rebuilt.
-#' @param model,labels As in choose_coefficients().
-#' @param terms Character vector: the model's terms.
-#' @noRd
+# The position of each coefficient's term. Few models keep that, so it is rebuilt.
 coefficient_terms <- function(model, labels, terms) {
   kept <- if (inherits(model, "lm")) model[["assign"]]
   if (is.numeric(kept) && length(kept) == length(labels)) {
     return(kept)
   }
-  columns <- tryCatch(stats::model.matrix(model), error = function(error) NULL)
+  columns <- quietly(stats::model.matrix(model))
   if (!is.null(attr(columns, "assign")) && any(labels %in% colnames(columns))) {
     return(attr(columns, "assign")[match(labels, colnames(columns))])
   }
@@ -77,16 +65,12 @@ coefficient_terms <- function(model, labels, terms) {
   found
 }
 
-#' The parts of each interaction.
-#' @param text Character vector of terms or coefficients.
-#' @noRd
+# Splits each term or coefficient into the parts of its interaction.
 interacting <- function(text) {
   strsplit(text, "(?<!:):(?!:)", perl = TRUE)
 }
 
-#' How the names of a variable's coefficients start. fixest writes i(g, x) as g::level:x.
-#' @param variable String.
-#' @noRd
+# How the names of a variable's coefficients start. fixest writes i(g, x) as g::level:x.
 coefficient_stems <- function(variable) {
   if (!grepl("^(fixest::)?i[(].*[)]$", variable)) {
     return(variable)
@@ -96,19 +80,13 @@ coefficient_stems <- function(variable) {
   c(paste0(deparse1(given$factor_var), "::"), other)
 }
 
-#' Names without the backticks that R puts round those with spaces.
-#' @param text Character vector.
-#' @noRd
+# Names without the backticks that R puts round those with spaces.
 unquoted <- function(text) {
   gsub("`", "", utf8_text(text), fixed = TRUE)
 }
 
-#' The positions of the rows that labels, positions or logicals choose.
-#' @param parm Any object; should be labels, positions or logicals.
-#' @param labels Character vector.
-#' @param shown NULL, or a character vector: other names for the same rows.
-#' @param name String: the argument's name.
-#' @noRd
+# The positions of the rows that the argument `name` chooses, by labels, positions or logicals.
+# `shown` may hold other names for the same rows.
 choose_rows <- function(parm, labels, shown = NULL, name = "parm") {
   if (is.object(parm) && is.numeric(parm)) parm <- plain_numbers(parm, name)
   if (is.character(parm) || is.factor(parm)) {

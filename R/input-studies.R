@@ -1,15 +1,9 @@
-# Readers, as in R/input-objects.R, for the studies of the package metafor.
+# The readers of the studies in metafor's escalc() and in its fitted meta-analyses.
 
-#' What a reader gives for a set of studies.
-#' @param label NULL, or a vector of the studies' labels.
-#' @param estimate,var Numeric vectors.
-#' @param measure NULL, or a string: metafor's name for the effect size.
-#' @param data NULL, or a data frame with a row for each study.
-#' @param size NULL, or a numeric vector: the studies' sizes.
-#' @param are_rows Logical: are the labels only the numbers of the rows?
-#' @noRd
-study_estimates <- function(label, estimate, var, measure, data, size = attr(estimate, "ni"),
-                            are_rows = FALSE) {
+# `measure` is metafor's name for the effect size, and `size` holds the studies' sample sizes. They,
+# `label` and `data` may be NULL. `are_rows` says that the labels are only row numbers.
+study_reading <- function(label, estimate, var, measure, data, size = attr(estimate, "ni"),
+                          are_rows = FALSE) {
   positional <- length(label) != length(estimate)
   is_stale <- !is.null(label) &&
     (positional || !are_rows && has_stale_labels(as.character(label), data))
@@ -20,10 +14,12 @@ study_estimates <- function(label, estimate, var, measure, data, size = attr(est
       "leave them behind: use those before escalc(), or index its result with [ ]."
     )
   }
-  logged <- c("RR", "OR", "PETO", "IRR", "ROM", "VR", "CVR", "PLN", "IRLN")
-  list(
-    label = as.character(if (positional) seq_along(estimate) else label), positional = positional,
-    estimate = as.vector(estimate), var = as.vector(var), data = data,
+  is_logged <- isTRUE(measure %in% c("RR", "OR", "PETO", "IRR", "ROM", "VR", "CVR", "PLN", "IRLN"))
+  response <- if (isTRUE(measure != "GEN")) paste0(if (is_logged) "log ", measure) else "effect"
+  new_reading(
+    as.character(if (positional) seq_along(estimate) else label), as.vector(estimate),
+    about = list(response = response, by = "study", caveat = "variances"),
+    var = as.vector(var), positional = positional, data = data,
     remarks = if (is_stale) remark("numbered_studies"),
     events = study_events(as.vector(estimate), as.vector(var), measure, size),
     # These variances are estimated from each study's own rows, though metafor takes them as known.
@@ -31,28 +27,17 @@ study_estimates <- function(label, estimate, var, measure, data, size = attr(est
       size - 1 - measure %in% c("MD", "ROM")
     },
     family = if (isTRUE(grepl("^IR", measure))) "poisson" else "binomial",
-    own = c("yi", "zi", "pval", "ci.lb", "ci.ub", attr(data, "yi.names")),
-    about = list(
-      response = if (!isTRUE(measure != "GEN")) {
-        "effect"
-      } else {
-        paste0(if (measure %in% logged) "log ", measure)
-      },
-      by = "study", caveat = "variances"
-    )
+    own = c("yi", "zi", "pval", "ci.lb", "ci.ub", attr(data, "yi.names"))
   )
 }
 
-#' The reader of escalc().
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
 read_effect_sizes <- function(object, parm, vcov) {
   columns <- c(c(attr(object, "yi.names"), "yi")[1], c(attr(object, "vi.names"), "vi")[1])
   if (!all(columns %in% names(object))) {
     fab_stop("The result of escalc() lacks its columns ", first_few(columns), ".")
   }
   yi <- object[[columns[1]]]
-  read <- study_estimates(
+  read <- study_reading(
     attr(yi, "slab"), yi, object[[columns[2]]], attr(yi, "measure"), as.data.frame(object)
   )
   if (!is.null(vcov)) {
@@ -62,9 +47,6 @@ read_effect_sizes <- function(object, parm, vcov) {
   read
 }
 
-#' The reader of the studies in a fitted meta-analysis.
-#' @param object,parm,vcov As a reader takes them.
-#' @noRd
 read_meta <- function(object, parm, vcov) {
   refuse_vcov(vcov, "Give it to rma.mv() as `V`.")
   # trimfill() invents studies, as mirror images of real ones.
@@ -72,7 +54,7 @@ read_meta <- function(object, parm, vcov) {
   if (length(real) == 0) fab_stop("The fit does not keep its studies. Give fab() their escalc().")
   data <- object[["data"]]
   if (is.data.frame(data) && length(object$subset) > 0) data <- data[object$subset, , drop = FALSE]
-  read <- study_estimates(
+  read <- study_reading(
     if (!isTRUE(object$slab.null) || length(object$subset) > 0) object$slab[real],
     object$yi.f[real], object$vi.f[real], object$measure,
     if (is.data.frame(data) && nrow(data) == length(real)) as.data.frame(data), object$ni.f[real],
@@ -92,27 +74,21 @@ read_meta <- function(object, parm, vcov) {
   read
 }
 
-#' Whether the labels hold some column's values, but not row by row.
-#' @param label Character vector.
-#' @param data NULL, or a data frame with a row for each.
-#' @noRd
+# Whether the labels hold the values of some column of `data`, but in another order.
 has_stale_labels <- function(label, data) {
   columns <- Filter(function(x) is.atomic(x) && length(unique(x)) > length(x) / 2, as.list(data))
   probes <- evenly_spaced(length(label), 30)
-  fits <- vapply(columns, FUN.VALUE = logical(2), function(x) {
+  fits <- vapply(columns, FUN.VALUE = c(somewhere = NA, own = NA), function(x) {
     found <- lapply(as.character(x)[probes], function(value) {
       if (is.numeric(x)) label %in% value else grepl(value, label, fixed = TRUE) %in% TRUE
     })
     c(somewhere = all(vapply(found, any, TRUE)), own = all(mapply(`[`, found, probes)))
   })
-  any(fits[1, ]) && !any(fits[2, ])
+  any(fits["somewhere", ]) && !any(fits["own", ])
 }
 
-#' About how many events lie behind each effect size, or each of its arms, by its variance.
-#' @param estimate,var,measure As in study_estimates().
-#' @param size NULL, or a numeric vector: the studies' sizes.
-#' @return NULL unless the effect sizes are Wald estimates from counts.
-#' @noRd
+# About how many events lie behind each effect size, or each of its arms, judged by its variance. It
+# is NULL unless the effect sizes are Wald estimates from counts.
 study_events <- function(estimate, var, measure, size) {
   switch(measure %||% "GEN",
     PR = (estimate * (1 - estimate))^2 / var,

@@ -148,3 +148,14 @@ test_that("random effects are refused, and fixed effects taken", {
   expect_refusal(fab_estimates(effects$Chick[[1]], 1), "shrunken")
   expect_refusal(fab_estimates(condval, condsd, data = as.data.frame(effects)), "shrunken")
 })
+
+test_that("a glm's coefficient that is only noisy, or in small units, is not taken for separated", {
+  set.seed(1)
+  rows <- data.frame(g = gl(6, 20), x = rnorm(120, sd = 1e-4), y = rep(0:1, 60))
+  rows$y[rows$g == 2] <- 0
+  rows$y[rows$g == 3] <- c(1, rep(0, 19))
+  model <- glm(y ~ 0 + g + x, binomial, rows)
+  for (fit in list(fab(model), fab(model, vcov = 2 * vcov(model)))) {
+    expect_identical(grep("separation", fit$table$note), 2L)
+  }
+})
