@@ -32,7 +32,7 @@ with_keys <- function(table, fit, quiet = FALSE) {
 # For each row of `data`, the row of the fit that it belongs to, or NA.
 rows_of_fit <- function(fit, data, env) {
   # The keys of a model or a screen are extras, which other tables need not have.
-  if (is.null(fit$keys) || isTRUE(fit$are_means) || fit$unit == "feature") {
+  if (is.null(fit$keys) || isTRUE(fit$are_means) || kind_of(fit)$is_screen) {
     return(rows_by_label(fit, data))
   }
   terms <- fit$key_terms %||% lapply(names(fit$keys), as.name)

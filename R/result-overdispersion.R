@@ -173,6 +173,7 @@ spread_df <- function(variance, sd, count) {
 has_excess_verdicts <- function(tests, fit) {
   count <- sum(tests$p_value < 1, na.rm = TRUE)
   sides <- tests$side[which(tests$p_value < 0.05)]
-  fit$unit != "feature" && length(sides) > max(0.15 * count, stats::qbinom(0.9999, count, 0.05)) &&
+  !kind_of(fit)$is_screen &&
+    length(sides) > max(0.15 * count, stats::qbinom(0.9999, count, 0.05)) &&
     min(sum(sides > 0), sum(sides < 0)) > 0.025 * count
 }
