@@ -29,7 +29,7 @@ patient_rows <- function(units = 12, n = 40) {
 # A fit of each kind of count, from patient_rows().
 count_kind_fits <- function(d, ...) {
   yes_no <- function(data = d, ...) fab(y ~ g, data, family = "binomial", ...)
-  rate <- function(data = d, ...) quiet_fab(k ~ g + offset(log(years)), data, family = "poisson", ...)
+  rate <- function(data = d, ...) fab(k ~ g + offset(log(years)), data, family = "poisson", ...)
   fits <- list(
     binomial = yes_no(...), poisson = rate(...),
     odds_ratio = yes_no(effect = ~arm, ...), rate_ratio = rate(effect = ~arm, ...),

@@ -2,7 +2,7 @@ test_that("every kind of count has dual p-values, any level, and every method", 
   skip_on_cran()
   set.seed(1)
   d <- patient_rows()
-  fits <- count_kind_fits(d, covariates = ~x)
+  fits <- suppressWarnings(count_kind_fits(d, covariates = ~x), classes = "fabint_warning")
   for (name in names(fits)) {
     fit <- fits[[name]]
     expect_identical(fit$route, earlier_kinds[name, 1:3])
@@ -52,5 +52,6 @@ test_that("no events at all, and one far unit, are ordinary for every kind of co
   far <- d$g == 1
   d$k[far] <- rpois(sum(far), 500 * d$years[far] * (1 + 9 * d$arm[far]))
   d$y[far] <- rep(c(0, rep(1, 9)), 4)
-  for (fit in count_kind_fits(d)) expect_lte(max(summary(fit)$ratio, na.rm = TRUE), 2.5)
+  fits <- suppressWarnings(count_kind_fits(d), classes = "fabint_warning")
+  for (fit in fits) expect_lte(max(summary(fit)$ratio, na.rm = TRUE), 2.5)
 })

@@ -13,7 +13,7 @@ test_that("means from a database equal those from memory", {
     suppressWarnings(same(I(whole / 3L) ~ county + I(floor > 0)))
     same(I(radon %% 0.37 + whole %/% 7L) ~ county, variance = "common")
     same(ifelse(radon > 0, radon, NA) ~ floor, subset = !county %in% "ANOKA")
-    expect_equal(nobs(fab(whole ~ floor, table, subset = !county %in% "POLK")), 919 - 4)
+    expect_equal(nobs(quiet_fab(whole ~ floor, table, subset = !county %in% "POLK")), 919 - 4)
     expect_match(printed(table |> fab(radon ~ county)), "Dropped: 5 rows.*1 group")
     expect_one_warning(fab(radon ~ county, dplyr::group_by(table, floor)), "grouped by `floor`")
   })

@@ -30,7 +30,7 @@ kinds <- local({
   d$score <- shift + rnorm(nrow(d))
   scores <- function(...) fab(score ~ g, d, ...)
   estimates <- c(-6, -1, 0, 0.5, 2, 12)
-  c(count_kind_fits(d, folds = 2), list(
+  c(suppressWarnings(count_kind_fits(d, folds = 2), classes = "fabint_warning"), list(
     mean = scores(), common = scores(variance = "common"),
     moderated = scores(variance = "moderated"), median = scores(quantile = 0.5),
     effect = scores(effect = ~arm), adjusted = scores(adjust_for = ~age),
