@@ -34,11 +34,8 @@ find_frequency_table <- function(input, groups, request) {
   }
 }
 
-#' Whether no row repeats. A few rows often manage that by chance, so they must also list the values
-#' of the response in one order, as a table does.
-#' @param rows A data frame.
-#' @param response Character vector: the names of the response's columns.
-#' @noRd
+# Whether no row repeats. A few rows often manage that by chance, so they must also list the values
+# of the columns named in `response` in one order, as a table does.
 is_tabulated <- function(rows, response) {
   is_response <- names(rows) %in% response
   if (anyDuplicated(rows) || !any(is_response)) {
@@ -48,10 +45,7 @@ is_tabulated <- function(rows, response) {
   nrow(rows) >= 18 || max(table(do.call(paste, unname(leading)))) >= 0.75 * nrow(leading)
 }
 
-#' Whether the data are a data frame of a few plain columns, with these many rows.
-#' @param data Any object.
-#' @param rows Integer.
-#' @noRd
+# Whether the data are a data frame of a few plain columns, with this many rows.
 is_narrow_table <- function(data, rows) {
   is.data.frame(data) && length(data) %in% 3:12 && nrow(data) == rows && rows >= 6 &&
     all(vapply(data, function(x) is.atomic(x) && is.null(dim(x)), TRUE))

@@ -16,13 +16,10 @@ least_table_chance <- 0.002
 # A table may hold its rows this many times over: by county, district, region and state.
 most_layers <- 4
 
-#' Finds parts that are the sum of the other parts of their set, in events and in size. Beside
-#' subtotals, such a part is a third or a quarter of its set, and not a half.
-#' @param set,part Integer vectors: each row's set and part.
-#' @param events,size Double vectors. A NULL `size` is not compared. If some events are NA, as
-#'   suppressed ones are, the sizes decide.
-#' @return The first row of each such part, or NULL unless nearly every set of three parts has one.
-#' @noRd
+# Finds parts that are the sum of the other parts of their set, in events and in size. Beside
+# subtotals, such a part is a third or a quarter of its set, and not a half. `set` and `part` are
+# each row's codes. A NULL `size` is not compared, and where events are suppressed the sizes decide.
+# It gives the first row of each such part, or NULL unless nearly every set of three parts has one.
 total_parts <- function(set, part, events, size) {
   cells <- table_cells(part, set)
   by_set <- function(x) .Call(C_totals, x, cells$group, max(set, na.rm = TRUE))[cells$group]
@@ -84,11 +81,8 @@ total_label <- function(groups, keys) {
   }
 }
 
-#' The first of some groups, if they hold half of the rows and have the very mean of the rest.
-#' @param groups Group summaries.
-#' @param own Logical vector: those groups.
-#' @param parts Integer: how many such sets of groups there are.
-#' @noRd
+# The first of the groups that are `own`, if they hold half of the rows and have the very mean of
+# the rest. There are so many `parts`, of which they are one.
 total_mean <- function(groups, own, parts) {
   mean_of <- function(rows) stats::weighted.mean(groups$estimate[rows], groups$n[rows])
   gap <- abs(mean_of(own) - mean_of(!own))

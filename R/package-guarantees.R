@@ -47,6 +47,20 @@
 #' variances. A group with twice the typical standard deviation has a coverage of about 0.85, as it
 #' does with limma. If the variance rises with the mean, an outlying group's coverage is about 0.8.
 #'
+#' @section When the data contradict an assumption:
+#' `fab()` checks each assumption that it can, for every method that makes it. If what it finds is
+#' likely to take the error rate of some 95% interval past 0.08, you get a warning. A milder finding
+#' is a note, which `print()` shows. A row that a check singles out also gets a `note` in the table.
+#' No check changes an interval, and none can prove that an assumption holds.
+#'
+#' | The check finds | The remedy is |
+#' |---|---|
+#' | a skewed or 0/1 response | a transformation, `quantile`, or `family = "binomial"` |
+#' | unequal variances that are pooled | `variance = "separate"`, or `"welch"` for two arms |
+#' | counts that vary too much, or subjects that recur | `cluster` |
+#' | few clusters, sampling units or levels | `df`, or larger groups |
+#' | totals, copies or frequencies among the rows | `subset`, or `frequency` |
+#'
 #' @section How to read the tables:
 #' The tables come from one simulation study of [confint.fab()], [fab_compare()] and [fab_top()] at
 #' the 95% level. Each row is a method, and was run in these settings: 20 similar groups; the same

@@ -110,7 +110,7 @@ NULL
 #' [stats::poisson.test()]. If the exposure is an expected count, the result is a standardised
 #' ratio, such as the SMR. It is labelled as one if the column has a name like `expected` or `E`.
 #'
-#' `print()` tells you if the rows of a group vary more than binomial or Poisson counts would. To
+#' You get a warning if the rows of a group vary more than binomial or Poisson counts would. To
 #' allow for that, use `cluster`; see [fab_clusters].
 #'
 #' @section Comparing two arms:
