@@ -135,7 +135,9 @@ argument_home <- function(name, frame) {
     if (is.na(place)) {
       return(NULL)
     }
+    # Only parent.frame() finds a caller that is not on the stack, but an eval() misleads it.
     caller <- do.call(parent.frame, list(), envir = frame)
+    if (sys.parents()[place] < place) caller <- sys.frame(sys.parents()[place])
     written <- pick(match.call(sys.function(place), sys.call(place), FALSE, caller))
     if (!is.name(written) || !grepl("^[.][.][0-9]+$", written)) {
       return(caller)

@@ -36,3 +36,10 @@ test_that("a grouped data frame is not taken for granted", {
   expect_silent(fab(radon ~ county, dplyr::group_by(radon, county)))
   expect_one_warning(fab_estimates(m, se, data = dplyr::group_by(d, m > 2)), "group_by")
 })
+
+test_that("an argument is found through wrappers that evaluate their own call", {
+  inner <- function(...) eval(quote(fab(k ~ g, data.frame(k = 4:6, g = 1:3), ...)))
+  outer <- function(...) inner(family = "poisson", ...)
+  years <- c(2, 5, 4)
+  expect_near(coef(outer(exposure = years)), 4:6 / years, 1e-12)
+})
