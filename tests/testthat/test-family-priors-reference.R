@@ -75,6 +75,35 @@ test_that("with separate variances, the error of a shared slope is taken out of 
   expect_near(prior_of(table), expected, 1e-7)
 })
 
+test_that("an adjusted effect's prior ignores the slope's error, however the rows were sampled", {
+  skip_on_cran()
+  skip_if_not_installed("survey")
+  # The arms differ in the adjuster, so the slope's error is most of every effect's error.
+  d <- expand.grid(id = 1:100, arm = 0:1, g = factor(1:6), weight = 1)
+  d$row <- seq_len(1200)
+  d$x <- sin(d$row^2) + 6 * d$arm
+  model <- lm(cos(row^3) ~ 0 + g + g:arm + x, d)
+  x <- model.matrix(model)
+  influence <- (residuals(model) * x %*% solve(crossprod(x)))[, paste0("g", 1:6, ":arm")]
+  for (sampling in c("rows", "welch", "own clusters", "shared clusters", "design")) {
+    d$unit <- switch(sampling, rows = , welch = d$row, "own clusters" = paste(d$g, d$id), d$id)
+    covariance <- crossprod(rowsum(influence, d$unit))
+    column <- covariance[, 1] / covariance[1, 1]
+    prior_mean <- function(error) {
+      d$y <- residuals(model) + error * column[d$g] * d$arm
+      if (sampling == "design") d <- survey::svydesign(~unit, weights = ~weight, data = d)
+      quiet_table(fab(
+        y ~ g, d,
+        effect = ~arm, adjust_for = ~x, cluster = if (endsWith(sampling, "clusters")) ~unit,
+        variance = if (sampling == "welch") "welch" else "separate"
+      ))$prior_mean[1]
+    }
+    # The correction is of first order. With none, the prior would follow over half of the way.
+    expect_gt(mean(column[-1]), 0.5)
+    expect_near((prior_mean(0.1) - prior_mean(0)) / 0.1, 0, 0.15)
+  }
+})
+
 test_that("a prior under a known covariance is the prediction from the independent contrasts", {
   b <- c(3, 11, 14, 9, 12.5, 16, 10)
   se <- c(1, 0.5, 2, 1, 1.5, 0.8, 1)
@@ -132,6 +161,19 @@ test_that("the prior of a risk ratio or difference is fitted to the second arm a
   expect_equal(prior_mean("identity")[1], 0.3)
 })
 
+test_that("the prior of a risk ratio or difference leaves out the sites' binomial errors", {
+  # Half of the other sites have the risks 0.1 and 0.3, and half the reverse, so they all have one
+  # standard error. It is taken with half an event and half a non-event added.
+  d <- data.frame(site = 1:7, arm = rep(0:1, each = 7))
+  d$y <- c(20, rep(c(10, 30), 3), 20, rep(c(30, 10), 3))
+  prior <- function(link) {
+    prior_of(quiet_table(fab(cbind(y, 100 - y) ~ site, d, family = binomial(link), effect = ~arm)))
+  }
+  risk <- c(10.5, 30.5) / 101
+  expect_near(prior("log"), c(1, diff(log(risk))^2 - sum((1 - risk) / risk / 100)), 1e-7)
+  expect_near(prior("identity"), c(0, 0.2^2 - sum(risk * (1 - risk) / 100)), 1e-7)
+})
+
 test_that("a prior takes a standardised mean to have Kish's effective size", {
   # Each stratum of each group has the variance 1, however many rows it has. So the group's mean
   # has the variance sum(share^2 / n), which is one over Kish's size, and no other size would show
@@ -161,6 +203,13 @@ test_that("a prior takes an effect's size from its arms, and counts clusters and
   repeated <- d[rep(d$id, d$g), ]
   table <- quiet_table(fab(y ~ g, repeated, effect = ~arm, cluster = ~id))
   expect_near(prior_of(table), expected, 1e-7)
+
+  # A stated `within_sd` is that of one cluster's mean, so repeating its rows changes nothing.
+  prior <- fab_prior(3, 0.5, within_sd = 1, within_df = 20)
+  tables <- lapply(list(d, repeated), function(rows) {
+    quiet_table(fab(y ~ g, rows, effect = ~arm, cluster = ~id, prior = prior))[c("lower", "upper")]
+  })
+  expect_equal(tables[[2]], tables[[1]], tolerance = 1e-6)
 })
 
 test_that("the priors of standardised counts are centred by Anscombe's transformation", {
@@ -168,14 +217,16 @@ test_that("the priors of standardised counts are centred by Anscombe's transform
   # the other groups has 20 events in 100 years.
   d <- data.frame(g = rep(1:6, each = 2), band = 1:2, years = c(75, 25), y = c(40, 30, rep(10, 10)))
   share <- c("1" = 0.75, "2" = 0.25)
-  fit <- fab(y ~ g, d, family = "poisson", exposure = years, adjust_for = ~band, standard = share)
-  expect_equal(quiet_table(fit)$prior_mean[1], (20 + 3 / 8) / 100)
+  prior_mean <- function(...) {
+    quiet_table(fab(..., data = d, adjust_for = ~band, standard = share))$prior_mean[1]
+  }
+  expect_equal(prior_mean(y ~ g, family = "poisson", exposure = years), (20 + 3 / 8) / 100)
   d$y[-(1:2)] <- c(15, 5)
   d$n <- 2 * d$years
-  fit <- fab(cbind(y, n - y) ~ g, d, family = binomial, adjust_for = ~band, standard = share)
   # The sandwich exceeds the binomial variance by 1 / (n - 1) in each stratum.
   size <- 0.1 * 0.9 / sum(share^2 * 0.1 * 0.9 / (c(150, 50) - 1))
-  expect_equal(quiet_table(fit)$prior_mean[1], (0.1 * size + 3 / 8) / (size + 3 / 4))
+  expected <- (0.1 * size + 3 / 8) / (size + 3 / 4)
+  expect_equal(prior_mean(cbind(y, n - y) ~ g, family = "binomial"), expected)
 })
 
 test_that("a standardised proportion with no events has the bound of Kish's effective size", {

@@ -50,7 +50,7 @@ test_that("far from the reference, a spread is on the arcsine or the square root
 
 # What the printed fit says of overdispersion: the ratio of the variances, or nothing.
 noted_ratio <- function(fit) {
-  text <- paste(trimws(capture.output(print(quietly(fit)))), collapse = " ")
+  text <- paste(trimws(capture.output(print(fit))), collapse = " ")
   as.numeric(regmatches(text, gregexpr("[0-9.]+(?= times as much)", text, perl = TRUE))[[1]])
 }
 
@@ -73,8 +73,18 @@ test_that("the note on overdispersed rates follows Pearson's test, with Haldane'
     expected <- sum(y) * years / sum(years)
     d <- data.frame(g = rep(1:2, each = 30), y, years)
     variance <- 2 * 29 + sum(1 / expected) - 30^2 / sum(y)
-    fit <- fab(y ~ g, d, family = "poisson", exposure = years)
+    fit <- quietly(fab(y ~ g, d, family = "poisson", exposure = years))
     expect_note_if_due(fit, 2 * sum((y - expected)^2 / expected), 2 * 29, 2 * variance)
+  })
+  expect_setequal(due, c(FALSE, TRUE))
+})
+
+test_that("with equal exposures, that test has the usual variance however few the events are", {
+  skip_on_cran()
+  due <- vapply(1:8, FUN.VALUE = TRUE, function(largest) {
+    y <- c(largest, rep(1:0, c(8, 21)))
+    fit <- quietly(fab(y ~ g, data.frame(g = rep(1:2, each = 30), y), family = "poisson"))
+    expect_note_if_due(fit, 2 * 29 * var(y) / mean(y), 2 * 29, 4 * 29)
   })
   expect_setequal(due, c(FALSE, TRUE))
 })
@@ -85,7 +95,8 @@ test_that("the note on overdispersed proportions follows chisq.test()", {
     y <- 120 + c(-2, -1, 0, 0, 1, 2) * gap
     # Given the total, the statistic has one trial fewer.
     pearson <- unname(chisq.test(cbind(y, 300 - y))$statistic) * 1799 / 1800
-    fit <- fab(cbind(y, 300 - y) ~ g, data.frame(g = rep(1:3, each = 6), y), family = "binomial")
+    d <- data.frame(g = rep(1:3, each = 6), y)
+    fit <- quietly(fab(cbind(y, 300 - y) ~ g, d, family = "binomial"))
     expect_note_if_due(fit, 3 * pearson, 15, 30)
   })
   expect_setequal(due, c(FALSE, TRUE))
