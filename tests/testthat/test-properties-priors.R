@@ -27,7 +27,7 @@ shifted_table <- function(request, rows, shift, noise) {
     gaussian = mean, binomial = rounded(rows$trials * mean), poisson = rounded(rows$years * mean)
   )
   formula <- if (request$outcome == "binomial") cbind(y, trials - y) ~ g else y ~ g
-  as.data.frame(fit_request(request, rows, formula))
+  as.data.frame(fit_of_request(request, rows, formula))
 }
 
 # The true value of the first group, if it had each of these shifts.
