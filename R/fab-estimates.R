@@ -108,13 +108,9 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   )))
 }
 
-#' Which formal argument holds each given one. With the data first, the unnamed arguments have
-#' each landed one place late.
-#' @param frame The environment of fab_estimates().
-#' @param call Its call, with the names that the user gave.
-#' @param filled Character vector: the formal arguments that were matched.
-#' @return A character vector of formal arguments, named by what they hold.
-#' @noRd
+# The formal arguments of fab_estimates() that were `filled`, named by what they hold. If the data
+# come first, each other unnamed argument is one place late. `call` has the names as they were
+# given.
 argument_slots <- function(frame, call, filled) {
   slots <- stats::setNames(nm = filled)
   named <- filled[pmatch(names(call)[-1], filled, 0)]
@@ -125,10 +121,7 @@ argument_slots <- function(frame, call, filled) {
   slots
 }
 
-#' Whether the first argument of fab_estimates() is the data, as in a pipe.
-#' @param frame As in argument_slots().
-#' @param unnamed Character vector: the formal arguments that were filled by position.
-#' @noRd
+# Whether the first of the `unnamed` arguments of fab_estimates() is the data, as in a pipe.
 is_data_first <- function(frame, unnamed) {
   first <- do.call(substitute, list(as.name(unnamed[1]), frame))
   arithmetic <- setdiff(plain_functions, c("(", "$", "[", "[[", "cbind"))

@@ -115,10 +115,9 @@ fab <- function(...) {
   UseMethod("fab", dispatch_object(...))
 }
 
-#' The formula or model if it is named, or else the first unnamed argument. Whatever a formula
-#' follows is data. A data frame that holds another package's results is otherwise an object.
-#' @param ... The arguments of fab().
-#' @noRd
+# What fab() dispatches on: the formula or model if it is named, or else the first unnamed argument.
+# An object that a formula follows is data. Otherwise a data frame of another package's results
+# gives NULL, for the default method.
 dispatch_object <- function(...) {
   if (...length() == 0) {
     return(NULL)

@@ -33,11 +33,7 @@ with_route <- function(request) {
   request
 }
 
-#' Refuses a link that would change what is estimated, and has no method.
-#' @param request A request.
-#' @param target Character vector: the arguments that say what is estimated.
-#' @param has_offset Logical: does the formula have an offset?
-#' @noRd
+# Refuses a link that would change what is estimated, and has no method.
 check_link <- function(request, target, has_offset) {
   link <- request$link
   usual <- usual_links[[request$family]]
@@ -59,19 +55,14 @@ check_link <- function(request, target, has_offset) {
   }
 }
 
-#' @param variance Any object; should be the `variance` of fab().
-#' @return A string, or NULL if it was left at its default.
-#' @noRd
+# The `variance` of fab(), or NULL if it was left at its default.
 check_variance_choice <- function(variance) {
   if (!identical(variance, c("separate", "common"))) {
     check_choice(variance, "variance", unique(requests$variance))
   }
 }
 
-#' A family, however it is given.
-#' @param family Any object; should be NULL, or a family as glm() takes one.
-#' @return A list of the `family`, "gaussian", "binomial" or "poisson", and its `link`.
-#' @noRd
+# The names of the `family` and its `link`, from NULL or anything that glm() takes as a family.
 check_family <- function(family) {
   if (is.function(family)) family <- explain_failure(family(), "Cannot use `family`")
   link <- if (inherits(family, "family")) family$link
@@ -86,10 +77,8 @@ check_family <- function(family) {
   list(family = family, link = link %||% usual_links[[family]])
 }
 
-#' The row of `requests` that answers a request, or a refusal that says what there is instead.
-#' @param asked List of character vectors, as in `requests`. Several are joined by "+".
-#' @param variance NULL for the default, or a string.
-#' @noRd
+# The row of `requests` that has the values `asked`, or a refusal that says what there is instead. A
+# NULL `variance` takes the first such row.
 requested_row <- function(asked, variance) {
   rows <- matching_requests(lapply(asked, paste, collapse = "+"))
   row <- if (is.null(variance)) rows[1] else rows[requests$variance[rows] == variance][1]
@@ -117,9 +106,7 @@ requested_row <- function(asked, variance) {
   )
 }
 
-#' The parts of a request that the user has to ask for, as the user writes them.
-#' @param outcome,target,source Character vectors, as in `requests`.
-#' @noRd
+# The parts of a request that are not defaults, in the words that the user would write.
 request_words <- function(outcome, target, source) {
   c(
     if (outcome != "gaussian") paste0("family = \"", outcome, "\""),

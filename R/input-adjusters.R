@@ -2,10 +2,7 @@
 # take a column for each level. So a list of adjusters has the attribute `levels`: for each column
 # NULL, or the labels of its codes. Interactions are formed later, in R/input-interactions.R.
 
-#' The columns of `adjust_for`, as further columns to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @noRd
+# The columns of `adjust_for`. The attribute `sources` names the variable behind each.
 read_adjusters <- function(request, values) {
   terms <- adjuster_terms(request)
   variables <- term_variables(terms)
@@ -46,24 +43,18 @@ read_adjuster <- function(x, name, request) {
   structure(cumsum(present)[grouping$codes], levels = grouping$labels[present], class = "factor")
 }
 
-#' How many slopes each adjuster needs: one, or one for each level but the first.
-#' @param adjusters NULL, or a list of adjusters.
-#' @noRd
+# How many slopes each adjuster needs: one, or one for each level but the first.
 slope_counts <- function(adjusters) {
   levels <- level_counts(adjusters)
   ifelse(levels > 0, levels - 1L, 1L)
 }
 
-#' Each adjuster's number of levels, which is 0 for a measurement.
-#' @param adjusters As in slope_counts().
-#' @noRd
+# Each adjuster's number of levels, which is 0 for a measurement.
 level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
-#' Adjusters with a column of 0 and 1 in place of each level but the first.
-#' @param adjusters As in slope_counts().
-#' @noRd
+# Adjusters with a column of 0 and 1 in place of each level but the first.
 with_dummies <- function(adjusters) {
   levels <- level_counts(adjusters)
   if (!any(levels > 0)) {
@@ -75,10 +66,8 @@ with_dummies <- function(adjusters) {
   stats::setNames(do.call(c, unname(columns)), rep(names(adjusters), lengths(columns)))
 }
 
-#' Leaves out, with a warning, a few groups whose rows all have a level that no other kind of group
-#' has. That level's slope cannot be told from those groups' own values.
-#' @param input The result of read_rows().
-#' @noRd
+# Leaves out, with a warning, a few groups that are confounded with a level of an adjuster: all
+# their rows have that level, and no group with several levels has it.
 without_confounded_groups <- function(input) {
   levels <- attr(input$adjust_for, "levels")
   grouping <- input$grouping
@@ -105,8 +94,6 @@ without_confounded_groups <- function(input) {
   input
 }
 
-#' @param request A request with an `adjust_for`.
-#' @noRd
 adjuster_terms <- function(request) {
   own <- first_column(request$formula[[2]])
   terms <- covariate_terms(request$adjust_for, request$data, own, "adjust_for")
@@ -116,10 +103,8 @@ adjuster_terms <- function(request) {
   terms
 }
 
-#' Each column's `centre`, and the `scale` that gives it a range of 1, or 0 if it is constant.
-#' @param columns List of double vectors.
-#' @param place Integer vector, which is missing for a row that is not used.
-#' @noRd
+# Each column's `centre`, and the `scale` that gives it a range of 1, or 0 if it is constant. Rows
+# whose `place` is missing are left out.
 column_scales <- function(columns, place) {
   used <- if (anyNA(place)) which(!is.na(place))
   ranges <- vapply(columns, function(x) .Call(C_range, if (is.null(used)) x else x[used]), c(0, 0))
@@ -128,10 +113,7 @@ column_scales <- function(columns, place) {
   list(centre = colMeans(ranges), scale = ifelse(is_rounding_noise(span, size), 0, 1 / span))
 }
 
-#' Refuses an adjuster whose slope cannot be told from what is estimated.
-#' @param name String: its column.
-#' @param of_effect Logical: is it confounded with the effect, rather than with the groups?
-#' @noRd
+# Refuses an adjuster that is confounded with the groups or, if `of_effect`, with the effect.
 refuse_adjuster <- function(name, of_effect = FALSE) {
   fab_stop(
     "`adjust_for` cannot tell `", sub(" [0-9]+$", "", name), "` from the ",

@@ -1,11 +1,7 @@
 # The variable that `effect` names.
 
-#' The predictor of an effect, as one more column to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @return A named list of the predictor. Categories become their places in its `labels`. The rows
-#'   of arms that it does not choose have their labels in `left_out`.
-#' @noRd
+# The predictor of an effect, in a named list. Categories become their places in its attribute
+# `labels`. Rows in arms that a call such as factor() excludes have their labels in `left_out`.
 read_effect <- function(request, values) {
   own <- first_column(request$formula[[2]])
   terms <- covariate_terms(request$effect, request$data, own, "effect")
@@ -95,10 +91,7 @@ count_other_arms <- function(rows) {
   }
 }
 
-#' Refuses a predictor that varies within no group.
-#' @param varies Logical vector, by group.
-#' @param name String: the variable.
-#' @noRd
+# Refuses a predictor that `varies` within no group.
 check_arms_vary <- function(varies, name) {
   if (!any(varies)) {
     fab_stop(

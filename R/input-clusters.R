@@ -1,9 +1,6 @@
 # The variable that `cluster` names.
 
-#' The clusters of a request, as one more column to read.
-#' @param request A request, with its `terms`.
-#' @return NULL, or a named list of each row's cluster, as a number.
-#' @noRd
+# Each row's cluster as a number, in a named list, or NULL without `cluster`.
 read_clusters <- function(request) {
   if (is.null(request$cluster)) {
     return(NULL)

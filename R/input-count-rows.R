@@ -1,11 +1,8 @@
 # Checks of the rows of counts. Each gives a list of the rows' `events`, their `size` in trials or
 # exposure, and whether the events are `bounded` by that size.
 
-#' One of the columns as whole numbers. A rate times its denominator is whole but for rounding.
-#' @param input The result of read_columns().
-#' @param column Integer: its place among the `values`.
-#' @param negative,fractional Strings: the remedies for such values.
-#' @noRd
+# One of the `values` as whole numbers, allowing for the rounding in a rate times its denominator.
+# `negative` and `fractional` are the advice for such values.
 whole_counts <- function(input, column, negative, fractional) {
   x <- input$values[[column]]
   rule <- paste0("`", names(input$values)[column], "` must be ")
@@ -20,12 +17,7 @@ whole_counts <- function(input, column, negative, fractional) {
 
 missing_code_advice <- "If that is a code for a missing count, set it to NA."
 
-#' Refuses the rows that break a rule, and names them.
-#' @param input The result of read_columns().
-#' @param bad Logical vector: the rows that break a rule.
-#' @param values Double vector: what they hold.
-#' @param rule,remedy Strings.
-#' @noRd
+# Refuses the `bad` rows, and gives their values and their numbers in the data.
 refuse_rows <- function(input, bad, values, rule, remedy) {
   bad <- which(bad)
   if (length(bad) > 0) {
@@ -36,9 +28,6 @@ refuse_rows <- function(input, bad, values, rule, remedy) {
   }
 }
 
-#' Each row's checked `events` and `size`, which is NULL for one trial a row.
-#' @param input The result of read_columns().
-#' @noRd
 row_trials <- function(input) {
   paired <- length(input$values) == 2
   fractional <- paste(
@@ -58,9 +47,6 @@ row_trials <- function(input) {
   count_rows(input, events, NULL, TRUE)
 }
 
-#' As row_trials(), for events and their exposure.
-#' @param input The result of read_columns().
-#' @noRd
 row_exposures <- function(input) {
   events <- whole_counts(
     input, 1, missing_code_advice,
@@ -81,11 +67,7 @@ row_exposures <- function(input) {
   count_rows(input, events, exposure, FALSE)
 }
 
-#' The rows' counts, each summed over the observations that the row stands for.
-#' @param input The result of read_columns().
-#' @param events,size Double vectors, for one such observation. A NULL `size` is 1.
-#' @param bounded Logical: is the size a number of trials?
-#' @noRd
+# The rows' counts, each multiplied by its frequency. A NULL `size` is 1 for every observation.
 count_rows <- function(input, events, size, bounded) {
   frequency <- input$grouping$frequency
   list(
@@ -94,16 +76,11 @@ count_rows <- function(input, events, size, bounded) {
   )
 }
 
-#' @param rows The result of row_trials() or row_exposures().
-#' @noRd
 row_sizes <- function(rows) {
   rows$size %||% rep(1, length(rows$events))
 }
 
-#' A row may have events but no exposure, as a death on the day of entry does. Its group may not.
-#' @param input The result of read_columns().
-#' @param events,exposure Double vectors.
-#' @noRd
+# A row may have events but no exposure, as a death on the day of entry does. Its group may not.
 check_unexposed_events <- function(input, events, exposure) {
   codes <- as.integer(input$grouping$codes)
   unexposed <- exposure == 0 & events > 0 & !is.na(codes)

@@ -1,8 +1,6 @@
 # The columns of a response of counts: events, and their trials or exposure.
 
-#' The `read` operation for proportions: events and non-events, or one column of outcomes.
-#' @param request A request, with its `terms`.
-#' @noRd
+# The response of a proportion: events and non-events, or one column of outcomes.
 read_trials <- function(request) {
   response <- request$formula[[2]]
   if (is_pair(response)) {
@@ -24,17 +22,12 @@ read_trials <- function(request) {
   structure(lapply(columns, as.vector), names = name, event = attr(columns[[1]], "event"))
 }
 
-#' Whether a response is written as cbind(events, non_events).
-#' @param response A language object.
-#' @noRd
+# Whether a response is written as cbind(events, non_events).
 is_pair <- function(response) {
   is.call(response) && identical(response[[1]], quote(cbind)) && length(response) == 3
 }
 
-#' As in glm(), the first level of a factor is the non-event.
-#' @param x A factor or character vector.
-#' @param name String: what to call it.
-#' @noRd
+# Codes a factor of two levels as 0 and 1. As in glm(), the first is the non-event. Refuses text.
 second_level <- function(x, name) {
   if (is.factor(x) && nlevels(x) > 2) x <- droplevels(x)
   if (is.factor(x) && nlevels(x) == 2) {
@@ -56,10 +49,7 @@ second_level <- function(x, name) {
   )
 }
 
-#' Warns where a response such as died == "Yes" misses rows because of how they are spelt.
-#' @param response A language object.
-#' @param request A request, with its `terms`.
-#' @noRd
+# Warns where a response such as died == "Yes" misses rows because of how they are spelt.
 warn_unmatched_text <- function(response, request) {
   if (!is.call(response)) {
     return(invisible())
@@ -92,9 +82,7 @@ warn_unmatched_text <- function(response, request) {
   }
 }
 
-#' The `read` operation for rates: events and perhaps their exposure.
-#' @param request A request, with its `terms`.
-#' @noRd
+# The response of a rate: the events and, if it is given, their exposure.
 read_exposures <- function(request) {
   response <- request$formula[[2]]
   columns <- stats::setNames(list(count_column(response, request)), deparse1(response))
@@ -118,10 +106,7 @@ read_exposures <- function(request) {
   columns
 }
 
-#' The offsets of the formula.
-#' @param request A request, with its `terms`.
-#' @return A list of what stands in each offset().
-#' @noRd
+# A list of the expressions inside the formula's calls of offset().
 offset_terms <- function(request) {
   offsets <- as.list(attr(request$terms, "variables"))[-1][attr(request$terms, "offset")]
   if (length(offsets) > 0 && !is.null(request$exposure)) {
@@ -130,16 +115,11 @@ offset_terms <- function(request) {
   lapply(offsets, `[[`, 2)
 }
 
-#' @param expression A language object.
-#' @noRd
 is_logarithm <- function(expression) {
   is.call(expression) && identical(expression[[1]], quote(log)) && length(expression) == 2
 }
 
-#' Evaluates an expression that should give counts or exposures.
-#' @param expression A language object that should give counts or exposures.
-#' @param request A request, with its `terms`.
-#' @noRd
+# Evaluates an expression that should give counts or exposures.
 count_column <- function(expression, request) {
   value <- function(part) {
     x <- find_column(part, request$data, environment(request$terms))
@@ -156,10 +136,7 @@ count_column <- function(expression, request) {
   count_numbers(value(expression), deparse1(expression))
 }
 
-#' As plain_numbers(), with advice that suits published tables of counts.
-#' @param x Any object; should hold numbers.
-#' @param name String: what to call it.
-#' @noRd
+# As plain_numbers(), with advice that suits published tables of counts.
 count_numbers <- function(x, name) {
   if ((is.character(x) || is.factor(x)) && length(x) > 1) {
     text <- utf8_text(as.character(x))
@@ -175,10 +152,8 @@ count_numbers <- function(x, name) {
   plain_numbers(x, name)
 }
 
-#' The advice for counts that were read as text. It keeps the rows of suppressed counts, whose
-#' exposures are needed to recognise a total.
-#' @param text Character vector: the values that are not numbers.
-#' @noRd
+# The advice for counts that were read as text. It does not suggest dropping the rows of suppressed
+# counts, because their exposures are needed to recognise a total.
 count_text_advice <- function(text) {
   separated <- grepl(
     "^ *[1-9][0-9]{0,2}(([, '][0-9]{2,3})*[, '][0-9]{3})([.][0-9]+)? *$", text, useBytes = TRUE
@@ -204,10 +179,7 @@ is_named_expected <- function(request) {
   any(grepl("^E$|((^|[^[:alpha:]])e|E)(?i)xpect(?!anc)", names, perl = TRUE, useBytes = TRUE))
 }
 
-#' Each row's risk, as one more column to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @noRd
+# Each trial's known risk, from `exposure` or from offsets on the logit scale.
 read_risks <- function(request, values) {
   offsets <- offset_terms(request)
   first <- if (length(offsets) == 1 && length(offsets[[1]]) == 2) offsets[[1]]

@@ -6,11 +6,7 @@ asymmetry_allowed <- 1e-6
 computed_zero <- 1e-10
 stored_zero <- 1e-5
 
-#' A covariance as a plain square matrix, whatever its class.
-#' @param x Any object; should be a square matrix.
-#' @param measure The measure of the estimates.
-#' @return A double matrix, with its names.
-#' @noRd
+# A covariance of any class as a square matrix of doubles, in the unit `measure` of the estimates.
 plain_covariance <- function(x, measure = NULL) {
   if (is.data.frame(x) || isS4(x) && length(dim(x)) == 2) {
     x <- explain_failure(as.matrix(x), "Cannot read `vcov` as a matrix")
@@ -34,11 +30,8 @@ plain_covariance <- function(x, measure = NULL) {
   matrix(values, nrow(x), dimnames = dimnames(x))
 }
 
-#' The matrix in the order of the estimates: by name where the names say so.
-#' @param covariance The result of plain_covariance().
-#' @param namings List of character vectors: the names that the estimates go by, best first.
-#' @param count Integer: the number of estimates.
-#' @noRd
+# Puts a covariance in the order of `count` estimates, by name if it can. `namings` is a list of the
+# sets of names that the estimates go by, best first.
 align_covariance <- function(covariance, namings, count) {
   namings <- lapply(Filter(Negate(is.null), namings), utf8_text)
   places <- lapply(list(rownames(covariance), colnames(covariance)), named_places, namings)
@@ -55,11 +48,7 @@ align_covariance <- function(covariance, namings, count) {
   unname(covariance)
 }
 
-#' Matches the estimates to one side of a matrix by name.
-#' @param given NULL, or a character vector: the names along one side of a matrix.
-#' @param namings As in align_covariance().
-#' @return Each estimate's place along that side, or NULL if the names do not tell.
-#' @noRd
+# Each estimate's place among the names `given` on one side of a matrix, or NULL if none match.
 named_places <- function(given, namings) {
   given <- utf8_text(given)
   for (labels in namings) {
@@ -81,9 +70,7 @@ named_places <- function(given, namings) {
   NULL
 }
 
-#' The standard errors on the diagonal of a covariance.
-#' @param covariance A double matrix.
-#' @noRd
+# The standard errors on the diagonal of a covariance.
 diagonal_errors <- function(covariance) {
   variance <- diag(covariance)
   negative <- which(variance < -computed_zero * max(variance[is.finite(variance)], 0))
@@ -96,8 +83,6 @@ diagonal_errors <- function(covariance) {
   sqrt(pmax(variance, 0))
 }
 
-#' @param covariance A double matrix.
-#' @noRd
 is_diagonal <- function(covariance) {
   diag(covariance) <- 0
   isTRUE(all(covariance == 0))

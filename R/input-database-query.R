@@ -50,11 +50,8 @@ fetch_cells <- function(table, plan, sample, request) {
   fetched
 }
 
-#' A key is a column or a condition.
-#' @param expression,scope As in translate().
-#' @return A translation by which to group, with the SQL of the value that is `shown`, and a
-#'   function to `restore` its class.
-#' @noRd
+# Translates a grouping key, which is a column or a condition. To the result of translate() it adds
+# the SQL of the value that is `shown`, and a function to `restore` that value's class.
 key_sql <- function(expression, scope) {
   example <- if (is.name(expression)) scope$sample[[as.character(expression)]]
   if (is.null(example)) {
@@ -77,21 +74,16 @@ key_sql <- function(expression, scope) {
   })
 }
 
-#' @param source String of SQL.
-#' @param columns Named character vector of SQL. The names get a prefix, since some are keywords.
-#' @param rest String: further clauses.
-#' @noRd
+# A SELECT of named `columns`, followed by the clauses in `rest`. The names get the prefix f_, since
+# some are keywords.
 select_sql <- function(source, columns, rest = "") {
   paste0(
     "SELECT ", toString(paste0(columns, " AS f_", names(columns))), " FROM (", source, ") q ", rest
   )
 }
 
-#' Groups the rows, and totals those that are complete.
-#' @param rows String of SQL, with the columns that fetch_cells() gives it.
-#' @param is_text Logical vector, by key.
-#' @param plan As in fetch_cells().
-#' @noRd
+# The SQL that groups the `rows` of fetch_cells(), and totals those that are complete. `is_text`
+# says which keys are text.
 totals_sql <- function(rows, is_text, plan) {
   key <- seq_along(is_text)
   value <- seq_along(plan$values)

@@ -24,18 +24,12 @@ read_database <- function(request) {
   })
 }
 
-#' @param code An expression that fetches rows.
-#' @noRd
 from_database <- function(code) {
   as.data.frame(explain_failure(code, "Cannot read `data` from the database"))
 }
 
-#' The request, with the columns that it uses in memory.
-#' @param request A request, with its `terms`.
-#' @param table A lazy table, not grouped.
-#' @param columns Character vector: its columns.
-#' @param reason String: what the database cannot compute.
-#' @noRd
+# The request, with the columns that it uses fetched into memory. `columns` are all those of the
+# table, and `reason` is what the database cannot compute.
 with_fetched_rows <- function(request, table, columns, reason) {
   by_row <- Filter(Negate(is.null), request[c("subset", "exposure", "standard", "frequency")])
   formulas <- request[c("formula", "covariates", "effect", "adjust_for", "cluster")]
@@ -69,10 +63,8 @@ with_fetched_rows <- function(request, table, columns, reason) {
   request
 }
 
-#' The value of an argument, once its columns are in memory. A standard population may be a table.
-#' @param argument The result of unevaluated_argument().
-#' @param data A data frame.
-#' @noRd
+# The value of an unevaluated_argument(), once its columns are in memory. A standard population may
+# be a table.
 argument_value <- function(argument, data) {
   table <- if (!any(all.vars(argument$expression) %in% names(data))) {
     quietly(eval(argument$expression, argument$env))

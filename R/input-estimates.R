@@ -81,9 +81,6 @@ given_input <- function(columns, vcov, data, correlations) {
   new_input(route = given_route("independent"), groups = groups, about = about)
 }
 
-#' The standard errors that `var` stands for.
-#' @param var,estimate Any objects: those arguments of fab_estimates().
-#' @noRd
 root_of_variances <- function(var, estimate) {
   check_same_groups(var, "var", estimate)
   var <- plain_numbers(in_measure(var, "var", measure_of(estimate), 2), "var")
@@ -96,12 +93,7 @@ root_of_variances <- function(var, estimate) {
   sqrt(var)
 }
 
-#' The groups of independent estimates. A row without a usable standard error is marked.
-#' @param columns Named list: the evaluated arguments of fab_estimates().
-#' @param data NULL or a list.
-#' @return Group summaries, with `row`: each group's row in the input, and
-#'   `positional`: are the labels only row numbers?
-#' @noRd
+# The groups of given estimates. A row without a usable standard error informs no prior.
 summarise_estimates <- function(columns, data) {
   estimate <- plain_numbers(columns$estimate, "estimate")
   count <- length(check_finite_rows(estimate, "estimate"))
@@ -157,11 +149,7 @@ summarise_estimates <- function(columns, data) {
   )
 }
 
-#' Refuses an argument whose length or names do not go with the estimates.
-#' @param x Any object: an argument that goes with `estimate`.
-#' @param name String: its name.
-#' @param estimate The `estimate` argument.
-#' @noRd
+# Refuses an argument whose length or names do not go with the estimates.
 check_same_groups <- function(x, name, estimate) {
   if (!length(x) %in% c(length(estimate), if (name != "group") 1)) {
     fab_stop(
@@ -179,10 +167,7 @@ check_same_groups <- function(x, name, estimate) {
   }
 }
 
-#' The estimates' labels: `group`, their names, the row names, or else the row numbers.
-#' @param columns,data As in summarise_estimates().
-#' @param count Integer: the number of rows.
-#' @noRd
+# The labels of `count` estimates: `group`, their names, the row names, or else the row numbers.
 estimate_labels <- function(columns, data, count) {
   group <- columns$group
   if (is.null(group)) {
@@ -221,10 +206,7 @@ correlated_input <- function(groups, covariance, correlations, known_scale, abou
   )
 }
 
-#' The route of estimates that the user gives.
-#' @param correlations String: are they "independent", or their correlations "known" or "estimated"?
-#' @param estimator String: a name of estimators().
-#' @noRd
+# The route of given estimates, whose `correlations` are "independent", "known" or "estimated".
 given_route <- function(correlations, estimator = "given") {
   c(
     estimator = estimator, sampling = correlations,
@@ -232,14 +214,11 @@ given_route <- function(correlations, estimator = "given") {
   )
 }
 
-#' @param correlations Any object; should be as in fab_estimates().
-#' @noRd
 check_correlations <- function(correlations) {
   check_choice(correlations, "correlations", c("known", "estimated"))
 }
 
-#' Prepares independent estimates for moderated variances, under which a zero is an estimate too.
-#' @noRd
+# Prepares independent estimates for moderated variances, to which a variance of zero contributes.
 as_moderated <- function(input) {
   groups <- input$groups
   if (input$route[["sampling"]] != "independent" || all(is.infinite(groups$df))) {

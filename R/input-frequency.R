@@ -1,10 +1,6 @@
 # The argument `frequency`: how many observations each row stands for.
 
-#' Each row's frequency, or NULL.
-#' @param frequency NULL, or any object that should be counts.
-#' @param rows Integer vector: the rows of the data that are read.
-#' @param total Integer: how many rows the data have.
-#' @noRd
+# The checked frequencies of the chosen `rows`, out of the data's `total`, or NULL.
 read_frequency <- function(frequency, rows, total) {
   if (is.null(frequency)) {
     return(NULL)

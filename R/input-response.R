@@ -1,9 +1,6 @@
 # The response of a measurement.
 
-#' The `read` operation of a kind whose response is one column of numbers.
-#' @param request A request, as in R/fab-request.R, with its `terms`.
-#' @return A named list of that column, with its `measure`.
-#' @noRd
+# The response in a named list, with its unit as the attribute `measure`.
 read_response <- function(request) {
   name <- deparse1(request$formula[[2]])
   x <- find_column(request$formula[[2]], request$data, environment(request$terms))
@@ -29,9 +26,8 @@ read_response <- function(request) {
   structure(list(plain_numbers(x, name)), names = name, measure = measure_of(x))
 }
 
-#' The `family` that asks the same of a yes/no outcome: a difference stays a difference.
-#' @param asked A request or a kind, with its `link`.
-#' @noRd
+# The `family` to suggest for a yes/no outcome. It keeps the link of the request or kind `asked`, so
+# that a difference stays a difference.
 binomial_call <- function(asked) {
   if (nzchar(asked$link)) {
     paste0("family = binomial(\"", asked$link, "\")")

@@ -1,9 +1,7 @@
 # The strata and the standard population of a direct standardisation.
 
-#' Each row's stratum and its standard population, as further columns to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @noRd
+# Each row's stratum and its standard population. The attributes are the strata's `labels`, and the
+# codes of those that are `listed` with a positive population.
 read_strata <- function(request, values) {
   terms <- adjuster_terms(request)
   variables <- term_variables(terms)
@@ -39,10 +37,7 @@ read_strata <- function(request, values) {
   )
 }
 
-#' A table of strata and their populations, as a vector named by stratum.
-#' @param table A data frame.
-#' @param strata Character vector: the variables of `adjust_for`.
-#' @noRd
+# A table of the variables `strata` and the population, as a vector that is named by stratum.
 named_standard <- function(table, strata) {
   keys <- if (all(strata %in% names(table))) match(strata, names(table)) else seq_along(strata)
   if (ncol(table) != length(strata) + 1 || nrow(table) == 0) {
@@ -60,11 +55,7 @@ named_standard <- function(table, strata) {
   stats::setNames(count_numbers(table[[setdiff(seq_along(table), keys)]], "standard"), labels)
 }
 
-#' Each stratum's share of the standard population.
-#' @param standard Double vector, by row.
-#' @param stratum Integer vector: each row's stratum, or NA.
-#' @param labels Character vector: the strata.
-#' @noRd
+# Each stratum's share of the standard population, from the `standard` and `stratum` of each row.
 standard_shares <- function(standard, stratum, labels) {
   values <- .Call(C_group_values, standard, stratum, length(labels))
   refuse <- function(bad, problem) {

@@ -1,8 +1,6 @@
 # From a design of the package survey to its rows, weights and degrees of freedom.
 
-#' The data frame inside a survey design.
-#' @param design A survey design.
-#' @noRd
+# The data frame inside a survey design.
 survey_variables <- function(design) {
   need_package("survey", "A survey design")
   if (inherits(design, c("DBIsvydesign", "ODBCsvydesign", "DBIrepdesign"))) {
@@ -41,10 +39,7 @@ read_survey <- function(request) {
   input
 }
 
-#' The labels of the groups that some rows are in.
-#' @param request A request.
-#' @param rows Integer vector.
-#' @noRd
+# The labels of the groups that some rows are in.
 group_labels <- function(request, rows) {
   if (length(rows) > 0) {
     terms <- grouped_terms(request$formula, request$data, TRUE)
@@ -54,11 +49,8 @@ group_labels <- function(request, rows) {
   }
 }
 
-#' For a model of a survey, the design's degrees of freedom among the rows of each coefficient.
-#' @param model Any model.
-#' @param labels Character vector: its coefficients.
-#' @return NULL for any other model.
-#' @noRd
+# For a model of a survey, the design's degrees of freedom among the rows in which each
+# coefficient's column is not zero. It is NULL for any other model.
 coefficient_design_df <- function(model, labels) {
   design <- if (inherits(model, "svyglm")) model$survey.design
   quietly(if (!is.null(design)) {
@@ -76,9 +68,7 @@ design_weights <- function(design, rows = NULL) {
   weight
 }
 
-#' The degrees of freedom of a part of a design. A number that was stated for the whole caps them.
-#' @param part A subset of a survey design.
-#' @noRd
+# The degrees of freedom of a subset of a design. A number that was stated for the whole caps them.
 domain_df <- function(part) {
   stated <- part[["degf"]]
   is_stated <- !is.null(attr(stated, "set-by-user"))
@@ -87,10 +77,10 @@ domain_df <- function(part) {
   if (inherits(part, "svyrep.design") && df > 0) min(df, replicate_df(part)) else df
 }
 
-#' survey takes the degrees of freedom from the rank of the replicate weights, which calibration
-#' inflates. The rows of one sampling unit still have their low weights in the same replicates.
-#' @param part A subset of a design with replicate weights.
-#' @noRd
+# The degrees of freedom of a subset of a replicate design. survey takes them from the rank of the
+# replicate weights, which calibration inflates. So we find the sampling units, as the sets of rows
+# that have their low weights in the same replicates. The result is Inf, for no cap, if each unit's
+# rows have proportional weights.
 replicate_df <- function(part) {
   weights <- pmax(as.matrix(stats::weights(part, "analysis")), 0)
   weights <- weights[rowSums(weights) > 0, , drop = FALSE]
