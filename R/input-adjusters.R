@@ -5,27 +5,18 @@
 # The columns of `adjust_for`. The attribute `sources` names the variable behind each.
 read_adjusters <- function(request, values) {
   terms <- adjuster_terms(request)
-  variables <- term_variables(terms)
-  names(variables) <- vapply(variables, deparse1, "")
+  variables <- named_variables(terms)
   columns <- Map(variables, names(variables), f = function(variable, name) {
     x <- find_column(variable, request$data, environment(terms))
     check_equal_lengths(c(values[1], stats::setNames(list(seq_len(NROW(x))), name)))
     read_adjuster(x, name, request)
   })
-  check_design_size(
-    structure(columns, terms = stats::terms(stats::reformulate(attr(terms, "term.labels")))),
-    "adjust_for"
-  )
+  products <- stats::terms(stats::reformulate(attr(terms, "term.labels")))
+  check_design_size(structure(columns, terms = products), "adjust_for")
   warn_hidden_products(variables, request)
   sources <- rep(names(columns), vapply(columns, NCOL, 0))
   labels <- unname(lapply(columns, levels)[sources])
-  columns <- do.call(c, unname(lapply(columns, function(x) {
-    if (is.matrix(x)) {
-      lapply(seq_len(ncol(x)), function(j) as.double(x[, j]))
-    } else {
-      list(as_doubles(unclass(x)))
-    }
-  })))
+  columns <- unlist(lapply(columns, column_list), recursive = FALSE)
   structure(columns, names = make.unique(sources, " "), levels = labels, sources = sources)
 }
 
@@ -68,30 +59,29 @@ with_dummies <- function(adjusters) {
 
 # Leaves out, with a warning, a few groups that are confounded with a level of an adjuster: all
 # their rows have that level, and no group with several levels has it.
-without_confounded_groups <- function(input) {
-  levels <- attr(input$adjust_for, "levels")
-  grouping <- input$grouping
+without_confounded_groups <- function(rows) {
+  levels <- attr(rows$adjust_for, "levels")
+  grouping <- rows$grouping
   for (j in which(lengths(levels) > 1)) {
     codes <- as.integer(grouping$codes)
-    if (anyNA(input$response)) codes[is.na(input$response)] <- NA
-    own <- .Call(C_group_values, input$adjust_for[[j]], codes, length(grouping$labels))
-    has_rows <- tabulate(codes, length(grouping$labels)) > 0
-    uniform <- has_rows & own[2, ] == 0
+    if (anyNA(rows$response)) codes[is.na(rows$response)] <- NA
+    own <- .Call(C_group_values, rows$adjust_for[[j]], codes, length(grouping$labels))
+    is_used <- tabulate(codes, length(grouping$labels)) > 0
+    uniform <- is_used & own[2, ] == 0
     if (!any(uniform)) next
-    elsewhere <- tabulate(input$adjust_for[[j]][which(!uniform[codes])], length(levels[[j]]))
+    elsewhere <- tabulate(rows$adjust_for[[j]][which(!uniform[codes])], length(levels[[j]]))
     lone <- which(uniform)[elsewhere[own[1, uniform]] == 0]
-    if (length(lone) > 0 && length(lone) <= max(sum(has_rows) / 20, sum(has_rows) > 2)) {
+    if (length(lone) > 0 && length(lone) <= max(sum(is_used) / 20, sum(is_used) > 2)) {
       fab_warn(
-        "Every row of ", first_few(grouping$labels[lone]), " has `", names(input$adjust_for)[j],
+        "Every row of ", first_few(grouping$labels[lone]), " has `", names(rows$adjust_for)[j],
         "` = ", first_few(unique(levels[[j]][own[1, lone]])), ", which no group with other values ",
-        "has. So it cannot be adjusted, and is left out. To keep it, merge that level with ",
-        "another."
+        "has. So it cannot be adjusted, and is left out. To keep it, merge that level with another."
       )
-      input$response[codes %in% lone] <- NA
-      input$values[[1]] <- input$response
+      rows$response[codes %in% lone] <- NA
+      rows$values[[1]] <- rows$response
     }
   }
-  input
+  rows
 }
 
 adjuster_terms <- function(request) {
@@ -130,10 +120,9 @@ refuse_adjuster <- function(name, of_effect = FALSE) {
 
 # Inside a call such as I(arm * age), a product with the arm or the group cannot be centred.
 warn_hidden_products <- function(variables, request) {
-  own <- c(all.vars(request$effect), unlist(lapply(attr(request$terms, "groups"), all.vars)))
-  hidden <- Filter(x = variables, function(variable) {
-    "*" %in% all.names(variable) && length(unique(all.vars(variable) %in% own)) == 2
-  })
+  own <- c(all.vars(request$effect), group_variables(request))
+  is_mixed_product <- function(x) "*" %in% all.names(x) && length(unique(all.vars(x) %in% own)) == 2
+  hidden <- Filter(is_mixed_product, variables)
   if (length(hidden) > 0) {
     fab_warn(
       "`", names(hidden)[1], "` is taken as one variable, so the estimates depend on the origin ",

@@ -2,10 +2,10 @@
 
 # The predictor of an effect, in a named list. Categories become their places in its attribute
 # `labels`. Rows in arms that a call such as factor() excludes have their labels in `left_out`.
-read_effect <- function(request, values) {
+read_effect <- function(request) {
   own <- first_column(request$formula[[2]])
   terms <- covariate_terms(request$effect, request$data, own, "effect")
-  variables <- term_variables(terms)
+  variables <- named_variables(terms)
   if (length(variables) != 1) {
     fab_stop(
       "`effect` must name one variable, as in ~ arm, not ", short_text(request$effect),
@@ -13,8 +13,8 @@ read_effect <- function(request, values) {
       "effect = ~arm, adjust_for = ~ arm * age."
     )
   }
-  name <- deparse1(variables[[1]])
-  x <- plain_vector(find_column(variables[[1]], request$data, environment(terms)), name)
+  name <- names(variables)
+  x <- variable_values(terms, request$data)[[1]]
   arm <- arm_variable(variables[[1]])
   arms <- left_out <- NULL
   if (is.factor(x) && anyNA(x) && !identical(arm, variables[[1]])) {

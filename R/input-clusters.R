@@ -1,10 +1,7 @@
 # The variable that `cluster` names.
 
-# Each row's cluster as a number, in a named list, or NULL without `cluster`.
+# Each row's cluster as a number, in a named list.
 read_clusters <- function(request) {
-  if (is.null(request$cluster)) {
-    return(NULL)
-  }
   terms <- covariate_terms(request$cluster, request$data, character(), "cluster")
   if (length(attr(terms, "term.labels")) != 1) {
     fab_stop(
@@ -12,9 +9,7 @@ read_clusters <- function(request) {
       ". For clusters within others, name the largest. For each combination, write ~ a:b."
     )
   }
-  variables <- term_variables(terms)
-  names(variables) <- vapply(variables, deparse1, "")
-  columns <- check_equal_lengths(lapply(variables, find_column, request$data, environment(terms)))
+  columns <- check_equal_lengths(variable_values(terms, request$data))
   is_plain <- length(columns) == 1 && is.numeric(columns[[1]]) && is.null(attributes(columns[[1]]))
   if (is_plain && max(abs(.Call(C_range, columns[[1]]))) <= largest_value) {
     return(list("(cluster)" = as_doubles(columns[[1]])))

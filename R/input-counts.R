@@ -9,13 +9,13 @@ read_trials <- function(request) {
     return(lapply(parts, count_column, request))
   }
   name <- deparse1(response)
-  x <- find_column(response, request$data, environment(request$terms))
+  x <- response_column(response, request)
   warn_unmatched_text(response, request)
   columns <- if (is.matrix(x) && ncol(x) == 2) {
     name <- paste0(name, "[, ", 1:2, "]")
     Map(count_numbers, list(x[, 1], x[, 2]), name)
   } else if (is.factor(x) || is.character(x)) {
-    list(second_level(chosen_values(plain_vector(x, name), request), name))
+    list(second_level(plain_vector(x, name), name))
   } else {
     list(count_numbers(x, name))
   }
@@ -39,10 +39,8 @@ second_level <- function(x, name) {
     "`", name, "` must be 0 or 1, logical, or a factor of two levels, but is ",
     if (is.factor(x)) "a factor" else "text", " with values ", first_few(values), ". ",
     if (length(values) == 2) {
-      paste0(
-        "Say which is the event: ",
-        paste0(name, " == ", encodeString(values, quote = "\""), collapse = " or "), "."
-      )
+      tests <- paste0(name, " == ", encodeString(values, quote = "\""), collapse = " or ")
+      paste0("Say which is the event: ", tests, ".")
     } else {
       paste0("Check their spelling, and say which are events, as in ", name, " %in% c(...).")
     }
@@ -51,15 +49,11 @@ second_level <- function(x, name) {
 
 # Warns where a response such as died == "Yes" misses rows because of how they are spelt.
 warn_unmatched_text <- function(response, request) {
-  if (!is.call(response)) {
-    return(invisible())
+  parts <- if (is.call(response)) as.list(response)[-1]
+  if (is.null(parts) || !deparse1(response[[1]]) %in% c("==", "!=", "%in%")) {
+    return(lapply(parts, warn_unmatched_text, request))
   }
-  if (!deparse1(response[[1]]) %in% c("==", "!=", "%in%")) {
-    return(invisible(lapply(as.list(response)[-1], warn_unmatched_text, request)))
-  }
-  sides <- lapply(as.list(response)[-1], function(side) {
-    quietly(eval(side, request$data, environment(request$terms)))
-  })
+  sides <- lapply(parts, function(x) quietly(eval(x, request$data, environment(request$terms))))
   sides <- sides[order(-lengths(sides))]
   if (!is.character(sides[[2]]) || !is.character(sides[[1]]) && !is.factor(sides[[1]])) {
     return(invisible())
@@ -69,16 +63,12 @@ warn_unmatched_text <- function(response, request) {
   values <- utf8_text(grouping$labels[tabulate(grouping$codes, length(grouping$labels)) > 0])
   others <- setdiff(values, wanted)
   twins <- others[bare_labels(others) %in% bare_labels(wanted)]
-  if (length(twins) > 0 || !any(wanted %in% values) && length(values) > 1) {
-    fab_warn(
-      "In `", short_text(response), "`, ",
-      if (length(twins) > 0) {
-        paste("the rows with", first_few(twins), "do not match.")
-      } else {
-        paste0("no row matches. The values are ", first_few(values), ".")
-      },
-      " Check the spelling, the spaces and the letter case."
-    )
+  context <- paste0("In `", short_text(response), "`, ")
+  advice <- " Check the spelling, the spaces and the letter case."
+  if (length(twins) > 0) {
+    fab_warn(context, "the rows with ", first_few(twins), " do not match.", advice)
+  } else if (!any(wanted %in% values) && length(values) > 1) {
+    fab_warn(context, "no row matches. The values are ", first_few(values), ".", advice)
   }
 }
 
@@ -86,18 +76,11 @@ warn_unmatched_text <- function(response, request) {
 read_exposures <- function(request) {
   response <- request$formula[[2]]
   columns <- stats::setNames(list(count_column(response, request)), deparse1(response))
-  exposure <- request$exposure
-  offsets <- offset_terms(request)
-  if (length(offsets) > 0) {
-    exposure <- Reduce(`*`, lapply(offsets, function(offset) {
-      # The exposure itself keeps its digits, and may be zero.
-      if (is_logarithm(offset)) {
-        count_column(offset[[2]], request)
-      } else {
-        exp(count_column(offset, request))
-      }
-    }))
-  }
+  factors <- lapply(offset_terms(request), function(x) {
+    # The x of log(x) is taken as it is, so that it keeps its digits and may be zero.
+    if (is_logarithm(x)) count_column(x[[2]], request) else exp(count_column(x, request))
+  })
+  exposure <- request$exposure %||% Reduce(`*`, factors)
   if (!is.null(exposure)) {
     exposure <- count_numbers(exposure, "exposure")
     if (length(exposure) == 1) exposure <- rep(exposure, length(columns[[1]]))
@@ -121,19 +104,15 @@ is_logarithm <- function(expression) {
 
 # Evaluates an expression that should give counts or exposures.
 count_column <- function(expression, request) {
-  value <- function(part) {
-    x <- find_column(part, request$data, environment(request$terms))
-    if (is.character(x) || is.factor(x)) chosen_values(x, request) else x
-  }
   # Arithmetic would hide a column of text behind an error, or a factor behind NAs.
   sums <- c("(", "I", "+", "-", "*", "/", "round")
   if (is.call(expression) && all(all.names(expression) %in% c(all.vars(expression), sums))) {
     for (name in all.vars(expression)) {
-      x <- value(as.name(name))
+      x <- response_column(as.name(name), request)
       if (is.character(x) || is.factor(x)) count_numbers(x, name)
     }
   }
-  count_numbers(value(expression), deparse1(expression))
+  count_numbers(response_column(expression, request), deparse1(expression))
 }
 
 # As plain_numbers(), with advice that suits published tables of counts.
@@ -144,8 +123,7 @@ count_numbers <- function(x, name) {
     if (length(odd) > 0) {
       fab_stop(
         "`", name, "` must hold numbers, but has the text ", first_few(unique(text[odd]), 3),
-        " in row ", first_few(odd), ". ",
-        count_text_advice(text[odd])
+        " in row ", first_few(odd), ". ", count_text_advice(text[odd])
       )
     }
   }
@@ -155,9 +133,8 @@ count_numbers <- function(x, name) {
 # The advice for counts that were read as text. It does not suggest dropping the rows of suppressed
 # counts, because their exposures are needed to recognise a total.
 count_text_advice <- function(text) {
-  separated <- grepl(
-    "^ *[1-9][0-9]{0,2}(([, '][0-9]{2,3})*[, '][0-9]{3})([.][0-9]+)? *$", text, useBytes = TRUE
-  )
+  thousands <- "^ *[1-9][0-9]{0,2}(([, '][0-9]{2,3})*[, '][0-9]{3})([.][0-9]+)? *$"
+  separated <- grepl(thousands, text, useBytes = TRUE)
   remove_separators <- "as.numeric(gsub(\"[, ']\", \"\", x))"
   if (all(separated)) {
     paste0("Remove the thousands separators: ", remove_separators, ".")
@@ -179,8 +156,8 @@ is_named_expected <- function(request) {
   any(grepl("^E$|((^|[^[:alpha:]])e|E)(?i)xpect(?!anc)", names, perl = TRUE, useBytes = TRUE))
 }
 
-# Each trial's known risk, from `exposure` or from offsets on the logit scale.
-read_risks <- function(request, values) {
+# The known risk in each of `count` rows, from `exposure` or from offsets on the logit scale.
+read_risks <- function(request, count) {
   offsets <- offset_terms(request)
   first <- if (length(offsets) == 1 && length(offsets[[1]]) == 2) offsets[[1]]
   risk <- if (length(offsets) == 0) {
@@ -190,5 +167,5 @@ read_risks <- function(request, values) {
   } else {
     stats::plogis(Reduce(`+`, lapply(offsets, count_column, request)))
   }
-  list(exposure = if (length(risk) == 1) rep(risk, length(values[[1]])) else risk)
+  list(exposure = if (length(risk) == 1) rep(risk, count) else risk)
 }

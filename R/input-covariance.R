@@ -1,7 +1,7 @@
 # From a covariance matrix, as users hold one, to a plain one in the order of the estimates.
 
-# On the scale of correlations: what rounding can do to symmetry, and to an eigenvalue of
-# zero as a share of the largest, in a computed matrix and in one that was stored as text.
+# Tolerances for rounding, on the scale of correlations. The last two bound an eigenvalue of zero,
+# as a share of the largest, in a computed matrix and in one that was stored as text.
 asymmetry_allowed <- 1e-6
 computed_zero <- 1e-10
 stored_zero <- 1e-5

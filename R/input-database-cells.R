@@ -18,12 +18,10 @@ read_summed <- function(request, table, sample) {
   if (dropped > 0 && !is.null(apply_na_action(list(value = NA), request$na_action))) {
     needs_rows("`na.action`")
   }
-  label_of <- function(cell) {
-    do.call(paste, c(unname(lapply(cells[seq_along(groups)], \(x) key_text(x[cell]))), sep = ":"))
-  }
   rows <- plan$finish(lapply(fetched, `[`, used), function(bad, ...) {
     if (any(bad, na.rm = TRUE)) {
-      fab_stop("In the group ", first_few(unique(label_of(used[which(bad)]))), ", ", ...)
+      keys <- lapply(unname(cells[seq_along(groups)]), function(x) key_text(x[used[which(bad)]]))
+      fab_stop("In the group ", first_few(unique(do.call(paste, c(keys, sep = ":")))), ", ", ...)
     }
   })
   # A cell with nothing to add still tells that its group or stratum is there, or lacks a count.
@@ -35,22 +33,18 @@ read_summed <- function(request, table, sample) {
   frequency <- if (!is.null(rows$frequency)) c(rows$frequency, rep(1, length(empty)))
   input <- read_rows(cell_request(request, data, frequency))
   input$summed <- rows$summed
-  if (!is.null(input$moments)) input$moments <- with_summed_moments(input, rows$summed)
+  if (!is.null(input$moments)) {
+    input$moments["skew"] <- list(rows$summed$skew)
+    # The stand-in rows' standard deviations lose digits if the mean is many times the spread.
+    codes <- as.integer(input$grouping$codes[seq_along(used)])
+    if (!anyDuplicated(codes)) input$moments$sd[codes] <- rows$summed$sd
+  }
   input$is_expected <- is_named_expected(request)
   input$about[c("nobs", "dropped", "response", "by", "key_terms")] <- list(
     nobs, dropped, deparse1(request$formula[[2]]),
     paste(names(attr(request$terms, "groups")), collapse = ":"), groups
   )
   input
-}
-
-# The moments of plain means, with the database's own skew and standard deviations. Those of the
-# stand-in rows lose digits if the mean is many times the spread.
-with_summed_moments <- function(input, summed) {
-  moments <- replace(input$moments, "skew", list(summed$skew))
-  codes <- as.integer(input$grouping$codes[seq_along(summed$sd)])
-  if (!anyDuplicated(codes)) moments$sd[codes] <- summed$sd
-  moments
 }
 
 # The columns that divide the groups into cells, as symbols.
@@ -81,13 +75,11 @@ carried_keys <- function(request, sample) {
   lapply(intersect(unlist(lapply(c(covariates, standard), all.vars)), names(sample)), as.name)
 }
 
-# The request for such rows. A key that the database has computed, such as x > 0, is now a column.
+# The request for the stand-in rows. A key that the database computed, such as x > 0, is a column.
 cell_request <- function(request, data, frequency) {
   as_columns <- function(x) {
-    if (deparse1(x) %in% names(data)) {
-      return(as.name(deparse1(x)))
-    }
-    as.call(c(x[[1]], lapply(x[-1], as_columns)))
+    text <- deparse1(x)
+    if (text %in% names(data)) as.name(text) else as.call(c(x[[1]], lapply(x[-1], as_columns)))
   }
   keys <- lapply(attr(request$terms, "groups"), as_columns)
   groups <- Reduce(function(a, b) call("+", a, b), keys)

@@ -18,19 +18,16 @@ fetch_cells <- function(table, plan, sample, request) {
   if (!is.null(subset)) chosen <- translate(subset$expression, within(subset$env))
   if (chosen$type != "truth") needs_rows(subset$expression)
   field <- function(parts, name) unlist(lapply(parts, `[[`, name))
-  hazards <- c(
-    field(c(keys, values), "hazards"), beyond(field(values, "sql"), largest_value, scope)
-  )
+  too_large <- beyond(field(values, "sql"), largest_value, scope)
+  hazards <- c(field(c(keys, values), "hazards"), too_large)
   any_of <- function(conditions) paste0("(", paste(unique(conditions), collapse = " OR "), ")")
+  is_odd <- any_of(c(chosen$hazards, paste(chosen$sql, "AND", any_of(hazards))))
   numbered <- function(x, name) stats::setNames(x, paste0(name, seq_along(x)))
   rows <- select_sql(dbplyr::sql_render(table), c(
     numbered(field(keys, "shown"), "shown"), numbered(field(keys, "sql"), "by"),
     numbered(field(values, "sql"), "raw"),
     chosen = paste0("COALESCE(", zero_or_one(chosen$sql), ", -1)"),
-    odd = sprintf(
-      "CASE WHEN %s THEN 1 ELSE 0 END",
-      any_of(c(chosen$hazards, paste(chosen$sql, "AND", any_of(hazards))))
-    )
+    odd = sprintf("CASE WHEN %s THEN 1 ELSE 0 END", is_odd)
   ))
   query <- totals_sql(rows, vapply(keys, function(key) key$type == "text", TRUE), plan)
   fetched <- tryCatch(as.list(DBI::dbGetQuery(scope$connection, query)), error = function(error) {
@@ -61,11 +58,8 @@ key_sql <- function(expression, scope) {
     return(c(key, restore = function(x) as.logical(as.double(x))))
   }
   name <- quoted_name(as.character(expression), scope)
-  key <- if (is.character(example)) {
-    translate(expression, scope)
-  } else {
-    list(sql = name, type = "other")
-  }
+  key <- list(sql = name, type = "other")
+  if (is.character(example)) key <- translate(expression, scope)
   c(key, shown = name, restore = function(x) {
     if (!identical(class(x), class(example)) && !(is.numeric(x) && is.numeric(example))) {
       needs_rows(expression)
@@ -77,9 +71,8 @@ key_sql <- function(expression, scope) {
 # A SELECT of named `columns`, followed by the clauses in `rest`. The names get the prefix f_, since
 # some are keywords.
 select_sql <- function(source, columns, rest = "") {
-  paste0(
-    "SELECT ", toString(paste0(columns, " AS f_", names(columns))), " FROM (", source, ") q ", rest
-  )
+  selected <- toString(paste0(columns, " AS f_", names(columns)))
+  paste0("SELECT ", selected, " FROM (", source, ") q ", rest)
 }
 
 # The SQL that groups the `rows` of fetch_cells(), and totals those that are complete. `is_text`
@@ -91,20 +84,14 @@ totals_sql <- function(rows, is_text, plan) {
   whole <- paste(c("f_odd = 0", paste0("f_raw", value, " IS NOT NULL")), collapse = " AND ")
   values <- sprintf("CASE WHEN %s THEN f_raw%d END", whole, value)
   kept <- c(paste0("shown", key), paste0("by", key), "chosen", "odd")
-  complete <- select_sql(
-    rows,
-    c(
-      stats::setNames(c(paste0("f_", kept), values), c(kept, paste0("value", value))),
-      uncounted = if (isTRUE(plan$has_exposure)) {
-        "CASE WHEN f_raw1 IS NULL AND f_raw2 > 0 THEN 1 ELSE 0 END"
-      },
-      centre = if (plan$centred) sprintf("AVG(%s) OVER (PARTITION BY %s)", values[1], groups)
-    ),
-    "WHERE f_chosen <> 0 OR f_odd = 1"
-  )
+  complete <- select_sql(rows, c(
+    stats::setNames(c(paste0("f_", kept), values), c(kept, paste0("value", value))),
+    uncounted = if (plan$has_exposure) "CASE WHEN f_raw1 IS NULL AND f_raw2 > 0 THEN 1 ELSE 0 END",
+    centre = if (plan$centred) sprintf("AVG(%s) OVER (PARTITION BY %s)", values[1], groups)
+  ), "WHERE f_chosen <> 0 OR f_odd = 1")
   select_sql(complete, c(
     stats::setNames(sprintf(ifelse(is_text, "MIN(f_shown%d)", "f_by%d"), key), paste0("key", key)),
     chosen = "f_chosen", odd = "MAX(f_odd)", rows = "COUNT(*)", used = "COUNT(f_value1)",
-    uncounted = if (isTRUE(plan$has_exposure)) "SUM(f_uncounted)", plan$totals
+    uncounted = if (plan$has_exposure) "SUM(f_uncounted)", plan$totals
   ), paste("GROUP BY", groups))
 }

@@ -3,12 +3,10 @@
 #   values, envs   expressions for each row, and the environment of each
 #   centred        whether the totals use `f_centre`, the mean of the first value in its cell
 #   has_exposure   whether the second value is an exposure that the user gave
-#   totals         the SQL of each total, from `f_value1` and so on, which are NULL unless all are
-#                  known
+#   totals         the SQL of each total, from `f_value1` and so on (all NULL in an incomplete row)
 #   finish         a function of the cells' totals and of refuse(bad, ...), which stops and names
-#                  the groups of the bad cells. It gives rows with the same sufficient statistics:
-#                  each one's `cell`, `value`, `size` and `frequency`. It also gives what is
-#                  `summed` for the checks.
+#                  the groups of the bad cells. It gives rows with the same sufficient statistics
+#                  (`cell`, `value`, `size` and `frequency`), and what is `summed` for the checks.
 
 # The plan for a request, or NULL if its estimates need more than such sums.
 database_plan <- function(request) {
@@ -26,8 +24,8 @@ mean_plan <- function(request) {
   operands <- if (has_cancellation(response)) list(operand_expression(response, quote(abs)))
   gap <- "(f_value1 - f_centre)"
   list(
-    values = c(list(response), operands), centred = TRUE, finish = measured_cells,
-    envs = rep(list(environment(request$terms)), 1 + length(operands)),
+    values = c(list(response), operands), centred = TRUE, has_exposure = FALSE,
+    envs = rep(list(environment(request$terms)), 1 + length(operands)), finish = measured_cells,
     totals = c(
       origin = "MIN(f_centre)", least = "MIN(f_value1)", most = "MAX(f_value1)",
       gaps = paste0("SUM", gap), squares = sprintf("SUM(%1$s * %1$s)", gap),
@@ -55,13 +53,11 @@ measured_cells <- function(totals, refuse) {
   # Values from 0 to 1 have this sum of squares only if each is 0 or 1.
   is_binary <- min(totals$least) >= 0 && max(totals$most) == 1 &&
     all(abs(totals$squares / n - mean * (1 - mean)) < 1e-12)
+  skew <- measure_skew(n, sd, totals$cubes / sd / sd / sd)
   list(
     cell = rep(seq_along(n), 2), value = mean + c((n - 1) * se, -se),
     frequency = c(rep(1, length(n)), n - 1),
-    summed = list(
-      is_binary = is_binary, sd = without_nan(sd),
-      skew = measure_skew(n, sd, totals$cubes / sd / sd / sd)
-    )
+    summed = list(is_binary = is_binary, sd = without_nan(sd), skew = skew)
   )
 }
 
@@ -76,27 +72,23 @@ binomial_plan <- function(request) {
 
 poisson_plan <- function(request) {
   env <- environment(request$terms)
-  factors <- lapply(offset_terms(request), function(offset) {
-    if (is_logarithm(offset)) offset[[2]] else call("exp", offset)
-  })
+  factors <- lapply(offset_terms(request), \(x) if (is_logarithm(x)) x[[2]] else call("exp", x))
   product <- Reduce(function(a, b) bquote((.(a)) * (.(b))), factors, 1)
   exposure <- request$exposure %||% list(expression = product, env = env)
   values <- list(request$formula[[2]], exposure$expression)
-  c(
-    count_plan(values, list(env, exposure$env), "f_value2", FALSE),
-    has_exposure = !is.null(request$exposure) || length(factors) > 0
-  )
+  has_exposure <- !is.null(request$exposure) || length(factors) > 0
+  count_plan(values, list(env, exposure$env), "f_value2", FALSE, has_exposure)
 }
 
 # The `values` are the events and, unless each row is one trial, the non-events or the exposure.
 # `size` is the SQL of each row's trials, if the counts are `bounded`, or else of its exposure.
-count_plan <- function(values, envs, size, bounded) {
+count_plan <- function(values, envs, size, bounded, has_exposure = FALSE) {
   both <- c("f_value1", if (length(values) == 1) "(1 - f_value1)" else "f_value2")
   sized <- function(template) {
     sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
   }
   list(
-    values = unname(values), envs = envs, centred = FALSE,
+    values = unname(values), envs = envs, centred = FALSE, has_exposure = has_exposure,
     totals = c(
       events = "SUM(f_value1)", sizes = sprintf("SUM(%s)", size), least = sprintf("MIN(%s)", both),
       # Adding 2^52 rounds a double to a whole number, alike on every engine.

@@ -15,10 +15,8 @@ read_database <- function(request) {
   sample <- from_database(dplyr::collect(utils::head(table, 100)))
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
   request$terms <- grouped_terms(request$formula, sample, takes_offsets(request))
-  grouped_by <- unlist(lapply(attr(request$terms, "groups"), all.vars))
-  warn_ignored_keys(
-    dplyr::group_vars(request$data), grouped_by, paste(deparse1(request$formula), "+ %s")
-  )
+  better <- paste(deparse1(request$formula), "+ %s")
+  warn_ignored_keys(dplyr::group_vars(request$data), group_variables(request), better)
   tryCatch(read_summed(request, table, sample), fabint_needs_rows = function(reason) {
     read_rows(with_fetched_rows(request, table, names(sample), conditionMessage(reason)))
   })
@@ -37,9 +35,8 @@ with_fetched_rows <- function(request, table, columns, reason) {
   # A misspelt name needs the others, for its advice.
   absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
   if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
-  most <- check_whole(
-    getOption("fabint.most_fetched_rows", 1e7), "fabint.most_fetched_rows", 0, Inf
-  )
+  most <- getOption("fabint.most_fetched_rows", 1e7)
+  most <- check_whole(most, "fabint.most_fetched_rows", 0, Inf)
   connection <- dbplyr::remote_con(table)
   fetch <- function(what) {
     query <- paste0("SELECT ", toString(what), " FROM (", dbplyr::sql_render(table), ") q")
@@ -66,12 +63,8 @@ with_fetched_rows <- function(request, table, columns, reason) {
 # The value of an unevaluated_argument(), once its columns are in memory. A standard population may
 # be a table.
 argument_value <- function(argument, data) {
-  table <- if (!any(all.vars(argument$expression) %in% names(data))) {
-    quietly(eval(argument$expression, argument$env))
-  }
-  if (is.data.frame(table) && length(table) > 1) {
-    table
-  } else {
-    find_column(argument$expression, data, argument$env)
-  }
+  expression <- argument$expression
+  table <- if (!any(all.vars(expression) %in% names(data))) quietly(eval(expression, argument$env))
+  is_table <- is.data.frame(table) && length(table) > 1
+  if (is_table) table else find_column(expression, data, argument$env)
 }

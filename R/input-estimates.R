@@ -8,7 +8,8 @@ read_estimates <- function(request) {
   groups <- input$groups
   # Estimates that were taken from a model without their covariance may well be correlated.
   if (!is.null(request$taken_from) && is.null(request$vcov)) {
-    input$about$caveat <- if (is_escalc(request$taken_from)) "variances" else "independence"
+    is_escalc <- request$taken_from %in% c("escalc", "summary.escalc")
+    input$about$caveat <- if (is_escalc) "variances" else "independence"
   }
   if (request$variance == "moderated") input <- as_moderated(input)
   if (!is.null(request$covariates)) input$prior_design <- estimates_design(request, input)
@@ -21,10 +22,6 @@ read_estimates <- function(request) {
     )
   )
   input
-}
-
-is_escalc <- function(class) {
-  class %in% c("escalc", "summary.escalc")
 }
 
 # The prior design of fab_estimates(). Covariates that lie beside the estimates go by row, and any
@@ -59,7 +56,12 @@ given_input <- function(columns, vcov, data, correlations) {
   if (correlations == "estimated" && is.null(vcov)) {
     fab_stop("correlations = \"estimated\" describes `vcov`. Give that, or leave it out.")
   }
-  if (given[["var"]]) columns$se <- root_of_variances(columns$var, columns$estimate)
+  if (given[["var"]]) {
+    check_same_groups(columns$var, "var", columns$estimate)
+    var <- plain_numbers(in_measure(columns$var, "var", measure_of(columns$estimate), 2), "var")
+    refuse_rows(var, seq_along(var), var < 0, "`var` must be zero or more")
+    columns$se <- sqrt(var)
+  }
   if (!is.null(vcov)) {
     vcov <- plain_covariance(vcov, measure_of(columns$estimate))
     count <- length(plain_vector(columns$estimate, "estimate"))
@@ -81,41 +83,21 @@ given_input <- function(columns, vcov, data, correlations) {
   new_input(route = given_route("independent"), groups = groups, about = about)
 }
 
-root_of_variances <- function(var, estimate) {
-  check_same_groups(var, "var", estimate)
-  var <- plain_numbers(in_measure(var, "var", measure_of(estimate), 2), "var")
-  bad <- which(var < 0)
-  if (length(bad) > 0) {
-    fab_stop(
-      "`var` must be zero or more, but is ", first_few(var[bad]), " in row ", first_few(bad), "."
-    )
-  }
-  sqrt(var)
-}
-
 # The groups of given estimates. A row without a usable standard error informs no prior.
 summarise_estimates <- function(columns, data) {
   estimate <- plain_numbers(columns$estimate, "estimate")
   count <- length(check_finite_rows(estimate, "estimate"))
   labels <- estimate_labels(columns, data, count)
   row <- which(!is.na(estimate) & !is.na(labels$text))
-  if (length(row) == 0) {
-    fab_stop("There are no rows with both an estimate and a group.")
-  }
+  if (length(row) == 0) fab_stop("There are no rows with both an estimate and a group.")
   label <- labels$text[row]
   check_group_labels(labels$grouping, labels$grouping$codes[row])
-  column <- function(name, default) {
-    given <- columns[[name]]
-    if (is.null(given) && name != "se") {
-      return(default)
-    }
-    check_same_groups(given, name, columns$estimate)
-    given <- if (name == "se") {
-      in_measure(given, name, measure_of(columns$estimate))
-    } else {
-      without_measure(given, name)
-    }
-    rep_len(plain_numbers(given, name), count)[row]
+  column <- function(name) {
+    x <- columns[[name]]
+    check_same_groups(x, name, columns$estimate)
+    measure <- measure_of(columns$estimate)
+    x <- if (name == "se") in_measure(x, name, measure) else without_measure(x, name)
+    rep_len(plain_numbers(x, name), count)[row]
   }
   refuse <- function(values, bad, rule) {
     bad <- which(bad)
@@ -125,7 +107,7 @@ summarise_estimates <- function(columns, data) {
   }
   se <- column("se")
   refuse(se, se < 0, "`se` must be zero or more")
-  n <- column("n", rep(NA_real_, length(row)))
+  n <- if (is.null(columns$n)) rep(NA_real_, length(row)) else column("n")
   size <- if (is.null(columns$n)) rep(1, length(row)) else n
   # One se for all rows was not computed from any row's data.
   if (length(columns$se) > 1) se[which(is_rounding_noise(se * sqrt(abs(size)), estimate[row]))] <- 0
@@ -135,7 +117,8 @@ summarise_estimates <- function(columns, data) {
   bad_size <- is.na(size) | size < 1 | size > 1e15
   refuse(size, usable & bad_size, "`n` must be 0, or from 1 to 1e15")
   size[bad_size] <- 1
-  df <- column("df", if (is.null(columns$n)) rep(Inf, length(row)) else size - 1)
+  df <- if (is.null(columns$n)) rep(Inf, length(row)) else size - 1
+  if (!is.null(columns[["df"]])) df <- column("df")
   single <- n %in% 1 & (!usable | df %in% c(0, NA))
   usable <- usable & !df %in% c(0, NA)
   refuse(df, usable & !single & df < smallest_df, "`df` must be 0, or at least 0.1")
@@ -161,8 +144,7 @@ check_same_groups <- function(x, name, estimate) {
   if (!is.null(names(x)) && !identical(names(x), names(estimate)) &&
     setequal(names(x), names(estimate))) {
     fab_stop(
-      "`estimate` and `", name, "` name the same groups in different orders. ",
-      "Put them in one order."
+      "`estimate` and `", name, "` name the same groups in different orders. Put them in one order."
     )
   }
 }
@@ -171,9 +153,7 @@ check_same_groups <- function(x, name, estimate) {
 estimate_labels <- function(columns, data, count) {
   group <- columns$group
   if (is.null(group)) {
-    offered <- list(
-      names(columns$estimate), rownames(columns$estimate), attr(data, "row.names")
-    )
+    offered <- list(names(columns$estimate), rownames(columns$estimate), attr(data, "row.names"))
     fits <- function(x) !is.null(x) && length(x) == count && !anyDuplicated(x) && !anyNA(x)
     group <- Find(fits, offered, nomatch = seq_len(count))
   }
@@ -208,10 +188,8 @@ correlated_input <- function(groups, covariance, correlations, known_scale, abou
 
 # The route of given estimates, whose `correlations` are "independent", "known" or "estimated".
 given_route <- function(correlations, estimator = "given") {
-  c(
-    estimator = estimator, sampling = correlations,
-    law = if (correlations == "known") "correlated" else "t"
-  )
+  law <- if (correlations == "known") "correlated" else "t"
+  c(estimator = estimator, sampling = correlations, law = law)
 }
 
 check_correlations <- function(correlations) {

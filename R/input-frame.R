@@ -62,33 +62,26 @@ describe_rows <- function(rows, groups, request) {
 #   operands  the size of the terms of a response that is a difference
 #   advice    the call for an amount per unit, should the response be no count
 read_columns <- function(request) {
-  env <- environment(request$terms)
-  keys <- attr(request$terms, "groups")
-  read <- switch(request$family, binomial = read_trials, poisson = read_exposures, read_response)
-  parts <- list(values = read(request))
-  parts <- c(parts, read_target(request, parts$values), list(cluster = read_clusters(request)))
-  parts$columns <- Map(plain_vector, lapply(keys, find_column, request$data, env), names(keys))
+  parts <- read_variables(request)
   columns <- check_equal_lengths(unlist(unname(parts), recursive = FALSE))
-  warn_ignored_grouping(
-    request$data, unlist(lapply(keys, all.vars)), paste(deparse1(request$formula), "+ %s")
-  )
+  grouped_by <- group_variables(request)
+  warn_ignored_grouping(request$data, grouped_by, paste(deparse1(request$formula), "+ %s"))
   chosen <- chosen_rows(columns, request)
   columns <- chosen$columns
   part <- rep(names(parts), lengths(parts))
-  rows <- c(chosen[c("row", "total", "offered")], list(
-    uncounted = if (request$family == "poisson") uncounted_rows(columns[part == "values"], request)
-  ))
+  rows <- chosen[c("row", "total", "offered")]
+  rows$uncounted <- uncounted_rows(columns[part == "values"], request)
   is_number <- part != "columns"
   columns[is_number] <- complete_numbers(columns[is_number], chosen, !is.null(request$quantile))
   for (name in unique(part)) rows[[name]] <- replace(parts[[name]], TRUE, columns[part == name])
   rows$response <- rows$values[[1]]
   rows$cluster <- rows$cluster[[1]]
-  rows$grouping <- Reduce(cross_groupings, Map(group_by_column, rows$columns, names(keys)))
+  rows$grouping <- group_by_columns(rows$columns)
   rows$grouping$frequency <- chosen$frequency
   if (request$family != "gaussian") {
     rows$advice <- amount_advice(request)
   } else if (is.null(request$quantile)) {
-    operands <- operand_sizes(request$formula[[2]], request$data, env)
+    operands <- operand_sizes(request$formula[[2]], request$data, environment(request$terms))
     if (length(operands) == rows$total) rows$operands <- operands[rows$row]
   }
   rows$about <- list(
@@ -98,14 +91,20 @@ read_columns <- function(request) {
   rows
 }
 
-# Reads the columns of the arguments that say what is wanted of each group. With a standard
+# The variables in all the rows, as a named list of columns for each argument. With a standard
 # population, `adjust_for` only names its strata.
-read_target <- function(request, response) {
-  readers <- list(
-    effect = read_effect, adjust_for = read_adjusters, standard = read_strata, exposure = read_risks
+read_variables <- function(request) {
+  read <- switch(request$family, binomial = read_trials, poisson = read_exposures, read_response)
+  values <- read(request)
+  asks <- function(name) name %in% request$target
+  list(
+    values = values, effect = if (asks("effect")) read_effect(request),
+    adjust_for = if (asks("adjust_for") && !asks("standard")) read_adjusters(request, values),
+    standard = if (asks("standard")) read_strata(request),
+    exposure = if (asks("exposure")) read_risks(request, length(values[[1]])),
+    cluster = if (!is.null(request$cluster)) read_clusters(request),
+    columns = variable_values(request$terms, request$data)
   )
-  target <- setdiff(request$target, if ("standard" %in% request$target) "adjust_for")
-  lapply(readers[names(readers) %in% target], function(reader) reader(request, response))
 }
 
 # The `columns` in the rows that are chosen, with each one's `row` in the data and its `frequency`.
@@ -113,7 +112,7 @@ chosen_rows <- function(columns, request) {
   total <- length(columns[[1]])
   row <- if (is.null(request$subset)) seq_len(total) else subset_rows(request$subset, total)
   if (length(row) == 0 && total > 0) fab_stop("`subset` leaves no rows.")
-  frequency <- read_frequency(request$frequency, row, total)
+  frequency <- if (!is.null(request$frequency)) read_frequency(request$frequency, row, total)
   offered <- length(row)
   if (!is.null(frequency)) {
     # A row that stands for no observation is absent, whatever else it holds.
@@ -134,7 +133,8 @@ chosen_rows <- function(columns, request) {
 
 # The rows whose count is missing beside a known exposure, or in a stratum of a standardised rate.
 uncounted_rows <- function(values, request) {
-  if (anyNA(values[[1]]) && (length(values) == 2 || "standard" %in% request$target)) {
+  is_exposed <- length(values) == 2 || "standard" %in% request$target
+  if (request$family == "poisson" && is_exposed && anyNA(values[[1]])) {
     which(is.na(values[[1]]) & if (length(values) == 2) values[[2]] > 0 else TRUE)
   }
 }

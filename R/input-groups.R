@@ -52,7 +52,7 @@ group_places <- function(input) {
   places
 }
 
-# The same for each row of the data.
+# As group_places(), for each row of the data.
 place_of_rows <- function(input) {
   places <- group_places(input)
   if (length(places) == input$total && isFALSE(is.unsorted(input$row, strictly = TRUE))) {
@@ -62,14 +62,14 @@ place_of_rows <- function(input) {
   replace(rep(NA_integer_, input$total), input$row[used], places[used])
 }
 
+# As group_places(), for a few of the rows that were read.
+places_of <- function(input, rows) {
+  places <- match(.subset(input$grouping$codes, rows), input$groups$code)
+  replace(places, is.na(input$response[rows]), NA)
+}
+
 # The fields of a fit that count and name the groups whose rows were all dropped.
 lost_groups <- function(groups) {
   count <- length(groups$listed) - length(groups$label)
   list(emptied = count, lost_groups = if (count > 0) setdiff(groups$listed, groups$label))
-}
-
-# The same for a few of the rows that were read.
-places_of <- function(input, rows) {
-  places <- match(.subset(input$grouping$codes, rows), input$groups$code)
-  replace(places, is.na(input$response[rows]), NA)
 }

@@ -6,8 +6,8 @@
 # Its columns are a (z - mean(z)), which are 0 at the average. The multiples of a that this leaves
 # out are among each group's own terms, so the fitted values are those of lm().
 
-# Replaces the variables of `adjust_for` by the columns of its terms, if some are interactions. It
-# adds which of those columns are `crossed`, and whether that gives `slopes_by` "arm" or "group".
+# In the result of read_columns(), replaces the adjusters by the columns of their terms, if some are
+# interactions. It adds which columns are `crossed`, and whether `slopes_by` is "arm" or "group".
 with_interactions <- function(input, request) {
   terms <- if (!is.null(input$adjust_for)) adjuster_terms(request)
   if (!any(attr(terms, "order") > 1)) {
@@ -34,7 +34,7 @@ with_interactions <- function(input, request) {
   input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
   if (any(is_crossed)) {
     input$crossed <- seq_along(columns) > length(plain)
-    # A variable that only marks the arm is one line in it over all the rows.
+    # A variable that only marks the arm is the same linear function of it in every group.
     all_rows <- replace(rows, c("place", "count"), list(pmin(rows$place, 1L), 1L))
     marks_arm <- vapply(variables[in_crossing], is_fixed_within, TRUE, all_rows)
     input$about$slopes_by <- if (all(marks_arm)) "arm" else "group"
@@ -75,11 +75,10 @@ averaged_rows <- function(input, request) {
   )
 }
 
-# Whether a variable is constant in each group, or there is a line in the predictor of the effect.
+# Whether, within each group, a variable is constant or is linear in the predictor of the effect.
 is_fixed_within <- function(x, rows) {
-  all(apply(as.matrix(unclass(x)), 2, function(column) {
-    all(abs(within_groups(list(as.double(column)), rows)$response) < 1e-9)
-  }))
+  is_fixed <- function(column) all(abs(within_groups(list(column), rows)$response) < 1e-9)
+  all(vapply(column_list(x), is_fixed, TRUE))
 }
 
 # The terms of a formula, from a logical matrix of the variables that each term `holds`.
@@ -104,8 +103,7 @@ centred_variables <- function(variables, holds) {
 term_columns <- function(variables, holds) {
   terms <- terms_holding(holds)
   columns <- term_matrix(terms, variables, NROW(variables[[1]]), "adjust_for", function(x, ...) x)
-  term <- attr(columns, "assign")[-1]
-  stats::setNames(lapply(seq_along(term), function(j) columns[, j + 1]), colnames(holds)[term])
+  stats::setNames(column_list(columns)[-1], colnames(holds)[attr(columns, "assign")[-1]])
 }
 
 # The columns a (z - mean(z)) of one crossed term, from the variables of its two parts.
@@ -120,7 +118,7 @@ variable_columns <- function(x) {
   if (is.factor(x)) {
     lapply(seq_len(nlevels(x)), function(level) as_doubles(unclass(x) == level))
   } else {
-    lapply(seq_len(NCOL(x)), function(j) as.matrix(x)[, j])
+    unname(column_list(x))
   }
 }
 

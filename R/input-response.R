@@ -3,7 +3,7 @@
 # The response in a named list, with its unit as the attribute `measure`.
 read_response <- function(request) {
   name <- deparse1(request$formula[[2]])
-  x <- find_column(request$formula[[2]], request$data, environment(request$terms))
+  x <- response_column(request$formula[[2]], request)
   if (is.matrix(x) && ncol(x) == 2 && nrow(x) > 1) {
     fab_stop(
       "`", name, "` must be one column, but has dimensions ", nrow(x), " by 2. For events and ",
@@ -22,16 +22,12 @@ read_response <- function(request) {
       ". For its median, use as.integer(", name, ") and quantile = 0.5."
     )
   }
-  x <- plain_vector(if (is.character(x) || is.factor(x)) chosen_values(x, request) else x, name)
+  x <- plain_vector(x, name)
   structure(list(plain_numbers(x, name)), names = name, measure = measure_of(x))
 }
 
 # The `family` to suggest for a yes/no outcome. It keeps the link of the request or kind `asked`, so
 # that a difference stays a difference.
 binomial_call <- function(asked) {
-  if (nzchar(asked$link)) {
-    paste0("family = binomial(\"", asked$link, "\")")
-  } else {
-    "family = \"binomial\""
-  }
+  if (nzchar(asked$link)) sprintf('family = binomial("%s")', asked$link) else 'family = "binomial"'
 }

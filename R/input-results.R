@@ -107,7 +107,8 @@ object_design <- function(read, groups, request) {
   }
   # The object's own table is in the order of its rows.
   if (is.null(request$data)) read$positional <- TRUE
-  design <- matched_design(request$covariates, request$data %||% read$data, read, kept, read[["own"]])
+  data <- request$data %||% read$data
+  design <- matched_design(request$covariates, data, read, kept, read[["own"]])
   columns <- matrix(0, length(groups$label), ncol(design$design))
   columns[groups$informs, ] <- design$design
   replace(design, "design", list(columns))

@@ -2,11 +2,8 @@
 
 # Each row's stratum and its standard population. The attributes are the strata's `labels`, and the
 # codes of those that are `listed` with a positive population.
-read_strata <- function(request, values) {
-  terms <- adjuster_terms(request)
-  variables <- term_variables(terms)
-  names(variables) <- vapply(variables, deparse1, "")
-  columns <- check_equal_lengths(lapply(variables, find_column, request$data, environment(terms)))
+read_strata <- function(request) {
+  columns <- check_equal_lengths(variable_values(adjuster_terms(request), request$data))
   grouping <- read_categories(columns, short_text(request$adjust_for[[2]]), request)
   codes <- as.integer(grouping$codes)
   labels <- utf8_text(grouping$labels)
@@ -14,7 +11,6 @@ read_strata <- function(request, values) {
   if (is.data.frame(given)) given <- named_standard(given, names(columns))
   standard <- count_numbers(given, "standard")
   named <- utf8_text(names(given) %||% character())
-  unused <- NULL
   if (length(standard) != length(codes) || any(named %in% labels) && !anyDuplicated(named) &&
     all(labels[stats::na.omit(codes)] %in% named)) {
     if (length(named) == 0 || anyDuplicated(named)) {
@@ -24,10 +20,10 @@ read_strata <- function(request, values) {
       )
     }
     unused <- named[standard > 0 & !named %in% labels[codes]]
+    if (length(unused) > 0) {
+      fab_warn("No row is in the stratum ", first_few(unused), " of `standard`, so it is left out.")
+    }
     standard <- standard[match(labels, named)][codes]
-  }
-  if (length(unused) > 0) {
-    fab_warn("No row is in the stratum ", first_few(unused), " of `standard`, so it is left out.")
   }
   # A stratum with no weight must not drop its rows unseen.
   standard[is.na(standard) & !is.na(codes)] <- -1
@@ -47,26 +43,22 @@ named_standard <- function(table, strata) {
     )
   }
   labels <- do.call(paste, c(unname(lapply(as.list(table)[keys], key_text)), sep = ":"))
-  if (anyDuplicated(labels)) {
-    fab_stop(
-      "`standard` has more than one row for ", first_few(unique(labels[duplicated(labels)])), "."
-    )
-  }
+  twice <- unique(labels[duplicated(labels)])
+  if (length(twice) > 0) fab_stop("`standard` has more than one row for ", first_few(twice), ".")
   stats::setNames(count_numbers(table[[setdiff(seq_along(table), keys)]], "standard"), labels)
 }
 
 # Each stratum's share of the standard population, from the `standard` and `stratum` of each row.
 standard_shares <- function(standard, stratum, labels) {
   values <- .Call(C_group_values, standard, stratum, length(labels))
+  size <- values[1, ]
   refuse <- function(bad, problem) {
     if (any(bad)) fab_stop("`standard` ", problem, " the stratum ", first_few(labels[bad]), ".")
   }
-  refuse(
-    values[2, ] > 1e-9 * abs(values[1, ]), "must be the same for all groups, but varies within"
-  )
-  refuse(values[1, ] < 0, "is missing or negative for")
-  refuse(rep(all(values[1, ] == 0), length(labels)), "must have a positive value, but is 0 for")
-  values[1, ] / sum(values[1, ])
+  refuse(values[2, ] > 1e-9 * abs(size), "must be the same for all groups, but varies within")
+  refuse(size < 0, "is missing or negative for")
+  refuse(rep(all(size == 0), length(labels)), "must have a positive value, but is 0 for")
+  size / sum(size)
 }
 
 # The `strata` and `lost_strata` of an input, from the result of read_columns(). The first has each

@@ -34,19 +34,14 @@ read_survey <- function(request) {
   } else {
     is.null(design$prob) && is.null(design$phase1)
   }
-  labels <- group_labels(request, intersect(chosen, which(weight == 0 & unweighted)))
-  input$weightless <- setdiff(labels, input$groups$listed)
-  input
-}
-
-# The labels of the groups that some rows are in.
-group_labels <- function(request, rows) {
-  if (length(rows) > 0) {
+  weightless <- intersect(chosen, which(weight == 0 & unweighted))
+  if (length(weightless) > 0) {
     terms <- grouped_terms(request$formula, request$data, TRUE)
-    columns <- lapply(attr(terms, "groups"), find_column, request$data, environment(terms))
-    grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
-    grouping$labels[stats::na.omit(unique(as.integer(grouping$codes[rows])))]
+    grouping <- group_by_columns(variable_values(terms, request$data))
+    labels <- grouping$labels[stats::na.omit(as.integer(grouping$codes[weightless]))]
+    input$weightless <- setdiff(labels, input$groups$listed)
   }
+  input
 }
 
 # For a model of a survey, the design's degrees of freedom among the rows in which each
