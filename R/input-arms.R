@@ -1,15 +1,11 @@
 # The variable that `effect` names.
 
-#' The predictor of an effect, as one more column to read.
-#' @param request A request, with its `terms`.
-#' @param values List: the columns of the response.
-#' @return A named list of the predictor. Categories become their places in its `labels`. The rows
-#'   of arms that it does not choose have their labels in `left_out`.
-#' @noRd
-read_effect <- function(request, values) {
+# The predictor of an effect, in a named list. Categories become their places in its attribute
+# `labels`. Rows in arms that a call such as factor() excludes have their labels in `left_out`.
+read_effect <- function(request) {
   own <- first_column(request$formula[[2]])
   terms <- covariate_terms(request$effect, request$data, own, "effect")
-  variables <- term_variables(terms)
+  variables <- named_variables(terms)
   if (length(variables) != 1) {
     fab_stop(
       "`effect` must name one variable, as in ~ arm, not ", short_text(request$effect),
@@ -17,8 +13,8 @@ read_effect <- function(request, values) {
       "effect = ~arm, adjust_for = ~ arm * age."
     )
   }
-  name <- deparse1(variables[[1]])
-  x <- plain_vector(find_column(variables[[1]], request$data, environment(terms)), name)
+  name <- names(variables)
+  x <- variable_values(terms, request$data)[[1]]
   arm <- arm_variable(variables[[1]])
   arms <- left_out <- NULL
   if (is.factor(x) && anyNA(x) && !identical(arm, variables[[1]])) {
@@ -95,10 +91,7 @@ count_other_arms <- function(rows) {
   }
 }
 
-#' Refuses a predictor that varies within no group.
-#' @param varies Logical vector, by group.
-#' @param name String: the variable.
-#' @noRd
+# Refuses a predictor that `varies` within no group.
 check_arms_vary <- function(varies, name) {
   if (!any(varies)) {
     fab_stop(
