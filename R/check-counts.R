@@ -4,14 +4,35 @@ count_checks <- function() {
   list(overdispersion = new_check("count_variance", find_overdispersion, overdispersion_words))
 }
 
-# Pearson's statistic for the rows of each cell, given the cell's total. Its variance is Haldane's,
-# which allows for small expected counts.
+# Rows that differ only by stratum, such as an age band, still have a total that varies no more than
+# the model says. So it is a warning only if they vary too much within the strata too.
 find_overdispersion <- function(input, groups, request) {
-  cells <- if (is.null(input$summed)) dispersion_sums(input, groups) else input$summed$dispersion
-  if (is.null(cells)) {
+  is_summed <- !is.null(input$summed)
+  cells <- if (is_summed) input$summed$dispersion else dispersion_sums(input, groups)
+  found <- if (!is.null(cells)) excess_dispersion(cells, input$counts$bounded)
+  if (is.null(found)) {
     return(NULL)
   }
-  bounded <- input$counts$bounded
+  # A database's cells are the first rows of its input.
+  place <- cells$place %||% places_of(input, seq_along(cells$n))
+  noisy <- if (!is.null(found$cells)) unique(groups$label[place[found$cells]])
+  rate <- if (!is_summed) stratum_rates(input, groups, request)
+  left <- if (is.null(rate)) {
+    found
+  } else {
+    excess_dispersion(dispersion_sums(input, groups, rate), input$counts$bounded)
+  }
+  list(
+    noisy = noisy, ratio = found$ratio, bounded = input$counts$bounded, noted = noisy,
+    note = "its rows vary too much for such counts, so its intervals may be too narrow",
+    warn = !is.null(left) && is_too_narrow(left$ratio)
+  )
+}
+
+# The `ratio` of the rows' variance to the model's if it is clearly over 1, and the `cells` that
+# stand out if only some do; or NULL. This is Pearson's statistic for the rows of each cell, given
+# the cell's total. Its variance is Haldane's, which allows for small expected counts.
+excess_dispersion <- function(cells, bounded) {
   n <- cells$n
   mean <- cells$events / n
   unit_variance <- mean * if (bounded) (1 - mean) * n / (n - 1) else 1
@@ -25,38 +46,48 @@ find_overdispersion <- function(input, groups, request) {
   }
   clear <- which(is_clear(pearson, df, variance, 1e-4 / length(df)))
   overall <- isTRUE(is_clear(sum(pearson), sum(df), sum(variance), 1e-3))
-  if (!overall && length(clear) == 0) {
-    return(NULL)
+  if (overall || length(clear) > 0) {
+    named <- if (overall && length(clear) != 1) seq_along(df) else clear
+    ratio <- sum(pearson[named]) / sum(df[named])
+    list(ratio = ratio, cells = if (length(named) < length(df)) tested[clear])
   }
-  named <- if (overall && length(clear) != 1) seq_along(df) else clear
-  # A database's cells are the first rows of its input.
-  place <- cells$place %||% places_of(input, seq_along(n))
-  noisy <- if (length(named) < length(df)) unique(groups$label[place[tested[clear]]])
-  ratio <- sum(pearson[named]) / sum(df[named])
-  # Rows that differ by age band still have a total that varies no more than the model says.
-  bands <- if (is.null(input$summed)) {
-    recurring_subjects(input, groups, request) %||% lined_up_rows(input, groups)
+}
+
+# The rate in each row's stratum over the overall one, or NULL if the data show no strata. They are
+# made by the unused columns that vary within groups, and have no more values than a group has rows.
+stratum_rates <- function(input, groups, request) {
+  place <- group_places(input)
+  used <- c(used_variables(request), all.vars(request$written$exposure))
+  columns <- lapply(unused_columns(input, used), function(x) match(x, unique(x))[input$row])
+  is_stratum <- function(x) max(x) <= max(groups$used) && any(x != x[match(place, place)])
+  columns <- Filter(is_stratum, columns)
+  if (length(columns) > 0) {
+    stratum <- Reduce(function(a, b) table_cells(a, b)$codes, columns)
+    total <- totals_by(replace(stratum, is.na(place), NA), max(stratum))
+    events <- total(input$counts$events)
+    size <- total(modelled_sizes(input, groups))
+    # Strata that hardly recur would explain anything.
+    if (2 * max(stratum) <= length(stratum)) (events / size * sum(size) / sum(events))[stratum]
   }
-  list(
-    noisy = noisy, ratio = ratio, bounded = bounded, noted = noisy,
-    note = "its rows vary too much for such counts, so its intervals may be too narrow",
-    warn = is_too_narrow(ratio) && !is_banded(bands, input)
-  )
+}
+
+# Each row's trials or exposure, times the factor by which any adjusters multiply its rate.
+modelled_sizes <- function(input, groups) {
+  size <- row_sizes(input$counts)
+  if (is.null(groups$relative_rate)) size else size * groups$relative_rate(seq_along(size))
 }
 
 # Sums over cells whose rows should all have one risk or rate, or NULL if nothing can be tested.
 # Each has its group's `place`, its totals `n` and `events`, how many `rows` have a size, and their
-# sums of events^2 / size, as `squares`, and of 1 / size, as `inverses`.
-dispersion_sums <- function(input, groups) {
+# sums of events^2 / size, as `squares`, and of 1 / size, as `inverses`. `rate` multiplies the sizes.
+dispersion_sums <- function(input, groups, rate = NULL) {
   counts <- input$counts
   if (all(groups$used <= 1) || counts$is_binary) {
     return(NULL)
   }
-  rows <- seq_along(counts$events)
   place <- group_places(input)
-  cell <- cells_of(input, groups, rows, place)
-  size <- row_sizes(counts)
-  if (!is.null(groups$relative_rate)) size <- size * groups$relative_rate(rows)
+  cell <- cells_of(input, groups, seq_along(place), place)
+  size <- product_of(modelled_sizes(input, groups), rate)
   count <- max(cell, na.rm = TRUE)
   total <- totals_by(cell, count)
   sums <- list(
@@ -77,7 +108,8 @@ overdispersion_words <- function(remark, fit) {
     if (remark$bounded) "binomial" else "Poisson", " counts would (overdispersion). Unless ",
     "fixed differences such as age bands explain that, the intervals are too narrow: ",
     advice_to(
-      fit, list(source = "clusters"), "number the rows, and give that column as `cluster`.",
+      fit, list(source = "clusters"),
+      "give the subjects as `cluster`, or if none recur, number the rows and give that column.",
       "fit glm() with a quasi family, and pass that to fab()."
     )
   )

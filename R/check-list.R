@@ -3,8 +3,8 @@
 # Every check, by its code, in the order in which they run.
 all_checks <- function() {
   c(
-    shape_checks(), variance_checks(), subject_checks(), count_checks(), unit_checks(),
-    missing_checks(), copy_checks(), total_checks(), prior_checks(), object_checks(),
+    shape_checks(), variance_checks(), copy_checks(), subject_checks(), count_checks(),
+    unit_checks(), missing_checks(), total_checks(), prior_checks(), object_checks(),
     # Fits of the first three formats stored their remarks as text.
     list(text = new_check(words = function(remark, fit) remark$text))
   )
@@ -20,12 +20,14 @@ assumptions_of <- function(input, groups, request) {
   }
   is_measured <- request$family == "gaussian" && is.null(request$quantile)
   is_independent <- request$sampled_as == "rows"
+  # Counts out of a size that line up are strata, which the check for overdispersion allows for.
+  has_subjects <- is.null(input$summed) && is.null(input$counts$size)
   assumed <- c(
     normal_errors = is_measured, one_variance = request$variance == "common",
     alike_arms = is_measured && has_two_arms(groups) && request$route[["sampling"]] == "rows" &&
       request$variance != "welch",
     count_variance = !is.null(input$counts) && is_independent,
-    independent_groups = is_independent && is.null(input$summed),
+    independent_groups = is_independent && has_subjects && is.null(request$given),
     many_units = !is_independent, complete_rows = TRUE, distinct_rows = is.null(input$summed),
     distinct_groups = TRUE, fair_prior = TRUE
   )

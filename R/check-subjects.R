@@ -1,12 +1,10 @@
 # Looks for subjects that recur in several groups, when the user has not given `cluster`.
 
 subject_checks <- function() {
+  found <- c("frequency", "copies", "repeated_subjects")
   list(
-    repeated_subjects = new_check("independent_groups", find_subjects, subjects_words),
-    lined_up = new_check(
-      "independent_groups", find_lined_up, lined_up_words,
-      unless = "repeated_subjects"
-    )
+    repeated_subjects = new_check("independent_groups", find_subjects, subjects_words, found),
+    lined_up = new_check("independent_groups", find_lined_up, lined_up_words, found)
   )
 }
 
@@ -18,27 +16,19 @@ most_lined_up <- 200
 # let a prior lean on the very groups that share its subjects, and then any correlation matters.
 warned_correlation <- 0.3
 
-# If each row is a count out of some size, and a group has fewer rows than this, then rows that line
-# up are more likely age bands or months than a sample of subjects.
-least_counted_subjects <- 30
-
-# Adds `warn` to what a search `found`, or gives NULL if that is only such bands.
-as_subjects <- function(found, input, request) {
-  if (!is.null(found) && !is_banded(found, input)) {
+# Adds `warn` to what a search `found`, if it found anything.
+as_subjects <- function(found, request) {
+  if (!is.null(found)) {
     c(found, warn = found$correlation > warned_correlation || !is.null(request$covariates))
   }
 }
 
-is_banded <- function(found, input) {
-  !is.null(input$counts$size) && isTRUE(found$rows < least_counted_subjects)
-}
-
 find_subjects <- function(input, groups, request) {
-  as_subjects(recurring_subjects(input, groups, request), input, request)
+  as_subjects(recurring_subjects(input, groups, request), request)
 }
 
 find_lined_up <- function(input, groups, request) {
-  as_subjects(lined_up_rows(input, groups), input, request)
+  as_subjects(lined_up_rows(input, groups), request)
 }
 
 subjects_words <- function(remark, fit) {
@@ -58,16 +48,17 @@ lined_up_words <- function(remark, fit) {
 }
 
 subjects_advice <- function(fit, columns) {
-  advice_to(
+  advice <- advice_to(
     fit, list(source = "clusters"),
     paste0("name them, as in cluster = ~", paste(columns, collapse = ":"), "."),
     "no call of this kind allows for that, but a mixed model can be given to fab()."
   )
+  paste(advice, "Fixed levels of a design, such as doses, do no such harm.")
 }
 
-# The `columns` by which errors line up best, with their `correlation` and the `rows` of a typical
-# group; or NULL. Subjects may be named by an unused column, or by the order of the rows. They may
-# be numbered within a key, as people are within a site, so each key is tried too.
+# The `columns` by which errors line up best, with their `correlation`; or NULL. Subjects may be
+# named by an unused column, or by the order of the rows. They may be numbered within a key, as
+# people are within a site, so each key is tried too.
 recurring_subjects <- function(input, groups, request) {
   if (!is.null(input$grouping$frequency)) {
     return(NULL)
@@ -95,7 +86,7 @@ recurring_subjects <- function(input, groups, request) {
   if (by_order) subjects <- c(subjects, subject = row_positions(place[rows], residual[rows]))
   keys <- lapply(input$columns, function(x) unclass(x)[rows])
   best <- best_subjects(subjects, keys, residual[rows], cell[rows])
-  if (best$correlation > 0) c(best, rows = stats::median(groups$used))
+  if (best$correlation > 0) best
 }
 
 # A subject recurs in several groups, but never within a cell.
@@ -174,7 +165,8 @@ lined_up_rows <- function(input, groups) {
   first_groups <- seq_along(input$grouping$labels) %in% utils::head(groups$code, most_lined_up)
   rows <- .Call(C_rows_of_groups, input$grouping$codes, first_groups)
   place <- places_of(input, rows)
-  rows <- rows[order(place, na.last = NA)]
+  rows <- c(utils::head(matrix(rows[order(place, na.last = NA)], n), most_searched_rows))
+  n <- min(n, most_searched_rows)
   response <- matrix(input$response[rows], n)
   cell <- cells_of(input, groups, rows)
   residual <- matrix(standardised_residuals(checked_response(input, groups, rows), cell), n)
@@ -192,6 +184,6 @@ lined_up_rows <- function(input, groups) {
   statistic <- sum(rowSums(residual[, testable])^2) * df / n / count
   correlation <- (statistic / df - 1) / (count - 1)
   if (isTRUE(correlation > 0.05 && stats::pchisq(statistic, df, lower.tail = FALSE) < 1e-3)) {
-    list(rows = n, correlation = correlation)
+    list(rows = groups$used[1], correlation = correlation)
   }
 }

@@ -144,7 +144,7 @@ check_group_labels <- function(grouping, kept, name = NULL) {
 # Warns of labels that look like mistakes in the rows that `subset` chooses.
 read_categories <- function(columns, name, request) {
   if (!is.list(columns)) columns <- stats::setNames(list(columns), name)
-  grouping <- Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
+  grouping <- group_by_columns(columns)
   if (length(grouping$parts) > 0) {
     counts <- tabulate(chosen_values(grouping$codes, request), length(grouping$labels))
     check_group_labels(grouping, which(counts > 0), name)
@@ -160,4 +160,9 @@ key_text <- function(x) {
 
 is_categorical <- function(x) {
   is.factor(x) || is.character(x) || is.logical(x)
+}
+
+# The grouping that a named list of columns makes, with a group for each combination that occurs.
+group_by_columns <- function(columns) {
+  Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
 }

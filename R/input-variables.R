@@ -22,11 +22,6 @@ response_column <- function(expression, request) {
   if (is.character(x) || is.factor(x)) chosen_values(x, request) else x
 }
 
-# The grouping that a named list of columns makes, with a group for each combination that occurs.
-group_by_columns <- function(columns) {
-  Reduce(cross_groupings, Map(group_by_column, columns, names(columns)))
-}
-
 # A vector, or the columns of a matrix, as a list of doubles.
 column_list <- function(x) {
   if (is.matrix(x)) lapply(asplit(x, 2), as.double) else list(as_doubles(unclass(x)))

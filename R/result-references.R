@@ -17,7 +17,7 @@ key_sets <- function(fit, by) {
       described(by), ". To compare within periods, fit y ~ area + period, and give by = ~period."
     )
   }
-  grouping <- Reduce(cross_groupings, Map(group_by_column, fit$keys[named], named))
+  grouping <- group_by_columns(fit$keys[named])
   present <- intersect(grouping$order, as.integer(grouping$codes))
   list(
     codes = match(as.integer(grouping$codes), present), keys = named,

@@ -53,7 +53,8 @@ test_that("recurring subjects are found by every request for independent rows", 
       gaussian = 20 + latent, binomial = as.numeric(latent > 0),
       poisson = qpois(pnorm(latent, sd = sqrt(5)), 3 * rows$years)
     )
-    check_warned("repeated_subjects", request, rows[sample(nrow(rows)), ])
+    sized <- if (request$outcome == "poisson") list(exposure = NULL)
+    do.call(check_warned, c(list("repeated_subjects", request, rows[sample(nrow(rows)), ]), sized))
   })
 })
 
@@ -76,4 +77,35 @@ test_that("a finding is a warning from an error rate of 0.08, and otherwise a no
   y <- rexp(4000)
   expect_match(remarks_of(expect_silent(fab(y ~ gl(10, 400)))), "skewed")
   expect_one_warning(fab(y ~ gl(400, 10)), "skewed")
+})
+
+test_that("counts that differ by stratum alone get a note, and any more variation a warning", {
+  set.seed(1)
+  d <- expand.grid(age = 1:18, sex = 1:2, area = 1:20, people = 5000)[sample(720), ]
+  risk <- exp(-8 + 0.25 * d$age + 0.3 * d$sex + d$area / 50)
+  fits <- function(k) {
+    list(
+      quiet_fab(k ~ area, d, family = "poisson", exposure = people),
+      quiet_fab(k ~ area, d, family = "poisson", exposure = people, effect = ~sex),
+      quiet_fab(k ~ area, d, family = "poisson", exposure = people, adjust_for = ~sex),
+      quiet_fab(cbind(k, people - k) ~ area, d, family = "binomial")
+    )
+  }
+  for (fit in fits(rbinom(720, 5000, risk))) {
+    expect_match(remarks_of(fit), "overdispersion")
+    expect_length(warned_codes(fit), 0)
+  }
+  for (fit in fits(rbinom(720, 5000, risk * rgamma(720, 20, 20)))) {
+    expect_identical(warned_codes(fit), "overdispersion")
+  }
+})
+
+test_that("subjects are not sought in a table of frequencies, or where no prior is fitted", {
+  admissions <- as.data.frame(UCBAdmissions)
+  expect_one_warning(fab(Admit ~ Dept, admissions, family = "binomial"), "frequency = Freq")
+  set.seed(1)
+  d <- expand.grid(person = 1:20, day = 1:10)
+  d$y <- rnorm(20, sd = 2)[d$person] + rnorm(200)
+  expect_one_warning(fab(y ~ day, d), "cluster = ~person")
+  expect_silent(fab(y ~ day, d, prior = fab_prior(0, 1)))
 })
