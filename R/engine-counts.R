@@ -29,10 +29,7 @@ evaluated_at <- function(procedure, value) {
   c(procedure, list(argument = value))
 }
 
-#' Fits the prior of each count to the groups outside its fold.
-#' @param law,groups As in count_procedure(), for a law with a conjugate prior.
-#' @param scheme A scheme, from subsampled_scheme().
-#' @noRd
+# Fits the prior of each count to the groups outside its fold. The law must have a conjugate prior.
 count_priors <- function(law, groups, scheme) {
   if (!is.null(scheme$given)) {
     return(scheme$given[c("centre", "spread", "tail_weight", "status")])
@@ -41,17 +38,11 @@ count_priors <- function(law, groups, scheme) {
   Filter(Negate(is.null), .Call(C_count_priors, c(table, scheme), engine_control("Fitting priors")))
 }
 
-#' @param procedure A procedure of counts.
-#' @param alpha Double vector of error rates.
-#' @noRd
 count_intervals <- function(procedure, alpha) {
   alpha <- widened_alpha(alpha, procedure$widening)
   .Call(C_count_intervals, evaluated_at(procedure, alpha), engine_control("Finding intervals"))
 }
 
-#' @param procedure A procedure of counts.
-#' @param null Double vector of hypothesised proportions or rates.
-#' @noRd
 count_pvalues <- function(procedure, null) {
   found <- .Call(C_count_pvalues, evaluated_at(procedure, null), engine_control("Finding p-values"))
   if (!is.null(procedure$widening)) {
@@ -60,29 +51,20 @@ count_pvalues <- function(procedure, null) {
   found
 }
 
-#' Each row's mean and variance, for a law by its ratios.
-#' @param procedure A procedure of that law.
-#' @param odds Double vector.
-#' @noRd
+# Each row's mean and variance at these odds, for the law of src/laws/ratio_law.c.
 count_moments <- function(procedure, odds) {
   value <- .Call(C_count_moments, evaluated_at(procedure, odds), engine_control())$value
   value <- matrix(value, ncol = 2)
   list(mean = value[, 1], variance = value[, 2])
 }
 
-#' The odds at which each row has this mean, for a law by its ratios.
-#' @param procedure A procedure of that law.
-#' @param mean Double vector.
-#' @noRd
+# The odds at which each row has this mean, for the same law.
 odds_with_mean <- function(procedure, mean) {
   mean <- pmin(pmax(mean, 0), procedure$size)
   value_or_stop(.Call(C_count_odds, evaluated_at(procedure, mean), engine_control()))
 }
 
-#' A random outcome for each row.
-#' @param procedure A procedure of counts.
-#' @param target Double vector: the true proportions, rates or odds.
-#' @noRd
+# Draws an outcome for each row. `target` has the true proportions, rates or odds.
 random_outcomes <- function(procedure, target) {
   procedure$chance <- stats::runif(procedure$rows)
   limits <- .Call(C_count_limits, evaluated_at(procedure, target), engine_control())
@@ -92,11 +74,8 @@ random_outcomes <- function(procedure, target) {
 # Doubles count exactly up to 9e15.
 most_events <- 1e15
 
-#' The error rate at which a test must run to have the rate `alpha`, if the true standard error is
-#' larger than the one that it uses. The reciprocal of the factor corrects a p-value.
-#' @param alpha Double vector.
-#' @param widening NULL, or a double vector: the true standard error over the one that is used.
-#' @noRd
+# The error rate at which a test must run to have the rate `alpha`, if the true standard error is
+# `widening` times the one that it uses. The reciprocal of that factor corrects a p-value.
 widened_alpha <- function(alpha, widening) {
   if (is.null(widening)) {
     return(alpha)

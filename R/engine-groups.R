@@ -1,10 +1,8 @@
 # The passes over the rows that give sums, moments and least squares by group. A grouping may say
 # how many observations each row stands for, as its `frequency`.
 
-#' Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h.
-#' @param values Double vector, finite or missing.
-#' @param grouping A grouping of the same rows.
-#' @noRd
+# Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h. The values
+# must be finite or missing.
 group_moments <- function(values, grouping) {
   if (!is.null(grouping$frequency)) {
     return(repeated_moments(values, grouping))
@@ -15,9 +13,7 @@ group_moments <- function(values, grouping) {
   )
 }
 
-#' How many observations of each group have a value.
-#' @param values,grouping As in group_moments().
-#' @noRd
+# How many observations of each group have a value.
 group_sizes <- function(values, grouping) {
   codes <- grouping$codes
   if (is.null(grouping$frequency)) {
@@ -27,26 +23,18 @@ group_sizes <- function(values, grouping) {
   if (sum(sizes) <= .Machine$integer.max) as.integer(sizes) else sizes
 }
 
-#' Each group's sum, without the missing values.
-#' @param values,grouping As in group_moments().
-#' @noRd
+# Each group's sum, without the missing values.
 group_totals <- function(values, grouping) {
   .Call(C_totals, values, grouping$codes, length(grouping$labels))
 }
 
-#' The argument of a routine of src/r/call_groups.c.
-#' @param columns List of double vectors.
-#' @param codes Integer vector: each row's group. It is NA wherever a column is.
-#' @param count Integer: the number of groups.
-#' @param ... Its further fields.
-#' @noRd
+# The argument of a routine of src/r/call_groups.c. `columns` is a list of double vectors, and
+# `codes` has each row's group, which must be NA wherever a column is.
 to_gather <- function(columns, codes, count, ...) {
   list(columns = unname(columns), codes = codes, groups = count, ...)
 }
 
-#' As group_moments(), for rows with a frequency.
-#' @param values,grouping As in group_moments().
-#' @noRd
+# As group_moments(), for rows with a frequency.
 repeated_moments <- function(values, grouping) {
   n <- group_sizes(values, grouping)
   place <- replace(as.integer(grouping$codes), is.na(values), NA)
@@ -61,24 +49,21 @@ repeated_moments <- function(values, grouping) {
   list(n = n, mean = mean, sd = sd, skew = measure_skew(n, sd, power_sum(3) / scaled_sd^3))
 }
 
-#' The `skew` of group_moments(), from each group's sums.
-#' @param n,sd,cubes Numeric vectors: sizes, standard deviations, and sums of cubes in those units.
-#' @noRd
+# The `skew` of group_moments(), from each group's size, `sd` and sum of standardised `cubes`.
 measure_skew <- function(n, sd, cubes) {
   counted <- pmin(n, .Machine$integer.max)
   .Call(C_skew, as.integer(counted), sd, cubes * (counted / pmax(n, 1)))
 }
 
-#' Takes each group's own mean, and perhaps its own slope in a predictor, out of some columns.
-#' @param columns List of double vectors: a response, and then any adjusters.
-#' @param rows List of each row's `place` among the `count` groups, or NA, and perhaps its `weight`
-#'   and `predictor`.
-#' @return A list. Each column is multiplied by its `scale`, a power of 2 that brings its range near
-#'   1, and the predictor by `predictor_scale`. In those units it has what is left of the `response`
-#'   and of the matrix of `adjusters`, the centred `predictor`, and each group's `slopes` and sum of
-#'   the predictor's `squares`. In the columns' own units it has each group's `means` and
-#'   `predictor_mean`, with its `total` weight.
-#' @noRd
+# Takes each group's own mean, and perhaps its own slope in a predictor, out of `columns`: a
+# response, and then any adjusters. `rows` has each row's `place` among the `count` groups, or NA,
+# and perhaps its `weight` and `predictor`. The result has these fields.
+#   scale, predictor_scale  the powers of 2 that bring each column's range near 1
+#   response, adjusters     what is left of the columns, times their scales
+#   predictor               the centred predictor, times its scale
+#   slopes, squares         each group's slopes and sum of the predictor's squares, in those units
+#   means, predictor_mean   each group's means, in the original units
+#   total                   each group's weight
 within_groups <- function(columns, rows) {
   scale_of <- function(x) {
     span <- diff(.Call(C_range, if (anyNA(rows$place)) x[!is.na(rows$place)] else x))
@@ -94,11 +79,7 @@ within_groups <- function(columns, rows) {
   c(.Call(C_within_groups, c(gathered, scales)), scales)
 }
 
-#' The totals of each column of a matrix, with a row for each code.
-#' @param columns Double matrix.
-#' @param codes Integer vector: each row's code, or NA.
-#' @param count Integer: the number of codes.
-#' @noRd
+# The totals of each column of a matrix, with a row for each code from 1 to `count`.
 column_totals <- function(columns, codes, count) {
   totals <- lapply(seq_len(ncol(columns)), function(j) .Call(C_totals, columns[, j], codes, count))
   matrix(as.double(unlist(totals)), count, ncol(columns))

@@ -1,9 +1,6 @@
 # The priors of means: fitted to the other groups, fitted to all of them, or given by the user.
 
-#' Fits the prior of each mean to the groups outside its fold.
-#' @param groups Group summaries.
-#' @param scheme A scheme, from new_scheme().
-#' @noRd
+# Fits the prior of each mean to the groups outside its fold.
 fit_priors <- function(groups, scheme) {
   if (!is.null(scheme$given)) {
     return(given_mean_priors(groups, scheme$given))
@@ -16,10 +13,7 @@ fit_priors <- function(groups, scheme) {
   .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
 }
 
-#' As fit_priors(), from a prior that the user gave.
-#' @param groups Group summaries.
-#' @param given The result of given_priors().
-#' @noRd
+# As fit_priors(), from a prior that the user gave.
 given_mean_priors <- function(groups, given) {
   known <- is.infinite(groups$df)
   expected <- given$within_sd / (groups$root_precision %||% sqrt(groups$precision))
@@ -29,11 +23,7 @@ given_mean_priors <- function(groups, given) {
   ))
 }
 
-#' One prior fitted to all groups. It describes the data and serves the Bayes
-#' intervals; no FAB interval may use it.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @noRd
+# One prior fitted to all groups, for summaries and Bayes intervals. No FAB interval may use it.
 overall_prior <- function(groups, scheme) {
   fit_priors(groups, without_folds(scheme))
 }

@@ -1,19 +1,13 @@
-# A scheme says how each group's prior is fitted: which groups are left out with
-# it, which share its variance, and what describes the prior mean. It depends on
-# labels, sizes and covariates alone, never on an estimate or a standard error.
+# A scheme says how each group's prior is fitted: which groups are left out with it, which share its
+# variance, and what describes the prior mean. It depends on labels, sizes and covariates alone,
+# never on an estimate or a standard error.
 
 most_left_out_singly <- 1000
 default_folds <- 10L
 
-#' Plans the fit of the priors: the folds, the pooling of variances and the design.
-#' @param groups Group summaries.
-#' @param robust Logical: use the robust prior?
-#' @param design NULL, or a prior design from prior_design().
-#' @param folds NULL, or a whole number of folds.
-#' @param pool_size NULL for separate variances; otherwise the number of groups
-#'   whose sums of squares scale each interval.
-#' @param rank Integer vector: the groups' ranks by label. It is evaluated only if needed.
-#' @noRd
+# Plans the fit of the priors. `design` is NULL, or from prior_design(). `pool_size` is NULL for
+# separate variances, and otherwise the number of groups whose sums of squares scale each interval.
+# `rank` is evaluated only if it is needed.
 new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
                        pool_size = NULL, rank = group_ranks(groups)) {
   count <- length(groups$label)
@@ -32,9 +26,7 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
   )
 }
 
-#' Each group's rank by its label, from which folds are made.
-#' @param groups Group summaries.
-#' @noRd
+# Each group's rank by its label, from which folds are made.
 group_ranks <- function(groups) {
   if (groups$ranked) seq_along(groups$label) else label_rank(groups$label)
 }
@@ -44,10 +36,8 @@ group_ranks <- function(groups) {
 most_costly_left_out_singly <- 200
 groups_per_column <- 3000
 
-#' A scheme for costly priors, whose `trains` marks an even sample of the groups to fit them to.
-#' A group with rare covariates has a high leverage, and so is always in it.
-#' @param groups,design,folds As in new_scheme().
-#' @noRd
+# A scheme for costly priors, whose `trains` marks an even sample of the groups to fit them to. A
+# group with rare covariates has a high leverage, and so is always in it.
 subsampled_scheme <- function(groups, design, folds) {
   count <- length(groups$label)
   rank <- group_ranks(groups)
@@ -58,19 +48,14 @@ subsampled_scheme <- function(groups, design, folds) {
   scheme
 }
 
-#' The scheme of one prior, fitted to all groups. No FAB interval may use it.
-#' @param scheme A scheme.
-#' @noRd
+# The scheme of one prior, fitted to all groups. No FAB interval may use it.
 without_folds <- function(scheme) {
   scheme$fold <- NULL
   scheme$folds <- 1L
   scheme
 }
 
-#' The number of folds: the user's, or one for each group unless they are many.
-#' @param folds NULL, or a whole number of folds.
-#' @param count Integer: the number of groups.
-#' @noRd
+# The number of folds: the user's, or one for each of the `count` groups unless they are many.
 count_folds <- function(folds, count) {
   if (is.null(folds)) {
     return(if (count <= most_left_out_singly) count else default_folds)
@@ -78,40 +63,27 @@ count_folds <- function(folds, count) {
   as.integer(min(folds, count))
 }
 
-#' Folds of equal size.
-#' @param rank Integer vector: a permutation.
-#' @param folds Integer: the number of folds.
-#' @noRd
+# Deals the groups into folds of equal size. `rank` is a permutation.
 assign_folds <- function(rank, folds) {
   .Call(C_deal_folds, as.integer(rank), folds)
 }
 
-#' How many groups' sums of squares scale an interval, under a common variance.
-#' @param count Integer: the number of groups.
-#' @param share Number: the share of them to pool for each interval's scale.
-#' @noRd
+# How many groups' sums of squares scale an interval, under a common variance.
 pool_size_for <- function(count, share = 0.5) {
   max(1, ceiling(share * count - 1e-9))
 }
 
-#' The prior design of one mean for all groups.
-#' @param count Integer: the number of groups.
-#' @noRd
+# The prior design of one mean for all groups.
 constant_design <- function(count) {
   list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
 }
 
-#' The folds of a costly prior: the user's, or else NULL unless the groups are many.
-#' @param groups,folds As in new_scheme().
-#' @noRd
+# The folds of a costly prior: the user's, or else NULL unless the groups are many.
 costly_folds <- function(groups, folds) {
   folds %||% if (length(groups$label) > most_costly_left_out_singly) default_folds
 }
 
-#' The standard error and degrees of freedom of the standard interval.
-#' @param groups Group summaries.
-#' @param scheme A scheme, from new_scheme().
-#' @noRd
+# The standard error and degrees of freedom of the standard interval.
 standard_pivot <- function(groups, scheme) {
   if (isTRUE(scheme$moderated)) {
     return(standard_moderated_pivot(groups, scheme))

@@ -57,9 +57,6 @@ advice <- c(
   impossible = "Check the risks, or keep them away from 0 and 1."
 )
 
-#' The note that each status stands for.
-#' @param status Integer vector.
-#' @noRd
 note_for <- function(status) {
   noted <- which(status != 0L)
   text <- rep_len(NA_character_, length(status))
@@ -67,10 +64,7 @@ note_for <- function(status) {
   text
 }
 
-#' One warning for each kind of trouble.
-#' @param status Integer vector.
-#' @param labels Character vector of the same length.
-#' @noRd
+# Gives one warning for each status that has `advice`.
 warn_statuses <- function(status, labels) {
   counts <- tabulate(status, length(statuses))
   for (kind in names(advice)[counts[statuses[names(advice)]] > 0]) {
@@ -81,9 +75,7 @@ warn_statuses <- function(status, labels) {
   }
 }
 
-#' The value of an engine's result, for functions with no room for a note.
-#' @param result A list of `value` and `status`.
-#' @noRd
+# The `value` of a result from C, or an error for its `status` where there is no room for a note.
 value_or_stop <- function(result) {
   if (any(result$status != 0)) {
     failed <- which(result$status != 0)
@@ -95,14 +87,12 @@ value_or_stop <- function(result) {
   result$value
 }
 
-#' Which rows have no finite estimate, so that their numbers are only where a fit stopped.
-#' @param table The table of a fit.
-#' @noRd
+# Which rows of a fit's table have no finite estimate. Their numbers are only where a fit stopped.
 is_separated <- function(table) {
   table$note %in% notes[["separated"]]
 }
 
-# A remark, as in R/check-parts.R, in a list so that c() joins several. `...` has its fields.
+# A remark, as in R/check-list.R, in a list so that c() joins several. `...` has its fields.
 remark <- function(code, ...) {
   list(list(code = code, ...))
 }

@@ -1,7 +1,5 @@
 # What the package works out when it loads.
 
-#' @param libname,pkgname Strings; not used.
-#' @noRd
 .onLoad <- function(libname, pkgname) {
   load_constants()
   assign("requests", list_requests(), topenv())

@@ -5,7 +5,7 @@ fit_format <- 5L
 
 # Makes the fit. `found` is the result of find_intervals().
 #
-# `about` describes it, and its fields become the fit's. Of two with one name the first holds.
+# The fields of `about` become the fit's. If a name occurs twice, the first is used. By purpose:
 #   always     call, level, response, by, variance, prior, covariates, nobs, dropped
 #   coverage   caveat, which makes it approximate
 #   headings   unit, measure, event, effect, arm, arms, per, adjusted, slopes_by, cluster,
@@ -51,10 +51,7 @@ interval_table <- function(kind, groups, scheme, found, alpha) {
   list2DF(columns[!duplicated(names(columns))])
 }
 
-#' Checks a fit, and brings one that an earlier release saved up to date.
-#' @param fit Any object; should be a fit that this version can read.
-#' @return The fit, in the current format.
-#' @noRd
+# Checks a fit, and returns it in the current format.
 check_fit <- function(fit) {
   if (!inherits(check_given(fit, "fit"), "fab") || !is.list(fit)) {
     fab_stop("`fit` must come from fab() or fab_estimates(), but is ", described(fit), ".")
@@ -75,10 +72,7 @@ has_route <- function(fit) {
   is.character(fit$route) && identical(names(fit$route), names(model_route))
 }
 
-#' A call for update(), without the data or environments that do.call() puts in one.
-#' @param call A call.
-#' @param name String: the function that the user called.
-#' @noRd
+# A call of the function `name` for update(), without data or environments left by do.call().
 stored_call <- function(call, name) {
   arguments <- lapply(as.list(call)[-1], function(argument) {
     if (is.call(argument)) {

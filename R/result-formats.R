@@ -1,8 +1,6 @@
 # Migrations of saved fits, each to the next format.
 
-#' Format 1 had no `kind` or `keys`, and marked z-optimal spending by a `nu0` of NaN.
-#' @param fit A fit of format 1.
-#' @noRd
+# Format 1 had no `kind` or `keys`, and marked z-optimal spending by a `nu0` of NaN.
 from_format_1 <- function(fit) {
   fit$format <- 2L
   fit$kind <- c(group = "mean", coefficient = "coefficient")[[fit$unit]]
@@ -17,9 +15,7 @@ from_format_1 <- function(fit) {
   fit
 }
 
-#' Format 2 had another name for `exclusion_status`.
-#' @param fit A fit of format 2.
-#' @noRd
+# Format 2 had another name for `exclusion_status`.
 from_format_2 <- function(fit) {
   fit$format <- 3L
   names(fit$groups)[names(fit$groups) == "aside"] <- "exclusion_status"
@@ -55,9 +51,7 @@ earlier_kinds <- as.matrix(utils::read.table(header = TRUE, text = "
   screen               feature             independent t           NA
 "))
 
-#' Format 3 had a `kind` in place of a `route`, and remarks as text.
-#' @param fit A fit of format 3.
-#' @noRd
+# Format 3 had a `kind` in place of a `route`, and remarks as text.
 from_format_3 <- function(fit) {
   name <- fit[["kind"]]
   if (!isTRUE(name %in% rownames(earlier_kinds))) {

@@ -22,9 +22,7 @@ caveat_words <- c(
   gamma = "it rests on Fay and Feuer's gamma bounds, which are conservative"
 )
 
-#' What follows "Coverage is".
-#' @param fit A fit.
-#' @noRd
+# What follows "Coverage is".
 guarantee_text <- function(fit) {
   if (fit$exact) fit_words(fit, "exact") else paste("approximate:", caveat_words[[fit$caveat]])
 }

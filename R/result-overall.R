@@ -1,12 +1,8 @@
 # The overall value has an error of its own, which its interval and the tests against it allow for.
 
-#' The p-values of the contrasts between each row and a weighted mean of the rows. With weights w,
-#' the contrast of row j has the variance se[j]^2 - 2 cov(j, mean) + var(mean). Its degrees of
-#' freedom are Satterthwaite's.
-#' @param fit A fit whose overall value is such a mean.
-#' @param rows Integer vector: the rows of one set.
-#' @param distance,p Double vectors: their distances from it, and their own tests' p-values.
-#' @noRd
+# The p-values of the contrasts between each of some rows and their weighted mean, given their
+# `distance` from it and their own tests' `p`. With weights w, the contrast of row j has the
+# variance se[j]^2 - 2 cov(j, mean) + var(mean). Its degrees of freedom are Satterthwaite's.
 contrast_pvalues <- function(fit, rows, distance, p) {
   weight <- overall_weights(fit, rows)
   df <- (fit$groups$tail_df %||% fit$table$df)[rows]
@@ -25,18 +21,14 @@ contrast_pvalues <- function(fit, rows, distance, p) {
   2 * stats::pt(-abs(distance) / unit / sqrt(pmax(variance, 0)), df)
 }
 
-#' @param fit,rows As in contrast_pvalues().
-#' @noRd
+# Which of these rows have a usable standard error.
 has_error <- function(fit, rows) {
   se <- fit$table$se[rows]
   (se > 0 & se < Inf & (fit$groups$tail_df %||% fit$table$df)[rows] > 0) %in% TRUE
 }
 
-#' The rows' standard errors. One that has none still adds its error to the mean, so it gets the
-#' others' average variance for its weight.
-#' @param fit,rows As in contrast_pvalues().
-#' @param weight The result of overall_weights().
-#' @noRd
+# The rows' standard errors. A row that has none still adds error to the mean, so it gets the
+# variance v / weight, where v is the average of weight * se^2 over the others.
 filled_errors <- function(fit, rows, weight) {
   se <- fit$table$se[rows]
   known <- has_error(fit, rows)
@@ -45,10 +37,7 @@ filled_errors <- function(fit, rows, weight) {
   ifelse(known, se, ifelse(weight > 0, typical / sqrt(weight), 0))
 }
 
-#' Each row's covariance with the other rows' part of the mean, if the correlations are known.
-#' @param fit,rows As in contrast_pvalues().
-#' @param se,weight Double vectors, for those rows.
-#' @noRd
+# Each row's covariance with the other rows' part of the mean, if the correlations are known.
 known_covariances <- function(fit, rows, se, weight) {
   correlation <- fit$groups[["correlation"]]
   if (is.null(correlation)) {
@@ -60,12 +49,7 @@ known_covariances <- function(fit, rows, se, weight) {
   replace(0 * se, known, correlation[places, places] %*% part - part) * se
 }
 
-#' The overall value of some rows, with its standard interval.
-#' @param fit A fit.
-#' @param rows Integer vector.
-#' @param level Number: the confidence level.
-#' @return The `estimate`, `lower` and `upper` in a list, or NULL if there is no such interval.
-#' @noRd
+# The overall value of some rows with its standard interval, or NULL if it has no such interval.
 overall_interval <- function(fit, rows, level) {
   kind <- kind_of(fit)
   if (is.null(kind$overall_error) && !any(has_error(fit, rows))) {
@@ -78,9 +62,7 @@ overall_interval <- function(fit, rows, level) {
   if (all(is.finite(ends))) list(estimate = estimate, lower = ends[1], upper = ends[2])
 }
 
-#' The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
-#' @param fit,rows As in overall_interval().
-#' @noRd
+# The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
 weighted_mean_error <- function(fit, rows) {
   groups <- fit$groups
   weight <- overall_weights(fit, rows)

@@ -1,11 +1,7 @@
 # Verdicts and the top k look far into the tails of a test, where an approximation that serves a 95%
 # interval can fail. These corrections only make a p-value larger, or an interval wider.
 
-#' The standard tests' p-values, corrected for what the plain test leaves out.
-#' @param fit A fit.
-#' @param p Double vector: each row's p-value from the standard test.
-#' @param null Double vector: the values that were tested.
-#' @noRd
+# Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
   if (!is.null(fit$groups$widening)) p <- widened_alpha(p, 1 / fit$groups$widening)
   if (!has_unsure_tails(fit)) {
@@ -15,12 +11,7 @@ cautious_pvalues <- function(fit, p, null) {
   pmax(p, 2 * stats::pt(-abs(t), tail_df(fit)), na.rm = TRUE) + 0 * p
 }
 
-#' Intervals that hold the given ones and agree with cautious_pvalues().
-#' @param fit A fit.
-#' @param rows Integer vector.
-#' @param ends Double vector: their lower and then their upper ends.
-#' @param alpha Number: the error rate.
-#' @noRd
+# Widens the intervals of some rows to agree with cautious_pvalues(). `ends` is c(lower, upper).
 cautious_ends <- function(fit, rows, ends, alpha) {
   if (!has_unsure_tails(fit)) {
     return(ends)
@@ -35,15 +26,11 @@ cautious_ends <- function(fit, rows, ends, alpha) {
   )
 }
 
-#' @param fit A fit.
-#' @noRd
 has_unsure_tails <- function(fit) {
   !is.null(fit$groups$skewness) || any(fit$groups$tail_df < fit$table$df) ||
     !is.null(moderated_tail_df(fit))
 }
 
-#' @param fit A fit with a t statistic.
-#' @noRd
 tail_df <- function(fit) {
   df <- fit$groups$tail_df %||% moderated_tail_df(fit) %||% fit$table$df
   replace(df, df <= 0, NA)
@@ -52,12 +39,9 @@ tail_df <- function(fit) {
 # A smaller change in the critical value was harmless, from 3 groups of 2 to 1,000 groups of 3.
 harmless_tail_ratio <- 1.25
 
-#' A few small groups can make their variances look more alike than they are, and so give a
-#' moderated statistic too many degrees of freedom. The prior's d come from a variance of log
-#' variances, trigamma(d / 2), to which this adds its standard error.
-#' @param fit A fit.
-#' @return Each row's degrees of freedom, or NULL if the plain ones serve.
-#' @noRd
+# Fewer degrees of freedom for moderated statistics, or NULL if the plain ones serve. A few small
+# groups can make their variances look more alike than they are. The prior's degrees of freedom d
+# come from a variance of log variances, trigamma(d / 2), to which this adds its standard error.
 moderated_tail_df <- function(fit) {
   own <- fit$groups$df
   rows <- if (isTRUE(fit$scheme$moderated)) which(own > 0 & fit$table$df > own)
@@ -73,11 +57,9 @@ moderated_tail_df <- function(fit) {
   if (stats::median(critical(df) / critical(fit$table$df)) > harmless_tail_ratio) df
 }
 
-#' The coefficients of Hall's (1992) transformation, t + a t^2 + a^2 t^3 / 3 + b, which removes the
-#' skewness of a t statistic. For a mean of n rows with skewness g, b = g / (6 sqrt(n)). Then
-#' a = 2 b if the group's own rows give the variance, and a = -b if it is known.
-#' @param fit A fit of means.
-#' @noRd
+# The coefficients of Hall's (1992) transformation, t + a t^2 + a^2 t^3 / 3 + b, which removes the
+# skewness of a t statistic. For a mean of n rows with skewness g, b = g / (6 sqrt(n)). Then a = 2 b
+# if the group's own rows give the variance, and a = -b if it is known.
 skewness_terms <- function(fit) {
   n <- fit$table$n
   shift <- (fit$groups$skewness %||% 0) / (6 * sqrt(n))
@@ -85,28 +67,20 @@ skewness_terms <- function(fit) {
   list(curvature = (3 * own_share - 1) * shift, shift = shift)
 }
 
-#' @param t Double vector of t statistics.
-#' @param terms The result of skewness_terms().
-#' @noRd
 without_skewness <- function(t, terms) {
   bend <- terms$curvature * t
   t * (1 + bend + bend^2 / 3) + terms$shift
 }
 
-#' The inverse of without_skewness().
-#' @param score Double vector.
-#' @param terms The result of skewness_terms().
-#' @noRd
+# The inverse of without_skewness().
 with_skewness <- function(score, terms) {
   cube <- 1 + 3 * terms$curvature * (score - terms$shift)
   root <- sign(cube) * abs(cube)^(1 / 3)
   3 * (score - terms$shift) / (1 + root + root^2)
 }
 
-#' Warns of what makes verdicts and winners err too often. They can be asked for without the fit
-#' ever being printed, so its remarks on an assumption that the data contradict are repeated.
-#' @param fit A fit.
-#' @noRd
+# Warns of what makes verdicts and winners err too often. They can be asked for without the fit ever
+# being printed, so its remarks on an assumption that the data contradict are repeated.
 warn_of_tails <- function(fit) {
   contradicted <- c("unequal_spread", "unequal_arms", "lined_up", "repeated_subjects")
   remarks <- Filter(function(remark) remark$code %in% contradicted, fit$remarks)
@@ -114,10 +88,8 @@ warn_of_tails <- function(fit) {
   warn_strong_skewness(fit)
 }
 
-#' Hall's transformation is of first order, and was measured to hold up to a skewness of 0.4 in the
-#' estimate.
-#' @param fit A fit.
-#' @noRd
+# Hall's transformation is of first order, and was measured to hold up to a skewness of 0.4 in the
+# estimate.
 warn_strong_skewness <- function(fit) {
   skewness <- fit$groups$skewness %||% 0
   if (isTRUE(abs(skewness) > max(1, 0.4 * sqrt(stats::median(fit$table$n))))) {

@@ -1,8 +1,6 @@
 # The text of printed results.
 
-#' The lines that open print().
-#' @param fit A fit.
-#' @noRd
+# The lines that open print().
 describe_fit <- function(fit) {
   count <- nrow(fit$table)
   words <- function(name) fit_words(fit, name)
@@ -43,9 +41,7 @@ describe_dropped <- function(fit) {
   )
 }
 
-#' @param widths The result of compare_widths().
-#' @param unit String: what a row is.
-#' @noRd
+# Puts the result of compare_widths() into words. `unit` is what a row is, such as "group".
 describe_widths <- function(widths, unit) {
   if (widths$compared == 0 && sum(widths$finite, widths$finite_standard) == 0) {
     return("No interval has a finite, positive width.")
@@ -71,10 +67,7 @@ describe_widths <- function(widths, unit) {
   )
 }
 
-#' One line for each note, with the rows that have it.
-#' @param table The table of a fit.
-#' @param unit String: what a row is.
-#' @noRd
+# One line for each note in a fit's table, with the rows that have it.
 describe_notes <- function(table, unit) {
   noted <- !is.na(table$note)
   labels <- split(table$group[noted], table$note[noted])
@@ -87,9 +80,7 @@ describe_notes <- function(table, unit) {
   }, "")
 }
 
-#' A fit's table, with value labels in place of codes where it has them.
-#' @param fit A fit, or its summary.
-#' @noRd
+# The table of a fit or of its summary, with value labels in place of codes where it has them.
 shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
@@ -98,10 +89,7 @@ shown_table <- function(fit) {
   )
 }
 
-#' A function that formats values to the precision of a typical interval.
-#' @param table The table of a fit.
-#' @param digits Any object; should be a number of significant digits.
-#' @noRd
+# A function that formats values so that a typical interval's width has `digits` digits.
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
   if (attr(table, "log_scale")) {
@@ -122,11 +110,6 @@ unit_formatter <- function(table, digits) {
   }
 }
 
-#' @param table The table of a fit.
-#' @param rows Integer vector: those to print.
-#' @param unit String: what a row is.
-#' @param digits As in unit_formatter().
-#' @noRd
 print_rows <- function(table, rows, unit, digits) {
   in_unit <- unit_formatter(table, digits)
   if (length(rows) == 0) {
@@ -151,18 +134,14 @@ print_rows <- function(table, rows, unit, digits) {
   print(shown, row.names = FALSE)
 }
 
-#' The widths of a table's intervals, on the log scale for ratios.
-#' @param table The result of shown_table().
-#' @param prefix String: "" for FAB, or "standard_".
-#' @noRd
+# The widths of a shown_table()'s intervals, on the log scale for ratios. `prefix` is "" for FAB, or
+# "standard_".
 interval_widths <- function(table, prefix = "") {
   ends <- table[paste0(prefix, c("lower", "upper"))]
   if (attr(table, "log_scale")) log(ends[[2]] / ends[[1]]) else ends[[2]] - ends[[1]]
 }
 
-#' FAB width over standard width; NA unless both are finite.
-#' @param table The result of shown_table().
-#' @noRd
+# FAB width over standard width, which is NA unless both are finite.
 width_ratios <- function(table) {
   standard <- interval_widths(table, "standard_")
   ratio <- interval_widths(table) / standard

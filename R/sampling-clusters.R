@@ -24,13 +24,9 @@ regression_errors <- function(linear, input) {
   groups
 }
 
-#' The jackknife over each group's own clusters, for a ratio of two totals. With equal clusters it
-#' is the standard error of their means. With unequal ones the usual sandwich is too small.
-#' @param linear A linearisation.
-#' @param input The result of read_rows(), with its `cluster`.
-#' @return The groups, with their `se`, `df`, `dependence` and Kish's number of clusters as
-#'   their `precision`.
-#' @noRd
+# The jackknife over each group's own clusters, for a ratio of two totals. With equal clusters it is
+# the standard error of their means. With unequal ones the usual sandwich is too small. A group's
+# `precision` is Kish's effective number of clusters.
 jackknife_errors <- function(linear, input) {
   groups <- linear$groups
   count <- length(groups$label)

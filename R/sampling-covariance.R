@@ -1,7 +1,6 @@
 # The errors of estimates that come with a covariance, or from a fitted model.
 
-#' Adds the checked `correlation` of the rows that inform, and its `rank`.
-#' @noRd
+# Adds the checked `correlation` of the groups that inform the priors, with its `root` and `rank`.
 with_correlation <- function(groups, covariance) {
   kept <- groups$informs <- groups$informs & groups$df > 0
   groups$exclusion_status <- rep_len(
@@ -15,10 +14,7 @@ with_correlation <- function(groups, covariance) {
   groups
 }
 
-#' Fills a missing triangle, and averages away rounding error.
-#' @param correlation A double matrix.
-#' @param labels Character vector: its rows.
-#' @noRd
+# Checks a correlation matrix, fills a missing triangle, and averages away rounding error.
 symmetric_correlation <- function(correlation, labels) {
   refuse <- function(bad, problem, remedy) {
     if (any(bad)) {
@@ -45,10 +41,8 @@ symmetric_correlation <- function(correlation, labels) {
   (correlation + turned) / 2
 }
 
-#' The rank of a correlation matrix, which must be positive semi-definite.
-#' @param correlation A symmetric double matrix.
-#' @param root NULL, or its low_rank_root().
-#' @noRd
+# The rank of a correlation matrix, which must be positive semi-definite. `root` is NULL, or its
+# low_rank_root().
 correlation_rank <- function(correlation, root) {
   values <- (if (is.null(root)) covariance_axes(correlation) else root_axes(NULL, root))$eigenvalues
   values <- values / values[length(values)]
@@ -62,8 +56,7 @@ correlation_rank <- function(correlation, root) {
   sum(values > max(computed_zero, -10 * values[1]))
 }
 
-#' Makes estimates with a covariance into groups whose correlations are estimated.
-#' @noRd
+# Adds the `dependence` of estimates whose covariance is itself estimated.
 dependent_groups <- function(groups, covariance) {
   groups <- with_correlation(groups, covariance)
   kept <- groups$informs
@@ -87,17 +80,14 @@ with_model_covariance <- function(groups) {
   c(groups, coefficient_pivot(groups))
 }
 
-#' The standard errors and degrees of freedom of the standard intervals.
-#' @param parts The result of regression_parts().
-#' @noRd
+# The standard errors and degrees of freedom of the coefficients in regression_parts().
 coefficient_pivot <- function(parts) {
   scale <- residual_scale(parts$residuals)
   list(se = scale$sd * parts$unit_se, df = rep(scale$df, length(parts$unit_se)))
 }
 
-#' The standard deviation and degrees of freedom of some residual effects.
-#' @param residuals Double vector, or NULL if the variance is known to be 1.
-#' @noRd
+# The standard deviation and df of residual effects, which are NULL if the variance is known to be
+# 1.
 residual_scale <- function(residuals) {
   if (is.null(residuals)) {
     return(list(sd = 1, df = Inf))

@@ -1,11 +1,8 @@
 # The design-based errors of a regression's estimates. They are those of survey::svyglm(): the
 # variance of the total of each row's influence.
 
-#' Adds to a regression's linearisation the `values` whose weighted mean in each domain has the
-#' error of that domain's own terms, with their `moments`.
-#' @param linear The linearisation of a regression.
-#' @param weight Double vector: the survey weights of its rows.
-#' @noRd
+# Adds the `values` whose weighted mean in each domain has the error of that domain's own terms, and
+# their `moments`. `weight` has the survey weights of the regression's rows.
 with_design_values <- function(linear, weight) {
   domains <- list(codes = linear$place, labels = linear$scale)
   influence <- row_contrasts(linear) * linear$score
@@ -15,13 +12,8 @@ with_design_values <- function(linear, weight) {
   linear
 }
 
-#' Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
-#' @param linear The result of with_design_values().
-#' @param groups Its groups, with the errors of their own terms.
-#' @param input The result of read_rows().
-#' @param weight Double vector: the design's weights.
-#' @return A list of the `groups`, and of their `slopes` as in cluster_dependence().
-#' @noRd
+# Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
+# `weight` is by row of the design. Returns the `groups`, and `slopes` for cluster_dependence().
 regression_design_errors <- function(linear, groups, input, weight) {
   design <- input$survey
   slopes <- matrix(0, length(groups$label), 0)
@@ -50,10 +42,7 @@ regression_design_errors <- function(linear, groups, input, weight) {
   list(groups = groups, slopes = slopes)
 }
 
-#' The result of survey::svytotal() for columns that already hold the weights.
-#' @param columns Double matrix, with a row for each row that was read.
-#' @param design,input,weight As in regression_design_errors().
-#' @noRd
+# Calls survey::svytotal() on columns that are by row of the input, and already hold the weights.
 design_totals <- function(columns, design, input, weight) {
   read <- !is.na(input$row)
   values <- matrix(0, input$total, ncol(columns))

@@ -1,11 +1,7 @@
 # The means of a survey's domains, with their design-based standard errors.
 
-#' The domains' means, standard errors and degrees of freedom.
-#' @param design A survey design.
-#' @param y,weight Double vectors, by row of the design.
-#' @param place Integer vector: each row's domain, or NA.
-#' @param plain List of each domain's unweighted `n`, `mean` and `sd`.
-#' @noRd
+# The domains' means and errors. `y`, `weight` and `place` (the domain, or NA) are by row of the
+# design. `plain` has each domain's unweighted `n`, `mean` and `sd`.
 domain_means <- function(design, y, place, weight, plain) {
   domains <- list(codes = place, labels = plain$n)
   # survey squares the values, so they go to it in a safe origin and unit.
@@ -28,10 +24,8 @@ domain_means <- function(design, y, place, weight, plain) {
   )
 }
 
-#' Whether a design's variance is that of the totals of its first-stage units, within strata that
-#' each have several, and one sampling fraction.
-#' @param design A survey design.
-#' @noRd
+# Whether a design's variance is that of the totals of its first-stage units, within strata that
+# each have several units and one sampling fraction.
 is_one_stage <- function(design) {
   known <- c("tbl_svy", "survey.design2", "survey.design")
   if (!inherits(design, "survey.design2") || !all(class(design) %in% known) ||
@@ -45,13 +39,8 @@ is_one_stage <- function(design) {
     ncol(population) == 1 && all(population == population[match(stratum, stratum)]))
 }
 
-#' Every domain's mean, standard error and degrees of freedom, in one pass over such a design.
-#' @param design A survey design.
-#' @param scores,weight Double vectors, by row of the design.
-#' @param place Integer vector: each row's domain, or NA.
-#' @param count Integer: the number of domains.
-#' @return A matrix of those three rows.
-#' @noRd
+# The mean, standard error and df of all `count` domains of a one-stage design, in one pass. The
+# result has those three rows, and a column for each domain.
 linearised_means <- function(design, scores, place, weight, count) {
   by_domain <- function(x, domain) .Call(C_totals, x, domain, count)
   weight <- weight / max(weight)
@@ -77,9 +66,7 @@ linearised_means <- function(design, scores, place, weight, count) {
   )
 }
 
-#' The same for any design, from the package survey, with a subset for each domain.
-#' @param design,scores,place,count As in linearised_means().
-#' @noRd
+# The same for any design, from the package survey, with a subset for each domain.
 survey_means <- function(design, scores, place, count) {
   with_survey_advice(vapply(seq_len(count), function(domain) {
     inside <- place %in% domain
@@ -91,9 +78,7 @@ survey_means <- function(design, scores, place, count) {
   }, numeric(3)))
 }
 
-#' Gives survey's failures our class, and each of its warnings once, not once for each domain.
-#' @param code An expression that calls survey.
-#' @noRd
+# Gives survey's errors our class, and each of its warnings once, not once for each domain.
 with_survey_advice <- function(code) {
   seen <- character()
   value <- withCallingHandlers(
@@ -110,11 +95,8 @@ with_survey_advice <- function(code) {
   value
 }
 
-#' The first-stage units of a design, or those of its coarser phase.
-#' @param design A survey design without replicate weights.
-#' @param rows Integer: its number of rows.
-#' @return Each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R.
-#' @noRd
+# The first-stage units of a design without replicate weights, or those of its coarser phase.
+# Returns each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R.
 sampling_units <- function(design, rows) {
   phases <- Filter(
     function(phase) NROW(phase$cluster) == rows && NROW(phase$strata) == rows,

@@ -36,10 +36,7 @@ design_errors <- function(linear, input) {
   within_range(groups, c(0, if (input$counts$bounded) 1 else Inf))
 }
 
-#' Moves an estimate that negative weights have put outside its range to the edge, with a warning.
-#' @param groups Group summaries.
-#' @param range Two numbers.
-#' @noRd
+# Moves an estimate that negative weights have put outside its range to the edge, with a warning.
 within_range <- function(groups, range) {
   possible <- pmin(pmax(groups$estimate, range[1]), range[2])
   outside <- which(abs(possible - groups$estimate) > 1e-9)
@@ -52,14 +49,9 @@ within_range <- function(groups, range) {
   replace(groups, "estimate", list(possible))
 }
 
-#' The dependence between domains that share sampling units. The design alone says whether any do,
-#' and replicate weights hide the units, so their domains always may.
-#' @param design A survey design.
-#' @param influence Double vector: each row's weighted residual, in any unit for each domain.
-#' @param place Integer vector: each row's domain, or NA.
-#' @param count Integer: the number of domains.
-#' @param slopes As in cluster_dependence().
-#' @noRd
+# The dependence between domains that share sampling units. The design alone says whether any do,
+# and replicate weights hide the units, so their domains always may. `influence` is each row's
+# weighted residual, in any unit for each domain. `slopes` is as in cluster_dependence().
 domain_dependence <- function(design, influence, place, count, slopes) {
   influence[!is.finite(influence)] <- 0
   if (inherits(design, "svyrep.design")) {
@@ -79,22 +71,15 @@ domain_dependence <- function(design, influence, place, count, slopes) {
   )
 }
 
-#' Values of the rows that were read, in the rows of the design, with 0 where a row is not used.
-#' @param values Double vector.
-#' @param input The result of read_rows().
-#' @param place Integer vector: each row of the design's domain, or NA.
-#' @noRd
+# Puts values of the input's rows into the rows of the design, with 0 where a row is not used.
 by_design_row <- function(values, input, place) {
   y <- numeric(length(place))
   y[stats::na.omit(input$row)] <- values[!is.na(input$row)]
   replace(y, is.na(place), 0)
 }
 
-#' Repeated rows stay in their sampling unit. That is not what a frequency means in a design that
-#' samples single rows.
-#' @param design A survey design.
-#' @param input The result of read_rows().
-#' @noRd
+# Repeated rows stay in their sampling unit. That is not what a frequency means in a design that
+# samples single rows.
 check_design_frequency <- function(design, input) {
   if (any(input$grouping$frequency > 1, na.rm = TRUE) && !inherits(design, "svyrep.design") &&
     !anyDuplicated(sampling_units(design, input$total)$cluster)) {

@@ -23,9 +23,9 @@ estimators <- function() {
   )
 }
 
-# The rule, which gives a route or NULL. Independent rows get the estimator's own law for the choice
-# of `variance`, or else a sandwich if it asks for one. Clusters and designs need a linearisation
-# and separate variances. A fit is then exact unless one of its three parts gives it a `caveat`.
+# The route for the estimator `name`, or NULL if there is none. Independent rows get the estimator's
+# own law for the choice of `variance`, or else a sandwich if it asks for one. Clusters and designs
+# need a linearisation and separate variances. A fit is exact unless a part gives it a `caveat`.
 route_of <- function(name, source = "rows", variance = "separate") {
   estimator <- estimators()[[name]]()
   route <- function(sampling, law) c(estimator = name, sampling = sampling, law = law)
@@ -40,7 +40,7 @@ route_of <- function(name, source = "rows", variance = "separate") {
   }
 }
 
-# Every request that the rule allows, with its route. The `outcome` is the family, and the `target`
+# Every request that route_of() allows, with its route. `outcome` is the family, and `target` names
 # the arguments that say what is wanted of each group. The first `variance` of each is its default.
 list_requests <- function() {
   do.call(rbind, lapply(names(estimators()), function(name) {

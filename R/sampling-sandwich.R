@@ -1,12 +1,11 @@
 # The bias-reduced sandwich variance (CR2) and the degrees of freedom of Bell and McCaffrey (2002),
 # for the linearisation of a regression. A cell is the rows that one group has in one cluster. With
-# u and the contrast c as in R/estimate-linearisation.R, a cell's leverage is the matrix M = sum(w u
-# u'). Its residuals are too small by (I - M)^(1/2), so it uses the contrast b = (I - M)^(-1/2) c.
+# u, v and the contrast c as in R/estimate-linearisation.R, and working weights w, a cell has
+#   M = sum(w u u')         its leverage, which shrinks its residuals by (I - M)^(1/2)
+#   b = (I - M)^(-1/2) c    the contrast that undoes this
 
-#' Each group's standard error, degrees of freedom and dependence.
-#' @param linear The linearisation of a regression.
-#' @param cluster NULL if each observation is its own cluster, or else each row's code from 1.
-#' @noRd
+# Adds each group's standard error, degrees of freedom and dependence. `cluster` is each row's code
+# from 1, or NULL if each observation is its own cluster.
 sandwich_errors <- function(linear, cluster) {
   groups <- linear$groups
   count <- length(groups$label)
@@ -16,14 +15,15 @@ sandwich_errors <- function(linear, cluster) {
   adjusted <- adjusted_contrasts(linear, cells)
   multiplier <- row_contrasts(linear, adjusted$contrast, cells$codes)
   weighted <- cells$weight * multiplier
-  # Under the working model a cell's error has the variance `whole`, and its residual keeps `kept`.
+  # Under the working model a cell's error has the variance `whole` = b'Mb. Its estimate from the
+  # residuals has the variance `kept` = b'Mb - |Mb|^2, where Mb is `taken`.
   whole <- by_cell(weighted * multiplier)
   taken <- do.call(cbind, lapply(seq_len(ncol(linear$contrast)), function(k) {
     by_cell(weighted * linear$basis(k))
   }))
   kept <- whole - rowSums(taken^2)
-  # Fitting the common slopes leaves it less: `kept` less the squared length of sum(w b'u v). So the
-  # error is scaled up by the root of the ratio, which is held to at most 10.
+  # Fitting the common slopes lowers that variance to `left` = kept - |sum(w b'u v)|^2. To remove
+  # this bias, the error is multiplied by sqrt(kept / left), but by no more than 10.
   by_slopes <- rowSums(column_totals(weighted * linear$slope_basis, cells$codes, length(whole))^2)
   left <- pmax(kept - by_slopes, kept / 100)
   ratio_root <- function(a, b) ifelse(b > 0 & !adjusted$singular, sqrt(abs(a / b)), 1)
@@ -58,11 +58,8 @@ sandwich_errors <- function(linear, cluster) {
   groups
 }
 
-#' The cells of a linearisation.
-#' @param linear,cluster As in sandwich_errors().
-#' @return A list of each row's cell, `codes`, its `row_cluster`, `weight` and `score`; and of each
-#'   cell's `group` and `cluster`, and how many `copies` it stands for.
-#' @noRd
+# Each row's cell (`codes`), `row_cluster`, `weight` and `score`; and each cell's `group` and
+# `cluster`, and how many `copies` it stands for.
 sandwich_cells <- function(linear, cluster) {
   if (!is.null(cluster)) {
     return(c(table_cells(cluster, linear$place), list(
@@ -80,11 +77,8 @@ sandwich_cells <- function(linear, cluster) {
   )
 }
 
-#' Each cell's contrast b, and whether it is `singular`: it alone fixes one of its group's terms, so
-#' that its residuals say nothing of that term's error.
-#' @param linear The linearisation of a regression.
-#' @param cells The result of sandwich_cells().
-#' @noRd
+# Each cell's contrast b, and whether I - M is `singular`. If it is, the cell alone fixes one of its
+# group's terms, so its residuals say nothing of that term's error.
 adjusted_contrasts <- function(linear, cells) {
   contrast <- linear$contrast[cells$group, , drop = FALSE]
   leverage <- function(k, l) {
@@ -108,11 +102,8 @@ adjusted_contrasts <- function(linear, cells) {
   )
 }
 
-#' Satterthwaite's degrees of freedom for a sum of squared errors, (trace G)^2 / trace(G^2). Their
-#' covariance G is diag(whole) - taken taken'.
-#' @param whole,taken A double vector and a matrix, with a row for each cell.
-#' @param by_group Function that totals a vector of cells.
-#' @noRd
+# Satterthwaite's degrees of freedom for a sum of squared errors, (trace G)^2 / trace(G^2). Their
+# covariance G is diag(whole) - taken taken'. `by_group` totals a vector of cells.
 satterthwaite_df <- function(whole, taken, by_group) {
   lost <- rowSums(taken^2)
   squares <- by_group(whole^2 - 2 * whole * lost)
