@@ -45,17 +45,14 @@ count_intervals <- function(procedure, alpha) {
 
 count_pvalues <- function(procedure, null) {
   found <- .Call(C_count_pvalues, evaluated_at(procedure, null), engine_control("Finding p-values"))
-  if (!is.null(procedure$widening)) {
-    found$value <- widened_alpha(found$value, 1 / procedure$widening)
-  }
+  found$value <- widened_alpha(found$value, 1 / procedure$widening)
   found
 }
 
 # Each row's mean and variance at these odds, for the law of src/laws/ratio_law.c.
 count_moments <- function(procedure, odds) {
-  value <- .Call(C_count_moments, evaluated_at(procedure, odds), engine_control())$value
-  value <- matrix(value, ncol = 2)
-  list(mean = value[, 1], variance = value[, 2])
+  found <- .Call(C_count_moments, evaluated_at(procedure, odds), engine_control())
+  stats::setNames(.Call(C_halves, found$value), c("mean", "variance"))
 }
 
 # The odds at which each row has this mean, for the same law.
@@ -77,12 +74,10 @@ most_events <- 1e15
 # The error rate at which a test must run to have the rate `alpha`, if the true standard error is
 # `widening` times the one that it uses. The reciprocal of that factor corrects a p-value.
 widened_alpha <- function(alpha, widening) {
-  if (is.null(widening)) {
+  if (length(widening) == 0) {
     return(alpha)
   }
-  wider <- 2 * stats::pnorm(pmax(widening * stats::qnorm(alpha / 2), -largest_score))
+  # The normal tail below -36 is near the smallest double.
+  wider <- 2 * stats::pnorm(pmax(widening * stats::qnorm(alpha / 2), -36))
   ifelse(rep_len(widening, length(wider)) == 1, alpha, wider)
 }
-
-# The normal tail beyond this is near the smallest double.
-largest_score <- 36

@@ -4,13 +4,20 @@
 # Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h. The values
 # must be finite or missing.
 group_moments <- function(values, grouping) {
-  if (!is.null(grouping$frequency)) {
-    return(repeated_moments(values, grouping))
+  if (is.null(grouping$frequency)) {
+    control <- engine_control("Summarising groups")
+    return(.Call(C_summaries, values, grouping$codes, length(grouping$labels), control))
   }
-  .Call(
-    C_summaries, values, grouping$codes, length(grouping$labels),
-    engine_control("Summarising groups")
-  )
+  n <- group_sizes(values, grouping)
+  place <- replace(as.integer(grouping$codes), is.na(values), NA)
+  rows <- list(place = place, count = length(n), weight = grouping$frequency)
+  within <- within_groups(list(values), rows)
+  power_sum <- function(power) group_totals(grouping$frequency * within$response^power, grouping)
+  mean <- replace(within$means[, 1], n == 0, NaN)
+  scaled_sd <- replace(sqrt(power_sum(2) / pmax(n - 1, 1)), n < 2, NaN)
+  sd <- scaled_sd / within$scale
+  sd[which(is_rounding_noise(sd, mean))] <- 0
+  list(n = n, mean = mean, sd = sd, skew = measure_skew(n, sd, power_sum(3) / scaled_sd^3))
 }
 
 # How many observations of each group have a value.
@@ -32,21 +39,6 @@ group_totals <- function(values, grouping) {
 # `codes` has each row's group, which must be NA wherever a column is.
 to_gather <- function(columns, codes, count, ...) {
   list(columns = unname(columns), codes = codes, groups = count, ...)
-}
-
-# As group_moments(), for rows with a frequency.
-repeated_moments <- function(values, grouping) {
-  n <- group_sizes(values, grouping)
-  place <- replace(as.integer(grouping$codes), is.na(values), NA)
-  within <- within_groups(list(values), list(
-    place = place, count = length(n), weight = grouping$frequency
-  ))
-  power_sum <- function(power) group_totals(grouping$frequency * within$response^power, grouping)
-  mean <- replace(within$means[, 1], n == 0, NaN)
-  scaled_sd <- replace(sqrt(power_sum(2) / pmax(n - 1, 1)), n < 2, NaN)
-  sd <- scaled_sd / within$scale
-  sd[which(is_rounding_noise(sd, mean))] <- 0
-  list(n = n, mean = mean, sd = sd, skew = measure_skew(n, sd, power_sum(3) / scaled_sd^3))
 }
 
 # The `skew` of group_moments(), from each group's size, `sd` and sum of standardised `cubes`.

@@ -13,17 +13,14 @@ new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
   count <- length(groups$label)
   folds <- count_folds(folds, count)
   classes <- .Call(C_index_groups, groups$df, FALSE)
-  c(
-    if (is.null(design)) constant_design(count) else design,
-    list(
-      robust = robust, folds = folds,
-      fold = if (folds < count) assign_folds(rank, folds) else seq_len(count),
-      # Sizes that differ by rounding error are ties, so that the order of the rows cannot matter.
-      pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$precision)), rank),
-      pool_size = if (is.null(pool_size)) 0 else pool_size,
-      distinct_df = groups$df[classes$first_row], df_class = classes$codes
-    )
-  )
+  c(design %||% constant_design(count), list(
+    robust = robust, folds = folds,
+    fold = if (folds < count) .Call(C_deal_folds, as.integer(rank), folds) else seq_len(count),
+    # Sizes that differ by rounding error are ties, so that the order of the rows cannot matter.
+    pool_order = if (!is.null(pool_size)) order(-round(1e8 * log(groups$precision)), rank),
+    pool_size = pool_size %||% 0, distinct_df = groups$df[classes$first_row],
+    df_class = classes$codes
+  ))
 }
 
 # Each group's rank by its label, from which folds are made.
@@ -39,10 +36,9 @@ groups_per_column <- 3000
 # A scheme for costly priors, whose `trains` marks an even sample of the groups to fit them to. A
 # group with rare covariates has a high leverage, and so is always in it.
 subsampled_scheme <- function(groups, design, folds) {
-  count <- length(groups$label)
   rank <- group_ranks(groups)
   scheme <- new_scheme(groups, TRUE, design, costly_folds(groups, folds), rank = rank)
-  share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / count)
+  share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / length(rank))
   # A deterministic subsample, unrelated to the folds.
   scheme$trains <- (rank * 0.7548776662466927) %% 1 < share
   scheme
@@ -57,15 +53,8 @@ without_folds <- function(scheme) {
 
 # The number of folds: the user's, or one for each of the `count` groups unless they are many.
 count_folds <- function(folds, count) {
-  if (is.null(folds)) {
-    return(if (count <= most_left_out_singly) count else default_folds)
-  }
+  folds <- folds %||% if (count <= most_left_out_singly) count else default_folds
   as.integer(min(folds, count))
-}
-
-# Deals the groups into folds of equal size. `rank` is a permutation.
-assign_folds <- function(rank, folds) {
-  .Call(C_deal_folds, as.integer(rank), folds)
 }
 
 # How many groups' sums of squares scale an interval, under a common variance.

@@ -68,17 +68,15 @@ note_for <- function(status) {
 warn_statuses <- function(status, labels) {
   counts <- tabulate(status, length(statuses))
   for (kind in names(advice)[counts[statuses[names(advice)]] > 0]) {
-    fab_warn(
-      "For ", first_few(labels[status == statuses[[kind]]]), ": ",
-      notes[[kind]], ". ", advice[[kind]]
-    )
+    affected <- labels[status == statuses[[kind]]]
+    fab_warn("For ", first_few(affected), ": ", notes[[kind]], ". ", advice[[kind]])
   }
 }
 
 # The `value` of a result from C, or an error for its `status` where there is no room for a note.
 value_or_stop <- function(result) {
-  if (any(result$status != 0)) {
-    failed <- which(result$status != 0)
+  failed <- which(result$status != 0)
+  if (length(failed) > 0) {
     fab_stop(
       "No result", if (length(result$status) > 1) paste(" at position", first_few(failed)), ": ",
       note_for(result$status[failed[1]]), ". Check the arguments' units."
@@ -92,7 +90,7 @@ is_separated <- function(table) {
   table$note %in% notes[["separated"]]
 }
 
-# A remark, as in R/check-list.R, in a list so that c() joins several. `...` has its fields.
+# A remark, as in R/check-parts.R, in a list so that c() joins several. `...` has its fields.
 remark <- function(code, ...) {
   list(list(code = code, ...))
 }

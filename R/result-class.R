@@ -36,18 +36,16 @@ new_fab <- function(kind, groups, scheme, found, remarks, about) {
 # The table of as.data.frame(): the released columns, then the law's, and then the estimator's.
 interval_table <- function(kind, groups, scheme, found, alpha) {
   ends <- .Call(C_halves, found$ends)
-  own <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
-  standard <- .Call(C_halves, kind$standard(groups, scheme, alpha / 2, own))
-  columns <- c(
-    list(
-      group = groups$label, n = groups$n, estimate = groups$estimate, se = own$se, df = own$df,
-      lower = ends[[1]], upper = ends[[2]],
-      standard_lower = standard[[1]], standard_upper = standard[[2]],
-      prior_mean = own$prior_mean, prior_var = own$prior_var,
-      note = kind$notes(found$status, groups, alpha)
-    ),
-    own, groups$columns
+  by_law <- lapply(kind$columns(groups, scheme, found$procedure), without_nan)
+  standard <- .Call(C_halves, kind$standard(groups, scheme, alpha / 2, by_law))
+  released <- list(
+    group = groups$label, n = groups$n, estimate = groups$estimate, se = by_law$se, df = by_law$df,
+    lower = ends[[1]], upper = ends[[2]],
+    standard_lower = standard[[1]], standard_upper = standard[[2]],
+    prior_mean = by_law$prior_mean, prior_var = by_law$prior_var,
+    note = kind$notes(found$status, groups, alpha)
   )
+  columns <- c(released, by_law, groups$columns)
   list2DF(columns[!duplicated(names(columns))])
 }
 
@@ -75,14 +73,9 @@ has_route <- function(fit) {
 # A call of the function `name` for update(), without data or environments left by do.call().
 stored_call <- function(call, name) {
   arguments <- lapply(as.list(call)[-1], function(argument) {
-    if (is.call(argument)) {
-      as.call(as.list(argument))
-    } else if (is.name(argument) || is.null(argument) ||
-      is.atomic(argument) && length(argument) == 1) {
-      argument
-    } else {
-      quote(.)
-    }
+    is_simple <- is.name(argument) || is.null(argument) ||
+      is.atomic(argument) && length(argument) == 1
+    if (is.call(argument)) as.call(as.list(argument)) else if (is_simple) argument else quote(.)
   })
   as.call(c(as.name(name), arguments))
 }

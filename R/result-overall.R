@@ -12,12 +12,12 @@ contrast_pvalues <- function(fit, rows, distance, p) {
   se <- se / unit
   # The row's own test need not be a t-test, so it counts by the error that its p-value implies.
   implied <- abs(distance) / unit / stats::qt(p / 2, df, lower.tail = FALSE)
-  own <- (ifelse(is.finite(implied) & implied > 0, implied, se) * (1 - weight))^2
+  own_part <- (ifelse(is.finite(implied) & implied > 0, implied, se) * (1 - weight))^2
   parts <- (weight * se)^2
   others <- sum_of_others(parts)
-  df <- (own + others)^2 / (own^2 / df + sum_of_others(parts^2 / df))
+  df <- (own_part + others)^2 / (own_part^2 / df + sum_of_others(parts^2 / df))
   covariance <- known_covariances(fit, rows, se, weight)
-  variance <- own + others + (sum(weight * covariance) - 2 * covariance)
+  variance <- own_part + others + (sum(weight * covariance) - 2 * covariance)
   2 * stats::pt(-abs(distance) / unit / sqrt(pmax(variance, 0)), df)
 }
 
@@ -64,7 +64,6 @@ overall_interval <- function(fit, rows, level) {
 
 # The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
 weighted_mean_error <- function(fit, rows) {
-  groups <- fit$groups
   weight <- overall_weights(fit, rows)
   se <- filled_errors(fit, rows, weight)
   unit <- max(se, .Machine$double.xmin)
@@ -74,9 +73,9 @@ weighted_mean_error <- function(fit, rows) {
   rows <- rows[known]
   parts <- (weight * se)[known]
   df <- fit$table$df[rows]
-  variance <- variance_of_sum(groups, replace(numeric(nrow(fit$table)), rows, parts))
+  variance <- variance_of_sum(fit$groups, replace(numeric(nrow(fit$table)), rows, parts))
   # Groups that share one variance or their clusters have no more degrees of freedom together.
-  is_pooled <- !variances[fit$variance, "own"] || any(groups$dependence$shares)
+  is_pooled <- !variances[fit$variance, "own"] || any(fit$groups$dependence$shares)
   list(
     se = unit * sqrt(max(variance, 0) + guessed),
     df = if (is_pooled) max(df) else min(sum(parts^2)^2 / sum(parts^4 / df), Inf, na.rm = TRUE)

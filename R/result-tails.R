@@ -3,12 +3,15 @@
 
 # Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
-  if (!is.null(fit$groups$widening)) p <- widened_alpha(p, 1 / fit$groups$widening)
+  p <- widened_alpha(p, 1 / fit$groups$widening)
   if (!has_unsure_tails(fit)) {
     return(p)
   }
-  t <- without_skewness((fit$table$estimate - null) / fit$table$se, skewness_terms(fit))
-  pmax(p, 2 * stats::pt(-abs(t), tail_df(fit)), na.rm = TRUE) + 0 * p
+  t <- (fit$table$estimate - null) / fit$table$se
+  terms <- skewness_terms(fit)
+  bend <- terms$curvature * t
+  score <- t * (1 + bend + bend^2 / 3) + terms$shift
+  pmax(p, 2 * stats::pt(-abs(score), tail_df(fit)), na.rm = TRUE) + 0 * p
 }
 
 # Widens the intervals of some rows to agree with cautious_pvalues(). `ends` is c(lower, upper).
@@ -36,25 +39,23 @@ tail_df <- function(fit) {
   replace(df, df <= 0, NA)
 }
 
-# A smaller change in the critical value was harmless, from 3 groups of 2 to 1,000 groups of 3.
-harmless_tail_ratio <- 1.25
-
 # Fewer degrees of freedom for moderated statistics, or NULL if the plain ones serve. A few small
 # groups can make their variances look more alike than they are. The prior's degrees of freedom d
 # come from a variance of log variances, trigamma(d / 2), to which this adds its standard error.
 moderated_tail_df <- function(fit) {
-  own <- fit$groups$df
-  rows <- if (isTRUE(fit$scheme$moderated)) which(own > 0 & fit$table$df > own)
+  own_df <- fit$groups$df
+  rows <- if (isTRUE(fit$scheme$moderated)) which(own_df > 0 & fit$table$df > own_df)
   if (length(rows) < 2) {
     return(NULL)
   }
   # A few hundred rows show what is typical.
   some <- rows[evenly_spaced(length(rows), 300)]
-  between <- trigamma(stats::median(fit$table$df[some] - own[some]) / 2)
-  error <- 2 * (between + mean(trigamma(own[some] / 2))) / sqrt(length(rows) - 1)
-  df <- pmin(fit$table$df, own + 2 * inverse_trigamma(between + error))
+  between <- trigamma(stats::median(fit$table$df[some] - own_df[some]) / 2)
+  error <- 2 * (between + mean(trigamma(own_df[some] / 2))) / sqrt(length(rows) - 1)
+  df <- pmin(fit$table$df, own_df + 2 * inverse_trigamma(between + error))
   critical <- function(df) stats::qt(0.025 / length(rows), df[some])
-  if (stats::median(critical(df) / critical(fit$table$df)) > harmless_tail_ratio) df
+  # A smaller change in the critical value was harmless, from 3 groups of 2 to 1,000 groups of 3.
+  if (stats::median(critical(df) / critical(fit$table$df)) > 1.25) df
 }
 
 # The coefficients of Hall's (1992) transformation, t + a t^2 + a^2 t^3 / 3 + b, which removes the
@@ -67,12 +68,7 @@ skewness_terms <- function(fit) {
   list(curvature = (3 * own_share - 1) * shift, shift = shift)
 }
 
-without_skewness <- function(t, terms) {
-  bend <- terms$curvature * t
-  t * (1 + bend + bend^2 / 3) + terms$shift
-}
-
-# The inverse of without_skewness().
+# The inverse of Hall's transformation.
 with_skewness <- function(score, terms) {
   cube <- 1 + 3 * terms$curvature * (score - terms$shift)
   root <- sign(cube) * abs(cube)^(1 / 3)
@@ -85,12 +81,8 @@ warn_of_tails <- function(fit) {
   contradicted <- c("unequal_spread", "unequal_arms", "lined_up", "repeated_subjects")
   remarks <- Filter(function(remark) remark$code %in% contradicted, fit$remarks)
   for (text in remark_text(remarks, fit)) fab_warn(text)
-  warn_strong_skewness(fit)
-}
-
-# Hall's transformation is of first order, and was measured to hold up to a skewness of 0.4 in the
-# estimate.
-warn_strong_skewness <- function(fit) {
+  # Hall's transformation is of first order. It was measured to hold up to a skewness of 0.4 in the
+  # estimate.
   skewness <- fit$groups$skewness %||% 0
   if (isTRUE(abs(skewness) > max(1, 0.4 * sqrt(stats::median(fit$table$n))))) {
     fab_warn(

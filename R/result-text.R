@@ -2,23 +2,17 @@
 
 # The lines that open print().
 describe_fit <- function(fit) {
-  count <- nrow(fit$table)
   words <- function(name) fit_words(fit, name)
   remarks <- c(remark_text(fit$remarks, fit), stretch_note(fit), shared_labels_note(fit))
-  data <- toString(c(counted(count, fit$unit), kind_of(fit)$amount(fit)))
+  data <- toString(c(counted(nrow(fit$table), fit$unit), kind_of(fit)$amount(fit)))
+  covariates <- if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates)
+  is_fitted <- is.null(fit$scheme$given)
+  source <- if (is_fitted) paste("fitted", words("source")) else "as given by fab_prior()"
   c(
     paste(level_text(fit$level), "FAB intervals for", words("subject")),
     paste0("Data: ", data, "; ", variances[fit$variance, "words"]),
     if (fit$dropped > 0) describe_dropped(fit),
-    paste0(
-      "Prior: ", words("prior"),
-      if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
-      if (is.null(fit$scheme$given)) {
-        paste(", fitted", words("source"))
-      } else {
-        ", as given by fab_prior()"
-      }
-    ),
+    paste0("Prior: ", words("prior"), covariates, ", ", source),
     paste0("Coverage is ", guarantee_text(fit), "."),
     paste0("It assumes ", paste(assumptions_text(fit), collapse = "; "), "."),
     sprintf("Note: %s", remarks)
@@ -72,11 +66,9 @@ describe_notes <- function(table, unit) {
   noted <- !is.na(table$note)
   labels <- split(table$group[noted], table$note[noted])
   vapply(names(labels), function(note) {
-    own <- labels[[note]]
-    paste0(
-      "Note for ", counted(length(own), unit), " (", first_few(shorten(utils::head(own, 3), 20)),
-      if (length(own) > 3) ", ...", "): ", note, "."
-    )
+    rows <- labels[[note]]
+    first <- paste0(first_few(shorten(utils::head(rows, 3), 20)), if (length(rows) > 3) ", ...")
+    paste0("Note for ", counted(length(rows), unit), " (", first, "): ", note, ".")
   }, "")
 }
 
@@ -84,20 +76,17 @@ describe_notes <- function(table, unit) {
 shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
-  structure(
-    table, log_scale = isTRUE(if (is.null(fit$route)) fit$log_scale else kind_of(fit)$log_scale)
-  )
+  log_scale <- if (is.null(fit$route)) fit$log_scale else kind_of(fit)$log_scale
+  structure(table, log_scale = isTRUE(log_scale))
 }
 
 # A function that formats values so that a typical interval's width has `digits` digits.
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
   if (attr(table, "log_scale")) {
-    return(
-      function(x) {
-        sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = ".")))
-      }
-    )
+    return(function(x) {
+      sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = ".")))
+    })
   }
   widths <- table$standard_upper - table$standard_lower
   typical <- stats::median(widths[is.finite(widths) & widths > 0 & !is_separated(table)])
@@ -117,11 +106,8 @@ print_rows <- function(table, rows, unit, digits) {
   }
   table <- table[rows, ]
   sizes <- function(x) {
-    if (all(x == round(x), na.rm = TRUE) && max(x, na.rm = TRUE) < 1e13) {
-      sprintf("%.0f", as.double(x))
-    } else {
-      format(x, digits = digits + 1)
-    }
+    is_whole <- all(x == round(x), na.rm = TRUE) && max(x, na.rm = TRUE) < 1e13
+    if (is_whole) sprintf("%.0f", as.double(x)) else format(x, digits = digits + 1)
   }
   counts <- intersect(c("n", "events", "expected"), names(table))
   if (identical(table$n, table$expected)) counts <- counts[-1]

@@ -13,9 +13,14 @@ cluster_errors <- function(linear, input) {
   groups
 }
 
+# Numbers the distinct clusters or strata from 1.
+unit_codes <- function(x) {
+  .Call(C_index_groups, if (is.logical(x)) as.integer(x) else x, FALSE)$codes
+}
+
 # The bias-reduced sandwich over each group's own clusters, for a regression.
 regression_errors <- function(linear, input) {
-  groups <- sandwich_errors(linear, .Call(C_index_groups, input$cluster, FALSE)$codes)
+  groups <- sandwich_errors(linear, unit_codes(input$cluster))
   # Rows of one cluster may be nearly alike, so precision counts clusters.
   share <- pmax(groups$clusters, 1) / groups$used
   groups$precision <- groups$precision * share
@@ -41,17 +46,14 @@ jackknife_errors <- function(linear, input) {
   found <- .Call(C_jackknife, rows, engine_control("Summarising clusters"))
   clusters <- found$clusters
   if (anyDuplicated(found$cluster)) {
-    cluster <- .Call(C_index_groups, found$cluster, FALSE)$codes
-    groups$dependence <- cluster_dependence(
-      list(cluster = cluster, group = rep.int(seq_len(count), clusters)), found$error, count
-    )
+    cells <- list(cluster = unit_codes(found$cluster), group = rep.int(seq_len(count), clusters))
+    groups$dependence <- cluster_dependence(cells, found$error, count)
   }
-  empty <- if (min(clusters) == 0) clusters == 0
   groups$se <- replace(found$se, which(found$se < linear$noise), 0) * scale
   groups$clusters <- clusters
-  groups$df <- replace(clusters - 1, empty, 0)
+  groups$df <- pmax(clusters - 1, 0)
   # Rounding lets groups of nearly one size share a test.
-  groups$precision <- replace(round(4 * found$kish) / 4, empty, 1)
+  groups$precision <- replace(round(4 * found$kish) / 4, clusters == 0, 1)
   groups$about$caveat <- if (!is.null(groups$dependence)) {
     "correlations"
   } else if (!identical(found$kish, clusters)) {

@@ -1,13 +1,12 @@
 # The errors of estimates that come with a covariance, or from a fitted model.
 
 # Adds the checked `correlation` of the groups that inform the priors, with its `root` and `rank`.
-with_correlation <- function(groups, covariance) {
+with_correlation <- function(groups, input) {
   kept <- groups$informs <- groups$informs & groups$df > 0
-  groups$exclusion_status <- rep_len(
-    groups$exclusion_status %||% statuses[["unusable_se"]], length(kept)
-  )
+  status <- groups$exclusion_status %||% statuses[["unusable_se"]]
+  groups$exclusion_status <- rep_len(status, length(kept))
   se <- groups$se[kept]
-  correlation <- t(covariance[kept, kept, drop = FALSE] / se) / se
+  correlation <- t(input$covariance[kept, kept, drop = FALSE] / se) / se
   groups$correlation <- symmetric_correlation(correlation, groups$label[kept])
   groups$root <- if (any(kept)) low_rank_root(groups$correlation)
   groups$rank <- if (any(kept)) correlation_rank(groups$correlation, groups$root) else 0L
@@ -57,8 +56,8 @@ correlation_rank <- function(correlation, root) {
 }
 
 # Adds the `dependence` of estimates whose covariance is itself estimated.
-dependent_groups <- function(groups, covariance) {
-  groups <- with_correlation(groups, covariance)
+with_dependence <- function(groups, input) {
+  groups <- with_correlation(groups, input)
   kept <- groups$informs
   correlation <- diag(length(kept))
   correlation[kept, kept] <- groups$correlation
@@ -68,12 +67,10 @@ dependent_groups <- function(groups, covariance) {
   c(groups[names(groups) != "correlation"], list(dependence = dependence))
 }
 
-# A fit keeps the correlations of this many coefficients, for fab_top().
-most_stored_correlations <- 300
-
 # Adds the standard errors of a model's coefficients to their regression_parts().
-with_model_covariance <- function(groups) {
-  if (sum(groups$informs) %in% seq_len(most_stored_correlations)) {
+with_model_covariance <- function(groups, input) {
+  # A fit keeps the correlations of up to 300 coefficients, for fab_top().
+  if (sum(groups$informs) %in% 1:300) {
     root <- replace(groups$root, "se", list(1 + 0 * groups$root$se))
     groups$correlation <- .Call(C_covariance_from_root, root, engine_control("Covariance"))
   }

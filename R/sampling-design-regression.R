@@ -13,26 +13,32 @@ with_design_values <- function(linear, weight) {
 }
 
 # Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
-# `weight` is by row of the design. Returns the `groups`, and `slopes` for cluster_dependence().
-regression_design_errors <- function(linear, groups, input, weight) {
-  design <- input$survey
+# `weight` is by row of the design, and `units` is its sampling_units(), or NULL for replicates.
+# Returns the `groups`, and `slopes` for cluster_dependence().
+regression_design_errors <- function(linear, groups, input, weight, units) {
   slopes <- matrix(0, length(groups$label), 0)
   if (ncol(linear$coupling) > 0) {
     scores <- linear$slope_basis * replace(linear$score, is.na(linear$place), 0)
     influence <- row_contrasts(linear) * linear$score
-    total_of <- function(columns) design_totals(columns, design, input, weight)
+    read <- !is.na(input$row)
+    # The columns already hold the weights, which svytotal() applies again.
+    total_of <- function(columns) {
+      values <- matrix(0, input$total, ncol(columns))
+      values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
+      with_survey_advice(survey::svytotal(values, input$survey))
+    }
     slopes <- linear$scale *
       linear$coupling %*% correlation_root(unname(stats::vcov(total_of(scores))))
     # Domains go to survey a few at a time, since each needs a column as long as the design.
     for (some in split(seq_along(linear$scale), (seq_along(linear$scale) - 1) %/% 20)) {
-      own <- outer(linear$place, some, "==") * influence
-      columns <- replace(own, is.na(own), 0) -
+      own_terms <- outer(linear$place, some, "==") * influence
+      columns <- replace(own_terms, is.na(own_terms), 0) -
         tcrossprod(scores, linear$coupling[some, , drop = FALSE])
       groups$design_se[some] <- linear$scale[some] * as.vector(survey::SE(total_of(columns)))
     }
   }
-  if (!is.null(input$arms) && !inherits(design, "svyrep.design")) {
-    cells <- sandwich_cells(linear, sampling_units(design, input$total)$cluster[input$row])
+  if (!is.null(input$arms) && !is.null(units)) {
+    cells <- sandwich_cells(linear, units$cluster[input$row])
     lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
@@ -40,12 +46,4 @@ regression_design_errors <- function(linear, groups, input, weight) {
   groups$design_se[!groups$informs] <- NA
   groups$se <- replace(groups$design_se, groups$df == 0, NaN)
   list(groups = groups, slopes = slopes)
-}
-
-# Calls survey::svytotal() on columns that are by row of the input, and already hold the weights.
-design_totals <- function(columns, design, input, weight) {
-  read <- !is.na(input$row)
-  values <- matrix(0, input$total, ncol(columns))
-  values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
-  with_survey_advice(survey::svytotal(values, design))
 }

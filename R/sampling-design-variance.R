@@ -3,7 +3,6 @@
 # The domains' means and errors. `y`, `weight` and `place` (the domain, or NA) are by row of the
 # design. `plain` has each domain's unweighted `n`, `mean` and `sd`.
 domain_means <- function(design, y, place, weight, plain) {
-  domains <- list(codes = place, labels = plain$n)
   # survey squares the values, so they go to it in a safe origin and unit.
   unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
   scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
@@ -16,11 +15,12 @@ domain_means <- function(design, y, place, weight, plain) {
   design_se[is.na(design_se)] <- 0
   df <- pmax(results[3, ], 0)
   weight <- weight / max(weight)
+  total <- totals_by(place, length(unit))
   list(
     n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
     se = replace(design_se, df == 0, NaN), design_se = design_se,
-    precision = pmax(group_totals(weight, domains)^2 / group_totals(weight^2, domains), 1),
-    informs = design_se > 0 | df == 0, weight = group_totals(weight, domains)
+    precision = pmax(total(weight)^2 / total(weight^2), 1),
+    informs = design_se > 0 | df == 0, weight = total(weight)
   )
 }
 
@@ -42,10 +42,10 @@ is_one_stage <- function(design) {
 # The mean, standard error and df of all `count` domains of a one-stage design, in one pass. The
 # result has those three rows, and a column for each domain.
 linearised_means <- function(design, scores, place, weight, count) {
-  by_domain <- function(x, domain) .Call(C_totals, x, domain, count)
+  by_domain <- totals_by(place, count)
   weight <- weight / max(weight)
-  total <- by_domain(weight, place)
-  mean <- by_domain(weight * scores, place) / total
+  total <- by_domain(weight)
+  mean <- by_domain(weight * scores) / total
   units <- sampling_units(design, length(place))
   cells <- table_cells(units$cluster, place)
   error <- group_totals(weight * (scores - mean[place]), cells) / total[cells$group]
@@ -57,13 +57,10 @@ linearised_means <- function(design, scores, place, weight, count) {
   # A unit with no row in the domain has a total of zero.
   absent <- sampled - tabulate(parts$codes, length(row))
   squares <- group_totals((error - centre[parts$codes])^2, parts) + absent * centre^2
-  variance <- by_domain(
-    replace(unsampled, unsampled < 1e-7, 0) * sampled / (sampled - 1) * squares, parts$group
-  )
-  rbind(
-    mean, sqrt(variance), tabulate(cells$group, count) - tabulate(parts$group, count),
-    deparse.level = 0
-  )
+  unsampled[unsampled < 1e-7] <- 0
+  variance <- totals_by(parts$group, count)(unsampled * sampled / (sampled - 1) * squares)
+  df <- tabulate(cells$group, count) - tabulate(parts$group, count)
+  unname(rbind(mean, sqrt(variance), df))
 }
 
 # The same for any design, from the package survey, with a subset for each domain.
@@ -105,14 +102,11 @@ sampling_units <- function(design, rows) {
   if (length(phases) == 0) {
     fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
   }
-  codes <- function(table) {
-    .Call(
-      C_index_groups, if (is.logical(table[[1]])) as.integer(table[[1]]) else table[[1]], FALSE
-    )$codes
-  }
-  phase <- phases[[which.min(vapply(phases, function(phase) max(codes(phase$cluster)), 0))]]
-  stratum <- codes(phase$strata)
-  units <- table_cells(codes(phase$cluster), stratum)
+  clusters <- lapply(phases, function(phase) unit_codes(phase$cluster[[1]]))
+  coarsest <- which.min(vapply(clusters, max, 0))
+  phase <- phases[[coarsest]]
+  stratum <- unit_codes(phase$strata[[1]])
+  units <- table_cells(clusters[[coarsest]], stratum)
   # A subset of a design has lost some of its clusters, which still count.
   size <- phase$fpc$sampsize[match(seq_len(max(stratum)), stratum)] %||% tabulate(units$group)
   list(cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf))

@@ -33,10 +33,9 @@ sandwich_errors <- function(linear, cluster) {
   if (ncol(linear$coupling) > 0) {
     inflated <- cells$score * ratio_root(whole, left)[cells$codes]
     scores <- column_totals(inflated * linear$slope_basis, cells$row_cluster, max(cells$cluster))
-    shared <- column_totals(
-      cells$copies * error * scores[cells$cluster, , drop = FALSE], cells$group, count
-    )
-    slopes <- linear$coupling %*% correlation_root(crossprod(scores * sqrt(cells$cluster_copies)))
+    products <- cells$copies * error * scores[cells$cluster, , drop = FALSE]
+    shared <- column_totals(products, cells$group, count)
+    slopes <- linear$coupling %*% correlation_root(crossprod(scores * sqrt(cells$copies)))
     variance <- pmax(variance - 2 * rowSums(linear$coupling * shared), 0) + rowSums(slopes^2)
   }
   lone <- by_group(as.double(adjusted$singular)) > 0
@@ -62,18 +61,15 @@ sandwich_errors <- function(linear, cluster) {
 # `cluster`, and how many `copies` it stands for.
 sandwich_cells <- function(linear, cluster) {
   if (!is.null(cluster)) {
-    return(c(table_cells(cluster, linear$place), list(
-      row_cluster = cluster, weight = linear$weight, score = linear$score, copies = 1,
-      cluster_copies = 1
-    )))
+    rows <- list(row_cluster = cluster, weight = linear$weight, score = linear$score, copies = 1)
+    return(c(table_cells(cluster, linear$place), rows))
   }
   # The weight of an independent row is the number of observations that it stands for.
   used <- which(!is.na(linear$place) & linear$weight > 0)
   codes <- replace(rep(NA_integer_, length(linear$place)), used, seq_along(used))
   list(
     codes = codes, row_cluster = codes, weight = rep(1, length(codes)), score = linear$spread,
-    group = linear$place[used], cluster = seq_along(used), copies = linear$weight[used],
-    cluster_copies = linear$weight[used]
+    group = linear$place[used], cluster = seq_along(used), copies = linear$weight[used]
   )
 }
 
@@ -81,9 +77,8 @@ sandwich_cells <- function(linear, cluster) {
 # group's terms, so its residuals say nothing of that term's error.
 adjusted_contrasts <- function(linear, cells) {
   contrast <- linear$contrast[cells$group, , drop = FALSE]
-  leverage <- function(k, l) {
-    .Call(C_totals, cells$weight * linear$basis(k) * linear$basis(l), cells$codes, nrow(contrast))
-  }
+  by_cell <- totals_by(cells$codes, nrow(contrast))
+  leverage <- function(k, l) by_cell(cells$weight * linear$basis(k) * linear$basis(l))
   rest <- 1 - do.call(cbind, lapply(seq_len(ncol(contrast)), function(k) leverage(k, k)))
   if (ncol(contrast) != 2) {
     # One term, or strata that share no row, make M diagonal.

@@ -28,31 +28,32 @@ samplings <- function() {
         "correlations that the design fixes (for a sample or sandwich covariance, use",
         "correlations = \"estimated\")"
       ),
-      errors = function(groups, input) with_correlation(groups, input$covariance)
+      errors = with_correlation
     ),
     estimated = new_sampling(
       "unbiased estimates, and a covariance that allows for all dependence",
-      errors = function(groups, input) dependent_groups(groups, input$covariance)
+      errors = with_dependence
     ),
     model = new_sampling(
       "independent errors with the variances of the model (if not, give `vcov`)",
-      errors = function(groups, input) with_model_covariance(groups)
+      errors = with_model_covariance
     )
   )
 }
 
 # The kinds of variance that a fit can have, as `fit$variance` names them. Each has its `words`, and
 # says whether every group has its `own` estimate of it, with degrees of freedom that can be added.
-variances <- utils::read.table(header = TRUE, text = "
-             own    words
+# One that the groups share also says what it `assumes`.
+variances <- utils::read.table(header = TRUE, fill = TRUE, text = "
+             own    words                    assumes
+  common     FALSE  'common variance'        'one variance for all groups'
+  residual   FALSE  'one residual variance'  'one variance for all groups'
+  moderated  FALSE  'moderated variances'    'variances that are alike in kind'
   separate   TRUE   'separate variances'
   welch      TRUE   'a variance for each arm'
   sandwich   TRUE   'heteroscedasticity-robust (HC2) standard errors'
   cluster    TRUE   'cluster-robust variances'
   design     TRUE   'design-based variances'
-  common     FALSE  'common variance'
-  residual   FALSE  'one residual variance'
-  moderated  FALSE  'moderated variances'
   known      FALSE  'known standard errors'
   fixed      FALSE  'fixed dispersion'
   given      FALSE  'known covariance'
@@ -62,10 +63,7 @@ variances <- utils::read.table(header = TRUE, text = "
   any        FALSE  'any distribution'
 ")
 
-# What a variance that the groups share assumes, or NULL.
 variance_assumption <- function(fit) {
-  switch(fit$variance,
-    common = , residual = "one variance for all groups (if not, use variance = \"separate\")",
-    moderated = "variances that are alike in kind (if not, use variance = \"separate\")"
-  )
+  assumes <- variances[fit$variance, "assumes"]
+  if (nzchar(assumes)) paste(assumes, "(if not, use variance = \"separate\")")
 }

@@ -52,7 +52,7 @@ test_that("folds are cut in the order of the golden steps", {
     for (folds in unique(pmin(c(2L, 10L, 997L), as.integer(count - 1)))) {
       rank <- sample(count)
       place <- rank((rank * (sqrt(5) - 1) / 2) %% 1)
-      expect_equal(assign_folds(rank, folds), ((place - 1) * folds) %/% count + 1)
+      expect_equal(.Call(C_deal_folds, rank, folds), ((place - 1) * folds) %/% count + 1)
     }
   }
 })
