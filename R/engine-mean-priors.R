@@ -1,12 +1,15 @@
 # The priors of means: fitted to the other groups, fitted to all of them, or given by the user.
 
-#' Fits the prior of each mean to the groups outside its fold.
-#' @param groups Group summaries.
-#' @param scheme A scheme, from new_scheme().
-#' @noRd
+# Fits the prior of each mean to the groups outside its fold, unless the user gave one.
 fit_priors <- function(groups, scheme) {
-  if (!is.null(scheme$given)) {
-    return(given_mean_priors(groups, scheme$given))
+  given <- scheme$given
+  if (!is.null(given)) {
+    known <- is.infinite(groups$df)
+    expected <- given$within_sd / (groups$root_precision %||% sqrt(groups$precision))
+    return(c(given[c("centre", "spread", "status")], list(
+      noise = ifelse(known, groups$se, expected), nu0 = ifelse(known, Inf, given$within_df),
+      spending = unname(spendings[ifelse(known, "z", "t")]), mixtures = given$mixtures
+    )))
   }
   table <- list(
     estimate = groups$estimate, se = groups$se, df = groups$df, root_size = sqrt(groups$precision),
@@ -16,24 +19,7 @@ fit_priors <- function(groups, scheme) {
   .Call(C_group_priors, c(table, scheme), engine_control("Fitting priors"))
 }
 
-#' As fit_priors(), from a prior that the user gave.
-#' @param groups Group summaries.
-#' @param given The result of given_priors().
-#' @noRd
-given_mean_priors <- function(groups, given) {
-  known <- is.infinite(groups$df)
-  expected <- given$within_sd / (groups$root_precision %||% sqrt(groups$precision))
-  c(given[c("centre", "spread", "status")], list(
-    noise = ifelse(known, groups$se, expected), nu0 = ifelse(known, Inf, given$within_df),
-    spending = unname(spendings[ifelse(known, "z", "t")]), mixtures = given$mixtures
-  ))
-}
-
-#' One prior fitted to all groups. It describes the data and serves the Bayes
-#' intervals; no FAB interval may use it.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @noRd
+# One prior fitted to all groups, for summaries and Bayes intervals. No FAB interval may use it.
 overall_prior <- function(groups, scheme) {
   fit_priors(groups, without_folds(scheme))
 }

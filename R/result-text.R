@@ -1,26 +1,18 @@
 # The text of printed results.
 
-#' The lines that open print().
-#' @param fit A fit.
-#' @noRd
+# The lines that open print().
 describe_fit <- function(fit) {
-  count <- nrow(fit$table)
   words <- function(name) fit_words(fit, name)
   remarks <- c(remark_text(fit$remarks, fit), stretch_note(fit), shared_labels_note(fit))
-  data <- toString(c(counted(count, fit$unit), kind_of(fit)$amount(fit)))
+  data <- toString(c(counted(nrow(fit$table), fit$unit), kind_of(fit)$amount(fit)))
+  covariates <- if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates)
+  is_fitted <- is.null(fit$scheme$given)
+  source <- if (is_fitted) paste("fitted", words("source")) else "as given by fab_prior()"
   c(
     paste(level_text(fit$level), "FAB intervals for", words("subject")),
     paste0("Data: ", data, "; ", variances[fit$variance, "words"]),
     if (fit$dropped > 0) describe_dropped(fit),
-    paste0(
-      "Prior: ", words("prior"),
-      if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates),
-      if (is.null(fit$scheme$given)) {
-        paste(", fitted", words("source"))
-      } else {
-        ", as given by fab_prior()"
-      }
-    ),
+    paste0("Prior: ", words("prior"), covariates, ", ", source),
     paste0("Coverage is ", guarantee_text(fit), "."),
     paste0("It assumes ", paste(assumptions_text(fit), collapse = "; "), "."),
     sprintf("Note: %s", remarks)
@@ -43,9 +35,7 @@ describe_dropped <- function(fit) {
   )
 }
 
-#' @param widths The result of compare_widths().
-#' @param unit String: what a row is.
-#' @noRd
+# Puts the result of compare_widths() into words. `unit` is what a row is, such as "group".
 describe_widths <- function(widths, unit) {
   if (widths$compared == 0 && sum(widths$finite, widths$finite_standard) == 0) {
     return("No interval has a finite, positive width.")
@@ -71,45 +61,32 @@ describe_widths <- function(widths, unit) {
   )
 }
 
-#' One line for each note, with the rows that have it.
-#' @param table The table of a fit.
-#' @param unit String: what a row is.
-#' @noRd
+# One line for each note in a fit's table, with the rows that have it.
 describe_notes <- function(table, unit) {
   noted <- !is.na(table$note)
   labels <- split(table$group[noted], table$note[noted])
   vapply(names(labels), function(note) {
-    own <- labels[[note]]
-    paste0(
-      "Note for ", counted(length(own), unit), " (", first_few(shorten(utils::head(own, 3), 20)),
-      if (length(own) > 3) ", ...", "): ", note, "."
-    )
+    rows <- labels[[note]]
+    first <- paste0(first_few(shorten(utils::head(rows, 3), 20)), if (length(rows) > 3) ", ...")
+    paste0("Note for ", counted(length(rows), unit), " (", first, "): ", note, ".")
   }, "")
 }
 
-#' A fit's table, with value labels in place of codes where it has them.
-#' @param fit A fit, or its summary.
-#' @noRd
+# The table of a fit or of its summary, with value labels in place of codes where it has them.
 shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
-  structure(
-    table, log_scale = isTRUE(if (is.null(fit$route)) fit$log_scale else kind_of(fit)$log_scale)
-  )
+  log_scale <- if (is.null(fit$route)) fit$log_scale else kind_of(fit)$log_scale
+  structure(table, log_scale = isTRUE(log_scale))
 }
 
-#' A function that formats values to the precision of a typical interval.
-#' @param table The table of a fit.
-#' @param digits Any object; should be a number of significant digits.
-#' @noRd
+# A function that formats values so that a typical interval's width has `digits` digits.
 unit_formatter <- function(table, digits) {
   digits <- check_whole(digits, "digits", 1, 22)
   if (attr(table, "log_scale")) {
-    return(
-      function(x) {
-        sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = ".")))
-      }
-    )
+    return(function(x) {
+      sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#", decimal.mark = ".")))
+    })
   }
   widths <- table$standard_upper - table$standard_lower
   typical <- stats::median(widths[is.finite(widths) & widths > 0 & !is_separated(table)])
@@ -122,11 +99,6 @@ unit_formatter <- function(table, digits) {
   }
 }
 
-#' @param table The table of a fit.
-#' @param rows Integer vector: those to print.
-#' @param unit String: what a row is.
-#' @param digits As in unit_formatter().
-#' @noRd
 print_rows <- function(table, rows, unit, digits) {
   in_unit <- unit_formatter(table, digits)
   if (length(rows) == 0) {
@@ -134,11 +106,8 @@ print_rows <- function(table, rows, unit, digits) {
   }
   table <- table[rows, ]
   sizes <- function(x) {
-    if (all(x == round(x), na.rm = TRUE) && max(x, na.rm = TRUE) < 1e13) {
-      sprintf("%.0f", as.double(x))
-    } else {
-      format(x, digits = digits + 1)
-    }
+    is_whole <- all(x == round(x), na.rm = TRUE) && max(x, na.rm = TRUE) < 1e13
+    if (is_whole) sprintf("%.0f", as.double(x)) else format(x, digits = digits + 1)
   }
   counts <- intersect(c("n", "events", "expected"), names(table))
   if (identical(table$n, table$expected)) counts <- counts[-1]
@@ -151,18 +120,14 @@ print_rows <- function(table, rows, unit, digits) {
   print(shown, row.names = FALSE)
 }
 
-#' The widths of a table's intervals, on the log scale for ratios.
-#' @param table The result of shown_table().
-#' @param prefix String: "" for FAB, or "standard_".
-#' @noRd
+# The widths of a shown_table()'s intervals, on the log scale for ratios. `prefix` is "" for FAB, or
+# "standard_".
 interval_widths <- function(table, prefix = "") {
   ends <- table[paste0(prefix, c("lower", "upper"))]
   if (attr(table, "log_scale")) log(ends[[2]] / ends[[1]]) else ends[[2]] - ends[[1]]
 }
 
-#' FAB width over standard width; NA unless both are finite.
-#' @param table The result of shown_table().
-#' @noRd
+# FAB width over standard width, which is NA unless both are finite.
 width_ratios <- function(table) {
   standard <- interval_widths(table, "standard_")
   ratio <- interval_widths(table) / standard

@@ -1,24 +1,19 @@
 # The errors of estimates that come with a covariance, or from a fitted model.
 
-#' Adds the checked `correlation` of the rows that inform, and its `rank`.
-#' @noRd
-with_correlation <- function(groups, covariance) {
+# Adds the checked `correlation` of the groups that inform the priors, with its `root` and `rank`.
+with_correlation <- function(groups, input) {
   kept <- groups$informs <- groups$informs & groups$df > 0
-  groups$exclusion_status <- rep_len(
-    groups$exclusion_status %||% statuses[["unusable_se"]], length(kept)
-  )
+  status <- groups$exclusion_status %||% statuses[["unusable_se"]]
+  groups$exclusion_status <- rep_len(status, length(kept))
   se <- groups$se[kept]
-  correlation <- t(covariance[kept, kept, drop = FALSE] / se) / se
+  correlation <- t(input$covariance[kept, kept, drop = FALSE] / se) / se
   groups$correlation <- symmetric_correlation(correlation, groups$label[kept])
   groups$root <- if (any(kept)) low_rank_root(groups$correlation)
   groups$rank <- if (any(kept)) correlation_rank(groups$correlation, groups$root) else 0L
   groups
 }
 
-#' Fills a missing triangle, and averages away rounding error.
-#' @param correlation A double matrix.
-#' @param labels Character vector: its rows.
-#' @noRd
+# Checks a correlation matrix, fills a missing triangle, and averages away rounding error.
 symmetric_correlation <- function(correlation, labels) {
   refuse <- function(bad, problem, remedy) {
     if (any(bad)) {
@@ -45,10 +40,8 @@ symmetric_correlation <- function(correlation, labels) {
   (correlation + turned) / 2
 }
 
-#' The rank of a correlation matrix, which must be positive semi-definite.
-#' @param correlation A symmetric double matrix.
-#' @param root NULL, or its low_rank_root().
-#' @noRd
+# The rank of a correlation matrix, which must be positive semi-definite. `root` is NULL, or its
+# low_rank_root().
 correlation_rank <- function(correlation, root) {
   values <- (if (is.null(root)) covariance_axes(correlation) else root_axes(NULL, root))$eigenvalues
   values <- values / values[length(values)]
@@ -62,10 +55,9 @@ correlation_rank <- function(correlation, root) {
   sum(values > max(computed_zero, -10 * values[1]))
 }
 
-#' Makes estimates with a covariance into groups whose correlations are estimated.
-#' @noRd
-dependent_groups <- function(groups, covariance) {
-  groups <- with_correlation(groups, covariance)
+# Adds the `dependence` of estimates whose covariance is itself estimated.
+with_dependence <- function(groups, input) {
+  groups <- with_correlation(groups, input)
   kept <- groups$informs
   correlation <- diag(length(kept))
   correlation[kept, kept] <- groups$correlation
@@ -75,29 +67,24 @@ dependent_groups <- function(groups, covariance) {
   c(groups[names(groups) != "correlation"], list(dependence = dependence))
 }
 
-# A fit keeps the correlations of this many coefficients, for fab_top().
-most_stored_correlations <- 300
-
 # Adds the standard errors of a model's coefficients to their regression_parts().
-with_model_covariance <- function(groups) {
-  if (sum(groups$informs) %in% seq_len(most_stored_correlations)) {
+with_model_covariance <- function(groups, input) {
+  # A fit keeps the correlations of up to 300 coefficients, for fab_top().
+  if (sum(groups$informs) %in% 1:300) {
     root <- replace(groups$root, "se", list(1 + 0 * groups$root$se))
     groups$correlation <- .Call(C_covariance_from_root, root, engine_control("Covariance"))
   }
   c(groups, coefficient_pivot(groups))
 }
 
-#' The standard errors and degrees of freedom of the standard intervals.
-#' @param parts The result of regression_parts().
-#' @noRd
+# The standard errors and degrees of freedom of the coefficients in regression_parts().
 coefficient_pivot <- function(parts) {
   scale <- residual_scale(parts$residuals)
   list(se = scale$sd * parts$unit_se, df = rep(scale$df, length(parts$unit_se)))
 }
 
-#' The standard deviation and degrees of freedom of some residual effects.
-#' @param residuals Double vector, or NULL if the variance is known to be 1.
-#' @noRd
+# The standard deviation and df of residual effects, which are NULL if the variance is known to be
+# 1.
 residual_scale <- function(residuals) {
   if (is.null(residuals)) {
     return(list(sd = 1, df = Inf))

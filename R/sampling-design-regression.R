@@ -1,11 +1,8 @@
 # The design-based errors of a regression's estimates. They are those of survey::svyglm(): the
 # variance of the total of each row's influence.
 
-#' Adds to a regression's linearisation the `values` whose weighted mean in each domain has the
-#' error of that domain's own terms, with their `moments`.
-#' @param linear The linearisation of a regression.
-#' @param weight Double vector: the survey weights of its rows.
-#' @noRd
+# Adds the `values` whose weighted mean in each domain has the error of that domain's own terms, and
+# their `moments`. `weight` has the survey weights of the regression's rows.
 with_design_values <- function(linear, weight) {
   domains <- list(codes = linear$place, labels = linear$scale)
   influence <- row_contrasts(linear) * linear$score
@@ -15,32 +12,33 @@ with_design_values <- function(linear, weight) {
   linear
 }
 
-#' Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
-#' @param linear The result of with_design_values().
-#' @param groups Its groups, with the errors of their own terms.
-#' @param input The result of read_rows().
-#' @param weight Double vector: the design's weights.
-#' @return A list of the `groups`, and of their `slopes` as in cluster_dependence().
-#' @noRd
-regression_design_errors <- function(linear, groups, input, weight) {
-  design <- input$survey
+# Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
+# `weight` is by row of the design, and `units` is its sampling_units(), or NULL for replicates.
+# Returns the `groups`, and `slopes` for cluster_dependence().
+regression_design_errors <- function(linear, groups, input, weight, units) {
   slopes <- matrix(0, length(groups$label), 0)
   if (ncol(linear$coupling) > 0) {
     scores <- linear$slope_basis * replace(linear$score, is.na(linear$place), 0)
     influence <- row_contrasts(linear) * linear$score
-    total_of <- function(columns) design_totals(columns, design, input, weight)
+    read <- !is.na(input$row)
+    # The columns already hold the weights, which svytotal() applies again.
+    total_of <- function(columns) {
+      values <- matrix(0, input$total, ncol(columns))
+      values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
+      with_survey_advice(survey::svytotal(values, input$survey))
+    }
     slopes <- linear$scale *
       linear$coupling %*% correlation_root(unname(stats::vcov(total_of(scores))))
     # Domains go to survey a few at a time, since each needs a column as long as the design.
     for (some in split(seq_along(linear$scale), (seq_along(linear$scale) - 1) %/% 20)) {
-      own <- outer(linear$place, some, "==") * influence
-      columns <- replace(own, is.na(own), 0) -
+      own_terms <- outer(linear$place, some, "==") * influence
+      columns <- replace(own_terms, is.na(own_terms), 0) -
         tcrossprod(scores, linear$coupling[some, , drop = FALSE])
       groups$design_se[some] <- linear$scale[some] * as.vector(survey::SE(total_of(columns)))
     }
   }
-  if (!is.null(input$arms) && !inherits(design, "svyrep.design")) {
-    cells <- sandwich_cells(linear, sampling_units(design, input$total)$cluster[input$row])
+  if (!is.null(input$arms) && !is.null(units)) {
+    cells <- sandwich_cells(linear, units$cluster[input$row])
     lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
@@ -48,15 +46,4 @@ regression_design_errors <- function(linear, groups, input, weight) {
   groups$design_se[!groups$informs] <- NA
   groups$se <- replace(groups$design_se, groups$df == 0, NaN)
   list(groups = groups, slopes = slopes)
-}
-
-#' The result of survey::svytotal() for columns that already hold the weights.
-#' @param columns Double matrix, with a row for each row that was read.
-#' @param design,input,weight As in regression_design_errors().
-#' @noRd
-design_totals <- function(columns, design, input, weight) {
-  read <- !is.na(input$row)
-  values <- matrix(0, input$total, ncol(columns))
-  values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
-  with_survey_advice(survey::svytotal(values, design))
 }
