@@ -8,9 +8,8 @@
 #   upper_events, upper_size   for the upper bound
 #   df, full_df                their degrees of freedom, and those that independent rows would have
 
-#' Korn and Graubard's bounds for a proportion from clusters or a survey, and their twin for a rate.
-#' @param estimator An estimator.
-#' @noRd
+# Korn and Graubard's bounds for a proportion from clusters or a survey. Rates use the same method
+# with a Poisson interval.
 bounds_law <- function(estimator) {
   bounded <- estimator$outcome == "binomial"
   new_law(
@@ -25,9 +24,7 @@ bounds_law <- function(estimator) {
   )
 }
 
-#' Fay and Feuer's bounds for a directly standardised rate. The groups add their `strata`.
-#' @param estimator An estimator.
-#' @noRd
+# Fay and Feuer's bounds for a directly standardised rate, from the groups' `strata`.
 gamma_law <- function(estimator) {
   new_law(
     bound_fields(root_scale(FALSE)),
@@ -50,10 +47,6 @@ gamma_law <- function(estimator) {
   )
 }
 
-#' Each group's status, with those that its own data cause.
-#' @param found,groups As a law takes them.
-#' @param bounded Logical: proportions, or else rates?
-#' @noRd
 explain_bounds <- function(found, groups, bounded) {
   reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
   status <- replace(found$status, groups$df == 0, statuses[[reason]])
@@ -61,10 +54,8 @@ explain_bounds <- function(found, groups, bounded) {
   replace(status, excluded, groups$exclusion_status[excluded] %||% statuses[["no_trials"]])
 }
 
-#' Each end takes dozens of beta or gamma quantiles, so rows that are the same share one search.
-#' @param procedure A procedure of one of these laws, from evaluated_at().
-#' @param find Function of a procedure, which gives a `value` and a `status`.
-#' @noRd
+# Calls find(procedure) on the distinct rows only, since each end takes dozens of beta or gamma
+# quantiles. `find` returns a `value` and a `status`.
 for_distinct_rows <- function(procedure, find) {
   count <- procedure$rows
   by_row <- lengths(procedure) == count & names(procedure) != "mixtures"
@@ -82,9 +73,7 @@ for_distinct_rows <- function(procedure, find) {
   list(value = c(matrix(found$value, length(distinct))[place, ]), status = found$status[place])
 }
 
-#' The fields that the laws with one-sided bounds share.
-#' @param scale The scale of their priors, as root_scale() gives one.
-#' @noRd
+# The fields that the laws with one-sided bounds share. `scale` is as root_scale() returns.
 bound_fields <- function(scale) {
   procedure_of <- function(groups, prior = list(centre = NaN, spread = Inf, noise = 1)) {
     c(list(rows = length(groups$n)), scale$counts(groups), prior)
@@ -134,12 +123,12 @@ bound_fields <- function(scale) {
   )
 }
 
-#' The scale on which the priors of proportions or rates are fitted.
-#' @param bounded Logical: proportions, or else rates?
-#' @return A list of its `name` and of functions. They give the groups `as_means` on it and the
-#'   `counts` of their bounds, take a value `back` and give that map's `slope`, carry a
-#'   `stated` prior to it, and make the fitted priors `guarded` where coverage needs that.
-#' @noRd
+# The scale on which priors are fitted: for proportions if `bounded`, and otherwise for rates.
+#   as_means      the groups as estimates and standard errors on this scale
+#   counts        the counts from which C finds the bounds
+#   back, slope   the map to the target's scale, and its derivative
+#   stated        a stated prior on this scale
+#   guarded       the fitted priors, dropped or loosened where coverage needs that
 root_scale <- function(bounded) {
   list(
     name = if (bounded) "arcsine scale" else "square root scale",
@@ -161,13 +150,10 @@ root_scale <- function(bounded) {
   )
 }
 
-#' The groups as means, on the scale where their variance depends on their effective size alone.
-#' @param groups Summaries with their `effective` counts.
-#' @param bounded Logical: proportions, or else rates?
-#' @noRd
+# The groups as means, on the scale where their variance depends on their effective size alone.
 root_groups <- function(groups, bounded) {
   size <- replace(groups$effective$upper_size, !groups$informs, 1)
-  # Anscombe's 3/8 steadies the variance of small counts.
+  # Anscombe's 3/8 stabilises the variance of small counts.
   root <- sqrt(
     (replace(groups$estimate, !groups$informs, 0) * size + 3 / 8) / (size + bounded * 3 / 4)
   )
@@ -180,12 +166,10 @@ root_groups <- function(groups, bounded) {
 # keep coverage while clusters add no more than this to the skewness of a rate.
 most_excess_skewness <- 0.15
 
-#' Gives the standard interval to a rate that is expected to be more skewed than that. A Poisson
-#' count's skewness is its relative standard error, and a gamma's is twice that. The prior says
-#' what to expect, so the group's own counts play no part.
-#' @param priors The result of fit_priors(), on the scale of the square root.
-#' @param groups Summaries of rates.
-#' @noRd
+# Gives the standard interval to a rate whose expected skewness exceeds a Poisson count's by more
+# than that. A Poisson count's skewness is its relative standard error, and a gamma's is twice that.
+# The expectation comes from the prior, on the square root scale, and not from the group's own
+# counts.
 without_skewed_rates <- function(priors, groups) {
   relative_error <- 2 * priors$noise / pmax(priors$centre, 2 * priors$noise)
   poisson_share <- 1 / (4 * priors$noise^2 * groups$precision)
@@ -198,11 +182,8 @@ without_skewed_rates <- function(priors, groups) {
 # is so loose that the interval is the standard one.
 ample_events <- 15
 
-#' Rare events hide their correlations, and skew them. So a prior that shares clusters with its
-#' group is loosened, the more so the fewer events it expects.
-#' @param priors Robust priors, each with its own mixture.
-#' @param bounded Logical: proportions, or else rates?
-#' @noRd
+# Widens the robust priors of groups that share clusters, the more so the fewer events they expect.
+# With rare events, the estimated correlations are unreliable and skewed.
 loosened_priors <- function(priors, bounded) {
   fitted <- which(is.finite(priors$spread))
   from_edge <- if (bounded) pmin(priors$centre, pi / 2 - priors$centre) else priors$centre

@@ -1,13 +1,11 @@
 # The coefficients of a least-squares fit. Their `groups` are regression_parts() with
 # coefficient_pivot(), and their scheme is a `design`, `robust` and the `pivot_df`.
 
-#' @param estimator An estimator.
-#' @noRd
 coefficient_law <- function(estimator) {
   refuse <- function(...) {
     fab_stop("`fit` must be of groups. Regression coefficients cannot be simulated.")
   }
-  # Large models and old fits do not store their correlations, so no model's are used here.
+  # Large models and old fits do not store their correlations, so shrinkage ignores them for all.
   shrunk <- function(fit) {
     fit$groups$correlation <- NULL
     shrunk_with_covariance(fit)
@@ -29,10 +27,8 @@ coefficient_law <- function(estimator) {
   )
 }
 
-#' Deals the residual effects evenly to the `pivot` and the `prior`.
-#' @param residuals Double vector, or NULL.
-#' @param pivot_df Number: how many the pivot gets.
-#' @noRd
+# Splits the residual effects: `pivot_df` of them, evenly spaced, give the scale of the `pivot`, and
+# the rest give that of the `prior`.
 split_residuals <- function(residuals, pivot_df) {
   count <- length(residuals)
   to_pivot <- (seq_len(count) * pivot_df) %% count < pivot_df
@@ -42,11 +38,8 @@ split_residuals <- function(residuals, pivot_df) {
   )
 }
 
-#' Fits each coefficient's prior, on a share of the residuals.
-#' @param parts The result of regression_parts(), with coefficient_pivot().
-#' @param scheme As in contrast_priors(), with `pivot_df`: the residual degrees of freedom that
-#'   scale intervals. If that is none or all of them, the intervals are the standard ones.
-#' @noRd
+# Fits each coefficient's prior, on the residuals that the scheme's `pivot_df` leaves. If that is
+# none or all of them, the intervals are the standard ones.
 coefficient_procedure <- function(parts, scheme) {
   split_procedure(parts, split_residuals(parts$residuals, scheme$pivot_df), function(prior_sd) {
     root <- parts$root
@@ -57,10 +50,6 @@ coefficient_procedure <- function(parts, scheme) {
   })
 }
 
-#' Each coefficient's status, with those that aliasing and separation cause.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme As in coefficient_procedure().
-#' @noRd
 explain_coefficients <- function(found, groups, scheme) {
   status <- explain_residuals(found, groups, scheme)
   status[!groups$informs] <- statuses[["separated"]]

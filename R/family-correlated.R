@@ -3,8 +3,6 @@
 # `exclusion_status` of the others. Their scheme is a `design` for the rows that inform, and
 # `robust`.
 
-#' @param estimator An estimator.
-#' @noRd
 correlated_law <- function(estimator) {
   new_law(
     t_fields(stored_pivot),
@@ -21,9 +19,7 @@ correlated_law <- function(estimator) {
   )
 }
 
-#' Fits each estimate's prior, taking the correlations as known.
-#' @param groups,scheme As above.
-#' @noRd
+# Fits each estimate's prior, taking the correlations as known.
 correlated_procedure <- function(groups, scheme) {
   kept <- groups$informs
   procedure <- priorless_procedure(groups$estimate, groups$se, groups$df, groups$se)
@@ -42,9 +38,7 @@ correlated_procedure <- function(groups, scheme) {
   with_priors(procedure, kept, priors)
 }
 
-#' The true values of a simulation, with a square root of the correlations.
-#' @param fit A fit of correlated estimates.
-#' @noRd
+# The true values of a simulation, with a square root of the correlations.
 correlated_truth <- function(fit) {
   groups <- fit$groups
   if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
@@ -55,10 +49,8 @@ correlated_truth <- function(fit) {
   )
 }
 
-#' The variances move together, as they do when one residual variance scales them all.
-#' @param groups As above.
-#' @param truth The result of correlated_truth().
-#' @noRd
+# New estimates and standard errors. The variances move together, as they do when one residual
+# variance scales them all.
 draw_correlated <- function(groups, truth) {
   kept <- groups$informs
   error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
@@ -69,10 +61,7 @@ draw_correlated <- function(groups, truth) {
   groups
 }
 
-#' The `top` operation of estimates with known correlations.
-#' @param fit A fit.
-#' @param selection A selection.
-#' @noRd
+# The `top` operation of estimates with known correlations.
 top_correlated <- function(fit, selection) {
   correlation <- fit$groups[["correlation"]]
   known <- fit$groups$informs

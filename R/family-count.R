@@ -1,9 +1,7 @@
 # The law of a binomial or Poisson count. Its prior is a beta or a gamma, with a heavy tail, and its
 # tests order the possible counts by their prior predictive probability over their null probability.
 
-#' What differs between the two distributions.
-#' @param outcome String: "binomial" or "poisson".
-#' @noRd
+# What differs between the binomial and the Poisson distribution.
 count_distribution <- function(outcome) {
   by_mean <- function(law) function(x, size, rate) law(x, size * rate)
   switch(outcome,
@@ -29,8 +27,6 @@ count_distribution <- function(outcome) {
   )
 }
 
-#' @param estimator An estimator.
-#' @noRd
 count_law <- function(estimator) {
   law <- count_distributions[[estimator$outcome]]
   distribution <- count_distribution(estimator$outcome)
@@ -80,10 +76,6 @@ count_law <- function(estimator) {
   )
 }
 
-#' The further columns of the table.
-#' @param groups,procedure As a law takes them.
-#' @param distribution The result of count_distribution().
-#' @noRd
 count_columns <- function(groups, procedure, distribution) {
   se <- sqrt(distribution$unit_variance(groups$estimate)) / sqrt(count_sizes(groups))
   df <- rep(Inf, length(se))
@@ -96,21 +88,13 @@ count_columns <- function(groups, procedure, distribution) {
   ), groups[names(groups) == "expected"])
 }
 
-#' The equal-tailed posterior intervals.
-#' @param posterior A function like beta_posterior().
-#' @param groups,prior As that takes them.
-#' @param tail Number: the error rate of each end.
-#' @noRd
+# The equal-tailed posterior intervals. `posterior` is beta_posterior() or gamma_posterior().
 posterior_ends <- function(posterior, groups, prior, tail) {
   # qbeta() warns of its last digits for shapes near 1e15.
   suppressWarnings(unlist(lapply(c(tail, 1 - tail), posterior, groups, prior)))
 }
 
-#' Quantiles of the posterior under a beta prior.
-#' @param chance Number.
-#' @param groups List of `events` and `n`.
-#' @param prior List of `centre` and `spread`, on the scale of the logit.
-#' @noRd
+# Quantiles of the posterior under a beta prior, whose `centre` and `spread` are on the logit scale.
 beta_posterior <- function(chance, groups, prior) {
   stats::qbeta(
     chance, groups$events + (1 + exp(prior$centre)) / prior$spread^2,
@@ -118,9 +102,7 @@ beta_posterior <- function(chance, groups, prior) {
   )
 }
 
-#' Quantiles of the posterior under a gamma prior.
-#' @param chance,groups,prior As in beta_posterior(), with a prior on the scale of the log.
-#' @noRd
+# The same under a gamma prior, on the log scale.
 gamma_posterior <- function(chance, groups, prior) {
   stats::qgamma(chance, groups$events + 1 / prior$spread^2) /
     (count_sizes(groups) + exp(-prior$centre) / prior$spread^2)

@@ -1,12 +1,9 @@
 # The counts of independent trials that stand in for those from clusters or a survey.
 
-#' Korn and Graubard's effective counts. The effective sample size, p (1 - p) / se^2, never exceeds
-#' the number of observations, and is Kish's where the variance is zero. Rates use the same method
-#' with a Poisson interval. A proportion with no degrees of freedom counts each cluster as one
-#' trial, which can only overstate its variance.
-#' @param groups Summaries with their `se`, `df` and `kish_size`, and perhaps `kish_clusters`.
-#' @param bounded Logical: are they proportions?
-#' @noRd
+# Korn and Graubard's effective counts, for proportions if `bounded`. The effective sample size, p
+# (1 - p) / se^2, never exceeds the number of observations, and is Kish's where the variance is
+# zero. Rates use the same method with a Poisson interval. A proportion with no degrees of freedom
+# counts each cluster as one trial, which can only overstate its variance.
 with_effective_counts <- function(groups, bounded) {
   groups$precision <- groups$kish_size
   groups$se <- groups$design_se %||% groups$se
@@ -31,10 +28,7 @@ with_effective_counts <- function(groups, bounded) {
   groups
 }
 
-#' New counts of the same effective sizes, as dependent as the fit's.
-#' @param groups,truth As a law takes them.
-#' @param bounded Logical: proportions, or else rates?
-#' @noRd
+# New counts with the fit's effective sizes and correlations.
 draw_effective_counts <- function(groups, truth, bounded) {
   size <- groups$effective$size
   chance <- stats::pnorm(draw_errors(groups$dependence, length(size), truth$root))

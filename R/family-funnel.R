@@ -1,8 +1,7 @@
 # The limits of funnels whose standard test depends on one size alone.
 
-#' Under a common variance, every group's test has the same scale and degrees of freedom.
-#' @param fit A fit of means.
-#' @noRd
+# The funnel of means with a common variance, where every group's test has the same residual
+# variance and degrees of freedom.
 size_funnel <- function(fit) {
   table <- fit$table
   if (!is.null(fit$scheme$pool_order) && all(fit$groups$precision == table$n) && isTRUE(table$se[1] > 0)) {
@@ -13,13 +12,9 @@ size_funnel <- function(fit) {
   }
 }
 
-#' Each limit lies between the last count that the test accepts and the first that it rejects. It
-#' is interpolated by their probabilities, so that it moves smoothly with the size.
-#' @param fit A fit of counts.
-#' @param title String: what its sizes are.
-#' @param quantile,probability,mass Functions of a chance or count, sizes and the true value, as
-#'   qbinom(), pbinom() and dbinom() are.
-#' @noRd
+# The funnel of counts. Each limit lies between the last count that the test accepts and the first
+# that it rejects, and is interpolated by their probabilities so that it moves smoothly with the
+# size. The three functions take their arguments as qbinom(), pbinom() and dbinom() do.
 count_funnel <- function(fit, title, quantile, probability, mass) {
   groups <- fit$groups
   # A standardised rate is drawn against its expected count, which is in proportion to its size.

@@ -1,14 +1,9 @@
 # Priors that the user gives, as fab_prior() makes them. A stated one has its `mean` on the target's
 # scale, and its `sd` on the logit scale for a proportion or the log scale for a rate or ratio.
 # A kept one was fitted to an earlier fit's groups, and has the law's own fields, with a
-# regression for its centre. Either way nothing is fitted to the new groups, so each stands alone.
+# regression for its centre. Either way nothing is fitted to the new groups.
 
-#' Whether each group of a fit can stand alone, and otherwise the cause.
-#' @param kind A kind of fit.
-#' @param groups Its groups.
-#' @param variance String.
-#' @return NULL, or a string.
-#' @noRd
+# Why each group's interval depends on the other groups even under a given prior, or NULL.
 why_not_alone <- function(kind, groups, variance) {
   if ("adjust_for" %in% kind$target && !"standard" %in% kind$target) {
     "the slopes of `adjust_for` are fitted to all the groups"
@@ -19,9 +14,7 @@ why_not_alone <- function(kind, groups, variance) {
   }
 }
 
-#' What a prior is for. Priors go together only if these are the same.
-#' @param kind,groups As in why_not_alone().
-#' @noRd
+# What a prior was fitted for. It can be used only in a fit for which this is the same.
 prior_target <- function(kind, groups) {
   list(
     estimator = sub("^given$", "mean", kind$route[["estimator"]]), law = kind$route[["law"]],
@@ -29,11 +22,7 @@ prior_target <- function(kind, groups) {
   )
 }
 
-#' Puts a given prior into a scheme, in place of the plan for fitting one.
-#' @param scheme A scheme.
-#' @param kind,groups As in why_not_alone().
-#' @param request A request, with its `given` prior.
-#' @noRd
+# Puts the request's `given` prior into a scheme, in place of the plan for fitting one.
 with_given_prior <- function(scheme, kind, groups, request) {
   cause <- why_not_alone(kind, groups, request$variance)
   if (!is.null(cause)) {
@@ -55,17 +44,14 @@ with_given_prior <- function(scheme, kind, groups, request) {
   given$tail_weight <- rep(given$tail_weight %||% stated_tail_weight, count)
   given$status <- statuses[["unseen_covariates"]] * unknown
   if (is.null(given$within_sd)) {
-    # With no word on the variance, its prior is vague, and on the only scale that there is.
+    # Without `within_sd`, the variance gets a vague prior on the scale of the prior's `sd`.
     given[c("within_sd", "within_df")] <- list(max(given$spread[!unknown], 1e-150), 1)
   }
   scheme[c("given", "fold", "folds")] <- list(given, given$fold %||% rep(1L, count), 1L)
   replace(scheme, "robust", !is.null(given$mixtures))
 }
 
-#' A stated prior, by group and on the law's own scale.
-#' @param prior A stated prior.
-#' @param kind,groups As in why_not_alone().
-#' @noRd
+# A stated prior, by group and on the law's own scale.
 stated_priors <- function(prior, kind, groups) {
   mean <- prior$mean
   if (!is.null(names(mean))) {
@@ -97,10 +83,7 @@ stated_priors <- function(prior, kind, groups) {
   given
 }
 
-#' A kept prior, by group.
-#' @param prior A kept prior.
-#' @param kind,groups,scheme As in with_given_prior().
-#' @noRd
+# A kept prior, by group.
 kept_priors <- function(prior, kind, groups, scheme) {
   if (!identical(prior$target, prior_target(kind, groups))) {
     fab_stop(
@@ -125,8 +108,6 @@ kept_priors <- function(prior, kind, groups, scheme) {
   given
 }
 
-#' @param remedy String: what to do with these rows.
-#' @noRd
 warn_fitted_again <- function(remedy) {
   fab_warn(
     "This prior was fitted to these very rows, so a group's prior depends on its own data, and ",
@@ -134,12 +115,8 @@ warn_fitted_again <- function(remedy) {
   )
 }
 
-#' The model matrix of a kept regression, for any groups. A level that it never saw gives NA.
-#' @param regression List of the `formula` or NULL, and of each variable's `levels`, `centres` and
-#'   `scales`.
-#' @param values Named list: each variable's values, by group.
-#' @param count Integer: the number of groups.
-#' @noRd
+# The model matrix of a kept regression, for `count` groups with these `values` of its variables. A
+# level that the regression never saw gives NA.
 regression_matrix <- function(regression, values, count) {
   terms <- stats::terms(stats::as.formula(call("~", regression$formula %||% 1), baseenv()))
   names <- vapply(term_variables(terms), deparse1, "")
@@ -164,11 +141,8 @@ regression_matrix <- function(regression, values, count) {
   unname(stats::model.matrix(terms, frame, if (length(contrasts) > 0) contrasts)[, , drop = FALSE])
 }
 
-#' What tells whether two fits have a group with the same rows.
-#' @param groups Group summaries, or a fit's table.
-#' @return A data frame of each group's `label`, a `checksum`, its `se`, and the `chance` that other
-#'   rows would give the same checksum.
-#' @noRd
+# A checksum of each group, to tell whether two fits have a group with the same rows, and the
+# `chance` that other rows would give the same checksum. `groups` may be a fit's table.
 group_fingerprints <- function(groups) {
   events <- groups[["events"]]
   data.frame(
@@ -183,10 +157,8 @@ group_fingerprints <- function(groups) {
   )
 }
 
-#' Whether most of the earlier groups recur with the same rows. A new group such as "Ohio:2023" may
-#' be the earlier "Ohio".
-#' @param old,new Results of group_fingerprints().
-#' @noRd
+# Whether most of the earlier groups recur with the same rows, by their group_fingerprints(). A new
+# group such as "Ohio:2023" may be the earlier "Ohio".
 is_fitted_again <- function(old, new) {
   places <- match(new$label, old$label)
   for (pattern in c(":[^:]*$", "^[^:]*:")) {
@@ -200,13 +172,9 @@ is_fitted_again <- function(old, new) {
     sum(log(pmin(new$chance[same] * tries, 1))) < log(0.005)
 }
 
-#' Whether one sample, which has no label, is among the earlier groups. Values that were rounded to
-#' a step h give another group's mean, and its standard error, each with a chance of about
-#' h / (sd sqrt(n)). So a match of coarse values shows nothing.
-#' @param old The result of group_fingerprints().
-#' @param sample The result of summarise_sample().
-#' @param y Its values, as they were given.
-#' @noRd
+# Whether the unlabelled values `y`, summarised in `sample`, match one of the fingerprints `old`.
+# Values that were rounded to a step h give another group's mean, and its standard error, each with
+# a chance of about h / (sd sqrt(n)). So a match of coarse values shows nothing.
 is_earlier_sample <- function(old, sample, y) {
   n <- sample$n
   se <- sample$sd / sqrt(n)

@@ -1,7 +1,6 @@
-# A law answers the last of a fit's three questions: how the estimates and their errors become
-# priors, intervals and p-values. It is a table of operations, as a family is to glm(), and is made
-# by a function of the estimator. Methods, plots and simulations call these operations, and never
-# ask which law a fit has.
+# A law says how estimates and their errors become priors, intervals and p-values. It is a table of
+# operations, as a family is to glm(), and is made by a function of the estimator. Methods, plots
+# and simulations call these operations, and never ask which law a fit has.
 #
 # `groups` is described in R/input-records.R, `scheme` in R/engine-scheme.R, and `procedure` in
 # R/engine-procedure.R. `tail` is the error rate of one end. Ends are c(lower ends, upper ends).
@@ -18,9 +17,7 @@ required_fields <- c(
   draw = "function" # (groups, truth): new groups, for a simulation
 )
 
-#' The other fields, as a law has them unless it says otherwise.
-#' @param law List of the required fields.
-#' @noRd
+# The optional fields and their defaults, some of which call the required fields of `law`.
 default_fields <- function(law) {
   list(
     # Adds what the law needs to the groups that a sampling gave.
@@ -64,10 +61,7 @@ default_fields <- function(law) {
   )
 }
 
-#' Makes a law, and checks its fields.
-#' @param shared List of fields that several laws have in common.
-#' @param ... The law's other fields. None may be given twice.
-#' @noRd
+# Makes a law from the fields that it has `shared` with others and its own, and checks them.
 new_law <- function(shared = list(), ...) {
   law <- c(shared, list(...))
   defaults <- default_fields(law)
@@ -83,21 +77,14 @@ new_law <- function(shared = list(), ...) {
   complete
 }
 
-#' The true `value`s of a simulation, and a `scale` for its widths.
-#' @param fit A fit.
-#' @noRd
+# The true `value`s of a simulation, and a `scale` for its widths.
 estimates_as_truth <- function(fit) {
   value <- replace(fit$groups$estimate, !fit$groups$informs, 0)
   list(value = value, scale = rep(if (max(value) > 0) max(value) else 1, length(value)))
 }
 
-#' The one path from summaries to intervals.
-#' @param kind A kind.
-#' @param groups,scheme As above.
-#' @param alpha Number: the error rate.
-#' @return A list of the `procedure`, the `ends` and each row's `status`: what is
-#'   wrong with its data, how its interval failed, or else why it has no prior.
-#' @noRd
+# The one path from groups to intervals. Returns the `procedure`, the `ends` and each row's
+# `status`: what is wrong with its data, how its interval failed, or else why it has no prior.
 find_intervals <- function(kind, groups, scheme, alpha) {
   procedure <- kind$prior(groups, scheme)
   result <- kind$intervals(procedure, alpha)
@@ -110,21 +97,15 @@ find_intervals <- function(kind, groups, scheme, alpha) {
   found
 }
 
-#' Gives each group that informs no prior its `exclusion_status`.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme As above.
-#' @noRd
+# Gives each group that informs no prior its `exclusion_status`.
 explain_exclusions <- function(found, groups, scheme) {
   excluded <- which(!groups$informs)
   replace(explain_widening(found, groups), excluded, groups$exclusion_status[excluded])
 }
 
-#' The overall value of some rows. It is the mean of their estimates, with their overall_weights(),
-#' unless the groups have totals to be `pooled`: matrices `numerator` and `denominator`, with a row
-#' for each group. It is then the sum over their columns of the ratios of the columns' totals.
-#' @param fit A fit.
-#' @param rows Integer vector.
-#' @noRd
+# The overall value of some rows. It is the mean of their estimates, with their overall_weights(),
+# unless the groups have totals to be `pooled`: matrices `numerator` and `denominator`, with a row
+# for each group. It is then the sum over their columns of the ratios of the columns' totals.
 weighted_overall <- function(fit, rows) {
   if (!is.null(fit$groups$pooled)) {
     totals <- lapply(fit$groups$pooled, function(x) colSums(x[rows, , drop = FALSE], na.rm = TRUE))
@@ -135,9 +116,7 @@ weighted_overall <- function(fit, rows) {
   if (length(used) > 0) sum(weight[used] * fit$table$estimate[rows][used]) else NA_real_
 }
 
-#' Each row's share of the overall value: by its size, or else by its precision.
-#' @param fit,rows As in weighted_overall().
-#' @noRd
+# Each row's share of the overall value: by its size, or else by its precision.
 overall_weights <- function(fit, rows) {
   table <- fit$table
   weight <- (fit$groups[["weight"]] %||% table$n)[rows]
@@ -149,9 +128,7 @@ overall_weights <- function(fit, rows) {
   replace(numeric(length(rows)), used, weight[used] / sum(weight[used]))
 }
 
-#' Each row's status, with a note on the rows whose intervals allow for the error of the slopes.
-#' @param found,groups As in explain_exclusions().
-#' @noRd
+# Each row's status, with a note on the rows whose intervals allow for the error of the slopes.
 explain_widening <- function(found, groups) {
   replace(found$status, which(groups$widening > 1 & found$status == 0), statuses[["unsure_slopes"]])
 }

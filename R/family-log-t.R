@@ -1,8 +1,6 @@
 # The law of a ratio whose log has a t statistic. It is the law "t" on the log scale. The groups'
 # `estimate` is the ratio itself, and their `se` is that of its log.
 
-#' @param estimator An estimator.
-#' @noRd
 log_t_law <- function(estimator) {
   t <- t_law(estimator)
   exponentiated <- function(found) {
@@ -55,20 +53,17 @@ log_t_law <- function(estimator) {
   )
 }
 
-#' The groups on the log scale. One that has no interval has no estimate there.
-#' @param groups Group summaries.
-#' @noRd
+# The groups on the log scale. One that has no interval has no estimate there.
 logged <- function(groups) {
   replace(groups, "estimate", list(replace(log(groups$estimate), !groups$informs, NA)))
 }
 
-# A variance that comes from counts is about as steady as one on this many degrees of freedom.
-steady_df <- 30
+# A variance that comes from counts is about as precise as one on this many degrees of freedom.
+count_variance_df <- 30
 
-#' A variance that comes from a group's own counts is not known, although its interval takes it so.
-#' Finite degrees of freedom make the prior use the other groups' variances in its place.
-#' @param groups Group summaries.
-#' @noRd
+# Replaces infinite degrees of freedom for fitting the priors. A variance that comes from a group's
+# own counts is not known, although its interval takes it so. With finite degrees of freedom, the
+# prior uses the other groups' variances in its place.
 with_finite_df <- function(groups) {
-  replace(groups, "df", list(replace(groups$df, is.infinite(groups$df), steady_df)))
+  replace(groups, "df", list(replace(groups$df, is.infinite(groups$df), count_variance_df)))
 }

@@ -6,8 +6,6 @@
 #   carried              further fields of the groups that those two read
 #   overall              NULL, or the overall value if it is not the target at a common multiplier
 
-#' @param estimator An estimator.
-#' @noRd
 odds_law <- function(estimator) {
   law <- count_distributions[[estimator$odds$law]]
   target_at <- estimator$odds$target_at %||% function(procedure, odds) odds
@@ -97,10 +95,7 @@ odds_law <- function(estimator) {
   )
 }
 
-#' The odds at which each row's mean is this outcome: its maximum likelihood estimate.
-#' @param procedure A procedure of counts.
-#' @param outcome Double vector.
-#' @noRd
+# The odds at which each row's mean is this outcome: its maximum likelihood estimate.
 odds_of_outcome <- function(procedure, outcome) {
   if (procedure$law == count_distributions[["by_ratios"]]) {
     return(odds_with_mean(procedure, outcome))
@@ -108,9 +103,7 @@ odds_of_outcome <- function(procedure, outcome) {
   outcome / (procedure$size - outcome) / exp(procedure$first)
 }
 
-#' The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.
-#' @param procedure A procedure of counts.
-#' @noRd
+# The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.
 common_odds <- function(procedure) {
   share <- sum(procedure$events) / sum(procedure$size)
   if (!isTRUE(share > 0 && share < 1)) {
@@ -120,19 +113,14 @@ common_odds <- function(procedure) {
   exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
 }
 
-#' The large-sample `se` and `df` of the log of common_odds().
-#' @param procedure A procedure of counts.
-#' @noRd
+# The large-sample `se` and `df` of the log of common_odds().
 common_odds_error <- function(procedure) {
   shift <- log(common_odds(procedure))
   information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
   list(se = 1 / sqrt(information), df = Inf)
 }
 
-#' The `mean` and `variance` of each row's outcome.
-#' @param procedure A procedure of counts.
-#' @param shift Number: the log of the multiplier of odds.
-#' @noRd
+# The `mean` and `variance` of each row's outcome, when the odds are multiplied by exp(shift).
 outcome_moments <- function(procedure, shift) {
   if (procedure$law == count_distributions[["by_ratios"]]) {
     return(count_moments(procedure, exp(shift)))
@@ -141,18 +129,14 @@ outcome_moments <- function(procedure, shift) {
   list(mean = procedure$size * share, variance = procedure$size * share * (1 - share))
 }
 
-#' The estimated odds, with an outcome at either end of its range moved in by a half.
-#' @param procedure A procedure of counts.
-#' @noRd
+# The estimated odds, with an outcome at either end of its range moved in by a half.
 inner_odds <- function(procedure) {
   odds_of_outcome(procedure, pmax(pmin(pmax(procedure$events, 0.5), procedure$size - 0.5), 0))
 }
 
-#' For each row, the binomial count with a shift in its log odds whose likelihood has the same
-#' maximum and curvature as the row's own. The priors are fitted to these, since a beta prior then
-#' has a closed form. Each comes from its own row alone.
-#' @param procedure A procedure of counts.
-#' @noRd
+# For each row, the binomial count with a shift in its log odds whose likelihood has the same
+# maximum and curvature as the row's own. The priors are fitted to these, since a beta prior then
+# has a closed form. Each comes from its own row alone.
 equivalent_binomials <- function(procedure) {
   size <- procedure$size
   binomials <- list(
@@ -170,11 +154,8 @@ equivalent_binomials <- function(procedure) {
   binomials
 }
 
-#' The further columns of the table. The standard error is that of the log odds, and so is the
-#' prior's variance.
-#' @param groups,procedure As a law takes them.
-#' @param target_at As above.
-#' @noRd
+# The further columns of the table. The standard error is that of the log odds, and so is the
+# prior's variance.
 odds_columns <- function(groups, procedure, target_at) {
   binomials <- equivalent_binomials(procedure)
   se <- sqrt(1 / binomials$events + 1 / (binomials$n - binomials$events))
@@ -186,10 +167,7 @@ odds_columns <- function(groups, procedure, target_at) {
   )
 }
 
-#' Puts the standard error and the prior's variance on the target's scale, by the delta method.
-#' @param columns The result of odds_columns().
-#' @param groups,procedure,target_at As in odds_columns().
-#' @noRd
+# Puts the standard error and the prior's variance on the target's scale, by the delta method.
 on_target_scale <- function(columns, groups, procedure, target_at) {
   slope_at <- function(odds) {
     (target_at(procedure, odds * exp(1e-4)) - target_at(procedure, odds / exp(1e-4))) / 2e-4

@@ -1,28 +1,18 @@
 # What the working model of a quantile fit says, beyond its tests: priors and posteriors on the
 # scale of the response, and new data.
 
-#' One parameter of each row's working model.
-#' @param procedure A fitted procedure of quantiles.
-#' @param name String: a name of `quantile_rows`.
-#' @return Its value for each row.
-#' @noRd
+# One parameter of each row's working model, by its name in `quantile_rows`.
 model_field <- function(procedure, name) {
   procedure$models[quantile_rows[[name]], ][procedure$fold]
 }
 
-#' From normal scores to the response, by each row's working model.
-#' @param procedure A fitted procedure of quantiles.
-#' @param score Double vector, by row.
-#' @noRd
+# Maps normal scores to the response, by each row's working model.
 response_at <- function(procedure, score) {
   .Call(C_quantile_responses, procedure, as.double(score))
 }
 
-#' The working model's posterior for each row's quantile, as a normal score.
-#' @param groups Summaries of quantiles.
-#' @param procedure Their fitted procedure.
-#' @return A list of its `mean` and `sd`, which are NA for an estimate beyond all the other groups.
-#' @noRd
+# The `mean` and `sd` of the working model's posterior for each row's quantile, as a normal score.
+# They are NA for an estimate beyond all the other groups.
 posterior_scores <- function(groups, procedure) {
   place <- rep(NA_real_, procedure$rows)
   for (rows in split(seq_along(place), procedure$fold)) {
@@ -43,9 +33,7 @@ posterior_scores <- function(groups, procedure) {
   )
 }
 
-#' The working model's posterior intervals, or the standard ones where it has none.
-#' @param groups,scheme,procedure,tail As a law takes them.
-#' @noRd
+# The working model's posterior intervals, or the standard ones where it has none.
 bayes_quantiles <- function(groups, scheme, procedure, tail) {
   posterior <- posterior_scores(groups, procedure)
   half_width <- stats::qnorm(tail, lower.tail = FALSE) * posterior$sd
@@ -56,9 +44,8 @@ bayes_quantiles <- function(groups, scheme, procedure, tail) {
   ifelse(is.na(ends), quantile_intervals(priorless_quantiles(groups), 2 * tail)$value, ends)
 }
 
-#' New errors come from the residuals of all groups, smoothed, with their quantile at zero.
-#' @param fit A fit of quantiles.
-#' @noRd
+# The true values of a simulation, and its distribution of errors: the residuals of all groups,
+# smoothed, and shifted to have their quantile at zero.
 quantile_truth <- function(fit) {
   groups <- fit$groups
   if (!is.null(groups[["ranks"]])) {
@@ -85,20 +72,14 @@ quantile_truth <- function(fit) {
   )
 }
 
-#' @param groups Summaries of quantiles.
-#' @param truth The result of quantile_truth().
-#' @noRd
 draw_quantiles <- function(groups, truth) {
   place <- rep(seq_along(groups$n), groups$n)
   error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
   with_values(groups, truth$value[place] + error, place)
 }
 
-#' The working models of a stated prior, under which the values are normal about the quantile's
-#' mean.
-#' @param groups Summaries of quantiles.
-#' @param prior A stated prior, with a `centre` for each group.
-#' @noRd
+# The working models of a stated prior, under which the values are normal about the quantile's
+# mean.
 stated_quantile_models <- function(groups, prior) {
   if (is.null(prior$within_sd)) {
     fab_stop(

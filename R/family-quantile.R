@@ -3,8 +3,6 @@
 # normal score or NaN for no prior, and its `fold` among the `models`, which
 # are described in src/intervals/quantile_interval.h.
 
-#' @param estimator An estimator.
-#' @noRd
 quantile_law <- function(estimator) {
   new_law(
     about = list(variance = "any", prior = "ranks"),
@@ -15,7 +13,7 @@ quantile_law <- function(estimator) {
       .Call(C_quantile_pvalues, evaluated_at(procedure, null), engine_control("Finding p-values"))
     },
     explain = function(found, groups, scheme) {
-      # An end that is one of the group's own infinite values is no fault of its size.
+      # An infinite end means that the group is too small, unless it is one of the group's values.
       open <- which(is.infinite(found$ends))
       count <- length(groups$n)
       row <- open - count * (open > count)
@@ -60,11 +58,8 @@ quantile_law <- function(estimator) {
 # A large group counts as this many values in the working model.
 most_sampled <- 24L
 
-#' The sample of each training group's values, sorted together, that the priors are fitted to.
-#' @param groups Summaries of quantiles.
-#' @param trains Logical vector: the groups that inform the priors.
-#' @return The pool of src/priors/quantile_prior.h.
-#' @noRd
+# A sample of the values of each group that `trains`, sorted together, to which the priors are
+# fitted. It is the pool of src/priors/quantile_prior.h.
 pooled_values <- function(groups, trains) {
   own <- which(trains)
   n <- groups$n[own]
@@ -82,9 +77,7 @@ pooled_values <- function(groups, trains) {
   list(value = value[rising], group = group[rising], share = share[rising])
 }
 
-#' The procedure of the equal-tailed interval between two order statistics.
-#' @param groups Summaries of quantiles.
-#' @noRd
+# The procedure of the equal-tailed interval between two order statistics.
 priorless_quantiles <- function(groups) {
   c(
     list(rows = length(groups$n), size = groups$stored %||% groups$n, centre = NaN),
@@ -92,10 +85,7 @@ priorless_quantiles <- function(groups) {
   )
 }
 
-#' Fits each fold's working model to the other groups' values.
-#' @param groups Summaries of quantiles.
-#' @param scheme A scheme, from subsampled_scheme().
-#' @noRd
+# Fits each fold's working model to the other groups' values.
 quantile_procedure <- function(groups, scheme) {
   priors <- scheme$given[c("centre", "status", "models")]
   if (is.null(priors)) {
@@ -110,18 +100,12 @@ quantile_procedure <- function(groups, scheme) {
   procedure
 }
 
-#' @param procedure A procedure of quantiles.
-#' @param alpha Double vector of error rates.
-#' @noRd
 quantile_intervals <- function(procedure, alpha) {
   .Call(C_quantile_intervals, evaluated_at(procedure, alpha), engine_control("Finding intervals"))
 }
 
-#' A bound needs the chance that all values fall on one side to be within the error rate.
-#' @param status Integer vector.
-#' @param groups Summaries of quantiles.
-#' @param alpha Number: the error rate.
-#' @noRd
+# Each row's note, with the size that a group needs if it is too small. A finite bound needs the
+# chance that all values fall on one side of the quantile to be at most the error rate.
 quantile_notes <- function(status, groups, alpha) {
   small <- which(status == statuses[["too_small"]])
   q <- groups$quantile

@@ -2,8 +2,6 @@
 # of Miettinen and Nurminen's (1985) score test, and it spends on them as R/family-bounds.R does.
 # The groups are those of with_arm_risks().
 
-#' @param estimator An estimator.
-#' @noRd
 score_law <- function(estimator) {
   is_ratio <- estimator$log_scale
   fields <- bound_fields(score_scale(is_ratio))
@@ -35,16 +33,12 @@ score_law <- function(estimator) {
   )
 }
 
-#' Each arm's risk, with half an event and half a non-event added.
-#' @param groups Summaries of two arms.
-#' @noRd
+# Each arm's risk, with half an event and half a non-event added.
 inner_risks <- function(groups) {
   (groups$arm_events + 0.5) / (groups$arm_sizes + 1)
 }
 
-#' The scale of the priors, as in root_scale().
-#' @param is_ratio Logical: a ratio, or else a difference?
-#' @noRd
+# The scale of the priors for a risk ratio or difference, with the fields of root_scale().
 score_scale <- function(is_ratio) {
   list(
     name = if (is_ratio) "log ratio" else "difference",
@@ -73,13 +67,8 @@ score_scale <- function(is_ratio) {
   )
 }
 
-#' Mantel and Haenszel's common difference or ratio, with the variance of Greenland and Robins
-#' (1985).
-#' @param groups Summaries of two arms.
-#' @param rows Integer vector.
-#' @param is_ratio Logical.
-#' @return A list of the `estimate`, its `se`, which for a ratio is that of the log, and `df`.
-#' @noRd
+# Mantel and Haenszel's common difference or ratio, with the variance of Greenland and Robins
+# (1985). The `se` of a ratio is that of its log.
 mantel_haenszel <- function(groups, rows, is_ratio) {
   rows <- rows[groups$weight[rows] > 0]
   weight <- groups$weight[rows]

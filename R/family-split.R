@@ -2,8 +2,6 @@
 # covariance is diag(1 / precision) plus the outer product of `coupling`. The residuals are `split`
 # between the priors and the t statistic, as in split_procedure(), so coverage is exact.
 
-#' @param estimator An estimator.
-#' @noRd
 split_law <- function(estimator) {
   new_law(
     t_fields(stored_pivot),
@@ -52,10 +50,8 @@ split_law <- function(estimator) {
   )
 }
 
-#' Fits the priors of adjusted means, free of the error that they share.
-#' @param groups,scheme Summaries of adjusted means, and their scheme.
-#' @param se Double vector: the standard errors, which the prior takes as known.
-#' @noRd
+# Fits the priors of adjusted means, taking `se` as known. The error that a group shares with the
+# others through the slopes is removed from its prior.
 adjusted_priors <- function(groups, scheme, se) {
   groups$se <- se
   if (!all(groups$informs)) {
@@ -67,10 +63,7 @@ adjusted_priors <- function(groups, scheme, se) {
   fit_priors(groups, scheme)
 }
 
-#' New adjusted means and residual variances, for a simulation.
-#' @param groups Summaries of adjusted means.
-#' @param truth List of the true means and standard errors, as `value` and `scale`.
-#' @noRd
+# New adjusted means and residual variances, for a simulation.
 draw_adjusted <- function(groups, truth) {
   first <- which(groups$informs)[1]
   sd <- truth$scale[first] / groups$unit_se[first]

@@ -1,9 +1,7 @@
-# What the laws share whose estimate, less its mean and over its standard error, is Student's t.
+# What is shared by the laws under which (estimate - mean) / se is Student's t.
 
-#' The fields that these laws share.
-#' @param pivot Function of groups and a scheme: the `se` and `df` of the standard interval.
-#' @param shrunk The operation of that name.
-#' @noRd
+# The fields that these laws share. pivot(groups, scheme) gives the `se` and `df` of the standard
+# interval.
 t_fields <- function(pivot, shrunk = shrunk_with_covariance) {
   list(
     own_variances = TRUE, shared_by_rows = "mixtures",
@@ -30,34 +28,23 @@ t_fields <- function(pivot, shrunk = shrunk_with_covariance) {
 exact_for_normal <- "exact for normal data"
 contrast_source <- "to contrasts independent of each estimate"
 
-#' Values by group, with none for a group that has no estimate.
-#' @param values Double vector.
-#' @param groups Group summaries.
-#' @noRd
+# Sets `values` to NA for the groups that have no estimate.
 without_estimates <- function(values, groups) {
   if (anyNA(groups$estimate)) replace(values, is.na(groups$estimate), NA) else values
 }
 
-#' The `bayes` operation of a law that has only each row's own prior.
-#' @param groups,scheme,procedure,tail As a law takes them.
-#' @noRd
+# The `bayes` operation of a law that has only each row's own prior.
 own_prior_bayes <- function(groups, scheme, procedure, tail) {
   bayes_intervals(groups$estimate, groups, procedure, tail)
 }
 
-#' The pivot of a law whose summaries already hold it.
-#' @param groups,scheme As a law takes them.
-#' @noRd
 stored_pivot <- function(groups, scheme) {
   groups[c("se", "df")]
 }
 
-#' The empirical Bayes intervals of the paper's section 4.2.
-#' @param estimate Double vector.
-#' @param pivot List of `se` and `df`.
-#' @param prior List of `centre` and `spread`; an infinite spread is no prior.
-#' @param tail Number: the error rate of each end.
-#' @noRd
+# The empirical Bayes intervals of the paper's sections 1 and 4.2, which are
+#   posterior mean +/- t / sqrt(1 / spread^2 + 1 / se^2).
+# An infinite spread is no prior, and gives the standard interval.
 bayes_intervals <- function(estimate, pivot, prior, tail) {
   own_weight <- 1 / (1 + (pivot$se / prior$spread)^2)
   pull <- (1 - own_weight) * (prior$centre - estimate)

@@ -1,9 +1,9 @@
-# The law of the paper: each group has its own t statistic. The groups are independent, or have a
-# `dependence` of estimated correlations. Each prior then has its own group's error removed by
-# way of those estimates, so coverage is approximate.
+# The law of the paper: each group has its own t statistic. Its interval is equation (4), with the
+# w(theta) of equation (8). Equations have the numbers of the preprint of Yu and Hoff (2018).
+#
+# Groups that share clusters have correlated errors. We estimate that correlation, as their
+# `dependence`, and remove it from each prior, so coverage is approximate.
 
-#' @param estimator An estimator.
-#' @noRd
 t_law <- function(estimator) {
   shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
@@ -38,10 +38,6 @@ t_law <- function(estimator) {
   )
 }
 
-#' @param groups Group summaries.
-#' @param design NULL, or a prior design.
-#' @param request A request.
-#' @noRd
 t_scheme <- function(groups, design, request) {
   pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
   folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
@@ -49,11 +45,7 @@ t_scheme <- function(groups, design, request) {
   c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
 }
 
-#' Each group's status, with those that its own data cause.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme Group summaries, and their scheme.
-#' @param reasons Named character vector, as an estimator has it.
-#' @noRd
+# Each group's status, with those that its own data cause, as the estimator's `reasons` name them.
 explain_t <- function(found, groups, scheme, reasons) {
   status <- found$status
   if (is.null(scheme$pool_order)) {
@@ -65,24 +57,18 @@ explain_t <- function(found, groups, scheme, reasons) {
   status
 }
 
-# Freeing a prior of its group's own error was measured to keep coverage from this many degrees of
-# freedom, that is from six shared clusters. See SLOPE_DOUBT in src/priors/mean_group_prior.c.
+# In simulations, removing an estimated correlation from a prior kept coverage with at least this
+# many degrees of freedom, that is with six shared clusters. See src/priors/mean_group_prior.c.
 least_shared_df <- 5
 
-#' Gives the standard interval to each group that shares fewer clusters than that.
-#' @param priors The result of fit_priors().
-#' @param groups Their group summaries.
-#' @noRd
+# Gives the standard interval to each group that shares fewer clusters than that.
 without_unsure_correlations <- function(priors, groups) {
   shares <- groups$dependence$shares
   unsure <- if (!is.null(shares)) which(shares & groups$df < least_shared_df)
   without_priors(priors, unsure, "few_shared_clusters")
 }
 
-#' @param priors The result of fit_priors().
-#' @param rows Integer vector: the rows that must get the standard interval.
-#' @param reason String: a name of `statuses`.
-#' @noRd
+# Gives these rows the standard interval, and the status that `reason` names.
 without_priors <- function(priors, rows, reason) {
   if (length(rows) > 0) {
     priors$centre[rows] <- NaN
@@ -92,10 +78,9 @@ without_priors <- function(priors, rows, reason) {
   priors
 }
 
-#' The procedure of independent means, with their priors.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @noRd
+# Each group's t statistic and prior. This is the paper's interval (11), with the model (12) fitted
+# to the other groups. With a common variance it is the interval (10), whose statistic pools
+# variances.
 group_procedure <- function(groups, scheme) {
   priors <- without_unsure_correlations(fit_priors(groups, scheme), groups)
   # An estimate that is left out of a covariance has unknown correlations, so no prior is safe.
@@ -123,9 +108,7 @@ group_procedure <- function(groups, scheme) {
   procedure
 }
 
-#' The standard errors that a simulation takes as true. A group without one gets the typical one.
-#' @param fit A grouped fit.
-#' @noRd
+# The standard errors that a simulation takes as true. A group without one gets the typical one.
 true_standard_errors <- function(fit) {
   se <- fit$table$se
   unknown <- is.na(se)
@@ -134,10 +117,7 @@ true_standard_errors <- function(fit) {
   se
 }
 
-#' New sufficient statistics for the same groups.
-#' @param groups Group summaries.
-#' @param truth List of the true means and standard errors, as `value` and `scale`.
-#' @noRd
+# New sufficient statistics for the same groups.
 draw_means <- function(groups, truth) {
   errors <- draw_errors(groups$dependence, length(truth$scale), truth$root)
   groups$estimate <- without_estimates(truth$value + truth$scale * errors, groups)
@@ -147,10 +127,7 @@ draw_means <- function(groups, truth) {
   groups
 }
 
-#' Keeps the intervals of a risk difference within -1 and 1.
-#' @param fields The result of t_fields().
-#' @param estimator An estimator.
-#' @noRd
+# Keeps the intervals of a risk difference within -1 and 1.
 cut_to_range <- function(fields, estimator) {
   if (estimator$log_scale || !all(is.finite(estimator$range))) {
     return(fields)

@@ -1,7 +1,5 @@
 # A route names an estimator, a sampling and a law, and a kind is the operations of all three.
 
-#' The function that makes each law.
-#' @noRd
 law_makers <- function() {
   list(
     t = t_law, split = split_law, correlated = correlated_law, coefficient = coefficient_law,
@@ -34,11 +32,9 @@ default_words <- list(
 
 made_kinds <- new.env(parent = emptyenv())
 
-#' The operations of a route: the fields of its estimator and of its law, its sampling's `errors`,
-#' and as `estimate` the operation of the estimator that this sampling takes.
-#' @param route A route.
-#' @return A kind, or NULL if this version has no such route.
-#' @noRd
+# The operations of a route: the fields of its estimator and of its law, its sampling's `errors`,
+# and as `estimate` the operation of the estimator that this sampling takes. It is NULL if this
+# version has no such route.
 kind_for <- function(route) {
   key <- paste(route, collapse = " ")
   if (is.null(made_kinds[[key]])) {
@@ -60,16 +56,11 @@ kind_for <- function(route) {
   made_kinds[[key]]
 }
 
-#' @param fit A fit of the current format.
-#' @noRd
 kind_of <- function(fit) {
   kind_for(fit$route)
 }
 
-#' One of the words of a fit's kind.
-#' @param fit A fit of the current format.
-#' @param name String: a name of `default_words`.
-#' @noRd
+# One of the words of a fit's kind, by its name in `default_words`.
 fit_words <- function(fit, name) {
   words <- kind_of(fit)$words[[name]]
   if (is.function(words)) words(fit) else words
