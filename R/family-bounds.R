@@ -16,7 +16,10 @@ bounds_law <- function(estimator) {
     bound_fields(root_scale(bounded)),
     about = list(prior = "robust", caveat = "effective_size"), own_variances = TRUE,
     prepare = function(groups) with_effective_counts(groups, bounded),
-    explain = function(found, groups, scheme) explain_bounds(found, groups, bounded),
+    explain = function(found, groups, scheme) {
+      reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
+      with_exclusions(replace(found$status, groups$df == 0, statuses[[reason]]), groups)
+    },
     truth = function(fit) {
       c(estimates_as_truth(fit), list(root = correlation_root(fit$groups$dependence$correlation)))
     },
@@ -31,8 +34,7 @@ gamma_law <- function(estimator) {
     about = list(prior = "robust", variance = "poisson", caveat = "gamma"),
     explain = function(found, groups, scheme) {
       empty <- rowSums(groups$strata$exposure == 0) > 0
-      status <- explain_bounds(found, groups, FALSE)
-      replace(status, empty & groups$informs, statuses[["empty_stratum"]])
+      with_exclusions(replace(found$status, empty, statuses[["empty_stratum"]]), groups)
     },
     overall = function(fit, rows) {
       strata <- fit$groups$strata
@@ -47,21 +49,14 @@ gamma_law <- function(estimator) {
   )
 }
 
-explain_bounds <- function(found, groups, bounded) {
-  reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
-  status <- replace(found$status, groups$df == 0, statuses[[reason]])
-  excluded <- which(!groups$informs)
-  replace(status, excluded, groups$exclusion_status[excluded] %||% statuses[["no_trials"]])
-}
-
 # Calls find(procedure) on the distinct rows only, since each end takes dozens of beta or gamma
 # quantiles. `find` returns a `value` and a `status`.
 for_distinct_rows <- function(procedure, find) {
   count <- procedure$rows
-  by_row <- lengths(procedure) == count & names(procedure) != "mixtures"
   if (count < 100) {
     return(find(procedure))
   }
+  by_row <- lengths(procedure) == count & names(procedure) != "mixtures"
   twin <- rep(1, count)
   for (field in procedure[by_row]) {
     pairs <- twin * (count + 1) + match(field, field)
@@ -106,19 +101,14 @@ bound_fields <- function(scale) {
     },
     columns = function(groups, scheme, procedure) {
       variance <- (scale$slope(procedure$centre) * procedure$spread)^2
-      c(list(
-        se = groups$se, df = groups$df, prior_mean = scale$back(procedure$centre),
-        prior_var = ifelse(is.finite(procedure$spread), variance, Inf),
-        fab_se = groups$se, fab_df = groups$df, events = groups$events
-      ), groups[names(groups) == "expected"])
+      variance[!is.finite(procedure$spread)] <- Inf
+      count_columns(groups, groups$se, scale$back(procedure$centre), variance, groups$df)
     },
     shrunk = function(fit) {
       scale$back(posterior_means(scale$as_means(fit$groups), replace(fit$scheme, "robust", FALSE)))
     },
     bayes = function(groups, scheme, procedure, tail) {
-      means <- scale$as_means(groups)
-      scheme$robust <- FALSE
-      scale$back(bayes_intervals(means$estimate, means, overall_prior(means, scheme), tail))
+      scale$back(one_prior_bayes(scale$as_means(groups), scheme, procedure, tail))
     }
   )
 }
@@ -153,10 +143,9 @@ root_scale <- function(bounded) {
 # The groups as means, on the scale where their variance depends on their effective size alone.
 root_groups <- function(groups, bounded) {
   size <- replace(groups$effective$upper_size, !groups$informs, 1)
+  events <- replace(groups$estimate, !groups$informs, 0) * size
   # Anscombe's 3/8 stabilises the variance of small counts.
-  root <- sqrt(
-    (replace(groups$estimate, !groups$informs, 0) * size + 3 / 8) / (size + bounded * 3 / 4)
-  )
+  root <- sqrt((events + 3 / 8) / (size + bounded * 3 / 4))
   groups$estimate <- if (bounded) asin(root) else root
   groups$se <- ifelse(groups$df > 0, 0.5 / sqrt(size + bounded / 2), NaN)
   with_finite_df(groups)

@@ -11,8 +11,7 @@ coefficient_law <- function(estimator) {
     shrunk_with_covariance(fit)
   }
   new_law(
-    t_fields(stored_pivot, shrunk),
-    words = list(exact = exact_for_normal, source = contrast_source),
+    correlated_fields(shrunk),
     stored_groups = c("estimate", "se", "df", "informs", "correlation", "weight"),
     stored_scheme = c("design", "robust"),
     scheme = function(groups, design, request) {
@@ -22,8 +21,12 @@ coefficient_law <- function(estimator) {
         robust = request$prior == "robust", pivot_df = df - (df >= least_split_df) * df %/% 4
       )
     },
-    prior = coefficient_procedure, explain = explain_coefficients, bayes = own_prior_bayes,
-    top = top_correlated, truth = refuse, draw = refuse
+    explain = function(found, groups, scheme) {
+      status <- explain_residuals(found, groups, scheme)
+      status[!groups$informs] <- statuses[["separated"]]
+      replace(status, is.na(groups$unit_se), statuses[["aliased"]])
+    },
+    prior = coefficient_procedure, truth = refuse, draw = refuse
   )
 }
 
@@ -32,10 +35,7 @@ coefficient_law <- function(estimator) {
 split_residuals <- function(residuals, pivot_df) {
   count <- length(residuals)
   to_pivot <- (seq_len(count) * pivot_df) %% count < pivot_df
-  list(
-    pivot = residual_scale(residuals[to_pivot]),
-    prior = residual_scale(residuals[!to_pivot])
-  )
+  list(pivot = residual_scale(residuals[to_pivot]), prior = residual_scale(residuals[!to_pivot]))
 }
 
 # Fits each coefficient's prior, on the residuals that the scheme's `pivot_df` leaves. If that is
@@ -48,11 +48,4 @@ coefficient_procedure <- function(parts, scheme) {
     axes <- covariance_axes(.Call(C_covariance_from_root, root, engine_control("Covariance")))
     contrast_priors(parts$estimate[parts$informs], axes, unit * prior_sd, scheme)
   })
-}
-
-explain_coefficients <- function(found, groups, scheme) {
-  status <- explain_residuals(found, groups, scheme)
-  status[!groups$informs] <- statuses[["separated"]]
-  status[is.na(groups$unit_se)] <- statuses[["aliased"]]
-  status
 }

@@ -3,19 +3,28 @@
 # `exclusion_status` of the others. Their scheme is a `design` for the rows that inform, and
 # `robust`.
 
+# The fields that this law shares with that of regression coefficients.
+correlated_fields <- function(shrunk = shrunk_with_covariance) {
+  c(t_fields(shrunk), list(
+    words = list(exact = exact_for_normal, source = "to contrasts independent of each estimate"),
+    top = top_correlated,
+    bayes = function(groups, scheme, procedure, tail) {
+      bayes_intervals(groups$estimate, groups, procedure, tail)
+    }
+  ))
+}
+
 correlated_law <- function(estimator) {
   new_law(
-    t_fields(stored_pivot),
-    words = list(exact = exact_for_normal, source = contrast_source),
+    correlated_fields(),
     stored_groups = c(
       "estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank", "root"
     ),
     scheme = function(groups, design, request) {
-      columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
+      columns <- (design %||% constant_design(length(groups$se)))$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
-    prior = correlated_procedure, bayes = own_prior_bayes, top = top_correlated,
-    truth = correlated_truth, draw = draw_correlated
+    prior = correlated_procedure, truth = correlated_truth, draw = draw_correlated
   )
 }
 
@@ -43,8 +52,7 @@ correlated_truth <- function(fit) {
   groups <- fit$groups
   if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
   list(
-    value = replace(groups$estimate, is.na(groups$estimate), 0),
-    scale = replace(groups$se, !groups$informs, 1),
+    value = na_as_zero(groups$estimate), scale = replace(groups$se, !groups$informs, 1),
     root = groups$root %||% correlation_root(groups$correlation)
   )
 }

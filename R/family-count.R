@@ -1,7 +1,8 @@
 # The law of a binomial or Poisson count. Its prior is a beta or a gamma, with a heavy tail, and its
 # tests order the possible counts by their prior predictive probability over their null probability.
 
-# What differs between the binomial and the Poisson distribution.
+# What differs between the binomial and the Poisson distribution. `q`, `p` and `d` take their
+# arguments as qbinom(), pbinom() and dbinom() do.
 count_distribution <- function(outcome) {
   by_mean <- function(law) function(x, size, rate) law(x, size * rate)
   switch(outcome,
@@ -10,19 +11,14 @@ count_distribution <- function(outcome) {
       unit_variance = function(p) p * (1 - p),
       prior_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
       posterior = beta_posterior, random = function(n, p) stats::rbinom(length(n), n, p),
-      funnel = function(fit) {
-        count_funnel(fit, "Trials", stats::qbinom, stats::pbinom, stats::dbinom)
-      }
+      size_title = "Trials", q = stats::qbinom, p = stats::pbinom, d = stats::dbinom
     ),
     poisson = list(
       prior = "gamma", link = log, from_link = exp, unit_variance = identity,
       prior_variance = function(rate, spread) (rate * spread)^2,
       posterior = gamma_posterior, random = function(n, rate) stats::rpois(length(n), n * rate),
-      funnel = function(fit) {
-        count_funnel(
-          fit, "Exposure", by_mean(stats::qpois), by_mean(stats::ppois), by_mean(stats::dpois)
-        )
-      }
+      size_title = "Exposure",
+      q = by_mean(stats::qpois), p = by_mean(stats::ppois), d = by_mean(stats::dpois)
     )
   )
 }
@@ -30,7 +26,6 @@ count_distribution <- function(outcome) {
 count_law <- function(estimator) {
   law <- count_distributions[[estimator$outcome]]
   distribution <- count_distribution(estimator$outcome)
-  priorless <- function(groups, scheme) count_procedure(law, groups)
   with_prior <- function(groups, scheme) {
     priors <- count_priors(law, groups, scheme)
     count_procedure(law, groups, c(priors, groups[names(groups) == "widening"]))
@@ -44,17 +39,19 @@ count_law <- function(estimator) {
     stated = function(groups, prior) {
       list(centre = distribution$link(prior$centre), spread = prior$spread)
     },
-    shared_by_rows = "law", funnel = distribution$funnel,
+    shared_by_rows = "law", funnel = function(fit) count_funnel(fit, distribution),
     overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(count_sizes(fit$groups)[rows]),
-    prior = with_prior, standard_procedure = priorless,
+    prior = with_prior, standard_procedure = function(groups, scheme) count_procedure(law, groups),
     intervals = count_intervals, pvalues = count_pvalues,
     top = function(fit, selection) {
       if (is.null(fit$groups$widening)) top_counts(fit$procedure, selection, fit$table$group)
     },
-    explain = function(found, groups, scheme) {
-      replace(explain_widening(found, groups), !groups$informs, statuses[["no_trials"]])
+    columns = function(groups, scheme, procedure) {
+      se <- sqrt(distribution$unit_variance(groups$estimate)) / sqrt(count_sizes(groups))
+      centre <- distribution$from_link(procedure$centre)
+      variance <- distribution$prior_variance(centre, procedure$spread)
+      count_columns(groups, se, centre, replace(variance, is.infinite(procedure$spread), Inf))
     },
-    columns = function(groups, scheme, procedure) count_columns(groups, procedure, distribution),
     shrunk = function(fit) {
       procedure <- evaluated_at(one_prior_procedure(fit, with_prior), 0)
       without_nan(.Call(C_count_shrunk, procedure, engine_control())$value)
@@ -63,10 +60,7 @@ count_law <- function(estimator) {
       prior <- count_priors(law, groups, without_folds(scheme))
       ends <- posterior_ends(distribution$posterior, groups, prior, tail)
       unfitted <- is.na(ends) | is.infinite(prior$spread)
-      if (any(unfitted)) {
-        ends[unfitted] <- count_intervals(priorless(groups), 2 * tail)$value[unfitted]
-      }
-      ends
+      ifelse(unfitted, count_intervals(count_procedure(law, groups), 2 * tail)$value, ends)
     },
     draw = function(groups, truth) {
       groups$events <- as.double(distribution$random(count_sizes(groups), truth$value))
@@ -74,18 +68,6 @@ count_law <- function(estimator) {
       groups
     }
   )
-}
-
-count_columns <- function(groups, procedure, distribution) {
-  se <- sqrt(distribution$unit_variance(groups$estimate)) / sqrt(count_sizes(groups))
-  df <- rep(Inf, length(se))
-  centre <- distribution$from_link(procedure$centre)
-  variance <- distribution$prior_variance(centre, procedure$spread)
-  variance[is.infinite(procedure$spread)] <- Inf
-  c(list(
-    se = se, df = df, prior_mean = centre, prior_var = variance, fab_se = se, fab_df = df,
-    events = groups$events
-  ), groups[names(groups) == "expected"])
 }
 
 # The equal-tailed posterior intervals. `posterior` is beta_posterior() or gamma_posterior().

@@ -4,7 +4,8 @@
 # variance and degrees of freedom.
 size_funnel <- function(fit) {
   table <- fit$table
-  if (!is.null(fit$scheme$pool_order) && all(fit$groups$precision == table$n) && isTRUE(table$se[1] > 0)) {
+  by_size <- !is.null(fit$scheme$pool_order) && all(fit$groups$precision == table$n)
+  if (by_size && isTRUE(table$se[1] > 0)) {
     list(size = table$n, title = "Sample size", limits = function(reference, size, tail, row) {
       se <- table$se[1] * sqrt(table$n[1] / size)
       t_intervals(rep(reference, length(size)), se, rep(table$df[1], length(size)), tail)
@@ -12,10 +13,11 @@ size_funnel <- function(fit) {
   }
 }
 
-# The funnel of counts. Each limit lies between the last count that the test accepts and the first
-# that it rejects, and is interpolated by their probabilities so that it moves smoothly with the
-# size. The three functions take their arguments as qbinom(), pbinom() and dbinom() do.
-count_funnel <- function(fit, title, quantile, probability, mass) {
+# The funnel of counts, for a count_distribution(). Each limit lies between the last count that the
+# test accepts and the first that it rejects, and is interpolated by their probabilities so that it
+# moves smoothly with the size.
+count_funnel <- function(fit, distribution) {
+  title <- distribution$size_title
   groups <- fit$groups
   # A standardised rate is drawn against its expected count, which is in proportion to its size.
   unit <- sum(groups$expected) / sum(count_sizes(groups))
@@ -26,8 +28,8 @@ count_funnel <- function(fit, title, quantile, probability, mass) {
     limits = function(reference, size, tail, row) {
       size <- size / unit
       limit <- function(chance) {
-        k <- quantile(chance, size, reference)
-        k - (probability(k, size, reference) - chance) / mass(k, size, reference)
+        k <- distribution$q(chance, size, reference)
+        k - (distribution$p(k, size, reference) - chance) / distribution$d(k, size, reference)
       }
       c(limit(tail), limit(1 - tail) + 1) / size
     }

@@ -42,7 +42,10 @@ default_fields <- function(law) {
     shared_by_rows = character(), stored_once = character(),
     scheme = function(groups, design, request) subsampled_scheme(groups, design, request$folds),
     # Each row's status, given what find_intervals() found, and the note for each status.
-    explain = explain_exclusions,
+    explain = function(found, groups, scheme) {
+      widened <- which(groups$widening > 1 & found$status == 0)
+      with_exclusions(replace(found$status, widened, statuses[["unsure_slopes"]]), groups)
+    },
     notes = function(status, groups, alpha) note_for(status),
     # The ends of the standard interval. A caller that has the `columns` may save work with them.
     standard = function(groups, scheme, tail, columns) {
@@ -89,18 +92,24 @@ find_intervals <- function(kind, groups, scheme, alpha) {
   procedure <- kind$prior(groups, scheme)
   result <- kind$intervals(procedure, alpha)
   found <- list(procedure = procedure, ends = result$value, status = procedure$status)
-  if (max(result$status) > 0) {
-    failed <- which(result$status != 0)
-    found$status[failed] <- result$status[failed]
-  }
+  failed <- which(result$status != 0)
+  found$status[failed] <- result$status[failed]
   found$status <- kind$explain(found, groups, scheme)
   found
 }
 
-# Gives each group that informs no prior its `exclusion_status`.
-explain_exclusions <- function(found, groups, scheme) {
+# Gives each group that informs no prior its `exclusion_status`, or else the status `reason`.
+with_exclusions <- function(status, groups, reason = "no_trials") {
   excluded <- which(!groups$informs)
-  replace(explain_widening(found, groups), excluded, groups$exclusion_status[excluded])
+  replace(status, excluded, groups$exclusion_status[excluded] %||% statuses[[reason]])
+}
+
+# The `columns` of a law of counts, whose FAB and standard tests have the same `se` and `df`.
+count_columns <- function(groups, se, prior_mean, prior_var, df = rep(Inf, length(se))) {
+  c(list(
+    se = se, df = df, prior_mean = prior_mean, prior_var = prior_var, fab_se = se, fab_df = df,
+    events = groups$events
+  ), groups[names(groups) == "expected"])
 }
 
 # The overall value of some rows. It is the mean of their estimates, with their overall_weights(),
@@ -126,9 +135,4 @@ overall_weights <- function(fit, rows) {
   }
   used <- which(weight > 0 & is.finite(table$estimate[rows]))
   replace(numeric(length(rows)), used, weight[used] / sum(weight[used]))
-}
-
-# Each row's status, with a note on the rows whose intervals allow for the error of the slopes.
-explain_widening <- function(found, groups) {
-  replace(found$status, which(groups$widening > 1 & found$status == 0), statuses[["unsure_slopes"]])
 }

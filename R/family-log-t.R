@@ -3,6 +3,7 @@
 
 log_t_law <- function(estimator) {
   t <- t_law(estimator)
+  for_priors <- function(groups) with_finite_df(logged(groups))
   exponentiated <- function(found) {
     if (!is.null(found)) replace(found, "value", list(exp(found$value)))
   }
@@ -11,9 +12,9 @@ log_t_law <- function(estimator) {
     stated = function(groups, prior) {
       t$stated(groups, replace(prior, "centre", list(log(prior$centre))))
     },
-    scheme = function(groups, design, request) t$scheme(with_finite_df(logged(groups)), design, request),
+    scheme = function(groups, design, request) t$scheme(for_priors(groups), design, request),
     prior = function(groups, scheme) {
-      procedure <- t$prior(with_finite_df(logged(groups)), scheme)
+      procedure <- t$prior(for_priors(groups), scheme)
       known <- is.infinite(groups$df)
       procedure$df <- groups$df
       procedure$nu0[known] <- Inf
@@ -23,17 +24,15 @@ log_t_law <- function(estimator) {
     standard_procedure = function(groups, scheme) t$standard_procedure(logged(groups), scheme),
     intervals = function(procedure, alpha) exponentiated(t$intervals(procedure, alpha)),
     pvalues = function(procedure, null) t$pvalues(procedure, log(pmax(null, 1e-300))),
-    standard = function(groups, scheme, tail, columns) {
-      exp(t$standard(logged(groups), scheme, tail))
-    },
+    standard = function(groups, scheme, tail, ...) exp(t$standard(logged(groups), scheme, tail)),
     columns = function(groups, scheme, procedure) {
       replace(t$columns(groups, scheme, procedure), "prior_mean", list(exp(procedure$centre)))
     },
     bayes = function(groups, scheme, procedure, tail) {
-      exp(t$bayes(with_finite_df(logged(groups)), scheme, procedure, tail))
+      exp(t$bayes(for_priors(groups), scheme, procedure, tail))
     },
     shrunk = function(fit) {
-      shrunk <- exp(posterior_means(with_finite_df(logged(fit$groups)), fit$scheme))
+      shrunk <- exp(posterior_means(for_priors(fit$groups), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)
     },
     overall = function(fit, rows) {
@@ -42,9 +41,8 @@ log_t_law <- function(estimator) {
     },
     top = function(fit, selection) exponentiated(t$top(fit, selection)),
     truth = function(fit) {
-      fit$groups <- with_finite_df(logged(fit$groups))
-      truth <- t$truth(fit)
-      replace(truth, "value", list(exp(truth$value)))
+      fit$groups <- for_priors(fit$groups)
+      exponentiated(t$truth(fit))
     },
     draw = function(groups, truth) {
       groups <- t$draw(logged(groups), replace(truth, "value", list(log(truth$value))))

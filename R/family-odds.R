@@ -8,6 +8,7 @@
 
 odds_law <- function(estimator) {
   law <- count_distributions[[estimator$odds$law]]
+  prior_law <- count_distributions[["shifted_binomial"]]
   target_at <- estimator$odds$target_at %||% function(procedure, odds) odds
   odds_at <- estimator$odds$odds_at %||% target_at
   carried <- estimator$odds$carried
@@ -56,8 +57,7 @@ odds_law <- function(estimator) {
       list(centre = replace(centre, !is.finite(centre), NaN), spread = prior$spread)
     },
     prior = function(groups, scheme) {
-      binomials <- equivalent_binomials(procedure_of(groups))
-      priors <- count_priors(count_distributions[["shifted_binomial"]], binomials, scheme)
+      priors <- count_priors(prior_law, equivalent_binomials(procedure_of(groups)), scheme)
       procedure_of(groups, c(priors, groups[names(groups) == "widening"]))
     },
     standard_procedure = function(groups, scheme) procedure_of(groups), intervals = intervals,
@@ -68,20 +68,16 @@ odds_law <- function(estimator) {
       found
     },
     columns = function(groups, scheme, procedure) {
-      columns <- odds_columns(groups, procedure, target_at)
-      if (estimator$log_scale) columns else on_target_scale(columns, groups, procedure, target_at)
+      odds_columns(groups, procedure, target_at, estimator$log_scale)
     },
     bayes = function(groups, scheme, procedure, tail) {
       binomials <- equivalent_binomials(procedure_of(groups))
-      prior <- count_priors(
-        count_distributions[["shifted_binomial"]], binomials, without_folds(scheme)
-      )
+      prior <- count_priors(prior_law, binomials, without_folds(scheme))
       prior$centre <- prior$centre + binomials$log_offset
       ends <- posterior_ends(beta_posterior, binomials, prior, tail)
       ends <- ends_at(procedure, ends / (1 - ends) / exp(binomials$log_offset))
       unfitted <- is.na(ends) | is.infinite(prior$spread)
-      if (any(unfitted)) ends[unfitted] <- intervals(procedure_of(groups), 2 * tail)$value[unfitted]
-      ends
+      ifelse(unfitted, intervals(procedure_of(groups), 2 * tail)$value, ends)
     },
     truth = function(fit) {
       odds <- replace(inner_odds(fit$procedure), !fit$groups$informs, 1)
@@ -154,27 +150,19 @@ equivalent_binomials <- function(procedure) {
   binomials
 }
 
-# The further columns of the table. The standard error is that of the log odds, and so is the
-# prior's variance.
-odds_columns <- function(groups, procedure, target_at) {
+# The `columns` of the table. The standard error and the prior's variance are those of the log odds
+# if `log_scale`, and are otherwise put on the target's scale by the delta method.
+odds_columns <- function(groups, procedure, target_at, log_scale) {
   binomials <- equivalent_binomials(procedure)
   se <- sqrt(1 / binomials$events + 1 / (binomials$n - binomials$events))
   se[!groups$informs] <- NA
-  df <- rep(Inf, length(se))
-  list(
-    se = se, df = df, prior_mean = target_at(procedure, exp(procedure$centre)),
-    prior_var = procedure$spread^2, fab_se = se, fab_df = df, events = groups$events
-  )
-}
-
-# Puts the standard error and the prior's variance on the target's scale, by the delta method.
-on_target_scale <- function(columns, groups, procedure, target_at) {
-  slope_at <- function(odds) {
-    (target_at(procedure, odds * exp(1e-4)) - target_at(procedure, odds / exp(1e-4))) / 2e-4
+  spread <- procedure$spread
+  if (!log_scale) {
+    slope_at <- function(odds) {
+      (target_at(procedure, odds * exp(1e-4)) - target_at(procedure, odds / exp(1e-4))) / 2e-4
+    }
+    se <- ifelse(is.infinite(se), 0, se * slope_at(odds_of_outcome(procedure, procedure$events)))
+    spread <- ifelse(is.finite(spread), spread * slope_at(exp(procedure$centre)), spread)
   }
-  se <- columns$se * slope_at(odds_of_outcome(procedure, procedure$events))
-  columns$se <- columns$fab_se <- replace(se, is.infinite(columns$se), 0)
-  fitted <- is.finite(procedure$spread)
-  columns$prior_var[fitted] <- (procedure$spread * slope_at(exp(procedure$centre)))[fitted]^2
-  c(columns, groups["expected"])
+  count_columns(groups, se, target_at(procedure, exp(procedure$centre)), spread^2)
 }

@@ -4,6 +4,7 @@
 
 score_law <- function(estimator) {
   is_ratio <- estimator$log_scale
+  contrast <- function(risk) if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
   fields <- bound_fields(score_scale(is_ratio))
   new_law(
     fields[names(fields) != "pvalues"],
@@ -11,10 +12,8 @@ score_law <- function(estimator) {
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.
-      risks <- lapply(list(c("events", "size"), c("upper_events", "upper_size")), function(arm) {
-        procedure[[arm[1]]] / procedure[[arm[2]]]
-      })
-      estimate <- if (is_ratio) risks[[2]] / risks[[1]] else risks[[2]] - risks[[1]]
+      events <- cbind(procedure$events, procedure$upper_events)
+      estimate <- contrast(events / cbind(procedure$size, procedure$upper_size))
       found$value[which(estimate == null & null %in% estimator$range)] <- 1
       found
     },
@@ -23,8 +22,7 @@ score_law <- function(estimator) {
     truth = function(fit) {
       groups <- fit$groups
       risk <- if (is_ratio) inner_risks(groups) else groups$arm_events / pmax(groups$arm_sizes, 1)
-      value <- if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
-      list(value = value, scale = rep(1, length(value)), risk = risk)
+      list(value = contrast(risk), scale = rep(1, nrow(risk)), risk = risk)
     },
     draw = function(groups, truth) {
       groups$arm_events[] <- stats::rbinom(length(truth$risk), groups$arm_sizes, truth$risk)

@@ -4,7 +4,7 @@
 
 split_law <- function(estimator) {
   new_law(
-    t_fields(stored_pivot),
+    t_fields(),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "unit_se", "precision", "informs", "coupling", "split", "skewness"
@@ -31,8 +31,7 @@ split_law <- function(estimator) {
       bayes_intervals(groups$estimate, groups, procedure, tail)
     },
     truth = function(fit) {
-      known <- function(x) replace(x, is.na(x), 0)
-      list(value = known(fit$groups$estimate), scale = known(fit$groups$se))
+      list(value = na_as_zero(fit$groups$estimate), scale = na_as_zero(fit$groups$se))
     },
     draw = draw_adjusted,
     top = function(fit, selection) {
@@ -42,10 +41,8 @@ split_law <- function(estimator) {
         drop(coupling[others, , drop = FALSE] %*% coupling[row, ]) / variance[row]
       }
       # The Cauchy-Schwarz inequality bounds the slopes.
-      lengths <- sqrt(rowSums(coupling^2))
-      top_estimates(
-        fit$procedure, selection, slopes, lengths * max(lengths, na.rm = TRUE) / variance
-      )
+      norms <- sqrt(rowSums(coupling^2))
+      top_estimates(fit$procedure, selection, slopes, norms * max(norms, na.rm = TRUE) / variance)
     }
   )
 }
@@ -53,12 +50,9 @@ split_law <- function(estimator) {
 # Fits the priors of adjusted means, taking `se` as known. The error that a group shares with the
 # others through the slopes is removed from its prior.
 adjusted_priors <- function(groups, scheme, se) {
-  groups$se <- se
-  if (!all(groups$informs)) {
-    # These have no coupling, so their values change no other prior.
-    groups$estimate[!groups$informs] <- 0
-    groups$se[!groups$informs] <- max(se, na.rm = TRUE)
-  }
+  # A group that informs no prior has no coupling, so these values change no other prior.
+  groups$estimate[!groups$informs] <- 0
+  groups$se <- replace(se, !groups$informs, max(se, na.rm = TRUE))
   groups$df[] <- Inf
   fit_priors(groups, scheme)
 }

@@ -7,54 +7,44 @@
 t_law <- function(estimator) {
   shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
-    cut_to_range(t_fields(standard_pivot, shrunk), estimator),
+    cut_to_range(t_fields(shrunk), estimator),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
       "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
-    scheme = t_scheme, prior = group_procedure, funnel = size_funnel,
-    explain = function(found, groups, scheme) explain_t(found, groups, scheme, estimator$reasons),
+    scheme = function(groups, design, request) {
+      pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
+      folds <- request$folds
+      if (!is.null(groups$dependence)) folds <- costly_folds(groups, folds)
+      scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
+      c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
+    },
+    prior = group_procedure, bayes = one_prior_bayes, funnel = size_funnel, draw = draw_means,
+    explain = function(found, groups, scheme) {
+      status <- found$status
+      if (is.null(scheme$pool_order)) {
+        status[which(found$procedure$se == 0)] <- statuses[[estimator$reasons[["constant"]]]]
+        status[found$procedure$df == 0] <- statuses[[estimator$reasons[["no_df"]]]]
+      }
+      with_exclusions(status, groups, estimator$reasons[["excluded"]])
+    },
     top = function(fit, selection) {
       # The sharp method has no proof for Welch's statistic, or for estimated correlations.
       if (is.null(fit$groups$dependence) && fit$variance != "welch") {
         top_estimates(fit$procedure, selection, moderated = isTRUE(fit$scheme$moderated))
       }
     },
-    bayes = function(groups, scheme, procedure, tail) {
-      scheme$robust <- FALSE
-      prior <- overall_prior(groups, scheme)
-      bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
-    },
     truth = function(fit) {
+      # A group without a standard error gets the one that the prior expects.
+      se <- ifelse(is.na(fit$table$se), overall_prior(fit$groups, fit$scheme)$noise, fit$table$se)
       list(
-        value = replace(fit$groups$estimate, is.na(fit$groups$estimate), 0),
-        scale = true_standard_errors(fit),
+        value = na_as_zero(fit$groups$estimate), scale = na_as_zero(se),
         root = correlation_root(fit$groups$dependence$correlation)
       )
-    },
-    draw = draw_means
+    }
   )
-}
-
-t_scheme <- function(groups, design, request) {
-  pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
-  folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
-  scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
-  c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
-}
-
-# Each group's status, with those that its own data cause, as the estimator's `reasons` name them.
-explain_t <- function(found, groups, scheme, reasons) {
-  status <- found$status
-  if (is.null(scheme$pool_order)) {
-    status[which(found$procedure$se == 0)] <- statuses[[reasons[["constant"]]]]
-    status[found$procedure$df == 0] <- statuses[[reasons[["no_df"]]]]
-  }
-  excluded <- which(!groups$informs)
-  status[excluded] <- groups$exclusion_status[excluded] %||% statuses[[reasons[["excluded"]]]]
-  status
 }
 
 # In simulations, removing an estimated correlation from a prior kept coverage with at least this
@@ -63,18 +53,15 @@ least_shared_df <- 5
 
 # Gives the standard interval to each group that shares fewer clusters than that.
 without_unsure_correlations <- function(priors, groups) {
-  shares <- groups$dependence$shares
-  unsure <- if (!is.null(shares)) which(shares & groups$df < least_shared_df)
+  unsure <- which(groups$dependence$shares & groups$df < least_shared_df)
   without_priors(priors, unsure, "few_shared_clusters")
 }
 
 # Gives these rows the standard interval, and the status that `reason` names.
 without_priors <- function(priors, rows, reason) {
-  if (length(rows) > 0) {
-    priors$centre[rows] <- NaN
-    priors$spread[rows] <- Inf
-    priors$status[rows] <- statuses[[reason]]
-  }
+  priors$centre[rows] <- NaN
+  priors$spread[rows] <- Inf
+  priors$status[rows] <- statuses[[reason]]
   priors
 }
 
@@ -106,15 +93,6 @@ group_procedure <- function(groups, scheme) {
   }
   procedure$se <- without_estimates(procedure$se, groups)
   procedure
-}
-
-# The standard errors that a simulation takes as true. A group without one gets the typical one.
-true_standard_errors <- function(fit) {
-  se <- fit$table$se
-  unknown <- is.na(se)
-  se[unknown] <- overall_prior(fit$groups, fit$scheme)$noise[unknown]
-  se[is.na(se)] <- 0
-  se
 }
 
 # New sufficient statistics for the same groups.

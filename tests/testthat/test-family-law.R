@@ -1,6 +1,6 @@
 test_that("the fields of a law and of an estimator are checked", {
   make <- function(...) {
-    new_law(t_fields(stored_pivot), stored_groups = "se", prior = identity, bayes = identity, ...)
+    new_law(t_fields(), stored_groups = "se", prior = identity, bayes = identity, ...)
   }
   expect_identical(make(draw = identity, stored_once = "se")$stored_once, "se")
   expect_refusal(make(draw = identity, pvalue = identity), "no field `pvalue`")
