@@ -24,7 +24,25 @@ correlated_law <- function(estimator) {
       columns <- (design %||% constant_design(length(groups$se)))$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
-    prior = correlated_procedure, truth = correlated_truth, draw = draw_correlated
+    prior = correlated_procedure,
+    truth = function(fit) {
+      groups <- fit$groups
+      if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
+      list(
+        value = na_as_zero(groups$estimate), scale = replace(groups$se, !groups$informs, 1),
+        root = groups$root %||% correlation_root(groups$correlation)
+      )
+    },
+    draw = function(groups, truth) {
+      kept <- groups$informs
+      error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
+      groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
+      # The variances move together, as they do when one residual variance scales them all.
+      estimated <- which(kept & is.finite(groups$df))
+      df <- groups$df[estimated]
+      groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
+      groups
+    }
   )
 }
 
@@ -45,28 +63,6 @@ correlated_procedure <- function(groups, scheme) {
   }
   priors <- contrast_priors(groups$estimate[kept], axes, unit, scheme, groups$rank)
   with_priors(procedure, kept, priors)
-}
-
-# The true values of a simulation, with a square root of the correlations.
-correlated_truth <- function(fit) {
-  groups <- fit$groups
-  if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
-  list(
-    value = na_as_zero(groups$estimate), scale = replace(groups$se, !groups$informs, 1),
-    root = groups$root %||% correlation_root(groups$correlation)
-  )
-}
-
-# New estimates and standard errors. The variances move together, as they do when one residual
-# variance scales them all.
-draw_correlated <- function(groups, truth) {
-  kept <- groups$informs
-  error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
-  groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
-  estimated <- which(kept & is.finite(groups$df))
-  df <- groups$df[estimated]
-  groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
-  groups
 }
 
 # The `top` operation of estimates with known correlations.

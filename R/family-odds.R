@@ -13,6 +13,7 @@ odds_law <- function(estimator) {
   odds_at <- estimator$odds$odds_at %||% target_at
   carried <- estimator$odds$carried
   range <- estimator$range
+  multiplier <- if (estimator$log_scale) "ratio" else "odds"
   procedure_of <- function(groups, priors = no_count_prior) {
     c(count_procedure(law, groups, priors), groups[carried])
   }
@@ -35,16 +36,19 @@ odds_law <- function(estimator) {
     procedure <- procedure_rows(fit$procedure, rows, shared)
     target_at(procedure, common_odds(procedure))
   }
+  # The large-sample error of the log of the common multiplier.
+  log_odds_error <- function(fit, rows) {
+    procedure <- procedure_rows(fit$procedure, rows, shared)
+    shift <- log(common_odds(procedure))
+    information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
+    list(se = 1 / sqrt(information), df = Inf)
+  }
   new_law(
     about = list(variance = estimator$outcome, prior = "robust"),
-    words = list(prior = paste0(
-      "on the log ", if (estimator$log_scale) "ratio" else "odds", ", with a heavy tail"
-    )),
+    words = list(prior = paste0("on the log ", multiplier, ", with a heavy tail")),
     shared_by_rows = shared, stored_once = if (estimator$log_scale) character() else "ratios",
     overall = estimator$odds$overall %||% at_common_odds,
-    overall_error = if (estimator$log_scale) {
-      function(fit, rows) common_odds_error(procedure_rows(fit$procedure, rows, shared))
-    },
+    overall_error = if (estimator$log_scale) log_odds_error,
     # One multiplier gives different targets to units whose risks differ.
     alike = if (!is.null(estimator$odds$overall)) at_common_odds,
     stored_groups = c(
@@ -107,13 +111,6 @@ common_odds <- function(procedure) {
   }
   excess <- function(shift) sum(outcome_moments(procedure, shift)$mean - procedure$events)
   exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
-}
-
-# The large-sample `se` and `df` of the log of common_odds().
-common_odds_error <- function(procedure) {
-  shift <- log(common_odds(procedure))
-  information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
-  list(se = 1 / sqrt(information), df = Inf)
 }
 
 # The `mean` and `variance` of each row's outcome, when the odds are multiplied by exp(shift).

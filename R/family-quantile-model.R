@@ -19,8 +19,7 @@ posterior_scores <- function(groups, procedure) {
     knots <- procedure$models[-seq_len(quantile_rows[["first_knot"]] - 1), procedure$fold[rows[1]]]
     finite <- which(is.finite(knots))
     if (length(unique(knots[finite])) > 1) {
-      found <- stats::approx(knots[finite], finite - 1, groups$estimate[rows], ties = mean)
-      place[rows] <- found$y
+      place[rows] <- stats::approx(knots[finite], finite - 1, groups$estimate[rows], ties = mean)$y
     }
   }
   score <- model_field(procedure, "first_score") + place * model_field(procedure, "score_step")
@@ -52,9 +51,8 @@ quantile_truth <- function(fit) {
     if (sum(groups$n) > 1e7) {
       fab_stop("A simulation of quantiles can draw at most 1e7 observations.")
     }
-    groups <- with_values(
-      groups, rep(groups$values, diff(groups$ranks)), rep(seq_along(groups$n), groups$n)
-    )
+    values <- rep(groups$values, diff(groups$ranks))
+    groups <- with_values(groups, values, rep(seq_along(groups$n), groups$n))
   }
   residuals <- groups$values - rep(groups$estimate, groups$n)
   # A value that is its group's estimate would add a tie that the data do not have.
@@ -70,12 +68,6 @@ quantile_truth <- function(fit) {
     scale = rep(if (scale > 0) scale else 1, length(rank)),
     chance = chance, error = error - error[chance == groups$quantile]
   )
-}
-
-draw_quantiles <- function(groups, truth) {
-  place <- rep(seq_along(groups$n), groups$n)
-  error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
-  with_values(groups, truth$value[place] + error, place)
 }
 
 # The working models of a stated prior, under which the values are normal about the quantile's

@@ -31,7 +31,7 @@ quantile_law <- function(estimator) {
         prior_var = replace((spread / 2)^2, is.na(spread), Inf), fab_se = none, fab_df = none
       )
     },
-    bayes = bayes_quantiles,
+    bayes = bayes_quantiles, truth = quantile_truth,
     standard_procedure = function(groups, scheme) priorless_quantiles(groups),
     shrunk = function(fit) {
       procedure <- one_prior_procedure(fit, quantile_procedure)
@@ -47,7 +47,11 @@ quantile_law <- function(estimator) {
       pooled <- list(n = sum(groups$n[rows]), quantile = groups$quantile)
       with_values(pooled, groups$values[at], rep(1L, length(at)), diff(groups$ranks)[at])$estimate
     },
-    truth = quantile_truth, draw = draw_quantiles,
+    draw = function(groups, truth) {
+      place <- rep(seq_along(groups$n), groups$n)
+      error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
+      with_values(groups, truth$value[place] + error, place)
+    },
     words = list(
       prior = "normal in the ranks, with a heavy tail",
       exact = "exact: at least the level, for every distribution"

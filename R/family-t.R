@@ -48,7 +48,7 @@ t_law <- function(estimator) {
 }
 
 # In simulations, removing an estimated correlation from a prior kept coverage with at least this
-# many degrees of freedom, that is with six shared clusters. See src/priors/mean_group_prior.c.
+# many degrees of freedom (six shared clusters). See SLOPE_DOUBT in src/priors/mean_group_prior.c.
 least_shared_df <- 5
 
 # Gives the standard interval to each group that shares fewer clusters than that.
