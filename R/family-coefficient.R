@@ -1,20 +1,17 @@
 # The coefficients of a least-squares fit. Their `groups` are regression_parts() with
 # coefficient_pivot(), and their scheme is a `design`, `robust` and the `pivot_df`.
 
-#' @param estimator An estimator.
-#' @noRd
 coefficient_law <- function(estimator) {
   refuse <- function(...) {
     fab_stop("`fit` must be of groups. Regression coefficients cannot be simulated.")
   }
-  # Large models and old fits do not store their correlations, so no model's are used here.
+  # Large models and old fits do not store their correlations, so shrinkage ignores them for all.
   shrunk <- function(fit) {
     fit$groups$correlation <- NULL
     shrunk_with_covariance(fit)
   }
   new_law(
-    t_fields(stored_pivot, shrunk),
-    words = list(exact = exact_for_normal, source = contrast_source),
+    correlated_fields(shrunk),
     stored_groups = c("estimate", "se", "df", "informs", "correlation", "weight"),
     stored_scheme = c("design", "robust"),
     scheme = function(groups, design, request) {
@@ -24,29 +21,25 @@ coefficient_law <- function(estimator) {
         robust = request$prior == "robust", pivot_df = df - (df >= least_split_df) * df %/% 4
       )
     },
-    prior = coefficient_procedure, explain = explain_coefficients, bayes = own_prior_bayes,
-    top = top_correlated, truth = refuse, draw = refuse
+    explain = function(found, groups, scheme) {
+      status <- explain_residuals(found, groups, scheme)
+      status[!groups$informs] <- statuses[["separated"]]
+      replace(status, is.na(groups$unit_se), statuses[["aliased"]])
+    },
+    prior = coefficient_procedure, truth = refuse, draw = refuse
   )
 }
 
-#' Deals the residual effects evenly to the `pivot` and the `prior`.
-#' @param residuals Double vector, or NULL.
-#' @param pivot_df Number: how many the pivot gets.
-#' @noRd
+# Splits the residual effects: `pivot_df` of them, evenly spaced, give the scale of the `pivot`, and
+# the rest give that of the `prior`.
 split_residuals <- function(residuals, pivot_df) {
   count <- length(residuals)
   to_pivot <- (seq_len(count) * pivot_df) %% count < pivot_df
-  list(
-    pivot = residual_scale(residuals[to_pivot]),
-    prior = residual_scale(residuals[!to_pivot])
-  )
+  list(pivot = residual_scale(residuals[to_pivot]), prior = residual_scale(residuals[!to_pivot]))
 }
 
-#' Fits each coefficient's prior, on a share of the residuals.
-#' @param parts The result of regression_parts(), with coefficient_pivot().
-#' @param scheme As in contrast_priors(), with `pivot_df`: the residual degrees of freedom that
-#'   scale intervals. If that is none or all of them, the intervals are the standard ones.
-#' @noRd
+# Fits each coefficient's prior, on the residuals that the scheme's `pivot_df` leaves. If that is
+# none or all of them, the intervals are the standard ones.
 coefficient_procedure <- function(parts, scheme) {
   split_procedure(parts, split_residuals(parts$residuals, scheme$pivot_df), function(prior_sd) {
     root <- parts$root
@@ -55,15 +48,4 @@ coefficient_procedure <- function(parts, scheme) {
     axes <- covariance_axes(.Call(C_covariance_from_root, root, engine_control("Covariance")))
     contrast_priors(parts$estimate[parts$informs], axes, unit * prior_sd, scheme)
   })
-}
-
-#' Each coefficient's status, with those that aliasing and separation cause.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme As in coefficient_procedure().
-#' @noRd
-explain_coefficients <- function(found, groups, scheme) {
-  status <- explain_residuals(found, groups, scheme)
-  status[!groups$informs] <- statuses[["separated"]]
-  status[is.na(groups$unit_se)] <- statuses[["aliased"]]
-  status
 }

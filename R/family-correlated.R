@@ -3,27 +3,50 @@
 # `exclusion_status` of the others. Their scheme is a `design` for the rows that inform, and
 # `robust`.
 
-#' @param estimator An estimator.
-#' @noRd
+# The fields that this law shares with that of regression coefficients.
+correlated_fields <- function(shrunk = shrunk_with_covariance) {
+  c(t_fields(shrunk), list(
+    words = list(exact = exact_for_normal, source = "to contrasts independent of each estimate"),
+    top = top_correlated,
+    bayes = function(groups, scheme, procedure, tail) {
+      bayes_intervals(groups$estimate, groups, procedure, tail)
+    }
+  ))
+}
+
 correlated_law <- function(estimator) {
   new_law(
-    t_fields(stored_pivot),
-    words = list(exact = exact_for_normal, source = contrast_source),
+    correlated_fields(),
     stored_groups = c(
       "estimate", "se", "df", "informs", "exclusion_status", "correlation", "rank", "root"
     ),
     scheme = function(groups, design, request) {
-      columns <- if (is.null(design)) constant_design(length(groups$se))$design else design$design
+      columns <- (design %||% constant_design(length(groups$se)))$design
       list(design = columns[groups$informs, , drop = FALSE], robust = request$prior == "robust")
     },
-    prior = correlated_procedure, bayes = own_prior_bayes, top = top_correlated,
-    truth = correlated_truth, draw = draw_correlated
+    prior = correlated_procedure,
+    truth = function(fit) {
+      groups <- fit$groups
+      if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
+      list(
+        value = na_as_zero(groups$estimate), scale = replace(groups$se, !groups$informs, 1),
+        root = groups$root %||% correlation_root(groups$correlation)
+      )
+    },
+    draw = function(groups, truth) {
+      kept <- groups$informs
+      error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
+      groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
+      # The variances move together, as they do when one residual variance scales them all.
+      estimated <- which(kept & is.finite(groups$df))
+      df <- groups$df[estimated]
+      groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
+      groups
+    }
   )
 }
 
-#' Fits each estimate's prior, taking the correlations as known.
-#' @param groups,scheme As above.
-#' @noRd
+# Fits each estimate's prior, taking the correlations as known.
 correlated_procedure <- function(groups, scheme) {
   kept <- groups$informs
   procedure <- priorless_procedure(groups$estimate, groups$se, groups$df, groups$se)
@@ -42,37 +65,7 @@ correlated_procedure <- function(groups, scheme) {
   with_priors(procedure, kept, priors)
 }
 
-#' The true values of a simulation, with a square root of the correlations.
-#' @param fit A fit of correlated estimates.
-#' @noRd
-correlated_truth <- function(fit) {
-  groups <- fit$groups
-  if (!any(groups$informs)) fab_stop("`fit` has no usable standard error to simulate from.")
-  list(
-    value = replace(groups$estimate, is.na(groups$estimate), 0),
-    scale = replace(groups$se, !groups$informs, 1),
-    root = groups$root %||% correlation_root(groups$correlation)
-  )
-}
-
-#' The variances move together, as they do when one residual variance scales them all.
-#' @param groups As above.
-#' @param truth The result of correlated_truth().
-#' @noRd
-draw_correlated <- function(groups, truth) {
-  kept <- groups$informs
-  error <- drop(truth$root %*% stats::rnorm(ncol(truth$root)))
-  groups$estimate[kept] <- truth$value[kept] + truth$scale[kept] * error
-  estimated <- which(kept & is.finite(groups$df))
-  df <- groups$df[estimated]
-  groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::qchisq(stats::runif(1), df) / df)
-  groups
-}
-
-#' The `top` operation of estimates with known correlations.
-#' @param fit A fit.
-#' @param selection A selection.
-#' @noRd
+# The `top` operation of estimates with known correlations.
 top_correlated <- function(fit, selection) {
   correlation <- fit$groups[["correlation"]]
   known <- fit$groups$informs

@@ -1,10 +1,9 @@
 # The law of a ratio whose log has a t statistic. It is the law "t" on the log scale. The groups'
 # `estimate` is the ratio itself, and their `se` is that of its log.
 
-#' @param estimator An estimator.
-#' @noRd
 log_t_law <- function(estimator) {
   t <- t_law(estimator)
+  for_priors <- function(groups) with_finite_df(logged(groups))
   exponentiated <- function(found) {
     if (!is.null(found)) replace(found, "value", list(exp(found$value)))
   }
@@ -13,9 +12,9 @@ log_t_law <- function(estimator) {
     stated = function(groups, prior) {
       t$stated(groups, replace(prior, "centre", list(log(prior$centre))))
     },
-    scheme = function(groups, design, request) t$scheme(with_finite_df(logged(groups)), design, request),
+    scheme = function(groups, design, request) t$scheme(for_priors(groups), design, request),
     prior = function(groups, scheme) {
-      procedure <- t$prior(with_finite_df(logged(groups)), scheme)
+      procedure <- t$prior(for_priors(groups), scheme)
       known <- is.infinite(groups$df)
       procedure$df <- groups$df
       procedure$nu0[known] <- Inf
@@ -25,17 +24,15 @@ log_t_law <- function(estimator) {
     standard_procedure = function(groups, scheme) t$standard_procedure(logged(groups), scheme),
     intervals = function(procedure, alpha) exponentiated(t$intervals(procedure, alpha)),
     pvalues = function(procedure, null) t$pvalues(procedure, log(pmax(null, 1e-300))),
-    standard = function(groups, scheme, tail, columns) {
-      exp(t$standard(logged(groups), scheme, tail))
-    },
+    standard = function(groups, scheme, tail, ...) exp(t$standard(logged(groups), scheme, tail)),
     columns = function(groups, scheme, procedure) {
       replace(t$columns(groups, scheme, procedure), "prior_mean", list(exp(procedure$centre)))
     },
     bayes = function(groups, scheme, procedure, tail) {
-      exp(t$bayes(with_finite_df(logged(groups)), scheme, procedure, tail))
+      exp(t$bayes(for_priors(groups), scheme, procedure, tail))
     },
     shrunk = function(fit) {
-      shrunk <- exp(posterior_means(with_finite_df(logged(fit$groups)), fit$scheme))
+      shrunk <- exp(posterior_means(for_priors(fit$groups), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)
     },
     overall = function(fit, rows) {
@@ -44,9 +41,8 @@ log_t_law <- function(estimator) {
     },
     top = function(fit, selection) exponentiated(t$top(fit, selection)),
     truth = function(fit) {
-      fit$groups <- with_finite_df(logged(fit$groups))
-      truth <- t$truth(fit)
-      replace(truth, "value", list(exp(truth$value)))
+      fit$groups <- for_priors(fit$groups)
+      exponentiated(t$truth(fit))
     },
     draw = function(groups, truth) {
       groups <- t$draw(logged(groups), replace(truth, "value", list(log(truth$value))))
@@ -55,20 +51,17 @@ log_t_law <- function(estimator) {
   )
 }
 
-#' The groups on the log scale. One that has no interval has no estimate there.
-#' @param groups Group summaries.
-#' @noRd
+# The groups on the log scale. One that has no interval has no estimate there.
 logged <- function(groups) {
   replace(groups, "estimate", list(replace(log(groups$estimate), !groups$informs, NA)))
 }
 
-# A variance that comes from counts is about as steady as one on this many degrees of freedom.
-steady_df <- 30
+# A variance that comes from counts is about as precise as one on this many degrees of freedom.
+count_variance_df <- 30
 
-#' A variance that comes from a group's own counts is not known, although its interval takes it so.
-#' Finite degrees of freedom make the prior use the other groups' variances in its place.
-#' @param groups Group summaries.
-#' @noRd
+# Replaces infinite degrees of freedom for fitting the priors. A variance that comes from a group's
+# own counts is not known, although its interval takes it so. With finite degrees of freedom, the
+# prior uses the other groups' variances in its place.
 with_finite_df <- function(groups) {
-  replace(groups, "df", list(replace(groups$df, is.infinite(groups$df), steady_df)))
+  replace(groups, "df", list(replace(groups$df, is.infinite(groups$df), count_variance_df)))
 }

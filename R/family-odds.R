@@ -6,14 +6,14 @@
 #   carried              further fields of the groups that those two read
 #   overall              NULL, or the overall value if it is not the target at a common multiplier
 
-#' @param estimator An estimator.
-#' @noRd
 odds_law <- function(estimator) {
   law <- count_distributions[[estimator$odds$law]]
+  prior_law <- count_distributions[["shifted_binomial"]]
   target_at <- estimator$odds$target_at %||% function(procedure, odds) odds
   odds_at <- estimator$odds$odds_at %||% target_at
   carried <- estimator$odds$carried
   range <- estimator$range
+  multiplier <- if (estimator$log_scale) "ratio" else "odds"
   procedure_of <- function(groups, priors = no_count_prior) {
     c(count_procedure(law, groups, priors), groups[carried])
   }
@@ -36,16 +36,19 @@ odds_law <- function(estimator) {
     procedure <- procedure_rows(fit$procedure, rows, shared)
     target_at(procedure, common_odds(procedure))
   }
+  # The large-sample error of the log of the common multiplier.
+  log_odds_error <- function(fit, rows) {
+    procedure <- procedure_rows(fit$procedure, rows, shared)
+    shift <- log(common_odds(procedure))
+    information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
+    list(se = 1 / sqrt(information), df = Inf)
+  }
   new_law(
     about = list(variance = estimator$outcome, prior = "robust"),
-    words = list(prior = paste0(
-      "on the log ", if (estimator$log_scale) "ratio" else "odds", ", with a heavy tail"
-    )),
+    words = list(prior = paste0("on the log ", multiplier, ", with a heavy tail")),
     shared_by_rows = shared, stored_once = if (estimator$log_scale) character() else "ratios",
     overall = estimator$odds$overall %||% at_common_odds,
-    overall_error = if (estimator$log_scale) {
-      function(fit, rows) common_odds_error(procedure_rows(fit$procedure, rows, shared))
-    },
+    overall_error = if (estimator$log_scale) log_odds_error,
     # One multiplier gives different targets to units whose risks differ.
     alike = if (!is.null(estimator$odds$overall)) at_common_odds,
     stored_groups = c(
@@ -58,8 +61,7 @@ odds_law <- function(estimator) {
       list(centre = replace(centre, !is.finite(centre), NaN), spread = prior$spread)
     },
     prior = function(groups, scheme) {
-      binomials <- equivalent_binomials(procedure_of(groups))
-      priors <- count_priors(count_distributions[["shifted_binomial"]], binomials, scheme)
+      priors <- count_priors(prior_law, equivalent_binomials(procedure_of(groups)), scheme)
       procedure_of(groups, c(priors, groups[names(groups) == "widening"]))
     },
     standard_procedure = function(groups, scheme) procedure_of(groups), intervals = intervals,
@@ -70,20 +72,16 @@ odds_law <- function(estimator) {
       found
     },
     columns = function(groups, scheme, procedure) {
-      columns <- odds_columns(groups, procedure, target_at)
-      if (estimator$log_scale) columns else on_target_scale(columns, groups, procedure, target_at)
+      odds_columns(groups, procedure, target_at, estimator$log_scale)
     },
     bayes = function(groups, scheme, procedure, tail) {
       binomials <- equivalent_binomials(procedure_of(groups))
-      prior <- count_priors(
-        count_distributions[["shifted_binomial"]], binomials, without_folds(scheme)
-      )
+      prior <- count_priors(prior_law, binomials, without_folds(scheme))
       prior$centre <- prior$centre + binomials$log_offset
       ends <- posterior_ends(beta_posterior, binomials, prior, tail)
       ends <- ends_at(procedure, ends / (1 - ends) / exp(binomials$log_offset))
       unfitted <- is.na(ends) | is.infinite(prior$spread)
-      if (any(unfitted)) ends[unfitted] <- intervals(procedure_of(groups), 2 * tail)$value[unfitted]
-      ends
+      ifelse(unfitted, intervals(procedure_of(groups), 2 * tail)$value, ends)
     },
     truth = function(fit) {
       odds <- replace(inner_odds(fit$procedure), !fit$groups$informs, 1)
@@ -97,10 +95,7 @@ odds_law <- function(estimator) {
   )
 }
 
-#' The odds at which each row's mean is this outcome: its maximum likelihood estimate.
-#' @param procedure A procedure of counts.
-#' @param outcome Double vector.
-#' @noRd
+# The odds at which each row's mean is this outcome: its maximum likelihood estimate.
 odds_of_outcome <- function(procedure, outcome) {
   if (procedure$law == count_distributions[["by_ratios"]]) {
     return(odds_with_mean(procedure, outcome))
@@ -108,9 +103,7 @@ odds_of_outcome <- function(procedure, outcome) {
   outcome / (procedure$size - outcome) / exp(procedure$first)
 }
 
-#' The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.
-#' @param procedure A procedure of counts.
-#' @noRd
+# The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.
 common_odds <- function(procedure) {
   share <- sum(procedure$events) / sum(procedure$size)
   if (!isTRUE(share > 0 && share < 1)) {
@@ -120,19 +113,7 @@ common_odds <- function(procedure) {
   exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
 }
 
-#' The large-sample `se` and `df` of the log of common_odds().
-#' @param procedure A procedure of counts.
-#' @noRd
-common_odds_error <- function(procedure) {
-  shift <- log(common_odds(procedure))
-  information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
-  list(se = 1 / sqrt(information), df = Inf)
-}
-
-#' The `mean` and `variance` of each row's outcome.
-#' @param procedure A procedure of counts.
-#' @param shift Number: the log of the multiplier of odds.
-#' @noRd
+# The `mean` and `variance` of each row's outcome, when the odds are multiplied by exp(shift).
 outcome_moments <- function(procedure, shift) {
   if (procedure$law == count_distributions[["by_ratios"]]) {
     return(count_moments(procedure, exp(shift)))
@@ -141,18 +122,14 @@ outcome_moments <- function(procedure, shift) {
   list(mean = procedure$size * share, variance = procedure$size * share * (1 - share))
 }
 
-#' The estimated odds, with an outcome at either end of its range moved in by a half.
-#' @param procedure A procedure of counts.
-#' @noRd
+# The estimated odds, with an outcome at either end of its range moved in by a half.
 inner_odds <- function(procedure) {
   odds_of_outcome(procedure, pmax(pmin(pmax(procedure$events, 0.5), procedure$size - 0.5), 0))
 }
 
-#' For each row, the binomial count with a shift in its log odds whose likelihood has the same
-#' maximum and curvature as the row's own. The priors are fitted to these, since a beta prior then
-#' has a closed form. Each comes from its own row alone.
-#' @param procedure A procedure of counts.
-#' @noRd
+# For each row, the binomial count with a shift in its log odds whose likelihood has the same
+# maximum and curvature as the row's own. The priors are fitted to these, since a beta prior then
+# has a closed form. Each comes from its own row alone.
 equivalent_binomials <- function(procedure) {
   size <- procedure$size
   binomials <- list(
@@ -170,33 +147,19 @@ equivalent_binomials <- function(procedure) {
   binomials
 }
 
-#' The further columns of the table. The standard error is that of the log odds, and so is the
-#' prior's variance.
-#' @param groups,procedure As a law takes them.
-#' @param target_at As above.
-#' @noRd
-odds_columns <- function(groups, procedure, target_at) {
+# The `columns` of the table. The standard error and the prior's variance are those of the log odds
+# if `log_scale`, and are otherwise put on the target's scale by the delta method.
+odds_columns <- function(groups, procedure, target_at, log_scale) {
   binomials <- equivalent_binomials(procedure)
   se <- sqrt(1 / binomials$events + 1 / (binomials$n - binomials$events))
   se[!groups$informs] <- NA
-  df <- rep(Inf, length(se))
-  list(
-    se = se, df = df, prior_mean = target_at(procedure, exp(procedure$centre)),
-    prior_var = procedure$spread^2, fab_se = se, fab_df = df, events = groups$events
-  )
-}
-
-#' Puts the standard error and the prior's variance on the target's scale, by the delta method.
-#' @param columns The result of odds_columns().
-#' @param groups,procedure,target_at As in odds_columns().
-#' @noRd
-on_target_scale <- function(columns, groups, procedure, target_at) {
-  slope_at <- function(odds) {
-    (target_at(procedure, odds * exp(1e-4)) - target_at(procedure, odds / exp(1e-4))) / 2e-4
+  spread <- procedure$spread
+  if (!log_scale) {
+    slope_at <- function(odds) {
+      (target_at(procedure, odds * exp(1e-4)) - target_at(procedure, odds / exp(1e-4))) / 2e-4
+    }
+    se <- ifelse(is.infinite(se), 0, se * slope_at(odds_of_outcome(procedure, procedure$events)))
+    spread <- ifelse(is.finite(spread), spread * slope_at(exp(procedure$centre)), spread)
   }
-  se <- columns$se * slope_at(odds_of_outcome(procedure, procedure$events))
-  columns$se <- columns$fab_se <- replace(se, is.infinite(columns$se), 0)
-  fitted <- is.finite(procedure$spread)
-  columns$prior_var[fitted] <- (procedure$spread * slope_at(exp(procedure$centre)))[fitted]^2
-  c(columns, groups["expected"])
+  count_columns(groups, se, target_at(procedure, exp(procedure$centre)), spread^2)
 }

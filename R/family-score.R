@@ -2,10 +2,9 @@
 # of Miettinen and Nurminen's (1985) score test, and it spends on them as R/family-bounds.R does.
 # The groups are those of with_arm_risks().
 
-#' @param estimator An estimator.
-#' @noRd
 score_law <- function(estimator) {
   is_ratio <- estimator$log_scale
+  contrast <- function(risk) if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
   fields <- bound_fields(score_scale(is_ratio))
   new_law(
     fields[names(fields) != "pvalues"],
@@ -13,10 +12,8 @@ score_law <- function(estimator) {
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.
-      risks <- lapply(list(c("events", "size"), c("upper_events", "upper_size")), function(arm) {
-        procedure[[arm[1]]] / procedure[[arm[2]]]
-      })
-      estimate <- if (is_ratio) risks[[2]] / risks[[1]] else risks[[2]] - risks[[1]]
+      events <- cbind(procedure$events, procedure$upper_events)
+      estimate <- contrast(events / cbind(procedure$size, procedure$upper_size))
       found$value[which(estimate == null & null %in% estimator$range)] <- 1
       found
     },
@@ -25,8 +22,7 @@ score_law <- function(estimator) {
     truth = function(fit) {
       groups <- fit$groups
       risk <- if (is_ratio) inner_risks(groups) else groups$arm_events / pmax(groups$arm_sizes, 1)
-      value <- if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
-      list(value = value, scale = rep(1, length(value)), risk = risk)
+      list(value = contrast(risk), scale = rep(1, nrow(risk)), risk = risk)
     },
     draw = function(groups, truth) {
       groups$arm_events[] <- stats::rbinom(length(truth$risk), groups$arm_sizes, truth$risk)
@@ -35,16 +31,12 @@ score_law <- function(estimator) {
   )
 }
 
-#' Each arm's risk, with half an event and half a non-event added.
-#' @param groups Summaries of two arms.
-#' @noRd
+# Each arm's risk, with half an event and half a non-event added.
 inner_risks <- function(groups) {
   (groups$arm_events + 0.5) / (groups$arm_sizes + 1)
 }
 
-#' The scale of the priors, as in root_scale().
-#' @param is_ratio Logical: a ratio, or else a difference?
-#' @noRd
+# The scale of the priors for a risk ratio or difference, with the fields of root_scale().
 score_scale <- function(is_ratio) {
   list(
     name = if (is_ratio) "log ratio" else "difference",
@@ -73,13 +65,8 @@ score_scale <- function(is_ratio) {
   )
 }
 
-#' Mantel and Haenszel's common difference or ratio, with the variance of Greenland and Robins
-#' (1985).
-#' @param groups Summaries of two arms.
-#' @param rows Integer vector.
-#' @param is_ratio Logical.
-#' @return A list of the `estimate`, its `se`, which for a ratio is that of the log, and `df`.
-#' @noRd
+# Mantel and Haenszel's common difference or ratio, with the variance of Greenland and Robins
+# (1985). The `se` of a ratio is that of its log.
 mantel_haenszel <- function(groups, rows, is_ratio) {
   rows <- rows[groups$weight[rows] > 0]
   weight <- groups$weight[rows]

@@ -1,101 +1,73 @@
-# The law of the paper: each group has its own t statistic. The groups are independent, or have a
-# `dependence` of estimated correlations. Each prior then has its own group's error removed by
-# way of those estimates, so coverage is approximate.
+# The law of the paper: each group has its own t statistic. Its interval is equation (4), with the
+# w(theta) of equation (8). Equations have the numbers of the preprint of Yu and Hoff (2018).
+#
+# Groups that share clusters have correlated errors. We estimate that correlation, as their
+# `dependence`, and remove it from each prior, so coverage is approximate.
 
-#' @param estimator An estimator.
-#' @noRd
 t_law <- function(estimator) {
   shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
-    cut_to_range(t_fields(standard_pivot, shrunk), estimator),
+    cut_to_range(t_fields(shrunk), estimator),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
       "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
-    scheme = t_scheme, prior = group_procedure, funnel = size_funnel,
-    explain = function(found, groups, scheme) explain_t(found, groups, scheme, estimator$reasons),
+    scheme = function(groups, design, request) {
+      pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
+      folds <- request$folds
+      if (!is.null(groups$dependence)) folds <- costly_folds(groups, folds)
+      scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
+      c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
+    },
+    prior = group_procedure, bayes = one_prior_bayes, funnel = size_funnel, draw = draw_means,
+    explain = function(found, groups, scheme) {
+      status <- found$status
+      if (is.null(scheme$pool_order)) {
+        status[which(found$procedure$se == 0)] <- statuses[[estimator$reasons[["constant"]]]]
+        status[found$procedure$df == 0] <- statuses[[estimator$reasons[["no_df"]]]]
+      }
+      with_exclusions(status, groups, estimator$reasons[["excluded"]])
+    },
     top = function(fit, selection) {
       # The sharp method has no proof for Welch's statistic, or for estimated correlations.
       if (is.null(fit$groups$dependence) && fit$variance != "welch") {
         top_estimates(fit$procedure, selection, moderated = isTRUE(fit$scheme$moderated))
       }
     },
-    bayes = function(groups, scheme, procedure, tail) {
-      scheme$robust <- FALSE
-      prior <- overall_prior(groups, scheme)
-      bayes_intervals(groups$estimate, standard_pivot(groups, scheme), prior, tail)
-    },
     truth = function(fit) {
+      # A group without a standard error gets the one that the prior expects.
+      se <- ifelse(is.na(fit$table$se), overall_prior(fit$groups, fit$scheme)$noise, fit$table$se)
       list(
-        value = replace(fit$groups$estimate, is.na(fit$groups$estimate), 0),
-        scale = true_standard_errors(fit),
+        value = na_as_zero(fit$groups$estimate), scale = na_as_zero(se),
         root = correlation_root(fit$groups$dependence$correlation)
       )
-    },
-    draw = draw_means
+    }
   )
 }
 
-#' @param groups Group summaries.
-#' @param design NULL, or a prior design.
-#' @param request A request.
-#' @noRd
-t_scheme <- function(groups, design, request) {
-  pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
-  folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
-  scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
-  c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
-}
-
-#' Each group's status, with those that its own data cause.
-#' @param found As find_intervals() returns.
-#' @param groups,scheme Group summaries, and their scheme.
-#' @param reasons Named character vector, as an estimator has it.
-#' @noRd
-explain_t <- function(found, groups, scheme, reasons) {
-  status <- found$status
-  if (is.null(scheme$pool_order)) {
-    status[which(found$procedure$se == 0)] <- statuses[[reasons[["constant"]]]]
-    status[found$procedure$df == 0] <- statuses[[reasons[["no_df"]]]]
-  }
-  excluded <- which(!groups$informs)
-  status[excluded] <- groups$exclusion_status[excluded] %||% statuses[[reasons[["excluded"]]]]
-  status
-}
-
-# Freeing a prior of its group's own error was measured to keep coverage from this many degrees of
-# freedom, that is from six shared clusters. See SLOPE_DOUBT in src/priors/mean_group_prior.c.
+# In simulations, removing an estimated correlation from a prior kept coverage with at least this
+# many degrees of freedom (six shared clusters). See SLOPE_DOUBT in src/priors/mean_group_prior.c.
 least_shared_df <- 5
 
-#' Gives the standard interval to each group that shares fewer clusters than that.
-#' @param priors The result of fit_priors().
-#' @param groups Their group summaries.
-#' @noRd
+# Gives the standard interval to each group that shares fewer clusters than that.
 without_unsure_correlations <- function(priors, groups) {
-  shares <- groups$dependence$shares
-  unsure <- if (!is.null(shares)) which(shares & groups$df < least_shared_df)
+  unsure <- which(groups$dependence$shares & groups$df < least_shared_df)
   without_priors(priors, unsure, "few_shared_clusters")
 }
 
-#' @param priors The result of fit_priors().
-#' @param rows Integer vector: the rows that must get the standard interval.
-#' @param reason String: a name of `statuses`.
-#' @noRd
+# Gives these rows the standard interval, and the status that `reason` names.
 without_priors <- function(priors, rows, reason) {
-  if (length(rows) > 0) {
-    priors$centre[rows] <- NaN
-    priors$spread[rows] <- Inf
-    priors$status[rows] <- statuses[[reason]]
-  }
+  priors$centre[rows] <- NaN
+  priors$spread[rows] <- Inf
+  priors$status[rows] <- statuses[[reason]]
   priors
 }
 
-#' The procedure of independent means, with their priors.
-#' @param groups Group summaries.
-#' @param scheme A scheme.
-#' @noRd
+# Each group's t statistic and prior. This is the paper's interval (11), with the model (12) fitted
+# to the other groups. With a common variance it is the interval (10), whose statistic pools
+# variances.
 group_procedure <- function(groups, scheme) {
   priors <- without_unsure_correlations(fit_priors(groups, scheme), groups)
   # An estimate that is left out of a covariance has unknown correlations, so no prior is safe.
@@ -123,21 +95,7 @@ group_procedure <- function(groups, scheme) {
   procedure
 }
 
-#' The standard errors that a simulation takes as true. A group without one gets the typical one.
-#' @param fit A grouped fit.
-#' @noRd
-true_standard_errors <- function(fit) {
-  se <- fit$table$se
-  unknown <- is.na(se)
-  se[unknown] <- overall_prior(fit$groups, fit$scheme)$noise[unknown]
-  se[is.na(se)] <- 0
-  se
-}
-
-#' New sufficient statistics for the same groups.
-#' @param groups Group summaries.
-#' @param truth List of the true means and standard errors, as `value` and `scale`.
-#' @noRd
+# New sufficient statistics for the same groups.
 draw_means <- function(groups, truth) {
   errors <- draw_errors(groups$dependence, length(truth$scale), truth$root)
   groups$estimate <- without_estimates(truth$value + truth$scale * errors, groups)
@@ -147,10 +105,7 @@ draw_means <- function(groups, truth) {
   groups
 }
 
-#' Keeps the intervals of a risk difference within -1 and 1.
-#' @param fields The result of t_fields().
-#' @param estimator An estimator.
-#' @noRd
+# Keeps the intervals of a risk difference within -1 and 1.
 cut_to_range <- function(fields, estimator) {
   if (estimator$log_scale || !all(is.finite(estimator$range))) {
     return(fields)
