@@ -43,11 +43,8 @@ summarise_adjusted <- function(input, request) {
   if (request$variance == "separate") with_separate_variances(groups, input) else groups
 }
 
-#' The same as with_common_variance() gives, from QR triangles that threads build without a copy of
-#' the residuals. It is quicker, but takes no weights, factors or crossed terms.
-#' @param input The result of read_rows().
-#' @param place Integer vector: each row's group, or NA.
-#' @noRd
+# Gives the same as with_common_variance(), from QR triangles that threads build without a copy of
+# the residuals. It is quicker, but takes no weights, factors or crossed terms.
 adjust_by_triangles <- function(input, place) {
   groups <- input$groups
   count <- length(groups$used)
@@ -106,14 +103,9 @@ gathered_adjusters <- function(input, place) {
   rows
 }
 
-#' Splits each covariate into its parts between and within the groups. The rows of most groups are
-#' replaced by a few that have the same cross-products.
-#' @param rows The result of gathered_adjusters().
-#' @param for_prior Logical vector: the groups whose rows are kept as they are.
-#' @return The columns in units of their range, as each group's distance from the average,
-#'   `between`, and each row's from its group's, `within`. Also those rows' `response`, which of
-#'   them are `for_prior`, and from how many `prior_groups`.
-#' @noRd
+# Splits each adjuster, in units of its range, into the group's distance from the average,
+# `between`, and the row's from its group, `within`. The groups that are `for_prior` keep their
+# rows. Those of the others are replaced by a few rows with the same cross-products.
 split_adjusters <- function(rows, for_prior) {
   width <- length(rows$scale)
   sizes <- rows$n
@@ -142,10 +134,8 @@ split_adjusters <- function(rows, for_prior) {
   )
 }
 
-#' A column that the others explain within the groups must be explained alike between them.
-#' @param x The result of split_adjusters().
-#' @param within The QR decomposition of `x$within`.
-#' @noRd
+# A column that the others explain within the groups must be explained alike between them. `x` is
+# from split_adjusters(), and `within` is the QR decomposition of `x$within`.
 check_adjusters <- function(x, within) {
   for (j in within$pivot[seq_len(ncol(x$within)) > within$rank]) {
     weights <- qr.coef(within, x$within[, j])
@@ -156,12 +146,8 @@ check_adjusters <- function(x, within) {
   }
 }
 
-#' The residuals of a fit to the prior's rows alone are a part of the whole fit's residuals, and
-#' independent of the rest.
-#' @param y Double vector: the response, by row of `x`.
-#' @param x The result of split_adjusters().
-#' @param residuals,df The whole fit's residuals, and their degrees of freedom.
-#' @noRd
+# Splits the `residuals` into two independent parts: those of a fit to the prior's rows alone, and
+# the rest. `x` is from split_adjusters().
 split_by_groups <- function(y, x, residuals, df) {
   prior <- list(sd = NaN, df = 0)
   for_prior <- x$for_prior
@@ -176,11 +162,8 @@ split_by_groups <- function(y, x, residuals, df) {
   list(pivot = list(sd = vector_length(residuals) / sqrt(rest), df = rest), prior = prior)
 }
 
-#' Gives adjusted means standard errors from each group's own residuals. They still share the error
-#' of the slopes.
-#' @param groups The result of summarise_adjusted().
-#' @param input The result of read_rows().
-#' @noRd
+# Gives adjusted means standard errors from each group's own residuals. They still share the error
+# of the slopes.
 with_separate_variances <- function(groups, input) {
   count <- length(groups$n)
   sd <- groups$se[1] / groups$unit_se[1]

@@ -5,15 +5,10 @@ most_slope_steps <- 100
 # A column's typical spread is 1, so this only keeps a separated slope finite.
 slope_ridge <- 1e-7
 
-#' The part of each row's log odds or log rate that `adjust_for` explains.
-#' @param x A list of adjusters.
-#' @param rows The result of row_trials() or row_exposures(). It is `weighted` if its counts are
-#'   multiplied by survey weights, and so are no longer counts.
-#' @param place Integer vector: each row's group, or NA.
-#' @param groups List of each group's `label`, size `n` and proportion or rate, `estimate`.
-#' @return A double vector, by row. Its `slope_error` is, for each group, the variance that the
-#'   slopes add to its log odds or log rate, as a share of the variance of its own count.
-#' @noRd
+# The part of each row's log odds or log rate that the adjusters `x` explain. Its attribute
+# `slope_error` is the variance that the slopes add to each group's log odds or log rate, as a share
+# of that from its own count. `rows` has each row's `events` and `size`, and is `weighted` if those
+# include survey weights. `groups` has each group's `label`, size `n` and crude `estimate`.
 case_mix <- function(x, rows, place, groups) {
   counts <- slope_counts(x)
   names <- rep(names(x), counts)
@@ -41,12 +36,9 @@ case_mix <- function(x, rows, place, groups) {
 # A bias of this many standard errors leaves a 95% interval covering 0.945.
 negligible_slope_bias <- 0.2
 
-#' A term for each group biases logistic slopes, by about one part in the groups' size. So groups
-#' of a few trials enter by their conditional likelihood, which has no term. The others enter by
-#' its large-sample form, the modified profile likelihood, which adds log(sum(p (1 - p))) / 2.
-#' @param problem As in slope_sums().
-#' @param trials Double vector, by group.
-#' @noRd
+# A term for each group biases logistic slopes, by about one part in the groups' size. So groups of
+# a few trials enter by their conditional likelihood, which has no term. The others enter by its
+# large-sample form, the modified profile likelihood, which adds log(sum(p (1 - p))) / 2.
 without_small_group_bias <- function(problem, trials) {
   # The bias of the largest group's log odds, in standard errors, if its case mix differed from the
   # average by one logit.
@@ -62,11 +54,8 @@ without_small_group_bias <- function(problem, trials) {
   problem
 }
 
-#' Centres each column at its median, and scales it by its typical distance from that, so that
-#' outliers do not set the scale.
-#' Each column's range in that scale is its `span`.
-#' @param columns,place As in column_scales().
-#' @noRd
+# Centres each column at its median and scales it by its median distance from that, so that outliers
+# do not set the scale. Its `span` is its range in that scale.
 typical_scales <- function(columns, place) {
   by_range <- column_scales(columns, place)$scale
   used <- which(!is.na(place))
@@ -80,10 +69,7 @@ typical_scales <- function(columns, place) {
   list(centre = typical[1, ], scale = scale, span = ifelse(scale > 0, scale / by_range, 0))
 }
 
-#' A variance above 100 means that a slope is separated, and that only the ridge keeps it finite.
-#' @param errors NULL, or a list of each group's variances from the `slopes` and of its `own`.
-#' @param labels Character vector: the groups.
-#' @noRd
+# A variance above 100 means that a slope is separated, and that only the ridge keeps it finite.
 refuse_separated_slopes <- function(errors, labels) {
   if (any(errors$slopes > 100)) {
     fab_stop(
@@ -94,9 +80,8 @@ refuse_separated_slopes <- function(errors, labels) {
   }
 }
 
-#' The sums of a Newton step, with the groups' terms eliminated.
-#' @param problem A list, as src/summaries/count_slopes.h describes.
-#' @noRd
+# The sums of a Newton step, with the groups' terms eliminated. The fields of `problem` are in
+# src/summaries/count_slopes.h.
 slope_sums <- function(problem) {
   sums <- .Call(C_slope_sums, problem, engine_control("Fitting slopes"))
   weight <- pmax(sums$by_group[1, ], 1e-300)
@@ -119,12 +104,8 @@ slope_sums <- function(problem) {
   )
 }
 
-#' The columns whose slopes can be estimated within the groups. An aliased column is dropped, or
-#' refused if it still varies between the groups.
-#' @param problem As in slope_sums().
-#' @param names Character vector: the columns.
-#' @param groups The result of total_counts().
-#' @noRd
+# The columns whose slopes can be estimated within the groups. An aliased column is dropped, or
+# refused if it still varies between the groups.
 free_slopes <- function(problem, names, groups) {
   # Each group with any size weighs the same, whatever its events and its unit.
   problem$terms <- if (problem$logistic) 0 * groups$n else -log(groups$n)
@@ -145,10 +126,8 @@ free_slopes <- function(problem, names, groups) {
   sort(free)
 }
 
-#' A function that solves equations in a matrix, by Cholesky's factor unless rounding has spoilt
-#' that.
-#' @param information A symmetric double matrix.
-#' @noRd
+# A function that solves equations in `information`, by Cholesky's method unless rounding has made
+# the matrix indefinite.
 information_solver <- function(information) {
   root <- tryCatch(chol(information), error = function(error) NULL)
   if (is.null(root)) {
@@ -157,11 +136,8 @@ information_solver <- function(information) {
   function(right) backsolve(root, backsolve(root, right, transpose = TRUE))
 }
 
-#' Newton's method, with steps halved until they gain.
-#' @param problem As in slope_sums().
-#' @param free Integer vector: the slopes to fit.
-#' @return The problem, with its fitted `slopes`, and the `errors` of refuse_separated_slopes().
-#' @noRd
+# Fits the `free` slopes by Newton's method with step halving. The result is the problem with its
+# `errors`: the variances of each group's term from the `slopes` and from its `own` count.
 maximise_slopes <- function(problem, free) {
   if (length(free) == 0 || !any(is.finite(problem$terms))) {
     return(problem)
@@ -211,10 +187,7 @@ maximise_slopes <- function(problem, free) {
 # then covers at least 0.938, before what the discreteness of counts adds.
 negligible_slope_error <- 0.1
 
-#' The factor by which the error of the slopes raises each group's standard error.
-#' @param slope_error Double vector, as case_mix() gives it.
-#' @return NULL if it is negligible for all the groups.
-#' @noRd
+# The factor by which the slopes' error raises each standard error, or NULL if it is negligible.
 slope_widening <- function(slope_error) {
   matters <- slope_error > negligible_slope_error
   if (any(matters)) sqrt(1 + slope_error * matters)

@@ -2,11 +2,7 @@
 # groups give the priors their variance, and the rest scale the intervals. The two parts are
 # independent, so coverage is exact.
 
-#' The summaries that the law "split" needs.
-#' @param input The result of read_rows().
-#' @param rows As in within_groups(), with the frequencies as weights.
-#' @param fit The result of fit_within() for those.
-#' @noRd
+# The groups for the law "split". `fit` is the result of fit_within() for `rows`.
 with_common_variance <- function(input, rows, fit) {
   groups <- input$groups
   has_slope <- !is.null(rows$predictor)
@@ -46,20 +42,12 @@ with_common_variance <- function(input, rows, fit) {
   )
 }
 
-#' @param x Double vector.
-#' @param weight NULL, or a double vector.
-#' @noRd
 sum_of_squares <- function(x, weight) {
   drop(crossprod(x, product_of(x, weight)))
 }
 
-#' The residuals of a fit to some groups alone are a part of the whole fit's residuals, and are
-#' independent of the rest.
-#' @param input,rows As in with_common_variance().
-#' @param chosen Logical vector: those groups.
-#' @param own_df As in prior_variance_groups().
-#' @return A list of the residuals' `length`, and their `df`.
-#' @noRd
+# The `length` and `df` of the residuals of a fit to the `chosen` groups alone. They are a part of
+# the whole fit's residuals, and are independent of the rest.
 prior_residuals <- function(input, rows, chosen, own_df) {
   if (!any(chosen)) {
     return(list(length = 0, df = 0))
@@ -81,12 +69,9 @@ prior_residuals <- function(input, rows, chosen, own_df) {
 # More degrees of freedom than this do not improve a prior.
 most_prior_df <- 500
 
-#' The groups whose residuals give the prior its variance, chosen by labels and sizes alone.
-#' @param groups The result of observed_groups().
-#' @param df Number: the residual degrees of freedom.
-#' @param slopes Integer: how many slopes those groups must pay for.
-#' @param own_df Numeric vector: each group's rows, less its own terms.
-#' @noRd
+# Chooses, by labels and sizes alone, the groups whose residuals give the prior its variance. `df`
+# is the whole fit's, `own_df` is each group's rows less its own terms, and the chosen groups lose a
+# degree of freedom to each of the common `slopes`.
 prior_variance_groups <- function(groups, df, slopes, own_df = groups$used - 1) {
   steps <- golden_ratio_sequence(group_ranks(groups))
   usable <- own_df > 0 & own_df <= df / 3 & df >= least_split_df

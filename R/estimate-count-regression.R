@@ -2,13 +2,9 @@
 # arms. Their estimates are linearised as weighted least squares, with each row's variance under the
 # model as its working weight.
 
-#' Fits the common slopes, and then each cell's term.
-#' @param input The result of read_rows().
-#' @param cell Integer vector: each row's cell, or NA.
-#' @param labels Character vector: each cell's group.
-#' @return A list of each cell's `term`, which is infinite if it has no events or only events; and
-#'   of each row's `predictor` from the slopes, weighted `size`, working `weight` and `score`.
-#' @noRd
+# Fits the common slopes, and then each cell's `term`, which is infinite if the cell has no events
+# or only events. Also gives each row's `predictor` from the slopes, working `weight` and `score`,
+# and the weighted counts as `rows`. `cell` is each row's cell, and `labels` each cell's group.
 fit_cells <- function(input, cell, labels) {
   counts <- input$counts
   weight <- if (!is.null(input$weight)) input$weight / mean(input$weight[!is.na(cell)])
@@ -41,18 +37,11 @@ fit_cells <- function(input, cell, labels) {
   )
 }
 
-#' @param linear_predictor Double vector.
-#' @param bounded Logical: a logistic model, or else a Poisson one?
-#' @noRd
 fitted_means <- function(linear_predictor, bounded) {
   if (bounded) stats::plogis(linear_predictor) else exp(linear_predictor)
 }
 
-#' The term at which each cell's fitted events are the given ones.
-#' @param rows List of each row's `size`, and whether the counts are `bounded`.
-#' @param predictor,cell As in fit_cells().
-#' @param events Double vector, by cell.
-#' @noRd
+# The term at which each cell's fitted events equal its `events`.
 solve_terms <- function(rows, predictor, cell, events) {
   total <- totals_by(cell, length(events))
   term <- log(pmax(events / total(rows$size * exp(predictor)), 0))
@@ -66,8 +55,7 @@ solve_terms <- function(rows, predictor, cell, events) {
   term
 }
 
-#' The linearisation of each group's log odds ratio or log rate ratio.
-#' @noRd
+# The linearisation of each group's log odds ratio or log rate ratio.
 linearise_ratios <- function(input, request) {
   counts <- input$counts
   groups <- without_few_events(total_arms(input), counts$bounded)
@@ -88,8 +76,7 @@ linearise_ratios <- function(input, request) {
   linearise_cells(groups, input, cells, rows, cbind(numeric(count), 1))
 }
 
-#' The linearisation of each group's proportion or rate at everyone's case mix.
-#' @noRd
+# The linearisation of each group's proportion or rate at the case mix of all the rows.
 linearise_levels <- function(input, request) {
   counts <- input$counts
   weight <- input$weight
@@ -124,10 +111,7 @@ linearise_levels <- function(input, request) {
   )
 }
 
-#' @param groups,rows,gradient As in linearise_fit().
-#' @param input The result of read_rows().
-#' @param cells The result of fit_cells().
-#' @noRd
+# As linearise_fit(), for the `cells` of fit_cells().
 linearise_cells <- function(groups, input, cells, rows, gradient) {
   # Only the bases and the coupling are wanted, so the response plays no part.
   fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check = FALSE)
@@ -137,10 +121,8 @@ linearise_cells <- function(groups, input, cells, rows, gradient) {
   replace(linearise_fit(groups, fit, rows, gradient, exact), "score", list(cells$score))
 }
 
-#' The errors of independent rows that vary as the model says: those of glm().
-#' @param linear A linearisation, whose working weights are the rows' variances.
-#' @param outcome String: the family.
-#' @noRd
+# Gives the groups the standard errors of glm(), which takes the rows to be independent, with the
+# working weights as their variances. `outcome` is the family.
 with_model_errors <- function(linear, outcome) {
   groups <- linear$groups
   own <- sqrt(rowSums(linear$contrast^2))

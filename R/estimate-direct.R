@@ -1,7 +1,6 @@
 # Directly standardised rates. The groups are as in R/family-bounds.R, and add `strata`: the
 # `events` and `exposure` of each group in each stratum, and each stratum's `share` of the standard.
 
-#' @noRd
 direct_rate_estimator <- function() {
   new_estimator(
     "poisson", target = c("adjust_for", "standard"), laws = c(separate = "gamma"),
@@ -10,9 +9,6 @@ direct_rate_estimator <- function() {
   )
 }
 
-#' @param input The result of read_rows(), with the columns of read_strata().
-#' @param request A request.
-#' @noRd
 summarise_direct <- function(input, request) {
   groups <- total_counts(input)
   share <- input$strata$share
@@ -31,9 +27,7 @@ summarise_direct <- function(input, request) {
   with_direct_rates(groups)
 }
 
-#' Fay and Feuer's gamma bounds, as effective counts.
-#' @param groups Summaries with their `strata`.
-#' @noRd
+# Adds the rates of groups that have `strata`, and Fay and Feuer's gamma bounds as effective counts.
 with_direct_rates <- function(groups) {
   strata <- groups$strata
   weight <- t(strata$share / t(strata$exposure))

@@ -2,8 +2,6 @@
 # those of a mean, with the predictor's sum of squares as the `precision`. A group whose predictor is
 # constant has no estimate, but its spread still counts towards a common variance.
 
-#' @param adjusted Logical: is there a baseline, in `adjust_for`?
-#' @noRd
 effect_estimator <- function(adjusted = FALSE) {
   new_estimator(
     "gaussian",
@@ -66,12 +64,8 @@ summarise_adjusted_effects <- function(input, request) {
   groups
 }
 
-#' The size and the mean of each of two arms, from each group's line.
-#' @param n,x_mean,root,y_mean,slope Double vectors, by group: its size, the predictor's mean and
-#'   the root of its sum of squares, the response's mean, and the slope or NA.
-#' @param x Double vector: the predictor.
-#' @return A list of columns, or NULL if the predictor has more than two values.
-#' @noRd
+# The table's columns for the size and mean of each arm, from each group's line, or NULL if `x` has
+# more than two values. `root` is the root of each group's sum of squares of `x`.
 arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
   ends <- .Call(C_range, x)
   probe <- x[evenly_spaced(length(x), 20)]
@@ -94,11 +88,7 @@ arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
 
 least_welch_arm <- 8
 
-#' Gives each effect the standard error and degrees of freedom of t.test().
-#' @param groups The summaries of effects.
-#' @param predictor The result of read_arms().
-#' @param y,grouping As in group_lines().
-#' @noRd
+# Gives each effect the standard error and degrees of freedom of t.test().
 with_welch_errors <- function(groups, predictor, y, grouping) {
   if (is.null(groups$columns)) {
     fab_stop(

@@ -76,11 +76,7 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
   )
 }
 
-#' Each row's multiplier in the error of its own group.
-#' @param linear A linearisation.
-#' @param contrast Double matrix.
-#' @param codes Integer vector: each row's place among the rows of that matrix.
-#' @noRd
+# contrast[g, ] . u[i, ] for each row i, where `codes` gives its g.
 row_contrasts <- function(linear, contrast = linear$contrast, codes = linear$place) {
   total <- 0
   for (k in seq_len(ncol(contrast))) total <- total + contrast[, k][codes] * linear$basis(k)

@@ -1,11 +1,8 @@
 # Each group's least-squares line in one predictor.
 
-#' Least squares within each group.
-#' @param x,y Double vectors, missing in the same rows.
-#' @param grouping A grouping of those rows, whose codes are missing there too.
-#' @return By code: `n`, the `slope`, the residual `sd` and its `df`, the `root_sum_of_squares` of
-#'   `x`, and the means `x_mean` and `y_mean`.
-#' @noRd
+# For each code of the grouping: `n`, the `slope`, the residual `sd` and its `df`, `x_mean`,
+# `y_mean` and the `root_sum_of_squares` of `x`. `x`, `y` and the codes must be missing in the same
+# rows.
 group_lines <- function(x, y, grouping) {
   lines <- if (is.null(grouping$frequency)) {
     single_lines(x, y, grouping)
@@ -18,10 +15,8 @@ group_lines <- function(x, y, grouping) {
   replace(lines, "slope", list(without_nan(lines$slope)))
 }
 
-#' The lines of rows that each stand for one observation. One pass serves most groups, and those
-#' whose sums could lose digits get a second.
-#' @param x,y,grouping As in group_lines().
-#' @noRd
+# The lines of rows without a frequency. One pass serves most groups, and those whose sums could
+# lose digits get a second.
 single_lines <- function(x, y, grouping) {
   control <- engine_control("Summarising groups")
   rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
@@ -40,9 +35,7 @@ single_lines <- function(x, y, grouping) {
   lines
 }
 
-#' The lines of rows with a frequency.
-#' @param x,y,grouping As in group_lines().
-#' @noRd
+# The lines of rows with a frequency.
 repeated_lines <- function(x, y, grouping) {
   n <- group_sizes(y, grouping)
   fit <- fit_within(y, NULL, list(

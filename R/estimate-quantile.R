@@ -2,7 +2,6 @@
 # within each group, with how many come `before` each group's. With frequencies they add how many
 # values each group has `stored`, and the number of observations before each value, its `ranks`.
 
-#' @noRd
 quantile_estimator <- function() {
   new_estimator(
     "gaussian",
@@ -14,17 +13,12 @@ quantile_estimator <- function() {
   )
 }
 
-#' "median of y", or "0.9 quantile of y".
-#' @param fit A fit of quantiles.
-#' @noRd
+# "median of y", or "0.9 quantile of y".
 quantile_words <- function(fit) {
   q <- fit$groups$quantile
   paste(if (q == 0.5) "median" else paste(format(q, digits = 8), "quantile"), "of", fit$response)
 }
 
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @noRd
 summarise_quantiles <- function(input, request) {
   q <- check_pure(
     request$quantile, "quantile", 1e-300, 1 - 1e-16,
@@ -34,12 +28,7 @@ summarise_quantiles <- function(input, request) {
   with_values(groups, input$response, group_places(input), input$grouping$frequency)
 }
 
-#' Sets the values, and the estimates as quantile() gives them.
-#' @param groups Summaries of quantiles.
-#' @param values Double vector.
-#' @param place Integer vector: each value's group, or NA for a missing one.
-#' @param frequency NULL, or a double vector: how many observations each value stands for.
-#' @noRd
+# Stores the sorted values in the groups, and sets the estimates as quantile() gives them.
 with_values <- function(groups, values, place, frequency = NULL) {
   count <- length(groups$n)
   rows <- to_gather(c(list(values), if (!is.null(frequency)) list(frequency)), place, count)
@@ -62,11 +51,7 @@ with_values <- function(groups, values, place, frequency = NULL) {
   groups
 }
 
-#' Some groups' observations of some ranks.
-#' @param groups Summaries of quantiles.
-#' @param group An index of the groups.
-#' @param rank Numeric vector, from 1.
-#' @noRd
+# The observation of each `rank`, counted from 1, in the groups that `group` indexes.
 order_statistics <- function(groups, group, rank) {
   before <- groups$before[group]
   ranks <- groups[["ranks"]]

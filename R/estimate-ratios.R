@@ -52,12 +52,7 @@ total_arms <- function(input, is_ratio = TRUE) {
   )
 }
 
-#' Totals with a row for each group and a column for each of two arms.
-#' @param values Double vector, by row.
-#' @param place Integer vector: each row's group, or NA.
-#' @param count Integer: the number of groups.
-#' @param arm Vector by row: 0 for the first arm, and 1 for the second.
-#' @noRd
+# Totals with a row for each of `count` groups and a column for each arm. `arm` is 0 or 1.
 arm_totals <- function(values, place, count, arm) {
   matrix(.Call(C_totals, values, place + count * as.integer(arm), 2L * count), count)
 }
@@ -66,10 +61,7 @@ arm_totals <- function(values, place, count, arm) {
 # range holds every value, so giving it for a group's own few events can only raise coverage.
 least_events <- 5
 
-#' Leaves out the groups that have too few events for a large-sample interval.
-#' @param groups The result of total_arms().
-#' @param bounded Logical: are the sizes trials?
-#' @noRd
+# Leaves out the groups with too few events, or too few non-events if the counts are `bounded`.
 without_few_events <- function(groups, bounded) {
   events <- groups$arm_events
   if (bounded) events <- pmin(events, groups$arm_sizes - events)
@@ -109,11 +101,8 @@ summarise_rate_pairs <- function(input, request) {
   )
 }
 
-#' Adds what gives the groups' common ratio, in the manner of Mantel and Haenszel. Every group
-#' counts, since leaving out those with few events would leave out the strongest effects.
-#' @param groups Summaries of ratios.
-#' @param numerator,denominator Double vectors: each group's two terms, or NA.
-#' @noRd
+# Adds each group's terms of the common ratio, in the manner of Mantel and Haenszel. Every group
+# counts, since leaving out those with few events would leave out the strongest effects.
 with_pooled_ratio <- function(groups, numerator, denominator) {
   share <- function(x) replace(pmax(x, 0), is.na(x), 0) / max(sum(pmax(x, 0), na.rm = TRUE), 1e-300)
   groups$pooled <- list(numerator = cbind(numerator), denominator = cbind(denominator))

@@ -1,18 +1,14 @@
 # Least squares with a constant for each group, perhaps a slope in the `effect` for each group, and
 # slopes for `adjust_for` that are common to them all. No group gets a column of its own.
 
-#' Fits the regression.
-#' @param response Double vector.
-#' @param adjusters NULL, or a list of adjusters. A linearisation needs them with_dummies().
-#' @param rows As in within_groups(), and perhaps which adjusters are `crossed`, as in
-#'   R/input-interactions.R.
-#' @param check Logical: refuse an adjuster that cannot be told from what is estimated?
-#' @return A list. By group it has the `total` weight, the mean `own_mean`, and the `adjusted_mean`
-#'   at the average adjusters of all the rows. With a predictor it has the `slope`, the unadjusted
-#'   `own_slope`, the `predictor_mean` and the `root` of its sum of squares. The `coupling` is that
-#'   of the slope if there is one, and otherwise of the adjusted mean. With a slope, only crossed
-#'   adjusters need that mean, and its `mean_coupling`. Each row's `residual` is in the `unit`.
-#' @noRd
+# Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
+# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
+#
+# The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
+# `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it
+# has the `slope`, the unadjusted `own_slope`, the `predictor_mean` and the `root` of its sum of
+# squares. The `coupling` is that of the slope if there is one, and otherwise of the adjusted mean.
+# With a slope, that mean and its `mean_coupling` are given only for crossed adjusters.
 fit_within <- function(response, adjusters, rows, check = TRUE) {
   within <- within_adjusters(response, adjusters, rows)
   products <- within$products
@@ -60,11 +56,9 @@ distances_from_average <- function(within, crossed = NULL) {
   t(distances) * (within$total > 0)
 }
 
-#' A matrix B for which X B is orthonormal, with a column for each dimension of X.
-#' @param products Double matrix: the cross-products of columns whose ranges are near 1.
-#' @param total Number: the total weight of their rows.
-#' @param tolerance Number: a column is dropped if less than this share of its squares is its own.
-#' @noRd
+# A matrix B for which X B is orthonormal, with a column for each dimension of X. `products` is X'X
+# for columns whose ranges are near 1, and `total` is the weight of the rows. A column is dropped if
+# the others explain all but the share `tolerance` of its sum of squares.
 inverse_root <- function(products, total, tolerance = 1e-13) {
   varies <- diag(products) > 1e-18 * total
   if (!any(varies)) {
@@ -79,11 +73,8 @@ inverse_root <- function(products, total, tolerance = 1e-13) {
   inverse
 }
 
-#' Leaves some groups without an interval, and out of the other groups' priors.
-#' @param groups Group summaries.
-#' @param rows Logical vector. A group that is already left out keeps its first reason.
-#' @param reason String: a name of `statuses`.
-#' @noRd
+# Leaves the groups at `rows` without an interval, and out of the others' priors. `reason` is a name
+# of `statuses`. A group that is already left out keeps its first reason.
 exclude_groups <- function(groups, rows, reason) {
   count <- length(groups$label)
   informs <- rep_len(groups$informs %||% TRUE, count)

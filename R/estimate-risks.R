@@ -3,8 +3,7 @@
 
 common_odds_assumption <- "that a group multiplies all its rows' odds alike"
 
-#' Observed over expected events, from known risks.
-#' @noRd
+# Observed over expected events, from known risks.
 known_risk_estimator <- function() {
   new_estimator(
     "binomial",
@@ -32,8 +31,7 @@ known_risk_estimator <- function() {
   )
 }
 
-#' The proportion that each group would have with everyone's case mix.
-#' @noRd
+# The proportion that each group would have with the case mix of all the rows.
 adjusted_proportion_estimator <- function() {
   new_estimator(
     "binomial",
@@ -53,10 +51,7 @@ adjusted_proportion_estimator <- function() {
 # The law of a sum keeps one number for each trial.
 most_risk_trials <- 1e8
 
-#' Fits the risks, and tabulates the proportion that each shift in their log odds would give.
-#' @param input The result of read_rows().
-#' @param request A request.
-#' @noRd
+# Fits the risks, and tabulates the proportion that each shift in their log odds would give.
 summarise_fitted_risks <- function(input, request) {
   groups <- total_counts(input)
   place <- group_places(input)
@@ -112,10 +107,8 @@ with_risks <- function(groups, input, risk, odds) {
   )
 }
 
-#' The logit of everyone's mean risk, on a grid of shifts in their log odds.
-#' @param log_odds Double vector: each row's log odds, or NA.
-#' @param trials NULL for 1 in each row, or a double vector.
-#' @noRd
+# The logit of the mean risk of all the rows, on a grid of shifts in their log odds. `trials` is
+# NULL for 1 in each row.
 case_mix_table <- function(log_odds, trials) {
   ends <- .Call(C_range, log_odds)
   # Rows this close count as one, which moves a proportion by under 1e-6 of itself.
@@ -136,10 +129,7 @@ case_mix_table <- function(log_odds, trials) {
   list(shift = shift, logit = logit)
 }
 
-#' The proportion at everyone's case mix, if all their odds were multiplied by these.
-#' @param mix The result of case_mix_table().
-#' @param odds Double vector.
-#' @noRd
+# The mean risk of the rows of a case_mix_table(), if their odds were multiplied by `odds`.
 proportion_at_mix <- function(mix, odds) {
   logit <- log(odds)
   inside <- which(is.finite(logit))
@@ -147,10 +137,7 @@ proportion_at_mix <- function(mix, odds) {
   stats::plogis(logit)
 }
 
-#' The inverse of proportion_at_mix(), by bisection.
-#' @param mix The result of case_mix_table().
-#' @param proportion Double vector.
-#' @noRd
+# The inverse of proportion_at_mix(), by bisection.
 odds_at_mix <- function(mix, proportion) {
   distinct <- unique(proportion)
   wanted <- stats::qlogis(distinct)

@@ -1,7 +1,6 @@
 # Directly standardised means and proportions: each group's mean in each stratum, weighted by the
 # stratum's share of a standard population. Rates from clusters or a design go the same way.
 
-#' @noRd
 standardised_estimator <- function(outcome, quantity) {
   new_estimator(
     outcome,

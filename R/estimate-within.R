@@ -1,11 +1,9 @@
 # The cross-products of adjusters within groups. Those of a factor's dummies are counts and sums by
 # level, so no row needs its dummies.
 
-#' The result of within_groups(), with what least squares needs.
-#' @param response,adjusters,rows As in fit_within().
-#' @return It adds the adjusters' `names`, their cross-`products`, their products `with_response`, a
-#'   `tolerance` for their rank, and a function of slopes that gives each row's `fitted` part.
-#' @noRd
+# The result of within_groups(), with the adjusters' `names`, their cross-`products`, their products
+# `with_response`, a `tolerance` for their rank, and a function of slopes that gives each row's
+# `fitted` part.
 within_adjusters <- function(response, adjusters, rows) {
   levels <- level_counts(adjusters)
   within <- within_groups(c(list(response), adjusters[levels == 0]), rows)
@@ -23,12 +21,8 @@ within_adjusters <- function(response, adjusters, rows) {
   }
 }
 
-#' Adds factors, after the measurements.
-#' @param within The result of within_adjusters() for the measurements.
-#' @param factors Named list of double vectors: their codes.
-#' @param levels Integer vector: how many levels each has.
-#' @param rows As in within_groups().
-#' @noRd
+# Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
+# levels.
 with_factors <- function(within, factors, levels, rows) {
   codes <- lapply(factors, as.integer)
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)

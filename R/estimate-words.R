@@ -1,8 +1,6 @@
 # What print() and the plots call the targets of the estimators.
 
-#' The `subject` of an estimator, from its `quantity`.
-#' @param quantity Function of a fit.
-#' @noRd
+# The `subject` of an estimator, from its `quantity`. Both are functions of a fit.
 subject_from <- function(quantity) {
   function(fit) {
     paste0("the ", uncapitalised(quantity(fit)), " by ", fit$by, adjusted_text(fit))
@@ -42,28 +40,18 @@ effect_or_slope <- function(fit) {
   }
 }
 
-#' The words of an estimator of counts.
-#' @param quantity Function of a fit: what is estimated.
-#' @param assumptions NULL or a string.
-#' @noRd
 count_words <- function(quantity, assumptions = NULL) {
   list(quantity = quantity, subject = subject_from(quantity), assumptions = assumptions)
 }
 
-#' @param fit A fit of measurements or of given estimates.
-#' @noRd
 observations_amount <- function(fit) {
   if (fit$nobs != nrow(fit$table) || !all(is.na(fit$table$n))) counted(fit$nobs, "observation")
 }
 
-#' @param fit A fit of binomial counts.
-#' @noRd
 trials_amount <- function(fit) {
   paste(counted(sum(fit$table$events), "event"), "in", counted(sum(fit$table$n), "trial"))
 }
 
-#' @param fit A fit of Poisson counts.
-#' @noRd
 exposure_amount <- function(fit) {
   total <- format(sum(fit$table$n), big.mark = ",", decimal.mark = ".", digits = 4)
   paste(
@@ -76,9 +64,7 @@ exposure_amount <- function(fit) {
   )
 }
 
-#' What the user called the events.
-#' @param fit A fit of counts.
-#' @noRd
+# What the user called the events.
 event_name <- function(fit) {
   response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
   if (!is.null(fit[["event"]])) {
@@ -87,17 +73,12 @@ event_name <- function(fit) {
   if (is_pair(response)) short_text(response[[2]]) else fit$response
 }
 
-#' The variable inside factor().
-#' @param response A language object.
-#' @noRd
 unwrapped_factor <- function(response) {
   if (is.call(response) && identical(response[[1]], quote(factor))) response[[2]] else response
 }
 
-#' What a Poisson fit estimates. A count with no exposure is an average for each row, not a rate.
-#' @param fit A fit.
-#' @param kind String: what comes first, such as "Standardised ".
-#' @noRd
+# What a Poisson fit estimates, after a `kind` such as "standardised ". A count with no exposure is
+# an average for each row, not a rate.
 rate_words <- function(fit, kind = "") {
   has_exposure <- sum(fit$table$n) != fit$nobs
   capitalised(paste0(kind, if (has_exposure) "rate of " else "average ", event_name(fit)))
