@@ -8,9 +8,7 @@ adjusted_estimator <- function() {
     target = "adjust_for", laws = c(common = "split", separate = "t"), reasons = residual_reasons,
     summarise = summarise_adjusted, linearise = linearise_adjusted,
     words = list(
-      subject = function(fit) {
-        paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for "))
-      },
+      subject = \(fit) paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for ")),
       quantity = function(fit) paste("Adjusted mean", fit$response),
       assumptions = common_slopes_assumption
     )
@@ -23,12 +21,11 @@ linearise_adjusted <- function(input, request) {
   n <- input$groups$used
   groups <- new_groups(input$groups,
     n = n, estimate = fit$adjusted_mean, precision = as.double(n), weight = fit$total,
-    adjusted_response = residuals_at(fit$residual)
+    adjusted_response = function(rows) fit$residual[rows]
   )
-  linearise_fit(
-    exclude_groups(groups, !fit$total > 0, "inestimable"), fit, rows, matrix(1, rows$count),
-    is_fitted_exactly(input$response, fit, rows, input$rounding)
-  )
+  groups <- exclude_groups(groups, !fit$total > 0, "inestimable")
+  exact <- is_fitted_exactly(input$response, fit, rows, input$rounding)
+  linearise_fit(groups, fit, rows, matrix(1, rows$count), exact)
 }
 
 summarise_adjusted <- function(input, request) {
@@ -72,9 +69,8 @@ adjust_by_triangles <- function(input, place) {
   is_exact <- is_noise_beside(max(-min(means), max(means))) &&
     is_noise_beside(stats::median(abs(means))) ||
     sd <= mean(input$rounding)
-  slopes <- qr.coef(within, y)
   # Each row's residual is its columns times these weights, less its group's mean of that.
-  rows$weights <- (!is_exact) * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
+  rows$weights <- (!is_exact) * c(1, -na_as_zero(qr.coef(within, y)) * rows$scale[-1])
   spread <- .Call(C_residual_moments, rows, engine_control())
   if (is_exact) residuals[] <- 0
   unit_se <- sqrt(1 / groups$used + drop(coupling^2 %*% rep(1, rank)))
@@ -109,12 +105,10 @@ gathered_adjusters <- function(input, place) {
 split_adjusters <- function(rows, for_prior) {
   width <- length(rows$scale)
   sizes <- rows$n
-  triangles <- .Call(
-    C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes")
-  )
-  stacked <- matrix(
-    aperm(array(triangles, c(width, width, length(triangles) / width^2)), c(1, 3, 2)), ncol = width
-  )
+  rows$wanted <- !for_prior
+  triangles <- .Call(C_within_triangles, rows, engine_control("Fitting slopes"))
+  dim(triangles) <- c(width, width, length(triangles) / width^2)
+  stacked <- matrix(aperm(triangles, c(1, 3, 2)), ncol = width)
   own <- which(for_prior)
   kept <- matrix(rows$values[sequence(width * sizes[own], width * rows$before[own] + 1)], width)
   kept <- t((kept - t(rows$means[rep(own, sizes[own]), , drop = FALSE])) * rows$scale)
@@ -126,11 +120,9 @@ split_adjusters <- function(rows, for_prior) {
     distance <- (rows$means[, j] - rows$means[1, j]) * rows$scale[[j]]
     distance - sum(distance * sizes) / sum(sizes)
   })
-  dim(between) <- c(length(sizes), width - 1)
   list(
-    between = between, within = x,
-    response = within[, 1] / rows$scale[[1]], for_prior = seq_len(nrow(x)) > nrow(stacked),
-    prior_groups = length(own)
+    between = matrix(between, length(sizes)), within = x, response = within[, 1] / rows$scale[[1]],
+    for_prior = seq_len(nrow(x)) > nrow(stacked), prior_groups = length(own)
   )
 }
 
@@ -138,11 +130,8 @@ split_adjusters <- function(rows, for_prior) {
 # from split_adjusters(), and `within` is the QR decomposition of `x$within`.
 check_adjusters <- function(x, within) {
   for (j in within$pivot[seq_len(ncol(x$within)) > within$rank]) {
-    weights <- qr.coef(within, x$within[, j])
-    weights[is.na(weights)] <- 0
-    if (max(abs(x$between[, j] - x$between %*% weights)) > 1e-6) {
-      refuse_adjuster(colnames(x$within)[j])
-    }
+    explained <- x$between %*% na_as_zero(qr.coef(within, x$within[, j]))
+    if (max(abs(x$between[, j] - explained)) > 1e-6) refuse_adjuster(colnames(x$within)[j])
   }
 }
 
@@ -165,11 +154,10 @@ split_by_groups <- function(y, x, residuals, df) {
 # Gives adjusted means standard errors from each group's own residuals. They still share the error
 # of the slopes.
 with_separate_variances <- function(groups, input) {
-  count <- length(groups$n)
   sd <- groups$se[1] / groups$unit_se[1]
   unit <- if (isTRUE(sd > 0)) sd else 1
   # The residuals are shorter than the errors by the degrees of freedom that the slopes take.
-  own <- groups$residual_sd / unit * sqrt((sum(groups$n) - count) / groups$df / groups$n)
+  own <- groups$residual_sd / unit * sqrt(sum(groups$n - 1) / groups$df / groups$n)
   # Identical values have no variance, though the common slopes leave them residuals.
   plain_sd <- by_code(group_moments(input$response, input$grouping)$sd, groups$code)
   own[which(plain_sd <= input$rounding)] <- 0

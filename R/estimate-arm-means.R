@@ -10,13 +10,14 @@ lift_estimator <- function(adjusted = FALSE) {
     target = c("effect", "adjust_for"[adjusted]), link = "log", linearise = linearise_arms,
     sandwich_variances = c("separate", "welch"), linearised_law = "log_t",
     range = c(0, Inf), log_scale = TRUE, null = 1, reference = 1, reasons = residual_reasons,
-    words = count_words(quantity, if (adjusted) common_slopes_assumption)
+    words = estimator_words(quantity, if (adjusted) common_slopes_assumption)
   )
 }
 
 # The estimator of a risk ratio, or else of a risk difference.
 risk_contrast_estimator <- function(is_ratio, adjusted) {
   name <- if (is_ratio) "Risk ratio of" else "Risk difference of"
+  quantity <- function(fit) paste(name, event_name(fit), "for", fit$effect)
   new_estimator(
     "binomial",
     target = c("effect", "adjust_for"[adjusted]), link = if (is_ratio) "log" else "identity",
@@ -25,10 +26,7 @@ risk_contrast_estimator <- function(is_ratio, adjusted) {
     linearise = linearise_arms, linearised_law = if (is_ratio) "log_t" else "t",
     range = if (is_ratio) c(0, Inf) else c(-1, 1), log_scale = is_ratio,
     null = as.double(is_ratio), reference = as.double(is_ratio), reasons = residual_reasons,
-    words = count_words(
-      function(fit) paste(name, event_name(fit), "for", fit$effect),
-      if (adjusted) common_slopes_assumption
-    )
+    words = estimator_words(quantity, if (adjusted) common_slopes_assumption)
   )
 }
 
@@ -70,10 +68,8 @@ linearise_arms <- function(input, request) {
   }
   fit <- fit_within(response, with_dummies(input$adjust_for), rows)
   check_arms_vary(fit$root > 0, input$arms$name)
-  groups <- new_groups(
-    exclude_groups(groups, !fit$root > 0, "one_arm"),
-    estimate = fit$slope, adjusted_response = residuals_at(fit$residual)
-  )
+  groups <- exclude_groups(groups, !fit$root > 0, "one_arm")
+  groups <- new_groups(groups, estimate = fit$slope, adjusted_response = \(rows) fit$residual[rows])
   gradient <- cbind(0 * fit$total, 1)
   if (is_ratio) {
     means <- fitted_arm_means(fit, groups$arm_events)
@@ -121,7 +117,7 @@ measured_arms <- function(input, rows, is_ratio) {
   x <- input$arms$x
   ends <- .Call(C_range, x)
   if (all(x %in% c(ends, NA))) {
-    by_arm <- function(values) arm_totals(values, rows$place, rows$count, x == ends[2])
+    by_arm <- totals_by_arm(input, x == ends[2])
     frequency <- input$grouping$frequency %||% rep(1, length(x))
     n <- groups$arm_sizes <- by_arm(frequency)
     weight <- rows$weight %||% frequency

@@ -4,11 +4,14 @@
 most_slope_steps <- 100
 # A column's typical spread is 1, so this only keeps a separated slope finite.
 slope_ridge <- 1e-7
+# Slopes that add less than this share to a group's variance are taken as known. A 95% interval
+# then covers at least 0.938, before what the discreteness of counts adds.
+negligible_slope_error <- 0.1
 
-# The part of each row's log odds or log rate that the adjusters `x` explain. Its attribute
-# `slope_error` is the variance that the slopes add to each group's log odds or log rate, as a share
-# of that from its own count. `rows` has each row's `events` and `size`, and is `weighted` if those
-# include survey weights. `groups` has each group's `label`, size `n` and crude `estimate`.
+# The `predictor` is the part of each row's log odds or log rate that the adjusters `x` explain. The
+# `widening` is the factor by which the slopes' error raises each group's standard error, or NULL if
+# it is negligible. `rows` has each row's `events` and `size`, and is `weighted` if those include
+# survey weights. `groups` has each group's `label`, size `n` and crude `estimate`.
 case_mix <- function(x, rows, place, groups) {
   counts <- slope_counts(x)
   names <- rep(names(x), counts)
@@ -28,9 +31,26 @@ case_mix <- function(x, rows, place, groups) {
   free <- if (length(names) > 0) free_slopes(problem, names, groups)
   if (rows$bounded && !isTRUE(rows$weighted)) problem <- without_small_group_bias(problem, groups$n)
   problem <- maximise_slopes(problem, free)
-  errors <- problem$errors
-  refuse_separated_slopes(errors, groups$label)
-  structure(.Call(C_row_predictors, problem), slope_error = errors$slopes / errors$own)
+  # A variance above 100 means that a slope is separated, and that only the ridge keeps it finite.
+  separated <- problem$errors$slopes > 100
+  if (any(separated)) {
+    fab_stop(
+      "A slope of `adjust_for` has no finite estimate (separation), and the result for ",
+      first_few(groups$label[separated]), " would rest on it. Merge rare levels of ",
+      "`adjust_for`, or use fewer terms."
+    )
+  }
+  added <- problem$errors$slopes / problem$errors$own
+  matters <- added > negligible_slope_error
+  list(
+    predictor = replace(.Call(C_row_predictors, problem), is.na(place), NA),
+    widening = if (any(matters)) sqrt(1 + added * matters)
+  )
+}
+
+# Centres a predictor at its median and holds it within 30 of that, so no risk rounds to 0 or 1.
+centred_predictor <- function(predictor) {
+  pmin(pmax(predictor - stats::median(predictor, na.rm = TRUE), -30), 30)
 }
 
 # A bias of this many standard errors leaves a 95% interval covering 0.945.
@@ -69,19 +89,8 @@ typical_scales <- function(columns, place) {
   list(centre = typical[1, ], scale = scale, span = ifelse(scale > 0, scale / by_range, 0))
 }
 
-# A variance above 100 means that a slope is separated, and that only the ridge keeps it finite.
-refuse_separated_slopes <- function(errors, labels) {
-  if (any(errors$slopes > 100)) {
-    fab_stop(
-      "A slope of `adjust_for` has no finite estimate (separation), and the result for ",
-      first_few(labels[errors$slopes > 100]), " would rest on it. Merge rare levels of ",
-      "`adjust_for`, or use fewer terms."
-    )
-  }
-}
-
-# The sums of a Newton step, with the groups' terms eliminated. The fields of `problem` are in
-# src/summaries/count_slopes.h.
+# The sums of a Newton step, with the groups' terms eliminated. The fields of `problem` are
+# described in src/summaries/count_slopes.h.
 slope_sums <- function(problem) {
   sums <- .Call(C_slope_sums, problem, engine_control("Fitting slopes"))
   weight <- pmax(sums$by_group[1, ], 1e-300)
@@ -121,19 +130,18 @@ free_slopes <- function(problem, names, groups) {
   if (rank > 0 && length(aliased) > 0) {
     contrasts[free, ] <- -solve(within[free, free], within[free, aliased, drop = FALSE])
   }
-  between <- if (length(aliased) > 0) colSums(contrasts * scaled(sums$overall) %*% contrasts)
+  between <- colSums(contrasts * scaled(sums$overall) %*% contrasts)
   if (any(between > 1e-7)) refuse_adjuster(names[aliased][between > 1e-7][1])
   sort(free)
 }
 
-# A function that solves equations in `information`, by Cholesky's method unless rounding has made
-# the matrix indefinite.
-information_solver <- function(information) {
+# Solves equations by Cholesky's method, unless rounding has made the `information` indefinite.
+solve_information <- function(information, right) {
   root <- tryCatch(chol(information), error = function(error) NULL)
   if (is.null(root)) {
-    return(function(right) solve(information, right, tol = 0))
+    return(solve(information, right, tol = 0))
   }
-  function(right) backsolve(root, backsolve(root, right, transpose = TRUE))
+  backsolve(root, backsolve(root, right, transpose = TRUE))
 }
 
 # Fits the `free` slopes by Newton's method with step halving. The result is the problem with its
@@ -147,8 +155,7 @@ maximise_slopes <- function(problem, free) {
     step <- numeric(length(problem$slopes))
     ridge <- slope_ridge + 1e-14 * sum(sums$weight)
     information <- sums$within[free, free, drop = FALSE] + diag(ridge, length(free))
-    solved <- information_solver(information)
-    step[free] <- solved(sums$score[free])
+    step[free] <- solve_information(information, sums$score[free])
     own_step <- sums$own_step - drop(sums$means %*% step)
     moved <- function(share) {
       problem$slopes <- problem$slopes + share * step
@@ -160,35 +167,18 @@ maximise_slopes <- function(problem, free) {
     if (settled && sum(step * sums$score) < 1e-6) {
       means <- t(sums$means[, free, drop = FALSE])
       gaps <- means - drop(means %*% sums$weight) / sum(sums$weight)
-      variance <- colSums(gaps * solved(gaps)) * is.finite(problem$terms)
+      variance <- colSums(gaps * solve_information(information, gaps)) * is.finite(problem$terms)
       return(c(moved(1), list(errors = list(slopes = variance, own = 1 / sums$weight))))
     }
+    to_reach <- sums$penalised_likelihood - 1e-12 * abs(sums$penalised_likelihood)
     for (share in 2^-(0:40)) {
-      trial <- slope_sums(moved(share))
-      if (
-        isTRUE(
-          trial$penalised_likelihood >=
-            sums$penalised_likelihood - 1e-12 * abs(sums$penalised_likelihood)
-        )
-      ) {
-        break
-      }
+      sums <- slope_sums(moved(share))
+      if (isTRUE(sums$penalised_likelihood >= to_reach)) break
     }
     problem <- moved(share)
-    sums <- trial
   }
   fab_stop(
     "The slopes of `adjust_for` did not converge. Look for wild values, merge rare levels, or use ",
     "fewer terms."
   )
-}
-
-# Slopes that add less than this share to a group's variance are taken as known. A 95% interval
-# then covers at least 0.938, before what the discreteness of counts adds.
-negligible_slope_error <- 0.1
-
-# The factor by which the slopes' error raises each standard error, or NULL if it is negligible.
-slope_widening <- function(slope_error) {
-  matters <- slope_error > negligible_slope_error
-  if (any(matters)) sqrt(1 + slope_error * matters)
 }

@@ -24,9 +24,8 @@ with_common_variance <- function(input, rows, fit) {
   if (has_slope) precision <- with_root_precision(list(informs = informs), root)$precision
   coupling <- fit$coupling * largest
   unit_se <- replace(sqrt(1 / precision + rowSums(coupling^2)), !informs, NA)
-  spread <- group_moments(fit$residual, list(
-    codes = rows$place, labels = groups$label, frequency = rows$weight
-  ))
+  grouping <- list(codes = rows$place, labels = groups$label, frequency = rows$weight)
+  spread <- group_moments(fit$residual, grouping)
   new_groups(groups,
     n = groups$used, estimate = if (has_slope) fit$slope else fit$adjusted_mean,
     precision = precision, informs = informs,
@@ -38,7 +37,7 @@ with_common_variance <- function(input, rows, fit) {
     ),
     residual_sd = is_real * fit$unit * spread$sd * sqrt((groups$used - 1) / own_df),
     residual_df = own_df, skew = if (is_real) spread$skew, about = list(variance = "residual"),
-    adjusted_response = residuals_at(fit$residual)
+    adjusted_response = function(rows) fit$residual[rows]
   )
 }
 

@@ -18,8 +18,7 @@ fit_cells <- function(input, cell, labels) {
   cells$estimate <- without_nan(pmin(pmax(cells$events / cells$n, 0), if (rows$bounded) 1 else Inf))
   predictor <- numeric(length(cell))
   if (!is.null(input$adjust_for)) {
-    predictor <- replace(c(case_mix(input$adjust_for, rows, cell, cells)), is.na(cell), NA)
-    predictor <- pmin(pmax(predictor - stats::median(predictor, na.rm = TRUE), -30), 30)
+    predictor <- centred_predictor(case_mix(input$adjust_for, rows, cell, cells)$predictor)
   }
   link <- if (rows$bounded) stats::qlogis else log
   at_edge <- !is.finite(link(cells$estimate))
@@ -28,12 +27,11 @@ fit_cells <- function(input, cell, labels) {
   term <- solve_terms(rows, predictor, cell, ifelse(at_edge, cells$n / 2, cells$events))
   mean <- fitted_means(term[cell] + predictor, rows$bounded)
   variance <- rows$size * mean * if (rows$bounded) 1 - mean else 1
-  known <- function(x) replace(x, is.na(x), 0)
   typical <- sum(total(variance)[!at_edge], 1) / pmax(total(variance), 1e-300)
   list(
-    term = ifelse(at_edge, link(cells$estimate), term), predictor = predictor, size = rows$size,
-    weight = known(variance * ifelse(at_edge, 1e-12 * typical, 1)[cell]),
-    score = known((rows$events - rows$size * mean) * !at_edge[cell]), rows = rows
+    term = ifelse(at_edge, link(cells$estimate), term), predictor = predictor, rows = rows,
+    weight = na_as_zero(variance * ifelse(at_edge, 1e-12 * typical, 1)[cell]),
+    score = na_as_zero((rows$events - rows$size * mean) * !at_edge[cell])
   )
 }
 
@@ -59,9 +57,9 @@ solve_terms <- function(rows, predictor, cell, events) {
 linearise_ratios <- function(input, request) {
   counts <- input$counts
   groups <- without_few_events(total_arms(input), counts$bounded)
-  place <- group_places(input)
   count <- length(groups$n)
-  cells <- fit_cells(input, place + count * as.integer(input$arms$x), rep(groups$label, 2))
+  cell <- group_places(input) + count * as.integer(input$arms$x)
+  cells <- fit_cells(input, cell, rep(groups$label, 2))
   if (!counts$bounded) groups$relative_rate <- function(rows) exp(cells$predictor[rows])
   term <- matrix(cells$term, count)
   groups$estimate <- without_nan(exp(term[, 2] - term[, 1]))
@@ -72,47 +70,41 @@ linearise_ratios <- function(input, request) {
   adjusted <- terms[, 1] * groups$estimate
   groups <- with_pooled_ratio(groups, ifelse(is.finite(adjusted), adjusted, terms[, 2]), terms[, 1])
   groups <- with_root_precision(groups, rowSums(1 / groups$arm_sizes)^-0.5)
-  rows <- list(place = place, count = count, weight = cells$weight, predictor = input$arms$x)
-  linearise_cells(groups, input, cells, rows, cbind(numeric(count), 1))
+  linearise_cells(groups, input, cells, cbind(numeric(count), 1))
 }
 
 # The linearisation of each group's proportion or rate at the case mix of all the rows.
 linearise_levels <- function(input, request) {
   counts <- input$counts
-  weight <- input$weight
   groups <- total_counts(input)
   place <- group_places(input)
-  count <- length(groups$n)
-  total <- totals_by(place, count)
+  total <- totals_by(place, length(groups$n))
   cells <- fit_cells(input, place, groups$label)
   size <- row_sizes(counts)
   if (counts$bounded) {
-    mix <- case_mix_table(cells$predictor, cells$size)
+    mix <- case_mix_table(cells$predictor, cells$rows$size)
     level_at <- function(term) proportion_at_mix(mix, exp(term))
   } else {
-    mean_risk <- sum(total(cells$size * exp(cells$predictor))) / sum(cells$size)
+    mean_risk <- sum(total(cells$rows$size * exp(cells$predictor))) / sum(cells$rows$size)
     level_at <- function(term) exp(term) * mean_risk
     size <- size * exp(cells$predictor) / mean_risk
   }
   groups$estimate <- without_nan(level_at(cells$term))
-  groups$weight <- total(product_of(size, weight))
-  groups$kish_size <- groups$weight^2 / total(product_of(size, product_of(weight, weight)))
-  overall <- solve_terms(
-    cells$rows, cells$predictor, pmin(place, 1L),
-    min(sum(cells$rows$events), if (counts$bounded) (1 - 1e-9) * sum(cells$size))
-  )
+  weighted <- product_of(size, input$weight)
+  groups$weight <- total(weighted)
+  groups$kish_size <- groups$weight^2 / total(product_of(weighted, input$weight))
+  events <- min(sum(cells$rows$events), if (counts$bounded) (1 - 1e-9) * sum(cells$rows$size))
+  overall <- solve_terms(cells$rows, cells$predictor, pmin(place, 1L), events)
   expected <- row_sizes(counts) * fitted_means(overall + cells$predictor, counts$bounded)
   groups$expected <- total(expected)
   groups$precision <- groups$kish_size
   slope <- (level_at(cells$term + 1e-4) - level_at(cells$term - 1e-4)) / 2e-4
-  rows <- list(place = place, count = count, weight = cells$weight)
-  linearise_cells(
-    exclude_groups(groups, is.na(slope), "no_trials"), input, cells, rows, cbind(slope)
-  )
+  linearise_cells(exclude_groups(groups, is.na(slope), "no_trials"), input, cells, cbind(slope))
 }
 
 # As linearise_fit(), for the `cells` of fit_cells().
-linearise_cells <- function(groups, input, cells, rows, gradient) {
+linearise_cells <- function(groups, input, cells, gradient) {
+  rows <- replace(regression_rows(input), c("weight", "crossed"), list(cells$weight, NULL))
   # Only the bases and the coupling are wanted, so the response plays no part.
   fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check = FALSE)
   # A count is fitted only to the tolerance of solve_terms().

@@ -5,7 +5,7 @@ proportion_estimator <- function() {
     "binomial",
     laws = c(separate = "count"), summarise = function(input, request) total_counts(input),
     linearise = linearise_counts,
-    words = count_words(function(fit) paste("Proportion of", event_name(fit)))
+    words = estimator_words(function(fit) paste("Proportion of", event_name(fit)))
   )
 }
 
@@ -13,13 +13,7 @@ rate_estimator <- function() {
   new_estimator(
     "poisson",
     laws = c(separate = "count"), summarise = summarise_rates, linearise = linearise_counts,
-    words = count_words(function(fit) {
-      if (is.null(fit$standardised)) {
-        rate_words(fit)
-      } else {
-        paste("Standardised ratio of", event_name(fit))
-      }
-    })
+    words = estimator_words(rate_words)
   )
 }
 

@@ -5,7 +5,7 @@ direct_rate_estimator <- function() {
   new_estimator(
     "poisson", target = c("adjust_for", "standard"), laws = c(separate = "gamma"),
     summarise = summarise_direct, linearise = linearise_strata,
-    words = count_words(function(fit) rate_words(fit, "standardised "))
+    words = estimator_words(function(fit) rate_words(fit, "standardised "))
   )
 }
 

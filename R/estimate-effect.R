@@ -1,32 +1,25 @@
 # Each group's own treatment effect or slope, by least squares within the group. Its summaries are
-# those of a mean, with the predictor's sum of squares as the `precision`. A group whose predictor is
-# constant has no estimate, but its spread still counts towards a common variance.
+# those of a mean, with the predictor's sum of squares as the `precision`. A group whose predictor
+# is constant has no estimate, but its spread still counts towards a common variance.
 
 effect_estimator <- function(adjusted = FALSE) {
+  t_laws <- c(separate = "t", common = "t", welch = "t", moderated = "t")
   new_estimator(
     "gaussian",
     target = c("effect", "adjust_for"[adjusted]), link = "identity", reference = 0,
-    laws = if (adjusted) {
-      c(common = "split")
-    } else {
-      c(separate = "t", common = "t", welch = "t", moderated = "t")
-    },
+    laws = if (adjusted) c(common = "split") else t_laws,
     sandwich_variances = if (adjusted) c("separate", "welch"),
     summarise = if (adjusted) summarise_adjusted_effects else summarise_effects,
     linearise = linearise_arms, reasons = residual_reasons,
-    words = list(
-      subject = subject_from(effect_or_slope),
-      quantity = function(fit) capitalised(effect_or_slope(fit)),
-      assumptions = function(fit) {
-        if (fit$variance == "separate" && is.null(fit$table$n_first) && !is.null(fit[["per"]])) {
-          "a straight line and one variance within each group"
-        } else if (fit$variance == "separate") {
-          "one variance within each group (if two arms differ, use variance = \"welch\")"
-        } else if (adjusted) {
-          common_slopes_assumption
-        }
+    words = estimator_words(effect_or_slope, function(fit) {
+      if (fit$variance != "separate") {
+        if (adjusted) common_slopes_assumption
+      } else if (is.null(fit$table$n_first) && !is.null(fit[["per"]])) {
+        "a straight line and one variance within each group"
+      } else {
+        "one variance within each group (if two arms differ, use variance = \"welch\")"
       }
-    )
+    })
   )
 }
 
@@ -68,17 +61,15 @@ summarise_adjusted_effects <- function(input, request) {
 # more than two values. `root` is the root of each group's sum of squares of `x`.
 arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
   ends <- .Call(C_range, x)
-  probe <- x[evenly_spaced(length(x), 20)]
-  if (!all(probe %in% c(ends, NA))) {
-    return(NULL)
-  }
   share <- (x_mean - ends[1]) / diff(ends)
   # Values within two ends have this sum of squares only if they all lie at the ends.
-  if (max(abs((root / diff(ends))^2 / n - share * (1 - share))) > 1e-9) {
+  has_two <- all(x[evenly_spaced(length(x), 20)] %in% c(ends, NA)) &&
+    max(abs((root / diff(ends))^2 / n - share * (1 - share))) <= 1e-9
+  if (!has_two) {
     return(NULL)
   }
   second <- round(n * share)
-  step <- replace(slope, is.na(slope), 0) * diff(ends)
+  step <- na_as_zero(slope) * diff(ends)
   list(
     n_first = n - second, n_second = second,
     mean_first = replace(y_mean - step * share, second == n, NA),
@@ -89,17 +80,16 @@ arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
 least_welch_arm <- 8
 
 # Gives each effect the standard error and degrees of freedom of t.test().
-with_welch_errors <- function(groups, predictor, y, grouping) {
+with_welch_errors <- function(groups, arms, y, grouping) {
   if (is.null(groups$columns)) {
     fab_stop(
-      "variance = \"welch\" needs two arms, but `", predictor$name,
-      "` has more values. Leave it out."
+      "variance = \"welch\" needs two arms, but `", arms$name, "` has more values. Leave it out."
     )
   }
-  ends <- .Call(C_range, predictor$x)
-  arms <- lapply(ends, function(arm) group_moments(replace(y, predictor$x != arm, NA), grouping))
-  n <- cbind(arms[[1]]$n, arms[[2]]$n)[groups$code, , drop = FALSE]
-  se <- cbind(arms[[1]]$sd, arms[[2]]$sd)[groups$code, , drop = FALSE] / sqrt(n)
+  ends <- .Call(C_range, arms$x)
+  by_arm <- lapply(ends, function(arm) group_moments(replace(y, arms$x != arm, NA), grouping))
+  n <- cbind(by_arm[[1]]$n, by_arm[[2]]$n)[groups$code, , drop = FALSE]
+  se <- cbind(by_arm[[1]]$sd, by_arm[[2]]$sd)[groups$code, , drop = FALSE] / sqrt(n)
   unit <- pmax(se[, 1], se[, 2], .Machine$double.xmin)
   variance <- (se / unit)^2
   df <- rowSums(variance)^2 / rowSums(variance^2 / (n - 1))

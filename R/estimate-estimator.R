@@ -7,11 +7,13 @@
 # Makes an estimator. Its `outcome` is the family, or NA for estimates that the user gives. The
 # other arguments replace those of estimator_fields().
 new_estimator <- function(outcome, ...) {
-  fields <- estimator_fields()
-  given <- c(outcome_fields()[[outcome]], list(outcome = outcome, ...))
-  unknown <- setdiff(names(given), c(names(fields), "outcome"))
-  if (length(unknown) > 0) fab_stop("An estimator has no field `", unknown[1], "`.")
-  replace(fields, names(given), given)
+  fields <- c(estimator_fields(), outcome = outcome)
+  counts <- list(null = NA_real_, linearised_law = "bounds")
+  of_family <- switch(outcome,
+    binomial = c(counts, list(range = c(0, 1), amount = trials_amount)),
+    poisson = c(counts, list(range = c(0, Inf), amount = exposure_amount))
+  )
+  with_fields(fields, c(of_family, list(...)), fields)
 }
 
 # The fields of an estimator, as it has them unless it or its outcome says otherwise.
@@ -37,15 +39,6 @@ estimator_fields <- function() {
     reasons = c(constant = "constant", no_df = "single", excluded = "unusable_se"),
     # Words for print() and the plots, as in `default_words`, and those for how much data there are.
     words = list(), amount = observations_amount
-  )
-}
-
-# The fields that follow from the family.
-outcome_fields <- function() {
-  counts <- list(null = NA_real_, linearised_law = "bounds")
-  list(
-    binomial = c(counts, list(range = c(0, 1), amount = trials_amount)),
-    poisson = c(counts, list(range = c(0, Inf), amount = exposure_amount))
   )
 }
 

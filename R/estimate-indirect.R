@@ -5,7 +5,7 @@ indirect_rate_estimator <- function() {
     "poisson",
     target = "adjust_for", laws = c(separate = "count"), summarise = summarise_indirect,
     linearise = linearise_levels,
-    words = count_words(
+    words = estimator_words(
       function(fit) rate_words(fit, "indirectly standardised "),
       "that a group multiplies all its rows' rates alike"
     )
@@ -15,15 +15,14 @@ indirect_rate_estimator <- function() {
 summarise_indirect <- function(input, request) {
   groups <- total_counts(input)
   place <- group_places(input)
-  score <- replace(case_mix(input$adjust_for, input$counts, place, groups), is.na(place), NA)
-  relative_rate <- exp(pmax(c(score) - max(score, na.rm = TRUE), -200))
-  weighted <- .Call(C_totals, row_sizes(input$counts) * relative_rate, place, length(groups$n))
+  mix <- case_mix(input$adjust_for, input$counts, place, groups)
+  relative_rate <- exp(pmax(mix$predictor - max(mix$predictor, na.rm = TRUE), -200))
+  weighted <- totals_by(place, length(groups$n))(row_sizes(input$counts) * relative_rate)
   share <- weighted / max(sum(weighted), .Machine$double.xmin)
   exposure <- share * sum(groups$n)
   new_groups(groups,
     adjusted_exposure = exposure, expected = share * sum(groups$events),
     estimate = without_nan(groups$events / exposure), about = list(caveat = "case_mix"),
-    widening = slope_widening(attr(score, "slope_error")),
-    relative_rate = function(rows) relative_rate[rows]
+    widening = mix$widening, relative_rate = function(rows) relative_rate[rows]
   )
 }

@@ -36,8 +36,7 @@ weighted_ratios <- function(groups, place, numerator, denominator, weight) {
   groups$estimate <- without_nan(total(weight * numerator) / groups$weight)
   groups$kish_size <- groups$weight / total(weight^2 * denominator) * groups$weight
   residual <- numerator - denominator * groups$estimate[place]
-  values <- residual * (total(weight) / groups$weight)[place]
-  values[is.na(values)] <- 0
+  values <- na_as_zero(residual * (total(weight) / groups$weight)[place])
   moments <- group_moments(values, list(codes = place, labels = groups$label))
   new_linearisation("ratio", groups, values = values, moments = moments, denominator = denominator)
 }
@@ -93,8 +92,6 @@ is_fitted_exactly <- function(response, fit, rows, rounding = 0) {
   left <- pmin(by_own_terms, fit$unit * average(fit$residual))
   # Rounding error grows with every term that went into a residual.
   size <- average(response) + 4 * by_own_terms
-  if (!is.null(fit$own_slope)) {
-    size <- size + abs(replace(fit$own_slope, is.na(fit$own_slope), 0)) * average(rows$predictor)
-  }
+  if (!is.null(fit$slope)) size <- size + abs(na_as_zero(fit$own_slope)) * average(rows$predictor)
   (is_rounding_noise(left, size) | left <= rounding) %in% TRUE
 }

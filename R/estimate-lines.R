@@ -4,11 +4,8 @@
 # `y_mean` and the `root_sum_of_squares` of `x`. `x`, `y` and the codes must be missing in the same
 # rows.
 group_lines <- function(x, y, grouping) {
-  lines <- if (is.null(grouping$frequency)) {
-    single_lines(x, y, grouping)
-  } else {
-    repeated_lines(x, y, grouping)
-  }
+  fit_lines <- if (is.null(grouping$frequency)) single_lines else repeated_lines
+  lines <- fit_lines(x, y, grouping)
   if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
@@ -38,15 +35,12 @@ single_lines <- function(x, y, grouping) {
 # The lines of rows with a frequency.
 repeated_lines <- function(x, y, grouping) {
   n <- group_sizes(y, grouping)
-  fit <- fit_within(y, NULL, list(
-    place = as.integer(grouping$codes), count = length(n), weight = grouping$frequency,
-    predictor = x
-  ))
+  rows <- list(place = as.integer(grouping$codes), count = length(n), weight = grouping$frequency)
+  fit <- fit_within(y, NULL, c(rows, list(predictor = x)))
   df <- n - 1 - (fit$root > 0)
   squares <- group_totals(grouping$frequency * fit$residual^2, grouping)
   sd <- fit$unit * sqrt(squares / replace(df, df < 1, NaN))
-  fitted <- abs(replace(fit$slope, is.na(fit$slope), 0)) *
-    (abs(fit$predictor_mean) + fit$root / sqrt(n))
+  fitted <- abs(na_as_zero(fit$slope)) * (abs(fit$predictor_mean) + fit$root / sqrt(n))
   list(
     n = n, slope = fit$slope,
     sd = replace(sd, which(is_rounding_noise(sd, abs(fit$own_mean) + fitted)), 0),

@@ -6,17 +6,14 @@ quantile_estimator <- function() {
   new_estimator(
     "gaussian",
     target = "quantile", laws = c(separate = "quantile"), summarise = summarise_quantiles,
-    words = list(
-      subject = function(fit) paste("the", quantile_words(fit), "by", fit$by),
-      quantity = function(fit) capitalised(quantile_words(fit))
-    )
+    words = estimator_words(quantile_words)
   )
 }
 
-# "median of y", or "0.9 quantile of y".
+# "Median of y", or "0.9 quantile of y".
 quantile_words <- function(fit) {
   q <- fit$groups$quantile
-  paste(if (q == 0.5) "median" else paste(format(q, digits = 8), "quantile"), "of", fit$response)
+  paste(if (q == 0.5) "Median" else paste(format(q, digits = 8), "quantile"), "of", fit$response)
 }
 
 summarise_quantiles <- function(input, request) {
@@ -55,7 +52,6 @@ with_values <- function(groups, values, place, frequency = NULL) {
 order_statistics <- function(groups, group, rank) {
   before <- groups$before[group]
   ranks <- groups[["ranks"]]
-  groups$values[
-    if (is.null(ranks)) before + rank else findInterval(ranks[before + 1] + rank - 1, ranks)
-  ]
+  at <- if (is.null(ranks)) before + rank else findInterval(ranks[before + 1] + rank - 1, ranks)
+  groups$values[at]
 }

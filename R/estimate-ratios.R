@@ -8,6 +8,7 @@ ratio_estimator <- function(is_odds, adjusted) {
   by_regression <- function(input, request) with_model_errors(linearise_ratios(input), outcome)
   exactly <- if (is_odds) summarise_tables else summarise_rate_pairs
   name <- if (is_odds) "Odds ratio of" else "Rate ratio of"
+  exact_assumption <- function(fit) if (fit$exact) "one risk or rate in each arm of each group"
   new_estimator(
     outcome,
     target = c("effect", "adjust_for"[adjusted]), link = if (is_odds) "logit" else "log",
@@ -16,15 +17,9 @@ ratio_estimator <- function(is_odds, adjusted) {
     odds = list(law = if (is_odds) "by_ratios" else "shifted_binomial"),
     linearise = linearise_ratios, linearised_law = "log_t",
     range = c(0, Inf), log_scale = TRUE, null = 1, reference = 1,
-    words = count_words(
+    words = estimator_words(
       function(fit) paste(name, event_name(fit), "for", fit$effect),
-      function(fit) {
-        if (adjusted) {
-          common_slopes_assumption
-        } else if (fit$exact) {
-          "one risk or rate in each arm of each group"
-        }
-      }
+      if (adjusted) common_slopes_assumption else exact_assumption
     )
   )
 }
@@ -36,8 +31,7 @@ most_table_size <- 1e9
 # or else by a difference.
 total_arms <- function(input, is_ratio = TRUE) {
   groups <- total_counts(input)
-  place <- group_places(input)
-  by_arm <- function(values) arm_totals(values, place, length(groups$n), input$arms$x)
+  by_arm <- totals_by_arm(input)
   events <- by_arm(input$counts$events)
   sizes <- by_arm(row_sizes(input$counts))
   both <- sizes[, 1] > 0 & sizes[, 2] > 0
@@ -52,9 +46,11 @@ total_arms <- function(input, is_ratio = TRUE) {
   )
 }
 
-# Totals with a row for each of `count` groups and a column for each arm. `arm` is 0 or 1.
-arm_totals <- function(values, place, count, arm) {
-  matrix(.Call(C_totals, values, place + count * as.integer(arm), 2L * count), count)
+# A function that totals any values, with a row for each group and a column for each of two arms.
+totals_by_arm <- function(input, arm = input$arms$x) {
+  count <- length(input$groups$label)
+  total <- totals_by(group_places(input) + count * as.integer(arm), 2L * count)
+  function(values) matrix(total(values), count)
 }
 
 # A large-sample interval needs this many events in each arm, and as many non-events. The whole
@@ -104,7 +100,7 @@ summarise_rate_pairs <- function(input, request) {
 # Adds each group's terms of the common ratio, in the manner of Mantel and Haenszel. Every group
 # counts, since leaving out those with few events would leave out the strongest effects.
 with_pooled_ratio <- function(groups, numerator, denominator) {
-  share <- function(x) replace(pmax(x, 0), is.na(x), 0) / max(sum(pmax(x, 0), na.rm = TRUE), 1e-300)
+  share <- function(x) na_as_zero(pmax(x, 0)) / max(sum(pmax(x, 0), na.rm = TRUE), 1e-300)
   groups$pooled <- list(numerator = cbind(numerator), denominator = cbind(denominator))
   groups$weight <- share(numerator) + share(denominator)
   groups

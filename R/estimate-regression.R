@@ -48,7 +48,7 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
 
 # Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
 # is 0 at the rows' average, so its own means are the distances.
-distances_from_average <- function(within, crossed = NULL) {
+distances_from_average <- function(within, crossed) {
   means <- t(within$means[, -1, drop = FALSE])
   distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
   distances <- distances - drop(distances %*% within$total) / sum(within$total)
@@ -90,23 +90,18 @@ exclude_groups <- function(groups, rows, reason) {
 with_root_precision <- function(groups, root) {
   largest <- max(root[groups$informs], .Machine$double.xmin)
   groups$root_precision <- replace(root, which(!groups$informs), largest)
-  precision <- (groups$root_precision / largest)^2
-  groups$precision <- if (min(precision) < 1e-200) pmax(precision, 1e-200) else precision
+  groups$precision <- pmax((groups$root_precision / largest)^2, 1e-200)
   groups
 }
 
 # The rows of an input, as fit_within() takes them. Each stands for `size` observations.
 regression_rows <- function(input, size = input$grouping$frequency) {
-  weight <- product_of(size, input$weight)
-  if (anyNA(weight)) weight[is.na(weight)] <- 0
   list(
-    place = group_places(input), count = length(input$groups$label), weight = weight,
-    predictor = input$arms$x, crossed = input$crossed
+    place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
+    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed
   )
 }
 
-# The `adjusted_response` of groups whose regression has these residuals.
-residuals_at <- function(residual) {
-  force(residual)
-  function(rows) residual[rows]
+na_as_zero <- function(x) {
+  if (anyNA(x)) replace(x, is.na(x), 0) else x
 }

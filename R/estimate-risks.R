@@ -25,7 +25,7 @@ known_risk_estimator <- function() {
       },
       overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(fit$groups$expected[rows])
     ),
-    words = count_words(
+    words = estimator_words(
       function(fit) paste("Observed over expected", event_name(fit)), common_odds_assumption
     )
   )
@@ -42,7 +42,7 @@ adjusted_proportion_estimator <- function() {
       target_at = function(procedure, odds) proportion_at_mix(procedure$mix, odds),
       odds_at = function(procedure, proportion) odds_at_mix(procedure$mix, proportion)
     ),
-    words = count_words(
+    words = estimator_words(
       function(fit) paste("Adjusted proportion of", event_name(fit)), common_odds_assumption
     )
   )
@@ -54,12 +54,8 @@ most_risk_trials <- 1e8
 # Fits the risks, and tabulates the proportion that each shift in their log odds would give.
 summarise_fitted_risks <- function(input, request) {
   groups <- total_counts(input)
-  place <- group_places(input)
-  log_odds <- case_mix(input$adjust_for, input$counts, place, groups)
-  groups$widening <- slope_widening(attr(log_odds, "slope_error"))
-  if (anyNA(place)) log_odds[is.na(place)] <- NA
-  # Held within 30 of their median, the log odds give no risk that rounds to 0 or 1.
-  log_odds <- pmin(pmax(c(log_odds) - stats::median(log_odds, na.rm = TRUE), -30), 30)
+  fitted <- case_mix(input$adjust_for, input$counts, group_places(input), groups)
+  log_odds <- centred_predictor(fitted$predictor)
   mix <- case_mix_table(log_odds, input$counts$size)
   # The log odds are shifted so that the mean risk is the overall proportion.
   overall <- min(max(sum(groups$events), 0.5), sum(groups$n) - 0.5) / sum(groups$n)
@@ -69,7 +65,7 @@ summarise_fitted_risks <- function(input, request) {
   groups <- with_risks(groups, input, odds / (1 + odds), odds)
   # With no events, or no others, the risks above were kept from the edge by half an event.
   if (sum(groups$events) %in% c(0, sum(groups$n))) groups$expected <- groups$events
-  new_groups(groups, mix = mix, about = list(caveat = "case_mix"))
+  new_groups(groups, mix = mix, widening = fitted$widening, about = list(caveat = "case_mix"))
 }
 
 # Adds each group's expected events, and the distribution of its count given its rows' `risk` and
@@ -114,9 +110,7 @@ case_mix_table <- function(log_odds, trials) {
   # Rows this close count as one, which moves a proportion by under 1e-6 of itself.
   bin <- as.integer((log_odds - ends[1]) / 0.004) + 1L
   total <- totals_by(bin, max(bin, na.rm = TRUE))
-  if (is.null(trials) || !any(trials > 0 & !is.na(log_odds), na.rm = TRUE)) {
-    trials <- 1 + 0 * log_odds
-  }
+  if (!any(trials > 0 & !is.na(log_odds), na.rm = TRUE)) trials <- 1 + 0 * log_odds
   weight <- total(trials)
   centre <- (total(trials * log_odds) / weight)[weight > 0]
   weight <- weight[weight > 0]

@@ -5,7 +5,7 @@ standardised_estimator <- function(outcome, quantity) {
   new_estimator(
     outcome,
     target = c("adjust_for", "standard"), linearise = linearise_strata,
-    sandwich_variances = "separate", words = count_words(quantity)
+    sandwich_variances = "separate", words = estimator_words(quantity)
   )
 }
 
@@ -48,7 +48,7 @@ linearise_strata <- function(input, request) {
   if (!is.null(counts)) {
     pooled <- colSums(cell_weight * mean, na.rm = TRUE) / colSums(cell_weight)
     sizes <- strata_totals(row_sizes(counts), input)
-    groups$expected <- drop(sizes %*% replace(pooled, is.na(pooled), 0))
+    groups$expected <- drop(sizes %*% na_as_zero(pooled))
     # A small stratum with no events hides its variance, so Kish's size caps independent rows.
     if (request$sampled_as == "rows") groups$most_size <- groups$kish_size
   }

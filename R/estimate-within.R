@@ -14,11 +14,8 @@ within_adjusters <- function(response, adjusters, rows) {
     with_response = crossprod(weighted, within$response),
     fitted = function(slopes) drop(x %*% slopes)
   ))
-  if (any(levels > 1)) {
-    with_factors(within, adjusters[levels > 1], levels[levels > 1], rows)
-  } else {
-    within
-  }
+  varied <- levels > 1
+  if (any(varied)) with_factors(within, adjusters[varied], levels[varied], rows) else within
 }
 
 # Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
@@ -28,9 +25,8 @@ with_factors <- function(within, factors, levels, rows) {
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)
   weight <- rows$weight
   measured <- seq_len(ncol(within$adjusters))
-  of_factor <- split(
-    length(measured) + seq_len(sum(levels - 1)), rep(seq_along(levels), levels - 1)
-  )
+  dummies <- length(measured) + seq_len(sum(levels - 1))
+  of_factor <- split(dummies, rep(seq_along(levels), levels - 1))
   # The totals of some values, or the counts for NULL, with a row for each of `count` classes and a
   # column for each dummy.
   by_dummy <- function(values, class = NULL, count = 1L, which = seq_along(codes)) {
@@ -55,7 +51,6 @@ with_factors <- function(within, factors, levels, rows) {
 
   # This matrix can be larger than the data, so it is filled in place.
   products <- -crossprod(cbind(matrix(0, nrow(own_terms), length(measured)), own_terms))
-  dummies <- unlist(of_factor, use.names = FALSE)
   diagonal <- cbind(dummies, dummies)
   counts <- drop(by_dummy(weight))
   products[diagonal] <- products[diagonal] + counts
@@ -85,8 +80,7 @@ with_factors <- function(within, factors, levels, rows) {
     fitted <- of_measurements(all_slopes[measured]) - drop(means %*% own)[rows$place]
     if (!is.null(slopes)) fitted <- fitted - drop(slopes %*% own)[rows$place] * within$predictor
     for (j in seq_along(codes)) fitted <- c(0, all_slopes[of_factor[[j]]])[codes[[j]]] + fitted
-    if (anyNA(fitted)) fitted[is.na(fitted)] <- 0
-    fitted
+    na_as_zero(fitted)
   }
   within
 }

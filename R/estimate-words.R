@@ -1,10 +1,9 @@
 # What print() and the plots call the targets of the estimators.
 
-# The `subject` of an estimator, from its `quantity`. Both are functions of a fit.
-subject_from <- function(quantity) {
-  function(fit) {
-    paste0("the ", uncapitalised(quantity(fit)), " by ", fit$by, adjusted_text(fit))
-  }
+# The `words` of an estimator whose heading follows from its `quantity`, a function of a fit.
+estimator_words <- function(quantity, assumptions = NULL) {
+  subject <- \(fit) paste0("the ", uncapitalised(quantity(fit)), " by ", fit$by, adjusted_text(fit))
+  list(quantity = quantity, subject = subject, assumptions = assumptions)
 }
 
 # What a heading says of `adjust_for`, if anything.
@@ -31,17 +30,13 @@ effect_words <- function(arms, is_ratio, has_two, prefix = "effect of ") {
   )
 }
 
-# "effect of arm on y", or "slope of y on dose".
+# "Effect of arm on y", or "Slope of y on dose".
 effect_or_slope <- function(fit) {
   if (is.null(fit[["per"]])) {
-    paste(fit$effect, "on", fit$response)
+    capitalised(paste(fit$effect, "on", fit$response))
   } else {
-    paste("slope of", fit$response, "on", fit[["per"]])
+    paste("Slope of", fit$response, "on", fit[["per"]])
   }
-}
-
-count_words <- function(quantity, assumptions = NULL) {
-  list(quantity = quantity, subject = subject_from(quantity), assumptions = assumptions)
 }
 
 observations_amount <- function(fit) {
@@ -54,32 +49,26 @@ trials_amount <- function(fit) {
 
 exposure_amount <- function(fit) {
   total <- format(sum(fit$table$n), big.mark = ",", decimal.mark = ".", digits = 4)
-  paste(
-    counted(sum(fit$table$events), "event"),
-    if (is.null(fit$standardised)) {
-      paste("in an exposure of", total)
-    } else {
-      paste("against", total, "expected")
-    }
-  )
+  form <- if (is.null(fit$standardised)) "%s in an exposure of %s" else "%s against %s expected"
+  sprintf(form, counted(sum(fit$table$events), "event"), total)
 }
 
 # What the user called the events.
 event_name <- function(fit) {
   response <- tryCatch(str2lang(fit$response), error = function(error) NULL)
   if (!is.null(fit[["event"]])) {
-    return(paste(short_text(unwrapped_factor(response)), "=", fit[["event"]]))
+    if (is.call(response) && identical(response[[1]], quote(factor))) response <- response[[2]]
+    return(paste(short_text(response), "=", fit[["event"]]))
   }
   if (is_pair(response)) short_text(response[[2]]) else fit$response
-}
-
-unwrapped_factor <- function(response) {
-  if (is.call(response) && identical(response[[1]], quote(factor))) response[[2]] else response
 }
 
 # What a Poisson fit estimates, after a `kind` such as "standardised ". A count with no exposure is
 # an average for each row, not a rate.
 rate_words <- function(fit, kind = "") {
+  if (!is.null(fit$standardised)) {
+    return(paste("Standardised ratio of", event_name(fit)))
+  }
   has_exposure <- sum(fit$table$n) != fit$nobs
   capitalised(paste0(kind, if (has_exposure) "rate of " else "average ", event_name(fit)))
 }
