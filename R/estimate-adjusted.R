@@ -8,9 +8,7 @@ adjusted_estimator <- function() {
     target = "adjust_for", laws = c(common = "split", separate = "t"), reasons = residual_reasons,
     summarise = summarise_adjusted, linearise = linearise_adjusted,
     words = list(
-      subject = function(fit) {
-        paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for "))
-      },
+      subject = \(fit) paste0(fit$response, " by ", fit$by, adjusted_text(fit, " adjusted for ")),
       quantity = function(fit) paste("Adjusted mean", fit$response),
       assumptions = common_slopes_assumption
     )
@@ -23,12 +21,11 @@ linearise_adjusted <- function(input, request) {
   n <- input$groups$used
   groups <- new_groups(input$groups,
     n = n, estimate = fit$adjusted_mean, precision = as.double(n), weight = fit$total,
-    adjusted_response = residuals_at(fit$residual)
+    adjusted_response = function(rows) fit$residual[rows]
   )
-  linearise_fit(
-    exclude_groups(groups, !fit$total > 0, "inestimable"), fit, rows, matrix(1, rows$count),
-    is_fitted_exactly(input$response, fit, rows, input$rounding)
-  )
+  groups <- exclude_groups(groups, !fit$total > 0, "inestimable")
+  exact <- is_fitted_exactly(input$response, fit, rows, input$rounding)
+  linearise_fit(groups, fit, rows, matrix(1, rows$count), exact)
 }
 
 summarise_adjusted <- function(input, request) {
@@ -43,11 +40,8 @@ summarise_adjusted <- function(input, request) {
   if (request$variance == "separate") with_separate_variances(groups, input) else groups
 }
 
-#' The same as with_common_variance() gives, from QR triangles that threads build without a copy of
-#' the residuals. It is quicker, but takes no weights, factors or crossed terms.
-#' @param input The result of read_rows().
-#' @param place Integer vector: each row's group, or NA.
-#' @noRd
+# Gives the same as with_common_variance(), from QR triangles that threads build without a copy of
+# the residuals. It is quicker, but takes no weights, factors or crossed terms.
 adjust_by_triangles <- function(input, place) {
   groups <- input$groups
   count <- length(groups$used)
@@ -75,9 +69,8 @@ adjust_by_triangles <- function(input, place) {
   is_exact <- is_noise_beside(max(-min(means), max(means))) &&
     is_noise_beside(stats::median(abs(means))) ||
     sd <= mean(input$rounding)
-  slopes <- qr.coef(within, y)
   # Each row's residual is its columns times these weights, less its group's mean of that.
-  rows$weights <- (!is_exact) * c(1, -replace(slopes, is.na(slopes), 0) * rows$scale[-1])
+  rows$weights <- (!is_exact) * c(1, -na_as_zero(qr.coef(within, y)) * rows$scale[-1])
   spread <- .Call(C_residual_moments, rows, engine_control())
   if (is_exact) residuals[] <- 0
   unit_se <- sqrt(1 / groups$used + drop(coupling^2 %*% rep(1, rank)))
@@ -106,23 +99,16 @@ gathered_adjusters <- function(input, place) {
   rows
 }
 
-#' Splits each covariate into its parts between and within the groups. The rows of most groups are
-#' replaced by a few that have the same cross-products.
-#' @param rows The result of gathered_adjusters().
-#' @param for_prior Logical vector: the groups whose rows are kept as they are.
-#' @return The columns in units of their range, as each group's distance from the average,
-#'   `between`, and each row's from its group's, `within`. Also those rows' `response`, which of
-#'   them are `for_prior`, and from how many `prior_groups`.
-#' @noRd
+# Splits each adjuster, in units of its range, into the group's distance from the average,
+# `between`, and the row's from its group, `within`. The groups that are `for_prior` keep their
+# rows. Those of the others are replaced by a few rows with the same cross-products.
 split_adjusters <- function(rows, for_prior) {
   width <- length(rows$scale)
   sizes <- rows$n
-  triangles <- .Call(
-    C_within_triangles, c(rows, list(wanted = !for_prior)), engine_control("Fitting slopes")
-  )
-  stacked <- matrix(
-    aperm(array(triangles, c(width, width, length(triangles) / width^2)), c(1, 3, 2)), ncol = width
-  )
+  rows$wanted <- !for_prior
+  triangles <- .Call(C_within_triangles, rows, engine_control("Fitting slopes"))
+  dim(triangles) <- c(width, width, length(triangles) / width^2)
+  stacked <- matrix(aperm(triangles, c(1, 3, 2)), ncol = width)
   own <- which(for_prior)
   kept <- matrix(rows$values[sequence(width * sizes[own], width * rows$before[own] + 1)], width)
   kept <- t((kept - t(rows$means[rep(own, sizes[own]), , drop = FALSE])) * rows$scale)
@@ -134,34 +120,23 @@ split_adjusters <- function(rows, for_prior) {
     distance <- (rows$means[, j] - rows$means[1, j]) * rows$scale[[j]]
     distance - sum(distance * sizes) / sum(sizes)
   })
-  dim(between) <- c(length(sizes), width - 1)
   list(
-    between = between, within = x,
-    response = within[, 1] / rows$scale[[1]], for_prior = seq_len(nrow(x)) > nrow(stacked),
-    prior_groups = length(own)
+    between = matrix(between, length(sizes)), within = x, response = within[, 1] / rows$scale[[1]],
+    for_prior = seq_len(nrow(x)) > nrow(stacked), prior_groups = length(own)
   )
 }
 
-#' A column that the others explain within the groups must be explained alike between them.
-#' @param x The result of split_adjusters().
-#' @param within The QR decomposition of `x$within`.
-#' @noRd
+# A column that the others explain within the groups must be explained alike between them. `x` is
+# from split_adjusters(), and `within` is the QR decomposition of `x$within`.
 check_adjusters <- function(x, within) {
   for (j in within$pivot[seq_len(ncol(x$within)) > within$rank]) {
-    weights <- qr.coef(within, x$within[, j])
-    weights[is.na(weights)] <- 0
-    if (max(abs(x$between[, j] - x$between %*% weights)) > 1e-6) {
-      refuse_adjuster(colnames(x$within)[j])
-    }
+    explained <- x$between %*% na_as_zero(qr.coef(within, x$within[, j]))
+    if (max(abs(x$between[, j] - explained)) > 1e-6) refuse_adjuster(colnames(x$within)[j])
   }
 }
 
-#' The residuals of a fit to the prior's rows alone are a part of the whole fit's residuals, and
-#' independent of the rest.
-#' @param y Double vector: the response, by row of `x`.
-#' @param x The result of split_adjusters().
-#' @param residuals,df The whole fit's residuals, and their degrees of freedom.
-#' @noRd
+# Splits the `residuals` into two independent parts: those of a fit to the prior's rows alone, and
+# the rest. `x` is from split_adjusters().
 split_by_groups <- function(y, x, residuals, df) {
   prior <- list(sd = NaN, df = 0)
   for_prior <- x$for_prior
@@ -176,17 +151,13 @@ split_by_groups <- function(y, x, residuals, df) {
   list(pivot = list(sd = vector_length(residuals) / sqrt(rest), df = rest), prior = prior)
 }
 
-#' Gives adjusted means standard errors from each group's own residuals. They still share the error
-#' of the slopes.
-#' @param groups The result of summarise_adjusted().
-#' @param input The result of read_rows().
-#' @noRd
+# Gives adjusted means standard errors from each group's own residuals. They still share the error
+# of the slopes.
 with_separate_variances <- function(groups, input) {
-  count <- length(groups$n)
   sd <- groups$se[1] / groups$unit_se[1]
   unit <- if (isTRUE(sd > 0)) sd else 1
   # The residuals are shorter than the errors by the degrees of freedom that the slopes take.
-  own <- groups$residual_sd / unit * sqrt((sum(groups$n) - count) / groups$df / groups$n)
+  own <- groups$residual_sd / unit * sqrt(sum(groups$n - 1) / groups$df / groups$n)
   # Identical values have no variance, though the common slopes leave them residuals.
   plain_sd <- by_code(group_moments(input$response, input$grouping)$sd, groups$code)
   own[which(plain_sd <= input$rounding)] <- 0

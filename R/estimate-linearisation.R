@@ -36,8 +36,7 @@ weighted_ratios <- function(groups, place, numerator, denominator, weight) {
   groups$estimate <- without_nan(total(weight * numerator) / groups$weight)
   groups$kish_size <- groups$weight / total(weight^2 * denominator) * groups$weight
   residual <- numerator - denominator * groups$estimate[place]
-  values <- residual * (total(weight) / groups$weight)[place]
-  values[is.na(values)] <- 0
+  values <- na_as_zero(residual * (total(weight) / groups$weight)[place])
   moments <- group_moments(values, list(codes = place, labels = groups$label))
   new_linearisation("ratio", groups, values = values, moments = moments, denominator = denominator)
 }
@@ -76,11 +75,7 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
   )
 }
 
-#' Each row's multiplier in the error of its own group.
-#' @param linear A linearisation.
-#' @param contrast Double matrix.
-#' @param codes Integer vector: each row's place among the rows of that matrix.
-#' @noRd
+# contrast[g, ] . u[i, ] for each row i, where `codes` gives its g.
 row_contrasts <- function(linear, contrast = linear$contrast, codes = linear$place) {
   total <- 0
   for (k in seq_len(ncol(contrast))) total <- total + contrast[, k][codes] * linear$basis(k)
@@ -97,8 +92,6 @@ is_fitted_exactly <- function(response, fit, rows, rounding = 0) {
   left <- pmin(by_own_terms, fit$unit * average(fit$residual))
   # Rounding error grows with every term that went into a residual.
   size <- average(response) + 4 * by_own_terms
-  if (!is.null(fit$own_slope)) {
-    size <- size + abs(replace(fit$own_slope, is.na(fit$own_slope), 0)) * average(rows$predictor)
-  }
+  if (!is.null(fit$slope)) size <- size + abs(na_as_zero(fit$own_slope)) * average(rows$predictor)
   (is_rounding_noise(left, size) | left <= rounding) %in% TRUE
 }

@@ -1,27 +1,19 @@
 # Each group's least-squares line in one predictor.
 
-#' Least squares within each group.
-#' @param x,y Double vectors, missing in the same rows.
-#' @param grouping A grouping of those rows, whose codes are missing there too.
-#' @return By code: `n`, the `slope`, the residual `sd` and its `df`, the `root_sum_of_squares` of
-#'   `x`, and the means `x_mean` and `y_mean`.
-#' @noRd
+# For each code of the grouping: `n`, the `slope`, the residual `sd` and its `df`, `x_mean`,
+# `y_mean` and the `root_sum_of_squares` of `x`. `x`, `y` and the codes must be missing in the same
+# rows.
 group_lines <- function(x, y, grouping) {
-  lines <- if (is.null(grouping$frequency)) {
-    single_lines(x, y, grouping)
-  } else {
-    repeated_lines(x, y, grouping)
-  }
+  fit_lines <- if (is.null(grouping$frequency)) single_lines else repeated_lines
+  lines <- fit_lines(x, y, grouping)
   if (max(c(-1, 1) * .Call(C_range, lines$slope)) > largest_value) {
     fab_stop("Some slopes are above 1e150 in size. Change the units.")
   }
   replace(lines, "slope", list(without_nan(lines$slope)))
 }
 
-#' The lines of rows that each stand for one observation. One pass serves most groups, and those
-#' whose sums could lose digits get a second.
-#' @param x,y,grouping As in group_lines().
-#' @noRd
+# The lines of rows without a frequency. One pass serves most groups, and those whose sums could
+# lose digits get a second.
 single_lines <- function(x, y, grouping) {
   control <- engine_control("Summarising groups")
   rows <- to_gather(list(y, x), grouping$codes, length(grouping$labels))
@@ -40,20 +32,15 @@ single_lines <- function(x, y, grouping) {
   lines
 }
 
-#' The lines of rows with a frequency.
-#' @param x,y,grouping As in group_lines().
-#' @noRd
+# The lines of rows with a frequency.
 repeated_lines <- function(x, y, grouping) {
   n <- group_sizes(y, grouping)
-  fit <- fit_within(y, NULL, list(
-    place = as.integer(grouping$codes), count = length(n), weight = grouping$frequency,
-    predictor = x
-  ))
+  rows <- list(place = as.integer(grouping$codes), count = length(n), weight = grouping$frequency)
+  fit <- fit_within(y, NULL, c(rows, list(predictor = x)))
   df <- n - 1 - (fit$root > 0)
   squares <- group_totals(grouping$frequency * fit$residual^2, grouping)
   sd <- fit$unit * sqrt(squares / replace(df, df < 1, NaN))
-  fitted <- abs(replace(fit$slope, is.na(fit$slope), 0)) *
-    (abs(fit$predictor_mean) + fit$root / sqrt(n))
+  fitted <- abs(na_as_zero(fit$slope)) * (abs(fit$predictor_mean) + fit$root / sqrt(n))
   list(
     n = n, slope = fit$slope,
     sd = replace(sd, which(is_rounding_noise(sd, abs(fit$own_mean) + fitted)), 0),

@@ -1,11 +1,9 @@
 # The cross-products of adjusters within groups. Those of a factor's dummies are counts and sums by
 # level, so no row needs its dummies.
 
-#' The result of within_groups(), with what least squares needs.
-#' @param response,adjusters,rows As in fit_within().
-#' @return It adds the adjusters' `names`, their cross-`products`, their products `with_response`, a
-#'   `tolerance` for their rank, and a function of slopes that gives each row's `fitted` part.
-#' @noRd
+# The result of within_groups(), with the adjusters' `names`, their cross-`products`, their products
+# `with_response`, a `tolerance` for their rank, and a function of slopes that gives each row's
+# `fitted` part.
 within_adjusters <- function(response, adjusters, rows) {
   levels <- level_counts(adjusters)
   within <- within_groups(c(list(response), adjusters[levels == 0]), rows)
@@ -16,27 +14,19 @@ within_adjusters <- function(response, adjusters, rows) {
     with_response = crossprod(weighted, within$response),
     fitted = function(slopes) drop(x %*% slopes)
   ))
-  if (any(levels > 1)) {
-    with_factors(within, adjusters[levels > 1], levels[levels > 1], rows)
-  } else {
-    within
-  }
+  varied <- levels > 1
+  if (any(varied)) with_factors(within, adjusters[varied], levels[varied], rows) else within
 }
 
-#' Adds factors, after the measurements.
-#' @param within The result of within_adjusters() for the measurements.
-#' @param factors Named list of double vectors: their codes.
-#' @param levels Integer vector: how many levels each has.
-#' @param rows As in within_groups().
-#' @noRd
+# Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
+# levels.
 with_factors <- function(within, factors, levels, rows) {
   codes <- lapply(factors, as.integer)
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)
   weight <- rows$weight
   measured <- seq_len(ncol(within$adjusters))
-  of_factor <- split(
-    length(measured) + seq_len(sum(levels - 1)), rep(seq_along(levels), levels - 1)
-  )
+  dummies <- length(measured) + seq_len(sum(levels - 1))
+  of_factor <- split(dummies, rep(seq_along(levels), levels - 1))
   # The totals of some values, or the counts for NULL, with a row for each of `count` classes and a
   # column for each dummy.
   by_dummy <- function(values, class = NULL, count = 1L, which = seq_along(codes)) {
@@ -61,7 +51,6 @@ with_factors <- function(within, factors, levels, rows) {
 
   # This matrix can be larger than the data, so it is filled in place.
   products <- -crossprod(cbind(matrix(0, nrow(own_terms), length(measured)), own_terms))
-  dummies <- unlist(of_factor, use.names = FALSE)
   diagonal <- cbind(dummies, dummies)
   counts <- drop(by_dummy(weight))
   products[diagonal] <- products[diagonal] + counts
@@ -91,8 +80,7 @@ with_factors <- function(within, factors, levels, rows) {
     fitted <- of_measurements(all_slopes[measured]) - drop(means %*% own)[rows$place]
     if (!is.null(slopes)) fitted <- fitted - drop(slopes %*% own)[rows$place] * within$predictor
     for (j in seq_along(codes)) fitted <- c(0, all_slopes[of_factor[[j]]])[codes[[j]]] + fitted
-    if (anyNA(fitted)) fitted[is.na(fitted)] <- 0
-    fitted
+    na_as_zero(fitted)
   }
   within
 }
