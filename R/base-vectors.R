@@ -60,3 +60,7 @@ rows_of <- function(table, rows) {
   is_whole <- length(rows) == nrow(table) && !is.unsorted(rows, strictly = TRUE)
   if (is_whole) table else list2DF(lapply(table, `[`, rows), length(rows))
 }
+
+na_as_zero <- function(x) {
+  if (anyNA(x)) replace(x, is.na(x), 0) else x
+}

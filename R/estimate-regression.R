@@ -101,7 +101,3 @@ regression_rows <- function(input, size = input$grouping$frequency) {
     weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed
   )
 }
-
-na_as_zero <- function(x) {
-  if (anyNA(x)) replace(x, is.na(x), 0) else x
-}

@@ -25,8 +25,6 @@ t_fields <- function(shrunk = shrunk_with_covariance) {
 
 exact_for_normal <- "exact for normal data"
 
-na_as_zero <- function(x) replace(x, is.na(x), 0)
-
 # Sets `values` to NA for the groups that have no estimate.
 without_estimates <- function(values, groups) {
   if (anyNA(groups$estimate)) replace(values, is.na(groups$estimate), NA) else values

@@ -27,6 +27,7 @@ circles <- unique(lapply(files, function(file) files[reaches[file, ] & reaches[,
 upward <- references[which(layer[references$home] > layer[references$file]), ]
 problems <- c(
   sprintf("%s has no known prefix", files[is.na(layer)]),
+  with(definitions, sprintf("%s is defined twice", unique(name[file != file[match(name, name)]]))),
   with(upward, sprintf("%s: %s uses %s, of %s", file, name, uses, home)),
   vapply(circles[lengths(circles) > largest_circle], function(circle) {
     paste("These form a circle:", toString(circle))
