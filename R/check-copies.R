@@ -19,7 +19,7 @@ find_frequency_table <- function(input, groups, request) {
     return(NULL)
   }
   columns <- as.list(data)
-  distinct <- function(rows) vapply(columns, function(x) length(unique(x[seq_len(rows)])), 0)
+  distinct <- function(rows) vapply(columns, \(x) length(unique(.subset(x, seq_len(rows)))), 0)
   early <- distinct(min(nrow(data), 200))
   used <- c(used_variables(request), all.vars(request$covariates))
   for (j in which(!names(columns) %in% used & prod(early) / early <= nrow(data) / 0.75)) {

@@ -15,7 +15,7 @@ find_overdispersion <- function(input, groups, request) {
   }
   # A database's cells are the first rows of its input.
   place <- cells$place %||% places_of(input, seq_along(cells$n))
-  noisy <- if (!is.null(found$cells)) unique(groups$label[place[found$cells]])
+  noisy <- unique(place[found$cells])
   rate <- if (!is_summed) stratum_rates(input, groups, request)
   left <- if (is.null(rate)) {
     found
@@ -23,7 +23,7 @@ find_overdispersion <- function(input, groups, request) {
     excess_dispersion(dispersion_sums(input, groups, rate), input$counts$bounded)
   }
   list(
-    noisy = noisy, ratio = found$ratio, bounded = input$counts$bounded, noted = noisy,
+    noisy = groups$label[noisy], ratio = found$ratio, bounded = input$counts$bounded, noted = noisy,
     note = "its rows vary too much for such counts, so its intervals may be too narrow",
     warn = !is.null(left) && is_too_narrow(left$ratio)
   )
@@ -103,7 +103,7 @@ dispersion_sums <- function(input, groups, rate = NULL) {
 
 overdispersion_words <- function(remark, fit) {
   paste0(
-    "The rows within ", if (is.null(remark$noisy)) "the groups" else first_few(remark$noisy, 3),
+    "The rows within ", if (length(remark$noisy) == 0) "the groups" else first_few(remark$noisy, 3),
     " vary ", sprintf("%.1f", remark$ratio), " times as much as ",
     if (remark$bounded) "binomial" else "Poisson", " counts would (overdispersion). Unless ",
     "fixed differences such as age bands explain that, the intervals are too narrow: ",

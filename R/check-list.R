@@ -60,9 +60,9 @@ remark_text <- function(remarks, fit) {
 
 # The rows' `notes`, with those that the remarks give. A note on missing counts replaces one that
 # would blame no exposure.
-with_remark_notes <- function(text, remarks, labels) {
+with_remark_notes <- function(text, remarks) {
   for (remark in remarks) {
-    rows <- match(remark[["noted"]], labels, 0)
+    rows <- setdiff(remark[["noted"]], NA)
     kept <- !text[rows] %in% c(NA, if (remark$code == "missing_counts") notes[["empty_stratum"]])
     text[rows] <- paste0(remark[["note"]], ifelse(kept, paste(";", text[rows]), ""))
   }

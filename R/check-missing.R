@@ -12,10 +12,9 @@ missing_checks <- function() {
 find_missing_counts <- function(input, groups, request) {
   codes <- setdiff(.subset(input$grouping$codes, input$uncounted), NA)
   if (length(codes) > 0) {
-    labels <- input$grouping$labels[codes]
     list(
-      labels = labels, strata = input$lost_strata$suppressed, warn = TRUE, noted = labels,
-      note = notes[["uncounted"]]
+      labels = input$grouping$labels[codes], strata = input$lost_strata$suppressed, warn = TRUE,
+      noted = match(codes, groups$code), note = notes[["uncounted"]]
     )
   }
 }

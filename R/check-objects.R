@@ -83,9 +83,8 @@ find_collapsed_errors <- function(input, groups, request) {
   ratio <- error_ratios(input$reading)
   collapsed <- which(ratio < 0.1)
   if (length(collapsed) > 0.1 * length(groups$label) || any(ratio[collapsed] < 0.01)) {
-    labels <- groups$label[collapsed]
     note <- "its sandwich error has collapsed, so its intervals are far too narrow"
-    list(labels = labels, warn = TRUE, noted = labels, note = note)
+    list(labels = groups$label[collapsed], warn = TRUE, noted = collapsed, note = note)
   }
 }
 

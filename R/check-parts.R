@@ -4,7 +4,7 @@
 # that its words need. print() shows every remark. Two more fields are understood everywhere.
 #   warn           TRUE makes it a warning too. That is for whatever is likely to take some 95%
 #                  interval's error rate past `warned_error`, since a fit may never be printed.
-#   noted, note    the labels of groups that it singles out, and the note for their rows
+#   noted, note    the places of the groups that it singles out, and the note for their rows
 warned_error <- 0.08
 
 # `assumption` is what the check tests, as assumptions_of() names it. `find` is a function of the
@@ -48,6 +48,12 @@ cells_of <- function(input, groups, rows, place = places_of(input, rows)) {
   risks <- if (isTRUE(input$counts$bounded)) c(input$adjust_for, list(input$risk))
   for (x in Filter(length, risks)) cell <- table_cells(match(x[rows], unique(x[rows])), cell)$codes
   cell
+}
+
+# The rows whose groups have these codes.
+rows_with_codes <- function(input, codes) {
+  is_chosen <- replace(logical(length(input$grouping$labels)), codes, TRUE)
+  .Call(C_rows_of_groups, input$grouping$codes, is_chosen)
 }
 
 # Some rows' response, less what any slopes explain. That of counts is their proportion or rate.

@@ -20,8 +20,7 @@ cell_moments <- function(input, groups) {
   }
   chosen <- utils::head(which(groups$se > 0), most_checked_groups)
   chosen <- chosen[cumsum(as.double(groups$used[chosen])) - groups$used[chosen] < most_checked_rows]
-  is_chosen <- replace(logical(length(input$grouping$labels)), groups$code[chosen], TRUE)
-  rows <- .Call(C_rows_of_groups, input$grouping$codes, is_chosen)
+  rows <- rows_with_codes(input, groups$code[chosen])
   # The cells are numbered anew, so that there are no more of them than the chosen groups have.
   cell <- cells_of(input, groups, rows) - 1L
   count <- length(groups$label)

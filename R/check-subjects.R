@@ -162,8 +162,7 @@ lined_up_rows <- function(input, groups) {
   if (!is_equal || min(n, length(groups$used)) < 3) {
     return(NULL)
   }
-  first_groups <- seq_along(input$grouping$labels) %in% utils::head(groups$code, most_lined_up)
-  rows <- .Call(C_rows_of_groups, input$grouping$codes, first_groups)
+  rows <- rows_with_codes(input, utils::head(groups$code, most_lined_up))
   place <- places_of(input, rows)
   rows <- c(utils::head(matrix(rows[order(place, na.last = NA)], n), most_searched_rows))
   n <- min(n, most_searched_rows)

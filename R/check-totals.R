@@ -53,7 +53,8 @@ find_total_group <- function(input, groups, request) {
   keys <- if (!is.null(input$response)) input$about$keys
   label <- total_label(groups, keys) %||% suppressed_total_label(input)
   if (length(label) > 0 && length(suspect_labels(label)$total) == 0) {
-    list(label = label, warn = TRUE, noted = label, note = "it is the sum of the other groups")
+    note <- "it is the sum of the other groups"
+    list(label = label, warn = TRUE, noted = match(label, groups$label), note = note)
   }
 }
 
@@ -121,7 +122,7 @@ find_total_rows <- function(input, groups, request) {
   codes <- input$grouping$codes
   first <- unique(as.integer(codes[seq_len(min(length(codes), 1000))]))
   first <- utils::head(first[!is.na(first)], most_searched_groups)
-  rows <- .Call(C_rows_of_groups, codes, seq_along(input$grouping$labels) %in% first)
+  rows <- rows_with_codes(input, first)
   rows <- rows[!is.na(input$response[rows]) | rows %in% input$uncounted]
   set <- match(as.integer(codes[rows]), first)
   events <- input$response[rows]

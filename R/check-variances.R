@@ -29,7 +29,7 @@ find_unequal_spread <- function(input, groups, request) {
   rest <- total_df - df[large]
   ratio <- squares[large] / df[large] / (pmax(total - squares[large], 0) / rest)
   chance <- stats::pf(ratio, df[large], rest, lower.tail = FALSE)
-  noisy <- groups$label[tested[large[ratio > 2 & chance < 0.003 / length(df)]]]
+  noisy <- tested[large[ratio > 2 & chance < 0.003 / length(df)]]
   # Each term has mean 1 and variance 2 + 12 / df.
   dispersion <- sum(df * (squares / df / (total / total_df) - 1)^2) / 2
   scale <- 1 + sum(6 / df) / length(df)
@@ -37,7 +37,7 @@ find_unequal_spread <- function(input, groups, request) {
     stats::pchisq(dispersion / scale, length(df) / scale, lower.tail = FALSE) < 5e-4
   if (length(noisy) > 0 || overall) {
     note <- "it varies more than the others, so its intervals are too narrow"
-    list(noisy = noisy, warn = TRUE, noted = noisy, note = note)
+    list(noisy = groups$label[noisy], warn = TRUE, noted = noisy, note = note)
   }
 }
 

@@ -42,11 +42,10 @@ check_repeated <- function(sizes) {
 
 # For each row that was read, its group's place among the groups, or NA if it is not used.
 group_places <- function(input) {
-  count <- length(input$grouping$labels)
   code <- input$groups$code
   places <- input$grouping$codes
-  if (is.object(places) || length(code) < count || is.unsorted(code)) {
-    places <- replace(rep(NA_integer_, count), code, seq_along(code))[places]
+  if (is.object(places) || length(code) < length(input$grouping$labels) || is.unsorted(code)) {
+    places <- place_of_codes(input)[places]
   }
   if (anyNA(input$response)) places[is.na(input$response)] <- NA
   places
@@ -64,8 +63,14 @@ place_of_rows <- function(input) {
 
 # As group_places(), for a few of the rows that were read.
 places_of <- function(input, rows) {
-  places <- match(.subset(input$grouping$codes, rows), input$groups$code)
+  places <- place_of_codes(input)[.subset(input$grouping$codes, rows)]
   replace(places, is.na(input$response[rows]), NA)
+}
+
+# The place of each code of the rows' grouping, or NA if no group is left for it.
+place_of_codes <- function(input) {
+  code <- input$groups$code
+  replace(rep(NA_integer_, length(input$grouping$labels)), code, seq_along(code))
 }
 
 # The fields of a fit that count and name the groups whose rows were all dropped.

@@ -19,7 +19,7 @@ new_fab <- function(kind, groups, scheme, found, remarks, about) {
   about <- Filter(Negate(is.null), c(about, unit = kind$words$unit))
   about <- about[!duplicated(names(about))]
   table <- interval_table(kind, groups, scheme, found, 1 - about$level)
-  table$note <- with_remark_notes(table$note, remarks, groups$label)
+  table$note <- with_remark_notes(table$note, remarks)
   found$procedure[kind$stored_once] <- NULL
   stored <- Filter(Negate(is.null), groups[intersect(kind$stored_groups, names(groups))])
   fit <- c(list(format = fit_format, route = kind$route, table = table), about, list(
