@@ -35,14 +35,14 @@ without_rounding <- function(sd, rounding) {
 linearise_means <- function(input, request) {
   frequency <- input$grouping$frequency
   plain <- mean_groups(input$groups, input$moments, input$rounding)
-  sd <- plain$se * sqrt(plain$n)
   if (is.null(input$weight)) {
     return(new_linearisation(
       "ratio", plain,
-      numerator = product_of(input$response, frequency), denominator = frequency, scale = sd,
-      noise = 1e-12
+      numerator = product_of(input$response, frequency), denominator = frequency,
+      scale = plain$se * sqrt(plain$n), noise = 1e-12
     ))
   }
+  sd <- without_rounding(by_code(input$moments$sd, plain$code), input$rounding)
   groups <- new_groups(input$groups, n = plain$n, skew = plain$skew, skewness = plain$skewness)
   if (is.null(frequency)) {
     # The design gives the weighted means themselves.
