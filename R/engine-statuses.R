@@ -42,7 +42,8 @@ notes <- c(
   missing_stratum = "no rows in some stratum of the standard, so no estimate; the whole range",
   unseen_covariates = "the given prior says nothing of such a group; standard interval",
   uncounted = "some of its counts are missing, and are left out with their exposure",
-  few_nonzero = "an arm's mean rests on under 5 values that are not zero; the whole range"
+  few_nonzero = "an arm's mean rests on under 5 values that are not zero; the whole range",
+  unsure_correlations = "its correlations are too uncertain for a prior; standard interval"
 )
 
 # These also raise a warning, which ends with the advice.

@@ -51,8 +51,11 @@ t_law <- function(estimator) {
 # many degrees of freedom (six shared clusters). See SLOPE_DOUBT in src/priors/mean_group_prior.c.
 least_shared_df <- 5
 
-# Gives the standard interval to each group that shares fewer clusters than that.
+# Gives the standard interval to each group that shares fewer clusters than that. So it does where
+# the error of the correlation leaves a prior of infinite spread, whose centre means nothing.
 without_unsure_correlations <- function(priors, groups) {
+  flat <- if (!is.null(groups$dependence)) which(priors$status == 0 & priors$spread == Inf)
+  priors <- without_priors(priors, flat, "unsure_correlations")
   unsure <- which(groups$dependence$shares & groups$df < least_shared_df)
   without_priors(priors, unsure, "few_shared_clusters")
 }

@@ -259,3 +259,13 @@ test_that("a stated prior is reported with its own mean, and its spread on the t
     }
   }
 })
+
+test_that("a direct rate's prior expects the noise that its exposures would give one rate", {
+  d <- data.frame(g = gl(6, 2), band = 1:2, years = 100 * c(1:6, 12:7), k = c(3:8, 20:15))
+  fit <- fab(
+    k ~ g, d,
+    family = "poisson", exposure = years, adjust_for = ~band, standard = c("1" = 3, "2" = 1)
+  )
+  # With one rate r in all strata, the variance is r times this sum.
+  expect_near(1 / fit$groups$precision, tapply(c(0.75, 0.25)^2 / d$years, d$g, sum), 1e-15)
+})

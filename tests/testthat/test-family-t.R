@@ -148,3 +148,14 @@ test_that("a prior keeps its bits when its own summaries change wildly", {
     }
   }
 })
+
+test_that("a group whose correlations leave it no prior says so, and has no prior mean", {
+  set.seed(1)
+  d <- data.frame(g = gl(6, 20), x = rnorm(120))
+  d$y <- as.integer(d$g) + d$x + rnorm(120)
+  table <- fab(y ~ g, d, adjust_for = ~x, variance = "separate")$table
+  flat <- table[table$prior_var == Inf, ]
+  expect_match(flat$note, "too uncertain for a prior")
+  expect_true(all(is.na(flat$prior_mean)))
+  expect_near(flat$upper - flat$estimate, qt(0.975, flat$df) * flat$se, 1e-8)
+})
