@@ -79,7 +79,7 @@ modelled_sizes <- function(input, groups) {
 
 # Sums over cells whose rows should all have one risk or rate, or NULL if nothing can be tested.
 # Each has its group's `place`, its totals `n` and `events`, how many `rows` have a size, and their
-# sums of events^2 / size, as `squares`, and of 1 / size, as `inverses`. `rate` multiplies the sizes.
+# sums of events^2 / size, as `squares`, and of 1 / size, as `inverses`. `rate` scales the sizes.
 dispersion_sums <- function(input, groups, rate = NULL) {
   counts <- input$counts
   if (all(groups$used <= 1) || counts$is_binary) {

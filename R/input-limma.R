@@ -30,7 +30,8 @@ summarise_features <- function(object, parm) {
     label = if (is.null(name)) as.character(seq_len(count)) else make.unique(name), name = name,
     n = rep(NA_real_, count), estimate = estimate, se = unname(object$sigma) * unscaled,
     df = as.double(object$df.residual), informs = informs, ranked = is.null(name),
-    precision = replace((min(unscaled[informs]) / unscaled)^2, !informs, 1), positional = is.null(name),
+    precision = replace((min(unscaled[informs]) / unscaled)^2, !informs, 1),
+    positional = is.null(name),
     exclusion_status = rep(statuses[["inestimable"]], count), coefficient = names[chosen],
     variance_prior = list(
       noise = sqrt(prior_variances(object)) * unscaled, df = as.double(object$df.prior)

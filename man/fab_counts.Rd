@@ -21,7 +21,7 @@ The rows of each group are summed. The standard intervals are those of \code{\li
 \code{\link[stats:poisson.test]{stats::poisson.test()}}. If the exposure is an expected count, the result is a standardised
 ratio, such as the SMR. It is labelled as one if the column has a name like \code{expected} or \code{E}.
 
-\code{print()} tells you if the rows of a group vary more than binomial or Poisson counts would. To
+You get a warning if the rows of a group vary more than binomial or Poisson counts would. To
 allow for that, use \code{cluster}; see \link{fab_clusters}.
 }
 

@@ -57,6 +57,21 @@ variances. A group with twice the typical standard deviation has a coverage of a
 does with limma. If the variance rises with the mean, an outlying group's coverage is about 0.8.
 }
 
+\section{When the data contradict an assumption}{
+
+\code{fab()} checks each assumption that it can, for every method that makes it. If what it finds is
+likely to take the error rate of some 95\% interval past 0.08, you get a warning. A milder finding
+is a note, which \code{print()} shows. A row that a check singles out also gets a \code{note} in the table.
+No check changes an interval, and none can prove that an assumption holds.\tabular{ll}{
+   The check finds \tab The remedy is \cr
+   a skewed or 0/1 response \tab a transformation, \code{quantile}, or \code{family = "binomial"} \cr
+   unequal variances that are pooled \tab \code{variance = "separate"}, or \code{"welch"} for two arms \cr
+   counts that vary too much, or subjects that recur \tab \code{cluster} \cr
+   few clusters, sampling units or levels \tab \code{df}, or larger groups \cr
+   totals, copies or frequencies among the rows \tab \code{subset}, or \code{frequency} \cr
+}
+}
+
 \section{How to read the tables}{
 
 The tables come from one simulation study of \code{\link[=confint.fab]{confint.fab()}}, \code{\link[=fab_compare]{fab_compare()}} and \code{\link[=fab_top]{fab_top()}} at

@@ -63,7 +63,8 @@ test_that("a note advises only what has a method with the other arguments", {
   expect_match(remarks_of(lift), "binomial..log")
   expect_match(remarks_of(fab(y > 0 ~ g, d, variance = "moderated")), "Add family.*leave out `var")
   expect_match(remarks_of(quiet_fab(exp(y) ~ g, d, cluster = ~id)), "such as log\\(\\)\\.$")
-  expect_match(remarks_of(quiet_fab(y + x[id] ~ g, d, variance = "moderated")), "cluster.*leave out `var")
+  shared <- quiet_fab(y + x[id] ~ g, d, variance = "moderated")
+  expect_match(remarks_of(shared), "cluster.*leave out `var")
 })
 
 test_that("a sandwich from a few clusters for each estimate gets a note, and one from many none", {

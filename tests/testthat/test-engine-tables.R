@@ -22,7 +22,9 @@ test_that("a row's tabulated ends depend on no other row, and on no thread", {
   data$x <- rnorm(6000)[data$g]
   for (prior in c("normal", "robust")) {
     for (variance in c("separate", "common")) {
-      refit <- function() quiet_fab(y ~ g, data, prior = prior, variance = variance, covariates = ~x)
+      refit <- function() {
+        quiet_fab(y ~ g, data, prior = prior, variance = variance, covariates = ~x)
+      }
       fit <- refit()
       expect_identical(with_options(list(fabint.threads = 1), refit())$table, fit$table)
       expect_near(confint(fit), confint(without_tables(refit())), 1e-8 * fit$table$fab_se)

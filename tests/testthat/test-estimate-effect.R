@@ -61,6 +61,8 @@ test_that("an effect needs one variable with two levels", {
 
 test_that("the order of the rows does not change which sites pool their variances", {
   set.seed(4)
-  fit <- function(rows) quiet_fab(radon ~ county, radon[rows, ], effect = ~floor, variance = "common")
+  fit <- function(rows) {
+    quiet_fab(radon ~ county, radon[rows, ], effect = ~floor, variance = "common")
+  }
   expect_same_intervals(fit(1:919), fit(sample(919)))
 })

@@ -91,7 +91,8 @@ test_that("print says when rows vary more than the family allows, and only then"
   }
   expect_false(says(fab(rbinom(600, 1, 0.4) ~ rep(1:300, 2), family = "binomial")))
   one_odd <- data.frame(g = rep(1:300, each = 4), events = c(5, 45, 5, 45, rpois(1196, 25)))
-  expect_match(printed(quiet_fab(events ~ g, one_odd, family = "poisson")), "rows within \"1\" vary")
+  fit <- expect_one_warning(fab(events ~ g, one_odd, family = "poisson"), "rows within .1. vary")
+  expect_identical(grep("vary too much", fit$table$note), 1L)
 })
 
 test_that("a 0/1 response without `family` gets a pointer to it", {

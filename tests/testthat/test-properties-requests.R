@@ -33,7 +33,8 @@ test_that("no result depends on an adjuster's origin or unit, crossed or not", {
     for (terms in list(c(~x, ~x), crossed)) {
       fit <- fit_of_request(request, rows, adjust_for = terms[[1]])
       for (formula in unique(terms)) {
-        check_same_report(fit, fit_of_request(request, moved, adjust_for = formula), deparse1(formula))
+        again <- fit_of_request(request, moved, adjust_for = formula)
+        check_same_report(fit, again, deparse1(formula))
       }
     }
   })

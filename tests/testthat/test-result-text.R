@@ -8,7 +8,9 @@ site_rows <- function() {
 test_that("a slope is called a slope, and only a step of 1 an effect", {
   d <- site_rows()
   for (more in list(NULL, list(adjust_for = ~x), list(cluster = ~id))) {
-    heading <- function(effect) printed(do.call(quiet_fab, c(list(y ~ g, d, effect = effect), more)))
+    heading <- function(effect) {
+      printed(do.call(quiet_fab, c(list(y ~ g, d, effect = effect), more)))
+    }
     expect_match(heading(~dose), "for the slope of y on dose by g")
     expect_match(heading(~ I(10 * arm)), "for the slope of y on I\\(10 \\* arm\\)")
     expect_match(heading(~ I(arm + 1)), "for the effect of I\\(arm \\+ 1\\) on y")
