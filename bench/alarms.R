@@ -82,12 +82,12 @@ patients <- data.frame(g = rep(1:1e4, each = 24), id = rep(1:12e4, each = 2))
 patients$y <- rbinom(24e4, 1, 0.3)
 areas <- strata(3000, 18, 10)
 many <- simulated_groups(1e5)
-report("radon", checks_share(function() fab(radon ~ county, radon)), "< 0.05")
-report("100,000 means", checks_share(function() fab(y ~ g, many)), "< 0.05")
+report("radon", checks_share(function() fab(radon ~ county, radon)), "none")
+report("100,000 means", checks_share(function() fab(y ~ g, many)), "none")
 report(
-  "10,000 proportions", checks_share(function() fab(y ~ g, patients, family = "binomial")), "< 0.05"
+  "10,000 proportions", checks_share(function() fab(y ~ g, patients, family = "binomial")), "none"
 )
 report(
   "3,000 rates from 18 bands",
-  checks_share(function() fab(cases ~ area, areas, family = "poisson", exposure = people)), "< 0.05"
+  checks_share(function() fab(cases ~ area, areas, family = "poisson", exposure = people)), "none"
 )
