@@ -83,7 +83,8 @@ grid_correlations <- function(grid) {
 # The scale of a grid's rows, as separated_rows() takes it.
 grid_scale <- function(grid) {
   link <- grid@misc$tran %||% grid@misc$orig.tran
-  if (is.character(link) && any(link %in% log_links)) {
+  # emmeans has its own name for the scale of contrasts between logits.
+  if (is.character(link) && any(link %in% c(log_links, "log.o.r."))) {
     "link"
   } else if (any(grid@misc$estName %in% c("rate", "prob"))) {
     grid@misc$estName

@@ -300,3 +300,12 @@ test_that("fixed effects of lmer() that rest on few clusters are told nlme's deg
   expect_length(fab(model, "g", df = df)$remarks, 0)
   expect_length(fab(model, c("x.1", "x.2", "x.3"))$remarks, 0)
 })
+
+test_that("contrasts of logits with a group that has no events are separated", {
+  skip_if_not_installed("emmeans")
+  d <- data.frame(g = gl(6, 30), y = c(rep(0, 30), rep(0:1, 75)))
+  model <- suppressWarnings(glm(y ~ g, binomial, d))
+  table <- fab(pairs(emmeans::emmeans(model, ~g)))$table
+  expect_identical(grep("separation", table$note), 1:5)
+  expect_identical(table$upper[1:5], rep(Inf, 5))
+})
