@@ -49,7 +49,7 @@ test_that("each adjusted mean is covered, one far from the rest included", {
   data$x <- data$x + 3 * (data$g %% 2) # so that the slope's error is most of a mean's
   covered <- replicate(1500, {
     data$y <- truth[data$g] + 0.7 * (data$x - mean(data$x)) + rnorm(80)
-    covers(confint(fab(y ~ g, data, adjust_for = ~x)), truth)
+    covers(confint(quiet_fab(y ~ g, data, adjust_for = ~x)), truth)
   })
   expect_coverage(rowMeans(covered), 1500)
   fit <- fab(y ~ g, data, adjust_for = ~x, prior = "robust", folds = 4)

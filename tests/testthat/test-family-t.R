@@ -123,7 +123,7 @@ test_that("common-variance widths approach the oracle's as groups are added", {
   excess <- vapply(c(4, 16, 1024), function(groups) {
     mean(replicate(4096 / groups, {
       y <- rep(rnorm(groups, 0, 0.5), each = 4) + rnorm(4 * groups, 0, 2)
-      fit <- fab(y ~ rep(seq_len(groups), each = 4), variance = "common")
+      fit <- quiet_fab(y ~ rep(seq_len(groups), each = 4), variance = "common")
       oracle <- fabzCI(coef(fit), 0, 0.25, 1)
       mean(widths(fit)) / mean(oracle[, 2] - oracle[, 1]) - 1
     }))

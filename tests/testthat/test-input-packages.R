@@ -307,5 +307,6 @@ test_that("contrasts of logits with a group that has no events are separated", {
   model <- suppressWarnings(glm(y ~ g, binomial, d))
   table <- fab(pairs(emmeans::emmeans(model, ~g)))$table
   expect_identical(grep("separation", table$note), 1:5)
-  expect_identical(table$upper[1:5], rep(Inf, 5))
+  # The other contrasts are all 0, and no prior may see the separated ones.
+  expect_near(table$prior_mean[6:15], 0, 1e-6)
 })
