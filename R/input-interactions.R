@@ -30,7 +30,7 @@ with_interactions <- function(input, request) {
   })
   sources <- c(names(plain), rep(colnames(holds)[is_crossed], lengths(crossed)))
   columns <- c(plain, unlist(crossed, recursive = FALSE))
-  columns <- Map(check_finite_rows, columns, sources, list(input$row))
+  columns <- Map(check_finite_rows, columns, sources, MoreArgs = list(input$row))
   input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
   if (any(is_crossed)) {
     input$crossed <- seq_along(columns) > length(plain)

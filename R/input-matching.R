@@ -69,7 +69,8 @@ candidate_keys <- function(data, rows, used) {
   row_names <- attr(data, "row.names")
   if (is.character(row_names) && !all(looks_numeric(row_names))) columns$`row names` <- row_names
   labels <- utf8_text(rows$label)
-  crossed_key(labels, columns) %||% Map(stripped_key, columns, names(columns), list(labels))
+  crossed_key(labels, columns) %||%
+    Map(stripped_key, columns, names(columns), MoreArgs = list(labels))
 }
 
 # The key of labels such as "siteA:armB", whose parts each name a column and one of its values.
