@@ -20,14 +20,15 @@ assumptions_of <- function(input, groups, request) {
   }
   is_measured <- request$family == "gaussian" && is.null(request$quantile)
   is_independent <- request$sampled_as == "rows"
-  # Counts out of a size that line up are strata, which the check for overdispersion allows for.
-  has_subjects <- is.null(input$summed) && is.null(input$counts$size)
+  # A database's sums show no subjects. Rows with trials or an exposure are usually strata, such as
+  # age bands, and are left to the check for overdispersion.
+  may_be_subjects <- is.null(input$summed) && is.null(input$counts$size)
   assumed <- c(
     normal_errors = is_measured, one_variance = request$variance == "common",
     alike_arms = is_measured && has_two_arms(groups) && request$route[["sampling"]] == "rows" &&
       request$variance != "welch",
     count_variance = !is.null(input$counts) && is_independent,
-    independent_groups = is_independent && has_subjects && is.null(request$given),
+    independent_groups = is_independent && may_be_subjects && is.null(request$given),
     many_units = !is_independent, complete_rows = TRUE, distinct_rows = is.null(input$summed),
     distinct_groups = TRUE, fair_prior = TRUE
   )

@@ -56,11 +56,11 @@ rows_with_codes <- function(input, codes) {
   .Call(C_rows_of_groups, input$grouping$codes, is_chosen)
 }
 
-# Some rows' response, less what any slopes explain. That of counts is their proportion or rate.
+# Some rows' response, less what any slopes explain. Counts come here only if they have no size.
 checked_response <- function(input, groups, rows) {
   if (!is.null(input$counts)) {
     relative_rate <- if (is.null(groups$relative_rate)) 1 else groups$relative_rate(rows)
-    without_nan(input$counts$events[rows] / (input$counts$size[rows] %||% 1) / relative_rate)
+    without_nan(input$counts$events[rows] / relative_rate)
   } else if (!is.null(groups$adjusted_response)) {
     groups$adjusted_response(rows)
   } else {
@@ -68,9 +68,8 @@ checked_response <- function(input, groups, rows) {
   }
 }
 
-# The variables that the request uses in these arguments.
-used_variables <- function(request, arguments = c("formula", "effect", "adjust_for", "cluster")) {
-  unlist(lapply(request[arguments], all.vars))
+used_variables <- function(request) {
+  unlist(lapply(request[c("formula", "effect", "adjust_for", "cluster")], all.vars))
 }
 
 most_searched_columns <- 30

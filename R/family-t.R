@@ -51,8 +51,8 @@ t_law <- function(estimator) {
 # many degrees of freedom (six shared clusters). See SLOPE_DOUBT in src/priors/mean_group_prior.c.
 least_shared_df <- 5
 
-# Gives the standard interval to each group that shares fewer clusters than that. So it does where
-# the error of the correlation leaves a prior of infinite spread, whose centre means nothing.
+# Gives the standard interval to each group that shares fewer clusters than that, and to each whose
+# correlation is so uncertain that its prior has an infinite spread and a meaningless centre.
 without_unsure_correlations <- function(priors, groups) {
   flat <- if (!is.null(groups$dependence)) which(priors$status == 0 & priors$spread == Inf)
   priors <- without_priors(priors, flat, "unsure_correlations")

@@ -20,8 +20,7 @@ test_that("suppressed counts get one warning, and a true note on their groups", 
   fit <- expect_one_warning(fit_direct(d), "missing for .B.")
   expect_identical(grepl("counts are missing", fit$table$note), LETTERS[1:5] == "B")
   expect_false(any(grepl("no exposure", fit$table$note)))
-  crude <- quiet_fab(cases ~ area, d, family = "poisson", exposure = people)
-  expect_match(remarks_of(crude), "missing for .B.", all = FALSE)
+  crude <- expect_one_warning(fab(cases ~ area, d, family = "poisson", exposure = people), "B")
   expect_near(coef(crude)[["B"]], 110 / 10000, 1e-12)
 })
 

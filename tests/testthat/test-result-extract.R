@@ -64,7 +64,8 @@ test_that("tidy() and glance() use broom's names", {
 test_that("update() refits", {
   fit <- fab(radon ~ county, radon)
   expect_same_intervals(update(fit, level = 0.8), fab(radon ~ county, radon, 0.8))
-  expect_same_intervals(update(fit, 2 * . ~ .), fab(2 * radon ~ county, radon))
+  unlogged <- expect_one_warning(update(fit, exp(.) ~ .), "skewed")
+  expect_same_intervals(unlogged, quiet_fab(exp(radon) ~ county, radon))
 })
 
 test_that("an argument that would be ignored, or lacks its quotes, is refused", {
