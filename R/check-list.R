@@ -3,8 +3,8 @@
 # Every check, by its code, in the order in which they run.
 all_checks <- function() {
   c(
-    shape_checks(), variance_checks(), copy_checks(), subject_checks(), count_checks(),
-    unit_checks(), missing_checks(), total_checks(), prior_checks(), object_checks(),
+    shape_checks(), size_checks(), variance_checks(), copy_checks(), subject_checks(),
+    count_checks(), unit_checks(), missing_checks(), total_checks(), prior_checks(), object_checks(),
     # Fits of the first three formats stored their remarks as text.
     list(text = new_check(words = function(remark, fit) remark$text))
   )
@@ -30,7 +30,7 @@ assumptions_of <- function(input, groups, request) {
     count_variance = !is.null(input$counts) && is_independent,
     independent_groups = is_independent && may_be_subjects && is.null(request$given),
     many_units = !is_independent, complete_rows = TRUE, distinct_rows = is.null(input$summed),
-    distinct_groups = TRUE, fair_prior = TRUE
+    large_samples = TRUE, distinct_groups = TRUE, fair_prior = TRUE
   )
   names(assumed)[assumed]
 }

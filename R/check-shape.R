@@ -1,9 +1,10 @@
-# Checks that a measurement is near enough to normal.
+# Checks that a measurement, or an estimate, is near enough to normal.
 
 shape_checks <- function() {
   list(
     binary = new_check("normal_errors", find_binary, binary_words),
-    skew = new_check("normal_errors", find_skew, skew_words, unless = "binary")
+    skewed_estimates = new_check("large_samples", find_skewed_estimates, skewed_estimates_words),
+    skew = new_check("normal_errors", find_skew, skew_words, c("binary", "skewed_estimates"))
   )
 }
 
@@ -14,7 +15,7 @@ most_checked_rows <- 1e6
 # The group_moments() of the cells of the first groups that have a variance. Where the estimator has
 # already measured the `skew`, and there are no arms to compare, that is all that is needed.
 cell_moments <- function(input, groups) {
-  skew <- input$summed$skew %||% groups[["skew"]]
+  skew <- groups[["skew"]]
   if (!is.null(skew) && !has_two_arms(groups)) {
     return(list(skew = skew))
   }
@@ -33,10 +34,14 @@ cell_moments <- function(input, groups) {
   replace(moments, "skew", list(skew %||% moments$skew))
 }
 
-# Whether rows of this skewness take some interval's error rate too high. By Edgeworth's expansion,
-# an estimate with the skewness g adds about 0.11 g to the error of a one-sided 5% t-test, and a FAB
-# test may be one-sided. A mean of n rows has 1 / sqrt(n) of their skewness. In a difference, the
-# skewness of one arm is taken from that of the other.
+# The error rate of a one-sided 5% t-test of an estimate with this skewness, by Edgeworth's
+# expansion. A FAB test may be one-sided.
+skewed_tail <- function(skewness) {
+  0.05 + 0.11 * abs(skewness)
+}
+
+# Whether rows of this skewness take some interval's error rate too high. A mean of n rows has
+# 1 / sqrt(n) of their skewness. In a difference, that of one arm is taken from that of the other.
 is_too_skewed <- function(skewness, input, groups) {
   share <- if (has_two_arms(groups)) {
     n <- cbind(groups$columns$n_first, groups$columns$n_second)
@@ -44,7 +49,7 @@ is_too_skewed <- function(skewness, input, groups) {
   } else if (is.null(input$arms)) {
     1 / sqrt(groups$kish_size %||% groups$n)
   }
-  any(0.05 + 0.11 * abs(skewness) * share[which(groups$se > 0)] > warned_error, na.rm = TRUE)
+  any(skewed_tail(skewness * share[which(groups$se > 0)]) > warned_error, na.rm = TRUE)
 }
 
 find_binary <- function(input, groups, request) {
@@ -87,6 +92,33 @@ skew_words <- function(remark, fit) {
     "exact for the means of such data. Consider a transformation",
     if (remark$skewness > 0) " such as log()",
     median_advice(fit, ", or quantile = 0.5 for medians.", ".")
+  )
+}
+
+# An approximate route has measured the skewness of its estimates. The groups that are named are
+# those in which an uncorrected tail would err over 0.06.
+find_skewed_estimates <- function(input, groups, request) {
+  skewness <- (groups$estimate_skewness %||% 0) * (groups$se > 0)
+  skewed <- which(skewed_tail(skewness) > 0.06)
+  if (length(skewed) > 0) {
+    largest <- max(abs(skewness[skewed]))
+    remark <- list(skewness = largest, warn = skewed_tail(largest) > warned_error)
+    note <- "its estimate is skewed, so the FAB interval is widened on one side"
+    c(remark, if (is.null(request$given)) list(noted = skewed, note = note))
+  }
+}
+
+skewed_estimates_words <- function(remark, fit) {
+  paste0(
+    "The estimates are skewed (skewness up to ", sprintf("%.1f", remark$skewness), "), so ",
+    if (is.null(remark$noted)) {
+      "these intervals can cover too rarely. Leave out `prior`, and they are widened for that."
+    } else {
+      paste(
+        "standard intervals can cover too rarely. FAB intervals and verdicts allow for that, but",
+        "only approximately. No method is exact for such data, and only larger groups help."
+      )
+    }
   )
 }
 

@@ -12,7 +12,7 @@ unit_checks <- function() {
 find_lone_clusters <- function(input, groups, request) {
   lone <- groups$exclusion_status == statuses[["lone_cluster"]]
   if (!is.null(input$cluster) && !is.null(input$arms) && mean(lone) > 0.5) {
-    list(count = sum(lone), spare = sum(pmax(groups$clusters - 2, 0)))
+    list(count = sum(lone), spare = sum(pmax(groups$clusters - 2, 0)), warn = TRUE)
   }
 }
 

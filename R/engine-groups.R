@@ -1,8 +1,8 @@
 # The passes over the rows that give sums, moments and least squares by group. A grouping may say
 # how many observations each row stands for, as its `frequency`.
 
-# Each group's `n`, `mean` and `sd`, and the `skew` of src/summaries/group_moments.h. The values
-# must be finite or missing.
+# Each group's `n`, `mean`, `sd` and sum of standardised `cubes`, and the `skew` of
+# src/summaries/group_moments.h. The values must be finite or missing.
 group_moments <- function(values, grouping) {
   if (is.null(grouping$frequency)) {
     control <- engine_control("Summarising groups")
@@ -17,7 +17,10 @@ group_moments <- function(values, grouping) {
   scaled_sd <- replace(sqrt(power_sum(2) / pmax(n - 1, 1)), n < 2, NaN)
   sd <- scaled_sd / within$scale
   sd[which(is_rounding_noise(sd, mean))] <- 0
-  list(n = n, mean = mean, sd = sd, skew = measure_skew(n, sd, power_sum(3) / scaled_sd^3))
+  cubes <- power_sum(3) / scaled_sd^3
+  counted <- pmin(n, .Machine$integer.max)
+  skew <- .Call(C_skew, as.integer(counted), sd, cubes * (counted / pmax(n, 1)))
+  list(n = n, mean = mean, sd = sd, cubes = cubes, skew = skew)
 }
 
 # How many observations of each group have a value.
@@ -39,12 +42,6 @@ group_totals <- function(values, grouping) {
 # `codes` has each row's group, which must be NA wherever a column is.
 to_gather <- function(columns, codes, count, ...) {
   list(columns = unname(columns), codes = codes, groups = count, ...)
-}
-
-# The `skew` of group_moments(), from each group's size, `sd` and sum of standardised `cubes`.
-measure_skew <- function(n, sd, cubes) {
-  counted <- pmin(n, .Machine$integer.max)
-  .Call(C_skew, as.integer(counted), sd, cubes * (counted / pmax(n, 1)))
 }
 
 # Takes each group's own mean, and perhaps its own slope in a predictor, out of `columns`: a

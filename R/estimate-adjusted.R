@@ -36,8 +36,10 @@ summarise_adjusted <- function(input, request) {
   } else {
     with_common_variance(input, rows, fit_within(input$response, input$adjust_for, rows))
   }
-  groups$skewness <- evident_skewness(groups[["skew"]])
-  if (request$variance == "separate") with_separate_variances(groups, input) else groups
+  if (request$variance == "separate") {
+    return(with_separate_variances(groups, input))
+  }
+  new_groups(groups, skewness = evident_skewness(groups[["skew"]]))
 }
 
 # Gives the same as with_common_variance(), from QR triangles that threads build without a copy of
@@ -80,7 +82,8 @@ adjust_by_triangles <- function(input, place) {
     se = vector_length(residuals) / sqrt(if (df > 0) df else NaN) * unit_se,
     df = rep(df, count), unit_se = unit_se, coupling = coupling,
     split = split_by_groups(y * !is_exact, x, residuals, df), residual_sd = spread$sd,
-    residual_df = groups$used - 1, skew = spread$skew, about = list(variance = "residual"),
+    residual_df = groups$used - 1, residual_cubes = spread$cubes, skew = spread$skew,
+    about = list(variance = "residual"),
     adjusted_response = function(some) {
       columns <- lapply(c(list(input$response), input$adjust_for), `[`, some)
       drop(do.call(cbind, columns) %*% rows$weights)
@@ -167,6 +170,7 @@ with_separate_variances <- function(groups, input) {
   groups$se <- ifelse(own > 1e-12, unit * sqrt(own^2 + rowSums(shared^2)), 0 * own)
   groups$df <- (groups$n - 1) * (groups$df > 0)
   groups$dependence <- slope_dependence(own, shared)
+  groups$estimate_skewness <- pooled_skewness(groups$n, groups$residual_sd, groups$residual_cubes)
   groups$about <- list(caveat = "slopes")
   groups[names(groups) != "coupling"]
 }

@@ -75,8 +75,8 @@ linearise_arms <- function(input, request) {
     means <- fitted_arm_means(fit, groups$arm_events)
     share <- fit$predictor_mean
     groups <- with_ratio_of_means(groups, means, fit)
-    gradient[, 1] <- 1 / means[, 2] - 1 / means[, 1]
-    gradient[, 2] <- (1 - share) / means[, 2] + share / means[, 1]
+    of_logs <- list(cbind(1, -share) / means[, 1], cbind(1, 1 - share) / means[, 2])
+    gradient <- of_logs[[2]] - of_logs[[1]]
   } else if (!is.null(input$weight)) {
     groups$weight <- fit$total
   }
@@ -84,8 +84,10 @@ linearise_arms <- function(input, request) {
   is_trials <- !is.null(counts) && request$sampled_as == "rows"
   exact <- if (!is_trials) is_fitted_exactly(response, fit, rows, input$rounding)
   linear <- linearise_fit(groups, fit, rows, gradient, exact)
-  # A row of trials stands for that many outcomes of 0 or 1, which vary about its own share too.
-  if (is_trials) linear$spread <- sqrt(fit$residual^2 + response * (1 - response) / fit$unit^2)
+  if (is_trials) linear[c("spread", "cubes")] <- trial_moments(response, fit$residual, fit$unit)
+  if (is_ratio && is.null(counts)) {
+    linear$means <- lapply(of_logs, function(x) linearise_fit(groups, fit, rows, x, exact))
+  }
   linear
 }
 

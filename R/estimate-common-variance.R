@@ -36,8 +36,8 @@ with_common_variance <- function(input, rows, fit) {
       prior = list(sd = sd_of(prior_squares, prior$df), df = prior$df)
     ),
     residual_sd = is_real * fit$unit * spread$sd * sqrt((groups$used - 1) / own_df),
-    residual_df = own_df, skew = if (is_real) spread$skew, about = list(variance = "residual"),
-    adjusted_response = function(rows) fit$residual[rows]
+    residual_df = own_df, residual_cubes = spread$cubes, skew = if (is_real) spread$skew,
+    about = list(variance = "residual"), adjusted_response = function(rows) fit$residual[rows]
   )
 }
 

@@ -88,8 +88,10 @@ with_welch_errors <- function(groups, arms, y, grouping) {
   }
   ends <- .Call(C_range, arms$x)
   by_arm <- lapply(ends, function(arm) group_moments(replace(y, arms$x != arm, NA), grouping))
-  n <- cbind(by_arm[[1]]$n, by_arm[[2]]$n)[groups$code, , drop = FALSE]
-  se <- cbind(by_arm[[1]]$sd, by_arm[[2]]$sd)[groups$code, , drop = FALSE] / sqrt(n)
+  of_arms <- \(name) cbind(by_arm[[1]][[name]], by_arm[[2]][[name]])[groups$code, , drop = FALSE]
+  n <- of_arms("n")
+  se <- of_arms("sd") / sqrt(n)
+  groups$estimate_skewness <- pooled_skewness(n, of_arms("sd"), of_arms("cubes"), 1 / n)
   unit <- pmax(se[, 1], se[, 2], .Machine$double.xmin)
   variance <- (se / unit)^2
   df <- rowSums(variance)^2 / rowSums(variance^2 / (n - 1))

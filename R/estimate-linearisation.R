@@ -22,6 +22,8 @@ linearisation_fields <- c(
   basis = "a function of k that gives column k of u", slope_basis = "v",
   score = "each row's residual times its weight",
   spread = "for independent rows, the root mean square of the residuals of a row's observations",
+  cubes = "and the mean of their cubes, where they differ",
+  means = "for a ratio of two means, the linearisations of their logs",
   exact = "by group: are its residuals all rounding error, so that it has no variance?"
 )
 
@@ -72,6 +74,16 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
     place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
     score = product_of(fit$residual, rows$weight), spread = abs(fit$residual),
     slope_basis = fit$within$adjusters %*% fit$inverse, exact = exact
+  )
+}
+
+# The `spread` and `cubes` of rows of trials. Each stands for outcomes of 0 or 1, which vary about
+# its own `share` of events too. The row's `residual` is in the `unit`.
+trial_moments <- function(share, residual, unit = 1) {
+  variance <- share * (1 - share) / unit^2
+  list(
+    spread = sqrt(residual^2 + variance),
+    cubes = residual^3 + variance * (3 * residual + (1 - 2 * share) / unit)
   )
 }
 

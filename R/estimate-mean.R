@@ -43,7 +43,7 @@ linearise_means <- function(input, request) {
     ))
   }
   sd <- without_rounding(by_code(input$moments$sd, plain$code), input$rounding)
-  groups <- new_groups(input$groups, n = plain$n, skew = plain$skew, skewness = plain$skewness)
+  groups <- new_groups(input$groups, n = plain$n, skew = plain$skew)
   if (is.null(frequency)) {
     # The design gives the weighted means themselves.
     moments <- list(n = plain$n, mean = plain$estimate, sd = sd)
@@ -60,5 +60,5 @@ linearise_means <- function(input, request) {
 # The skewness of the rows, if it is large enough to matter and normal data would seldom show it.
 # The two measures of `skew` that decide are independent of every group's mean and variance.
 evident_skewness <- function(skew) {
-  if (!is.null(skew) && isTRUE(sign(skew[1]) * skew[2] > 2.6 && abs(skew[3]) > 0.4)) skew[1]
+  if (!is.null(skew) && isTRUE(sign(skew[1]) * skew[2] > evident_score && abs(skew[3]) > 0.4)) skew[1]
 }

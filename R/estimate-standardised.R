@@ -56,6 +56,7 @@ linearise_strata <- function(input, request) {
   regression_linearisation(
     groups, share * inverse, matrix(0, count, 0), rows$unit,
     place = place, weight = rows$weight, score = rows$score, spread = rows$spread,
+    cubes = rows$cubes,
     basis = function(k) (strata$stratum == k) * inverse[, k][place],
     slope_basis = matrix(0, length(place), 0), exact = rows$exact
   )
@@ -81,10 +82,8 @@ counted_strata <- function(input) {
   mean <- c(strata_totals(events, input) / strata_totals(weight, input))
   own <- mean[input$strata$cell]
   share <- events / pmax(weight, 1e-300)
-  list(
-    mean = mean, weight = weight, score = events - weight * own, unit = 1,
-    spread = if (counts$bounded && is.null(input$weight)) {
-      sqrt(share * (1 - own)^2 + (1 - share) * own^2)
-    }
+  c(
+    list(mean = mean, weight = weight, score = events - weight * own, unit = 1),
+    if (counts$bounded && is.null(input$weight)) trial_moments(share, share - own)
   )
 }

@@ -51,6 +51,8 @@ default_fields <- function(law) {
     standard = function(groups, scheme, tail, columns) {
       law$intervals(law$standard_procedure(groups, scheme), 2 * tail)$value
     },
+    # Where the standard test's tails are wrong, an equal-tailed procedure whose tails hold.
+    cautious_procedure = function(groups, scheme) NULL,
     # Each row's shrunken estimate: by default, the posterior median.
     shrunk = function(fit) {
       law$bayes(fit$groups, fit$scheme, fit$procedure, 0.5)[seq_len(nrow(fit$table))]

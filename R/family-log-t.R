@@ -7,6 +7,9 @@ log_t_law <- function(estimator) {
   exponentiated <- function(found) {
     if (!is.null(found)) replace(found, "value", list(exp(found$value)))
   }
+  standard_procedure <- function(groups, scheme) {
+    c(t$standard_procedure(logged(groups), scheme), fieller_fields(groups, is_near_zero(groups)))
+  }
   new_law(
     t[c("words", "stored_groups", "shared_by_rows", "own_variances", "explain")],
     stated = function(groups, prior) {
@@ -21,10 +24,14 @@ log_t_law <- function(estimator) {
       procedure$spending[known] <- spendings[["z"]]
       procedure
     },
-    standard_procedure = function(groups, scheme) t$standard_procedure(logged(groups), scheme),
+    standard_procedure = standard_procedure,
+    cautious_procedure = function(groups, scheme) t$cautious_procedure(logged(groups), scheme),
     intervals = function(procedure, alpha) exponentiated(t$intervals(procedure, alpha)),
     pvalues = function(procedure, null) t$pvalues(procedure, log(pmax(null, 1e-300))),
-    standard = function(groups, scheme, tail, ...) exp(t$standard(logged(groups), scheme, tail)),
+    standard = function(groups, scheme, tail, ...) {
+      ends <- list(value = t$standard(logged(groups), scheme, tail))
+      exp(widened_ends(ends, standard_procedure(groups, scheme))$value)
+    },
     columns = function(groups, scheme, procedure) {
       replace(t$columns(groups, scheme, procedure), "prior_mean", list(exp(procedure$centre)))
     },

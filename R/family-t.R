@@ -7,11 +7,12 @@
 t_law <- function(estimator) {
   shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
-    cut_to_range(t_fields(shrunk), estimator),
+    cut_to_range(with_widened_tails(t_fields(shrunk)), estimator),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
-      "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled"
+      "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled",
+      "estimate_skewness", "mean_errors"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = function(groups, design, request) {
@@ -32,8 +33,10 @@ t_law <- function(estimator) {
     },
     top = function(fit, selection) {
       # The sharp method has no proof for Welch's statistic, or for estimated correlations.
-      if (is.null(fit$groups$dependence) && fit$variance != "welch") {
-        top_estimates(fit$procedure, selection, moderated = isTRUE(fit$scheme$moderated))
+      procedure <- fit$procedure
+      if (is.null(fit$groups$dependence) && fit$variance != "welch" && is.null(procedure$skewness)) {
+        found <- top_estimates(procedure, selection, moderated = isTRUE(fit$scheme$moderated))
+        widened_ends(found, procedure_rows(procedure, selection$rows, "mixtures"))
       }
     },
     truth = function(fit) {
@@ -95,7 +98,7 @@ group_procedure <- function(groups, scheme) {
     procedure <- with_standard_pivot(procedure, unpredicted, standard_pivot(groups, scheme))
   }
   procedure$se <- without_estimates(procedure$se, groups)
-  procedure
+  c(procedure, tail_fields(groups, scheme, is.finite(priors$spread) | is_near_zero(groups)))
 }
 
 # New sufficient statistics for the same groups.

@@ -34,7 +34,6 @@ read_summed <- function(request, table, sample) {
   input <- read_rows(cell_request(request, data, frequency))
   input$summed <- rows$summed
   if (!is.null(input$moments)) {
-    input$moments["skew"] <- list(rows$summed$skew)
     # The stand-in rows' standard deviations lose digits if the mean is many times the spread.
     codes <- as.integer(input$grouping$codes[seq_along(used)])
     if (!anyDuplicated(codes)) input$moments$sd[codes] <- rows$summed$sd

@@ -38,8 +38,7 @@ mean_plan <- function(request) {
   )
 }
 
-# A cell of n values has the mean and the sum of squares of one row at mean + (n - 1) se and n - 1
-# rows at mean - se.
+# A cell of n measurements becomes three rows with its mean, sum of squares and sum of cubes.
 measured_cells <- function(totals, refuse) {
   n <- totals$used
   mean <- totals$origin + totals$gaps / n
@@ -49,16 +48,25 @@ measured_cells <- function(totals, refuse) {
   }
   sd <- sqrt(ifelse(varies, pmax(totals$squares - totals$gaps^2 / n, 0), 0) / (n - 1))
   sd[which(sd <= .Machine$double.eps * totals$operands)] <- 0
-  se <- replace(sd / sqrt(n), n == 1, 0)
   # Values from 0 to 1 have this sum of squares only if each is 0 or 1.
   is_binary <- min(totals$least) >= 0 && max(totals$most) == 1 &&
     all(abs(totals$squares / n - mean * (1 - mean)) < 1e-12)
-  skew <- measure_skew(n, sd, totals$cubes / sd / sd / sd)
+  root <- na_as_zero(sd * sqrt(n - 1))
   list(
-    cell = rep(seq_along(n), 2), value = mean + c((n - 1) * se, -se),
-    frequency = c(rep(1, length(n)), n - 1),
-    summed = list(is_binary = is_binary, sd = without_nan(sd), skew = skew)
+    cell = rep(seq_along(n), 3), value = mean + root * three_points(n, totals$cubes / root^3),
+    frequency = c(rep(1, length(n)), n > 1, pmax(n - 2, 0)),
+    summed = list(is_binary = is_binary, sd = without_nan(sd))
   )
+}
+
+# Values a, b and c for which a, b and n - 2 copies of c sum to 0, their squares to 1, and their
+# cubes to `cubes`. The sum s = a + b solves cubes = 1.5 s - s^3 / (2 m^2), where m is the largest
+# possible sum of cubes. That cubic has a trigonometric root.
+three_points <- function(n, cubes) {
+  most <- (n - 2) / sqrt(n * (n - 1))
+  sine <- na_as_zero(sin(asin(pmin(pmax(cubes / most, -1), 1)) / 3))
+  half_gap <- sqrt(0.5 - sine^2 * (n - 2) / (n - 1))
+  na_as_zero(c(most * sine + half_gap, most * sine - half_gap, -2 * sine / sqrt(n * (n - 1))))
 }
 
 binomial_plan <- function(request) {

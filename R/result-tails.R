@@ -4,6 +4,9 @@
 # Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
   p <- widened_alpha(p, 1 / fit$groups$widening)
+  kind <- kind_of(fit)
+  cautious <- kind$cautious_procedure(fit$groups, fit$scheme)
+  if (!is.null(cautious)) p <- pmax(p, kind$pvalues(cautious, replace(null, is.na(p), 0))$value)
   if (!has_unsure_tails(fit)) {
     return(p)
   }
@@ -79,7 +82,9 @@ with_skewness <- function(score, terms) {
 # being printed, so its remarks on an assumption that the data contradict are repeated.
 warn_of_tails <- function(fit) {
   contradicted <- c("unequal_spread", "unequal_arms", "lined_up", "repeated_subjects")
-  remarks <- Filter(function(remark) remark$code %in% contradicted, fit$remarks)
+  remarks <- Filter(x = fit$remarks, function(remark) {
+    remark$code %in% contradicted || remark$code == "skewed_estimates" && remark$warn
+  })
   for (text in remark_text(remarks, fit)) fab_warn(text)
   # Hall's transformation is of first order. It was measured to hold up to a skewness of 0.4 in the
   # estimate.

@@ -13,14 +13,14 @@ samplings <- function() {
   independent_rows <- "independent rows, within and between groups"
   list(
     rows = new_sampling(independent_rows),
-    residuals = new_sampling(independent_rows, "linearise", residual_errors),
+    residuals = new_sampling(independent_rows, "linearise", with_tails(residual_errors)),
     clusters = new_sampling(
-      function(fit) paste0("independent clusters (", fit$cluster, ")"), "linearise", cluster_errors,
-      c(constant = "constant_clusters", no_df = "one_cluster")
+      function(fit) paste0("independent clusters (", fit$cluster, ")"), "linearise",
+      with_tails(cluster_errors), c(constant = "constant_clusters", no_df = "one_cluster")
     ),
     design = new_sampling(
-      "that the design describes how the rows were sampled", "linearise", design_errors,
-      c(no_df = "no_design_df")
+      "that the design describes how the rows were sampled", "linearise",
+      with_tails(design_errors), c(no_df = "no_design_df")
     ),
     independent = new_sampling("independent estimates (if not, give `vcov`)"),
     known = new_sampling(

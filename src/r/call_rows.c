@@ -175,22 +175,22 @@ static bool summarise(const engine *settings, void *context) {
 
 SEXP fabint_summaries(SEXP values, SEXP codes, SEXP groups, SEXP control) {
   const int count = Rf_asInteger(groups);
-  const char *names[] = {"n", "mean", "sd", "skew", ""};
+  const char *names[] = {"n", "mean", "sd", "cubes", "skew", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  summary_request request = {
-      {(size_t)Rf_xlength(values), (size_t)count, REAL(values), INTEGER(codes),
-       NULL},
-      {new_integer_element(result, 0, count),
-       new_real_element(result, 1, count), new_real_element(result, 2, count),
-       (double *)R_alloc((size_t)count + 1, sizeof(double))}};
+  summary_request request = {{(size_t)Rf_xlength(values), (size_t)count,
+                              REAL(values), INTEGER(codes), NULL},
+                             {new_integer_element(result, 0, count),
+                              new_real_element(result, 1, count),
+                              new_real_element(result, 2, count),
+                              new_real_element(result, 3, count)}};
   with_engine(control, summarise, &request);
   measure_skew(request.out, (size_t)count,
-               new_real_element(result, 3, SKEW_MEASURES));
+               new_real_element(result, 4, SKEW_MEASURES));
   UNPROTECT(1);
   return result;
 }
 
-/* The result of measure_skew(), from summaries that a database made. */
+/* The result of measure_skew(), from summaries that R made. */
 SEXP fabint_skew(SEXP n, SEXP sd, SEXP cubes) {
   SEXP skew = Rf_allocVector(REALSXP, SKEW_MEASURES);
   measure_skew((group_summaries){INTEGER(n), NULL, REAL(sd), REAL(cubes)},

@@ -1,0 +1,39 @@
+# The skewness of each group's estimate, from the shape of the other groups' errors. A group's own
+# rows cannot show it, since the samples that mislead are those that miss the long tail.
+
+# Normal data give a score beyond this once in a hundred times.
+evident_score <- 2.6
+
+# An estimate is a sum over independent units, which are rows or clusters, of a multiplier times an
+# error. The arguments have a row for each group. They have one column, or else one for the units
+# that are subtracted and one for those that are added, such as the two arms. Each such cell has `n`
+# units, whose errors have this `sd` and sum of standardised `cubes`.
+#
+# The other groups give each column a standard deviation s, and all the errors one skewness. With
+# c = multiplier * s, the estimate has that skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0
+# unless the others' skewness is beyond chance, and the result is NULL if it is 0 for all.
+pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n) {
+  n <- as.matrix(n)
+  shaped <- (n >= 3 & sd > 0 & is.finite(cubes)) %in% TRUE
+  of_others <- function(x, cells = shaped) {
+    matrix(apply(matrix(replace(x, !cells, 0), nrow(n)), 2, sum_of_others), nrow(n))
+  }
+  # A normal sample's skewness has the variance 1 / weight.
+  weight <- (n + 1) * (n + 3) / (6 * (n - 2))
+  own <- cubes * sqrt(n) / abs(n - 1)^1.5
+  score <- rowSums(of_others(weight * own)) / sqrt(rowSums(of_others(weight)))
+  if (!any(abs(score) > evident_score, na.rm = TRUE)) {
+    return(NULL)
+  }
+  # Dividing by a power of 2 keeps the cubes finite, and changes no digit.
+  sd <- sd / 2^ceiling(log2(max(sd[shaped])))
+  measured <- (n > 1 & sd >= 0) %in% TRUE
+  pooled_sd <- sqrt(of_others((n - 1) * sd^2, measured) / of_others(n - 1, measured))
+  # A sum of cubes about the sample's mean expects (n - 1) (n - 2) / n third moments.
+  shape <- rowSums(of_others(cubes * sd^3) / pooled_sd^3, na.rm = TRUE) /
+    rowSums(of_others((n - 1) * (n - 2) / n))
+  part <- na_as_zero(multiplier * pooled_sd * (n > 0))
+  if (ncol(n) == 2) part[, 1] <- -part[, 1]
+  skewness <- shape * rowSums(n * part^3) / rowSums(n * part^2)^1.5
+  na_as_zero(skewness * (sign(shape) * score > evident_score))
+}

@@ -1,0 +1,89 @@
+# A FAB test may spend all its error rate on one tail, so each tail of an approximate t statistic
+# must hold alone. Two published corrections see to that. Each moves an end that lies t standard
+# errors from the estimate out to the corrected bound of the same one-sided level, and never in.
+#
+# A procedure asks for them by these fields.
+#   skewness                      that of the estimate, for Cornish and Fisher's expansion
+#   first_error, second_error     for a log ratio, the columns of `mean_errors`, for Fieller's bound
+
+# Adds the corrections to the operations of t_fields().
+with_widened_tails <- function(fields) {
+  plain <- fields
+  fields$intervals <- \(procedure, alpha) widened_ends(plain$intervals(procedure, alpha), procedure)
+  fields$pvalues <- function(procedure, null) plain$pvalues(procedure, nearer_null(null, procedure))
+  fields$cautious_procedure <- function(groups, scheme) {
+    tails <- tail_fields(groups, scheme, TRUE)
+    if (length(tails) > 0) c(plain$standard_procedure(groups, scheme), tails)
+  }
+  fields
+}
+
+# Those fields, with Fieller's bounds for the `rows` that are TRUE. A given prior promises that no
+# group reads another, so it rules out a pooled skewness.
+tail_fields <- function(groups, scheme, rows) {
+  skewness <- if (is.null(scheme$given)) groups$estimate_skewness
+  c(list(skewness = skewness)[!is.null(skewness)], fieller_fields(groups, rows))
+}
+
+fieller_fields <- function(groups, rows) {
+  if (!is.null(groups$mean_errors)) {
+    errors <- replace(groups$mean_errors, !rows, NA)
+    list(first_error = errors[, 1], second_error = errors[, 2])
+  }
+}
+
+has_tail_fields <- function(procedure) {
+  !is.null(procedure$skewness) || !is.null(procedure$first_error)
+}
+
+# The terms of the corrections for values that lie these `distance`s from the estimates, in standard
+# errors. `skew` is 0 on the side where the t statistic's tail is too light. For a ratio, `far` is
+# the relative variance of the mean whose zero would send the bound to infinity on that side. If the
+# ratio is multiplied or divided by 1 + x, Fieller's statistic is x / sqrt(se^2 + cross x + far x^2).
+tail_terms <- function(procedure, distance) {
+  variance <- function(error) ((error %||% NA) * procedure$se)^2
+  first <- variance(procedure$first_error)
+  second <- variance(procedure$second_error)
+  list(
+    skew = pmax(sign(distance) * (procedure$skewness %||% 0), 0),
+    far = ifelse(distance > 0, first, second),
+    cross = procedure$se^2 + sign(distance) * (first - second)
+  )
+}
+
+# Widens the ends that a search has `found`. The quantile t of a studentised mean with the skewness
+# g is t + g (2 t^2 + 1) / 6 to first order (Hall 1992).
+widened_ends <- function(found, procedure) {
+  if (!has_tail_fields(procedure)) {
+    return(found)
+  }
+  se <- procedure$se
+  distance <- (found$value - procedure$estimate) / se
+  terms <- tail_terms(procedure, distance)
+  t <- abs(distance) + terms$skew * (2 * distance^2 + 1) / 6
+  # Fieller's bound is the root of a quadratic, and is infinite if a mean is within t errors of 0.
+  leading <- pmax(1 - t^2 * terms$far, 0)
+  x <- 2 * t * se^2 / (sqrt((t * terms$cross)^2 + 4 * leading * se^2) - t * terms$cross)
+  t <- ifelse(is.na(terms$far), t, ifelse(leading > 0, log1p(x) / se, Inf))
+  side <- rep(c(-1, 1), each = procedure$rows)
+  wider <- which(t > abs(distance) & side * distance > 0)
+  found$value[wider] <- (procedure$estimate + side * t * se)[wider]
+  found
+}
+
+# The inverse of widened_ends(): the value that an uncorrected interval holds exactly when the
+# corrected one holds `null`.
+nearer_null <- function(null, procedure) {
+  if (!has_tail_fields(procedure)) {
+    return(null)
+  }
+  se <- procedure$se
+  distance <- (null - procedure$estimate) / se
+  terms <- tail_terms(procedure, distance)
+  x <- expm1(abs(distance) * se)
+  fieller <- 1 / sqrt(terms$far + pmax((se / x)^2 + terms$cross / x, 0))
+  rest <- pmax(ifelse(is.na(terms$far), abs(distance), fieller) - terms$skew / 6, 0)
+  t <- 2 * rest / (1 + sqrt(1 + 4 * terms$skew * rest / 3))
+  nearer <- which(t < abs(distance) & (terms$skew > 0 | !is.na(terms$far)))
+  replace(rep_len(null, procedure$rows), nearer, (procedure$estimate + sign(distance) * t * se)[nearer])
+}

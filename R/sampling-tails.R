@@ -1,0 +1,94 @@
+# What a linearisation says of the tails of each group's t statistic. R/family-tails.R widens the
+# intervals by it.
+
+# Makes a sampling's `errors` also give the groups their `estimate_skewness` and `mean_errors`.
+with_tails <- function(errors) {
+  function(linear, input) {
+    groups <- errors(linear, input)
+    if (!is.null(linear$means)) {
+      se <- lapply(linear$means, function(mean) suppressWarnings(errors(mean, input))$se)
+      groups$mean_errors <- do.call(cbind, se) / groups$se
+    }
+    # Counts have bounds of their own, or a log scale that removes most of their skewness. The
+    # jackknife measures the skewness as it goes.
+    is_linear <- input$route[["law"]] == "t" || !is.null(linear$means)
+    if (is_linear && (linear$form == "regression" || !is.null(input$survey))) {
+      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups)
+    }
+    groups
+  }
+}
+
+# The independent units of each group's error. Each has its `group`, how many `copies` it stands
+# for, and whether it `is_added`. Its error has the `variance` of the working model, and the
+# observed `square` and `cube`. The cube's sign is reversed if the unit is subtracted.
+error_parts <- function(linear, input) {
+  place <- group_places(input)
+  if (linear$form == "ratio") {
+    total <- totals_by(place, length(linear$groups$label))
+    mean <- total(input$weight * linear$values) / total(input$weight)
+    multiplier <- 1
+    score <- input$weight * (linear$values - mean[place]) / max(linear$moments$sd, 0, na.rm = TRUE)
+    weight <- product_of(input$weight, input$grouping$frequency)
+  } else {
+    multiplier <- row_contrasts(linear)
+    score <- linear$score
+    weight <- linear$weight
+  }
+  unit <- independent_units(input)
+  if (is.null(unit)) {
+    return(list(
+      group = place, copies = weight, is_added = multiplier > 0, variance = multiplier^2,
+      square = (multiplier * linear$spread)^2,
+      cube = abs(multiplier)^3 * (linear$cubes %||% (score / weight)^3)
+    ))
+  }
+  cells <- table_cells(unit, place)
+  total <- totals_by(cells$codes, length(cells$group))
+  is_added <- total(weight * (multiplier > 0)) > 0
+  error <- total(multiplier * score) * ifelse(is_added, 1, -1)
+  list(
+    group = cells$group, copies = 1, is_added = is_added, square = error^2, cube = error^3,
+    variance = total(product_of(multiplier^2 * weight, input$weight))
+  )
+}
+
+# Each row's cluster or first-stage unit, or NULL if every observation is its own.
+independent_units <- function(input) {
+  design <- input$survey
+  if (is.null(design)) {
+    if (!is.null(input$cluster)) unit_codes(input$cluster)
+  } else if (inherits(design, "svyrep.design")) {
+    # The rows of one unit have proportional weights in all the replicates.
+    weights <- as.matrix(stats::weights(design, "analysis"))[input$row, , drop = FALSE]
+    unit_codes(signif(drop(weights %*% sqrt(seq_len(ncol(weights)) + pi)) / rowSums(weights), 9))
+  } else {
+    sampling_units(design, input$total)$cluster[input$row]
+  }
+}
+
+# The pooled_skewness() of error_parts(). Units of unequal variance v count as the number of equal
+# ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2.
+linearised_skewness <- function(parts, groups) {
+  count <- length(groups$label)
+  cell <- parts$group + count * parts$is_added
+  total <- function(x) matrix(.Call(C_totals, parts$copies * x, cell, 2L * count), count)
+  variance <- total(parts$variance)
+  squares <- total(parts$square)
+  # Rounding keeps a whole number of equal units whole.
+  n <- na_as_zero(signif(variance^3 / total(parts$variance^1.5)^2, 11)) * groups$informs
+  pooled_skewness(
+    n, sqrt(squares / variance * n / abs(n - 1)), total(parts$cube) * abs((n - 1) / squares)^1.5,
+    sqrt(variance / n)
+  )
+}
+
+# The delta method's two-sided interval for a ratio holds while both means lie at least this many
+# standard errors from zero.
+least_errors_from_zero <- 6
+
+# Which groups have a ratio with a mean that is nearer than that.
+is_near_zero <- function(groups) {
+  errors <- groups$mean_errors %||% cbind(0, 0)
+  (pmax(errors[, 1], errors[, 2]) * groups$se > 1 / least_errors_from_zero) %in% TRUE
+}
