@@ -22,8 +22,8 @@ near_zero_words <- function(remark, fit) {
   )
 }
 
-# Most groups are too small for the method. The whole range always covers, but the other groups have
-# their intervals because their own counts ran high, so those miss too often.
+# Most groups are too small for the method. The whole range always covers. But the other groups may
+# have finite intervals only because their own counts ran high, and those then miss too often.
 find_whole_range <- function(input, groups, request) {
   reasons <- c("few_events", "few_nonzero", "not_positive", "lone_row")
   reason <- match(groups$exclusion_status, statuses[reasons])
@@ -37,8 +37,7 @@ whole_range_words <- function(remark, fit) {
   is_adjusted_count <- request$target == "effect+adjust_for" && request$outcome != "gaussian"
   paste0(
     "Most groups (", with_commas(remark$count), ") get the whole range: ",
-    sub("(, too few.*|, so .*|;.*)", "", notes[[remark$reason]]), ". The rest are the lucky ones, ",
-    "so do not report them alone. ",
+    sub("(, too few.*|, so .*|;.*)", "", notes[[remark$reason]]), ". Do not report the rest alone. ",
     if (is_adjusted_count && request$source == "rows") {
       "If the arms were randomised, leave out `adjust_for`. That method holds for any counts."
     } else {

@@ -37,22 +37,28 @@ has_tail_fields <- function(procedure) {
 }
 
 # The terms of the corrections for values that lie these `distance`s from the estimates, in standard
-# errors. `skew` is 0 on the side where the t statistic's tail is too light. For a ratio, `far` is
-# the relative variance of the mean whose zero would send the bound to infinity on that side. If the
-# ratio is multiplied or divided by 1 + x, Fieller's statistic is x / sqrt(se^2 + cross x + far x^2).
+# errors. `skew` is positive on the side where the t statistic's tail is too heavy. If a ratio is
+# multiplied or divided by 1 + x, Fieller's statistic is x / sqrt(se^2 + cross x + far x^2).
 tail_terms <- function(procedure, distance) {
   variance <- function(error) ((error %||% NA) * procedure$se)^2
   first <- variance(procedure$first_error)
   second <- variance(procedure$second_error)
   list(
-    skew = pmax(sign(distance) * (procedure$skewness %||% 0), 0),
-    far = ifelse(distance > 0, first, second),
+    skew = sign(distance) * (procedure$skewness %||% 0), far = ifelse(distance > 0, first, second),
     cross = procedure$se^2 + sign(distance) * (first - second)
   )
 }
 
-# Widens the ends that a search has `found`. The quantile t of a studentised mean with the skewness
-# g is t + g (2 t^2 + 1) / 6 to first order (Hall 1992).
+# The quantile of a studentised estimate that corresponds to Student's quantile t > 0. On the heavy
+# side it is t + skew (2 t^2 + 1) / 6, to first order (Hall 1992). On the light side we take the
+# inverse of that map, which agrees to that order and still rises with t.
+cornish_fisher <- function(t, skew) {
+  rest <- pmax(t + skew / 6, 0)
+  lighter <- 2 * rest / (1 + sqrt(1 + 4 * abs(skew) * rest / 3))
+  ifelse(skew > 0, t + skew * (2 * t^2 + 1) / 6, ifelse(skew < 0, lighter, t))
+}
+
+# Widens the ends that a search has `found`.
 widened_ends <- function(found, procedure) {
   if (!has_tail_fields(procedure)) {
     return(found)
@@ -60,11 +66,11 @@ widened_ends <- function(found, procedure) {
   se <- procedure$se
   distance <- (found$value - procedure$estimate) / se
   terms <- tail_terms(procedure, distance)
-  t <- abs(distance) + terms$skew * (2 * distance^2 + 1) / 6
+  t <- cornish_fisher(abs(distance), terms$skew)
   # Fieller's bound is the root of a quadratic, and is infinite if a mean is within t errors of 0.
   leading <- pmax(1 - t^2 * terms$far, 0)
   x <- 2 * t * se^2 / (sqrt((t * terms$cross)^2 + 4 * leading * se^2) - t * terms$cross)
-  t <- ifelse(is.na(terms$far), t, ifelse(leading > 0, log1p(x) / se, Inf))
+  t <- ifelse(is.na(terms$far), t, ifelse(leading > 0, log1p(abs(x)) / se, Inf))
   side <- rep(c(-1, 1), each = procedure$rows)
   wider <- which(t > abs(distance) & side * distance > 0)
   found$value[wider] <- (procedure$estimate + side * t * se)[wider]
@@ -82,8 +88,7 @@ nearer_null <- function(null, procedure) {
   terms <- tail_terms(procedure, distance)
   x <- expm1(abs(distance) * se)
   fieller <- 1 / sqrt(terms$far + pmax((se / x)^2 + terms$cross / x, 0))
-  rest <- pmax(ifelse(is.na(terms$far), abs(distance), fieller) - terms$skew / 6, 0)
-  t <- 2 * rest / (1 + sqrt(1 + 4 * terms$skew * rest / 3))
-  nearer <- which(t < abs(distance) & (terms$skew > 0 | !is.na(terms$far)))
-  replace(rep_len(null, procedure$rows), nearer, (procedure$estimate + sign(distance) * t * se)[nearer])
+  t <- cornish_fisher(ifelse(is.na(terms$far), abs(distance), fieller), -terms$skew)
+  nearer <- procedure$estimate + sign(distance) * t * se
+  ifelse((t < abs(distance)) %in% TRUE, nearer, null)
 }

@@ -13,7 +13,7 @@ with_tails <- function(errors) {
     # jackknife measures the skewness as it goes.
     is_linear <- input$route[["law"]] == "t" || !is.null(linear$means)
     if (is_linear && (linear$form == "regression" || !is.null(input$survey))) {
-      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups)
+      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups, linear$means)
     }
     groups
   }
@@ -68,8 +68,9 @@ independent_units <- function(input) {
 }
 
 # The pooled_skewness() of error_parts(). Units of unequal variance v count as the number of equal
-# ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2.
-linearised_skewness <- function(parts, groups) {
+# ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2. The errors of a ratio of `means` are
+# taken relative to them, so that the multipliers depend on the design alone.
+linearised_skewness <- function(parts, groups, means) {
   count <- length(groups$label)
   cell <- parts$group + count * parts$is_added
   total <- function(x) matrix(.Call(C_totals, parts$copies * x, cell, 2L * count), count)
@@ -77,10 +78,12 @@ linearised_skewness <- function(parts, groups) {
   squares <- total(parts$square)
   # Rounding keeps a whole number of equal units whole.
   n <- na_as_zero(signif(variance^3 / total(parts$variance^1.5)^2, 11)) * groups$informs
-  pooled_skewness(
-    n, sqrt(squares / variance * n / abs(n - 1)), total(parts$cube) * abs((n - 1) / squares)^1.5,
-    sqrt(variance / n)
-  )
+  if (!is.null(means)) {
+    sizes <- cbind(means[[1]]$groups$estimate, means[[2]]$groups$estimate)
+    variance <- variance * (sizes / max(sizes[groups$informs, ], 1e-300))^2
+  }
+  sd <- sqrt(squares / variance * n / abs(n - 1))
+  pooled_skewness(n, sd, total(parts$cube) * abs((n - 1) / squares)^1.5, sqrt(variance / n))
 }
 
 # The delta method's two-sided interval for a ratio holds while both means lie at least this many
