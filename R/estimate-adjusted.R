@@ -20,8 +20,8 @@ linearise_adjusted <- function(input, request) {
   fit <- fit_within(input$response, with_dummies(input$adjust_for), rows)
   n <- input$groups$used
   groups <- new_groups(input$groups,
-    n = n, estimate = fit$adjusted_mean, precision = as.double(n), weight = fit$total,
-    adjusted_response = function(rows) fit$residual[rows]
+    n = n, estimate = replace(fit$adjusted_mean, !fit$total > 0, NA), precision = as.double(n),
+    weight = fit$total, adjusted_response = function(rows) fit$residual[rows]
   )
   groups <- exclude_groups(groups, !fit$total > 0, "inestimable")
   exact <- is_fitted_exactly(input$response, fit, rows, input$rounding)

@@ -11,7 +11,8 @@ negligible_slope_error <- 0.1
 # The `predictor` is the part of each row's log odds or log rate that the adjusters `x` explain. The
 # `widening` is the factor by which the slopes' error raises each group's standard error, or NULL if
 # it is negligible. `rows` has each row's `events` and `size`, and is `weighted` if those include
-# survey weights. `groups` has each group's `label`, size `n` and crude `estimate`.
+# survey weights. `groups` has each group's `label`, size `n` and crude `estimate`. Slopes that are
+# separated or confounded are refused, unless `rows` has `is_replicate`.
 case_mix <- function(x, rows, place, groups) {
   counts <- slope_counts(x)
   names <- rep(names(x), counts)
@@ -28,12 +29,13 @@ case_mix <- function(x, rows, place, groups) {
     terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
   ))
   problem$terms[is.na(problem$terms)] <- Inf
-  free <- if (length(names) > 0) free_slopes(problem, names, groups)
+  check <- !isTRUE(rows$is_replicate)
+  free <- if (length(names) > 0) free_slopes(problem, names, groups, check)
   if (rows$bounded && !isTRUE(rows$weighted)) problem <- without_small_group_bias(problem, groups$n)
   problem <- maximise_slopes(problem, free)
   # A variance above 100 means that a slope is separated, and that only the ridge keeps it finite.
   separated <- problem$errors$slopes > 100
-  if (any(separated)) {
+  if (check && any(separated)) {
     fab_stop(
       "A slope of `adjust_for` has no finite estimate (separation), and the result for ",
       first_few(groups$label[separated]), " would rest on it. Merge rare levels of ",
@@ -114,8 +116,8 @@ slope_sums <- function(problem) {
 }
 
 # The columns whose slopes can be estimated within the groups. An aliased column is dropped, or
-# refused if it still varies between the groups.
-free_slopes <- function(problem, names, groups) {
+# with `check` refused if it still varies between the groups.
+free_slopes <- function(problem, names, groups, check) {
   # Each group with any size weighs the same, whatever its events and its unit.
   problem$terms <- if (problem$logistic) 0 * groups$n else -log(groups$n)
   sums <- slope_sums(problem)
@@ -131,7 +133,7 @@ free_slopes <- function(problem, names, groups) {
     contrasts[free, ] <- -solve(within[free, free], within[free, aliased, drop = FALSE])
   }
   between <- colSums(contrasts * scaled(sums$overall) %*% contrasts)
-  if (any(between > 1e-7)) refuse_adjuster(names[aliased][between > 1e-7][1])
+  if (check && any(between > 1e-7)) refuse_adjuster(names[aliased][between > 1e-7][1])
   sort(free)
 }
 

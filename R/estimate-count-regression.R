@@ -11,7 +11,7 @@ fit_cells <- function(input, cell, labels) {
   in_cell <- function(x) replace(product_of(x, weight), is.na(cell), 0)
   rows <- list(
     events = in_cell(counts$events), size = in_cell(row_sizes(counts)), bounded = counts$bounded,
-    weighted = !is.null(weight)
+    weighted = !is.null(weight), is_replicate = input$is_replicate
   )
   total <- totals_by(cell, length(labels))
   cells <- list(label = labels, n = total(rows$size), events = total(rows$events))
@@ -106,7 +106,8 @@ linearise_levels <- function(input, request) {
 linearise_cells <- function(groups, input, cells, gradient) {
   rows <- replace(regression_rows(input), c("weight", "crossed"), list(cells$weight, NULL))
   # Only the bases and the coupling are wanted, so the response plays no part.
-  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check = FALSE)
+  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, isTRUE(rows$is_replicate))
+  groups$estimate[fit$confounded] <- NA
   # A count is fitted only to the tolerance of solve_terms().
   total <- totals_by(rows$place, rows$count)
   exact <- total(abs(cells$score)) < 1e-10 * total(abs(cells$rows$events))

@@ -16,6 +16,7 @@ linearisation_fields <- c(
   # For a survey, of either form.
   values = "by row: the estimate has the error of their weighted mean",
   moments = "the unweighted `n`, `mean` and `sd` of those values, by group",
+  replicates = "for replicate weights, the result of replicate_estimates()",
   # For a regression.
   contrast = "as above", coupling = "as above", place = "each row's group",
   weight = "each row's working weight, which for independent rows is its number of observations",

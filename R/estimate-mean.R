@@ -44,11 +44,7 @@ linearise_means <- function(input, request) {
   }
   sd <- without_rounding(by_code(input$moments$sd, plain$code), input$rounding)
   groups <- new_groups(input$groups, n = plain$n, skew = plain$skew, skewness = plain$skewness)
-  if (is.null(frequency)) {
-    # The design gives the weighted means themselves.
-    moments <- list(n = plain$n, mean = plain$estimate, sd = sd)
-    return(new_linearisation("ratio", groups, values = input$response, moments = moments))
-  }
+  frequency <- frequency %||% rep(1, length(input$response))
   place <- group_places(input)
   centred <- (input$response - plain$estimate[place]) * (sd > 0)[place]
   linear <- weighted_ratios(groups, place, frequency * centred, frequency, input$weight)

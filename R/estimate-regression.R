@@ -2,7 +2,8 @@
 # slopes for `adjust_for` that are common to them all. No group gets a column of its own.
 
 # Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
-# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
+# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates. Under a
+# replicate it only marks the groups that are `confounded`, and leaves them without an estimate.
 #
 # The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
 # `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it
@@ -17,19 +18,24 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   has_slope <- !is.null(rows$predictor)
   delayedAssign("distances", distances_from_average(within, rows$crossed))
   between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances
+  confounded <- FALSE
   if (check && ncol(inverse) < ncol(products)) {
     # A column that the others explain within the groups must be explained alike between them.
     unexplained <- abs(between - between %*% inverse %*% crossprod(inverse, products)) > 1e-6
-    if (any(unexplained)) refuse_adjuster(within$names[col(between)[unexplained][1]], has_slope)
+    confounded <- rowSums(unexplained) > 0
+    if (any(confounded) && !isTRUE(rows$is_replicate)) {
+      refuse_adjuster(within$names[col(between)[unexplained][1]], has_slope)
+    }
   }
   coupling <- between %*% inverse
   unit <- 1 / within$scale[[1]]
   fit <- list(
     total = within$total, own_mean = within$means[, 1], unit = unit, rank = ncol(inverse),
-    residual = within$response, within = within, inverse = inverse, coupling = coupling
+    residual = within$response, within = within, inverse = inverse, coupling = coupling,
+    confounded = confounded
   )
   if (fit$rank > 0) fit$residual <- fit$residual - within$fitted(drop(inverse %*% effects))
-  shift <- unit * drop(coupling %*% effects)
+  shift <- replace(unit * drop(coupling %*% effects), confounded, NA)
   if (!has_slope) {
     return(c(fit, list(adjusted_mean = fit$own_mean - shift)))
   }
@@ -98,6 +104,7 @@ with_root_precision <- function(groups, root) {
 regression_rows <- function(input, size = input$grouping$frequency) {
   list(
     place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
-    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed
+    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed,
+    is_replicate = input$is_replicate
   )
 }

@@ -5,6 +5,7 @@ fit_request <- function(request) {
     input <- input_readers()[[request$reader]](request)
     kind <- kind_for(input$route)
     estimates <- kind$estimate(input, request)
+    estimates$replicates <- replicate_estimates(kind, input, request)
     groups <- new_groups(kind$prepare(kind$errors(estimates, input)))
     remarks <- run_checks(input, groups, request)
     scheme <- plan_priors(kind, groups, input$prior_design, request)

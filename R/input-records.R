@@ -61,6 +61,8 @@ input_fields <- c(
   total = "how many rows the data have",
   survey = "the survey design",
   crossed = "which adjusters are crossed with the arm or the group",
+  crossing = "the `parts` of those, and each row's `share` in their averages",
+  is_replicate = "TRUE if `weight` is that of one of the design's replicates",
   moments = "for plain means, the response's group_moments()",
   rounding = "by group, the spread that the operands of a difference could give by rounding alone",
   is_expected = "whether the exposure is named as an expected count",

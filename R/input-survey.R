@@ -44,6 +44,18 @@ read_survey <- function(request) {
   input
 }
 
+# The input as it is under one replicate. `weight` is by row of the input. A row with no weight is
+# not used, and crossed adjusters are centred at the replicate's own average.
+replicate_input <- function(input, weight) {
+  if (!is.null(input$crossed)) {
+    share <- na_as_zero(input$crossing$share * weight / input$weight)
+    input$adjust_for[input$crossed] <- crossed_columns(input$crossing$parts, share / sum(share))
+  }
+  input$response[weight == 0] <- NA
+  if (!is.null(input$strata)) input$strata$cell[weight == 0] <- NA
+  replace(input, c("weight", "is_replicate"), list(weight, TRUE))
+}
+
 # For a model of a survey, the design's degrees of freedom among the rows in which each
 # coefficient's column is not zero. It is NULL for any other model.
 coefficient_design_df <- function(model, labels) {
@@ -63,6 +75,11 @@ design_weights <- function(design, rows = NULL) {
   weight
 }
 
+# The full weights of a design's replicates, with a column for each.
+replicate_weights <- function(design) {
+  unname(as.matrix(stats::weights(design, "analysis")))
+}
+
 # The degrees of freedom of a subset of a design. A number that was stated for the whole caps them.
 domain_df <- function(part) {
   stated <- part[["degf"]]
@@ -72,17 +89,24 @@ domain_df <- function(part) {
   if (inherits(part, "svyrep.design") && df > 0) min(df, replicate_df(part)) else df
 }
 
-# The degrees of freedom of a subset of a replicate design. survey takes them from the rank of the
-# replicate weights, which calibration inflates. So we find the sampling units, as the sets of rows
-# that have their low weights in the same replicates. The result is Inf, for no cap, if each unit's
-# rows have proportional weights.
-replicate_df <- function(part) {
-  weights <- pmax(as.matrix(stats::weights(part, "analysis")), 0)
-  weights <- weights[rowSums(weights) > 0, , drop = FALSE]
+# The sampling units behind a matrix of replicate weights, as the sets of rows that have their low
+# weights in the same replicates. Returns each row's `cluster`, and which weights are `low`.
+replicate_units <- function(weights) {
+  weights <- pmax(weights, 0)
   extreme <- function(sign) weights[cbind(seq_len(nrow(weights)), max.col(sign * weights, "first"))]
   low <- weights <= sqrt(extreme(-1) * extreme(1)) * (1 + 1e-9)
   pattern <- rowSums(low * rep(sqrt(seq_len(ncol(low)) + pi), each = nrow(low)))
-  unit <- match(pattern, pattern)
+  list(cluster = match(pattern, unique(pattern)), low = low)
+}
+
+# The degrees of freedom of a subset of a replicate design. survey takes them from the rank of the
+# replicate weights, which calibration inflates. So we count the sampling units. The result is Inf,
+# for no cap, if each unit's rows have proportional weights.
+replicate_df <- function(part) {
+  weights <- pmax(replicate_weights(part), 0)
+  weights <- weights[rowSums(weights) > 0, , drop = FALSE]
+  units <- replicate_units(weights)
+  unit <- match(units$cluster, units$cluster)
   relative <- weights / rowMeans(weights)
   if (all(abs(relative - relative[unit, ]) < 1e-6)) {
     return(Inf)
@@ -91,5 +115,5 @@ replicate_df <- function(part) {
   # freedom.
   moves <- rowsum(relative - 1, unit)
   moves <- moves / pmax(sqrt(rowSums(moves^2)), 1e-300)
-  min(qr(low[!duplicated(unit), , drop = FALSE] + 0)$rank - 1, sum(svd(moves, 0, 0)$d^2 > 0.1))
+  min(qr(units$low[!duplicated(unit), , drop = FALSE] + 0)$rank - 1, sum(svd(moves, 0, 0)$d^2 > 0.1))
 }

@@ -12,10 +12,9 @@ with_design_values <- function(linear, weight) {
   linear
 }
 
-# Adds the error of the common slopes, and leaves out the domains that cannot have an interval.
-# `weight` is by row of the design, and `units` is its sampling_units(), or NULL for replicates.
-# Returns the `groups`, and `slopes` for cluster_dependence().
-regression_design_errors <- function(linear, groups, input, weight, units) {
+# Adds the error of the common slopes. `weight` is by row of the design. Returns the `groups`, and
+# `slopes` for cluster_dependence().
+regression_design_errors <- function(linear, groups, input, weight) {
   slopes <- matrix(0, length(groups$label), 0)
   if (ncol(linear$coupling) > 0) {
     scores <- linear$slope_basis * replace(linear$score, is.na(linear$place), 0)
@@ -37,7 +36,12 @@ regression_design_errors <- function(linear, groups, input, weight, units) {
       groups$design_se[some] <- linear$scale[some] * as.vector(survey::SE(total_of(columns)))
     }
   }
-  if (!is.null(input$arms) && !is.null(units)) {
+  list(groups = groups, slopes = slopes)
+}
+
+# Leaves out the domains that cannot have an interval. `units` has each row's `cluster`.
+without_unusable_errors <- function(linear, groups, input, units) {
+  if (!is.null(input$arms)) {
     cells <- sandwich_cells(linear, units$cluster[input$row])
     lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
     groups <- exclude_groups(groups, lone, "lone_cluster")
@@ -45,5 +49,5 @@ regression_design_errors <- function(linear, groups, input, weight, units) {
   groups$design_se[linear$exact] <- 0
   groups$design_se[!groups$informs] <- NA
   groups$se <- replace(groups$design_se, groups$df == 0, NaN)
-  list(groups = groups, slopes = slopes)
+  groups
 }

@@ -1,27 +1,17 @@
-# The means of a survey's domains, with their design-based standard errors.
+# The design-based standard errors of the means of a survey's domains.
 
-# The domains' means and errors. `y`, `weight` and `place` (the domain, or NA) are by row of the
-# design. `plain` has each domain's unweighted `n`, `mean` and `sd`.
-domain_means <- function(design, y, place, weight, plain) {
+# The `se` and `df` of each domain's mean. `y`, `weight` and `place` (the domain, or NA) are by row
+# of the design. `plain` has each domain's unweighted `mean` and `sd`.
+domain_errors <- function(design, y, place, weight, plain) {
   # survey squares the values, so they go to it in a safe origin and unit.
   unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
   scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
   results <- if (is_one_stage(design)) {
-    linearised_means(design, scores, place, weight, length(unit))
+    one_stage_errors(design, scores, place, weight, length(unit))
   } else {
-    survey_means(design, scores, place, length(unit))
+    survey_errors(design, scores, place, length(unit))
   }
-  design_se <- ifelse(results[2, ] > 1e-12 & plain$sd > 0, results[2, ] * unit, 0)
-  design_se[is.na(design_se)] <- 0
-  df <- pmax(results[3, ], 0)
-  weight <- weight / max(weight)
-  total <- totals_by(place, length(unit))
-  list(
-    n = plain$n, estimate = plain$mean + unit * results[1, ], df = df,
-    se = replace(design_se, df == 0, NaN), design_se = design_se,
-    precision = pmax(total(weight)^2 / total(weight^2), 1),
-    informs = design_se > 0 | df == 0, weight = total(weight)
-  )
+  list(se = results[1, ] * unit, df = results[2, ])
 }
 
 # Whether a design's variance is that of the totals of its first-stage units, within strata that
@@ -39,9 +29,9 @@ is_one_stage <- function(design) {
     ncol(population) == 1 && all(population == population[match(stratum, stratum)]))
 }
 
-# The mean, standard error and df of all `count` domains of a one-stage design, in one pass. The
-# result has those three rows, and a column for each domain.
-linearised_means <- function(design, scores, place, weight, count) {
+# The standard errors and df of all `count` domains of a one-stage design, in one pass. The result
+# has those two rows, and a column for each domain.
+one_stage_errors <- function(design, scores, place, weight, count) {
   by_domain <- totals_by(place, count)
   weight <- weight / max(weight)
   total <- by_domain(weight)
@@ -60,19 +50,19 @@ linearised_means <- function(design, scores, place, weight, count) {
   unsampled[unsampled < 1e-7] <- 0
   variance <- totals_by(parts$group, count)(unsampled * sampled / (sampled - 1) * squares)
   df <- tabulate(cells$group, count) - tabulate(parts$group, count)
-  unname(rbind(mean, sqrt(variance), df))
+  unname(rbind(sqrt(variance), df))
 }
 
 # The same for any design, from the package survey, with a subset for each domain.
-survey_means <- function(design, scores, place, count) {
+survey_errors <- function(design, scores, place, count) {
   with_survey_advice(vapply(seq_len(count), function(domain) {
     inside <- place %in% domain
     part <- do.call(subset, list(design, inside))
     # Some designs drop the other rows, and some keep them with no weight.
     whole <- nrow(stats::model.frame(part)) == length(scores)
     mean <- survey::svymean(if (whole) scores else scores[inside], part)
-    c(stats::coef(mean), survey::SE(mean), domain_df(part))
-  }, numeric(3)))
+    c(survey::SE(mean), domain_df(part))
+  }, numeric(2)))
 }
 
 # Gives survey's errors our class, and each of its warnings once, not once for each domain.

@@ -117,8 +117,8 @@ test_that("one pass over a one-stage design gives what survey gives for each dom
     rows <- model.frame(design)
     place <- replace(rows$g, 1:5, NA)
     expect_near(
-      linearised_means(design, rows$age, place, weights(design), 12L),
-      survey_means(design, rows$age, place, 12L), 1e-12
+      one_stage_errors(design, rows$age, place, weights(design), 12L),
+      survey_errors(design, rows$age, place, 12L), 1e-12
     )
   }
   expect_false(is_one_stage(survey::calibrate(stratified, ~1, 5000)))
