@@ -105,8 +105,10 @@ linearise_levels <- function(input, request) {
 # As linearise_fit(), for the `cells` of fit_cells().
 linearise_cells <- function(groups, input, cells, gradient) {
   rows <- replace(regression_rows(input), c("weight", "crossed"), list(cells$weight, NULL))
-  # Only the bases and the coupling are wanted, so the response plays no part.
-  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, isTRUE(rows$is_replicate))
+  # Only the bases and the coupling are wanted, so the response plays no part. Confounding has been
+  # refused already, except under a replicate.
+  check <- isTRUE(input$is_replicate)
+  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check)
   groups$estimate[fit$confounded] <- NA
   # A count is fitted only to the tolerance of solve_terms().
   total <- totals_by(rows$place, rows$count)

@@ -14,7 +14,7 @@ linearisation_fields <- c(
   numerator = "by row", denominator = "by row, or NULL for 1",
   noise = "the standard error, in the unit `scale`, below which there is only rounding error",
   # For a survey, of either form.
-  values = "by row: the estimate has the error of their weighted mean",
+  values = "by row: their weighted mean is 0, and has the error of the estimate",
   moments = "the unweighted `n`, `mean` and `sd` of those values, by group",
   replicates = "for replicate weights, the result of replicate_estimates()",
   # For a regression.

@@ -2,8 +2,8 @@
 # slopes for `adjust_for` that are common to them all. No group gets a column of its own.
 
 # Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
-# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates. Under a
-# replicate it only marks the groups that are `confounded`, and leaves them without an estimate.
+# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
+# Under a replicate it only marks the groups that are `confounded`, and gives them no estimate.
 #
 # The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
 # `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it

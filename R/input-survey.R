@@ -115,5 +115,6 @@ replicate_df <- function(part) {
   # freedom.
   moves <- rowsum(relative - 1, unit)
   moves <- moves / pmax(sqrt(rowSums(moves^2)), 1e-300)
-  min(qr(units$low[!duplicated(unit), , drop = FALSE] + 0)$rank - 1, sum(svd(moves, 0, 0)$d^2 > 0.1))
+  low <- units$low[!duplicated(unit), , drop = FALSE]
+  min(qr(low + 0)$rank - 1, sum(svd(moves, 0, 0)$d^2 > 0.1))
 }
