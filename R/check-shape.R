@@ -79,7 +79,7 @@ binary_words <- function(remark, fit) {
 
 # Skew must be both strong and beyond chance.
 find_skew <- function(input, groups, request) {
-  skew <- input$moments$skew
+  skew <- input$moments[["skew"]]
   if (isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
     list(skewness = skew[1], warn = is_too_skewed(skew[1], input, groups))
   }
@@ -89,9 +89,7 @@ skew_words <- function(remark, fit) {
   paste0(
     "The response is strongly skewed within the groups (skewness ",
     sprintf("%.1f", remark$skewness), "), so these intervals can cover too rarely. No method is ",
-    "exact for the means of such data. Consider a transformation",
-    if (remark$skewness > 0) " such as log()",
-    median_advice(fit, ", or quantile = 0.5 for medians.", ".")
+    "exact for the means of such data. ", shape_advice(remark$skewness, fit)
   )
 }
 
@@ -102,9 +100,11 @@ find_skewed_estimates <- function(input, groups, request) {
   skewed <- which(skewed_tail(skewness) > 0.06)
   if (length(skewed) > 0) {
     largest <- max(abs(skewness[skewed]))
-    remark <- list(skewness = largest, warn = skewed_tail(largest) > warned_error)
-    note <- "its estimate is skewed, so the FAB interval is widened on one side"
-    c(remark, if (is.null(request$given)) list(noted = skewed, note = note))
+    list(
+      skewness = largest, of_rows = find_skew(input, groups, request)$skewness,
+      warn = skewed_tail(largest) > warned_error, noted = if (is.null(request$given)) skewed,
+      note = "its estimate is skewed, so the FAB interval is widened on one side"
+    )
   }
 }
 
@@ -115,10 +115,18 @@ skewed_estimates_words <- function(remark, fit) {
       "these intervals can cover too rarely. Leave out `prior`, and they are widened for that."
     } else {
       paste(
-        "standard intervals can cover too rarely. FAB intervals and verdicts allow for that, but",
-        "only approximately. No method is exact for such data, and only larger groups help."
+        "the standard intervals can cover too rarely. FAB intervals and verdicts allow for that,",
+        "but only approximately. No method is exact for such data.",
+        if (is.null(remark$of_rows)) "Larger groups help." else shape_advice(remark$of_rows, fit)
       )
     }
+  )
+}
+
+shape_advice <- function(skewness, fit) {
+  paste0(
+    "Consider a transformation", if (skewness > 0) " such as log()",
+    median_advice(fit, ", or quantile = 0.5 for medians.", ".")
   )
 }
 

@@ -2,7 +2,7 @@
 
 size_checks <- function() {
   list(
-    near_zero = new_check("large_samples", find_near_zero, near_zero_words),
+    near_zero = new_check("large_samples", find_near_zero, near_zero_words, unless = "binary"),
     whole_range = new_check("large_samples", find_whole_range, whole_range_words)
   )
 }

@@ -86,9 +86,8 @@ linearise_arms <- function(input, request) {
   linear <- linearise_fit(groups, fit, rows, gradient, exact)
   if (is_trials) linear[c("spread", "cubes")] <- trial_moments(response, fit$residual, fit$unit)
   if (is_ratio && is.null(counts)) {
-    linear$means <- lapply(1:2, function(arm) {
-      linearise_fit(new_groups(groups, estimate = means[, arm]), fit, rows, of_logs[[arm]], exact)
-    })
+    linear$groups$arm_means <- means
+    linear$means <- lapply(of_logs, function(x) linearise_fit(groups, fit, rows, x, exact))
   }
   linear
 }

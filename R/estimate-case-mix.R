@@ -12,7 +12,7 @@ negligible_slope_error <- 0.1
 # `widening` is the factor by which the slopes' error raises each group's standard error, or NULL if
 # it is negligible. `rows` has each row's `events` and `size`, and is `weighted` if those include
 # survey weights. `groups` has each group's `label`, size `n` and crude `estimate`. Slopes that are
-# separated or confounded are refused, unless `rows` has `is_replicate`.
+# separated or confounded are refused, unless `rows` is a replicate, with a `full_weight`.
 case_mix <- function(x, rows, place, groups) {
   counts <- slope_counts(x)
   names <- rep(names(x), counts)
@@ -29,7 +29,7 @@ case_mix <- function(x, rows, place, groups) {
     terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
   ))
   problem$terms[is.na(problem$terms)] <- Inf
-  check <- !isTRUE(rows$is_replicate)
+  check <- is.null(rows$full_weight)
   free <- if (length(names) > 0) free_slopes(problem, names, groups, check)
   if (rows$bounded && !isTRUE(rows$weighted)) problem <- without_small_group_bias(problem, groups$n)
   problem <- maximise_slopes(problem, free)
@@ -44,8 +44,9 @@ case_mix <- function(x, rows, place, groups) {
   }
   added <- problem$errors$slopes / problem$errors$own
   matters <- added > negligible_slope_error
+  is_unused <- if (check) is.na(place) else rows$full_weight == 0
   list(
-    predictor = replace(.Call(C_row_predictors, problem), is.na(place), NA),
+    predictor = replace(.Call(C_row_predictors, problem), is_unused, NA),
     widening = if (any(matters)) sqrt(1 + added * matters)
   )
 }

@@ -11,7 +11,7 @@ fit_cells <- function(input, cell, labels) {
   in_cell <- function(x) replace(product_of(x, weight), is.na(cell), 0)
   rows <- list(
     events = in_cell(counts$events), size = in_cell(row_sizes(counts)), bounded = counts$bounded,
-    weighted = !is.null(weight), is_replicate = input$is_replicate
+    weighted = !is.null(weight), full_weight = input$full_weight
   )
   total <- totals_by(cell, length(labels))
   cells <- list(label = labels, n = total(rows$size), events = total(rows$events))
@@ -81,11 +81,13 @@ linearise_levels <- function(input, request) {
   total <- totals_by(place, length(groups$n))
   cells <- fit_cells(input, place, groups$label)
   size <- row_sizes(counts)
+  # A replicate keeps the case mix of the full sample.
+  mix_size <- if (is.null(input$full_weight)) cells$rows$size else size * input$full_weight
   if (counts$bounded) {
-    mix <- case_mix_table(cells$predictor, cells$rows$size)
+    mix <- case_mix_table(cells$predictor, mix_size)
     level_at <- function(term) proportion_at_mix(mix, exp(term))
   } else {
-    mean_risk <- sum(total(cells$rows$size * exp(cells$predictor))) / sum(cells$rows$size)
+    mean_risk <- stats::weighted.mean(exp(cells$predictor), na_as_zero(mix_size))
     level_at <- function(term) exp(term) * mean_risk
     size <- size * exp(cells$predictor) / mean_risk
   }
@@ -107,7 +109,7 @@ linearise_cells <- function(groups, input, cells, gradient) {
   rows <- replace(regression_rows(input), c("weight", "crossed"), list(cells$weight, NULL))
   # Only the bases and the coupling are wanted, so the response plays no part. Confounding has been
   # refused already, except under a replicate.
-  check <- isTRUE(input$is_replicate)
+  check <- !is.null(input$full_weight)
   fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check)
   groups$estimate[fit$confounded] <- NA
   # A count is fitted only to the tolerance of solve_terms().

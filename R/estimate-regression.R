@@ -16,14 +16,14 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   inverse <- inverse_root(products, sum(within$total), within$tolerance)
   effects <- crossprod(inverse, within$with_response)
   has_slope <- !is.null(rows$predictor)
-  delayedAssign("distances", distances_from_average(within, rows$crossed))
+  delayedAssign("distances", distances_from_average(within, adjusters, rows))
   between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances
   confounded <- FALSE
   if (check && ncol(inverse) < ncol(products)) {
     # A column that the others explain within the groups must be explained alike between them.
     unexplained <- abs(between - between %*% inverse %*% crossprod(inverse, products)) > 1e-6
     confounded <- rowSums(unexplained) > 0
-    if (any(confounded) && !isTRUE(rows$is_replicate)) {
+    if (any(confounded) && is.null(rows$full_weight)) {
       refuse_adjuster(within$names[col(between)[unexplained][1]], has_slope)
     }
   }
@@ -53,12 +53,18 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
 }
 
 # Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
-# is 0 at the rows' average, so its own means are the distances.
-distances_from_average <- function(within, crossed) {
+# is 0 at the rows' average, so its own means are the distances. Under a replicate, the average is
+# that of the full sample.
+distances_from_average <- function(within, adjusters, rows) {
   means <- t(within$means[, -1, drop = FALSE])
-  distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
-  distances <- distances - drop(distances %*% within$total) / sum(within$total)
-  distances[crossed, ] <- (means * within$scale[-1])[crossed, ]
+  if (is.null(rows$full_weight)) {
+    distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
+    distances <- distances - drop(distances %*% within$total) / sum(within$total)
+  } else {
+    distances <- (means - vapply(adjusters, stats::weighted.mean, 0, rows$full_weight)) *
+      within$scale[-1]
+  }
+  distances[rows$crossed, ] <- (means * within$scale[-1])[rows$crossed, ]
   t(distances) * (within$total > 0)
 }
 
@@ -105,6 +111,6 @@ regression_rows <- function(input, size = input$grouping$frequency) {
   list(
     place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
     weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed,
-    is_replicate = input$is_replicate
+    full_weight = if (!is.null(input$full_weight)) na_as_zero(product_of(size, input$full_weight))
   )
 }

@@ -12,7 +12,7 @@ read_rows <- function(request, survey = NULL) {
     route = request$route, response = rows$response, grouping = rows$grouping,
     columns = rows$columns, adjust_for = rows$adjust_for, crossed = rows$crossed,
     cluster = rows$cluster, weight = rows$weight, row = rows$row, data = request$data,
-    total = rows$total, survey = survey, uncounted = rows$uncounted, crossing = rows$crossing,
+    total = rows$total, survey = survey, uncounted = rows$uncounted,
     counts = switch(request$family, binomial = row_trials(rows), poisson = row_exposures(rows)),
     risk = if (!is.null(rows$exposure)) row_risks(rows),
     is_expected = request$family == "poisson" && is_named_expected(request)

@@ -7,7 +7,7 @@
 # out are among each group's own terms, so the fitted values are those of lm().
 
 # In the result of read_columns(), replaces the adjusters by the columns of their terms, if some are
-# interactions. It adds `crossed` and `crossing`, and whether `slopes_by` is "arm" or "group".
+# interactions. It adds which columns are `crossed`, and whether `slopes_by` is "arm" or "group".
 with_interactions <- function(input, request) {
   terms <- if (!is.null(input$adjust_for)) adjuster_terms(request)
   if (!any(attr(terms, "order") > 1)) {
@@ -26,16 +26,14 @@ with_interactions <- function(input, request) {
   variables <- centred_variables(variables, cbind(holds, holds & in_crossing))
   plain <- term_columns(variables, holds[, is_plain, drop = FALSE])
   crossed <- lapply(which(is_crossed), function(term) {
-    crossed_parts(variables[holds[, term] & is_fixed], variables[holds[, term] & !is_fixed])
+    crossed_columns(variables[holds[, term] & is_fixed], variables[holds[, term] & !is_fixed], rows)
   })
   sources <- c(names(plain), rep(colnames(holds)[is_crossed], lengths(crossed)))
-  parts <- unlist(crossed, recursive = FALSE)
-  columns <- c(plain, crossed_columns(parts, rows$share))
+  columns <- c(plain, unlist(crossed, recursive = FALSE))
   columns <- Map(check_finite_rows, columns, sources, MoreArgs = list(input$row))
   input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
   if (any(is_crossed)) {
     input$crossed <- seq_along(columns) > length(plain)
-    input$crossing <- list(parts = parts, share = rows$share)
     # A variable that only marks the arm is the same linear function of it in every group.
     all_rows <- replace(rows, c("place", "count"), list(pmin(rows$place, 1L), 1L))
     marks_arm <- vapply(variables[in_crossing], is_fixed_within, TRUE, all_rows)
@@ -108,17 +106,11 @@ term_columns <- function(variables, holds) {
   stats::setNames(column_list(columns)[-1], colnames(holds)[attr(columns, "assign")[-1]])
 }
 
-# The pairs of a and z in one crossed term, from the variables of its two parts.
-crossed_parts <- function(fixed, free) {
+# The columns a (z - mean(z)) of one crossed term, from the variables of its two parts.
+crossed_columns <- function(fixed, free, rows) {
   part <- function(variables) Reduce(all_products, lapply(variables, variable_columns))
-  a <- part(fixed)
-  z <- part(free)
-  Map(list, fixed = rep(a, length(z)), free = rep(z, each = length(a)))
-}
-
-# The column a (z - mean(z)) of each such pair, where each row has this `share` in the mean.
-crossed_columns <- function(parts, share) {
-  lapply(parts, function(part) part$fixed * (part$free - sum(share * part$free, na.rm = TRUE)))
+  centred <- lapply(part(free), function(z) z - sum(rows$share * z, na.rm = TRUE))
+  all_products(part(fixed), centred)
 }
 
 # A variable's columns in a list, with one for every level of a factor. The fit drops spare ones.

@@ -44,16 +44,13 @@ read_survey <- function(request) {
   input
 }
 
-# The input as it is under one replicate. `weight` is by row of the input. A row with no weight is
-# not used, and crossed adjusters are centred at the replicate's own average.
+# The input as it is under one replicate. `weight` is by row of the input, and a row with no weight
+# is not used. The adjusters' average defines what is estimated, so it keeps the `full_weight`.
 replicate_input <- function(input, weight) {
-  if (!is.null(input$crossed)) {
-    share <- na_as_zero(input$crossing$share * weight / input$weight)
-    input$adjust_for[input$crossed] <- crossed_columns(input$crossing$parts, share / sum(share))
-  }
+  input$full_weight <- replace(input$weight, is.na(group_places(input)), 0)
   input$response[weight == 0] <- NA
   if (!is.null(input$strata)) input$strata$cell[weight == 0] <- NA
-  replace(input, c("weight", "is_replicate"), list(weight, TRUE))
+  replace(input, "weight", list(weight))
 }
 
 # For a model of a survey, the design's degrees of freedom among the rows in which each

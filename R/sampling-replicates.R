@@ -28,7 +28,7 @@ replicate_estimates <- function(estimator, input, request) {
 replicate_deviations <- function(linear, statistic) {
   replicates <- linear$replicates
   full <- statistic(linear$groups)
-  value_of <- function(groups) if (length(groups) > 0) statistic(groups) else NA * full
+  value_of <- function(groups) if (is.null(groups$estimate)) NA * full else statistic(groups)
   values <- matrix(vapply(replicates$groups, value_of, full), length(full))
   finite <- replace(values, is.infinite(values), NA)
   centre <- if (replicates$mse) full else rowMeans(finite, na.rm = TRUE)

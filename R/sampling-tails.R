@@ -6,17 +6,28 @@ with_tails <- function(errors) {
   function(linear, input) {
     groups <- errors(linear, input)
     if (!is.null(linear$means)) {
-      se <- lapply(linear$means, function(mean) suppressWarnings(errors(mean, input))$se)
+      se <- lapply(1:2, function(arm) suppressWarnings(errors(of_mean(linear, arm), input))$se)
       groups$mean_errors <- do.call(cbind, se) / groups$se
     }
     # Counts have bounds of their own, or a log scale that removes most of their skewness. The
     # jackknife measures the skewness as it goes.
     is_linear <- input$route[["law"]] == "t" || !is.null(linear$means)
     if (is_linear && (linear$form == "regression" || !is.null(input$survey))) {
-      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups, linear$means)
+      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups)
     }
     groups
   }
+}
+
+# The linearisation of the log of one arm's mean, from that of a ratio of means.
+of_mean <- function(linear, arm) {
+  as_estimate <- function(groups) replace(groups, "estimate", list(groups$arm_means[, arm]))
+  linear[c("contrast", "coupling", "scale")] <- linear$means[[arm]][c("contrast", "coupling", "scale")]
+  linear$groups <- as_estimate(linear$groups)
+  if (!is.null(linear$replicates)) {
+    linear$replicates$groups <- lapply(linear$replicates$groups, as_estimate)
+  }
+  linear
 }
 
 # The independent units of each group's error. Each has its `group`, how many `copies` it stands
@@ -25,10 +36,8 @@ with_tails <- function(errors) {
 error_parts <- function(linear, input) {
   place <- group_places(input)
   if (linear$form == "ratio") {
-    total <- totals_by(place, length(linear$groups$label))
-    mean <- total(input$weight * linear$values) / total(input$weight)
     multiplier <- 1
-    score <- input$weight * (linear$values - mean[place]) / max(linear$moments$sd, 0, na.rm = TRUE)
+    score <- input$weight * linear$values / max(linear$moments$sd, 0, na.rm = TRUE)
     weight <- product_of(input$weight, input$grouping$frequency)
   } else {
     multiplier <- row_contrasts(linear)
@@ -59,18 +68,16 @@ independent_units <- function(input) {
   if (is.null(design)) {
     if (!is.null(input$cluster)) unit_codes(input$cluster)
   } else if (inherits(design, "svyrep.design")) {
-    # The rows of one unit have proportional weights in all the replicates.
-    weights <- as.matrix(stats::weights(design, "analysis"))[input$row, , drop = FALSE]
-    unit_codes(signif(drop(weights %*% sqrt(seq_len(ncol(weights)) + pi)) / rowSums(weights), 9))
+    replicate_units(replicate_weights(design))$cluster[input$row]
   } else {
     sampling_units(design, input$total)$cluster[input$row]
   }
 }
 
 # The pooled_skewness() of error_parts(). Units of unequal variance v count as the number of equal
-# ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2. The errors of a ratio of `means` are
+# ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2. The errors of a ratio of means are
 # taken relative to them, so that the multipliers depend on the design alone.
-linearised_skewness <- function(parts, groups, means) {
+linearised_skewness <- function(parts, groups) {
   count <- length(groups$label)
   cell <- parts$group + count * parts$is_added
   total <- function(x) matrix(.Call(C_totals, parts$copies * x, cell, 2L * count), count)
@@ -78,10 +85,8 @@ linearised_skewness <- function(parts, groups, means) {
   squares <- total(parts$square)
   # Rounding keeps a whole number of equal units whole.
   n <- na_as_zero(signif(variance^3 / total(parts$variance^1.5)^2, 11)) * groups$informs
-  if (!is.null(means)) {
-    sizes <- cbind(means[[1]]$groups$estimate, means[[2]]$groups$estimate)
-    variance <- variance * (sizes / max(sizes[groups$informs, ], 1e-300))^2
-  }
+  means <- groups$arm_means
+  if (!is.null(means)) variance <- variance * (means / max(means[groups$informs, ], 1e-300))^2
   sd <- sqrt(squares / variance * n / abs(n - 1))
   pooled_skewness(n, sd, total(parts$cube) * abs((n - 1) / squares)^1.5, sqrt(variance / n))
 }

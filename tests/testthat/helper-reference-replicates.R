@@ -5,6 +5,7 @@
 # crossed with `arm` or `g`.
 ref_weighted_estimates <- function(request, weight, rows, terms = "x") {
   weight <- weight / mean(weight) * (rows$frequency %||% 1)
+  full_weight <- rows$weight * (rows$frequency %||% 1)
   size <- if (request$outcome == "poisson") rows$years else 1 + 0 * weight
   ratio_by <- function(by) tapply(weight * rows$y, by, sum) / tapply(weight * size, by, sum)
   if (request$target == "mean") {
@@ -29,9 +30,9 @@ ref_weighted_estimates <- function(request, weight, rows, terms = "x") {
       drop(model.matrix(formula, moved) %*% slopes)
     }
     if (!has_arms) {
-      return(weighted.mean(family$linkinv(predicted(0)), weight * size))
+      return(weighted.mean(family$linkinv(predicted(0)), full_weight * size))
     }
-    share <- weight * (is_crossed | rows$g == group)
+    share <- if (is_crossed) full_weight else weight * (rows$g == group)
     means <- c(weighted.mean(predicted(0), share), weighted.mean(predicted(1), share))
     diff(if (is_linear && request$link == "log") log(means) else means)
   })

@@ -27,7 +27,9 @@ test_that("skewness is found by every request for a mean or an effect", {
     # Unequal arms keep their skewness from cancelling.
     rows <- rows[rows$arm == 0 | !duplicated(rows$id), ]
     rows$y <- rlnorm(nrow(rows), 0, 1.2)
-    check_warned("skew", request, rows)
+    is_t_exact <- request$source == "rows" && request$variance %in% c("common", "moderated") ||
+      request$sampling == "rows" && request$variance == "separate" && request$estimator != "adjusted"
+    check_warned(if (is_t_exact) "skew" else "skewed_estimates", request, rows)
   })
 })
 

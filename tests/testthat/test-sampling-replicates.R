@@ -54,7 +54,7 @@ test_that("every request has the errors of withReplicates(), by jackknife and bo
   }, function(request) request$source == "design")
 })
 
-test_that("crossed adjusters are taken at each replicate's own average", {
+test_that("crossed adjusters are taken at the full sample's average", {
   design <- replicated(shared_rows())
   requests <- every_request()
   expect_no_error(suppressWarnings({
