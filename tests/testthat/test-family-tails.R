@@ -83,7 +83,7 @@ test_that("trials, frequencies and a database's sums show the skewness of their 
 
   rows <- two_arms(6, c(20, 80), rlnorm)
   welch <- function(rows) quiet_fab(y ~ g, rows, effect = ~arm, variance = "welch")
-  expect_same_intervals(welch(lazy_table(rows)), welch(rows))
+  with_table(rows, function(table, connection) expect_same_intervals(welch(table), welch(rows)))
 })
 
 test_that("a lift's standard interval reaches to Fieller's only where a mean is near zero", {
