@@ -1,5 +1,6 @@
-# The law of a risk difference or a risk ratio from independent rows. Its one-sided bounds are those
-# of Miettinen and Nurminen's (1985) score test, and it spends on them as R/family-bounds.R does.
+# The law of a risk difference or a risk ratio from independent rows. Its standard test is Miettinen
+# and Nurminen's (1985) score test. One tail of that can err far too often, so every other procedure
+# corrects the tails (src/intervals/score_tail.h), and spends on them as R/family-bounds.R does.
 # The groups are those of with_arm_risks().
 
 score_law <- function(estimator) {
@@ -7,8 +8,11 @@ score_law <- function(estimator) {
   contrast <- function(risk) if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
   fields <- bound_fields(score_scale(is_ratio))
   new_law(
-    fields[names(fields) != "pvalues"],
+    fields[!names(fields) %in% c("pvalues", "standard_procedure")],
     about = list(prior = "robust", variance = "binomial", caveat = "score"),
+    standard_procedure = function(...) c(fields$standard_procedure(...), is_standard = TRUE),
+    cautious_procedure = fields$standard_procedure,
+    notes = function(status, ...) sub("standard interval", "equal-tailed interval", note_for(status)),
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.

@@ -52,7 +52,8 @@ row_pvalues <- function(fit, null, method) {
   if (all(null == null[1])) null <- null[1]
   found <- with_progress(switch(method,
     fab = kind$pvalues(fit$procedure, null),
-    standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)
+    standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null),
+    cautious = kind$pvalues(kind$cautious_procedure(fit$groups, fit$scheme), null)
   ))
   warn_statuses(found$status, fit$table$group)
   found$value

@@ -3,6 +3,9 @@
 
 # Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
+  if (!is.null(kind_of(fit)$cautious_procedure)) {
+    p <- pmax(p, row_pvalues(fit, replace(null, is.na(p), 0), "cautious"))
+  }
   p <- widened_alpha(p, 1 / fit$groups$widening)
   if (!has_unsure_tails(fit)) {
     return(p)

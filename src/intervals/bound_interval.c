@@ -1,8 +1,11 @@
 /* The bound that errs with probability P(Z > z) is a value of the target at
  * which the data have the normal score z. So the search runs over z, and asks
- * the known-variance test of that value whether it accepts that score. */
+ * the known-variance test of that value whether it accepts that score. For two
+ * arms, z is instead a position along their bounds, and score_tail.h gives the
+ * bound and the normal score there. */
 #include "intervals/bound_interval.h"
 #include "intervals/score_bounds.h"
+#include "intervals/score_tail.h"
 #include "numerics/clamp.h"
 #include "numerics/rmath.h"
 #include "numerics/root.h"
@@ -11,7 +14,7 @@
 /* The accepted values can have gaps, so the test is tried at multiples of this
  * score. That goes on until no later score can be accepted, or the p-value has
  * fallen to this share of the one in question. */
-#define SCORE_STEP 0.25
+#define SCORE_STEP KNOT_SPACING
 #define HOPELESS_SHARE 1e-3
 #define LEAST_SCORE (-8.0)
 #define LARGEST_SCORE 36.0
@@ -23,11 +26,6 @@
  */
 #define LEAST_SHAPE 1e-9
 
-/* One tail of a score test can err more often than it says, so it may take only
- * this share of the error rate. That was measured with 10 to 200 trials in an
- * arm and risks of 0.02 to 0.3. Larger counts need it less. */
-#define MOST_SPENT_BY_SCORE 0.96
-
 typedef struct {
   model *test;
   const bounded_group *data;
@@ -35,7 +33,22 @@ typedef struct {
   double target; /* log(alpha), or the null */
   fab_status status;
   bool past_centre; /* is the last value tried beyond the prior's centre? */
+  score_tail tail;  /* used only if the group's tails are corrected */
 } bound_search;
+
+static bound_search new_search(model *test, const bounded_group *data, int side,
+                               double target) {
+  bound_search search = {
+      .test = test, .data = data, .side = side, .target = target};
+  if (data->corrects_tails)
+    score_tail_init(&search.tail, data->target == BOUNDED_RATIO, data->events,
+                    data->size, side);
+  return search;
+}
+
+static double score_at(bound_search *search, double z) {
+  return search->data->corrects_tails ? corrected_score(&search->tail, z) : z;
+}
 
 /* Korn and Graubard's factor. Its limit at z = 0 is taken from nearby. */
 static double cut_for_clusters(const bounded_group *data, double z) {
@@ -49,11 +62,11 @@ static double cut_for_clusters(const bounded_group *data, double z) {
  * constants were measured with 2 to 30 clusters of 1 to 50 rows. Rates that are
  * more skewed get no prior: see without_skewed_rates() in R. */
 static double most_spent(const bounded_group *data) {
-  if (data->target >= BOUNDED_DIFFERENCE) return MOST_SPENT_BY_SCORE;
   return data->df >= data->full_df ? 1 : 0.88 + 0.12 * data->df / data->full_df;
 }
 
 static double bound_at(const bounded_group *data, int side, double z) {
+  if (data->corrects_tails) z = score_at_position(z);
   if (data->target == BOUNDED_DIFFERENCE)
     return risk_difference_at(data->events, data->size, -side * z);
   if (data->target == BOUNDED_RATIO)
@@ -79,10 +92,12 @@ static double on_prior_scale(bounded_target target, double value) {
 
 static double pvalue_at(bound_search *search, double z) {
   const bounded_group *data = search->data;
-  const double own_tail = pnorm(z, 0, 1, 0, 0);
+  const double own_score = score_at(search, z),
+               own_tail = pnorm(own_score, 0, 1, 0, 0);
+  search->past_centre = true;
   if (!isfinite(data->prior.spread)) return smaller(2 * own_tail, 1);
-  group score = {-search->side * z * data->prior.noise, data->prior.noise,
-                 INFINITY, data->prior};
+  group score = {-search->side * own_score * data->prior.noise,
+                 data->prior.noise, INFINITY, data->prior};
   score.prior.centre -=
       on_prior_scale(data->target, bound_at(data, search->side, z));
   search->past_centre = search->side * score.prior.centre <= 0;
@@ -114,9 +129,9 @@ static double next_score(double z) {
 /* Whether every score after the last one tried, z, has a p-value below alpha.
  * A test leans towards the prior's centre, so the p-value of a value beyond
  * that centre is at most the two-sided one. */
-static bool rejects_all_later(const bound_search *search, double z,
-                              double alpha) {
-  return search->past_centre && 2 * pnorm(next_score(z), 0, 1, 0, 0) < alpha;
+static bool rejects_all_later(bound_search *search, double z, double alpha) {
+  return search->past_centre &&
+         2 * pnorm(score_at(search, next_score(z)), 0, 1, 0, 0) < alpha;
 }
 
 /* The largest score that the test of its own bound accepts. */
@@ -124,6 +139,7 @@ static fab_status outermost_score(bound_search *search, double alpha,
                                   double *z) {
   /* No test rejects short of this score. */
   root_point now = {qnorm(alpha * most_spent(search->data), 0, 1, 0, 0), 0};
+  if (search->data->corrects_tails) now.x = position_of_score(now.x);
   now.value = larger(acceptance(now.x, search), 0);
   root_point accepted = now, rejected = now;
   while (now.value >= 0 || (now.value > log(HOPELESS_SHARE) &&
@@ -147,9 +163,9 @@ static fab_status outermost_score(bound_search *search, double alpha,
 
 fab_status bound_end(model *test, const bounded_group *data, int side,
                      double alpha, double *end) {
-  bound_search search = {test, data, side, log(alpha), STATUS_OK, false};
+  bound_search search = new_search(test, data, side, log(alpha));
   double z = qnorm(alpha / 2, 0, 1, 0, 0);
-  if (isfinite(data->prior.spread) &&
+  if ((isfinite(data->prior.spread) || data->corrects_tails) &&
       outermost_score(&search, alpha, &z) != STATUS_OK)
     return STATUS_NO_CONVERGENCE;
   const double bound = bound_at(data, side, z);
@@ -193,8 +209,8 @@ static double side_pvalue(bound_search *search) {
 
 fab_status bound_pvalue(model *test, const bounded_group *data, double null,
                         double *pvalue) {
-  bound_search below = {test, data, -1, null, STATUS_OK, false}, above = below;
-  above.side = 1;
+  bound_search below = new_search(test, data, -1, null),
+               above = new_search(test, data, 1, null);
   *pvalue = smaller(side_pvalue(&below), side_pvalue(&above));
   return below.status != STATUS_OK ? below.status : above.status;
 }

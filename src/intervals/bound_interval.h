@@ -27,6 +27,7 @@ typedef struct {
   double df,
       full_df; /* few clusters cut the counts by a ratio of t quantiles */
   group_prior prior;
+  bool corrects_tails; /* of score bounds, as score_tail.h describes */
 } bounded_group;
 
 /* `side` is 1 for the upper end and -1 for the lower. */

@@ -1,8 +1,8 @@
 /* For a difference, the best risks have p_hat - p = k p (1 - p) in each arm,
  * where k is a Lagrange multiplier m over the arm's trials, with opposite signs
  * in the two arms. The statistic is then m times the standard error. So the
- * search runs over log(m), and needs no cubic, which would lose digits for rare
- * events. For a ratio the best risks solve a quadratic. */
+ * search for a bound runs over log(m). At a given difference the best risks
+ * solve a cubic, and at a given ratio a quadratic. */
 #include "intervals/score_bounds.h"
 #include "numerics/clamp.h"
 #include "numerics/root.h"
@@ -11,6 +11,8 @@
 /* The searches cover logs from minus this to this. */
 #define FARTHEST_LOG 90
 #define LAST_STEP 1e-11
+/* A Newton step this short leaves an error of about its square. */
+#define LAST_CUBIC_STEP 1e-7
 
 typedef struct {
   const double *events, *trials;
@@ -43,21 +45,75 @@ static double difference_excess(double log_multiplier, void *context) {
   return excess(search, m * sqrt(larger(variance, 0)));
 }
 
-static double ratio_excess(double log_ratio, void *context) {
-  score_search *search = context;
-  const double ratio = exp(log_ratio), *y = search->events, *n = search->trials;
-  /* The first arm's risk is the smaller root of
-   * N ratio p^2 - (a + b) p + (y[0] + y[1]). */
+/* The first arm's risk is the smaller root of
+ * N ratio p^2 - (a + b) p + (y[0] + y[1]). */
+static score_fit fit_at_ratio(const double y[2], const double n[2],
+                              double ratio) {
   const double a = ratio * (n[1] + y[0]), b = n[0] + y[1];
   const double discriminant =
       (a - b) * (a - b) + 4 * ratio * (n[0] - y[0]) * (n[1] - y[1]);
   const double first = 2 * (y[0] + y[1]) / (a + b + sqrt(discriminant)),
                second = ratio * first;
-  search->value = ratio;
   const double variance = second * larger(1 - second, 0) / n[1] +
                           ratio * second * larger(1 - first, 0) / n[0];
-  return -excess(search, (y[1] / n[1] - ratio * y[0] / n[0]) /
-                             sqrt(larger(variance, TINY)));
+  return (score_fit){{smaller(first, 1), smaller(second, 1)},
+                     y[1] / n[1] - ratio * y[0] / n[0],
+                     larger(variance, TINY)};
+}
+
+/* The best risk p of an arm with y events in n trials, when the other arm's is
+ * p + gap. It is the middle root of p^3 + a p^2 + b p + c. The usual formula
+ * would lose all its digits for rare events, so Newton's method finds the
+ * largest root, from above, and that is divided out. */
+static double lesser_risk(double y, double n, double events, double trials,
+                          double gap) {
+  const double a = ((trials + n) * gap - events) / trials - 1,
+               b = ((n * gap - trials - 2 * y) * gap + events) / trials,
+               c = y * gap * (1 - gap) / trials;
+  double top = 1;
+  for (double step = 1; step > LAST_CUBIC_STEP * top;) {
+    step = (((top + a) * top + b) * top + c) / ((3 * top + 2 * a) * top + b);
+    if (step > 0 && step < top)
+      top -= step;
+    else
+      break;
+  }
+  const double product = -c / top, sum = (b - product) / top,
+               apart = sqrt(sum * sum - 4 * product);
+  return clamp(sum >= 0 ? (sum + apart) / 2 : 2 * product / (sum - apart), 0,
+               1 - gap);
+}
+
+/* It counts the rarer of events and non-events, to keep their digits. */
+static score_fit fit_at_difference(const double y[2], const double n[2],
+                                   double difference) {
+  const double trials = n[0] + n[1], gap = fabs(difference);
+  const bool flipped = 2 * (y[0] + y[1]) > trials;
+  const double rare[2] = {flipped ? n[0] - y[0] : y[0],
+                          flipped ? n[1] - y[1] : y[1]};
+  const int low = (difference < 0) != flipped;
+  double p[2];
+  p[low] = lesser_risk(rare[low], n[low], rare[0] + rare[1], trials, gap);
+  p[!low] = smaller(p[low] + gap, 1);
+  const double observed = rare[1] / n[1] - rare[0] / n[0];
+  return (score_fit){
+      {flipped ? 1 - p[0] : p[0], flipped ? 1 - p[1] : p[1]},
+      (flipped ? -observed : observed) - difference,
+      larger(p[0] * (1 - p[0]) / n[0] + p[1] * (1 - p[1]) / n[1], TINY)};
+}
+
+score_fit score_fit_at(bool is_ratio, const double events[2],
+                       const double trials[2], double value) {
+  return is_ratio ? fit_at_ratio(events, trials, value)
+                  : fit_at_difference(events, trials, value);
+}
+
+static double ratio_excess(double log_ratio, void *context) {
+  score_search *search = context;
+  search->value = exp(log_ratio);
+  const score_fit fit =
+      fit_at_ratio(search->events, search->trials, search->value);
+  return -excess(search, fit.distance / sqrt(fit.variance));
 }
 
 /* The value at the root of a rising function, or else at the nearer end. */

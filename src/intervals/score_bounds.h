@@ -6,6 +6,18 @@
 #ifndef FABINT_SCORE_BOUNDS_H
 #define FABINT_SCORE_BOUNDS_H
 
+#include <stdbool.h>
+
+/* The `risk`s that fit best under a value of the contrast, the estimate's
+ * `distance` from that value, and its `variance` without N / (N - 1). */
+typedef struct {
+  double risk[2], distance, variance;
+} score_fit;
+
+/* `value` must lie inside its range. */
+score_fit score_fit_at(bool is_ratio, const double events[2],
+                       const double trials[2], double value);
+
 /* Each gives the value at which the statistic equals `score`, or the end of the
  * range if it never does. Both arms must have trials. */
 double risk_difference_at(const double events[2], const double trials[2],

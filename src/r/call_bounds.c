@@ -27,14 +27,16 @@ static bounded_group group_at(const bound_job *job, size_t i) {
       isfinite(spread) ? (const mixture *)reals(job->procedure, "mixtures") +
                              integers(job->procedure, "fold")[i] - 1
                        : NULL;
+  const bounded_target target = target_of(job->procedure);
   return (bounded_group){
-      target_of(job->procedure),
+      target,
       {field(job, "events", i), field(job, "upper_events", i)},
       {field(job, "size", i), field(job, "upper_size", i)},
       field(job, "df", i),
       field(job, "full_df", i),
       {field(job, "centre", i), spread, field(job, "noise", i), INFINITY,
-       SPENDING_Z, robust}};
+       SPENDING_Z, robust},
+      target >= BOUNDED_DIFFERENCE && !flag(job->procedure, "is_standard")};
 }
 
 static fab_status answer_row(const bound_job *job, model *test, size_t i) {
