@@ -51,9 +51,9 @@ default_fields <- function(law) {
     standard = function(groups, scheme, tail, columns) {
       law$intervals(law$standard_procedure(groups, scheme), 2 * tail)$value
     },
-    # NULL if each tail of the standard test keeps its level. Otherwise a function of the groups and
-    # the scheme: an equal-tailed procedure whose tails do, for verdicts and one-sided bounds.
-    cautious_procedure = NULL,
+    # NULL if each tail of the standard test keeps its level. Otherwise a function of the groups:
+    # the procedure of an equal-tailed test whose tails do, for verdicts and one-sided bounds.
+    cautious_test = NULL,
     # Each row's shrunken estimate: by default, the posterior median.
     shrunk = function(fit) {
       law$bayes(fit$groups, fit$scheme, fit$procedure, 0.5)[seq_len(nrow(fit$table))]

@@ -11,8 +11,8 @@ score_law <- function(estimator) {
     fields[!names(fields) %in% c("pvalues", "standard_procedure")],
     about = list(prior = "robust", variance = "binomial", caveat = "score"),
     standard_procedure = function(...) c(fields$standard_procedure(...), is_standard = TRUE),
-    cautious_procedure = fields$standard_procedure,
-    notes = function(status, ...) sub("standard interval", "equal-tailed interval", note_for(status)),
+    cautious_test = fields$standard_procedure,
+    notes = function(status, ...) sub("; standard", "; equal-tailed", note_for(status)),
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.
@@ -40,14 +40,23 @@ inner_risks <- function(groups) {
   (groups$arm_events + 0.5) / (groups$arm_sizes + 1)
 }
 
+# The log ratio of the risks, with Sweeting, Sutton and Lambert's (2004) treatment arm correction.
+# The arms share one added event in proportion to their sizes. Half an event in each would raise the
+# smaller arm's risk the more.
+corrected_log_ratio <- function(groups) {
+  added <- groups$arm_sizes / rowSums(groups$arm_sizes)
+  risk <- (groups$arm_events + added) / (groups$arm_sizes + 2 * added)
+  replace(log(risk[, 2] / risk[, 1]), groups$weight == 0, 0)
+}
+
 # The scale of the priors for a risk ratio or difference, with the fields of root_scale().
 score_scale <- function(is_ratio) {
   list(
     name = if (is_ratio) "log ratio" else "difference",
     as_means = function(groups) {
-      risk <- inner_risks(groups)
-      if (is_ratio) groups$estimate <- log(risk[, 2] / risk[, 1])
-      groups$se <- replace(risk_contrast_se(risk, groups$arm_sizes, is_ratio), !groups$informs, NA)
+      if (is_ratio) groups$estimate <- corrected_log_ratio(groups)
+      se <- risk_contrast_se(inner_risks(groups), groups$arm_sizes, is_ratio)
+      groups$se <- replace(se, !groups$informs, NA)
       with_finite_df(groups)
     },
     counts = function(groups) {

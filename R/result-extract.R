@@ -91,13 +91,13 @@ confint.fab <- function(object, parm, level = object$level,
   both <- c(rows, length(labels) + rows)
   tail <- if (side == "both") alpha / 2 else alpha
   if (method == "fab" && side != "both") {
-    method <- if (is.null(kind$cautious_procedure)) "standard" else "cautious"
+    method <- if (is.null(kind$cautious_test)) "standard" else "cautious"
     tail <- widened_alpha(2 * tail, fit$groups$widening) / 2
   }
   ends <- with_progress(switch(method,
     fab = fab_ends(fit, rows, alpha),
     standard = kind$standard(fit$groups, fit$scheme, tail)[both],
-    cautious = kind$intervals(kind$cautious_procedure(fit$groups, fit$scheme), 2 * tail)$value[both],
+    cautious = kind$intervals(kind$cautious_test(fit$groups), 2 * tail)$value[both],
     bayes = kind$bayes(fit$groups, fit$scheme, fit$procedure, tail)[both]
   ))
   chances <- switch(side,

@@ -53,7 +53,7 @@ row_pvalues <- function(fit, null, method) {
   found <- with_progress(switch(method,
     fab = kind$pvalues(fit$procedure, null),
     standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null),
-    cautious = kind$pvalues(kind$cautious_procedure(fit$groups, fit$scheme), null)
+    cautious = kind$pvalues(kind$cautious_test(fit$groups), null)
   ))
   warn_statuses(found$status, fit$table$group)
   found$value

@@ -3,7 +3,7 @@
 
 # Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
-  if (!is.null(kind_of(fit)$cautious_procedure)) {
+  if (!is.null(kind_of(fit)$cautious_test)) {
     p <- pmax(p, row_pvalues(fit, replace(null, is.na(p), 0), "cautious"))
   }
   p <- widened_alpha(p, 1 / fit$groups$widening)

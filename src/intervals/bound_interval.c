@@ -130,8 +130,10 @@ static double next_score(double z) {
  * A test leans towards the prior's centre, so the p-value of a value beyond
  * that centre is at most the two-sided one. */
 static bool rejects_all_later(bound_search *search, double z, double alpha) {
-  return search->past_centre &&
-         2 * pnorm(score_at(search, next_score(z)), 0, 1, 0, 0) < alpha;
+  if (!search->past_centre) return false;
+  return search->data->corrects_tails
+             ? stays_above(&search->tail, z, qnorm(alpha / 2, 0, 1, 0, 0))
+             : 2 * pnorm(next_score(z), 0, 1, 0, 0) < alpha;
 }
 
 /* The largest score that the test of its own bound accepts. */

@@ -21,6 +21,9 @@
 #define TIE 1e-9
 /* A tail of 1 has this normal score, in place of minus infinity. */
 #define LEAST_NORMAL_SCORE (-8.0)
+/* The normal score can fall back when a likely outcome overtakes the observed
+ * one. It is taken to have recovered after this many knots. */
+enum { LONGEST_SETBACK = 8 };
 /* One pbinom() costs about this many steps of the recurrence. */
 enum { MOST_STEPS = 64 };
 
@@ -167,46 +170,44 @@ static double without_skewness(double score, double skewness) {
   return 2 * shifted / (1 + sqrt(larger(1 + 2 * skewness * shifted / 3, 0)));
 }
 
-/* The normal score of the corrected tail, at the bound with this score. */
-static double corrected_at(const score_tail *tail, double score) {
+static knot_tail tail_at_knot(const score_tail *tail, int knot) {
+  const double score = score_at_position(knot * KNOT_SPACING);
   const double bound =
       tail->is_ratio ? risk_ratio_at(tail->events, tail->trials, score)
                      : risk_difference_at(tail->events, tail->trials, score);
   const bool inside =
       tail->is_ratio ? bound > 0 && bound < INFINITY : fabs(bound) < 1;
-  if (!inside) return score;
+  if (!inside) return (knot_tail){knot, score, 0};
   const score_fit fit =
       score_fit_at(tail->is_ratio, tail->events, tail->trials, bound);
+  const double slope = tail->is_ratio ? bound : 1, sd = sqrt(fit.variance);
   /* How far one event in each arm moves the score. */
-  const double sd = sqrt(fit.variance),
-               move[2] = {(tail->is_ratio ? bound : 1) / (tail->trials[0] * sd),
+  const double move[2] = {slope / (tail->trials[0] * sd),
                           1 / (tail->trials[1] * sd)};
   const int coarser = move[1] > move[0];
-  if (move[coarser] * FINE_LATTICE > 1) {
-    const double observed = fit.distance / sd;
-    const extreme_set set = {tail, bound,
-                             observed - TIE * (1 + fabs(observed))};
-    const plausible_risks risks = plausible_risks_at(
-        tail->events, tail->trials, fit.risk, tail->is_ratio ? bound : 1);
-    const double chance = smaller(exact_tail(&set, &risks, coarser), 1);
-    return smaller(score, larger(qnorm(larger(chance, TINY), 0, 1, 0, 0),
-                                 LEAST_NORMAL_SCORE));
+  if (move[coarser] * FINE_LATTICE <= 1) {
+    double skewness = 0;
+    for (int arm = 0; arm < 2; arm++) {
+      const double p = fit.risk[arm], cube = move[arm] * move[arm] * move[arm];
+      skewness +=
+          direction[arm] * cube * tail->trials[arm] * p * (1 - p) * (1 - 2 * p);
+    }
+    return (knot_tail){knot, smaller(score, without_skewness(score, skewness)),
+                       0};
   }
-  double skewness = 0;
-  for (int arm = 0; arm < 2; arm++) {
-    const double p = fit.risk[arm], cube = move[arm] * move[arm] * move[arm];
-    skewness +=
-        direction[arm] * cube * tail->trials[arm] * p * (1 - p) * (1 - 2 * p);
-  }
-  return smaller(score, without_skewness(score, skewness));
+  const double observed = fit.distance / sd;
+  const extreme_set set = {tail, bound, observed - TIE * (1 + fabs(observed))};
+  const plausible_risks risks =
+      plausible_risks_at(tail->events, tail->trials, fit.risk, slope);
+  const double chance = clamp(exact_tail(&set, &risks, coarser), TINY, 1),
+               exact = larger(qnorm(chance, 0, 1, 0, 0), LEAST_NORMAL_SCORE);
+  return (knot_tail){knot, smaller(score, exact), move[coarser]};
 }
 
-static double knot_score(score_tail *tail, int knot) {
-  const unsigned place = (unsigned)knot % KEPT_KNOTS;
-  if (tail->kept[place].knot != knot)
-    tail->kept[place] = (kept_knot){
-        knot, corrected_at(tail, score_at_position(knot * KNOT_SPACING))};
-  return tail->kept[place].score;
+static knot_tail kept_tail(score_tail *tail, int knot) {
+  knot_tail *kept = &tail->kept[(unsigned)knot % KEPT_KNOTS];
+  if (kept->knot != knot) *kept = tail_at_knot(tail, knot);
+  return *kept;
 }
 
 void score_tail_init(score_tail *tail, bool is_ratio, const double events[2],
@@ -222,11 +223,21 @@ void score_tail_init(score_tail *tail, bool is_ratio, const double events[2],
 
 double corrected_score(score_tail *tail, double position) {
   const int knot = (int)floor(position / KNOT_SPACING);
-  const double inner = knot_score(tail, knot);
+  const double inner = kept_tail(tail, knot).score;
   if (position == knot * KNOT_SPACING) return inner;
-  const double outer = knot_score(tail, knot + 1),
+  const double outer = kept_tail(tail, knot + 1).score,
                from = score_at_position(knot * KNOT_SPACING),
                to = score_at_position((knot + 1) * KNOT_SPACING);
   return inner +
          (outer - inner) * (score_at_position(position) - from) / (to - from);
+}
+
+bool stays_above(score_tail *tail, double position, double least) {
+  const int next = (int)floor(position / KNOT_SPACING) + 1;
+  for (int knot = next; knot < next + LONGEST_SETBACK; knot++) {
+    const knot_tail later = kept_tail(tail, knot);
+    if (later.score <= least) return false;
+    if (later.score - later.largest_fall > least) break;
+  }
+  return true;
 }

@@ -1,17 +1,16 @@
 /* One tail of the score test of two risks, corrected so that it keeps its level
- * with few events and unequal arms.
+ * with few events and unequal arms. It is never less than the normal tail.
  *
- * The tail is the chance of a score as extreme as the observed one, at the
- * risks that fit best under the tested value. With few events it is summed
- * exactly (Storer and Kim 1990; Lloyd 2008). With many, the score is corrected
- * for its skewness (Gart and Nam 1988, 1990). It is never taken as less than
- * the normal tail of the score.
+ * With few events, it is the exact chance of a score as extreme as the observed
+ * one. That depends on the risks, which the tested value does not fix. The best
+ * ones alone would give a mid-p value when one arm has nearly all the events,
+ * so it is the largest chance over the plausible ones, as in Berger and Boos
+ * (1994). With many events, the score is corrected for its skewness (Gart and
+ * Nam 1988, 1990).
  *
  * An exact tail jumps wherever another outcome overtakes the observed one, so
  * no search could be sure of its last crossing. It is therefore found at fixed
- * knots, and its normal score is interpolated between them. A knot counts each
- * outcome that is as extreme there or at a knot beside it, so that the sums at
- * both ends of a stretch hold the outcomes of every value within it. */
+ * knots, and its normal score is interpolated between them. */
 #ifndef FABINT_SCORE_TAIL_H
 #define FABINT_SCORE_TAIL_H
 
@@ -33,16 +32,18 @@ static inline double position_of_score(double score) {
 
 enum { KEPT_KNOTS = 16 };
 
+/* The normal `score` of the tail at a knot. An exact one can fall back at later
+ * knots, by about as much as one event moves the score. */
 typedef struct {
   int knot;
-  double score;
-} kept_knot;
+  double score, largest_fall;
+} knot_tail;
 
 /* For an upper bound the arms are exchanged, so high scores are extreme. */
 typedef struct {
   bool is_ratio;
   double events[2], trials[2];
-  kept_knot kept[KEPT_KNOTS]; /* the last that a search asked for */
+  knot_tail kept[KEPT_KNOTS]; /* the last that a search asked for */
 } score_tail;
 
 /* `side` is 1 for the upper bound and -1 for the lower. */
@@ -53,5 +54,8 @@ void score_tail_init(score_tail *tail, bool is_ratio, const double events[2],
  * most score_at_position(). This calls pbinom(), so it is for R's main thread.
  */
 double corrected_score(score_tail *tail, double position);
+
+/* Whether that exceeds `least` at every knot after `position`. */
+bool stays_above(score_tail *tail, double position, double least);
 
 #endif
