@@ -199,7 +199,11 @@ static double side_pvalue(bound_search *search) {
   if (interpolated_root(past_null, search, least, most, LAST_STEP, &z) !=
       STATUS_OK)
     search->status = STATUS_NO_CONVERGENCE;
-  double best = pvalue_at(search, z), now = best;
+  double best = pvalue_at(search, z);
+  /* The search for an end does not see a bump between two knots. */
+  if (search->data->corrects_tails)
+    best = smaller(best, pvalue_at(search, next_score(z) - SCORE_STEP));
+  double now = best;
   while (now > HOPELESS_SHARE * best && best < 1 && z < LARGEST_SCORE &&
          !rejects_all_later(search, z, best)) {
     z = next_score(z);
