@@ -1,143 +1,179 @@
-# Data for the study of coverage, which bench/coverage.R runs in full and test-coverage.R in part.
-# Nothing here uses the package's own simulation. A generator is a list of the rows' true values,
-# `truth`; a function `fit` that draws and fits one data set; and whether the units are all `alike`.
+# Data sets for the study of coverage, from a request and a setting of helper-coverage-settings.R.
+# Nothing here uses the package's own simulation.
+#
+# Everything is drawn anew for each data set, including the sizes of clusters and the weights. In
+# the population, the weighted mean of the rows with a given group, arm and adjuster is that of
+# draw_model(). So the model gives each true value, which is a ratio of the population's totals.
 
-# The linter cannot see which variables a formula or a closure uses.
-# nolint start: object_usage_linter.
-
-# Each unit has so many `rows` in so many `clusters`. The first unit is the odd one: its value is
-# `far` from the rest, and it has `larger` times the rows and `noisier` times the spread. Counts
-# have the `risk` or rate of the setting. "enough" has just enough clusters and events for every
-# request to give finite intervals and no warning. In the last setting all units share the clusters.
-coverage_settings <- utils::read.table(header = TRUE, text = "
-  setting units rows clusters far larger noisier risk shared
-  alike   20    24   12       0   1      1       0.3  FALSE
-  far     20    24   12       1.5 1      1       0.3  FALSE
-  noisy   6     32   4        0   6      5       0.3  FALSE
-  tiny    80    4    4        0   1      1       0.3  FALSE
-  fewest  12    20   2        0   1      1       0.03 FALSE
-  enough  8     112  14       0   1      1       0.3  FALSE
-  shared  12    24   6        0   1      1       0.3  TRUE
-")
-
-# The columns that stay fixed while the response is drawn again. An effect needs its clusters in
-# each arm, and shared clusters hold both arms.
-study_rows <- function(setting, has_arms = FALSE) {
-  sizes <- setting$rows * c(setting$larger, rep(1, setting$units - 1))
-  g <- rep(seq_along(sizes), sizes)
-  turn <- sequence(sizes) - 1
-  clusters <- if (has_arms) max(setting$clusters, 4) else setting$clusters
-  rows <- data.frame(
-    g = factor(g), id = turn %% clusters + if (setting$shared) 0 else clusters * g,
-    arm = (if (setting$shared) turn %/% clusters else turn) %% 2, band = turn %/% 2 %% 2 + 1,
-    x = stats::rnorm(g) + 0.3 * sin(3 * g) + (g == 1 & setting$larger > 1),
-    years = stats::runif(g, 1, 3), weight = stats::rgamma(g, 6) * ifelse(g == 1, setting$noisier, 1)
-  )
-  transform(rows, risk = stats::plogis(stats::qlogis(setting$risk) + rows$x))
+# So many sizes or weights, roughly lognormal, and a `score` from -1 to 1 that rises with them. The
+# score has a mean of zero when it is weighted by them, so it moves no true value.
+draw_amounts <- function(count, mean, sdlog, whole = FALSE) {
+  normal <- stats::qnorm(stats::ppoints(50))
+  amounts <- mean * exp(sdlog * normal - sdlog^2 / 2)
+  if (whole) amounts <- pmax(round(amounts), 1)
+  score <- if (sdlog > 0) normal - stats::weighted.mean(normal, amounts) else 0 * normal
+  chosen <- sample(50, count, TRUE)
+  list(amount = amounts[chosen], score = score[chosen] / max(abs(score), 1))
 }
 
-true_shifts <- function(setting) {
-  c(setting$far, setting$far / 8 * stats::qnorm(stats::ppoints(setting$units - 1)))
-}
-
-# A response with these means. Dependence within clusters leaves each row's mean as it is.
-draw_response <- function(outcome, mean, rows, clustered, sd) {
-  cluster <- match(rows$id, unique(rows$id))
-  share <- if (clustered) 0.2 else 0
-  latent <- sqrt(share) * stats::rnorm(max(cluster))[cluster] + sqrt(1 - share) * stats::rnorm(mean)
-  frailty <- if (clustered) stats::rgamma(max(cluster), 5, 5)[cluster] else 1
-  switch(outcome,
-    gaussian = mean + sd * latent,
-    binomial = as.numeric(latent < stats::qnorm(mean)),
-    poisson = stats::rpois(mean, mean * rows$years * frailty)
-  )
-}
-
-# Each row's standard deviation, as unequal as the choice of `variance` allows.
-draw_spreads <- function(variance, setting, rows) {
-  switch(variance,
-    common = 1,
-    moderated = sqrt(4 / stats::rchisq(setting$units, 4))[rows$g],
-    welch = ifelse(rows$g == 1, setting$noisier, 1) * (1 + 2 * rows$arm),
-    ifelse(rows$g == 1, setting$noisier, 1)
-  )
-}
-
-# The true model of a request: a function of some rows and of their unit's shift.
-true_model <- function(request, setting) {
-  has <- function(part) part %in% strsplit(request$target, "+", fixed = TRUE)[[1]]
-  link <- stats::make.link(request$link)
-  base <- link$linkfun(if (request$outcome == "gaussian") 10 else setting$risk)
-  # The identity and log links must keep a risk below 1.
-  narrow <- request$outcome == "binomial" && request$link != "logit"
-  unit <- if (narrow) (if (request$link == "log") 0.25 else setting$risk / 4) else 1
-  if (request$outcome == "gaussian" && request$link == "log") unit <- 0.1
-  function(rows, shift) {
-    x <- if (has("standard")) rows$band - 1.5 else if (narrow) pmin(pmax(rows$x, -2), 2) else rows$x
-    slope <- if (has("exposure") || has("adjust_for")) 1 - (request$outcome == "poisson") / 2 else 0
-    link$linkinv(base + unit * (slope * x + if (has("effect")) (0.4 + shift) * rows$arm else shift))
+# The rows without their response. An independent row is a cluster of its own. A `cell` is one
+# group's part of a cluster.
+draw_layout <- function(request, setting) {
+  is_sampled <- request$source != "rows"
+  typical <- if (is_sampled) setting$clusters else setting$rows
+  counts <- round(typical * ifelse(seq_len(setting$groups) <= setting$copies, setting$larger, 1))
+  g <- rep(seq_along(counts), counts)
+  id <- if (setting$shared) unlist(lapply(counts, sample.int, n = max(counts))) else seq_along(g)
+  sizes <- draw_amounts(max(id), setting$rows / typical, setting$uneven, whole = TRUE)
+  cell <- rep(seq_along(g), sizes$amount[id])
+  rows <- list(g = g[cell], id = id[cell], cell = cell, score = sizes$score[id[cell]], weight = 1)
+  # Draws one value for each row, or for each cluster.
+  index <- list(rows = seq_along(cell), clusters = rows$id)
+  each <- function(unit, draw) draw(max(index[[unit]]))[index[[unit]]]
+  if (request$source == "design") {
+    weights <- draw_amounts(max(index[[setting$weighted]]), 1, setting$weights)
+    rows$weight <- weights$amount[index[[setting$weighted]]]
+    rows$score <- (rows$score + weights$score[index[[setting$weighted]]]) / 2
   }
-}
-
-standard_population <- c("1" = 3, "2" = 1)
-
-# Each unit's true value of what the request estimates.
-true_values <- function(request, setting, rows) {
-  model <- true_model(request, setting)
-  link <- stats::make.link(request$link)
-  weight <- (if (request$source == "design") rows$weight else 1) *
-    (if (request$outcome == "poisson") rows$years else 1 + 0 * rows$x)
-  vapply(seq_len(setting$units), FUN.VALUE = 0, function(unit) {
-    shift <- true_shifts(setting)[unit]
-    own <- rows[rows$g == unit, ]
-    in_arm <- function(arm) link$linkfun(model(replace(own[1, ], "arm", arm), shift))
-    effect <- in_arm(1) - in_arm(0)
-    switch(sub("^effect.*", "effect", request$target),
-      effect = if (request$link == "identity") effect else exp(effect),
-      exposure = sum(model(own, shift)) / sum(own$risk),
-      "adjust_for+standard" = stats::weighted.mean(
-        model(list(band = 1:2), shift), standard_population
-      ),
-      mean = , quantile = , adjust_for = stats::weighted.mean(model(rows, shift), weight),
-      stop("The study has no generator for ", request$target, ".")
-    )
-  })
-}
-
-# The call of fab() that makes a request.
-request_call <- function(request) {
-  parts <- strsplit(request$target, "+", fixed = TRUE)[[1]]
-  arguments <- list(
-    quantile = 0.5, effect = ~arm, exposure = quote(risk), standard = standard_population,
-    adjust_for = if ("standard" %in% parts) ~band else ~x
+  # Each arm has at least two clusters. A shared cluster is in the same arm in every group.
+  pool <- if (setting$shared) rep(max(counts), length(counts)) else counts
+  first <- pmax(pmin(round(pool / (1 + setting$allocation)), pool - 2), 2)
+  rows$arm <- switch(if (asks_for(request, "effect")) setting$arms else "none",
+    clusters = as.numeric((if (setting$shared) id else sequence(counts)) > first[g])[cell],
+    rows = stats::rbinom(cell, 1, 1 / (1 + 1 / setting$allocation)),
+    dose = stats::rbeta(cell, 1, max(setting$allocation, 1 / setting$allocation)),
+    none = 0
   )
-  as.call(c(
-    quote(fab), y ~ g, quote(data), arguments[setdiff(parts, "mean")],
-    family = call(request$outcome, request$link), variance = request$variance,
-    if (request$outcome == "poisson") list(exposure = quote(years)),
-    switch(request$source,
-      rows = , design = NULL, clusters = list(cluster = ~id),
-      stop("The study has no generator for ", request$source, ".")
-    )
-  ))
+  if (asks_for(request, "standard")) {
+    sizes <- tabulate(rows$g)
+    place <- (unlist(lapply(sizes, sample.int)) - 1) / sizes[rows$g]
+    rows$band <- 1 + findInterval(place, cumsum(setting$bands^(0:1)) / sum(setting$bands^(0:2)))
+    rows$x <- 2 * (2 - rows$band)
+  } else if (has_slopes(request) || asks_for(request, "exposure")) {
+    shift <- ifelse(rows$g <= setting$copies, 1.5, sin(3 * rows$g))
+    if (setting$shared && setting$adjusted == "clusters") shift <- 0
+    if (setting$arms == "clusters" || setting$adjusted == "rows") shift <- shift + rows$arm / 2
+    x <- each(setting$adjusted, stats::rnorm) + setting$confounding * shift
+    rows$x <- pmin(pmax(round(x, 1), -3), 3)
+    rows$x2 <- each(setting$adjusted, stats::rnorm)
+    rows$x3 <- each(setting$adjusted, stats::rexp)
+    rows$x4 <- each(setting$adjusted, function(n) as.numeric(sample.int(n) <= 1 + ceiling(n / 20)))
+  } else {
+    rows$x <- 0
+  }
+  rows$years <- if (request$outcome == "poisson") stats::runif(cell, 0.5, 1.5) else 1
+  lapply(rows, rep_len, length(cell))
 }
 
-# The generator of one row of the package's table of requests.
-request_generator <- function(request, setting) {
-  rows <- study_rows(setting, startsWith(request$target, "effect"))
-  mean <- true_model(request, setting)(rows, true_shifts(setting)[rows$g])
+# The true mean, as a function of the group, the arm and the adjuster. Groups and arms differ on the
+# log or logit scale. The adjuster acts on the scale on which the request says that it does.
+draw_model <- function(request, setting) {
+  is_bounded <- request$outcome == "binomial" || setting$shape == "scores"
+  link <- stats::make.link(if (is_bounded) "logit" else "log")
+  step <- min(relative_error(request, setting), 0.25)
+  is_odd <- seq_len(setting$groups) <= setting$copies
+  shift <- step * ifelse(is_odd, setting$far, setting$spread * stats::rnorm(is_odd))
+  first <- second <- link$linkfun(setting$level) + shift
+  if (asks_for(request, "effect")) {
+    first <- link$linkfun(setting$level) + step * setting$spread * stats::rnorm(is_odd)
+    second <- first + log(setting$effect) + shift
+  }
+  is_linear <- request$outcome == "gaussian" || is_bounded && request$link != "logit"
+  slope <- function(arm) if (setting$crossed) 1 - arm / 2 else 1
+  if (!is_linear) {
+    return(function(g, arm, x) {
+      link$linkinv(first[g] + arm * (second - first)[g] + 0.6 * slope(arm) * x)
+    })
+  }
+  first <- link$linkinv(first)
+  second <- link$linkinv(second)
+  room <- min(first, second, if (is_bounded) 1 - c(first, second))
+  function(g, arm, x) first[g] + arm * (second - first)[g] + room / 4 * slope(arm) * x
+}
+
+# The response. Rows depend on one another through a latent normal variable, which leaves each row's
+# own distribution as it is. A shared cluster acts partly on all its rows, and partly on each cell.
+draw_outcome <- function(request, setting, rows, mean) {
+  icc <- if (request$source == "rows") 0 else setting$icc
+  of_cluster <- sqrt(0.6) * stats::rnorm(max(rows$id))[rows$id] +
+    sqrt(0.4) * stats::rnorm(2 * max(rows$cell))[2 * rows$cell - (rows$arm > 0.5)]
+  latent <- sqrt(icc) * of_cluster + sqrt(1 - icc) * stats::rnorm(mean)
+  tilt <- setting$informative * rows$score * if (asks_for(request, "effect")) rows$arm else 1
+  risk <- mean + tilt * pmin(mean, 1 - mean)
+  amount <- function(z) mean * (1 + tilt) * exp(setting$sdlog * z - setting$sdlog^2 / 2)
+  group_sd <- exp(setting$unequal * stats::rnorm(setting$groups)) *
+    ifelse(seq_len(setting$groups) <= setting$copies, setting$noisier, 1)
+  sd <- setting$cv * setting$level * group_sd[rows$g] * setting$arm_sd^rows$arm
+  if (asks_for(request, "quantile")) {
+    return(mean + sd * (exp(latent) - stats::qlnorm(setting$quantile)))
+  }
+  switch(if (request$outcome == "gaussian") setting$shape else request$outcome,
+    normal = mean + sd * (latent + 3 * tilt),
+    lognormal = amount(latent),
+    revenue = (latent < stats::qnorm(setting$buyers)) * amount(stats::rnorm(mean)) / setting$buyers,
+    scores = stats::qbinom(stats::pnorm(latent), 4, risk) / 4,
+    binomial = as.numeric(stats::pnorm(latent) < risk),
+    poisson = stats::rpois(mean, rows$years * mean * (1 + tilt) * exp(sqrt(icc) * of_cluster - icc / 2))
+  )
+}
+
+# Each group's true value. The manual says that the adjusters' averages are taken as fixed.
+true_targets <- function(request, setting, rows, model) {
+  g <- seq_len(setting$groups)
+  by_group <- function(x) c(rowsum(x, rows$g))
+  averaged <- function(x, weight) c(outer(g, x, function(g, x) model(g, 0, x)) %*% weight) / sum(weight)
+  contrast <- function() {
+    x <- by_group(rows$weight * rows$x) / by_group(rows$weight)
+    if (setting$crossed) x <- stats::weighted.mean(rows$x, rows$weight)
+    link <- stats::make.link(request$link)$linkfun
+    effect <- link(model(g, 1, x)) - link(model(g, 0, x))
+    if (request$link == "identity") effect else exp(effect)
+  }
+  switch(request$target,
+    mean = , quantile = model(g, 0, 0),
+    effect = , "effect+adjust_for" = contrast(),
+    exposure = by_group(model(rows$g, 0, rows$x)) / by_group(rows$risk),
+    adjust_for = averaged(sort(unique(rows$x)), rowsum(rows$weight * rows$years, rows$x)),
+    "adjust_for+standard" = averaged(c(2, 0, -2), c(1, 1, 1)),
+    stop("The study has no generator for ", request$target, ".")
+  )
+}
+
+# A data set's `rows`, and each group's `truth`.
+draw_data <- function(request, setting) {
+  rows <- draw_layout(request, setting)
+  model <- draw_model(request, setting)
+  rows$y <- draw_outcome(request, setting, rows, model(rows$g, rows$arm, rows$x))
+  if (asks_for(request, "exposure")) rows$risk <- stats::plogis(0.6 * rows$x - 1.5)
+  truth <- true_targets(request, setting, rows, model)
+  rows$g <- factor(rows$g)
+  # The package looks in spare columns for subjects, so it gets none that a user would lack.
+  rows[c("cell", "score")] <- NULL
+  list(rows = list2DF(rows), truth = truth)
+}
+
+# The design of some rows. Its jackknife deletes one set of clusters at a time (Kott 2001).
+as_design <- function(rows, replicates) {
+  if (replicates == 0) {
+    return(survey::svydesign(~id, weights = ~weight, data = rows))
+  }
+  count <- min(replicates, max(rows$id))
+  kept <- outer(rows$id %% count, seq_len(count) - 1, "!=")
+  survey::svrepdesign(
+    data = rows, weights = ~weight, repweights = kept * rows$weight * count / (count - 1),
+    type = "JK1", scale = (count - 1) / count
+  )
+}
+
+fit_setting <- function(request, setting, rows) {
   call <- request_call(request)
-  design <- if (request$source == "design") survey::svydesign(~id, weights = ~weight, data = rows)
-  list(
-    truth = true_values(request, setting, rows), alike = setting$far == 0,
-    fit = function() {
-      sd <- draw_spreads(request$variance, setting, rows)
-      rows$y <- draw_response(request$outcome, mean, rows, request$source != "rows", sd)
-      if (request$target == "quantile") rows$y <- mean + expm1((rows$y - mean) / 2)
-      if (!is.null(design)) design$variables <- rows
-      eval(call, list(data = design %||% rows))
-    }
-  )
+  if (has_slopes(request)) {
+    crossing <- if (setting$crossed) if (asks_for(request, "effect")) "arm * " else "g * "
+    terms <- c(paste0(crossing, "x"), "x2", "x3", "x4")
+    call$adjust_for <- stats::reformulate(terms[seq_len(setting$adjusters)])
+  }
+  if (asks_for(request, "standard")) call$standard <- c("1" = 1, "2" = 1, "3" = 1)
+  if (asks_for(request, "quantile")) call$quantile <- setting$quantile
+  if (request$source == "design") rows <- as_design(rows, setting$replicates)
+  eval(call, list(data = rows))
 }
-
-# nolint end

@@ -1,123 +1,208 @@
-# The cells of the study of coverage, how one is measured, and the rule that it must meet.
+# The routes of the study of coverage, how one is searched and confirmed, and the rule.
+# bench/coverage.R runs it in full, and test-coverage.R in part.
 
-# Every cell, with a function that makes its generator.
-study_cells <- function() {
-  settings <- split(coverage_settings, seq_len(nrow(coverage_settings)))
-  cell <- function(part, route, setting, make, packages, share) as.list(environment())
-  of_requests <- lapply(split(requests, seq_len(nrow(requests))), function(request) {
-    if (!nzchar(request$link)) request$link <- get(request$outcome)()$link
-    dependent <- request$source != "rows"
-    lapply(Filter(function(setting) dependent || !setting$shared, settings), function(setting) {
-      cell(
-        request$outcome, request_name(request), setting$setting,
-        function() request_generator(request, setting), if (request$source == "design") "survey",
-        if (dependent && request$outcome != "gaussian") 0.4 else 1
-      )
-    })
-  })
-  of_objects <- Map(names(object_routes), object_routes, f = function(name, route) {
-    lapply(Filter(function(setting) !setting$shared, settings), function(setting) {
-      make <- function() object_generator(route, setting)
-      cell("objects", name, setting$setting, make, route$packages, route$share)
-    })
-  })
-  cases <- c(hard_cases, range_cases)
-  cases <- Map(names(cases), cases, f = function(name, case) {
-    cell("cases", name, "own", case$make, case$packages, case$share)
-  })
-  unname(c(unlist(c(of_requests, of_objects), recursive = FALSE), cases))
+# A route has a `name`, and a `kind` in a reader's words. It tries so many `settings`, each from
+# `draw_setting()`. `simulate(setting)` gives one data set's `fit` and `truth`, and
+# `causes(setting)` names some `cause_words`. A slow route takes a share, `effort`, of the data sets.
+# A route is a `misuse` if its data break an assumption that the manual states.
+new_route <- function(name, kind, simulate, draw_setting, causes, settings, packages = NULL,
+                      effort = 1, misuse = FALSE, has_clean = FALSE) {
+  as.list(environment())
 }
 
-request_name <- function(request) {
-  toString(c(
-    gsub("+", " and ", request$target, fixed = TRUE),
-    setdiff(request$link, get(request$outcome)()$link), setdiff(request$source, "rows"),
-    setdiff(request$variance, "separate")
-  ))
+study_routes <- function() {
+  routes <- c(
+    enumerated_routes(), lapply(every_request(), request_route),
+    Map(route_of_object, names(object_routes), object_routes), case_routes()
+  )
+  is_installed <- function(package) nzchar(system.file(package = package))
+  routes <- Filter(function(route) all(vapply(route$packages, is_installed, TRUE)), routes)
+  stats::setNames(routes, vapply(routes, `[[`, "", "name"))
 }
 
-can_run <- function(cell) {
-  all(vapply(cell$packages, function(name) nzchar(system.file(package = name)), TRUE))
-}
-
-# What went wrong in one data set, by our method and by the standard one. The standard verdicts are
-# Holm's on the standard tests of the true values. The standard interval for the winner is
-# Bonferroni's. Where the units are alike, any verdict against their overall value is false.
-judge_fit <- function(generator) {
-  warned <- FALSE
-  withCallingHandlers(
-    {
-      fit <- generator$fit()
-      truth <- unname(generator$truth)
-      misses <- function(ends, rows = TRUE) !(ends[, 1] <= truth[rows] & truth[rows] <= ends[, 2])
-      # A note or warning about the fit bears on everything that is made from it.
-      of_fit <- warned || length(fit$remarks) > 0
-      verdicts <- fab_compare(fit, if (generator$alike) "overall" else truth)$verdict
-      of_verdicts <- of_fit || warned
-      warned <- FALSE
-      top <- fab_top(fit)
-      winner <- match(top$group, fit$table$group)
-      list(
-        exact = fit$exact, warned = c(of_fit, of_verdicts, of_fit || warned),
-        fab = unname(misses(confint(fit))),
-        standard = unname(misses(confint(fit, method = "standard"))),
-        verdict = c(
-          any(verdicts != "unclear"),
-          any(fab_pvalues(fit, truth, "standard") < 0.05 / length(truth))
-        ),
-        top = c(
-          misses(cbind(top$lower, top$upper), winner),
-          misses(confint(fit, winner, method = "standard", adjust = "bonferroni"), winner)
-        )
-      )
+request_route <- function(request) {
+  name <- c(request$estimator, request$source, setdiff(request$variance, "separate"))
+  kind <- request_kind(request)
+  new_route(
+    paste(name, collapse = " "), kind,
+    simulate = function(setting) {
+      data <- draw_data(request, setting)
+      list(fit = fit_setting(request, setting, data$rows), truth = data$truth)
     },
+    draw_setting = function() draw_setting(request),
+    causes = function(setting) causes_of(request, setting),
+    settings = if (startsWith(kind, "Exact")) 3 else if (request$source == "design") 8 else 14,
+    has_clean = TRUE
+  )
+}
+
+request_kind <- function(request) {
+  is_effect <- asks_for(request, "effect")
+  is_count <- request$outcome != "gaussian"
+  is_unadjusted <- !asks_for(request, "adjust_for")
+  applies <- c(
+    "Effects from a survey" = request$source == "design" && is_effect,
+    "Means, proportions and rates from a survey" = request$source == "design",
+    "Effects from clusters" = request$source == "clusters" && is_effect,
+    "Means, proportions and rates from clusters" = request$source == "clusters",
+    "Exact methods for normal data" = is_normal_theory(request),
+    "Exact methods for counts and quantiles" = request$target == "quantile" ||
+      is_count && is_unadjusted && request$link == usual_links[[request$outcome]],
+    "Risk differences and risk ratios" = is_count && is_unadjusted,
+    "Adjusted effects on risks and rates" = is_count && is_effect,
+    "Adjusted or standardised proportions and rates" = is_count,
+    "Ratios of means (lift)" = request$link == "log",
+    "Moderated variances" = request$variance == "moderated",
+    "Welch's, adjusted or standardised means and effects" = TRUE
+  )
+  names(which(applies))[1]
+}
+
+# Seeds come from names, so that no result depends on which other routes run, or where.
+seed_from <- function(...) {
+  set.seed(Reduce(function(hash, code) (131 * hash + code) %% (2^31 - 1), utf8ToInt(paste(...)), 0))
+}
+
+# Setting 0 is the clean one.
+setting_of <- function(route, number) {
+  seed_from(route$name, number)
+  if (number == 0) clean_setting else route$draw_setting()
+}
+
+# The `value` of some code, and the text of the package's `warnings`. A refusal has no value.
+with_warnings <- function(code) {
+  warnings <- character()
+  value <- withCallingHandlers(
+    tryCatch(code, fabint_error = function(error) NULL),
     warning = function(warning) {
-      warned <<- warned || inherits(warning, "fabint_warning")
+      if (inherits(warning, "fabint_warning")) warnings <<- c(warnings, conditionMessage(warning))
       invokeRestart("muffleWarning")
     },
     message = function(message) invokeRestart("muffleMessage")
   )
+  list(value = value, warnings = warnings)
 }
 
-# A row for each of four error rates: of the intervals on average and at the worst unit, of any
-# verdict, and of the winner's interval. `silent` counts only the errors that came with no warning
-# or note. A data set that is refused has no error.
-measure_cell <- function(cell, draws, seed = 1) {
-  set.seed(seed)
-  generator <- cell$make()
-  results <- replicate(draws, simplify = FALSE, {
-    tryCatch(judge_fit(generator), fabint_error = function(error) NULL)
-  })
-  results <- Filter(Negate(is.null), results)
-  if (length(results) == 0) stop("Every data set was refused: ", cell$route, ", ", cell$setting)
-  table_of <- function(name) do.call(rbind, lapply(results, `[[`, name))
-  rates <- function(units, verdict, top) {
-    c(mean(units), max(colMeans(units)), mean(verdict), mean(top))
+measures <- c("intervals", "odd", "verdict", "winner")
+figures <- c("error", "silent", "standard", "warned", "width", "whole", "refused")
+
+# One data set's `figures` for each of the `measures`: the share of misses among the ordinary groups
+# and among the odd ones, whether any verdict is false, and whether the winner's interval misses. For
+# the last two the standard method is Bonferroni's. `words` are those of the warnings that count.
+judge_data_set <- function(route, setting, words) {
+  judged <- matrix(0, length(measures), length(figures), dimnames = list(measures, figures))
+  drawn <- with_warnings(route$simulate(setting))
+  if (is.null(drawn$value)) {
+    judged[, "refused"] <- 1
+    return(judged)
   }
-  fab <- table_of("fab")
-  quiet <- !table_of("warned")
-  verdict <- table_of("verdict")
-  top <- table_of("top")
-  data.frame(
-    cell[c("part", "route", "setting")],
-    measure = c("mean", "worst", "verdict", "top"), exact = all(table_of("exact")),
-    units = ncol(fab), draws = length(results), refused = draws - length(results),
-    warned = colMeans(!quiet)[c(1, 1:3)], error = rates(fab, verdict[, 1], top[, 1]),
-    silent = rates(fab & quiet[, 1], verdict[, 1] & quiet[, 2], top[, 1] & quiet[, 3]),
-    standard = rates(table_of("standard"), verdict[, 2], top[, 2]),
-    spread = c(stats::sd(rowMeans(fab & quiet[, 1])), NA, NA, NA)
+  fit <- drawn$value$fit
+  truth <- unname(drawn$value$truth)
+  table <- fit$table
+  misses <- function(lower, upper, rows = TRUE) {
+    !(lower <= truth[rows] & truth[rows] <= upper) %in% TRUE
+  }
+  is_odd <- seq_along(truth) <= setting$copies
+  shares <- function(x) c(mean(x[!is_odd]), if (any(is_odd)) mean(x[is_odd]) else 0)
+  # Where the groups are alike, any verdict against their overall value is false.
+  compared <- with_warnings(fab_compare(fit, if (all(truth == truth[1])) "overall" else truth))
+  top <- with_warnings(fab_top(fit, which = setting$winner))
+  winner <- match(top$value$group, table$group)
+  all_at_once <- suppressWarnings(confint(fit, method = "standard", adjust = "bonferroni"))
+  standard_misses <- misses(all_at_once[, 1], all_at_once[, 2])
+  judged[, "error"] <- c(
+    shares(misses(table$lower, table$upper)), any(compared$value$verdict != "unclear"),
+    any(misses(top$value$lower, top$value$upper, winner))
   )
+  judged[, "standard"] <- c(
+    shares(misses(table$standard_lower, table$standard_upper)), any(standard_misses),
+    any(standard_misses[winner])
+  )
+  # A warning about the fit bears on everything that is made from it.
+  counts <- function(more) any(grepl(words, c(drawn$warnings, more)))
+  judged[, "warned"] <- vapply(list(NULL, NULL, compared$warnings, top$warnings), counts, TRUE)
+  judged[, "silent"] <- judged[, "error"] * !judged[, "warned"]
+  judged[1:2, "whole"] <- shares(grepl("whole range|infinite interval", table$note))
+  judged[1:2, "width"] <- shares(
+    (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
+  )
+  judged
 }
 
-# The rule. An exact route errs at most 0.05 of the time. Without a warning, any other errs at most
-# 0.01 more than the greater of that and the standard method, and at most 0.08. The hard cases break
-# the assumptions of exact routes, so they get the second rule. A rate may pass its limit by the
-# Monte Carlo error that chance would give one rate in a thousand.
-breaks_rule <- function(results) {
-  exact <- results$exact & results$part != "cases"
-  limit <- ifelse(exact, 0.05, pmin(pmax(results$standard, 0.05) + 0.01, 0.08))
-  chance <- 0.001 / ifelse(results$measure == "worst", results$units, 1)
-  binomial <- stats::qbinom(chance, results$draws, limit, lower.tail = FALSE) / results$draws
-  averaged <- limit - stats::qnorm(chance) * results$spread / sqrt(results$draws)
-  ifelse(exact, results$error, results$silent) > ifelse(is.na(averaged), binomial, averaged)
+# The rule. Intervals err at most 0.01 more than the greater of 0.05 and the standard interval, and
+# nothing errs over 0.08 without a warning. After a misuse, only errors without a warning count.
+#
+# `judged` has a layer for each data set. Data sets are independent, though their groups need not
+# be. The result has a row for each measure, where `z` says by how many Monte Carlo errors it breaks
+# the rule. It is in `doubt` if it is over a limit, or if intervals may yet be 0.02 over theirs.
+apply_rule <- function(judged, setting, misuse) {
+  count <- dim(judged)[3]
+  trials <- c(setting$groups - setting$copies, setting$copies, 1, 1)
+  rows <- lapply(which(trials > 0), function(i) {
+    of <- function(figure) judged[i, figure, ]
+    # A few data sets can agree by chance, so the variance is at least that of a binomial share.
+    mc_error <- function(x, rate) sqrt(max(stats::var(x), rate * (1 - rate) / trials[i]) / count)
+    z <- function(x, limit, rate = limit) (mean(x) - limit) / mc_error(x, rate)
+    error <- of(if (misuse) "silent" else "error")
+    over <- function(extra) {
+      if (i > 2) -Inf else min(z(error, 0.06 + extra), z(error - of("standard"), 0.01 + extra, 0.02))
+    }
+    silent <- z(of("silent"), 0.08)
+    data.frame(
+      measure = measures[i], data_sets = count, t(rowMeans(judged[i, , ])),
+      mc_error = mc_error(of("error"), 0), z = max(over(0), silent),
+      doubt = silent > 0 || over(0.02) > -2.5,
+      breach = paste(c("excess", "silent")[c(over(0), silent) > flagged_z], collapse = " and ")
+    )
+  })
+  do.call(rbind, rows)
+}
+
+# A figure that is exactly at its limit is flagged about one time in 200.
+flagged_z <- 2.58
+
+# The fewest and the most data sets at each stage.
+stages <- list(search = c(10, 64), confirmed = c(80, 1000), clean = c(100, 100))
+
+# Runs one setting. It adds data sets for as long as there is doubt, and no plain breach.
+run_setting <- function(route, number, stage) {
+  setting <- setting_of(route, number)
+  # On clean data every warning counts. "^$" matches none.
+  words <- if (number == 0) "" else paste(c("^$", cause_words[route$causes(setting)]), collapse = "|")
+  limits <- pmax(ceiling(stages[[stage]] * route$effort), 4)
+  seed_from(route$name, number, stage)
+  judged <- list()
+  repeat {
+    more <- min(if (length(judged) == 0) limits[1] else length(judged) %/% 2, limits[2] - length(judged))
+    judged <- c(judged, replicate(more, judge_data_set(route, setting, words), simplify = FALSE))
+    results <- apply_rule(simplify2array(judged), setting, route$misuse)
+    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 5)) break
+  }
+  if (number == 0) {
+    alarms <- results$warned * results$data_sets > stats::qbinom(0.995, results$data_sets, 0.02)
+    results$breach[alarms] <- "false alarms"
+  }
+  data.frame(route[c("kind", "name")], number, stage, results, setting = describe_setting(setting))
+}
+
+# Runs each setting briefly. The worst is then run again on a new seed, and so are the next few if
+# they looked over a limit. Only that second run is reported.
+search_route <- function(route, scale = 1) {
+  numbers <- seq_len(if (route$settings == 1) 1 else ceiling(route$settings * scale))
+  if (length(numbers) > 1) {
+    z <- vapply(numbers, function(number) max(run_setting(route, number, "search")$z), 0)
+    numbers <- order(-z)[seq_len(min(max(sum(z > 0), 1), ceiling(3 * scale)))]
+  }
+  do.call(rbind, lapply(numbers, run_setting, route = route, stage = "confirmed"))
+}
+
+# All of a route's results, or those of the setting with this `number`.
+study_route <- function(route, scale = 1, number = NULL) {
+  if (!is.null(route$enumerate)) {
+    enumerate_route(route, number %||% seq_len(ceiling(route$settings * scale)))
+  } else if (!is.null(number)) {
+    run_setting(route, number, if (number == 0) "clean" else "confirmed")
+  } else {
+    rbind(search_route(route, scale), if (route$has_clean) run_setting(route, 0, "clean"))
+  }
 }
