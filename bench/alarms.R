@@ -50,25 +50,6 @@ for (name in names(clean)) {
   report(name, mean(alarms), "< 0.01")
 }
 
-# A warning of too few clusters or units is true of the design whatever the data, so it is apart.
-study <- new.env(parent = asNamespace("fabint"))
-for (file in Sys.glob("tests/testthat/helper-coverage-*.R")) sys.source(file, study)
-design_codes <- c("few_units", "few_clusters", "few_levels")
-warned_share <- function(cell) {
-  generator <- cell$make()
-  mean(replicate(ceiling(200 * cell$share), {
-    remarks <- suppressMessages(suppressWarnings(generator$fit()))$remarks
-    any(vapply(remarks, \(remark) isTRUE(remark$warn) && !remark$code %in% design_codes, TRUE))
-  }))
-}
-is_clean <- function(cell) cell$setting %in% c("alike", "far", "enough") && study$can_run(cell)
-cells <- Filter(is_clean, study$study_cells())
-routes <- vapply(cells, function(cell) paste(cell$part, cell$route), "")
-shares <- sort(tapply(vapply(cells, warned_share, 0), routes, mean), decreasing = TRUE)
-cat("\nShare of clean data sets with a warning, in the worst of", length(shares), "routes\n")
-for (route in names(shares)[1:5]) report(route, shares[[route]], "< 0.02")
-report("all routes", mean(shares), "< 0.02")
-
 cat("\nShare of a fit's time that the checks take\n")
 checks_share <- function(fit) {
   log <- tempfile()

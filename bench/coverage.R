@@ -2,6 +2,7 @@
 # describes the method.
 # Usage: Rscript bench/coverage.R [scale] [pattern of routes] [number of a setting]
 # The scale multiplies the number of settings. MC_CORES sets the cores, and changes no result.
+# Setting 0 is the clean one. A setting that is named is confirmed without any search.
 # A run without a pattern writes docs/coverage.csv, and from that the table of ?fab_guarantees.
 # COVERAGE_CSV names another file for the results of any run.
 library(fabint)
@@ -17,6 +18,7 @@ number <- if (length(arguments) > 2) as.numeric(arguments[3])
 
 routes <- study$study_routes()
 routes <- routes[if (pattern %in% names(routes)) pattern else grep(pattern, names(routes))]
+if (identical(number, 0)) routes <- Filter(function(route) isTRUE(route$has_clean), routes)
 if (length(routes) == 0) stop("No route matches ", pattern, ".")
 started <- Sys.time()
 results <- mclapply(routes, mc.preschedule = FALSE, function(route) {
@@ -44,7 +46,8 @@ clean <- results[results$stage == "clean", ]
 if (nrow(clean) > 0) {
   cat(sprintf(
     "\nOn clean data, %.4f of fits warn, at most %.2f on a route. The mean width ratio is %.3f.\n",
-    mean(clean$warned[clean$measure == "intervals"]), max(clean$warned), mean(clean$width, na.rm = TRUE)
+    mean(clean$warned[clean$measure == "intervals"]), max(clean$warned),
+    mean(clean$width, na.rm = TRUE)
   ))
 }
 cat(
@@ -52,7 +55,7 @@ cat(
   "routes have a breach. That took", format(Sys.time() - started, digits = 3), "\n"
 )
 
-path <- Sys.getenv("COVERAGE_CSV", if (nzchar(pattern)) "" else "docs/coverage.csv")
+path <- Sys.getenv("COVERAGE_CSV", if (length(arguments) > 1) "" else "docs/coverage.csv")
 if (nzchar(path)) write.csv(results, path, row.names = FALSE, na = "")
 if (any(failed)) stop("These routes failed: ", toString(names(routes)[failed]))
 if (path == "docs/coverage.csv") source("tools/make-coverage-tables.R")

@@ -7,9 +7,8 @@ library(fabint)
 paths <- commandArgs(trailingOnly = TRUE)
 tolerance <- 1e-12
 helpers <- new.env(parent = asNamespace("fabint"))
-for (name in c("coverage-rows", "coverage-objects", "requests", "saved", "count-kinds")) {
-  sys.source(sprintf("tests/testthat/helper-%s.R", name), helpers)
-}
+files <- sprintf("tests/testthat/helper-%s.R", c("coverage-*", "requests", "saved", "count-kinds"))
+for (file in Sys.glob(files)) sys.source(file, helpers)
 
 uses <- expression(
   as.data.frame(fit), nobs(fit), generics::glance(fit), coef(fit, "shrunk"),
@@ -38,13 +37,17 @@ in_database <- function(rows) {
   dplyr::tbl(connection, "rows")
 }
 
+# Fits of the first settings of a route of the study of coverage.
+random_makers <- function(route) {
+  lapply(c(first = 1, second = 2, third = 3), function(number) {
+    function() route$simulate(helpers$setting_of(route, number))$fit
+  })
+}
+
 request_makers <- function(request) {
   fit <- function(...) helpers$fit_of_request(request, helpers$request_rows(request), ...)
-  settings <- helpers$coverage_settings[c(3, 5, 7), ]
   c(
-    lapply(split(settings, settings$setting), function(setting) {
-      function() helpers$request_generator(request, setting)$fit()
-    }),
+    random_makers(helpers$request_route(request)),
     plain = function() fit(),
     robust = function() fit(prior = "robust", covariates = ~ I(as.integer(g) %% 2), folds = 3),
     frequency = function() fit(frequency = quote(band), subset = quote(x < 2)),
@@ -56,17 +59,10 @@ request_makers <- function(request) {
   )
 }
 
-object_makers <- function(route) {
-  if (all(vapply(route$packages, requireNamespace, TRUE, quietly = TRUE))) {
-    lapply(list(far = 2, noisy = 3), function(setting) {
-      function() helpers$object_generator(route, helpers$coverage_settings[setting, ])$fit()
-    })
-  }
-}
-
 saved <- list.files("tests/testthat/fixtures", "^format-[1-4]", full.names = TRUE)
+objects <- Filter(function(route) startsWith(route$name, "object"), helpers$study_routes())
 makers <- unlist(c(
-  lapply(helpers$every_request(), request_makers), lapply(helpers$object_routes, object_makers),
+  lapply(helpers$every_request(), request_makers), lapply(objects, random_makers),
   lapply(stats::setNames(saved, basename(saved)), function(path) function() readRDS(path))
 ))
 results <- unlist(lapply(makers, numbers_of), recursive = FALSE)

@@ -19,7 +19,7 @@ misuse_route <- function(name, called, drawn = called, change = function(setting
       list(fit = fit_setting(called, setting, data$rows), truth = data$truth)
     },
     draw_setting = function() {
-      setting <- draw_setting(drawn, skewed = FALSE)
+      setting <- draw_setting(drawn)
       utils::modifyList(setting, change(setting))
     },
     causes = function(setting) c(causes_of(drawn, setting), cause),
@@ -33,6 +33,7 @@ misuse_routes <- function() {
   subjects <- function(setting) list(shared = TRUE, uneven = 0, rows = setting$clusters)
   counts <- function(setting) list(shared = FALSE, uneven = 0, rows = setting$clusters, level = 5)
   means <- "mean rows separate"
+  rates <- "rate rows separate"
   effects <- "effect rows separate"
   list(
     misuse_route("skewed means", means, change = skewed),
@@ -41,7 +42,7 @@ misuse_routes <- function() {
     misuse_route("unequal variances, pooled", "mean rows common", means),
     misuse_route("unequal arms, pooled", effects, "effect rows welch"),
     misuse_route("shared subjects", means, "mean clusters separate", subjects, "dependence"),
-    misuse_route("overdispersion", "rate rows separate", "rate clusters separate", counts, "dependence")
+    misuse_route("overdispersion", rates, "rate clusters separate", counts, "dependence")
   )
 }
 
@@ -61,7 +62,8 @@ simulate_panel <- function(...) {
   rows <- expand.grid(person = 1:15, site = 1:8, year = 1:3)[sample(360), ]
   rows$person <- rows$person + 15 * rows$site
   rows$y <- rows$site + 2 * stats::rnorm(135)[rows$person] + stats::rnorm(360)
-  list(fit = fab(y ~ site + year, rows, covariates = ~ factor(site), ...), truth = rep(1:8, each = 3))
+  fit <- fab(y ~ site + year, rows, covariates = ~ factor(site), ...)
+  list(fit = fit, truth = rep(1:8, each = 3))
 }
 
 # Each of 40 people misses some of the 10 visits.
@@ -126,7 +128,7 @@ case_routes <- function() {
     case_route("a panel, as advised", 24, \() simulate_panel(cluster = ~person)),
     case_route("a cohort without cluster", 10, simulate_cohort, "dependence", kind = misuse_kind),
     case_route("a cohort, as advised", 10, \() simulate_cohort(cluster = ~person)),
-    case_route("overdispersed rows as clusters, as advised", 40, simulate_overdispersed, "skewness"),
+    case_route("overdispersion, as advised", 40, simulate_overdispersed, "skewness"),
     case_route(
       "vcovCL() with three classes an arm", 20, \() simulate_classes(6, fit_class_sandwich),
       "few_clusters", kind = misuse_kind, packages = "sandwich", effort = 0.1

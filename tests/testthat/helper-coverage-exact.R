@@ -1,9 +1,9 @@
 # The exact error rates of the discrete routes. With a stated prior, a group's interval depends on
-# its own counts alone. So one fit, with a group for each outcome, gives the error at any true value.
+# its own counts alone. So one fit, with a group for each outcome, gives the error at any truth.
 
-# A setting has the `sizes` and typical `rates` of one to three cells, such as arms, and a prior that
-# is so many standard errors `off` and so many `wide`. A prior that is far off and narrow spends all
-# of the error on one tail.
+# A setting has the `sizes` and typical `rates` of one to three cells, such as arms. Its prior is
+# so many standard errors `off` and so many `wide`. One that is far off and narrow spends all of
+# the error on one tail.
 draw_cells <- function(cells, is_bounded) {
   sizes <- round(log_uniform(5, 500) * replicate(cells, log_uniform(1, 20)))
   if (cells == 2) sizes <- one_of(c, rev)(round(log_uniform(5, 500) * c(1, log_uniform(1, 20))))
@@ -18,6 +18,7 @@ draw_cells <- function(cells, is_bounded) {
 #   chance(shift)    the outcomes' probabilities, if the log or logit of the truth is so shifted
 #   truth(shift)     the true value
 #   step             a rough standard error of the shift
+# and, for a quantile, the prior's `centre(shift)` and `within_sd`.
 count_enumeration <- function(setting, family, truth, ...) {
   is_bounded <- family$family == "binomial"
   link <- stats::make.link(if (is_bounded) "logit" else "log")
@@ -39,10 +40,12 @@ count_enumeration <- function(setting, family, truth, ...) {
   } else {
     quote(fab(y ~ g, rows, exposure = size))
   }
+  arguments <- list(family = family, ...)
   list(
-    fit = function(prior) eval(as.call(c(as.list(call), list(family = family, prior = prior, ...)))),
+    fit = function(prior) eval(as.call(c(as.list(call), arguments, list(prior = prior)))),
     chance = function(shift) {
-      apply(matrix(law(stats::dbinom, stats::dpois, events, sizes, rates(shift)), nrow(events)), 2, prod)
+      of_cells <- law(stats::dbinom, stats::dpois, events, sizes, rates(shift))
+      apply(matrix(of_cells, nrow(events)), 2, prod)
     },
     truth = function(shift) truth(rates(shift)), step = step
   )
@@ -58,7 +61,9 @@ known_risk_enumeration <- function(setting) {
     fit = function(prior) {
       fab(place <= g ~ g, rows, family = "binomial", exposure = risk[rows$place], prior = prior)
     },
-    chance = function(shift) Reduce(function(sum, p) c(sum * (1 - p), 0) + c(0, sum * p), shifted(shift), 1),
+    chance = function(shift) {
+      Reduce(function(so_far, p) c(so_far * (1 - p), 0) + c(0, so_far * p), shifted(shift), 1)
+    },
     truth = function(shift) sum(shifted(shift)) / sum(risk), step = min(1 / sqrt(sum(risk)), 1)
   )
 }
@@ -76,10 +81,11 @@ quantile_enumeration <- function(setting) {
 }
 
 enumerated_routes <- function() {
-  route <- function(name, cells, enumerate, settings = 40, is_bounded = TRUE,
+  route <- function(name, cells, enumerate, settings = 100, is_bounded = TRUE,
                     kind = "Exact methods for counts and quantiles") {
     draw_setting <- function() {
-      c(draw_cells(cells, is_bounded), off = one_of(0, -1, 1) * log_uniform(1, 6), wide = log_uniform(0.1, 2))
+      prior <- list(off = one_of(0, -1, 1) * log_uniform(1, 6), wide = log_uniform(0.1, 2))
+      c(draw_cells(cells, is_bounded), prior)
     }
     list(
       name = paste(name, "enumerated"), kind = kind, settings = settings, enumerate = enumerate,
@@ -90,15 +96,16 @@ enumerated_routes <- function() {
   arms <- function(family, truth) counts(family, truth, effect = ~cell)
   ratio <- function(x) x[2] / x[1]
   score <- "Risk differences and risk ratios"
-  standardised <- counts(poisson(), mean, adjust_for = ~cell, standard = c("1" = 1, "2" = 1, "3" = 1))
+  adjusted <- "Adjusted or standardised risks and rates, and effects on them"
+  direct <- counts(poisson(), mean, adjust_for = ~cell, standard = c("1" = 1, "2" = 1, "3" = 1))
   list(
-    route("risk_difference", 2, arms(binomial("identity"), diff), 80, kind = score),
-    route("risk_ratio", 2, arms(binomial("log"), ratio), 80, kind = score),
-    route("odds_ratio", 2, arms(binomial(), function(risks) ratio(risks / (1 - risks))), 20),
-    route("rate_ratio", 2, arms(poisson(), ratio), 20, FALSE),
+    route("risk_difference", 2, arms(binomial("identity"), diff), 150, kind = score),
+    route("risk_ratio", 2, arms(binomial("log"), ratio), 150, kind = score),
+    route("odds_ratio", 2, arms(binomial(), function(risks) ratio(risks / (1 - risks))), 60),
+    route("rate_ratio", 2, arms(poisson(), ratio), 60, FALSE),
     route("proportion", 1, counts(binomial(), identity)),
     route("rate", 1, counts(poisson(), identity), is_bounded = FALSE),
-    route("direct_rate", 3, standardised, 20, FALSE, "Adjusted or standardised proportions and rates"),
+    route("direct_rate", 3, direct, 60, FALSE, adjusted),
     route("known_risk", 1, known_risk_enumeration), route("quantile", 1, quantile_enumeration)
   )
 }

@@ -84,22 +84,22 @@ object_routes <- list(
     classes = "lme", packages = "nlme", source = "clusters", effort = 0.1,
     function(rows) fab(nlme::lme(y ~ 0 + g, rows, ~ 1 | id), "g")
   ),
-  "`glmmTMB()`" = object_route(classes = "glmmTMB", packages = "glmmTMB", effort = 0.04, \(rows) {
+  "`glmmTMB()`" = object_route(classes = "glmmTMB", packages = "glmmTMB", effort = 0.05, \(rows) {
     fab(glmmTMB::glmmTMB(y ~ 0 + g, rows), "g")
   }),
-  "`glmmTMB()`, as advised: REML" = object_route(packages = "glmmTMB", effort = 0.04, \(rows) {
+  "`glmmTMB()`, as advised: REML" = object_route(packages = "glmmTMB", effort = 0.05, \(rows) {
     fab(glmmTMB::glmmTMB(y ~ 0 + g, rows, REML = TRUE), "g")
   }),
   "`gam()`" = object_route(classes = "gam", packages = "mgcv", effort = 0.05, function(rows) {
     fab(mgcv::gam(y ~ 0 + g + s(x, k = 4), data = transform(rows, x = stats::runif(x))), "g")
   }),
   "imputations, from mice" = object_route(
-    classes = c("mira", "mipo"), packages = "mice", effort = 0.04,
+    classes = c("mira", "mipo"), packages = "mice", effort = 0.05,
     function(rows) fab(with(with_missing_values(rows), lm(y ~ 0 + g)))
   ),
   "marginaleffects" = object_route(
     classes = c("predictions", "comparisons", "slopes", "hypotheses"), packages = "marginaleffects",
-    effort = 0.04, function(rows) fab(marginaleffects::avg_predictions(lm(y ~ g, rows), by = "g"))
+    effort = 0.05, function(rows) fab(marginaleffects::avg_predictions(lm(y ~ g, rows), by = "g"))
   ),
   "limma" = object_route(packages = "limma", variance = "moderated", function(rows) {
     values <- split(rows$y, rows$g)
@@ -128,7 +128,7 @@ route_of_object <- function(name, object) {
       )
     },
     draw_setting = function() {
-      setting <- draw_setting(request, skewed = FALSE)
+      setting <- draw_setting(request)
       groups <- min(setting$groups, 20)
       rows <- round(log_uniform(6, 50))
       utils::modifyList(setting, list(

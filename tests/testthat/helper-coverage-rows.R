@@ -65,7 +65,7 @@ draw_layout <- function(request, setting) {
   lapply(rows, rep_len, length(cell))
 }
 
-# The true mean, as a function of the group, the arm and the adjuster. Groups and arms differ on the
+# The true mean, as a function of the group, the adjuster and the arm. Groups and arms differ on the
 # log or logit scale. The adjuster acts on the scale on which the request says that it does.
 draw_model <- function(request, setting) {
   is_bounded <- request$outcome == "binomial" || setting$shape == "scores"
@@ -81,14 +81,14 @@ draw_model <- function(request, setting) {
   is_linear <- request$outcome == "gaussian" || is_bounded && request$link != "logit"
   slope <- function(arm) if (setting$crossed) 1 - arm / 2 else 1
   if (!is_linear) {
-    return(function(g, arm, x) {
+    return(function(g, x, arm) {
       link$linkinv(first[g] + arm * (second - first)[g] + 0.6 * slope(arm) * x)
     })
   }
   first <- link$linkinv(first)
   second <- link$linkinv(second)
   room <- min(first, second, if (is_bounded) 1 - c(first, second))
-  function(g, arm, x) first[g] + arm * (second - first)[g] + room / 4 * slope(arm) * x
+  function(g, x, arm) first[g] + arm * (second - first)[g] + room / 4 * slope(arm) * x
 }
 
 # The response. Rows depend on one another through a latent normal variable, which leaves each row's
@@ -100,7 +100,7 @@ draw_outcome <- function(request, setting, rows, mean) {
   latent <- sqrt(icc) * of_cluster + sqrt(1 - icc) * stats::rnorm(mean)
   tilt <- setting$informative * rows$score * if (asks_for(request, "effect")) rows$arm else 1
   risk <- mean + tilt * pmin(mean, 1 - mean)
-  amount <- function(z) mean * (1 + tilt) * exp(setting$sdlog * z - setting$sdlog^2 / 2)
+  amount <- function(z, sdlog = setting$sdlog) mean * (1 + tilt) * exp(sdlog * z - sdlog^2 / 2)
   group_sd <- exp(setting$unequal * stats::rnorm(setting$groups)) *
     ifelse(seq_len(setting$groups) <= setting$copies, setting$noisier, 1)
   sd <- setting$cv * setting$level * group_sd[rows$g] * setting$arm_sd^rows$arm
@@ -113,7 +113,7 @@ draw_outcome <- function(request, setting, rows, mean) {
     revenue = (latent < stats::qnorm(setting$buyers)) * amount(stats::rnorm(mean)) / setting$buyers,
     scores = stats::qbinom(stats::pnorm(latent), 4, risk) / 4,
     binomial = as.numeric(stats::pnorm(latent) < risk),
-    poisson = stats::rpois(mean, rows$years * mean * (1 + tilt) * exp(sqrt(icc) * of_cluster - icc / 2))
+    poisson = stats::rpois(mean, rows$years * amount(of_cluster, sqrt(icc)))
   )
 }
 
@@ -121,18 +121,18 @@ draw_outcome <- function(request, setting, rows, mean) {
 true_targets <- function(request, setting, rows, model) {
   g <- seq_len(setting$groups)
   by_group <- function(x) c(rowsum(x, rows$g))
-  averaged <- function(x, weight) c(outer(g, x, function(g, x) model(g, 0, x)) %*% weight) / sum(weight)
+  averaged <- function(x, weight) c(outer(g, x, model, arm = 0) %*% weight) / sum(weight)
   contrast <- function() {
     x <- by_group(rows$weight * rows$x) / by_group(rows$weight)
     if (setting$crossed) x <- stats::weighted.mean(rows$x, rows$weight)
     link <- stats::make.link(request$link)$linkfun
-    effect <- link(model(g, 1, x)) - link(model(g, 0, x))
+    effect <- link(model(g, x, 1)) - link(model(g, x, 0))
     if (request$link == "identity") effect else exp(effect)
   }
   switch(request$target,
     mean = , quantile = model(g, 0, 0),
     effect = , "effect+adjust_for" = contrast(),
-    exposure = by_group(model(rows$g, 0, rows$x)) / by_group(rows$risk),
+    exposure = by_group(model(rows$g, rows$x, 0)) / by_group(rows$risk),
     adjust_for = averaged(sort(unique(rows$x)), rowsum(rows$weight * rows$years, rows$x)),
     "adjust_for+standard" = averaged(c(2, 0, -2), c(1, 1, 1)),
     stop("The study has no generator for ", request$target, ".")
@@ -143,11 +143,10 @@ true_targets <- function(request, setting, rows, model) {
 draw_data <- function(request, setting) {
   rows <- draw_layout(request, setting)
   model <- draw_model(request, setting)
-  rows$y <- draw_outcome(request, setting, rows, model(rows$g, rows$arm, rows$x))
+  rows$y <- draw_outcome(request, setting, rows, model(rows$g, rows$x, rows$arm))
   if (asks_for(request, "exposure")) rows$risk <- stats::plogis(0.6 * rows$x - 1.5)
   truth <- true_targets(request, setting, rows, model)
   rows$g <- factor(rows$g)
-  # The package looks in spare columns for subjects, so it gets none that a user would lack.
   rows[c("cell", "score")] <- NULL
   list(rows = list2DF(rows), truth = truth)
 }

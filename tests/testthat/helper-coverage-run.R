@@ -2,17 +2,19 @@
 # bench/coverage.R runs it in full, and test-coverage.R in part.
 
 # A route has a `name`, and a `kind` in a reader's words. It tries so many `settings`, each from
-# `draw_setting()`. `simulate(setting)` gives one data set's `fit` and `truth`, and
-# `causes(setting)` names some `cause_words`. A slow route takes a share, `effort`, of the data sets.
-# A route is a `misuse` if its data break an assumption that the manual states.
+# `draw_setting()`. `simulate(setting)` gives one data set's `fit` and `truth`, and any `scale` for
+# its widths. `causes(setting)` names some `cause_words`. A slow route takes a share, `effort`, of
+# the data sets. A route is a `misuse` if its data break an assumption that the manual states.
 new_route <- function(name, kind, simulate, draw_setting, causes, settings, packages = NULL,
                       effort = 1, misuse = FALSE, has_clean = FALSE) {
+  judge <- function(setting, words) judge_data_set(simulate, setting, words)
   as.list(environment())
 }
 
 study_routes <- function() {
   routes <- c(
     enumerated_routes(), lapply(every_request(), request_route),
+    lapply(Filter(may_be_skewed, every_request()), request_route, skewed = TRUE),
     Map(route_of_object, names(object_routes), object_routes), case_routes()
   )
   is_installed <- function(package) nzchar(system.file(package = package))
@@ -20,19 +22,26 @@ study_routes <- function() {
   stats::setNames(routes, vapply(routes, `[[`, "", "name"))
 }
 
-request_route <- function(request) {
+may_be_skewed <- function(request) {
+  request$outcome == "gaussian" && request$target != "quantile" && !is_normal_theory(request)
+}
+
+# Skewed measurements are searched apart, so that their errors hide no other fault.
+request_route <- function(request, skewed = FALSE) {
   name <- c(request$estimator, request$source, setdiff(request$variance, "separate"))
-  kind <- request_kind(request)
+  kind <- if (skewed) "Skewed measurements, by any approximate method" else request_kind(request)
+  settings <- if (startsWith(kind, "Exact")) 3 else if (request$source == "design") 7 else 12
+  is_ratio <- asks_for(request, "effect") && request$link != "identity"
   new_route(
-    paste(name, collapse = " "), kind,
+    paste(c(name, "skewed"[skewed]), collapse = " "), kind,
     simulate = function(setting) {
       data <- draw_data(request, setting)
-      list(fit = fit_setting(request, setting, data$rows), truth = data$truth)
+      fit <- fit_setting(request, setting, data$rows)
+      list(fit = fit, truth = data$truth, scale = if (is_ratio) log)
     },
-    draw_setting = function() draw_setting(request),
+    draw_setting = function() draw_setting(request, skewed),
     causes = function(setting) causes_of(request, setting),
-    settings = if (startsWith(kind, "Exact")) 3 else if (request$source == "design") 8 else 14,
-    has_clean = TRUE
+    settings = if (skewed) settings %/% 2 else settings, has_clean = !skewed
   )
 }
 
@@ -49,18 +58,17 @@ request_kind <- function(request) {
     "Exact methods for counts and quantiles" = request$target == "quantile" ||
       is_count && is_unadjusted && request$link == usual_links[[request$outcome]],
     "Risk differences and risk ratios" = is_count && is_unadjusted,
-    "Adjusted effects on risks and rates" = is_count && is_effect,
-    "Adjusted or standardised proportions and rates" = is_count,
+    "Adjusted or standardised risks and rates, and effects on them" = is_count,
     "Ratios of means (lift)" = request$link == "log",
-    "Moderated variances" = request$variance == "moderated",
-    "Welch's, adjusted or standardised means and effects" = TRUE
+    "Welch's, moderated, adjusted or standardised means and effects" = TRUE
   )
   names(which(applies))[1]
 }
 
 # Seeds come from names, so that no result depends on which other routes run, or where.
 seed_from <- function(...) {
-  set.seed(Reduce(function(hash, code) (131 * hash + code) %% (2^31 - 1), utf8ToInt(paste(...)), 0))
+  codes <- utf8ToInt(paste(...))
+  set.seed(Reduce(function(hash, code) (131 * hash + code) %% (2^31 - 1), codes, 0))
 }
 
 # Setting 0 is the clean one.
@@ -87,11 +95,11 @@ measures <- c("intervals", "odd", "verdict", "winner")
 figures <- c("error", "silent", "standard", "warned", "width", "whole", "refused")
 
 # One data set's `figures` for each of the `measures`: the share of misses among the ordinary groups
-# and among the odd ones, whether any verdict is false, and whether the winner's interval misses. For
-# the last two the standard method is Bonferroni's. `words` are those of the warnings that count.
-judge_data_set <- function(route, setting, words) {
+# and among the odd ones, whether any verdict is false, and whether the winner's interval misses.
+# For the last two the standard method is Bonferroni's. `words` match the warnings that count.
+judge_data_set <- function(simulate, setting, words) {
   judged <- matrix(0, length(measures), length(figures), dimnames = list(measures, figures))
-  drawn <- with_warnings(route$simulate(setting))
+  drawn <- with_warnings(simulate(setting))
   if (is.null(drawn$value)) {
     judged[, "refused"] <- 1
     return(judged)
@@ -123,9 +131,10 @@ judge_data_set <- function(route, setting, words) {
   judged[, "warned"] <- vapply(list(NULL, NULL, compared$warnings, top$warnings), counts, TRUE)
   judged[, "silent"] <- judged[, "error"] * !judged[, "warned"]
   judged[1:2, "whole"] <- shares(grepl("whole range|infinite interval", table$note))
-  judged[1:2, "width"] <- shares(
-    (table$upper - table$lower) / (table$standard_upper - table$standard_lower)
-  )
+  scaled <- drawn$value$scale %||% identity
+  width <- function(lower, upper) suppressWarnings(scaled(upper) - scaled(lower))
+  ratios <- width(table$lower, table$upper) / width(table$standard_lower, table$standard_upper)
+  judged[1, "width"] <- mean(ratios[is.finite(ratios)])
   judged
 }
 
@@ -145,7 +154,8 @@ apply_rule <- function(judged, setting, misuse) {
     z <- function(x, limit, rate = limit) (mean(x) - limit) / mc_error(x, rate)
     error <- of(if (misuse) "silent" else "error")
     over <- function(extra) {
-      if (i > 2) -Inf else min(z(error, 0.06 + extra), z(error - of("standard"), 0.01 + extra, 0.02))
+      excess <- min(z(error, 0.06 + extra), z(error - of("standard"), 0.01 + extra, 0.02))
+      if (measures[i] %in% c("intervals", "odd")) excess else -Inf
     }
     silent <- z(of("silent"), 0.08)
     data.frame(
@@ -162,25 +172,28 @@ apply_rule <- function(judged, setting, misuse) {
 flagged_z <- 2.58
 
 # The fewest and the most data sets at each stage.
-stages <- list(search = c(10, 64), confirmed = c(80, 1000), clean = c(100, 100))
+stages <- list(search = c(10, 120), confirmed = c(80, 1400), clean = c(100, 100))
 
 # Runs one setting. It adds data sets for as long as there is doubt, and no plain breach.
 run_setting <- function(route, number, stage) {
   setting <- setting_of(route, number)
   # On clean data every warning counts. "^$" matches none.
-  words <- if (number == 0) "" else paste(c("^$", cause_words[route$causes(setting)]), collapse = "|")
+  words <- if (number == 0) "." else c("^$", cause_words[route$causes(setting)])
+  words <- paste(words, collapse = "|")
   limits <- pmax(ceiling(stages[[stage]] * route$effort), 4)
   seed_from(route$name, number, stage)
   judged <- list()
   repeat {
-    more <- min(if (length(judged) == 0) limits[1] else length(judged) %/% 2, limits[2] - length(judged))
-    judged <- c(judged, replicate(more, judge_data_set(route, setting, words), simplify = FALSE))
+    wanted <- min(max(ceiling(1.5 * length(judged)), limits[1]), limits[2])
+    more <- replicate(wanted - length(judged), route$judge(setting, words), simplify = FALSE)
+    judged <- c(judged, more)
     results <- apply_rule(simplify2array(judged), setting, route$misuse)
-    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 5)) break
+    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 4)) break
   }
   if (number == 0) {
     alarms <- results$warned * results$data_sets > stats::qbinom(0.995, results$data_sets, 0.02)
     results$breach[alarms] <- "false alarms"
+    results$breach[results$refused > 0] <- "refused"
   }
   data.frame(route[c("kind", "name")], number, stage, results, setting = describe_setting(setting))
 }
@@ -205,4 +218,24 @@ study_route <- function(route, scale = 1, number = NULL) {
   } else {
     rbind(search_route(route, scale), if (route$has_clean) run_setting(route, 0, "clean"))
   }
+}
+
+# A route with no package behind it, for the power of the study. In its first setting the intervals
+# of the `faulty` measure err at the rate `error`, all on one side. Everything else errs at 0.05.
+planted_route <- function(name, error, faulty = "intervals") {
+  route <- request_route(every_request()[["effect clusters separate"]])
+  route$name <- name
+  target <- setting_of(route, 1)
+  if (faulty == "odd" && target$copies == 0) {
+    return(planted_route(paste0(name, "+"), error, faulty))
+  }
+  route$judge <- function(setting, words) {
+    rates <- ifelse(measures == faulty & identical(setting, target), error, 0.05)
+    z <- lapply(c(setting$groups - setting$copies, max(setting$copies, 1), 1, 1), stats::rnorm)
+    judged <- matrix(0, length(measures), length(figures), dimnames = list(measures, figures))
+    judged[, c("error", "silent")] <- mapply(\(z, rate) mean(stats::pnorm(z) < rate), z, rates)
+    judged[, "standard"] <- vapply(z, \(z) mean(abs(z) > stats::qnorm(0.975)), 0)
+    judged
+  }
+  route
 }

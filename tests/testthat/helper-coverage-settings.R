@@ -52,10 +52,12 @@ is_normal_theory <- function(request) {
     (is_plain || request$variance == "common")
 }
 
-draw_setting <- function(request, skewed = !is_normal_theory(request)) {
-  setting <- draw_sizes(request)
-  setting <- c(setting, draw_values(request, setting, skewed), draw_adjusters(request))
-  if (request$source != "rows") setting <- c(setting, draw_sampling(request))
+draw_setting <- function(request, skewed = FALSE) {
+  setting <- c(draw_sizes(request), if (request$source != "rows") draw_sampling(request))
+  setting$rows <- max(setting$rows, setting$clusters)
+  rows <- smaller_arm(request, setting)
+  values <- if (skewed) draw_skewed(rows) else draw_values(request, rows)
+  setting <- c(setting, values, draw_adjusters(request))
   if (asks_for(request, "effect")) {
     has_doses <- request$outcome == "gaussian" && request$link == "identity" &&
       request$variance != "welch"
@@ -63,10 +65,11 @@ draw_setting <- function(request, skewed = !is_normal_theory(request)) {
     if (request$source == "rows" && setting$arms == "rows") setting$arms <- "clusters"
     setting$effect <- one_of(1, log_uniform(1 / 4, 4))
   }
+  if (is.null(setting$copies)) setting$noisier <- NULL
   utils::modifyList(clean_setting, setting)
 }
 
-# The rows are limited to about 5,000 in all, or to eight groups, to bound the time.
+# The rows are limited to about 5,000 in all, or to the fewest groups, to bound the time.
 draw_sizes <- function(request) {
   has_arms <- asks_for(request, "effect")
   allocation <- if (has_arms) one_of(1, log_uniform(1, 20), log_uniform(1 / 20, 1)) else 1
@@ -75,12 +78,14 @@ draw_sizes <- function(request) {
   rows <- round(min(rows, if (request$source == "rows") 1500 else 600))
   groups <- round(max(8, min(log_uniform(8, 100), 5000 / rows)))
   odd <- list(
-    copies = ceiling(groups / 5), far = one_of(-1, 1) * log_uniform(1, 6),
-    larger = one_of(1, log_uniform(0.5, if (rows < 200) 8 else 2))
+    groups = max(groups, 16), copies = max(groups %/% 5, 4),
+    far = one_of(-1, 1) * log_uniform(1, 6),
+    larger = one_of(1, log_uniform(0.5, if (rows < 200) 8 else 1))
   )
+  alike <- list(groups = groups)
   c(
-    list(groups = groups, rows = rows, allocation = allocation, spread = one_of(0, 0, 1, 3)),
-    one_of(NULL, odd), winner = one_of("highest", "lowest")
+    one_of(alike, alike, odd), rows = rows, allocation = allocation, spread = one_of(0, 0, 1, 3),
+    winner = one_of("highest", "lowest")
   )
 }
 
@@ -90,8 +95,8 @@ smaller_arm <- function(request, setting) {
   setting$rows / if (asks_for(request, "effect")) 1 + ratio else 1
 }
 
-draw_values <- function(request, setting, skewed) {
-  rows <- smaller_arm(request, setting)
+# `rows` are those of the smaller arm.
+draw_values <- function(request, rows) {
   if (request$outcome != "gaussian") {
     fewest_events <- if (request$source == "rows" && !has_slopes(request)) 0.3 else 2
     highest <- if (request$outcome == "binomial") 0.8 else 5
@@ -101,14 +106,14 @@ draw_values <- function(request, setting, skewed) {
     return(list(quantile = one_of(0.5, 0.25, 0.9)))
   }
   # A ratio's mean lies so many standard errors from zero. No other target depends on that.
-  distance <- if (request$link == "log") log_uniform(0.5, 50) else 100
+  distance <- if (request$link == "log") log_uniform(0.5, 30) else 100
   normal <- list(cv = signif(sqrt(rows) / distance, 2))
   if (request$variance != "common") normal$unequal <- one_of(0, 0.4)
   if (request$variance %in% c("separate", "welch")) normal$noisier <- one_of(1, log_uniform(1, 5))
   if (asks_for(request, "effect") && (request$variance == "welch" || request$source != "rows")) {
     normal$arm_sd <- one_of(1, log_uniform(1 / 3, 3))
   }
-  if (skewed) one_of(normal, draw_skewed(rows)) else normal
+  normal
 }
 
 draw_skewed <- function(rows) {
@@ -179,6 +184,7 @@ cause_words <- c(
 causes_of <- function(request, setting) {
   is_sampled <- request$source != "rows"
   is_skewed <- setting$shape != "normal"
+  has_skewed_totals <- setting$informative > 0 || request$outcome != "gaussian"
   rows <- smaller_arm(request, setting)
   # Kish's effective number of clusters in the smaller arm.
   clusters <- setting$clusters / exp(setting$uneven^2 + setting$weights^2) *
@@ -187,14 +193,14 @@ causes_of <- function(request, setting) {
   share <- switch(request$outcome,
     gaussian = setting$buyers, binomial = min(setting$level, 1 - setting$level), setting$level
   )
+  noisiest <- max(setting$arm_sd, 1) * setting$noisier * exp(setting$unequal)
   names(which(c(
-    skewness = is_skewed || is_sampled && (setting$informative > 0 || request$outcome != "gaussian"),
+    skewness = is_skewed || is_sampled && has_skewed_totals,
     few_clusters = if (is_sampled) clusters < 30 || setting$adjusters == 4 else rows < 15,
     few_events = rows * share * min(setting$effect, 1) < 20,
     near_zero = request$outcome == "gaussian" && request$link == "log" &&
-      relative_error(request, setting) / min(setting$effect, 1) * setting$arm_sd > 0.1,
-    unequal_variances = is_skewed || setting$arm_sd != 1 || setting$unequal > 0 ||
-      setting$noisier > 1
+      relative_error(request, setting) * noisiest / min(setting$effect, 1) > 0.1,
+    unequal_variances = is_skewed || setting$arm_sd != 1 || noisiest > 1
   )))
 }
 

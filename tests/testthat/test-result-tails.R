@@ -20,7 +20,7 @@ test_that("known correlations enter the contrast with the overall value", {
 
 test_that("skewed rows get Hall's transformation, in the verdicts and in the top k", {
   set.seed(2)
-  d <- data.frame(g = gl(50, 40), y = draw_scores(2000))
+  d <- data.frame(g = gl(50, 40), y = sample(5, 2000, TRUE, c(4, 8, 20, 38, 30)))
   residual <- d$y - ave(d$y, d$g)
   skewness <- sum(residual^3) / sum(residual^2) * sqrt(2000 / sum(residual^2))
   fit <- fab(y ~ g, d)
