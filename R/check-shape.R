@@ -79,7 +79,7 @@ binary_words <- function(remark, fit) {
 
 # Skew must be both strong and beyond chance.
 find_skew <- function(input, groups, request) {
-  skew <- input$moments[["skew"]]
+  skew <- input$moments$skew %||% NA
   if (isTRUE(abs(skew[1]) > 1 && sign(skew[1]) * skew[2] > 3)) {
     list(skewness = skew[1], warn = is_too_skewed(skew[1], input, groups))
   }
