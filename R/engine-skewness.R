@@ -12,7 +12,7 @@ evident_score <- 2.6
 # The other groups give each column a standard deviation s, and all the errors one skewness. With
 # c = multiplier * s, the estimate has that skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0
 # unless the others' skewness is beyond chance, and the result is NULL if it is 0 for all.
-pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n) {
+pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, dependence = NULL) {
   n <- as.matrix(n)
   shaped <- (n >= 3 & sd > 0 & is.finite(cubes)) %in% TRUE
   of_others <- function(x, cells = shaped) {
@@ -22,6 +22,12 @@ pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n) {
   weight <- (n + 1) * (n + 3) / (6 * (n - 2))
   own <- cubes * sqrt(n) / abs(n - 1)^1.5
   score <- rowSums(of_others(weight * own)) / sqrt(rowSums(of_others(weight)))
+  if (any(dependence$shares) && nrow(n) > 1) {
+    # Two normal samples with the correlation r have skewnesses with the correlation r^3.
+    others <- nrow(n) - 1
+    correlation <- (dependent_variance(dependence, rep(1, nrow(n))) / nrow(n) - 1) / others
+    score <- score / sqrt(1 + others * abs(correlation)^3)
+  }
   if (!any(abs(score) > evident_score, na.rm = TRUE)) {
     return(NULL)
   }

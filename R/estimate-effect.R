@@ -91,7 +91,7 @@ with_welch_errors <- function(groups, arms, y, grouping) {
   of_arms <- \(name) cbind(by_arm[[1]][[name]], by_arm[[2]][[name]])[groups$code, , drop = FALSE]
   n <- of_arms("n")
   se <- of_arms("sd") / sqrt(n)
-  groups$estimate_skewness <- pooled_skewness(n, of_arms("sd"), of_arms("cubes"), 1 / n)
+  groups$estimate_skewness <- pooled_skewness(n, of_arms("sd"), of_arms("cubes"))
   unit <- pmax(se[, 1], se[, 2], .Machine$double.xmin)
   variance <- (se / unit)^2
   df <- rowSums(variance)^2 / rowSums(variance^2 / (n - 1))

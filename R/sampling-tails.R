@@ -88,7 +88,8 @@ linearised_skewness <- function(parts, groups) {
   means <- groups$arm_means
   if (!is.null(means)) variance <- variance * (means / max(means[groups$informs, ], 1e-300))^2
   sd <- sqrt(squares / variance * n / abs(n - 1))
-  pooled_skewness(n, sd, total(parts$cube) * abs((n - 1) / squares)^1.5, sqrt(variance / n))
+  cubes <- total(parts$cube) * abs((n - 1) / squares)^1.5
+  pooled_skewness(n, sd, cubes, sqrt(variance / n), groups$dependence)
 }
 
 # The delta method's two-sided interval for a ratio holds while both means lie at least this many
