@@ -48,6 +48,10 @@
 #' scale, with a sandwich variance, so coverage is approximate. To show it as a percentage lift, use
 #' `transform = function(ratio) 100 * (ratio - 1)` in a table or plot.
 #'
+#' The delta method fails when a mean is near zero. So if either mean is within six standard errors
+#' of zero, the standard interval is widened to hold Fieller's, and the row gets a note. An end can
+#' then be 0 or infinite. FAB intervals and verdicts allow for this in every group.
+#'
 #' With `adjust_for`, the two means come from a linear model, and are compared at the group's own
 #' average covariates. That average is taken as fixed, so its sampling error is not in the interval.
 #'
@@ -61,6 +65,14 @@
 #' a stratum, and the result is the group's stratum means, weighted by a standard population.
 #' [fab_counts] says how to give that population. A group with no rows in some stratum gets no
 #' estimate.
+#'
+#' @section Skewed data:
+#' One tail of a t-test errs too often if the estimate is skewed, as it is for costs in small groups
+#' or for revenue in unequal arms. The approximate methods for means and differences measure that
+#' skewness on the other groups. They widen the FAB interval on that side by Cornish and Fisher's
+#' expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the standard
+#' interval stays as it is. The methods that are exact for normal data, moderated variances, and
+#' fits with a prior from [fab_prior()] keep their intervals, and only warn.
 #'
 #' @section Slopes that differ between arms or groups:
 #' A term of `adjust_for` may cross an adjuster with the arm or the group, as in `~ arm * age` or
@@ -230,10 +242,14 @@ NULL
 #' clusters, so they can give a small domain too many degrees of freedom. Use a design that names
 #' the clusters if you can.
 #'
-#' With `effect` or `adjust_for`, the standard errors are linearised, as in `svyglm()`. They have no
+#' With `effect` or `adjust_for`, the standard errors are those of `svyglm()`. They have no
 #' small-sample correction, and are too small when a group has few sampling units. So there is a
 #' warning if the median group has fewer than 12 degrees of freedom for an effect, or fewer than 6
 #' for an adjusted mean.
+#'
+#' With replicate weights, the estimate is found again under each, as in `withReplicates()`. The
+#' standard population and the rows' average of `adjust_for` stay fixed. A replicate that gives a
+#' group no estimate is left out for that group, with a warning.
 #'
 #' @section Proportions and rates:
 #' The standard interval for a proportion is that of Korn and Graubard (1998), which is the

@@ -12,7 +12,8 @@ test_that("a contradicted assumption gets a note, whose advice runs and ends it"
   check <- function(pattern, call, ...) {
     expect_match(printed(eval(call)), pattern)
     call[names(list(...))] <- list(...)
-    expect_null(eval(call)$remarks)
+    call[[1]] <- quote(fab)
+    expect_false(grepl(pattern, printed(expect_silent(eval(call)))))
   }
   check("larger in .1.", quote(quiet_fab(y * (1 + (g == 1)) ~ g, rows, variance = "common")),
     variance = "separate"
