@@ -5,7 +5,6 @@
 #   warn           TRUE makes it a warning too. That is for whatever is likely to take some 95%
 #                  interval's error rate past `warned_error`, since a fit may never be printed.
 #   noted, note    the places of the groups that it singles out, and the note for their rows
-warned_error <- 0.08
 
 # `assumption` is what the check tests, as assumptions_of() names it. `find` is a function of the
 # input, the groups and the request, which gives NULL or the fields of a remark. `words` is a

@@ -46,28 +46,24 @@ mixed_model_advice <- function(fit, df) {
   }
 }
 
-# With fewer degrees of freedom than this for each of a domain's own terms, the design's standard
-# interval for a regression's estimate covers under 0.925.
-least_design_df <- 6
-
-# A design's variance has no small-sample correction. With 3 degrees of freedom or fewer, the
-# standard interval of a plain mean was measured to cover 0.91 to 0.93. The bounds for a proportion
-# or a rate allow for few units.
+# A design's variance has no small-sample correction. The bounds for a proportion or a rate allow for
+# few units, and so have no `expected_error`.
 find_few_units <- function(input, groups, request) {
-  if (is.null(input$survey) || request$route[["law"]] == "bounds") {
-    return(NULL)
+  few <- which(groups$expected_error > warned_error & groups$se > 0)
+  if (length(few) > 0) {
+    list(
+      df = stats::median(groups$df[few]), warn = TRUE, noted = few,
+      note = "it rests on few or very unequal sampling units, so its intervals may be too narrow"
+    )
   }
-  df <- stats::median(groups$df[which(groups$informs & groups$df > 0)])
-  terms <- if (is.null(input$arms)) min(max(length(input$strata$share), 1), 2) else 2
-  is_plain <- identical(request$target, "mean")
-  is_few <- if (is_plain) df <= 3 else df < least_design_df * terms
-  if (isTRUE(is_few)) list(df = df, warn = !is_plain)
 }
 
 few_units_words <- function(remark, fit) {
   paste0(
-    "A typical group has only ", round(remark$df), " degrees of freedom in the design. With so ",
-    "few sampling units a design's standard errors are too small, and both intervals cover too ",
-    "rarely. If the weights are equal, give the rows with `cluster`, which corrects for that."
+    if (is.null(remark$noted)) "A typical group" else first_few(fit$table$group[remark$noted], 3),
+    " has few or very unequal sampling units (", round(remark$df), " degrees of freedom in the ",
+    "design). A design's standard errors are then too small, and both intervals cover too rarely. ",
+    "Merge small groups. If the weights are equal, give the rows with `cluster`, which corrects ",
+    "for that."
   )
 }

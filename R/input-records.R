@@ -112,6 +112,7 @@ group_fields <- c(
   # From the sampling, or from the estimator if the rows are independent.
   se = "the standard error; one that is not positive means that there is no variance",
   df = "its degrees of freedom", tail_df = "fewer, for tests far out in the tails",
+  expected_error = "for a survey, the chance that its 95% interval misses, given its unequal units",
   design_se = "a survey's standard error, even where it has no degrees of freedom",
   clusters = "how many clusters it has", kish_clusters = "Kish's effective number of those",
   dependence = "estimated correlations, as in R/engine-dependence.R",

@@ -10,7 +10,7 @@ cautious_pvalues <- function(fit, p, null) {
   if (!has_unsure_tails(fit)) {
     return(p)
   }
-  t <- (fit$table$estimate - null) / fit$table$se
+  t <- distance_from_null(fit, null) / fit$table$se
   terms <- skewness_terms(fit)
   bend <- terms$curvature * t
   score <- t * (1 + bend + bend^2 / 3) + terms$shift
@@ -25,7 +25,10 @@ cautious_ends <- function(fit, rows, ends, alpha) {
   table <- fit$table[rows, ]
   terms <- lapply(skewness_terms(fit), `[`, rows)
   quantile <- stats::qt(alpha / 2, tail_df(fit)[rows], lower.tail = FALSE)
-  end_at <- function(score) table$estimate - table$se * with_skewness(score, terms)
+  end_at <- function(score) {
+    step <- -table$se * with_skewness(score, terms)
+    if (kind_of(fit)$log_scale) table$estimate * exp(step) else table$estimate + step
+  }
   c(
     pmin(ends[seq_along(rows)], end_at(quantile), na.rm = TRUE),
     pmax(ends[-seq_along(rows)], end_at(-quantile), na.rm = TRUE)

@@ -1,7 +1,7 @@
 # What a linearisation says of the tails of each group's t statistic. R/family-tails.R widens the
 # intervals by it.
 
-# Makes a sampling's `errors` also give the groups their `estimate_skewness` and `mean_errors`.
+# Makes a sampling's `errors` also describe the groups' tails.
 with_tails <- function(errors) {
   function(linear, input) {
     groups <- errors(linear, input)
@@ -11,10 +11,16 @@ with_tails <- function(errors) {
     }
     # Counts have bounds of their own, or a log scale that removes most of their skewness. The
     # jackknife measures the skewness as it goes.
-    is_linear <- input$route[["law"]] == "t" || !is.null(linear$means)
-    if (is_linear && (linear$form == "regression" || !is.null(input$survey))) {
-      groups$estimate_skewness <- linearised_skewness(error_parts(linear, input), groups)
+    law <- input$route[["law"]]
+    is_design <- !is.null(input$survey)
+    if (law == "bounds" || linear$form == "ratio" && !is_design) {
+      return(groups)
     }
+    delayedAssign("parts", error_parts(linear, input))
+    if (law == "t" || !is.null(linear$means)) {
+      groups$estimate_skewness <- linearised_skewness(parts, groups)
+    }
+    if (is_design) groups <- with_effective_df(groups, parts)
     groups
   }
 }
@@ -74,13 +80,38 @@ independent_units <- function(input) {
   }
 }
 
+# A function that totals any values of the `parts`, with a row for each group. Its two columns are
+# for the units that are subtracted and for those that are added.
+totals_by_class <- function(parts, groups) {
+  count <- length(groups$label)
+  total <- totals_by(parts$group + count * parts$is_added, 2L * count)
+  function(values) matrix(total(parts$copies * values), count)
+}
+
+# A design counts its units as if they were equal, and has no small-sample correction. Units of
+# unequal variance v are worth K = sum(v)^2 / sum(v^2) equal ones. Their squared residuals have about
+# K - 1 degrees of freedom, and are too small by the factor 1 - 1 / K. Adds the `expected_error` of
+# each 95% interval that follows. Where verdicts would err too often, they get those `tail_df`.
+with_effective_df <- function(groups, parts) {
+  total <- totals_by_class(parts, groups)
+  variance <- total(parts$variance)
+  share <- variance / rowSums(variance)
+  units <- variance^2 / total(parts$variance^2)
+  df <- replace(groups$df, groups$df == 0, NA)
+  effective <- pmin(1 / rowSums(share^2 / pmax(units - 1, 1), na.rm = TRUE), df)
+  bias <- pmin(rowSums(share * pmax(1 - 1 / units, 0), na.rm = TRUE) * (1 + 1 / df), 1)
+  error_at <- function(alpha) 2 * stats::pt(stats::qt(alpha / 2, df) * sqrt(bias), effective)
+  groups$expected_error <- error_at(0.05)
+  unsure <- which(length(df) * error_at(0.05 / length(df)) > warned_error & groups$se > 0)
+  if (length(unsure) > 0) groups$tail_df <- replace(groups$df, unsure, effective[unsure])
+  groups
+}
+
 # The pooled_skewness() of error_parts(). Units of unequal variance v count as the number of equal
 # ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2. The errors of a ratio of means are
 # taken relative to them, so that the multipliers depend on the design alone.
 linearised_skewness <- function(parts, groups) {
-  count <- length(groups$label)
-  cell <- parts$group + count * parts$is_added
-  total <- function(x) matrix(.Call(C_totals, parts$copies * x, cell, 2L * count), count)
+  total <- totals_by_class(parts, groups)
   variance <- total(parts$variance)
   squares <- total(parts$square)
   # Rounding keeps a whole number of equal units whole.
