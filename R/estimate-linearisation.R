@@ -20,6 +20,7 @@ linearisation_fields <- c(
   contrast = "as above", coupling = "as above", place = "each row's group",
   weight = "each row's working weight, which for independent rows is its number of observations",
   basis = "a function of k that gives column k of u", slope_basis = "v",
+  stratum = "if the terms are strata, each row's only one; `basis` then also takes a k by row",
   score = "each row's residual times its weight",
   spread = "for independent rows, the root mean square of the residuals of a row's observations",
   exact = "by group: are its residuals all rounding error, so that it has no variance?"

@@ -53,10 +53,11 @@ linearise_strata <- function(input, request) {
     if (request$sampled_as == "rows") groups$most_size <- groups$kish_size
   }
   inverse <- ifelse(cell_weight > 0, 1 / sqrt(abs(cell_weight)), 0)
+  by_row <- inverse[strata$cell]
   regression_linearisation(
     groups, share * inverse, matrix(0, count, 0), rows$unit,
     place = place, weight = rows$weight, score = rows$score, spread = rows$spread,
-    basis = function(k) (strata$stratum == k) * inverse[, k][place],
+    stratum = strata$stratum, basis = \(k) (strata$stratum == k) * by_row,
     slope_basis = matrix(0, length(place), 0), exact = rows$exact
   )
 }

@@ -38,8 +38,8 @@ regression_design_errors <- function(linear, groups, input, weight, units) {
     }
   }
   if (!is.null(input$arms) && !is.null(units)) {
-    cells <- sandwich_cells(linear, units$cluster[input$row])
-    lone <- seq_along(groups$label) %in% cells$group[adjusted_contrasts(linear, cells)$singular]
+    own_terms <- replace(linear, "coupling", list(linear$coupling[, 0, drop = FALSE]))
+    lone <- sandwich_parts(own_terms, units$cluster[input$row])$lone > 0
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
   groups$design_se[linear$exact] <- 0

@@ -8,9 +8,9 @@ set -euo pipefail
 programs=(Rscript:r-base-dev cc:r-base-dev)
 packages=()
 # Debian lacks fixest, marginaleffects and srvyr. tools/test-newest.sh has them.
-suggested=(testthat bit64 data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr generics
-  ggplot2 glmmTMB haven limma lme4 lubridate MASS metafor mgcv mice mitools mlmRev multcomp nlme nnet
-  RSQLite sandwich statmod survey survival tibble units utf8)
+suggested=(testthat bit64 clubSandwich data.table DBI dbplyr dplyr dtplyr emmeans epitools estimatr
+  generics ggplot2 glmmTMB haven limma lme4 lubridate MASS metafor mgcv mice mitools mlmRev multcomp
+  nlme nnet RSQLite sandwich statmod survey survival tibble units utf8)
 for task in "$@"; do
   case $task in
   test) packages+=("${suggested[@]}") ;;

@@ -76,6 +76,7 @@ SEXP fabint_gathered_means(SEXP list, SEXP control);
 SEXP fabint_residual_moments(SEXP list, SEXP control);
 SEXP fabint_within_triangles(SEXP list, SEXP control);
 SEXP fabint_within_groups(SEXP list);
+SEXP fabint_sandwich(SEXP list, SEXP control);
 SEXP fabint_as_doubles(SEXP x);
 SEXP fabint_without_nan(SEXP x);
 SEXP fabint_halves(SEXP x);

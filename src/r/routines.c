@@ -25,6 +25,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(residual_moments, 2),
     ROUTINE(within_triangles, 2),
     ROUTINE(within_groups, 1),
+    ROUTINE(sandwich, 2),
     ROUTINE(as_doubles, 1),
     ROUTINE(without_nan, 1),
     ROUTINE(halves, 1),

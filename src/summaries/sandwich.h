@@ -1,0 +1,40 @@
+/* The bias-reduced sandwich (CR2) of Bell and McCaffrey (2002), for whole
+ * clusters, and its Satterthwaite degrees of freedom.
+ *
+ * A group's estimate is the contrast c = (-coupling, contrast) of the terms in
+ * leverage.h. If cluster k has the leverage M and the scores s, its part of the
+ * error is e[k] = c'(I - M)^(-1/2) s, and the variance is the sum of e[k]^2.
+ * Under the working model the e[k] have the covariance G, with
+ *   G[k, k] = c'Mc,    G[k, l] = -t[k]'t[l],    t[k] = (I - M)^(-1/2) Mc,
+ * and the degrees of freedom are trace(G)^2 / trace(G^2). */
+#ifndef FABINT_SANDWICH_H
+#define FABINT_SANDWICH_H
+
+#include "summaries/leverage.h"
+
+/* Matrices are by columns. What is found must start as zero. */
+typedef struct {
+  leverage_table table;
+  const double *contrast, *coupling; /* a row for each group */
+
+  /* Found for each cell: its codes from 1, and its own terms' part of e[k]. */
+  int *cell_cluster, *cell_group;
+  double *error;
+  /* For each cluster, the slopes' part of (I - M)^(-1/2) s. Like `error`, it is
+   * multiplied by the root of the cluster's copies. */
+  double *slope_scores;
+  /* For each group: the sum of `error` times `slope_scores`; its number of
+   * clusters; its variance if no scores cancelled within cells; and whether one
+   * cluster fixes a term of its contrast. */
+  double *shared, *clusters, *uncancelled;
+  int *lone;
+  /* The degrees of freedom, and the share of |c|^2 that is in the null space of
+   * some I - M, and so is missing from the variance. */
+  double *df, *lost;
+} sandwich;
+
+/* Both return false if memory ran out. The table must have been found. */
+bool find_sandwich_errors(sandwich *problem);
+bool find_sandwich_df(sandwich *problem);
+
+#endif
