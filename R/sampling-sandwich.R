@@ -24,7 +24,8 @@ sandwich_errors <- function(linear, cluster) {
   # Rounding gives groups of one shape the very same number, so that they can share a test.
   groups$df <- replace(signif(pmax(parts$df, 1), 11), unknown, 0)
   groups$clusters <- parts$clusters
-  dependence <- if (anyDuplicated(parts$cluster)) {
+  is_shared <- length(parts$cluster) > nrow(parts$slope_scores)
+  dependence <- if (is_shared) {
     cluster_dependence(parts, parts$error * !unknown[parts$group], length(own), slopes = slopes)
   } else {
     slope_dependence(sqrt(own), slopes)
@@ -44,14 +45,16 @@ sandwich_errors <- function(linear, cluster) {
 # cell of the table of clusters by groups.
 sandwich_parts <- function(linear, cluster) {
   stratum <- linear$stratum
-  keys <- Filter(length, list(cluster, linear$place, stratum))
-  sorted <- do.call(order, c(keys, na.last = NA, method = "radix"))
+  keys <- Filter(length, list(cluster = cluster, place = linear$place, stratum = stratum))
+  sorted <- do.call(order, c(unname(keys), na.last = NA, method = "radix"))
+  if (any(linear$weight <= 0, na.rm = TRUE)) sorted <- sorted[linear$weight[sorted] > 0]
+  score <- if (is.null(cluster)) linear$spread else linear$score
   terms <- if (is.null(stratum)) seq_len(ncol(linear$contrast)) else list(stratum)
-  rows <- c(linear[c("contrast", "coupling", "place", "slope_basis")], list(
-    order = sorted[linear$weight[sorted] > 0], cluster = cluster, stratum = stratum,
-    weight = as.double(linear$weight), basis = do.call(cbind, lapply(terms, linear$basis)),
-    score = if (is.null(cluster)) linear$spread else linear$score
-  ))
+  rows <- c(
+    lapply(c(keys, list(weight = as.double(linear$weight), score = score)), `[`, sorted),
+    list(order = sorted, basis = do.call(cbind, lapply(terms, \(k) linear$basis(k)[sorted]))),
+    linear[c("contrast", "coupling", "slope_basis")]
+  )
   parts <- .Call(C_sandwich, rows, engine_control("Summarising clusters"))
   if (is.null(stratum) || is.null(cluster)) {
     return(parts)

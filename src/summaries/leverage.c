@@ -20,21 +20,16 @@ bool may_continue(leverage_table *table, size_t operations) {
   return !table->stopped;
 }
 
-static size_t row_at(const regression_rows *rows, size_t at) {
-  return (size_t)rows->order[at] - 1;
-}
-
-static size_t term_at(const regression_rows *rows, size_t at) {
-  const size_t row = row_at(rows, at);
+static size_t term_at(const regression_rows *rows, size_t row) {
   const size_t stratum = rows->stratum ? (size_t)rows->stratum[row] - 1 : 0;
   return (size_t)rows->group[row] - 1 + stratum * rows->groups;
 }
 
-/* The place in the order after the cluster that starts at `first`. */
+/* The row after the cluster that starts at `first`. */
 static size_t cluster_end(const regression_rows *rows, size_t first) {
   size_t end = first + 1;
-  while (rows->cluster && end < rows->used &&
-         rows->cluster[row_at(rows, end)] == rows->cluster[row_at(rows, first)])
+  while (rows->cluster && end < rows->rows &&
+         rows->cluster[end] == rows->cluster[first])
     end++;
   return end;
 }
@@ -49,7 +44,7 @@ static size_t stored_doubles(size_t rows, size_t slopes) {
 
 leverage_table count_leverages(const regression_rows *rows) {
   leverage_table table = {.rows = rows};
-  for (size_t first = 0, end = 0; first < rows->used; first = end) {
+  for (size_t first = 0, end = 0; first < rows->rows; first = end) {
     size_t cells = 0;
     end = cluster_end(rows, first);
     for (size_t at = first; at < end; at++)
@@ -68,11 +63,11 @@ static bool keeps_rows(const leverage_table *table,
   return cluster[1].first_row - cluster->first_row < table->rows->slopes;
 }
 
-/* Adds the row at this place in the order to a cell and to its cluster. */
-static void add_row(const leverage_table *table, size_t at, size_t index) {
+/* Adds a row to a cell and to its cluster. */
+static void add_row(const leverage_table *table, size_t row, size_t index) {
   const regression_rows *rows = table->rows;
   const simd_kernels *kernels = table->settings->kernels;
-  const size_t row = row_at(rows, at), p = rows->slopes;
+  const size_t p = rows->slopes;
   const double weight = rows->cluster ? rows->weight[row] : 1;
   const double score = rows->score[row];
   leverage_cell *cell = table->cells + index;
@@ -90,14 +85,15 @@ static void add_row(const leverage_table *table, size_t at, size_t index) {
   const leverage_cluster *cluster = table->clusters + cell->cluster;
   double *v = table->root_work, *stored = table->stored + cluster->first_stored;
   for (size_t j = 0; j < p; j++)
-    v[j] = rows->slope_basis[j * rows->rows + row];
+    v[j] =
+        rows->slope_basis[j * rows->slope_rows + (size_t)rows->order[row] - 1];
   kernels->subtract(table->slope_scores + (size_t)cell->cluster * p, v, p,
                     -score);
   for (size_t a = 0; a < 2 && a < rows->width; a++)
     kernels->subtract(table->borders + (index * rows->width + a) * p, v, p,
                       -weight * u[a]);
   if (keeps_rows(table, cluster)) {
-    kernels->subtract(stored + (at - cluster->first_row) * p, v, p,
+    kernels->subtract(stored + (row - cluster->first_row) * p, v, p,
                       -sqrt(weight));
   } else {
     for (size_t j = 0; j < p; j++)
@@ -160,7 +156,7 @@ static void add_cluster(leverage_table *table, size_t index) {
   leverage_cluster *cluster = table->clusters + index, *next = cluster + 1;
   const size_t first = cluster->first_row, end = cluster_end(rows, first);
   const size_t stored = stored_doubles(end - first, rows->slopes);
-  cluster->copies = rows->cluster ? 1 : rows->weight[row_at(rows, first)];
+  cluster->copies = rows->cluster ? 1 : rows->weight[first];
   next->first_row = end;
   next->first_cell = cluster->first_cell;
   next->first_stored = cluster->first_stored + stored;
@@ -168,7 +164,7 @@ static void add_cluster(leverage_table *table, size_t index) {
     if (starts_cell(rows, first, at))
       table->cells[next->first_cell++] =
           (leverage_cell){.cluster = (int)index,
-                          .group = rows->group[row_at(rows, at)] - 1,
+                          .group = rows->group[at] - 1,
                           .term = term_at(rows, at)};
     add_row(table, at, next->first_cell - 1);
   }
@@ -252,14 +248,33 @@ static double undo_together(const cell_range *range, double *x) {
                             range->table->root_work);
 }
 
+/* A regular 2 by 2 matrix A with the determinant d has the inverse root
+ * (adjugate(A) + sqrt(d) I) / sqrt(d (trace(A) + 2 sqrt(d))). */
+static void undo_cell(const leverage_cell *cell, size_t width, double *x) {
+  const double first = 1 - cell->leverage[0], second = 1 - cell->leverage[2];
+  if (width == 1) {
+    x[0] /= sqrt(first);
+    return;
+  }
+  const double cross = cell->leverage[1], head = x[0];
+  const double root = sqrt(first * second - cross * cross);
+  const double scale = 1 / (root * sqrt(first + second + 2 * root));
+  x[0] = ((second + root) * head + cross * x[1]) * scale;
+  x[1] = ((first + root) * x[1] + cross * head) * scale;
+}
+
 double undo_leverage(const cell_range *range, double *x) {
   if (range->table->rows->slopes > 0) return undo_together(range, x);
   /* Without slopes, nothing ties one cell to another. */
   double dropped = 0;
-  for (size_t i = range->first; i < range->end; i++) {
-    const cell_range cell = {range->table, range->cluster, i, i + 1};
-    dropped += undo_together(&cell, x);
-    x += range->table->rows->width;
+  const size_t width = range->table->rows->width;
+  for (size_t i = range->first; i < range->end; i++, x += width) {
+    const leverage_cell *cell = range->table->cells + i;
+    const cell_range alone = {range->table, range->cluster, i, i + 1};
+    if (is_singular_cell(cell))
+      dropped += undo_together(&alone, x);
+    else
+      undo_cell(cell, width, x);
   }
   return dropped;
 }

@@ -18,12 +18,16 @@
 #include "runtime/tasks.h"
 
 typedef struct {
-  size_t rows, used, groups, strata;
+  size_t rows, groups, strata;
   size_t width, slopes; /* the columns of u, 1 or 2, and of v */
-  /* Codes are from 1. `order` has the used rows, by cluster, group and stratum.
+  /* The rows are sorted by cluster, group and stratum, whose codes are from 1.
    * If `cluster` is null, a row is as many clusters as its weight. */
-  const int *order, *cluster, *group, *stratum;
-  const double *weight, *score, *basis, *slope_basis;
+  const int *cluster, *group, *stratum;
+  const double *weight, *score, *basis;
+  /* v may be large, so it is not sorted. `order` has each row's place in it. */
+  const double *slope_basis;
+  const int *order;
+  size_t slope_rows;
 } regression_rows;
 
 typedef struct {

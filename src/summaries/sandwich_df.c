@@ -15,24 +15,26 @@
 #include "numerics/clamp.h"
 #include "simd/kernels.h"
 #include "summaries/sandwich.h"
+#include <math.h>
 #include <stdlib.h>
 
 /* These keep the error of the degrees of freedom to about 1%. */
 #define SHARE_OF_OTHER_TERMS 1e-3
 #define SHARE_OF_OTHER_CLUSTERS 1e-2
 
+/* Clusters are put in classes by the power of 2 below their reach. */
+enum { REACH_CLASSES = 64 };
+
+/* Class k has the `members` from starts[k] to starts[k + 1]. */
 typedef struct {
-  double reach;
-  size_t cluster;
-} ranked_cluster;
+  size_t *starts, *members;
+} class_list;
 
 typedef struct {
   sandwich *problem;
-  /* Group g's cells are listed in `by_group` from starts[g] to starts[g + 1].
-   */
-  size_t *starts, *by_group;
-  ranked_cluster *ranked; /* by falling reach */
-  size_t *last_group;     /* by cluster, from 1: the last that had it as own */
+  class_list cells;    /* by group */
+  class_list clusters; /* by falling reach */
+  size_t *last_group;  /* by cluster, from 1: the last that had it as own */
   double *contrast, *taken; /* a cluster's c and t */
   vector_list all_taken;
 } df_work;
@@ -113,8 +115,9 @@ static bool add_part(df_work *work, cell_range range, df_sums *sums) {
 static double own_trace(const df_work *work, size_t group) {
   const leverage_table *table = &work->problem->table;
   double trace = 0;
-  for (size_t at = work->starts[group]; at < work->starts[group + 1]; at++) {
-    const leverage_cell *cell = table->cells + work->by_group[at];
+  for (size_t at = work->cells.starts[group];
+       at < work->cells.starts[group + 1]; at++) {
+    const leverage_cell *cell = table->cells + work->cells.members[at];
     const double *c = work->problem->contrast + cell->term, *d = cell->leverage;
     const double second = table->rows->width == 2 ? c[table->rows->groups] : 0;
     trace +=
@@ -126,12 +129,13 @@ static double own_trace(const df_work *work, size_t group) {
 
 static bool add_own_clusters(df_work *work, df_sums *sums) {
   leverage_table *table = &work->problem->table;
-  const size_t end = work->starts[sums->group + 1];
-  for (size_t at = work->starts[sums->group]; at < end && !table->stopped;) {
-    const size_t first = work->by_group[at];
+  const size_t end = work->cells.starts[sums->group + 1];
+  for (size_t at = work->cells.starts[sums->group];
+       at < end && !table->stopped;) {
+    const size_t first = work->cells.members[at];
     const int cluster = table->cells[first].cluster;
     cell_range range = {table, (size_t)cluster, first, first};
-    for (; at < end && table->cells[work->by_group[at]].cluster == cluster;
+    for (; at < end && table->cells[work->cells.members[at]].cluster == cluster;
          at++)
       range.end++;
     work->last_group[cluster] = sums->group + 1;
@@ -145,9 +149,13 @@ static bool add_other_clusters(df_work *work, df_sums *sums) {
   sums->ignored = SHARE_OF_OTHER_CLUSTERS * sums->squares /
                   (2 * (sums->coupling + sums->exposed));
   for (size_t at = 0; at < table->cluster_count && !table->stopped; at++) {
-    const size_t cluster = work->ranked[at].cluster;
-    if (!(sums->coupling * work->ranked[at].reach > sums->ignored)) break;
-    if (work->last_group[cluster] == sums->group + 1) continue;
+    const size_t cluster = work->clusters.members[at];
+    const double reach = table->clusters[cluster].reach;
+    /* Later clusters have under twice this reach. */
+    if (reach < 1 && !(2 * sums->coupling * reach > sums->ignored)) break;
+    if (sums->coupling * reach <= sums->ignored ||
+        work->last_group[cluster] == sums->group + 1)
+      continue;
     if (!add_part(work, (cell_range){table, cluster, 0, 0}, sums)) return false;
   }
   return true;
@@ -175,34 +183,37 @@ static bool find_group_df(df_work *work, size_t group) {
   return true;
 }
 
-static void list_by_group(const df_work *work) {
-  const leverage_table *table = &work->problem->table;
-  for (size_t i = 0; i < table->cell_count; i++)
-    work->starts[table->cells[i].group + 2]++;
-  for (size_t group = 0; group < table->rows->groups; group++)
-    work->starts[group + 2] += work->starts[group + 1];
-  for (size_t i = 0; i < table->cell_count; i++)
-    work->by_group[work->starts[table->cells[i].group + 1]++] = i;
+static size_t group_of_cell(const leverage_table *table, size_t cell) {
+  return (size_t)table->cells[cell].group;
 }
 
-static int compare_reach(const void *a, const void *b) {
-  const ranked_cluster *first = a, *second = b;
-  if (first->reach != second->reach)
-    return first->reach > second->reach ? -1 : 1;
-  return first->cluster < second->cluster ? -1 : 1;
+/* Beyond the first, class k has only reaches below 2^(1 - k). */
+static size_t class_of_reach(const leverage_table *table, size_t cluster) {
+  const double reach = table->clusters[cluster].reach;
+  return (size_t)-ilogb(clamp(reach, ldexp(1, 1 - REACH_CLASSES), 1));
+}
+
+/* A counting sort. The list must start as zeros, with two spare starts. */
+static void list_by_class(const leverage_table *table, size_t count,
+                          size_t classes,
+                          size_t (*class_of)(const leverage_table *, size_t),
+                          const class_list *list) {
+  for (size_t i = 0; i < count; i++)
+    list->starts[class_of(table, i) + 2]++;
+  for (size_t k = 0; k < classes; k++)
+    list->starts[k + 2] += list->starts[k + 1];
+  for (size_t i = 0; i < count; i++)
+    list->members[list->starts[class_of(table, i) + 1]++] = i;
 }
 
 static bool find_each_df(df_work *work) {
   const sandwich *problem = work->problem;
   leverage_table *table = &work->problem->table;
   const size_t groups = table->rows->groups, p = table->rows->slopes;
-  list_by_group(work);
-  if (p > 0) {
-    for (size_t k = 0; k < table->cluster_count; k++)
-      work->ranked[k] = (ranked_cluster){table->clusters[k].reach, k};
-    qsort(work->ranked, table->cluster_count, sizeof *work->ranked,
-          compare_reach);
-  }
+  list_by_class(table, table->cell_count, groups, group_of_cell, &work->cells);
+  if (p > 0)
+    list_by_class(table, table->cluster_count, REACH_CLASSES, class_of_reach,
+                  &work->clusters);
   for (size_t group = 0; group < groups && may_continue(table, p); group++) {
     table->share_done = 0.5 + 0.5 * (double)group / (double)groups;
     if (!problem->lone[group] && !find_group_df(work, group)) return false;
@@ -214,20 +225,22 @@ bool find_sandwich_df(sandwich *problem) {
   const leverage_table *table = &problem->table;
   const regression_rows *rows = table->rows;
   const size_t terms = rows->groups * rows->strata * rows->width;
-  df_work work = {problem,
-                  calloc(rows->groups + 2, sizeof(size_t)),
-                  calloc(table->cell_count + 1, sizeof(size_t)),
-                  calloc(table->cluster_count + 1, sizeof(ranked_cluster)),
-                  calloc(table->cluster_count + 1, sizeof(size_t)),
-                  calloc(table->longest + 1, sizeof(double)),
-                  calloc(table->longest + 1, sizeof(double)),
-                  {.dense = rows->slopes, .columns = rows->slopes + terms}};
-  const bool had_memory = work.starts && work.by_group && work.ranked &&
-                          work.last_group && work.contrast && work.taken &&
-                          find_each_df(&work);
-  free(work.starts);
-  free(work.by_group);
-  free(work.ranked);
+  size_t reach_starts[REACH_CLASSES + 2] = {0};
+  df_work work = {
+      problem,
+      {calloc(rows->groups + 2, sizeof(size_t)),
+       calloc(table->cell_count + 1, sizeof(size_t))},
+      {reach_starts, calloc(table->cluster_count + 1, sizeof(size_t))},
+      calloc(table->cluster_count + 1, sizeof(size_t)),
+      calloc(table->longest + 1, sizeof(double)),
+      calloc(table->longest + 1, sizeof(double)),
+      {.dense = rows->slopes, .columns = rows->slopes + terms}};
+  const bool had_memory = work.cells.starts && work.cells.members &&
+                          work.clusters.members && work.last_group &&
+                          work.contrast && work.taken && find_each_df(&work);
+  free(work.cells.starts);
+  free(work.cells.members);
+  free(work.clusters.members);
   free(work.last_group);
   free(work.contrast);
   free(work.taken);

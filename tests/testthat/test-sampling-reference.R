@@ -21,13 +21,11 @@ expect_t_ends <- function(table, scale = identity) {
   expect_near(scale(table$standard_upper), scale(table$estimate) + margin, 1e-7)
 }
 
-# With fitted slopes, errors and df come from a site's own clusters, and so are near the model's.
-# Taking the slopes as known moves the errors of these data by up to 5%.
+# With fitted slopes, the df leave out some small terms.
 expect_near_cr2 <- function(table, reference, scale = identity) {
   expect_near(scale(table$estimate), reference$estimate, 1e-6)
-  testthat::expect_lt(mean(abs(table$se / reference$se - 1)), 0.03)
-  expect_relative(table$se, reference$se, 0.06)
-  expect_relative(table$df, reference$df, 0.1)
+  expect_relative(table$se, reference$se, 1e-6)
+  expect_relative(table$df, reference$df, 0.02)
   expect_t_ends(table, scale)
 }
 
@@ -121,7 +119,7 @@ for (layout in c("nested", "paired", "shared")) {
     }
   })
 
-  test_that(paste("adjusted effects and means from", layout, "clusters are near CR2"), {
+  test_that(paste("adjusted effects and means from", layout, "clusters have CR2 errors"), {
     set.seed(5)
     d <- trial_rows(layout, sites = 8, clusters = c(6, 6), sizes = 4:8)
     expect_near_cr2(
@@ -393,6 +391,5 @@ test_that("a site whose errors cannot be measured leaves the others' errors alon
   model <- lm(y ~ 0 + site + site:arm + pre, d[!lone, ])
   table <- fit_table(y ~ site, d[!lone, ], effect = ~arm, adjust_for = ~pre, cluster = ~class)
   expect_whole_range(table, 1)
-  whole <- effects_cr2(update(model, data = d), d$class)
-  expect_relative(table$se[-1], whole$se[-1], 0.06)
+  expect_relative(table$se[-1], effects_cr2(model, d$class[!lone])$se[-1])
 })
