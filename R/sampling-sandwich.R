@@ -11,8 +11,7 @@ sandwich_errors <- function(linear, cluster) {
   slopes <- linear$coupling
   if (ncol(slopes) > 0) slopes <- slopes %*% correlation_root(crossprod(parts$slope_scores))
   variance <- pmax(own - 2 * rowSums(linear$coupling * parts$shared) + rowSums(slopes^2), 0)
-  # With the slopes, clusters may alone fix most of an estimate. Their residuals hide that error.
-  lone <- parts$lone > 0 | parts$lost > 0.5 + 1e-9
+  lone <- parts$lone > 0
   if (ncol(linear$contrast) > 1) {
     groups <- exclude_groups(groups, lone, if (is.null(cluster)) "lone_row" else "lone_cluster")
   }
@@ -20,7 +19,10 @@ sandwich_errors <- function(linear, cluster) {
   # The scores may also cancel within every cluster.
   is_noise <- variance < 1e-24 * parts$uncancelled
   is_noise[linear$exact] <- TRUE
-  groups$se <- replace(linear$scale * sqrt(variance * !is_noise), unknown, NA)
+  # If clusters have dummies of their own, an adjusted mean rests on what those fit exactly. No
+  # residual shows that share of its variance, so it is put back as the working model has it.
+  unbiased <- variance / replace(1 - parts$lost, unknown, 1)
+  groups$se <- replace(linear$scale * sqrt(unbiased * !is_noise), unknown, NA)
   # Rounding gives groups of one shape the very same number, so that they can share a test.
   groups$df <- replace(signif(pmax(parts$df, 1), 11), unknown, 0)
   groups$clusters <- parts$clusters

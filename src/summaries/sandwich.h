@@ -24,8 +24,8 @@ typedef struct {
    * multiplied by the root of the cluster's copies. */
   double *slope_scores;
   /* For each group: the sum of `error` times `slope_scores`; its number of
-   * clusters; its variance if no scores cancelled within cells; and whether one
-   * cluster fixes a term of its contrast. */
+   * clusters; its variance if no scores cancelled within cells; and whether its
+   * own clusters cannot give its error, as when one of them fixes a term. */
   double *shared, *clusters, *uncancelled;
   int *lone;
   /* The degrees of freedom, and the share of |c|^2 that is in the null space of

@@ -11,6 +11,7 @@
  * rows and columns then add to trace(G^2) at most
  *   2W (|coupling|^2 + the sum over own clusters of min(|t[k]|^2, G[k, k])).
  * A cluster has such a W in |coupling|^2 times its reach. */
+#include "linalg/inverse_root.h"
 #include "linalg/sparse_products.h"
 #include "numerics/clamp.h"
 #include "simd/kernels.h"
@@ -18,7 +19,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* These keep the error of the degrees of freedom to about 1%. */
+/* These keep the error of the degrees of freedom within about 1%. */
 #define SHARE_OF_OTHER_TERMS 1e-3
 #define SHARE_OF_OTHER_CLUSTERS 1e-2
 
@@ -44,7 +45,7 @@ typedef struct {
   size_t group;
   double coupling; /* |coupling|^2 */
   double ignored;  /* W, which is 0 for the group's own clusters */
-  double squares, lost, exposed;
+  double trace, squares, lost, exposed;
 } df_sums;
 
 /* One cluster's G[k, k], what the pseudo-inverse took from it, and |t[k]|^2. */
@@ -106,6 +107,7 @@ static bool add_part(df_work *work, cell_range range, df_sums *sums) {
   }
   sums->lost += cluster->copies * part.lost;
   if (part.variance + part.taken <= sums->ignored) return true;
+  sums->trace += cluster->copies * part.variance;
   sums->squares += cluster->copies * part.variance * part.variance;
   sums->exposed += cluster->copies * smaller(part.taken, part.variance);
   return keep_taken(work, &range);
@@ -170,8 +172,9 @@ static bool find_group_df(df_work *work, size_t group) {
     sums.coupling += work->contrast[j] * work->contrast[j];
   }
   double products = 0;
-  if (!add_own_clusters(work, &sums) ||
-      (sums.coupling > 0 && !add_other_clusters(work, &sums)) ||
+  if (!add_own_clusters(work, &sums)) return false;
+  const double own = sums.trace;
+  if ((sums.coupling > 0 && !add_other_clusters(work, &sums)) ||
       !sum_squared_products(table->settings, table->share_done,
                             &work->all_taken, &products))
     return false;
@@ -180,6 +183,9 @@ static bool find_group_df(df_work *work, size_t group) {
   const double trace = whole - sums.lost;
   problem->df[group] = trace * trace / (sums.squares + products);
   problem->lost[group] = whole > 0 ? sums.lost / whole : 0;
+  /* The slopes may take so much that what is left is mostly other groups'. */
+  problem->lone[group] =
+      own < smaller(sums.lost, trace / 2 + SINGULAR_GAP * whole);
   return true;
 }
 

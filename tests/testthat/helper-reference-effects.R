@@ -30,7 +30,7 @@ trial_rows <- function(layout = "nested", sites = 6, clusters = c(3, 4), sizes =
 # degrees of freedom of Bell and McCaffrey (2002), from the full hat matrix H. With A the inverse
 # square root of a cluster's block of I - H, the variance is the sum over clusters of
 # (c' (X'X)^-1 X' A e)^2. One row a cluster gives HC2. A glm() is taken on its working scale,
-# which differs by a few per cent from clubSandwich where the weights vary within a cluster.
+# which differs from clubSandwich where the weights vary within a cluster.
 reference_cr2 <- function(model, cluster, contrasts) {
   weights <- if (inherits(model, "glm")) model$weights else 1
   x <- sqrt(weights) * model.matrix(model)

@@ -79,6 +79,20 @@ test_that("a cluster's own dummy gets the pseudo-inverse", {
   }
 })
 
+test_that("adjusted means make up for the variance that the clusters' dummies hide", {
+  # In a balanced table each mean is that of the cluster means plus a contrast within the clusters.
+  # With m sites the contrast has the share 1 - 1 / m of the variance, and CR2 sees only that.
+  set.seed(8)
+  for (sites in c(2, 4)) {
+    d <- expand.grid(member = 1:3, site = gl(sites, 1), class = gl(9, 1))
+    d$y <- rnorm(nrow(d))
+    means <- tapply(d$y, d[c("class", "site")], mean)
+    se <- sqrt(apply(means - rowMeans(means), 2, var) / 9 / (1 - 1 / sites))
+    fit <- quiet_fab(y ~ site, d, adjust_for = ~class, cluster = ~class)
+    expect_cr2(fit, list(se = se, df = 8))
+  }
+})
+
 test_that("a group whose clusters the adjusters fit has no standard error", {
   set.seed(6)
   d <- random_clusters("nested", sites = 6, clusters = 8)
