@@ -38,7 +38,8 @@ random_sandwich_case <- function(layout, target, ...) {
     effect = if (!is.null(effect)) reformulate(effect), variance = "separate",
     cluster = if (layout != "rows") ~class, frequency = if (has_frequency) quote(times),
     family = switch(target,
-      lift = gaussian("log"), risk_ratio = binomial("log"), risk_difference = binomial("identity")
+      lift = gaussian("log"), risk_ratio = binomial("log"),
+      risk_difference = binomial(make.link("identity"))
     )
   )
   x <- scale(model.matrix(reformulate(adjusters), all)[, -1, drop = FALSE], scale = FALSE)
