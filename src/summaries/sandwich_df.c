@@ -19,9 +19,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* These keep the error of the degrees of freedom within about 1%. */
-#define SHARE_OF_OTHER_TERMS 1e-3
+/* These keep the error of the degrees of freedom under 2%. */
+#define SHARE_OF_OTHER_TERMS 4e-3
 #define SHARE_OF_OTHER_CLUSTERS 1e-2
+/* Other groups' clusters of less reach are never counted, which limits their
+ * number. Together they move 1 / df by under twice this. */
+#define LEAST_REACH 1e-4
 
 /* Clusters are put in classes by the power of 2 below their reach. */
 enum { REACH_CLASSES = 64 };
@@ -150,6 +153,7 @@ static bool add_other_clusters(df_work *work, df_sums *sums) {
   leverage_table *table = &work->problem->table;
   sums->ignored = SHARE_OF_OTHER_CLUSTERS * sums->squares /
                   (2 * (sums->coupling + sums->exposed));
+  sums->ignored = larger(sums->ignored, LEAST_REACH * sums->coupling);
   for (size_t at = 0; at < table->cluster_count && !table->stopped; at++) {
     const size_t cluster = work->clusters.members[at];
     const double reach = table->clusters[cluster].reach;

@@ -57,6 +57,16 @@ test_that("many groups, whose df leave out the small parts, still have those of 
   }
 })
 
+test_that("a mean that rests mostly on the slope takes its df from the other groups' clusters", {
+  set.seed(9)
+  d <- random_clusters("nested", sites = 40, clusters = 3)
+  d$pre <- d$pre + 30 * rnorm(40)[d$site]
+  model <- lm(y ~ 0 + site + I(pre - mean(pre)), d)
+  reference <- column_space_cr2(model, d$class, pick_terms(model, "site"))
+  expect_gt(max(reference$df), 20)
+  expect_cr2(quiet_fab(y ~ site, d, adjust_for = ~pre, cluster = ~class), reference)
+})
+
 test_that("a factor with more levels than a cluster has rows, and one huge cluster, have CR2", {
   set.seed(4)
   d <- random_clusters("nested", sites = 6, clusters = 12)
