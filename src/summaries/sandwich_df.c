@@ -5,6 +5,7 @@
  * Other groups' terms enter t[k] only through the slopes, with a squared length
  * of about cross * (|coupling|^2 + |slopes of t[k]|^2). If that is under a
  * share s of G[k, k], leaving them out moves trace(G^2) by about 2s at most.
+ * In other groups' clusters they are also left out if it is under W, below.
  *
  * Other groups' clusters enter only through the coupling. If some of them have
  * G[k, k] + |t[k]|^2 <= W, their block of G has no eigenvalue above W. Their
@@ -102,8 +103,7 @@ static bool add_part(df_work *work, cell_range range, df_sums *sums) {
     const double moved = table->settings->kernels->dot(work->taken, work->taken,
                                                        table->rows->slopes);
     const double others = cluster->cross * (sums->coupling + moved);
-    if (others > SHARE_OF_OTHER_TERMS * part.variance &&
-        others > SHARE_OF_OTHER_CLUSTERS * sums->ignored) {
+    if (others > larger(SHARE_OF_OTHER_TERMS * part.variance, sums->ignored)) {
       range = all;
       part = find_part(work, &range, sums->group);
     }
