@@ -1,0 +1,259 @@
+/* The degrees of freedom of sandwich.h. In full, each group would need every
+ * cluster, and every other group's terms in it. Two parts of trace(G^2) are
+ * left out where they are small. Neither exists without slopes.
+ *
+ * Other groups' terms enter t[k] only through the slopes, with a squared length
+ * of about cross * (|coupling|^2 + |slopes of t[k]|^2). If that is under a
+ * share s of G[k, k], leaving them out moves trace(G^2) by about 2s at most.
+ * In other groups' clusters they are also left out if it is under W, below.
+ *
+ * Other groups' clusters enter only through the coupling. If some of them have
+ * G[k, k] + |t[k]|^2 <= W, their block of G has no eigenvalue above W. Their
+ * rows and columns then add to trace(G^2) at most
+ *   2W (|coupling|^2 + the sum over own clusters of min(|t[k]|^2, G[k, k])).
+ * A cluster has such a W in |coupling|^2 times its reach. */
+#include "linalg/inverse_root.h"
+#include "linalg/sparse_products.h"
+#include "numerics/clamp.h"
+#include "simd/kernels.h"
+#include "summaries/sandwich.h"
+#include <math.h>
+#include <stdlib.h>
+
+/* These keep the error of the degrees of freedom under 2%. */
+#define SHARE_OF_OTHER_TERMS 4e-3
+#define SHARE_OF_OTHER_CLUSTERS 1e-2
+/* Other groups' clusters of less reach are never counted, which limits their
+ * number. Together they move 1 / df by under twice this. */
+#define LEAST_REACH 1e-4
+
+/* Clusters are put in classes by the power of 2 below their reach. */
+enum { REACH_CLASSES = 64 };
+
+/* Class k has the `members` from starts[k] to starts[k + 1]. */
+typedef struct {
+  size_t *starts, *members;
+} class_list;
+
+typedef struct {
+  sandwich *problem;
+  class_list cells;    /* by group */
+  class_list clusters; /* by falling reach */
+  size_t *last_group;  /* by cluster, from 1: the last that had it as own */
+  double *contrast, *taken; /* a cluster's c and t */
+  vector_list all_taken;
+} df_work;
+
+/* One group's sums over clusters. */
+typedef struct {
+  size_t group;
+  double coupling; /* |coupling|^2 */
+  double ignored;  /* W, which is 0 for the group's own clusters */
+  double trace, squares, lost, exposed;
+} df_sums;
+
+/* One cluster's G[k, k], what the pseudo-inverse took from it, and |t[k]|^2. */
+typedef struct {
+  double variance, lost, taken;
+} cluster_part;
+
+/* The slopes of c must be in place. Leaves t in the work. */
+static cluster_part find_part(const df_work *work, const cell_range *range,
+                              size_t group) {
+  const leverage_table *table = range->table;
+  const regression_rows *rows = table->rows;
+  const simd_kernels *kernels = table->settings->kernels;
+  const size_t length = vector_length(range);
+  for (size_t i = range->first, at = rows->slopes; i < range->end; i++) {
+    const leverage_cell *cell = table->cells + i;
+    const double *contrast = work->problem->contrast + cell->term;
+    for (size_t a = 0; a < rows->width; a++)
+      work->contrast[at++] =
+          (size_t)cell->group == group ? contrast[a * rows->groups] : 0;
+  }
+  multiply_leverage(range, work->contrast, work->taken);
+  const double whole = kernels->dot(work->contrast, work->taken, length);
+  const double lost = undo_leverage(range, work->taken);
+  return (cluster_part){larger(whole - lost, 0), lost,
+                        kernels->dot(work->taken, work->taken, length)};
+}
+
+static bool keep_taken(df_work *work, const cell_range *range) {
+  const leverage_table *table = range->table;
+  const regression_rows *rows = table->rows;
+  vector_list *list = &work->all_taken;
+  if (!reserve_vector(list, vector_length(range))) return false;
+  for (size_t j = 0; j < rows->slopes; j++)
+    add_entry(list, j, work->taken[j]);
+  for (size_t i = range->first, at = rows->slopes; i < range->end; i++)
+    for (size_t a = 0; a < rows->width; a++)
+      add_entry(list, rows->slopes + table->cells[i].term + a * rows->groups,
+                work->taken[at++]);
+  end_vector(list, table->clusters[range->cluster].copies);
+  return true;
+}
+
+/* Adds the cluster in which the group has this range of cells, if any. */
+static bool add_part(df_work *work, cell_range range, df_sums *sums) {
+  leverage_table *table = range.table;
+  const leverage_cluster *cluster = table->clusters + range.cluster;
+  const cell_range all = all_cells(table, range.cluster);
+  cluster_part part = find_part(work, &range, sums->group);
+  if (table->rows->slopes > 0 && vector_length(&range) < vector_length(&all)) {
+    const double moved = table->settings->kernels->dot(work->taken, work->taken,
+                                                       table->rows->slopes);
+    const double others = cluster->cross * (sums->coupling + moved);
+    if (others > larger(SHARE_OF_OTHER_TERMS * part.variance, sums->ignored)) {
+      range = all;
+      part = find_part(work, &range, sums->group);
+    }
+  }
+  sums->lost += cluster->copies * part.lost;
+  if (part.variance + part.taken <= sums->ignored) return true;
+  sums->trace += cluster->copies * part.variance;
+  sums->squares += cluster->copies * part.variance * part.variance;
+  sums->exposed += cluster->copies * smaller(part.taken, part.variance);
+  return keep_taken(work, &range);
+}
+
+/* |contrast|^2, over the terms that have rows. */
+static double own_trace(const df_work *work, size_t group) {
+  const leverage_table *table = &work->problem->table;
+  double trace = 0;
+  for (size_t at = work->cells.starts[group];
+       at < work->cells.starts[group + 1]; at++) {
+    const leverage_cell *cell = table->cells + work->cells.members[at];
+    const double *c = work->problem->contrast + cell->term, *d = cell->leverage;
+    const double second = table->rows->width == 2 ? c[table->rows->groups] : 0;
+    trace +=
+        table->clusters[cell->cluster].copies *
+        (c[0] * (d[0] * c[0] + 2 * d[1] * second) + d[2] * second * second);
+  }
+  return trace;
+}
+
+static bool add_own_clusters(df_work *work, df_sums *sums) {
+  leverage_table *table = &work->problem->table;
+  const size_t end = work->cells.starts[sums->group + 1];
+  for (size_t at = work->cells.starts[sums->group];
+       at < end && !table->stopped;) {
+    const size_t first = work->cells.members[at];
+    const int cluster = table->cells[first].cluster;
+    cell_range range = {table, (size_t)cluster, first, first};
+    for (; at < end && table->cells[work->cells.members[at]].cluster == cluster;
+         at++)
+      range.end++;
+    work->last_group[cluster] = sums->group + 1;
+    if (!add_part(work, range, sums)) return false;
+  }
+  return true;
+}
+
+static bool add_other_clusters(df_work *work, df_sums *sums) {
+  leverage_table *table = &work->problem->table;
+  sums->ignored = SHARE_OF_OTHER_CLUSTERS * sums->squares /
+                  (2 * (sums->coupling + sums->exposed));
+  sums->ignored = larger(sums->ignored, LEAST_REACH * sums->coupling);
+  for (size_t at = 0; at < table->cluster_count && !table->stopped; at++) {
+    const size_t cluster = work->clusters.members[at];
+    const double reach = table->clusters[cluster].reach;
+    /* Later clusters have under twice this reach. */
+    if (reach < 1 && !(2 * sums->coupling * reach > sums->ignored)) break;
+    if (sums->coupling * reach <= sums->ignored ||
+        work->last_group[cluster] == sums->group + 1)
+      continue;
+    if (!add_part(work, (cell_range){table, cluster, 0, 0}, sums)) return false;
+  }
+  return true;
+}
+
+static bool find_group_df(df_work *work, size_t group) {
+  const sandwich *problem = work->problem;
+  const leverage_table *table = &problem->table;
+  df_sums sums = {.group = group};
+  for (size_t j = 0; j < table->rows->slopes; j++) {
+    work->contrast[j] = -problem->coupling[j * table->rows->groups + group];
+    sums.coupling += work->contrast[j] * work->contrast[j];
+  }
+  double products = 0;
+  if (!add_own_clusters(work, &sums)) return false;
+  const double own = sums.trace;
+  if ((sums.coupling > 0 && !add_other_clusters(work, &sums)) ||
+      !sum_squared_products(table->settings, table->share_done,
+                            &work->all_taken, &products))
+    return false;
+  /* The M of all the clusters add up to I. */
+  const double whole = own_trace(work, group) + sums.coupling;
+  const double trace = whole - sums.lost;
+  problem->df[group] = trace * trace / (sums.squares + products);
+  problem->lost[group] = whole > 0 ? sums.lost / whole : 0;
+  /* The slopes may take so much that what is left is mostly other groups'. */
+  problem->lone[group] =
+      own < smaller(sums.lost, trace / 2 + SINGULAR_GAP * whole);
+  return true;
+}
+
+static size_t group_of_cell(const leverage_table *table, size_t cell) {
+  return (size_t)table->cells[cell].group;
+}
+
+/* Beyond the first, class k has only reaches below 2^(1 - k). */
+static size_t class_of_reach(const leverage_table *table, size_t cluster) {
+  const double reach = table->clusters[cluster].reach;
+  return (size_t)-ilogb(clamp(reach, ldexp(1, 1 - REACH_CLASSES), 1));
+}
+
+/* A counting sort. The list must start as zeros, with two spare starts. */
+static void list_by_class(const leverage_table *table, size_t count,
+                          size_t classes,
+                          size_t (*class_of)(const leverage_table *, size_t),
+                          const class_list *list) {
+  for (size_t i = 0; i < count; i++)
+    list->starts[class_of(table, i) + 2]++;
+  for (size_t k = 0; k < classes; k++)
+    list->starts[k + 2] += list->starts[k + 1];
+  for (size_t i = 0; i < count; i++)
+    list->members[list->starts[class_of(table, i) + 1]++] = i;
+}
+
+static bool find_each_df(df_work *work) {
+  const sandwich *problem = work->problem;
+  leverage_table *table = &work->problem->table;
+  const size_t groups = table->rows->groups, p = table->rows->slopes;
+  list_by_class(table, table->cell_count, groups, group_of_cell, &work->cells);
+  if (p > 0)
+    list_by_class(table, table->cluster_count, REACH_CLASSES, class_of_reach,
+                  &work->clusters);
+  for (size_t group = 0; group < groups && may_continue(table, p); group++) {
+    table->share_done = 0.5 + 0.5 * (double)group / (double)groups;
+    if (!problem->lone[group] && !find_group_df(work, group)) return false;
+  }
+  return true;
+}
+
+bool find_sandwich_df(sandwich *problem) {
+  const leverage_table *table = &problem->table;
+  const regression_rows *rows = table->rows;
+  const size_t terms = rows->groups * rows->strata * rows->width;
+  size_t reach_starts[REACH_CLASSES + 2] = {0};
+  df_work work = {
+      problem,
+      {calloc(rows->groups + 2, sizeof(size_t)),
+       calloc(table->cell_count + 1, sizeof(size_t))},
+      {reach_starts, calloc(table->cluster_count + 1, sizeof(size_t))},
+      calloc(table->cluster_count + 1, sizeof(size_t)),
+      calloc(table->longest + 1, sizeof(double)),
+      calloc(table->longest + 1, sizeof(double)),
+      {.dense = rows->slopes, .columns = rows->slopes + terms}};
+  const bool had_memory = work.cells.starts && work.cells.members &&
+                          work.clusters.members && work.last_group &&
+                          work.contrast && work.taken && find_each_df(&work);
+  free(work.cells.starts);
+  free(work.cells.members);
+  free(work.clusters.members);
+  free(work.last_group);
+  free(work.contrast);
+  free(work.taken);
+  free_vectors(&work.all_taken);
+  return had_memory;
+}
