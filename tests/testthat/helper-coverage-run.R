@@ -30,7 +30,10 @@ may_be_skewed <- function(request) {
 request_route <- function(request, skewed = FALSE) {
   name <- c(request$estimator, request$source, setdiff(request$variance, "separate"))
   kind <- if (skewed) "Skewed measurements, by any approximate method" else request_kind(request)
-  settings <- if (startsWith(kind, "Exact")) 3 else if (request$source == "design") 7 else 12
+  # Clusters can differ in the most ways, and designs are slow.
+  settings <- c(rows = 12, clusters = 24, design = 8)[[request$source]]
+  if (has_slopes(request) && request$source == "clusters") settings <- 32
+  if (startsWith(kind, "Exact")) settings <- 3
   is_ratio <- asks_for(request, "effect") && request$link != "identity"
   new_route(
     paste(c(name, "skewed"[skewed]), collapse = " "), kind,
@@ -41,7 +44,7 @@ request_route <- function(request, skewed = FALSE) {
     },
     draw_setting = function() draw_setting(request, skewed),
     causes = function(setting) causes_of(request, setting),
-    settings = if (skewed) settings %/% 2 else settings, has_clean = !skewed
+    settings = if (skewed) min(settings %/% 2, 8) else settings, has_clean = !skewed
   )
 }
 
@@ -188,7 +191,7 @@ run_setting <- function(route, number, stage) {
     more <- replicate(wanted - length(judged), route$judge(setting, words), simplify = FALSE)
     judged <- c(judged, more)
     results <- apply_rule(simplify2array(judged), setting, route$misuse)
-    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 4)) break
+    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 3.5)) break
   }
   if (number == 0) {
     alarms <- results$warned * results$data_sets > stats::qbinom(0.995, results$data_sets, 0.02)

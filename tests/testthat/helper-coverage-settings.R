@@ -69,14 +69,14 @@ draw_setting <- function(request, skewed = FALSE) {
   utils::modifyList(clean_setting, setting)
 }
 
-# The rows are limited to about 5,000 in all, or to the fewest groups, to bound the time.
+# The rows are limited to about 3,000 in all, or to the fewest groups, to bound the time.
 draw_sizes <- function(request) {
   has_arms <- asks_for(request, "effect")
   allocation <- if (has_arms) one_of(1, log_uniform(1, 20), log_uniform(1 / 20, 1)) else 1
   fewest <- if (request$outcome == "gaussian" && !asks_for(request, "standard")) 4 else 12
   rows <- log_uniform(fewest, 400) * if (has_arms) 1 + max(allocation, 1 / allocation) else 1
-  rows <- round(min(rows, if (request$source == "rows") 1500 else 600))
-  groups <- round(max(8, min(log_uniform(8, 100), 5000 / rows)))
+  rows <- round(min(rows, c(rows = 1500, clusters = 500, design = 300)[[request$source]]))
+  groups <- round(max(8, min(log_uniform(8, 100), 3000 / rows)))
   odd <- list(
     groups = max(groups, 16), copies = max(groups %/% 5, 4),
     far = one_of(-1, 1) * log_uniform(1, 6),
@@ -136,7 +136,7 @@ draw_sampling <- function(request) {
     if (is_design) {
       list(
         weights = log_uniform(0.2, 1), weighted = one_of("rows", "clusters"),
-        replicates = one_of(0, 0, 0, round(log_uniform(15, 50)))
+        replicates = one_of(0, 0, 0, round(log_uniform(15, 40)))
       )
     }
   )
