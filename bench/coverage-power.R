@@ -6,8 +6,8 @@ for (file in helpers) sys.source(file, study)
 count <- as.numeric(c(commandArgs(TRUE), 200)[1])
 
 faults <- data.frame(
-  measure = c("intervals", "intervals", "intervals", "odd", "odd", "verdict"),
-  error = c(0.08, 0.05, 0.06, 0.08, 0.1, 0.2)
+  measure = c("intervals", "odd", "verdict", "intervals"),
+  error = c(0.08, 0.08, 0.2, 0.05)
 )
 for (i in seq_len(nrow(faults))) {
   flagged <- vapply(seq_len(count), FUN.VALUE = TRUE, function(number) {

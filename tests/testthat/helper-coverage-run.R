@@ -146,7 +146,8 @@ judge_data_set <- function(simulate, setting, words) {
 #
 # `judged` has a layer for each data set. Data sets are independent, though their groups need not
 # be. The result has a row for each measure, where `z` says by how many Monte Carlo errors it breaks
-# the rule. It is in `doubt` if it is over a limit, or if intervals may yet be 0.02 over theirs.
+# the rule. It is in `doubt` if it is over a limit, or if intervals may yet be 0.02 over theirs,
+# until it has `enough_precision`.
 apply_rule <- function(judged, setting, misuse) {
   count <- dim(judged)[3]
   trials <- c(setting$groups - setting$copies, setting$copies, 1, 1)
@@ -164,7 +165,7 @@ apply_rule <- function(judged, setting, misuse) {
     data.frame(
       measure = measures[i], data_sets = count, t(rowMeans(judged[i, , ])),
       mc_error = mc_error(of("error"), 0), z = max(over(0), silent),
-      doubt = silent > 0 || over(0.02) > -2.5,
+      doubt = (silent > 0 || over(0.02) > -2.5) && mc_error(error, 0.06) > enough_precision[i],
       breach = paste(c("excess", "silent")[c(over(0), silent) > flagged_z], collapse = " and ")
     )
   })
@@ -173,6 +174,9 @@ apply_rule <- function(judged, setting, misuse) {
 
 # A figure that is exactly at its limit is flagged about one time in 200.
 flagged_z <- 2.58
+
+# For each measure, a Monte Carlo error that is not worth reducing.
+enough_precision <- c(0.004, 0.004, 0.015, 0.015)
 
 # The fewest and the most data sets at each stage.
 stages <- list(search = c(10, 120), confirmed = c(80, 1400), clean = c(100, 100))
