@@ -162,12 +162,12 @@ apply_rule <- function(judged, setting, misuse) {
       if (measures[i] %in% c("intervals", "odd")) excess else -Inf
     }
     silent <- z(of("silent"), 0.08)
-    data.frame(
-      measure = measures[i], data_sets = count, t(rowMeans(judged[i, , ])),
+    list2DF(c(
+      list(measure = measures[i], data_sets = count), rowMeans(judged[i, , ]),
       mc_error = mc_error(of("error"), 0), z = max(over(0), silent),
       doubt = (silent > 0 || over(0.02) > -2.5) && mc_error(error, 0.06) > enough_precision[i],
       breach = paste(c("excess", "silent")[c(over(0), silent) > flagged_z], collapse = " and ")
-    )
+    ))
   })
   do.call(rbind, rows)
 }

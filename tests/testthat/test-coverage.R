@@ -70,13 +70,13 @@ test_that("the search finds and confirms intervals that err 0.08 of the time", {
   expect_identical(paste(breaches$number, breaches$measure), "3 intervals")
 })
 
-test_that("a few approximate routes keep the rule in their first settings", {
+test_that("settings that once broke the rule now keep it", {
   skip_on_cran()
   routes <- study_routes()
-  for (name in c("effect rows welch skewed", "lift rows", "adjusted_effect clusters")) {
-    for (number in 1:3) {
-      results <- run_setting(routes[[name]], number, "search")
-      expect_false(any(results$z > 4), label = paste(name, number))
-    }
+  numbers <- c("effect rows welch skewed" = 3, "lift rows" = 4, "adjusted_effect clusters" = 14)
+  for (name in names(numbers)) {
+    route <- replace(routes[[name]], "effort", 0.15)
+    results <- run_setting(route, numbers[[name]], "confirmed")
+    expect_identical(results$measure[nzchar(results$breach)], character(), label = name)
   }
 })
