@@ -22,8 +22,10 @@ kind_line <- function(kind) {
 
 # The exact methods come first, and then the rest by how their rows were sampled.
 kinds <- unique(results$kind)
-later <- c("^[^E]|^E[^x]", "clusters", "survey", "^Skewed", "packages", "^Hard", "assumption")
-place <- vapply(kinds, function(kind) max(0, which(vapply(later, grepl, TRUE, kind))), 0)
+places <- c(
+  Exact = -1, clusters = 1, survey = 2, Skewed = 3, packages = 4, Hard = 5, assumption = 6
+)
+place <- vapply(kinds, function(kind) sum(places[vapply(names(places), grepl, TRUE, kind)]), 0)
 
 writeLines(c(
   "# Written by tools/make-coverage-tables.R. Do not edit.", "# nolint start: line_length_linter.",

@@ -1,14 +1,17 @@
 # The exact error rates of the discrete routes. With a stated prior, a group's interval depends on
 # its own counts alone. So one fit, with a group for each outcome, gives the error at any truth.
 
+# The linter cannot see which variables a quoted call or with() uses.
+# nolint start: object_usage_linter.
+
 # A setting has the `sizes` and typical `rates` of one to three cells, such as arms. Its prior is
 # so many standard errors `off` and so many `wide`. One that is far off and narrow spends all of
 # the error on one tail.
 draw_cells <- function(cells, is_bounded) {
   sizes <- round(log_uniform(5, 500) * replicate(cells, log_uniform(1, 20)))
-  if (cells == 2) sizes <- one_of(c, rev)(round(log_uniform(5, 500) * c(1, log_uniform(1, 20))))
+  if (cells == 2) sizes <- pick(c, rev)(round(log_uniform(5, 500) * c(1, log_uniform(1, 20))))
   rate <- log_uniform(0.3, c(200, 20, 4)[cells]) / max(sizes)
-  rates <- rate * c(1, replicate(2, one_of(1, log_uniform(1 / 3, 3))))[seq_len(cells)]
+  rates <- rate * c(1, replicate(2, pick(1, log_uniform(1 / 3, 3))))[seq_len(cells)]
   if (is_bounded) rates <- rates / (1 + rates)
   list(sizes = sizes, rates = signif(rates, 2))
 }
@@ -84,7 +87,7 @@ enumerated_routes <- function() {
   route <- function(name, cells, enumerate, settings = 100, is_bounded = TRUE,
                     kind = "Exact methods for counts and quantiles") {
     draw_setting <- function() {
-      prior <- list(off = one_of(0, -1, 1) * log_uniform(1, 6), wide = log_uniform(0.1, 2))
+      prior <- list(off = pick(0, -1, 1) * log_uniform(1, 6), wide = log_uniform(0.1, 2))
       c(draw_cells(cells, is_bounded), prior)
     }
     list(
@@ -158,8 +161,8 @@ tail_errors <- function(fit, truth, chances, tails) {
   }))
 }
 
-# For each measure, the setting that errs most, and the one that is furthest over its limit. A fit of
-# all the outcomes is not a user's, so its warnings excuse nothing.
+# For each measure, the setting that errs most, and the one that is furthest over its limit. A fit
+# of all the outcomes is not a user's, so its warnings excuse nothing.
 enumerate_route <- function(route, numbers) {
   all <- do.call(rbind, suppressWarnings(lapply(numbers, enumerate_setting, route = route)))
   worst <- lapply(split(all, all$measure), function(own) {
@@ -171,3 +174,5 @@ enumerate_route <- function(route, numbers) {
     z = NA, doubt = FALSE, breach = ifelse(error > limit + 1e-9, "excess", ""), setting
   ))
 }
+
+# nolint end

@@ -7,8 +7,9 @@
 # the data sets. A route is a `misuse` if its data break an assumption that the manual states.
 new_route <- function(name, kind, simulate, draw_setting, causes, settings, packages = NULL,
                       effort = 1, misuse = FALSE, has_clean = FALSE) {
-  judge <- function(setting, words) judge_data_set(simulate, setting, words)
-  as.list(environment())
+  c(as.list(environment()), judge = function(setting, words) {
+    judge_data_set(simulate, setting, words)
+  })
 }
 
 study_routes <- function() {

@@ -5,7 +5,7 @@ log_uniform <- function(lower, upper) {
   signif(exp(stats::runif(1, log(lower), log(upper))), 2)
 }
 
-one_of <- function(...) {
+pick <- function(...) {
   list(...)[[sample(...length(), 1)]]
 }
 
@@ -61,9 +61,9 @@ draw_setting <- function(request, skewed = FALSE) {
   if (asks_for(request, "effect")) {
     has_doses <- request$outcome == "gaussian" && request$link == "identity" &&
       request$variance != "welch"
-    setting$arms <- one_of("clusters", "clusters", "rows", if (has_doses) "dose" else "rows")
+    setting$arms <- pick("clusters", "clusters", "rows", if (has_doses) "dose" else "rows")
     if (request$source == "rows" && setting$arms == "rows") setting$arms <- "clusters"
-    setting$effect <- one_of(1, log_uniform(1 / 4, 4))
+    setting$effect <- pick(1, log_uniform(1 / 4, 4))
   }
   if (is.null(setting$copies)) setting$noisier <- NULL
   utils::modifyList(clean_setting, setting)
@@ -72,20 +72,20 @@ draw_setting <- function(request, skewed = FALSE) {
 # The rows are limited to about 3,000 in all, or to the fewest groups, to bound the time.
 draw_sizes <- function(request) {
   has_arms <- asks_for(request, "effect")
-  allocation <- if (has_arms) one_of(1, log_uniform(1, 20), log_uniform(1 / 20, 1)) else 1
+  allocation <- if (has_arms) pick(1, log_uniform(1, 20), log_uniform(1 / 20, 1)) else 1
   fewest <- if (request$outcome == "gaussian" && !asks_for(request, "standard")) 4 else 12
   rows <- log_uniform(fewest, 400) * if (has_arms) 1 + max(allocation, 1 / allocation) else 1
   rows <- round(min(rows, c(rows = 1500, clusters = 500, design = 300)[[request$source]]))
   groups <- round(max(8, min(log_uniform(8, 100), 3000 / rows)))
   odd <- list(
     groups = max(groups, 16), copies = max(groups %/% 5, 4),
-    far = one_of(-1, 1) * log_uniform(1, 6),
-    larger = one_of(1, log_uniform(0.5, if (rows < 200) 8 else 1))
+    far = pick(-1, 1) * log_uniform(1, 6),
+    larger = pick(1, log_uniform(0.5, if (rows < 200) 8 else 1))
   )
   alike <- list(groups = groups)
   c(
-    one_of(alike, alike, odd), rows = rows, allocation = allocation, spread = one_of(0, 0, 1, 3),
-    winner = one_of("highest", "lowest")
+    pick(alike, alike, odd), rows = rows, allocation = allocation, spread = pick(0, 0, 1, 3),
+    winner = pick("highest", "lowest")
   )
 }
 
@@ -103,15 +103,15 @@ draw_values <- function(request, rows) {
     return(list(level = log_uniform(min(fewest_events / rows, 0.3), highest)))
   }
   if (asks_for(request, "quantile")) {
-    return(list(quantile = one_of(0.5, 0.25, 0.9)))
+    return(list(quantile = pick(0.5, 0.25, 0.9)))
   }
   # A ratio's mean lies so many standard errors from zero. No other target depends on that.
   distance <- if (request$link == "log") log_uniform(0.5, 30) else 100
   normal <- list(cv = signif(sqrt(rows) / distance, 2))
-  if (request$variance != "common") normal$unequal <- one_of(0, 0.4)
-  if (request$variance %in% c("separate", "welch")) normal$noisier <- one_of(1, log_uniform(1, 5))
+  if (request$variance != "common") normal$unequal <- pick(0, 0.4)
+  if (request$variance %in% c("separate", "welch")) normal$noisier <- pick(1, log_uniform(1, 5))
   if (asks_for(request, "effect") && (request$variance == "welch" || request$source != "rows")) {
-    normal$arm_sd <- one_of(1, log_uniform(1 / 3, 3))
+    normal$arm_sd <- pick(1, log_uniform(1 / 3, 3))
   }
   normal
 }
@@ -119,7 +119,7 @@ draw_values <- function(request, rows) {
 draw_skewed <- function(rows) {
   amounts <- list(sdlog = log_uniform(0.4, 1.6))
   buyers <- log_uniform(min(max(5 / rows, 0.02), 0.5), 0.7)
-  one_of(
+  pick(
     c(amounts, shape = "lognormal"), c(amounts, shape = "revenue", buyers = buyers),
     list(shape = "scores", level = log_uniform(0.6, 0.9))
   )
@@ -130,13 +130,13 @@ draw_sampling <- function(request) {
   c(
     list(
       clusters = round(log_uniform(4, if (is_design) 100 else 60)),
-      uneven = one_of(0, log_uniform(0.3, 1.3)), icc = log_uniform(0.02, 0.5),
-      shared = one_of(FALSE, TRUE), informative = one_of(0, log_uniform(0.3, 1))
+      uneven = pick(0, log_uniform(0.3, 1.3)), icc = log_uniform(0.02, 0.5),
+      shared = pick(FALSE, TRUE), informative = pick(0, log_uniform(0.3, 1))
     ),
     if (is_design) {
       list(
-        weights = log_uniform(0.2, 1), weighted = one_of("rows", "clusters"),
-        replicates = one_of(0, 0, 0, round(log_uniform(15, 40)))
+        weights = log_uniform(0.2, 1), weighted = pick("rows", "clusters"),
+        replicates = pick(0, 0, 0, round(log_uniform(15, 40)))
       )
     }
   )
@@ -148,9 +148,9 @@ draw_adjusters <- function(request) {
   } else if (has_slopes(request)) {
     can_cross <- asks_for(request, "effect") || request$outcome == "gaussian"
     list(
-      adjusters = sample(4, 1), confounding = one_of(0, log_uniform(0.2, 1.5)),
-      adjusted = one_of("rows", if (request$source == "rows") "rows" else "clusters"),
-      crossed = one_of(FALSE, FALSE, FALSE, can_cross)
+      adjusters = sample(4, 1), confounding = pick(0, log_uniform(0.2, 1.5)),
+      adjusted = pick("rows", if (request$source == "rows") "rows" else "clusters"),
+      crossed = pick(FALSE, FALSE, FALSE, can_cross)
     )
   }
 }
