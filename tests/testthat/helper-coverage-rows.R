@@ -18,7 +18,7 @@ draw_amounts <- function(count, mean, sdlog, whole = FALSE) {
 
 # The rows without their response. An independent row is a cluster of its own. A `cell` is one
 # group's part of a cluster.
-draw_frame <- function(request, setting) {
+draw_predictors <- function(request, setting) {
   is_sampled <- request$source != "rows"
   typical <- if (is_sampled) setting$clusters else setting$rows
   counts <- round(typical * ifelse(seq_len(setting$groups) <= setting$copies, setting$larger, 1))
@@ -141,7 +141,7 @@ true_targets <- function(request, setting, rows, model) {
 
 # A data set's `rows`, and each group's `truth`.
 draw_data <- function(request, setting) {
-  rows <- draw_frame(request, setting)
+  rows <- draw_predictors(request, setting)
   model <- draw_model(request, setting)
   rows$y <- draw_outcome(request, setting, rows, model(rows$g, rows$x, rows$arm))
   if (asks_for(request, "exposure")) rows$risk <- stats::plogis(0.6 * rows$x - 1.5)
