@@ -7,8 +7,9 @@
 # the data sets. A route is a `misuse` if its data break an assumption that the manual states.
 new_route <- function(name, kind, simulate, draw_setting, causes, settings, packages = NULL,
                       effort = 1, misuse = FALSE, has_clean = FALSE) {
-  judge <- function(setting, words) judge_data_set(simulate, setting, words)
-  as.list(environment())
+  c(as.list(environment()), judge = function(setting, words) {
+    judge_data_set(simulate, setting, words)
+  })
 }
 
 study_routes <- function() {
@@ -30,7 +31,10 @@ may_be_skewed <- function(request) {
 request_route <- function(request, skewed = FALSE) {
   name <- c(request$estimator, request$source, setdiff(request$variance, "separate"))
   kind <- if (skewed) "Skewed measurements, by any approximate method" else request_kind(request)
-  settings <- if (startsWith(kind, "Exact")) 3 else if (request$source == "design") 7 else 12
+  # Clusters can differ in the most ways, and designs are slow.
+  settings <- c(rows = 12, clusters = 24, design = 8)[[request$source]]
+  if (has_slopes(request) && request$source == "clusters") settings <- 32
+  if (startsWith(kind, "Exact")) settings <- 3
   is_ratio <- asks_for(request, "effect") && request$link != "identity"
   new_route(
     paste(c(name, "skewed"[skewed]), collapse = " "), kind,
@@ -41,7 +45,7 @@ request_route <- function(request, skewed = FALSE) {
     },
     draw_setting = function() draw_setting(request, skewed),
     causes = function(setting) causes_of(request, setting),
-    settings = if (skewed) settings %/% 2 else settings, has_clean = !skewed
+    settings = if (skewed) min(settings %/% 2, 8) else settings, has_clean = !skewed
   )
 }
 
@@ -143,7 +147,8 @@ judge_data_set <- function(simulate, setting, words) {
 #
 # `judged` has a layer for each data set. Data sets are independent, though their groups need not
 # be. The result has a row for each measure, where `z` says by how many Monte Carlo errors it breaks
-# the rule. It is in `doubt` if it is over a limit, or if intervals may yet be 0.02 over theirs.
+# the rule. It is in `doubt` if it is over a limit, or if intervals may yet be 0.02 over theirs,
+# until it has `enough_precision`.
 apply_rule <- function(judged, setting, misuse) {
   count <- dim(judged)[3]
   trials <- c(setting$groups - setting$copies, setting$copies, 1, 1)
@@ -158,18 +163,21 @@ apply_rule <- function(judged, setting, misuse) {
       if (measures[i] %in% c("intervals", "odd")) excess else -Inf
     }
     silent <- z(of("silent"), 0.08)
-    data.frame(
-      measure = measures[i], data_sets = count, t(rowMeans(judged[i, , ])),
+    list2DF(c(
+      list(measure = measures[i], data_sets = count), rowMeans(judged[i, , ]),
       mc_error = mc_error(of("error"), 0), z = max(over(0), silent),
-      doubt = silent > 0 || over(0.02) > -2.5,
+      doubt = (silent > 0 || over(0.02) > -2.5) && mc_error(error, 0.06) > enough_precision[i],
       breach = paste(c("excess", "silent")[c(over(0), silent) > flagged_z], collapse = " and ")
-    )
+    ))
   })
   do.call(rbind, rows)
 }
 
 # A figure that is exactly at its limit is flagged about one time in 200.
 flagged_z <- 2.58
+
+# For each measure, a Monte Carlo error that is not worth reducing.
+enough_precision <- c(0.004, 0.004, 0.015, 0.015)
 
 # The fewest and the most data sets at each stage.
 stages <- list(search = c(10, 120), confirmed = c(80, 1400), clean = c(100, 100))
@@ -188,7 +196,7 @@ run_setting <- function(route, number, stage) {
     more <- replicate(wanted - length(judged), route$judge(setting, words), simplify = FALSE)
     judged <- c(judged, more)
     results <- apply_rule(simplify2array(judged), setting, route$misuse)
-    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 4)) break
+    if (length(judged) == limits[2] || !any(results$doubt) || any(results$z > 3.5)) break
   }
   if (number == 0) {
     alarms <- results$warned * results$data_sets > stats::qbinom(0.995, results$data_sets, 0.02)
