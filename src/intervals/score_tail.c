@@ -170,14 +170,17 @@ static double without_skewness(double score, double skewness) {
   return 2 * shifted / (1 + sqrt(larger(1 + 2 * skewness * shifted / 3, 0)));
 }
 
+static double bound_with(const score_tail *tail, double score) {
+  return tail->is_ratio ? risk_ratio_at(tail->events, tail->trials, score)
+                        : risk_difference_at(tail->events, tail->trials, score);
+}
+
 static knot_tail tail_at_knot(const score_tail *tail, int knot) {
-  const double score = score_at_position(knot * KNOT_SPACING);
-  const double bound =
-      tail->is_ratio ? risk_ratio_at(tail->events, tail->trials, score)
-                     : risk_difference_at(tail->events, tail->trials, score);
+  const double score = score_at_position(knot * KNOT_SPACING),
+               bound = bound_with(tail, score);
   const bool inside =
       tail->is_ratio ? bound > 0 && bound < INFINITY : fabs(bound) < 1;
-  if (!inside) return (knot_tail){knot, score, 0};
+  if (!inside) return (knot_tail){knot, bound, score, 0};
   const score_fit fit =
       score_fit_at(tail->is_ratio, tail->events, tail->trials, bound);
   const double slope = tail->is_ratio ? bound : 1, sd = sqrt(fit.variance);
@@ -192,8 +195,8 @@ static knot_tail tail_at_knot(const score_tail *tail, int knot) {
       skewness +=
           direction[arm] * cube * tail->trials[arm] * p * (1 - p) * (1 - 2 * p);
     }
-    return (knot_tail){knot, smaller(score, without_skewness(score, skewness)),
-                       0};
+    return (knot_tail){knot, bound,
+                       smaller(score, without_skewness(score, skewness)), 0};
   }
   const double observed = fit.distance / sd;
   const extreme_set set = {tail, bound, observed - TIE * (1 + fabs(observed))};
@@ -201,7 +204,7 @@ static knot_tail tail_at_knot(const score_tail *tail, int knot) {
       plausible_risks_at(tail->events, tail->trials, fit.risk, slope);
   const double chance = clamp(exact_tail(&set, &risks, coarser), TINY, 1),
                exact = larger(qnorm(chance, 0, 1, 0, 0), LEAST_NORMAL_SCORE);
-  return (knot_tail){knot, smaller(score, exact), move[coarser]};
+  return (knot_tail){knot, bound, smaller(score, exact), move[coarser]};
 }
 
 static knot_tail kept_tail(score_tail *tail, int knot) {
@@ -221,15 +224,27 @@ void score_tail_init(score_tail *tail, bool is_ratio, const double events[2],
     tail->kept[place].knot = INT_MIN;
 }
 
+/* The score has a corner where a best risk reaches 0 or 1, and is then a poor
+ * measure of the way from one knot to the next. So that is measured by the
+ * bound too, and the lower result is taken. */
 double corrected_score(score_tail *tail, double position) {
   const int knot = (int)floor(position / KNOT_SPACING);
-  const double inner = kept_tail(tail, knot).score;
-  if (position == knot * KNOT_SPACING) return inner;
-  const double outer = kept_tail(tail, knot + 1).score,
-               from = score_at_position(knot * KNOT_SPACING),
-               to = score_at_position((knot + 1) * KNOT_SPACING);
-  return inner +
-         (outer - inner) * (score_at_position(position) - from) / (to - from);
+  const knot_tail inner = kept_tail(tail, knot);
+  if (position == knot * KNOT_SPACING) return inner.score;
+  const knot_tail outer = kept_tail(tail, knot + 1);
+  const double from = score_at_position(knot * KNOT_SPACING),
+               to = score_at_position((knot + 1) * KNOT_SPACING),
+               score = score_at_position(position),
+               rise = outer.score - inner.score;
+  const double by_score = inner.score + rise * (score - from) / (to - from);
+  if (inner.largest_fall == 0 && outer.largest_fall == 0) return by_score;
+  const double bound = bound_with(tail, score),
+               share = tail->is_ratio ? log(bound / inner.bound) /
+                                            log(outer.bound / inner.bound)
+                                      : (bound - inner.bound) /
+                                            (outer.bound - inner.bound);
+  return share > 0 && share < 1 ? smaller(by_score, inner.score + rise * share)
+                                : by_score;
 }
 
 bool stays_above(score_tail *tail, double position, double least) {

@@ -33,10 +33,11 @@ static inline double position_of_score(double score) {
 enum { KEPT_KNOTS = 16 };
 
 /* The normal `score` of the tail at a knot. An exact one can fall back at later
- * knots, by about as much as one event moves the score. */
+ * knots, by about as much as one event moves the score. That is 0 if the tail
+ * was not summed. */
 typedef struct {
   int knot;
-  double score, largest_fall;
+  double bound, score, largest_fall;
 } knot_tail;
 
 /* For an upper bound the arms are exchanged, so high scores are extreme. */
