@@ -95,7 +95,8 @@ static double pvalue_at(bound_search *search, double z) {
   const double own_score = score_at(search, z),
                own_tail = pnorm(own_score, 0, 1, 0, 0);
   search->past_centre = true;
-  if (!isfinite(data->prior.spread)) return smaller(2 * own_tail, 1);
+  /* This may exceed 1, as alpha does for a one-sided bound at a low level. */
+  if (!isfinite(data->prior.spread)) return 2 * own_tail;
   group score = {-search->side * own_score * data->prior.noise,
                  data->prior.noise, INFINITY, data->prior};
   score.prior.centre -=
@@ -140,7 +141,9 @@ static bool rejects_all_later(bound_search *search, double z, double alpha) {
 static fab_status outermost_score(bound_search *search, double alpha,
                                   double *z) {
   /* No test rejects short of this score. */
-  root_point now = {qnorm(alpha * most_spent(search->data), 0, 1, 0, 0), 0};
+  const double share =
+      isfinite(search->data->prior.spread) ? most_spent(search->data) : 0.5;
+  root_point now = {qnorm(alpha * share, 0, 1, 0, 0), 0};
   if (search->data->corrects_tails) now.x = position_of_score(now.x);
   now.value = larger(acceptance(now.x, search), 0);
   root_point accepted = now, rejected = now;
@@ -210,7 +213,7 @@ static double side_pvalue(bound_search *search) {
     now = pvalue_at(search, z);
     best = larger(best, now);
   }
-  return best;
+  return smaller(best, 1);
 }
 
 fab_status bound_pvalue(model *test, const bounded_group *data, double null,
