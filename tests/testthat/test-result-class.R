@@ -60,6 +60,11 @@ test_that("a saved fit of each kind gives what a new one gives", {
       expect_identical(uses(old)[[1]][names(old$table)[-1]], old$table[-1])
       expect_near(confint(old, level = 0.95 + 1e-12), as.matrix(old$table[6:7]), 1e-7)
       expect_near(standard_ends(old), confint(fresh[[name]]), 1e-7)
+    } else if (name %in% c("risk_difference", "risk_ratio")) {
+      # Its table keeps the ends of the uncorrected tails. All that is found anew agrees.
+      expect_identical(uses(old)[[1]][names(old$table)[-1]], old$table[-1])
+      expect_equal(uses(old)[-c(1, 6)], uses(fresh[[name]])[-c(1, 6)], tolerance = 1e-6)
+      expect_equal(standard_ends(old), standard_ends(fresh[[name]]))
     } else {
       expect_equal(uses(old), uses(fresh[[name]]), tolerance = 1e-6)
     }
