@@ -135,6 +135,10 @@ NULL
 #' | `binomial("log")` | risk ratio | Miettinen and Nurminen (1985) | approximate |
 #' | `"poisson"` | rate ratio | two-sample `poisson.test()` | at least the level |
 #'
+#' With few events and unequal arms, one tail of Miettinen and Nurminen's test errs far too often.
+#' So FAB intervals, verdicts and one-sided bounds use its exact tails, or with many events a
+#' correction for its skewness. With two or three events, they can be wider than the standard ones.
+#'
 #' The odds ratio is the conditional estimate of `fisher.test()`. Zero cells need no correction,
 #' though they can leave one end of a ratio at 0 or infinity. A group with only one arm gets the
 #' whole range of possible values and a note, and so does a ratio with no events. For ratios, `se`,
@@ -142,8 +146,9 @@ NULL
 #'
 #' With `adjust_for`, `cluster` or a survey design, these intervals are replaced by large-sample
 #' ones, and coverage is approximate. A group with fewer than 5 events in an arm, or fewer than 5
-#' non-events, then gets the whole range and a note. Odds ratios and rate ratios are adjusted by
-#' logistic and Poisson regression. Risk differences and risk ratios are adjusted by a linear model.
+#' non-events, then gets the whole range and a note, and there is a warning if most groups do.
+#'
+#' Odds ratios and rate ratios are adjusted by logistic and Poisson regression. Risk differences and risk ratios are adjusted by a linear model.
 #' An adjusted risk ratio compares the two arms' risks at the group's own average covariates, which
 #' are taken as fixed.
 #'
@@ -218,10 +223,11 @@ NULL
 #' standard interval for a mean is that of `t.test()` on the cluster means.
 #'
 #' With `effect` or `adjust_for`, the standard error is the bias-reduced sandwich estimate (CR2),
-#' with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For logistic and Poisson
+#' with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For linear models these are
+#' clubSandwich's, unless `adjust_for` fits some cluster's mean exactly. For logistic and Poisson
 #' models the correction is made on the working scale, that is, to the weighted least-squares
 #' approximation of the fit. An effect needs at least two clusters in each arm of a group, or that
-#' group gets the whole range and a note. If most groups have too few, a note shows a mixed model
+#' group gets the whole range and a note. If most groups have too few, a warning shows a mixed model
 #' that borrows the variance between clusters from the other groups. That needs some groups with a
 #' third cluster.
 #'
@@ -242,10 +248,12 @@ NULL
 #' clusters, so they can give a small domain too many degrees of freedom. Use a design that names
 #' the clusters if you can.
 #'
-#' With `effect` or `adjust_for`, the standard errors are those of `svyglm()`. They have no
-#' small-sample correction, and are too small when a group has few sampling units. So there is a
-#' warning if the median group has fewer than 12 degrees of freedom for an effect, or fewer than 6
-#' for an adjusted mean.
+#' With `effect` or `adjust_for`, the standard errors are those of `svyglm()`.
+#'
+#' A design's standard errors have no small-sample correction. They are too small when a group has
+#' few sampling units, or when a few units hold most of its weight. You get a warning that names the
+#' groups whose 95% intervals are likely to miss over 8% of the time. Verdicts and winners then use
+#' fewer degrees of freedom.
 #'
 #' With replicate weights, the estimate is found again under each, as in `withReplicates()`. The
 #' standard population and the rows' average of `adjust_for` stay fixed. A replicate that gives a
