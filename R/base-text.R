@@ -97,9 +97,10 @@ label_rank <- function(labels) {
   rank
 }
 
-# Shortens labels to about `most` characters, and keeps them distinct.
+# Shortens labels to about `most` characters, and keeps distinct ones distinct.
 shorten <- function(labels, most) {
-  text <- utf8_text(labels)
+  labels <- utf8_text(labels)
+  text <- unique(labels)
   size <- nchar(text)
   short <- text
   long <- size > most
@@ -112,5 +113,5 @@ shorten <- function(labels, most) {
     middle <- substr(text[alike], shared - 2, shared + most - 14)
     short[alike] <- paste0(substr(text[alike], 1, 5), "...", middle, "...")
   }
-  make.unique(short, sep = " #")
+  make.unique(short, sep = " #")[match(labels, text)]
 }

@@ -4,18 +4,19 @@
 least_row_inches <- 6.2 / 72
 
 # The size and arrangement of the legend and caption in a figure of `inches`, and the `outer`
-# margins that they need.
-plot_frame <- function(plot, inches, titled) {
+# margins that they need. A subtitle takes `sub_lines`, between the axis title and the caption.
+plot_frame <- function(plot, inches, titled, subtitled) {
   size <- if (inches[1] < 5 || length(plot$panels) > 1) 0.7 else 0.85
   # A sample of 29 characters gives their typical width.
   characters <- (inches[1] - 0.2) / text_width("The bands are the median ends", 0.8 * size) * 29
-  caption <- caption_lines(plot, characters, " ")
+  caption <- caption_lines(plot, characters)
   entry <- text_width(plot$key$key, size) + 3.5 * size * graphics::par("cin")[1]
   columns <- max(1, min(nrow(plot$key), (inches[1] - 0.1) %/% entry))
   key_lines <- 1.05 * size * ceiling(nrow(plot$key) / columns) + 0.6
+  sub_lines <- 1.3 * size * subtitled
   list(
-    size = size, caption = caption, columns = columns, key_lines = key_lines,
-    outer = c(0.8 * size * length(caption), 0, key_lines + 1.5 * titled, 0)
+    size = size, caption = caption, columns = columns, key_lines = key_lines, sub_lines = sub_lines,
+    outer = c(sub_lines + 0.8 * size * length(caption), 0, key_lines + 1.5 * titled, 0)
   )
 }
 
@@ -66,16 +67,19 @@ draw_layout <- function(layout, frame, heading, ...) {
   if (!is.null(heading)) graphics::mtext(heading, line = 0.2, cex = size, font = 2)
 }
 
-# Calls title() with the list `text`, shrinking its first element to fit in `room` inches.
+# Calls title() with the list `text`, shrinking its first element to fit in `room` inches. The
+# user's `sub` is left out of `...`, or it would be drawn with every title.
 add_title <- function(text, size, room, ...) {
   if (!is.null(text[[1]])) {
     fitting <- size * min(1, room / text_width(text[[1]], size))
-    arguments <- utils::modifyList(c(text, cex.lab = fitting, xpd = NA), list(...))
+    given <- list(...)
+    given[["sub"]] <- NULL
+    arguments <- utils::modifyList(c(text, cex.lab = fitting, cex.sub = fitting, xpd = NA), given)
     do.call(graphics::title, arguments, quote = TRUE)
   }
 }
 
-# Draws the main title, the legend and the caption, in the `outer` margins if there are panels.
+# Draws the titles, the legend and the caption, in the `outer` margins if there are panels.
 draw_frame <- function(plot, frame, outer, main, ...) {
   size <- frame$size
   add_title(list(main = main, line = frame$key_lines, outer = outer), size, Inf, ...)
@@ -89,9 +93,14 @@ draw_frame <- function(plot, frame, outer, main, ...) {
       xpd = NA, cex = size, seg.len = 1.5, x.intersp = 0.6
     )
   }
+  line <- frame$sub_lines + if (outer) -1.25 else 2.2 * size - 0.25
+  below <- list(sub = list(...)[["sub"]], line = line - 0.2, outer = outer)
+  middle <- graphics::grconvertX(0.5, if (outer) "nic" else "npc", region)
+  room <- 2 * min(middle, 1 - middle) * graphics::par(if (outer) "din" else "fin")[1]
+  add_title(below, size, room - 0.1, ...)
   for (i in seq_along(frame$caption)) {
     graphics::mtext(
-      frame$caption[i], 1, 0.8 * size * i + if (outer) -1.25 else 2.2 * size - 0.25, outer,
+      frame$caption[i], 1, line + 0.8 * size * i, outer,
       at = if (outer) 0.02 else graphics::grconvertX(0.02, "nfc"), adj = 0,
       cex = 0.8 * size * graphics::par("cex")
     )

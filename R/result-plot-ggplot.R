@@ -6,10 +6,13 @@ utils::globalVariables(".data")
 autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), parm = NULL,
                          limits = NULL, labels = 50, standard = TRUE, reference = NULL,
                          transform = NULL, highlight = NULL, level = object$level, by = NULL,
-                         adjust = "none", top = NULL, sort = TRUE, overdispersion = FALSE, ...) {
+                         adjust = "none", top = NULL, sort = TRUE, overdispersion = FALSE,
+                         caption = NULL, ...) {
   check_no_dots(substitute(list(...)))
   request <- plot_request(check_fit(object), mget(plot_arguments))
-  plot <- plot_layouts(request, check_whole(labels, "labels", 1))
+  # The figure's height is not yet known. Names are meant to be seen, unless a few are picked out.
+  wants_all <- !is.null(names(labels)) && is.null(highlight)
+  plot <- plot_layouts(request, if (wants_all) most_drawn_singly else 50)
   layout <- merged_panels(plot$panels)
   fit <- request$fit
   fit$keys <- lapply(fit$keys, `[`, request$rows$place)

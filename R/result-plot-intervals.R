@@ -8,6 +8,8 @@ value_limits <- function(request, rows) {
   if (!is.null(request$limits)) {
     return(request$limits)
   }
+  # A row with no interval has the whole range, which must not set the scale.
+  rows[end_columns] <- lapply(rows[end_columns], replace, rows$unestimable, NA)
   widths <- rows$upper - rows$lower
   width <- max(stats::median(widths[is.finite(widths)]), 0, na.rm = TRUE)
   span <- finite_range(rows$estimate, request$rows$reference)
@@ -37,7 +39,7 @@ interval_layout <- function(request, rows, most_labels) {
   span <- finite_range(rows$estimate)
   rows$x <- if (by_rank) seq_len(count) else clamped(rows$estimate, span)
   rows$style <- rows$style %||% c("estimate", "excluded")[1 + rows$excluded]
-  rows$style[rows$style == "estimate" & rows$infinite] <- "unsure"
+  rows$style[rows$style == "estimate" & rows$unestimable] <- "unsure"
   singly <- count <= most_drawn_singly
   layout <- (if (singly) single_intervals else banded_intervals)(request, rows)
   layout$y$title <- request$title
@@ -73,6 +75,7 @@ interval_captions <- function(request) {
   rows <- request$rows
   c(
     if (!is.null(request$tests)) verdict_captions(request),
+    if (any(rows$excluded)) "Rows are marked by FAB tests, not adjusted for multiple testing",
     if (any(rows$style %in% c("higher", "lower") & rows$lower <= rows$reference &
       rows$reference <= rows$upper, na.rm = TRUE)) {
       "A marked bar crosses the line where its FAB interval reaches back towards the others"
@@ -87,6 +90,7 @@ interval_captions <- function(request) {
 # The part of a layout that draws each interval as a line.
 single_intervals <- function(request, rows) {
   limits <- value_limits(request, rows)
+  rows <- rows_of(rows, !rows$unestimable)
   style <- ifelse(rows$infinite, "infinite", ifelse(rows$excluded, "excluded", "fab"))
   segments <- cut_intervals(style, rows, rows$lower, rows$upper, limits)
   if (request$standard) {
@@ -132,7 +136,7 @@ banded_intervals <- function(request, rows) {
   sample <- rows_of(rows, evenly_spaced(nrow(rows), most_points))
   excluded <- rows_of(rows, which(rows$excluded)[evenly_spaced(sum(rows$excluded), most_points)])
   rug <- limits[1] + diff(limits) / 25 * 0:1
-  high <- rows_of(rows, rows$highlighted)
+  high <- rows_of(rows, rows$highlighted & !rows$unestimable)
   list(
     y = list(limits = limits), scale = 0.2,
     points = marks("estimate", sample$x, clamped(sample$estimate, limits), row = sample$row),

@@ -15,7 +15,8 @@
 mark_parts <- c("curves", "segments", "points", "named")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
-  unestimated = "No estimate", unbanded = "Infinite, so left out of the bands"
+  unestimated = "Not estimable, so not drawn",
+  unbanded = "Infinite or not estimable, so left out of the bands"
 )
 limit_styles <- c("limits", "outer_limits", "outmost_limits")
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
@@ -46,15 +47,18 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
 # All that a plot draws: the layouts of its `panels`, named by their titles, and their shared `key`
 # and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
+  most_labels <- request$most_labels %||% most_labels
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
   # The fullest panel sets how thick the marks are in all of them.
   request$crowd <- max(vapply(panels, nrow, 0))
   lay_out <- function(rows) {
-    if (is.null(request$funnel)) {
+    layout <- if (is.null(request$funnel)) {
       interval_layout(request, rows, most_labels)
     } else {
       funnel_layout(request, rows)
     }
+    if (!request$is_named) layout$named <- NULL
+    layout
   }
   layouts <- lapply(panels, lay_out)
   # Panels share one range of values, which is known only after a first pass.
@@ -67,12 +71,14 @@ plot_layouts <- function(request, most_labels) {
   omitted <- unlist(lapply(unname(layouts), `[[`, "omitted"))
   omitted <- rowsum(omitted, names(omitted))[, 1]
   omitted <- omitted[omitted > 0]
+  sentences <- c(
+    unique(unlist(lapply(layouts, `[[`, "caption"))),
+    sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
+  )
   list(
     panels = stats::setNames(layouts, request$sets$labels[as.integer(names(panels))]),
-    key = plot_key(layouts, styles), caption = c(
-      unique(unlist(lapply(layouts, `[[`, "caption"))),
-      sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
-    )
+    key = plot_key(layouts, styles), caption = request$caption %||% sprintf("%s.", sentences),
+    is_default_caption = is.null(request$caption)
   )
 }
 
@@ -82,8 +88,8 @@ styles_for <- function(request, layout) {
   levels <- vapply(request$levels, level_text, "")
   several <- length(levels) > 1
   styles["reference", "key"] <- request$reference_name
-  styles["excluded", "key"] <- paste("Excludes", uncapitalised(request$reference_name))
-  styles["fab", "key"] <- paste(levels[1], "FAB")
+  styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", "FAB, excludes reference"))
+  styles["unsure", "key"] <- "No interval"
   styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
@@ -132,7 +138,7 @@ plot_key <- function(layouts, styles) {
   if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
     "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
-    "lower_near", "lower", "infinite"
+    "lower_near", "lower", "infinite", "unsure"
   ), ]
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
@@ -148,8 +154,9 @@ flipped <- function(layout) {
   swap(layout)
 }
 
-# Wraps the caption at `width` characters. Its sentences are joined by `between`, or else each
-# starts a line.
-caption_lines <- function(plot, width, between = NULL) {
-  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), width)
+# Wraps the caption at `width` characters. The default's sentences run on, and the user's paragraphs
+# and line breaks are kept.
+caption_lines <- function(plot, width) {
+  text <- paste(plot$caption, collapse = if (plot$is_default_caption) " " else "\n")
+  strwrap(strsplit(text, "\n", fixed = TRUE)[[1]], width)
 }

@@ -2,7 +2,7 @@
 
 plot_arguments <- c(
   "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by",
-  "adjust", "top", "sort", "overdispersion"
+  "adjust", "top", "sort", "overdispersion", "labels", "caption"
 )
 plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength")
 funnel_types <- c("funnel", "strength")
@@ -13,6 +13,8 @@ funnel_types <- c("funnel", "strength")
 #   shown, placed   functions from the scale of the fit to that which is shown, and to the axis
 #   logged   whether the scale of the axis is the log of that which is shown
 #   limits   NULL, or the user's limits on the scale of the axis
+#   most_labels     NULL, or how many rows the user wants labelled at most
+#   caption  NULL, or the paragraphs that replace the default caption
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked, fit)
   is_funnel <- asked$type %in% funnel_types
@@ -34,7 +36,9 @@ plot_request <- function(fit, asked) {
     standard = check_flag(asked$standard, "standard"), sets = sets,
     reference_name = if (overall) "Overall" else "Reference", adjust = asked$adjust,
     shown = shown, form = form, top = asked$top, sort = check_flag(asked$sort, "sort"),
-    limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form)
+    limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form),
+    is_named = !isFALSE(asked$labels), most_labels = most_labels_asked(asked$labels),
+    caption = check_caption(asked$caption)
   )
   request$rows$reference <- placed(rows$reference)
   # A FAB test has little power against the overall value, so the standard test marks the rows.
@@ -99,7 +103,8 @@ plot_references <- function(fit, asked, sets) {
 }
 
 # The chosen rows of the fit's table. Each gets its `row` among them, its `place` in the fit, its
-# `label`, `panel` and `reference`, and whether it is `highlighted`, `excluded` or `infinite`.
+# `label`, `panel` and `reference`, and whether it is `highlighted`, `excluded`, `infinite` or
+# `unestimable`.
 plot_rows <- function(fit, asked, level, sets, reference) {
   rows <- table_at_level(fit, level)
   rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
@@ -110,22 +115,14 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   }
   choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
   rows$place <- seq_len(nrow(rows))
-  rows$label <- shown_table(fit)$group
-  # Features without names are numbered, and are better known by their annotation.
-  if (kind_of(fit)$is_screen && identical(rows$label, as.character(rows$place))) {
-    text <- Find(function(key) is.character(key) || is.factor(key), fit$keys)
-    rows$label[!is.na(text)] <- as.character(text[!is.na(text)])
-  }
-  own <- setdiff(names(fit$keys), sets$keys)
-  if (length(sets$keys) > 0 && length(own) > 0 && is.null(fit$shown)) {
-    rows$label <- do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":"))
-  }
+  rows$label <- with_given_names(row_labels(fit, sets), fit$table$group, asked$labels)
   rows[c("panel", "reference")] <- list(sets$codes, reference)
   highlighted <- if (!is.null(asked$highlight)) choose(asked$highlight, "highlight")
   rows$highlighted <- rows$place %in% highlighted
   rows$excluded <- (rows$lower > reference | rows$upper < reference) %in% TRUE
+  rows$unestimable <- is_unestimable(rows, fit)
   # A ratio with a zero cell is open at one end, which is ordinary.
-  rows$infinite <- is.infinite(rows$lower) | is.infinite(rows$upper) &
+  rows$infinite <- rows$unestimable | is.infinite(rows$lower) | is.infinite(rows$upper) &
     !(kind_of(fit)$log_scale & rows$lower > 0)
   if (!is.null(asked$parm)) rows <- rows[unique(choose(asked$parm)), ]
   if (all(is.na(rows$estimate))) fab_stop("There is no estimate to plot.")
@@ -134,6 +131,51 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   }
   rows$row <- seq_len(nrow(rows))
   rows
+}
+
+# Each row's label, without the keys that its panel's title gives.
+row_labels <- function(fit, sets) {
+  own <- setdiff(names(fit$keys), sets$keys)
+  if (length(sets$keys) > 0 && length(own) > 0 && is.null(fit$shown)) {
+    return(do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":")))
+  }
+  labels <- shown_table(fit)$group
+  # Features without names are numbered, and are better known by their annotation.
+  if (kind_of(fit)$is_screen && identical(labels, as.character(seq_along(labels)))) {
+    text <- Find(function(key) is.character(key) || is.factor(key), fit$keys)
+    labels[!is.na(text)] <- as.character(text[!is.na(text)])
+  }
+  labels
+}
+
+# Replaces `labels` by the user's `given` ones, which are named by the `groups` or by those labels.
+with_given_names <- function(labels, groups, given) {
+  if (is.null(given) || isFALSE(given) || is.numeric(given) && length(given) == 1) {
+    return(labels)
+  }
+  ids <- utf8_text(names(given))
+  found <- match(utf8_text(groups), ids)
+  found[is.na(found)] <- match(utf8_text(labels[is.na(found)]), ids)
+  if (!is.character(given) && !is.factor(given) || all(is.na(found))) {
+    fab_stop(
+      "`labels` must be FALSE, or text that is named by the groups (", first_few(groups, 3),
+      "), as in setNames(data$name, data$id). It is ", described(given),
+      if (length(ids) > 0) paste(", named", first_few(ids, 3)), "."
+    )
+  }
+  text <- as.character(given)[found]
+  ifelse(is.na(text), labels, text)
+}
+
+most_labels_asked <- function(labels) {
+  if (isFALSE(labels)) 0 else if (is.numeric(labels)) check_whole(labels, "labels", 1)
+}
+
+check_caption <- function(caption) {
+  if (!is.null(caption) && !isFALSE(caption) && (!is.character(caption) || anyNA(caption))) {
+    fab_stop("`caption` must be text, or FALSE for none, not ", described(caption), ".")
+  }
+  if (isFALSE(caption)) character() else utf8_text(caption)
 }
 
 plotted_top <- function(fit, asked, level) {

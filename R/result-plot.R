@@ -39,7 +39,14 @@
 #'   before `type`.
 #' @param limits `NULL`, or two numbers: the range of values to show, after `transform`.
 #' @param main,xlab,ylab `NULL`, or strings: the titles.
-#' @param labels A whole number. Every row is labelled if there are at most this many.
+#' @param labels A character vector of the names to show, named by group, as in
+#'   `setNames(data$name, data$id)`. Names may repeat, and a group that has none keeps its own
+#'   label. With `by`, the other grouping variables are enough to name a group. `FALSE` shows no
+#'   names. A whole number labels every row if there are at most that many. Otherwise `plot()`
+#'   labels every row if there is room. `autoplot()` does so for up to 50 rows, or up to 250 if you
+#'   give names and no `highlight`.
+#' @param caption `NULL` for the default caption, `FALSE` for none, or a character vector of
+#'   paragraphs to replace it.
 #' @param standard A logical: draw the standard intervals, or limits?
 #' @param reference `NULL`, `"overall"`, or a number on the scale of the fit, such as a target. For
 #'   a funnel, a ratio, panels or an `adjust`, the default is that of [fab_compare()].
@@ -55,7 +62,7 @@
 #'   intervals of [fab_top()]. A negative number gives the lowest.
 #' @param sort A logical. `FALSE` keeps up to 250 intervals in the order of the table.
 #' @param overdispersion As in [fab_compare()], for the verdicts and a funnel's limits.
-#' @param ... For `plot()`, further arguments to [graphics::title()].
+#' @param ... For `plot()`, further arguments to [graphics::title()], such as `sub`.
 #' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot object, whose `data` is
 #'   `as.data.frame(object, keys = TRUE)` for the chosen rows, with the estimates and ends as drawn.
 #'   Where verdicts are marked it also has the `verdict`, at the lowest level. You can facet the
@@ -73,7 +80,7 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
                      limits = NULL, main = NULL, xlab = NULL, ylab = NULL, standard = TRUE,
                      reference = NULL, transform = NULL, highlight = NULL, level = x$level,
                      by = NULL, adjust = "none", top = NULL, sort = TRUE, overdispersion = FALSE,
-                     ...) {
+                     labels = NULL, caption = NULL, ...) {
   if (any(c("xlim", "ylim", "col") %in% names(list(...)))) {
     fab_stop("Use `limits` in place of `xlim` or `ylim`, and autoplot() for other colours.")
   }
@@ -87,7 +94,7 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
   inches <- graphics::par(if (count > 1) "din" else "fin")
   plot <- plot_layouts(request, ((inches[2] - 0.6) / grid[1] - 0.6) / least_row_inches)
   if (count > 1) graphics::par(mfrow = grid, cex = 1)
-  frame <- plot_frame(plot, inches, !is.null(main))
+  frame <- plot_frame(plot, inches, !is.null(main), !is.null(list(...)[["sub"]]))
   if (count > 1) graphics::par(oma = frame$outer)
   for (i in seq_len(count)) {
     layout <- plot$panels[[i]]

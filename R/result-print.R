@@ -5,8 +5,8 @@
 #' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths,
 #' and the rows where FAB does worst.
 #'
-#' Widths are compared over the rows where both intervals are finite. The
-#' assumptions are in [fab_guarantees].
+#' Widths are compared over the rows where both intervals are finite. A row that gets the whole
+#' range of possible values is left out. The assumptions are in [fab_guarantees].
 #'
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.
@@ -66,7 +66,8 @@ print.summary.fab <- function(x, digits = 3, ...) {
   columns <- list(
     "Estimate" = table$estimate, "Standard error" = table$se,
     "Prior mean" = table$prior_mean, "Prior sd" = sqrt(table$prior_var),
-    "FAB width" = interval_widths(table), "Standard width" = interval_widths(table, "standard_")
+    "FAB width" = replace(interval_widths(table), is.na(x$ratio), NA),
+    "Standard width" = replace(interval_widths(table, "standard_"), is.na(x$ratio), NA)
   )
   kept <- !is_separated(table)
   quartiles <- function(values) stats::quantile(values[is.finite(values) & kept], names = FALSE)

@@ -77,7 +77,16 @@ shown_table <- function(fit) {
   table <- fit$table
   if (!is.null(fit$shown)) table$group <- fit$shown
   log_scale <- if (is.null(fit$route)) fit$log_scale else kind_of(fit)$log_scale
-  structure(table, log_scale = isTRUE(log_scale))
+  unestimable <- if (!is.null(fit$route)) is_unestimable(table, fit)
+  structure(table, log_scale = isTRUE(log_scale), unestimable = unestimable)
+}
+
+# Which rows of a table have no interval, FAB or standard, but the whole range of possible values.
+is_unestimable <- function(table, fit) {
+  range <- kind_of(fit)$range
+  is_bounded <- pmax(table$lower, table$standard_lower) > range[1] |
+    pmin(table$upper, table$standard_upper) < range[2]
+  !is_bounded %in% TRUE
 }
 
 # A function that formats values so that a typical interval's width has `digits` digits.
@@ -127,12 +136,12 @@ interval_widths <- function(table, prefix = "") {
   if (attr(table, "log_scale")) log(ends[[2]] / ends[[1]]) else ends[[2]] - ends[[1]]
 }
 
-# FAB width over standard width, which is NA unless both are finite.
+# FAB width over standard width, which is NA unless both are finite and the row is estimable.
 width_ratios <- function(table) {
   standard <- interval_widths(table, "standard_")
   ratio <- interval_widths(table) / standard
   ratio[!is.finite(ratio) | !is.finite(standard) | is_separated(table)] <- NA
-  ratio
+  replace(ratio, attr(table, "unestimable"), NA)
 }
 
 # The note that a normal prior has stretched an outlying row's interval back to the others.
