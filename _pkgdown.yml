@@ -7,7 +7,8 @@ reference:
   contents:
     [fab, fab_means, fab_counts, fab_clusters, fab_estimates, fab.lm, fab_prior, fab_guarantees]
 - title: Report them
-  contents: [print.fab, fab_compare, fab_top, confint.fab, fab_pvalues, plot.fab, tidy.fab]
+  contents:
+    [print.fab, fab_compare, fab_top, fab_overall, confint.fab, fab_pvalues, plot.fab, tidy.fab]
 - title: See what they gain
   contents: [fab_simulate, fab_risk, spending_interval]
 - title: One sample, and scripts written for fabCI or FABInference

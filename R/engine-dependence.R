@@ -121,3 +121,34 @@ variance_of_sum <- function(groups, parts) {
     sum(parts^2)
   }
 }
+
+# The correlation matrix of some rows that have standard errors, or NULL if they are independent.
+correlation_of_rows <- function(groups, rows) {
+  dependence <- groups$dependence
+  if (!is.null(dependence$correlation)) {
+    dependence$correlation[rows, rows]
+  } else if (!is.null(dependence)) {
+    correlation_from_cells(dependence, rows)
+  } else if (!is.null(groups$coupling)) {
+    shared <- tcrossprod(groups$coupling[rows, , drop = FALSE] / groups$unit_se[rows])
+    replace(shared, row(shared) == col(shared), 1)
+  } else if (!is.null(groups[["correlation"]])) {
+    places <- cumsum(groups$informs)[rows]
+    groups$correlation[places, places]
+  }
+}
+
+# The same from a sparse dependence, a column at a time.
+correlation_from_cells <- function(dependence, rows) {
+  kept <- which(dependence$group %in% rows)
+  place <- match(dependence$group[kept], rows)
+  cluster <- dependence$cluster[kept]
+  value <- dependence$value[kept]
+  stratum <- dependence$stratum
+  size <- dependence$stratum_size
+  vapply(seq_along(rows), FUN.VALUE = numeric(length(rows)), function(column) {
+    errors <- .Call(C_totals, value * (place == column), cluster, length(stratum))
+    errors <- errors - (.Call(C_totals, errors, stratum, length(size)) / size)[stratum]
+    .Call(C_totals, value * errors[cluster], place, length(rows))
+  })
+}

@@ -12,8 +12,14 @@
 # with a Poisson interval.
 bounds_law <- function(estimator) {
   bounded <- estimator$outcome == "binomial"
+  fields <- bound_fields(root_scale(bounded))
   new_law(
-    bound_fields(root_scale(bounded)),
+    fields,
+    overall_ends = function(fit, rows, tail) {
+      pooled <- with_effective_counts(pooled_estimate(fit, rows), bounded)
+      fields$intervals(fields$standard_procedure(pooled), 2 * tail)$value
+    },
+    tested = function(fit, rows) on_link_scale(fit$groups, rows, bounded),
     about = list(prior = "robust", caveat = "effective_size"), own_variances = TRUE,
     prepare = function(groups) with_effective_counts(groups, bounded),
     explain = function(found, groups, scheme) {
@@ -29,17 +35,33 @@ bounds_law <- function(estimator) {
 
 # Fay and Feuer's bounds for a directly standardised rate, from the groups' `strata`.
 gamma_law <- function(estimator) {
+  fields <- bound_fields(root_scale(FALSE))
+  pooled <- function(fit, rows) {
+    strata <- fit$groups$strata
+    cells <- c("events", "exposure")
+    strata[cells] <- lapply(strata[cells], function(x) t(colSums(x[rows, , drop = FALSE])))
+    with_direct_rates(list(n = sum(strata$exposure), strata = strata))
+  }
   new_law(
-    bound_fields(root_scale(FALSE)),
+    fields,
     about = list(prior = "robust", variance = "poisson", caveat = "gamma"),
     explain = function(found, groups, scheme) {
       empty <- rowSums(groups$strata$exposure == 0) > 0
       with_exclusions(replace(found$status, empty, statuses[["empty_stratum"]]), groups)
     },
-    overall = function(fit, rows) {
-      strata <- fit$groups$strata
-      pooled <- function(cells) colSums(cells[rows, , drop = FALSE])
-      sum(strata$share * pooled(strata$events) / pooled(strata$exposure), na.rm = TRUE)
+    overall = function(fit, rows) as.double(pooled(fit, rows)$estimate),
+    overall_ends = function(fit, rows, tail) {
+      fields$intervals(fields$standard_procedure(pooled(fit, rows)), 2 * tail)$value
+    },
+    # Each rate has the variance that it would have at the pooled rates of the strata. One that lacks
+    # a stratum estimates something else, and is left out.
+    tested = function(fit, rows) {
+      all <- pooled(fit, rows)
+      exposure <- fit$groups$strata$exposure[rows, , drop = FALSE]
+      rates <- drop(all$strata$events / all$strata$exposure)
+      variance <- drop((1 / exposure) %*% (all$strata$share^2 * rates))
+      estimate <- replace(fit$groups$estimate[rows], rowSums(exposure == 0) > 0, NA)
+      list(estimate = estimate, se = sqrt(variance), counts = all$estimate^2 / variance)
     },
     truth = function(fit) c(estimates_as_truth(fit), list(cells = fit$groups$strata$events)),
     draw = function(groups, truth) {

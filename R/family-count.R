@@ -30,6 +30,10 @@ count_law <- function(estimator) {
     priors <- count_priors(law, groups, scheme)
     count_procedure(law, groups, c(priors, groups[names(groups) == "widening"]))
   }
+  pooled <- function(fit, rows) {
+    list(events = sum(fit$groups$events[rows]), n = sum(count_sizes(fit$groups)[rows]))
+  }
+  overall <- function(fit, rows) pooled(fit, rows)$events / pooled(fit, rows)$n
   new_law(
     about = list(variance = estimator$outcome, prior = distribution$prior),
     words = list(prior = paste(distribution$prior, "with a heavy tail")),
@@ -40,7 +44,17 @@ count_law <- function(estimator) {
       list(centre = distribution$link(prior$centre), spread = prior$spread)
     },
     shared_by_rows = "law", funnel = function(fit) count_funnel(fit, distribution),
-    overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(count_sizes(fit$groups)[rows]),
+    overall = overall,
+    overall_ends = function(fit, rows, tail) {
+      count_intervals(count_procedure(law, pooled(fit, rows)), 2 * tail)$value
+    },
+    # With the variances of the overall value, the statistic is Pearson's.
+    tested = function(fit, rows) {
+      size <- count_sizes(fit$groups)[rows]
+      rate <- overall(fit, rows)
+      shares <- c(rate, if (estimator$outcome == "binomial") 1 - rate)
+      list(se = sqrt(distribution$unit_variance(rate) / size), counts = outer(size, shares))
+    },
     prior = with_prior, standard_procedure = function(groups, scheme) count_procedure(law, groups),
     intervals = count_intervals, pvalues = count_pvalues,
     top = function(fit, selection) {

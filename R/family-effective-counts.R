@@ -41,3 +41,26 @@ draw_effective_counts <- function(groups, truth, bounded) {
   groups$effective[c("events", "upper_events")] <- list(events)
   groups
 }
+
+# Some of a fit's rows as one group, with the fields that with_effective_counts() reads.
+pooled_estimate <- function(fit, rows) {
+  weight <- overall_weights(fit, rows)
+  estimate <- weighted_overall(fit, rows)
+  c(weighted_mean_error(fit, rows), list(
+    estimate = estimate, informs = !is.na(estimate), n = sum(fit$groups$n[rows]),
+    kish_size = 1 / sum(weight^2 / fit$groups$precision[rows])
+  ))
+}
+
+# Some rows' logits if they are `bounded`, and otherwise their logs, with the standard errors of the
+# delta method. The `counts` are those that their effective sizes would give at their mean.
+on_link_scale <- function(groups, rows, bounded) {
+  estimate <- groups$estimate[rows]
+  size <- groups$effective$size[rows]
+  mean <- stats::weighted.mean(estimate, size)
+  list(
+    estimate = if (bounded) stats::qlogis(estimate) else log(estimate),
+    se = groups$se[rows] / (estimate * if (bounded) 1 - estimate else 1),
+    counts = outer(size, c(mean, if (bounded) 1 - mean))
+  )
+}

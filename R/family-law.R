@@ -29,8 +29,12 @@ default_fields <- function(law) {
     stated = NULL,
     # The overall value of some of a fit's rows.
     overall = weighted_overall,
-    # NULL if that is their weighted mean, or else a function that gives its `se` and `df`.
-    overall_error = NULL,
+    # NULL if that has the t interval of a weighted mean, or else a function (fit, rows, tail) that
+    # gives the ends of its standard interval.
+    overall_ends = NULL,
+    # NULL if the test of heterogeneity takes those rows as the table has them. Otherwise a function
+    # (fit, rows) that gives the fields of tested_rows() that differ.
+    tested = NULL,
     # Each of those rows' value if they were all alike, where that is not the overall value.
     alike = NULL,
     # Can one row's variance be far above the others' when all are alike? Under one law for counts
@@ -112,29 +116,4 @@ count_columns <- function(groups, se, prior_mean, prior_var, df = rep(Inf, lengt
     se = se, df = df, prior_mean = prior_mean, prior_var = prior_var, fab_se = se, fab_df = df,
     events = groups$events
   ), groups[names(groups) == "expected"])
-}
-
-# The overall value of some rows. It is the mean of their estimates, with their overall_weights(),
-# unless the groups have totals to be `pooled`: matrices `numerator` and `denominator`, with a row
-# for each group. It is then the sum over their columns of the ratios of the columns' totals.
-weighted_overall <- function(fit, rows) {
-  if (!is.null(fit$groups$pooled)) {
-    totals <- lapply(fit$groups$pooled, function(x) colSums(x[rows, , drop = FALSE], na.rm = TRUE))
-    return(sum(totals$numerator / totals$denominator))
-  }
-  weight <- overall_weights(fit, rows)
-  used <- which(weight > 0)
-  if (length(used) > 0) sum(weight[used] * fit$table$estimate[rows][used]) else NA_real_
-}
-
-# Each row's share of the overall value: by its size, or else by its precision.
-overall_weights <- function(fit, rows) {
-  table <- fit$table
-  weight <- (fit$groups[["weight"]] %||% table$n)[rows]
-  if (anyNA(weight)) {
-    se <- replace(table$se, !table$se > 0 | is_separated(table), NA)[rows]
-    weight <- (min(se, Inf, na.rm = TRUE) / se)^2
-  }
-  used <- which(weight > 0 & is.finite(table$estimate[rows]))
-  replace(numeric(length(rows)), used, weight[used] / sum(weight[used]))
 }

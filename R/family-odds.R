@@ -36,19 +36,24 @@ odds_law <- function(estimator) {
     procedure <- procedure_rows(fit$procedure, rows, shared)
     target_at(procedure, common_odds(procedure))
   }
-  # The large-sample error of the log of the common multiplier.
-  log_odds_error <- function(fit, rows) {
+  overall_ends <- function(fit, rows, tail) {
     procedure <- procedure_rows(fit$procedure, rows, shared)
-    shift <- log(common_odds(procedure))
-    information <- if (is.finite(shift)) sum(outcome_moments(procedure, shift)$variance) else 0
-    list(se = 1 / sqrt(information), df = Inf)
+    vapply(common_odds_ends(procedure, tail), FUN.VALUE = 0, function(odds) {
+      # Only known risks give the rows different targets, which count by their expected events.
+      targets <- target_at(procedure, odds)
+      weight <- procedure$expected %||% rep(1, length(targets))
+      stats::weighted.mean(targets, weight)
+    })
   }
   new_law(
     about = list(variance = estimator$outcome, prior = "robust"),
     words = list(prior = paste0("on the log ", multiplier, ", with a heavy tail")),
     shared_by_rows = shared, stored_once = if (estimator$log_scale) character() else "ratios",
     overall = estimator$odds$overall %||% at_common_odds,
-    overall_error = if (estimator$log_scale) log_odds_error,
+    overall_ends = overall_ends,
+    tested = if (!estimator$log_scale) {
+      function(fit, rows) odds_scores(procedure_rows(fit$procedure, rows, shared))
+    },
     # One multiplier gives different targets to units whose risks differ.
     alike = if (!is.null(estimator$odds$overall)) at_common_odds,
     stored_groups = c(
@@ -111,6 +116,33 @@ common_odds <- function(procedure) {
   }
   excess <- function(shift) sum(outcome_moments(procedure, shift)$mean - procedure$events)
   exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
+}
+
+# The ends of an interval for that multiplier. They are Clopper and Pearson's, for the binomial count
+# whose likelihood has the same maximum and curvature. A total at either end of its range is moved in
+# by a half to measure that curvature.
+common_odds_ends <- function(procedure, tail) {
+  size <- sum(procedure$size)
+  if (size == 0) {
+    return(c(0, Inf))
+  }
+  observed <- sum(procedure$events) / size
+  share <- min(max(observed, 0.5 / size), 1 - 0.5 / size)
+  odds <- common_odds(replace(procedure, "events", list(share * procedure$size)))
+  trials <- sum(outcome_moments(procedure, log(odds))$variance) / (share * (1 - share))
+  ends <- stats::qbeta(c(tail, 1 - tail), trials * observed + 0:1, trials * (1 - observed) + 1:0)
+  odds * exp(stats::qlogis(ends) - stats::qlogis(share))
+}
+
+# Each row's log odds less the common one, by one step of Newton's method, with its standard error
+# and the expected counts. The sum of their squared ratios is the score test of one multiplier.
+odds_scores <- function(procedure) {
+  odds <- common_odds(procedure)
+  moments <- outcome_moments(procedure, log(if (is.nan(odds)) 1 else odds))
+  list(
+    estimate = (procedure$events - moments$mean) / moments$variance,
+    se = 1 / sqrt(moments$variance), counts = cbind(moments$mean, procedure$size - moments$mean)
+  )
 }
 
 # The `mean` and `variance` of each row's outcome, when the odds are multiplied by exp(shift).

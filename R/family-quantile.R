@@ -38,14 +38,19 @@ quantile_law <- function(estimator) {
       shrunk <- response_at(procedure, posterior_scores(fit$groups, procedure)$mean)
       ifelse(is.na(shrunk), fit$groups$estimate, shrunk)
     },
-    overall = function(fit, rows) {
+    overall = function(fit, rows) pooled_quantile(fit$groups, rows)$estimate,
+    overall_ends = function(fit, rows, tail) {
+      quantile_intervals(priorless_quantiles(pooled_quantile(fit$groups, rows)), 2 * tail)$value
+    },
+    # The standard error of McKean and Schrader (1984) is read from the 95% interval.
+    tested = function(fit, rows) {
       groups <- fit$groups
-      at <- sequence((groups$stored %||% groups$n)[rows], groups$before[rows] + 1)
-      if (is.null(groups[["ranks"]])) {
-        return(stats::quantile(groups$values[at], groups$quantile, names = FALSE))
-      }
-      pooled <- list(n = sum(groups$n[rows]), quantile = groups$quantile)
-      with_values(pooled, groups$values[at], rep(1L, length(at)), diff(groups$ranks)[at])$estimate
+      own <- procedure_rows(priorless_quantiles(groups), rows, c("values", "quantile", "ranks"))
+      ends <- matrix(quantile_intervals(own, 0.05)$value, ncol = 2)
+      list(
+        se = (ends[, 2] - ends[, 1]) / (2 * stats::qnorm(0.975)), df = rep(Inf, length(rows)),
+        counts = outer(groups$n[rows], c(groups$quantile, 1 - groups$quantile))
+      )
     },
     draw = function(groups, truth) {
       place <- rep(seq_along(groups$n), groups$n)
@@ -57,6 +62,14 @@ quantile_law <- function(estimator) {
       exact = "exact: at least the level, for every distribution"
     )
   )
+}
+
+# The values of some rows as one group.
+pooled_quantile <- function(groups, rows) {
+  at <- sequence((groups$stored %||% groups$n)[rows], groups$before[rows] + 1)
+  frequency <- if (!is.null(groups[["ranks"]])) diff(groups$ranks)[at]
+  pooled <- list(n = sum(groups$n[rows]), quantile = groups$quantile)
+  with_values(pooled, groups$values[at], rep(1L, length(at)), frequency)
 }
 
 # A large group counts as this many values in the working model.

@@ -18,7 +18,10 @@ score_law <- function(estimator) {
       found
     },
     overall = function(fit, rows) mantel_haenszel(fit$groups, rows, is_ratio)$estimate,
-    overall_error = function(fit, rows) mantel_haenszel(fit$groups, rows, is_ratio)[c("se", "df")],
+    overall_ends = function(fit, rows, tail) {
+      common <- mantel_haenszel(fit$groups, rows, is_ratio)
+      overall_t_ends(common$estimate, common, tail, is_ratio)
+    },
     truth = function(fit) {
       groups <- fit$groups
       risk <- if (is_ratio) inner_risks(groups) else groups$arm_events / pmax(groups$arm_sizes, 1)
@@ -65,8 +68,8 @@ score_scale <- function(is_ratio) {
   )
 }
 
-# Mantel and Haenszel's common difference or ratio, with the variance of Greenland and Robins
-# (1985). The `se` of a ratio is that of its log.
+# Mantel and Haenszel's common difference, with the variance of Sato (1989), or their ratio, with
+# that of Greenland and Robins (1985) for its log. Both hold for many small groups too.
 mantel_haenszel <- function(groups, rows, is_ratio) {
   rows <- rows[groups$weight[rows] > 0]
   weight <- groups$weight[rows]
@@ -75,8 +78,12 @@ mantel_haenszel <- function(groups, rows, is_ratio) {
   risk <- events / trials
   sums <- colSums(weight * risk)
   if (!is_ratio) {
-    se <- vector_length(weight * risk_contrast_se(risk, trials, FALSE))
-    return(list(estimate = diff(sums) / sum(weight), se = se / sum(weight), df = Inf))
+    difference <- diff(sums) / sum(weight)
+    share <- trials[, 2] / rowSums(trials)
+    slope <- weight * (share * (risk[, 1] - 0.5) - (1 - share) * (risk[, 2] - 0.5))
+    level <- weight * (rowSums(risk) / 2 - risk[, 1] * risk[, 2])
+    se <- sqrt(max(difference * sum(slope) + sum(level), 0)) / sum(weight)
+    return(list(estimate = difference, se = se, df = Inf))
   }
   terms <- (weight * rowSums(events) - events[, 1] * events[, 2]) / rowSums(trials)
   list(estimate = sums[2] / sums[1], se = sqrt(sum(terms) / prod(sums)), df = Inf)

@@ -1,83 +1,131 @@
-# The overall value has an error of its own, which its interval and the tests against it allow for.
-
-# The p-values of the contrasts between each of some rows and their weighted mean, given their
-# `distance` from it and their own tests' `p`. With weights w, the contrast of row j has the
-# variance se[j]^2 - 2 cov(j, mean) + var(mean). Its degrees of freedom are Satterthwaite's.
-contrast_pvalues <- function(fit, rows, distance, p) {
-  weight <- overall_weights(fit, rows)
-  df <- (fit$groups$tail_df %||% fit$table$df)[rows]
-  df[!has_error(fit, rows)] <- Inf
-  se <- filled_errors(fit, rows, weight)
-  unit <- max(se)
-  se <- se / unit
-  # The row's own test need not be a t-test, so it counts by the error that its p-value implies.
-  implied <- abs(distance) / unit / stats::qt(p / 2, df, lower.tail = FALSE)
-  own_part <- (ifelse(is.finite(implied) & implied > 0, implied, se) * (1 - weight))^2
-  parts <- (weight * se)^2
-  others <- sum_of_others(parts)
-  df <- (own_part + others)^2 / (own_part^2 / df + sum_of_others(parts^2 / df))
-  covariance <- known_covariances(fit, rows, se, weight)
-  variance <- own_part + others + (sum(weight * covariance) - 2 * covariance)
-  2 * stats::pt(-abs(distance) / unit / sqrt(pmax(variance, 0)), df)
-}
-
-# Which of these rows have a usable standard error.
-has_error <- function(fit, rows) {
-  se <- fit$table$se[rows]
-  (se > 0 & se < Inf & (fit$groups$tail_df %||% fit$table$df)[rows] > 0) %in% TRUE
-}
-
-# The rows' standard errors. A row that has none still adds error to the mean, so it gets the
-# variance v / weight, where v is the average of weight * se^2 over the others.
-filled_errors <- function(fit, rows, weight) {
-  se <- fit$table$se[rows]
-  known <- has_error(fit, rows)
-  weighted <- (se * sqrt(weight))[known & weight > 0]
-  typical <- if (length(weighted) > 0) vector_length(weighted) / sqrt(length(weighted)) else NA
-  ifelse(known, se, ifelse(weight > 0, typical / sqrt(weight), 0))
-}
-
-# Each row's covariance with the other rows' part of the mean, if the correlations are known.
-known_covariances <- function(fit, rows, se, weight) {
-  correlation <- fit$groups[["correlation"]]
-  if (is.null(correlation)) {
-    return(0)
+#' The overall value, and whether the groups differ
+#'
+#' Gives the last row of a report's table: the value of all the groups together, its standard
+#' interval, and a test that the groups' true values are all equal. For effects, that is the test of
+#' interaction.
+#'
+#' @section The interval:
+#' The estimate is the overall value of [fab_compare()] and of the forest plot. The interval is for
+#' these groups, and not for a population from which they were drawn, so it does not widen when they
+#' differ.
+#' * Plain proportions, rates and quantiles get the exact interval of the pooled rows, and directly
+#'   standardised rates get Fay and Feuer's.
+#' * Risk differences and risk ratios are Mantel and Haenszel's, with the variances of Sato and of
+#'   Greenland and Robins.
+#' * Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
+#'   with unequal risks, get the exact interval of a binomial count with the same information.
+#' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
+#' * Anything else gets a t interval, which allows for the fit's correlations.
+#'
+#' @section The test:
+#' It is the Wald test of equal values, on the log scale for ratios, and allows for the fit's
+#' correlations. With separate variances it is Welch's, as in [stats::oneway.test()]. With a common
+#' variance it is the F test of [stats::anova()], with known ones Cochran's Q, and with shared
+#' clusters Hotelling's. Proportions and rates of independent rows take their variances at the
+#' overall value, which gives Pearson's test. From clusters or a survey they are tested as logits or
+#' logs. A quantile's standard error is read from its 95% interval. A group whose design gives no
+#' standard error, such as one with a single row, is left out, and `note` says so.
+#'
+#' The p-value is `NA`, and `note` says why, where the test would reject too often:
+#' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are expected
+#'   counts, or for two arms the observed ones. Merge the small groups.
+#' * The groups are so many and small, or their estimates so skewed, that the terms which Welch's
+#'   approximation leaves out would take a 5% test past 8%. If the groups are alike in spread, fit
+#'   again with `variance = "common"`.
+#' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
+#' * The covariance is singular, as it is for all pairwise differences.
+#' * The fit warned that the data contradict its variances.
+#'
+#' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
+#'
+#' @section Subgroups of several factors:
+#' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level` with
+#' `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
+#' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor that
+#' has the most rows, and there is no test.
+#'
+#' @inheritParams fab_compare
+#' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
+#'   There is a row for each of their combinations.
+#' @param level A number: the confidence level. The default is the fit's.
+#' @param transform `NULL`, or a monotone function for the estimate and its interval, such as `exp`.
+#' @return A data frame with the variables of `by`, `groups` (how many), `n`, `estimate`, `lower`,
+#'   `upper`, `p_heterogeneity` and `note`; then the totals of any counts that the fit has: `events`,
+#'   `expected`, and each arm's size and events. The ends are `NA` if there is no interval.
+#' @references Cochran, W. G. (1954). Some methods for strengthening the common chi-squared tests.
+#'   *Biometrics* 10, 417--451.
+#'
+#'   Tipton, E. (2015). Small sample adjustments for robust variance estimation with
+#'   meta-regression. *Psychological Methods* 20, 375--393.
+#'
+#'   Welch, B. L. (1951). On the comparison of several mean values: an alternative approach.
+#'   *Biometrika* 38, 330--336.
+#' @seealso [fab_compare()] for which groups differ.
+#' @examples
+#' fab_overall(fab(weight ~ feed, data = chickwts))
+#'
+#' # Does the effect of the supplement depend on the dose?
+#' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp))
+#'
+#' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks), by = ~wool)
+#' @export
+fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
+  fit <- check_fit(fit)
+  level <- check_level(level)
+  sets <- key_sets(fit, by)
+  table <- overall_table(fit, sets, level)
+  shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
+  # An interval that takes repeated subjects as independent is too narrow.
+  for (text in remark_text(warned_remarks(fit, c("lined_up", "repeated_subjects")), fit)) {
+    fab_warn(text)
   }
-  known <- fit$groups$informs[rows]
-  places <- cumsum(fit$groups$informs)[rows[known]]
-  part <- (weight * se)[known]
-  replace(0 * se, known, correlation[places, places] %*% part - part) * se
+  first <- match(seq_len(nrow(table)), sets$codes)
+  keys <- lapply(fit$keys[sets$keys], `[`, first)
+  with_keys(transformed_rows(table, shown), list(keys = keys))
 }
 
-# The overall value of some rows with its standard interval, or NULL if it has no such interval.
+# The table of fab_overall() for some key_sets(), without its keys and on the scale of the fit.
+overall_table <- function(fit, sets, level) {
+  members <- unname(split(seq_along(sets$codes), sets$codes))
+  rows <- lapply(members, overall_row, fit = fit, level = level)
+  columns <- stats::setNames(nm = names(rows[[1]]))
+  list2DF(lapply(columns, function(name) unlist(lapply(rows, `[[`, name))))
+}
+
+summed_columns <- c(
+  "n", "events", "expected", "n_first", "n_second", "events_first", "events_second"
+)
+
+overall_row <- function(fit, rows, level) {
+  interval <- overall_interval(fit, rows, level)
+  test <- heterogeneity_test(fit, rows)
+  factors <- stacked_sets(fit, rows)
+  fullest <- factors[[which.max(vapply(factors, \(set) sum(fit$table$n[set], 0, na.rm = TRUE), 0))]]
+  counts <- fit$table[intersect(summed_columns, names(fit$table))]
+  totals <- lapply(counts, function(count) sum(as.double(count[fullest])))
+  note <- c(
+    if (length(factors) > 1) paste0("the counts are for one `", stacking_key(fit), "`"),
+    if (anyNA(interval)) "no interval: the overall value has no usable standard error",
+    test$note
+  )
+  c(list(groups = length(rows)), totals[1], interval, list(
+    p_heterogeneity = test$p,
+    note = if (length(note) > 0) paste(note, collapse = "; ") else NA_character_
+  ), totals[-1])
+}
+
+# The overall value of some rows, and the ends of its standard interval, which are NA if it has none.
 overall_interval <- function(fit, rows, level) {
   kind <- kind_of(fit)
-  if (is.null(kind$overall_error) && !any(has_error(fit, rows))) {
-    return(NULL)
+  estimate <- without_nan(unname(kind$overall(fit, rows)))
+  tail <- (1 - level) / 2
+  ends <- if (is.na(estimate)) {
+    NA
+  } else if (is.null(kind$overall_ends)) {
+    overall_t_ends(estimate, weighted_mean_error(fit, rows), tail, kind$log_scale)
+  } else {
+    kind$overall_ends(fit, rows, tail)
   }
-  estimate <- kind$overall(fit, rows)
-  error <- (kind$overall_error %||% weighted_mean_error)(fit, rows)
-  margin <- c(-1, 1) * stats::qt((1 + level) / 2, error$df) * error$se
-  ends <- if (kind$log_scale) estimate * exp(margin) else estimate + margin
-  if (all(is.finite(ends))) list(estimate = estimate, lower = ends[1], upper = ends[2])
-}
-
-# The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
-weighted_mean_error <- function(fit, rows) {
-  weight <- overall_weights(fit, rows)
-  se <- filled_errors(fit, rows, weight)
-  unit <- max(se, .Machine$double.xmin)
-  se <- se / unit
-  known <- has_error(fit, rows)
-  guessed <- sum((weight * se)[!known]^2)
-  rows <- rows[known]
-  parts <- (weight * se)[known]
-  df <- fit$table$df[rows]
-  variance <- variance_of_sum(fit$groups, replace(numeric(nrow(fit$table)), rows, parts))
-  # Groups that share one variance or their clusters have no more degrees of freedom together.
-  is_pooled <- !variances[fit$variance, "own"] || any(fit$groups$dependence$shares)
-  list(
-    se = unit * sqrt(max(variance, 0) + guessed),
-    df = if (is_pooled) max(df) else min(sum(parts^2)^2 / sum(parts^4 / df), Inf, na.rm = TRUE)
-  )
+  ends <- if (anyNA(ends)) c(NA_real_, NA_real_) else clamped(unname(ends), kind$range)
+  list(estimate = estimate, lower = ends[1], upper = ends[2])
 }

@@ -6,6 +6,7 @@ with_forest_columns <- function(layout, request, rows) {
   fit <- request$fit
   members <- which(request$sets$codes == rows$panel[1])
   overall <- overall_interval(fit, members, request$levels[1])
+  if (!all(is.finite(unlist(overall)))) overall <- NULL
   table <- request$table[rows$row, ]
   ends <- table[c("estimate", "lower", "upper")]
   if (!is.null(overall)) {

@@ -1,0 +1,77 @@
+# The overall value of some of a fit's rows, and its error, where a law has no method of its own.
+
+# The overall value of some rows. It is the mean of their estimates, with their overall_weights(),
+# unless the groups have totals to be `pooled`: matrices `numerator` and `denominator`, with a row
+# for each group. It is then the sum over their columns of the ratios of the columns' totals.
+weighted_overall <- function(fit, rows) {
+  if (!is.null(fit$groups$pooled)) {
+    totals <- lapply(fit$groups$pooled, function(x) colSums(x[rows, , drop = FALSE], na.rm = TRUE))
+    return(sum(totals$numerator / totals$denominator))
+  }
+  weight <- overall_weights(fit, rows)
+  used <- which(weight > 0)
+  if (length(used) > 0) sum(weight[used] * fit$table$estimate[rows][used]) else NA_real_
+}
+
+# Each row's share of the overall value: by its size, or else by its precision.
+overall_weights <- function(fit, rows) {
+  table <- fit$table
+  weight <- (fit$groups[["weight"]] %||% table$n)[rows]
+  if (anyNA(weight)) {
+    se <- replace(table$se, !table$se > 0 | is_separated(table), NA)[rows]
+    weight <- (min(se, Inf, na.rm = TRUE) / se)^2
+  }
+  used <- which(weight > 0 & is.finite(table$estimate[rows]))
+  replace(numeric(length(rows)), used, weight[used] / sum(weight[used]))
+}
+
+# Which of these rows have a usable standard error.
+has_error <- function(fit, rows) {
+  se <- fit$table$se[rows]
+  (se > 0 & se < Inf & (fit$groups$tail_df %||% fit$table$df)[rows] > 0) %in% TRUE
+}
+
+# The rows' standard errors. A row that has none still adds error to the mean, so it gets the
+# variance v / weight, where v is the average of weight * se^2 over the others.
+filled_errors <- function(fit, rows, weight) {
+  se <- fit$table$se[rows]
+  known <- has_error(fit, rows)
+  weighted <- (se * sqrt(weight))[known & weight > 0]
+  typical <- if (length(weighted) > 0) vector_length(weighted) / sqrt(length(weighted)) else NA
+  ifelse(known, se, ifelse(weight > 0, typical / sqrt(weight), 0))
+}
+
+# Large models and old fits do not store the correlations of their coefficients.
+lacks_correlations <- function(fit) {
+  identical(fit$route, model_route) && is.null(fit$groups[["correlation"]])
+}
+
+# The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
+weighted_mean_error <- function(fit, rows) {
+  weight <- overall_weights(fit, rows)
+  se <- filled_errors(fit, rows, weight)
+  unit <- max(se, .Machine$double.xmin)
+  se <- se / unit
+  known <- has_error(fit, rows)
+  if (!any(known) || lacks_correlations(fit)) {
+    return(list(se = NA_real_, df = Inf))
+  }
+  guessed <- sum((weight * se)[!known]^2)
+  rows <- rows[known]
+  parts <- (weight * se)[known]
+  df <- fit$table$df[rows]
+  variance <- variance_of_sum(fit$groups, replace(numeric(nrow(fit$table)), rows, parts))
+  # Groups that share one variance or their clusters have no more degrees of freedom together.
+  is_pooled <- !variances[fit$variance, "own"] || any(fit$groups$dependence$shares)
+  list(
+    se = unit * sqrt(max(variance, 0) + guessed),
+    df = if (is_pooled) max(df) else min(sum(parts^2)^2 / sum(parts^4 / df), Inf, na.rm = TRUE)
+  )
+}
+
+# The ends of a t interval for the overall value, from the `se` and `df` of its `error`.
+overall_t_ends <- function(estimate, error, tail, log_scale) {
+  margin <- c(-1, 1) * stats::qt(tail, error$df, lower.tail = FALSE) * error$se
+  if (!isTRUE(error$se > 0)) margin[] <- NA
+  if (log_scale) estimate * exp(margin) else estimate + margin
+}

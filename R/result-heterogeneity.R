@@ -1,0 +1,169 @@
+# The Wald test that some rows of a fit have one true value, and the rules for when it holds.
+
+# Why there is no test, as the words that follow "no test of heterogeneity: ".
+untested_reasons <- c(
+  one = "it needs two groups with standard errors",
+  counts = "some groups have too few observations or events",
+  constant = "some groups show no variation",
+  small = "the groups are too small for so many separate variances",
+  skewed = "the estimates are too skewed",
+  clusters = "the covariance has too few degrees of freedom for so many groups",
+  singular = "some estimates are combinations of the others",
+  unstored = "the fit does not keep the correlations",
+  many = "there are over 1,000 correlated groups",
+  variance = "the data contradict the fit's variances",
+  stacked = "the groups overlap, so give `by`"
+)
+
+untested <- function(reason) {
+  list(p = NA_real_, note = paste("no test of heterogeneity:", untested_reasons[[reason]]))
+}
+
+# The test's `p`, and any `note`.
+heterogeneity_test <- function(fit, rows) {
+  tested <- tested_rows(fit, rows)
+  count <- length(tested$rows)
+  reason <- reason_not_to_test(fit, tested)
+  if (!is.null(reason)) {
+    return(untested(reason))
+  }
+  correlation <- correlation_of_rows(fit$groups, tested$rows)
+  statistic <- wald_statistic(tested$estimate, tested$se, correlation)
+  if (is.na(statistic)) {
+    return(untested("singular"))
+  }
+  shares_clusters <- any(fit$groups$dependence$shares[tested$rows]) &&
+    any(abs(correlation[upper.tri(correlation)]) > computed_zero)
+  reference <- if (shares_clusters) {
+    hotelling_reference(tested)
+  } else if (fit$variance %in% c("common", "residual", "given") && all(tested$df == tested$df[1])) {
+    list(scale = 1, df = tested$df[1])
+  } else {
+    welch_reference(tested)
+  }
+  if (!is.null(reference$reason)) {
+    return(untested(reference$reason))
+  }
+  left_out <- length(rows) - count
+  list(
+    p = stats::pf(statistic / (count - 1) / reference$scale, count - 1, reference$df, lower.tail = FALSE),
+    note = if (left_out > 0) {
+      paste("the test leaves out", counted(left_out, fit$unit), "with no standard error")
+    }
+  )
+}
+
+# The `rows` that can be tested, with their `estimate` and `se` on the scale of the test, their `df`,
+# the `skewness` of their estimates, and any `counts` on which normality rests. A row is left out if
+# its design gives no estimate or no error. To leave one out for its few events would bias the test.
+tested_rows <- function(fit, rows) {
+  kind <- kind_of(fit)
+  groups <- fit$groups
+  table <- fit$table[rows, ]
+  tested <- list(
+    rows = rows, estimate = if (kind$log_scale) log(table$estimate) else table$estimate,
+    se = table$se, df = table$df, counts = arm_counts(table, kind),
+    skewness = groups$estimate_skewness[rows] %||% (groups$skewness / sqrt(table$n))
+  )
+  own <- if (!is.null(kind$tested)) kind$tested(fit, rows)
+  tested[names(own)] <- own
+  tested$se <- product_of(tested$se, groups$widening[rows])
+  informs <- rep_len(groups$informs %||% TRUE, nrow(fit$table))[rows]
+  status <- rep_len(groups$exclusion_status %||% 0, nrow(fit$table))[rows]
+  is_sparse <- !informs & status %in% statuses[c("few_events", "few_nonzero", "not_positive")]
+  kept <- which(is_sparse | informs & !is.na(tested$estimate) & tested$df > 0)
+  lapply(Filter(length, tested), function(x) if (is.matrix(x)) x[kept, , drop = FALSE] else x[kept])
+}
+
+# The events in each of two arms, and for a yes/no outcome the non-events too.
+arm_counts <- function(table, kind) {
+  events <- cbind(table$events_first, table$events_second)
+  if (!is.null(events)) {
+    cbind(events, if (kind$outcome == "binomial") cbind(table$n_first, table$n_second) - events)
+  }
+}
+
+# The name of one of `untested_reasons` that the statistic is not needed for, or NULL.
+reason_not_to_test <- function(fit, tested) {
+  count <- length(tested$rows)
+  is_correlated <- any(c("dependence", "coupling", "correlation") %in% names(fit$groups))
+  applies <- c(
+    one = count < 2,
+    stacked = length(stacked_sets(fit, tested$rows)) > 1,
+    # This is the rule of Cochran (1954).
+    counts = any(tested$counts < 1, mean(tested$counts < 5) > 0.2, na.rm = TRUE) ||
+      !all(is.finite(tested$estimate + tested$se)),
+    constant = any(tested$se <= 0),
+    variance = length(warned_remarks(fit, c("unequal_spread", "unequal_arms", "overdispersion"))) > 0,
+    unstored = lacks_correlations(fit), many = is_correlated && count > most_left_out_singly
+  )
+  if (any(applies, na.rm = TRUE)) names(which(applies))[1]
+}
+
+warned_remarks <- function(fit, codes) {
+  Filter(function(remark) remark$code %in% codes && isTRUE(remark$warn), fit$remarks)
+}
+
+# The least value over m of (x - m)' V^-1 (x - m), which is Cochran's Q if the estimates x are
+# independent. It is NA if their covariance V is singular.
+wald_statistic <- function(estimate, se, correlation) {
+  scores <- cbind((estimate - estimate[which.min(se)]) / se, min(se) / se)
+  if (!is.null(correlation)) {
+    axes <- covariance_axes(correlation)
+    if (min(axes$eigenvalues) <= computed_zero * max(axes$eigenvalues)) {
+      return(NA_real_)
+    }
+    scores <- crossprod(axes$eigenvectors, scores) / sqrt(axes$eigenvalues)
+  }
+  sum(stats::.lm.fit(scores[, 2, drop = FALSE], scores[, 1])$residuals^2)
+}
+
+# With k rows, the statistic over k - 1 is taken to be `scale` times an F on k - 1 and `df` degrees
+# of freedom. These two functions give those, and any `reason` why that would not hold.
+
+# Hotelling's T-squared, for a covariance that is estimated as a whole. Tipton (2015) found that
+# cluster-robust tests need 4 degrees of freedom.
+hotelling_reference <- function(tested) {
+  df <- min(tested$df)
+  contrasts <- length(tested$rows) - 1
+  left <- df - contrasts + 1
+  reason <- if (left < 4) "clusters" else if (is_too_shifted(skewed_excess(tested), 2 * contrasts)) "skewed"
+  list(scale = 1 / (1 - (contrasts - 1) / df), df = left, reason = reason)
+}
+
+# Welch's (1951) approximation, for separate variances. It is of first order in 1 / df. Row j adds
+# to the statistic about a squared t on v = df / (1 - share)^2 degrees of freedom, whose mean is
+# v / (v - 2). Welch allows for 1 + 2 / v, which falls short by 4 / (v (v - 2)). That rule takes the
+# shares from the design, since a variance that is small by chance must not excuse itself.
+welch_reference <- function(tested) {
+  k <- length(tested$rows)
+  df <- tested$df
+  weight <- (min(tested$se) / tested$se)^2
+  lambda <- sum((1 - weight / sum(weight))^2 / df)
+  v <- df / (1 - pmin(df / sum(df), 1 / k, na.rm = TRUE))^2
+  excess <- sum(4 / (v * pmax(v - 2, 0)))
+  variance <- 2 * (k - 1) + 14 * sum(1 / v)
+  reason <- if (is_too_shifted(excess, variance)) {
+    "small"
+  } else if (is_too_shifted(excess + skewed_excess(tested), variance)) {
+    "skewed"
+  }
+  list(scale = 1 + 2 * (k - 2) * lambda / (k^2 - 1), df = (k^2 - 1) / (3 * lambda), reason = reason)
+}
+
+# Skewness g in an estimate adds 2 g^2 to the mean of its squared t statistic (Hall 1992).
+skewed_excess <- function(tested) {
+  2 * sum(tested$skewness^2, na.rm = TRUE) * (1 - 1 / length(tested$rows))^2
+}
+
+# Whether an `excess` in the mean of a statistic with this `variance` would take the error rate of a
+# 5% test past `warned_error`.
+is_too_shifted <- function(excess, variance) {
+  stats::pnorm(stats::qnorm(0.05) + excess / sqrt(variance)) > warned_error
+}
+
+# The rows of each factor, if the fit's rows are stacked, or else all of them as one set.
+stacked_sets <- function(fit, rows) {
+  key <- stacking_key(fit)
+  if (is.null(key)) list(rows) else split(rows, match(fit$keys[[key]], fit$keys[[key]])[rows])
+}
