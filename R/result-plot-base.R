@@ -31,7 +31,7 @@ draw_layout <- function(layout, frame, heading, ...) {
   inches <- graphics::par("fin")
   layout$y <- with_fitting_text(layout$y, inches[1])
   ticks <- lapply(layout[c("x", "y")], axis_ticks)
-  labels <- layout$y$labels %||% tick_text(ticks$y)
+  labels <- with_bold(layout$y$labels %||% tick_text(ticks$y), layout$y$bold)
   row_inches <- (inches[2] - if (is.null(heading)) 1.3 else 0.7) / max(length(layout$y$labels), 1)
   label_size <- min(size, max(row_inches / (0.9 * graphics::par("csi")), 0.3))
   line <- graphics::par("csi") * graphics::par("mex")
@@ -41,9 +41,11 @@ draw_layout <- function(layout, frame, heading, ...) {
     width <- function(size) text_width(layout$y$columns, size, family = "mono")
     fitting <- most_text_share * inches[1] / (width(1) + text_width(labels, 1))
     label_size <- min(label_size, 0.7, fitting)
-    right <- width(label_size) / line + 0.7
+    right <- width(label_size) / line + 0.9
+  } else {
+    label_size <- min(label_size, most_label_share * inches[1] / text_width(labels, 1))
   }
-  left <- min(text_width(labels, label_size), 0.45 * inches[1]) / line + 0.8
+  left <- text_width(labels, label_size) / line + 0.8
   margins <- c(1 + 2.2 * size, left + 1.3 * size * !is.null(layout$y$title), 0, right)
   margins <- margins + if (is.null(heading)) frame$outer else c(0, 0, 1.6 * size, 0)
   graphics::par(mar = margins, mgp = c(2, 0.4, 0), tcl = -0.25)
@@ -53,8 +55,12 @@ draw_layout <- function(layout, frame, heading, ...) {
   draw_marks(layout)
   side_axis <- function(...) graphics::axis(at = ticks$y, las = 1, cex.axis = label_size, ...)
   # A negative gap stops R from leaving out labels that are close together.
-  side_axis(2, labels, tick = !is_forest, gap.axis = if (is.null(layout$y$labels)) NA else -1)
-  if (is_forest) side_axis(4, layout$y$columns, tick = FALSE, gap.axis = -1, family = "mono")
+  if (is_forest) {
+    side_axis(2, labels, tick = FALSE, gap.axis = -1, hadj = 0, line = left - 0.8)
+    side_axis(4, layout$y$columns, tick = FALSE, gap.axis = -1, family = "mono")
+  } else {
+    side_axis(2, labels, gap.axis = if (is.null(layout$y$labels)) NA else -1)
+  }
   graphics::axis(1, ticks$x, tick_text(ticks$x), cex.axis = size, mgp = c(2, size - 0.55, 0))
   graphics::box()
   room <- graphics::par("pin") + 0.2

@@ -1,70 +1,142 @@
-# A forest plot: labelled intervals, with the table's columns beside and the overall value below.
+# A forest plot: labelled intervals in sections, with the table beside and the overall value below.
 
-# Adds the columns and the overall value to one panel's layout, before it is flipped. `rows` are in
-# the order of drawing.
-with_forest_columns <- function(layout, request, rows) {
+# Adds the other lines of a forest to its `rows`. Both run from the bottom up. Each line has a
+# `role`: "row", "total", or "heading" for a section and for the columns. A section's own lines take
+# the `row` of its first, so that they follow it into a facet.
+forest_lines <- function(request, rows) {
   fit <- request$fit
-  members <- which(request$sets$codes == rows$panel[1])
-  overall <- overall_interval(fit, members, request$levels[1])
-  if (!all(is.finite(unlist(overall)))) overall <- NULL
-  table <- request$table[rows$row, ]
-  ends <- table[c("estimate", "lower", "upper")]
-  if (!is.null(overall)) {
-    ends <- rbind(transformed_rows(list2DF(overall), request$shown), ends)
-    placed <- lapply(transformed_rows(list2DF(overall), request$placed), clamped, layout$y$limits)
-    line <- marks("overall", 0, placed$lower, yend = placed$upper)
-    layout$segments <- rbind(layout$segments, line)
-    layout$points <- rbind(layout$points, marks("overall", 0, placed$estimate))
-    layout$caption <- c(layout$caption, "The overall value has its standard interval")
+  sets <- request$sets
+  has_sections <- length(sets$keys) > 0
+  rows[c("role", "p_heterogeneity")] <- list("row", NA_real_)
+  rows$label <- if (request$is_named) rows$label else ""
+  line <- function(role, label, values = list()) {
+    line <- rows_of(rows, NA_integer_)
+    line[c("highlighted", "excluded", "infinite")] <- FALSE
+    values <- values[intersect(names(values), names(rows))]
+    line[c("role", "label", "style", names(values))] <- c(list(role, label, "overall"), values)
+    line$unestimable <- is.na(line$lower)
+    line
   }
-  digits <- unit_formatter(structure(table, log_scale = request$logged), 3)
-  intervals <- paste0(
-    digits(ends$estimate), " (", digits(ends$lower), ", ", digits(ends$upper), ")"
+  overall_of <- function(members) {
+    transformed_rows(overall_row(fit, members, request$levels[1]), request$placed)
+  }
+  tested <- c("p_heterogeneity", "note")
+  section <- function(own) {
+    code <- own$section[1]
+    overall <- c(overall_of(which(sets$codes == code)), own[nrow(own), c("row", "section")])
+    heading <- line("heading", sets$labels[code], overall[c(tested, "row", "section")])
+    # Stacked factors divide the same people in different ways, so they share one total.
+    subtotal <- if (!identical(sets$keys, stacking_key(fit))) line("total", "Subtotal", overall)
+    rbind(subtotal, own, heading)
+  }
+  if (has_sections) rows <- do.call(rbind, rev(lapply(split(rows, rows$section), section)))
+  rbind(line("total", "Overall", overall_of(seq_along(sets$codes))), rows, line("heading", ""))
+}
+
+# Adds the columns of text and the captions to the layout of forest_lines(), before it is flipped.
+with_forest_columns <- function(layout, request, lines) {
+  cells <- size_columns(lines, request$fit)
+  title <- paste0("Estimate (", level_text(request$levels[1]), " CI)")
+  cells[[title]] <- result_column(request, lines)
+  columns <- Map(function(text, title) {
+    format(replace(text, length(text), title), justify = "right")
+  }, cells, names(cells))
+  has_sections <- length(request$sets$keys) > 0
+  is_inner <- has_sections & !is.na(lines$section) & lines$role != "heading"
+  layout$x[c("columns", "last_column", "indented", "bold")] <- list(
+    do.call(paste, c(unname(columns), sep = "  ")), columns[[length(columns)]], is_inner,
+    lines$role != "row" & !is_inner
   )
-  cells <- lapply(size_columns(table, fit), function(x) c(if (!is.null(overall)) "", x))
-  cells[[paste0("Estimate (", level_text(request$levels[1]), ")")]] <- intervals
-  columns <- Map(function(x, title) format(c(x, title), justify = "right"), cells, names(cells))
-  first <- if (is.null(overall)) 1 else 0
-  layout$x[c("limits", "breaks", "labels", "columns", "last_column")] <- list(
-    c(first - 0.6, nrow(rows) + 1.5), first:(nrow(rows) + 1),
-    c(if (!is.null(overall)) "Overall", layout$x$labels, ""),
-    do.call(paste, c(unname(columns), sep = "  ")), columns[[length(columns)]]
+  layout$segments <- rbind(layout$segments, section_references(request$rows, lines))
+  totals <- if (sum(lines$role == "total") > 1) "Totals have" else "The overall value has"
+  # The notes on the tests, less any that name a variable or an argument.
+  notes <- unlist(strsplit(lines$note[lines$role == "heading"], "; ", fixed = TRUE))
+  layout$caption <- c(
+    layout$caption, paste(totals, "the standard interval"),
+    capitalised(unique(grep("^[^`]*$", notes, value = TRUE))),
+    if (nrow(request$rows) < nrow(request$fit$table)) {
+      paste("Totals and tests are for all", counted(nrow(request$fit$table), request$fit$unit))
+    }
   )
   layout
 }
 
-# The share of a figure's width that a forest's text may take, and the width of a small letter.
+# NULL if the rows have one reference, or else a line for each section.
+section_references <- function(rows, lines) {
+  if (length(unique(rows$reference)) > 1) {
+    sections <- lapply(split(lines, lines$section), function(own) {
+      reference <- rows$reference[match(own$section[1], rows$section)]
+      marks("reference", min(own$x), reference, xend = max(own$x), row = own$row[1])
+    })
+    do.call(rbind, sections)
+  }
+}
+
+# Each line's estimate and interval as text, or for a section's heading its test.
+result_column <- function(request, lines) {
+  table <- request$table[!request$rows$unestimable, ]
+  digits <- unit_formatter(structure(table, log_scale = request$logged), 3)
+  shown <- function(x) digits(as_shown(request, x))
+  text <- paste0(shown(lines$estimate), " (", shown(lines$lower), ", ", shown(lines$upper), ")")
+  text[lines$unestimable] <- "not estimable"
+  p <- lines$p_heterogeneity
+  results <- ifelse(p < 0.1, sprintf("p = %.3f", p), sprintf("p = %.2f", p))
+  results[which(p < 0.001)] <- "p < 0.001"
+  test <- if (is.null(request$fit$arms)) "Heterogeneity" else "Interaction"
+  ifelse(lines$role == "heading", paste(test, ifelse(is.na(p), "untested", results)), text)
+}
+
+# How much data each line has, as columns of text: one for each arm, if there are arms.
+size_columns <- function(lines, fit) {
+  number <- function(x) {
+    replace(trimws(formatC(x, 3, format = "fg", big.mark = ",", decimal.mark = ".")), is.na(x), "")
+  }
+  if (is.null(lines$n_first)) {
+    counts <- Filter(function(x) !all(is.na(x)), lines[intersect(c("n", "events"), names(lines))])
+    return(lapply(counts, number))
+  }
+  has_events <- !is.null(lines$events_first)
+  columns <- lapply(c("_first", "_second"), function(arm) {
+    n <- lines[[paste0("n", arm)]]
+    mean <- lines[[paste0("mean", arm)]]
+    text <- if (has_events) {
+      paste0(number(lines[[paste0("events", arm)]]), "/", number(n))
+    } else {
+      paste0(replace(trimws(format(mean, digits = 3)), is.na(mean), ""), " (", number(n), ")")
+    }
+    replace(text, is.na(n), "")
+  })
+  stats::setNames(columns, paste0(shorten(fit$arms, 14), if (!has_events) " (n)"))
+}
+
+# The share of a figure's width that the text may take, with and without a forest's columns, and the
+# width of a small letter.
 most_text_share <- 0.68
+most_label_share <- 0.42
 letter_inches <- 0.052
 
-# Shortens a forest's text to suit a figure that is `inches` wide. The sizes are dropped first, and
-# then long labels are cut.
+# Shortens the text of labelled rows to suit a figure that is `inches` wide. A forest's sizes are
+# dropped first, and then long labels are cut.
 with_fitting_text <- function(axis, inches) {
-  if (is.null(axis$columns)) {
+  if (is.null(axis$labels)) {
     return(axis)
   }
-  letters <- function(text) max(nchar(text))
-  room <- floor(most_text_share * inches / letter_inches)
-  if (letters(axis$labels) + letters(axis$columns) > room) axis$columns <- axis$last_column
+  letters <- function(text) max(nchar(utf8_text(text)), 0)
+  is_forest <- !is.null(axis$columns)
+  room <- floor((if (is_forest) most_text_share else most_label_share) * inches / letter_inches)
+  is_narrow <- min(letters(axis$labels), 26) + letters(axis$columns) > room
+  if (is_narrow) axis$columns <- axis$last_column
   axis$labels <- shorten(axis$labels, max(room - letters(axis$columns), 16))
+  axis$labels[axis$indented] <- paste0("   ", axis$labels[axis$indented])
   axis
 }
 
-# How much data each row has, as columns of text: one for each arm, if there are arms.
-size_columns <- function(table, fit) {
-  number <- function(x) trimws(formatC(x, 3, format = "fg", decimal.mark = "."))
-  if (is.null(table$n_first)) {
-    counts <- Filter(function(x) !all(is.na(x)), table[intersect(c("n", "events"), names(table))])
-    return(lapply(counts, number))
+# Labels as an expression in which some are `bold`. They stay strings, so none is parsed.
+with_bold <- function(labels, bold) {
+  if (!any(bold)) {
+    return(labels)
   }
-  columns <- lapply(c("_first", "_second"), function(arm) {
-    n <- number(table[[paste0("n", arm)]])
-    events <- table[[paste0("events", arm)]]
-    if (!is.null(events)) {
-      return(paste0(number(events), "/", n))
-    }
-    mean <- trimws(format(table[[paste0("mean", arm)]], digits = 3))
-    paste0(mean, " (", n, ")")
-  })
-  stats::setNames(columns, paste0(shorten(fit$arms, 14), if (is.null(table$events_first)) " (n)"))
+  labels <- as.list(labels)
+  labels[bold] <- lapply(labels[bold], function(text) call("bold", text))
+  as.expression(labels)
 }

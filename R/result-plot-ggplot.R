@@ -17,23 +17,23 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
   fit <- request$fit
   fit$keys <- lapply(fit$keys, `[`, request$rows$place)
   data <- with_keys(request$table, fit, quiet = TRUE)
-  keys <- request$sets$keys
-  stacked <- length(keys) > 0 && !is.null(layout$y$labels)
   is_forest <- request$type == "forest"
+  is_labelled <- !is.null(layout$y$labels)
+  keys <- if (is_forest) character() else request$sets$keys
   joined <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
   # At column width, long labels leave the title little room, unless columns balance them.
-  title <- strwrap(layout$x$title, if (is_forest) 48 else 62 - max(nchar(layout$y$labels), 0))
+  taken <- if (is_forest) 14 else min(max(nchar(utf8_text(layout$y$labels)), 0), 26)
+  title <- strwrap(layout$x$title, 62 - taken)
   facets <- if (length(keys) > 0) {
-    scales <- if (stacked) "free_y" else "fixed"
-    ggplot2::facet_wrap(lapply(keys, as.name), ncol = if (is_forest) 1, scales = scales)
+    ggplot2::facet_wrap(lapply(keys, as.name), scales = if (is_labelled) "free_y" else "fixed")
   }
   ggplot2::ggplot(data) +
     mark_layers(layout, data, keys) +
     layout_scales(layout, plot$key) +
-    ggplot2::coord_cartesian(layout$x$limits, if (!stacked) layout$y$limits, expand = FALSE) +
+    layout_coord(layout) +
     facets +
     ggplot2::labs(
-      x = joined(title) %||% "", y = layout$y$title, caption = joined(caption_lines(plot, 78))
+      x = joined(title) %||% "", y = layout$y$title, caption = joined(caption_lines(plot, 72))
     ) +
     ggplot2::theme_bw(9) +
     ggplot2::theme(
@@ -44,18 +44,20 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
       panel.grid = ggplot2::element_blank(), plot.margin = ggplot2::margin(4, 14, 4, 4),
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, size = 6.5),
-      axis.text.y = ggplot2::element_text(size = if (length(layout$y$labels) > 25) 6 else 7.5),
+      axis.text.y = ggplot2::element_text(
+        size = if (length(layout$y$labels) > 25) 6 else 7.5, hjust = if (is_forest) 0 else 1,
+        colour = if (is_forest) "black"
+      ),
       axis.text.y.right = ggplot2::element_text(family = "mono", size = 6, colour = "black"),
       axis.ticks.y = if (is_forest) ggplot2::element_blank() else ggplot2::element_line()
     )
 }
 
 # Merges the panels into one layout, in which each mark has the `first_row` of its panel. Labelled
-# rows share one scale, on which each panel has its own stretch.
+# rows share one discrete scale, so that a facet with a free scale shows only its own.
 merged_panels <- function(panels) {
   parts <- c(mark_parts, "corners")
   panels <- Map(function(layout, number) {
-    offset <- if (is.null(layout$y$labels)) 0 else (number - 1) * 2 * most_drawn_singly
     # A segment of no length gives the bands their entry in the legend.
     if (length(layout$bands) > 0) {
       corner <- marks("fab", layout$x$limits[1], layout$y$limits[1])
@@ -63,10 +65,8 @@ merged_panels <- function(panels) {
     }
     # Invisible corners give each facet its limits.
     layout$corners <- marks("reference", layout$x$limits, layout$y$limits)
-    layout$y$breaks <- if (!is.null(layout$y$breaks)) layout$y$breaks + offset
+    if (!is.null(layout$y$labels)) layout <- with_discrete_rows(layout, number)
     for (part in intersect(parts, names(Filter(NROW, layout)))) {
-      moved <- intersect(c("y", "yend"), names(layout[[part]]))
-      layout[[part]][moved] <- lapply(layout[[part]][moved], `+`, offset)
       layout[[part]]$first_row <- layout$first_row
     }
     layout
@@ -85,6 +85,19 @@ merged_panels <- function(panels) {
   layout
 }
 
+# Numbers the labelled rows of a panel apart from those of other panels. Each gets an invisible mark,
+# which keeps its label if it has no other, and the reference line spans whichever rows are shown.
+with_discrete_rows <- function(layout, panel) {
+  offset <- (panel - 1) * most_drawn_singly
+  moved <- function(y) ifelse(y %in% layout$y$breaks, y + offset, sign(y - 1) * Inf)
+  layout$corners <- marks("reference", layout$x$limits[1], layout$y$breaks, row = layout$y$rows)
+  for (part in intersect(c("segments", "points", "corners"), names(Filter(NROW, layout)))) {
+    layout[[part]][c("y", "yend")] <- lapply(layout[[part]][c("y", "yend")], moved)
+  }
+  layout$y$breaks <- layout$y$breaks + offset
+  layout
+}
+
 # From base graphics' line widths and symbol sizes to ggplot2's.
 ggplot_width <- 0.35
 ggplot_size <- 1.9
@@ -93,7 +106,11 @@ ggplot_size <- 1.9
 # the marks of a whole panel carry that panel's `keys`.
 mark_layers <- function(layout, data, keys) {
   layers <- function(marks, make) {
-    lapply(if (NROW(marks) > 0) split(marks, is.na(marks$row)), function(own) {
+    sets <- if (NROW(marks) > 0) split(marks, 2 * is.infinite(marks$y) + is.na(marks$row))
+    lapply(sets, function(own) {
+      if (!is.null(layout$y$labels) && is.finite(own$y[1])) {
+        own[c("y", "yend")] <- lapply(own[c("y", "yend")], as.character)
+      }
       known <- if (is.na(own$row[1])) data[own$first_row, keys, drop = FALSE] else data[own$row, ]
       if (!is.null(own$style)) own <- c(own, layout$styles[own$style, -1])
       make(list2DF(c(known, stats::setNames(own, paste0("mark_", names(own))))))
@@ -128,7 +145,7 @@ mark_layers <- function(layout, data, keys) {
     }),
     if (!layout$points_first) points,
     layers(layout$named, name_layer),
-    if (length(keys) > 0) layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
+    layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))
 }
 
@@ -196,21 +213,9 @@ layout_scales <- function(layout, key) {
     linewidth = ggplot_width * replace(key$width, is.na(key$width), 0), linetype = key$type
   )
   scale <- function(axis, linear, logged) {
-    # A forest's text is chosen when the plot is drawn, since only then is its width known.
-    text <- function(field) {
-      function(breaks) {
-        inches <- if (grDevices::dev.cur() > 1) grDevices::dev.size()[1] else 7
-        with_fitting_text(axis, inches)[[field]][match(round(breaks), axis$breaks)]
-      }
-    }
-    is_forest <- !is.null(axis$columns)
     make <- if (isTRUE(axis$log)) logged else linear
-    second <- if (is_forest) ggplot2::dup_axis(name = NULL, labels = text("columns"))
-    make(
-      breaks = axis_ticks(axis), sec.axis = second %||% ggplot2::waiver(),
-      labels = if (is_forest) text("labels") else axis$labels %||% tick_text,
-      guide = ggplot2::guide_axis(check.overlap = is.null(axis$labels))
-    )
+    guide <- ggplot2::guide_axis(check.overlap = TRUE)
+    make(breaks = axis_ticks(axis), labels = tick_text, expand = c(0, 0), guide = guide)
   }
   rows <- ceiling(nrow(key) / 3)
   list(
@@ -221,6 +226,39 @@ layout_scales <- function(layout, key) {
       guide = ggplot2::guide_legend(override.aes = look, nrow = max(rows, 1), byrow = TRUE)
     ),
     scale(layout$x, ggplot2::scale_x_continuous, ggplot2::scale_x_log10),
-    scale(layout$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10)
+    if (is.null(layout$y$labels)) {
+      scale(layout$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10)
+    } else {
+      ggplot2::scale_y_discrete(
+        limits = function(shown) shown[order(as.integer(shown))],
+        labels = function(shown) row_text(layout$y, shown, "labels")
+      )
+    }
   )
+}
+
+# The "labels" or "columns" of the rows that a panel shows. They are fitted when the plot is drawn,
+# since only then is its width known.
+row_text <- function(axis, shown, field) {
+  inches <- if (grDevices::dev.cur() > 1) grDevices::dev.size()[1] else 7
+  at <- match(shown, axis$breaks)
+  with_bold(with_fitting_text(axis, inches)[[field]][at], if (field == "labels") axis$bold[at])
+}
+
+# The limits of the panels. A discrete scale can have no second axis, so a forest's columns are
+# given as the labels of a copy of the first.
+layout_coord <- function(layout) {
+  plain <- ggplot2::coord_cartesian(layout$x$limits, if (is.null(layout$y$labels)) layout$y$limits)
+  if (is.null(layout$y$columns)) {
+    return(plain)
+  }
+  ggplot2::ggproto(NULL, plain, setup_panel_params = function(self, ...) {
+    panel <- ggplot2::ggproto_parent(plain, self)$setup_panel_params(...)
+    rows <- panel$y
+    panel$y.sec <- ggplot2::ggproto(
+      NULL, rows,
+      position = "right", get_labels = function(breaks) row_text(layout$y, breaks, "columns")
+    )
+    panel
+  })
 }

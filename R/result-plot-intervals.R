@@ -35,12 +35,16 @@ interval_layout <- function(request, rows, most_labels) {
   # Labelled rows are drawn from the bottom up.
   place <- if (labelled) -rows$row else rows$row
   rows <- rows_of(rows, order(if (sorted) rows$estimate else place, na.last = FALSE))
+  rows$style <- rows$style %||% c("estimate", "excluded")[1 + rows$excluded]
+  rows$style[rows$style == "estimate" & rows$unestimable] <- "unsure"
+  if (is_forest) {
+    rows <- forest_lines(request, rows)
+    rows$estimate[rows$unestimable] <- NA
+  }
   count <- nrow(rows)
   span <- finite_range(rows$estimate)
   rows$x <- if (by_rank) seq_len(count) else clamped(rows$estimate, span)
-  rows$style <- rows$style %||% c("estimate", "excluded")[1 + rows$excluded]
-  rows$style[rows$style == "estimate" & rows$unestimable] <- "unsure"
-  singly <- count <= most_drawn_singly
+  singly <- labelled || count <= most_drawn_singly
   layout <- (if (singly) single_intervals else banded_intervals)(request, rows)
   layout$y$title <- request$title
   layout$x <- list(
@@ -48,25 +52,25 @@ interval_layout <- function(request, rows, most_labels) {
     of_values = !by_rank,
     title = if (by_rank) paste0(units, if (sorted) ", ranked by estimate") else "Estimate"
   )
+  if (is_forest) layout <- with_forest_columns(layout, request, rows)
   rows <- at_edges(rows, layout$y$limits)
   judged <- which(rows$style %in% c("higher", "lower"))
   judged <- replace(logical(count), judged[evenly_spaced(length(judged), most_points)], TRUE)
   drawn <- !is.na(rows$estimate) & (singly | rows$highlighted | judged)
   layout$points <- rbind(layout$points, row_points(rows_of(rows, drawn)))
   if (labelled) {
-    layout$x[c("title", "breaks", "labels")] <- list(NULL, rows$x, shorten(rows$label, 26))
+    layout$x[c("title", "breaks", "labels", "rows")] <- list(NULL, rows$x, rows$label, rows$row)
     layout$flipped <- TRUE
-    if (is_forest) layout <- with_forest_columns(layout, request, rows)
   } else if (any(rows$highlighted)) {
     near <- rows[drawn, ]
     priority <- order(!near$highlighted, -abs(near$estimate - mean(span)))
     layout$named <- named_points(near[priority, ], sum(near$highlighted))
   }
   layout$points_first <- FALSE
-  layout$caption <- c(layout$caption, interval_captions(request))
-  layout$omitted <- c(
-    layout$omitted, beyond = sum(rows$beyond), unestimated = nrow(request$rows) - count
-  )
+  layout$caption <- c(interval_captions(request), layout$caption)
+  # A forest says "not estimable" in the row itself.
+  unestimated <- if (is_forest) 0 else sum(is.na(request$rows$estimate))
+  layout$omitted <- c(layout$omitted, beyond = sum(rows$beyond), unestimated = unestimated)
   layout
 }
 
@@ -92,9 +96,10 @@ single_intervals <- function(request, rows) {
   limits <- value_limits(request, rows)
   rows <- rows_of(rows, !rows$unestimable)
   style <- ifelse(rows$infinite, "infinite", ifelse(rows$excluded, "excluded", "fab"))
+  style[rows$style == "overall"] <- "overall"
   segments <- cut_intervals(style, rows, rows$lower, rows$upper, limits)
   if (request$standard) {
-    own <- rows[!rows$infinite, ]
+    own <- rows[!rows$infinite & style != "overall", ]
     standard <- cut_intervals("standard", own, own$standard_lower, own$standard_upper, limits)
     segments <- rbind(segments, standard)
   }
@@ -108,6 +113,9 @@ single_intervals <- function(request, rows) {
 
 # The parts of intervals that lie within the limits, with an arrow at each end that is cut.
 cut_intervals <- function(style, rows, lower, upper, limits) {
+  if (nrow(rows) == 0) {
+    return(NULL)
+  }
   tip <- diff(limits) / 200
   whole <- marks(
     style, rows$x, pmax(lower, limits[1] + tip),
@@ -142,7 +150,7 @@ banded_intervals <- function(request, rows) {
     points = marks("estimate", sample$x, clamped(sample$estimate, limits), row = sample$row),
     segments = rbind(
       marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
-      if (nrow(high) > 0) cut_intervals("fab", high, high$lower, high$upper, limits)
+      cut_intervals("fab", high, high$lower, high$upper, limits)
     ),
     bands = c(
       if (request$standard) list(standard = band(sure$standard_lower, sure$standard_upper)),

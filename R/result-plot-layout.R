@@ -1,6 +1,8 @@
 # What plot() and autoplot() draw. Both only render a layout: a list of
-#   x, y          each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`.
-#                 A forest adds `columns` of text, and their `last_column` for a narrow figure.
+#   x, y          each an axis: its `limits` and `title`, and perhaps `log`. Labelled rows have
+#                 `breaks`, `labels` and the `rows` that they stand for. A forest adds `columns` of
+#                 text, their `last_column` for a narrow figure, and which labels are `bold` or
+#                 `indented`.
 #   bands         for each style, each row's x, low, high and bin
 #   curves        x, y, style and the number of the `curve`
 #   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
@@ -40,7 +42,7 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   lower_near     NA        '#08306B' NA    NA          NA    6     1.1  0.6
   higher         NA        '#A63603' NA    NA          NA    24    1.1  0.6
   lower          NA        '#08306B' NA    NA          NA    25    1.1  0.6
-  overall        NA        black     2.2   1.5         solid 23    1.3  0.9
+  overall        NA        black     2.2   1.5         solid 23    1.1  0.8
   highlighted    NA        black     NA    NA          NA    0     1.6  1.1
 ")
 
@@ -88,7 +90,9 @@ styles_for <- function(request, layout) {
   levels <- vapply(request$levels, level_text, "")
   several <- length(levels) > 1
   styles["reference", "key"] <- request$reference_name
-  styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", "FAB, excludes reference"))
+  reference <- signif(unique(as_shown(request, request$rows$reference)), 4)
+  excludes <- paste("excludes", if (length(reference) == 1) tick_text(reference) else "reference")
+  styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", paste("FAB,", excludes)))
   styles["unsure", "key"] <- "No interval"
   styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
@@ -102,22 +106,28 @@ styles_for <- function(request, layout) {
   styles
 }
 
+# From the scale of the axis to that which is shown.
+as_shown <- function(request, values) {
+  if (request$logged) exp(values) else values
+}
+
 # Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
 finished_layout <- function(layout, rows, styles, logged) {
-  if (is.finite(rows$reference[1])) {
+  # The sections of a forest draw their own, if they differ.
+  if (length(unique(rows$reference)) == 1 && is.finite(rows$reference[1])) {
     line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
     layout$segments <- rbind(layout$segments, line)
   }
   axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
   for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
-  as_shown <- function(own) {
+  unlogged <- function(own) {
     values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
     own[values] <- lapply(own[values], exp)
     own
   }
-  layout$bands <- lapply(layout$bands, as_shown)
+  layout$bands <- lapply(layout$bands, unlogged)
   for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
-    own <- as_shown(layout[[part]])
+    own <- unlogged(layout[[part]])
     layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
   }
   if (isTRUE(layout$flipped)) layout <- flipped(layout)

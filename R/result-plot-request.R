@@ -103,8 +103,8 @@ plot_references <- function(fit, asked, sets) {
 }
 
 # The chosen rows of the fit's table. Each gets its `row` among them, its `place` in the fit, its
-# `label`, `panel` and `reference`, and whether it is `highlighted`, `excluded`, `infinite` or
-# `unestimable`.
+# `label`, `panel`, `section` and `reference`, and whether it is `highlighted`, `excluded`,
+# `infinite` or `unestimable`.
 plot_rows <- function(fit, asked, level, sets, reference) {
   rows <- table_at_level(fit, level)
   rows[is_separated(rows), c("estimate", end_columns)] <- list(NA, -Inf, Inf, -Inf, Inf)
@@ -116,7 +116,9 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
   rows$place <- seq_len(nrow(rows))
   rows$label <- with_given_names(row_labels(fit, sets), fit$table$group, asked$labels)
-  rows[c("panel", "reference")] <- list(sets$codes, reference)
+  # A forest's sets are sections of one panel.
+  panel <- if (asked$type == "forest") 1L else sets$codes
+  rows[c("panel", "section", "reference")] <- list(panel, sets$codes, reference)
   highlighted <- if (!is.null(asked$highlight)) choose(asked$highlight, "highlight")
   rows$highlighted <- rows$place %in% highlighted
   rows$excluded <- (rows$lower > reference | rows$upper < reference) %in% TRUE

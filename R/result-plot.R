@@ -87,8 +87,7 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
   check_graphical(list(...), names(formals(graphics::title)), names(formals()))
   request <- plot_request(check_fit(x), mget(plot_arguments))
   count <- length(unique(request$rows$panel))
-  # A forest's columns need the whole width.
-  grid <- if (request$type == "forest") c(count, 1) else rev(grDevices::n2mfrow(count))
+  grid <- rev(grDevices::n2mfrow(count))
   previous <- graphics::par(c(if (count > 1) c("mfrow", "cex", "mex", "oma"), "mar", "mgp", "tcl"))
   on.exit(graphics::par(previous))
   inches <- graphics::par(if (count > 1) "din" else "fin")
