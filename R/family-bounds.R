@@ -16,6 +16,7 @@ bounds_law <- function(estimator) {
     bound_fields(root_scale(bounded)),
     about = list(prior = "robust", caveat = "effective_size"), own_variances = TRUE,
     prepare = function(groups) with_effective_counts(groups, bounded),
+    outcomes = function(fit, null) effective_outcomes(fit, null, bounded),
     explain = function(found, groups, scheme) {
       reason <- if (bounded) "clusters_as_trials" else "no_cluster_df"
       with_exclusions(replace(found$status, groups$df == 0, statuses[[reason]]), groups)
@@ -32,6 +33,7 @@ gamma_law <- function(estimator) {
   new_law(
     bound_fields(root_scale(FALSE)),
     about = list(prior = "robust", variance = "poisson", caveat = "gamma"),
+    outcomes = function(fit, null) effective_outcomes(fit, null, FALSE),
     explain = function(found, groups, scheme) {
       empty <- rowSums(groups$strata$exposure == 0) > 0
       with_exclusions(replace(found$status, empty, statuses[["empty_stratum"]]), groups)

@@ -11,13 +11,12 @@ count_distribution <- function(outcome) {
       unit_variance = function(p) p * (1 - p),
       prior_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
       posterior = beta_posterior, random = function(n, p) stats::rbinom(length(n), n, p),
-      size_title = "Trials", q = stats::qbinom, p = stats::pbinom, d = stats::dbinom
+      q = stats::qbinom, p = stats::pbinom, d = stats::dbinom
     ),
     poisson = list(
       prior = "gamma", link = log, from_link = exp, unit_variance = identity,
       prior_variance = function(rate, spread) (rate * spread)^2,
       posterior = gamma_posterior, random = function(n, rate) stats::rpois(length(n), n * rate),
-      size_title = "Exposure",
       q = by_mean(stats::qpois), p = by_mean(stats::ppois), d = by_mean(stats::dpois)
     )
   )
@@ -39,7 +38,12 @@ count_law <- function(estimator) {
     stated = function(groups, prior) {
       list(centre = distribution$link(prior$centre), spread = prior$spread)
     },
-    shared_by_rows = "law", funnel = function(fit) count_funnel(fit, distribution),
+    shared_by_rows = "law", funnel = function(fit, ...) count_funnel(fit$groups, distribution, ...),
+    outcomes = function(fit, null) {
+      size <- count_sizes(fit$groups)
+      moments <- list(mean = size * null, variance = size * distribution$unit_variance(null))
+      count_outcomes(fit, "events", moments, size * estimator$range[2], \(events) events / size)
+    },
     overall = function(fit, rows) sum(fit$groups$events[rows]) / sum(count_sizes(fit$groups)[rows]),
     prior = with_prior, standard_procedure = function(groups, scheme) count_procedure(law, groups),
     intervals = count_intervals, pvalues = count_pvalues,

@@ -57,9 +57,10 @@ default_fields <- function(law) {
     shrunk = function(fit) {
       law$bayes(fit$groups, fit$scheme, fit$procedure, 0.5)[seq_len(nrow(fit$table))]
     },
-    # Where the standard test's limits depend on one size: each row's `size`, its `title`, and
-    # limits(reference, size, tail, row), for the panel of that row. Otherwise NULL.
-    funnel = function(fit) NULL,
+    # Where a row's test depends on its estimate alone, a list as in R/family-outcomes.R.
+    outcomes = function(fit, null) NULL,
+    # Where the standard test depends on one size, its lower and then its upper limits at `size`.
+    funnel = function(fit, reference, size, tail) NULL,
     # The sharp intervals of a selection of R/engine-top.R, or NULL if there is no such method.
     top = function(fit, selection) NULL,
     truth = estimates_as_truth

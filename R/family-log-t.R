@@ -38,6 +38,7 @@ log_t_law <- function(estimator) {
     bayes = function(groups, scheme, procedure, tail) {
       exp(t$bayes(for_priors(groups), scheme, procedure, tail))
     },
+    outcomes = function(fit, null) estimate_outcomes(fit, null, log, exp),
     shrunk = function(fit) {
       shrunk <- exp(posterior_means(for_priors(fit$groups), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)

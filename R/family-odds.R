@@ -71,6 +71,10 @@ odds_law <- function(estimator) {
       found$value[is.na(odds) & procedure$size > 0] <- 0
       found
     },
+    outcomes = function(fit, null) {
+      # The test of two arms depends on their totals too, which would move with the estimate.
+      if (!estimator$log_scale) risk_outcomes(fit, null, odds_at, target_at)
+    },
     columns = function(groups, scheme, procedure) {
       odds_columns(groups, procedure, target_at, estimator$log_scale)
     },
@@ -101,6 +105,17 @@ odds_of_outcome <- function(procedure, outcome) {
     return(odds_with_mean(procedure, outcome))
   }
   outcome / (procedure$size - outcome) / exp(procedure$first)
+}
+
+# The `outcomes` of counts with unequal risks. A `null` that has no odds is beyond the row's reach,
+# so all its outcomes lie on one side of it.
+risk_outcomes <- function(fit, null, odds_at, target_at) {
+  procedure <- fit$procedure
+  odds <- odds_at(procedure, null)
+  moments <- count_moments(procedure, ifelse(is.na(odds), Inf^sign(null - fit$table$estimate), odds))
+  count_outcomes(fit, "outcome", moments, procedure$size, function(outcome) {
+    target_at(procedure, odds_of_outcome(procedure, outcome))
+  })
 }
 
 # The one multiplier of odds that fits all the rows best, or NaN if they say nothing of it.

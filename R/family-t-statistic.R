@@ -2,7 +2,7 @@
 
 t_fields <- function(shrunk = shrunk_with_covariance) {
   list(
-    own_variances = TRUE, shared_by_rows = "mixtures",
+    own_variances = TRUE, shared_by_rows = "mixtures", outcomes = estimate_outcomes,
     intervals = procedure_intervals, pvalues = procedure_pvalues, shrunk = shrunk,
     columns = function(groups, scheme, procedure) {
       own <- standard_pivot(groups, scheme)

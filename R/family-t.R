@@ -22,7 +22,7 @@ t_law <- function(estimator) {
       scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
       c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
     },
-    prior = group_procedure, bayes = one_prior_bayes, funnel = size_funnel, draw = draw_means,
+    prior = group_procedure, bayes = one_prior_bayes, draw = draw_means,
     explain = function(found, groups, scheme) {
       status <- found$status
       if (is.null(scheme$pool_order)) {

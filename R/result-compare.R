@@ -109,13 +109,19 @@ fab_compare <- function(fit, reference = NULL, by = NULL, adjust = "holm", level
   table <- rows[c("group", "estimate", "lower", "upper")]
   table$reference <- shown(tests$null)
   table[c("p_value", "p_adjusted")] <- tests[c("p_value", "p_adjusted")]
-  further <- sprintf("verdict_%.10g", 100 * levels[-1])
-  table[c("verdict", further)] <- lapply(levels, verdicts, tests = tests, direction_of(shown))
+  suffixes <- c("", sprintf("_%.10g", 100 * levels[-1]))
+  found <- lapply(levels, verdicts, tests = tests, direction_of(shown))
+  table[paste0("verdict", suffixes)] <- found
   table[c("level", "n", "note")] <- list(levels[1], rows$n, notes)
   added <- intersect(c("standard_lower", "standard_upper", "events", "expected"), names(rows))
   table[c(added, "adjust")] <- c(rows[added], tests$adjust)
   if (!is.null(tests$spread)) {
     table$between_sd <- shown_spread(tests$spread$sd, fit, transform_form(shown))
+  }
+  for (i in seq_along(levels)) {
+    limits <- control_limits(levels[i], fit, tests)$limits
+    table[paste0(c("limit_lower", "limit_upper"), suffixes[i])] <-
+      shown_limits(limits, tests$null, shown, table$estimate, found[[i]])
   }
   with_keys(table, fit, quiet = TRUE)
 }
@@ -129,8 +135,8 @@ check_levels <- function(level) {
 }
 
 # Tests each row against its `reference`. The `null` that is tested differs from it for known risks.
-# `side` is the side on which the estimate lies, `spread` is any result of spread_tests(), and
-# `plain` says that neither the null nor the p-values were corrected.
+# The result has the fields of null_tests(), and as `spread` any result of fitted_spreads().
+# `members` has the rows of each set if the reference is their overall value.
 compare_rows <- function(fit, reference, sets, adjust, method = "standard",
                          overdispersion = FALSE) {
   given_spread <- check_overdispersion(overdispersion, fit)
@@ -140,35 +146,44 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
   null <- line <- row_references(fit, reference, sets)
   if (is.null(reference)) warn_default_reference(fit, line)
   if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
-  tested <- is.finite(null)
-  distance <- distance_from_null(fit, null)
-  own <- replace(row_pvalues(fit, replace(null, !tested, 0), method), !tested, NA)
-  p <- if (method == "standard" || has_unsure_tails(fit)) cautious_pvalues(fit, own, null) else own
-  for (rows in if (kind$own_variances) members) {
-    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
-    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
-  }
-  plain <- identical(null, line) && identical(p, own)
-  # A rate that lacks a stratum is only known to be at least its estimate.
-  if (!is.null(fit$groups$strata)) {
-    p[which(rowSums(fit$groups$strata$exposure == 0) > 0 & distance < 0)] <- NA
-  }
-  without_spread <- p
-  spread <- NULL
+  tests <- null_tests(fit, null, members, method)
+  tests$without_spread <- tests$p_value
   if (!is.null(given_spread)) {
     if (method != "standard") {
       fab_stop("`overdispersion` goes with the standard test. Leave out `method`.")
     }
     warn_vast_spread(fit, given_spread)
-    spread <- spread_tests(fit, null, own, sets, given_spread, !is.null(members))
-    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, spread, sets)
-    p <- pmax(p, spread$p_value)
+    errors <- stabilised_errors(fit, null, tests$own)
+    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, !is.null(members))
+    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, errors, tests$spread, sets)
+    tests$p_value <- pmax(tests$p_value, spread_pvalues(errors, tests$spread))
   }
-  list(
-    reference = line, null = null, p_value = p, p_adjusted = stats::p.adjust(p, adjust),
-    side = sign(distance), without_spread = without_spread, spread = spread, adjust = adjust,
-    plain = plain
-  )
+  c(tests, list(
+    reference = line, null = null, members = members, method = method, adjust = adjust,
+    p_adjusted = stats::p.adjust(tests$p_value, adjust)
+  ))
+}
+
+# Tests the rows whose `null` is finite. It gives the p-value of each row's `own` test, the
+# `p_value` after all corrections, and the `side` on which the estimate lies. The search for control
+# limits gives a `moved` fit, with other estimates.
+null_tests <- function(fit, null, members, method, moved = fit) {
+  tested <- is.finite(null)
+  distance <- distance_from_null(moved, null)
+  own <- rep(NA_real_, length(null))
+  if (any(tested)) own[tested] <- row_pvalues(moved, null[tested], method, which(tested))
+  is_corrected <- method == "standard" || has_unsure_tails(fit)
+  p <- if (is_corrected) cautious_pvalues(moved, own, null) else own
+  for (rows in if (kind_of(fit)$own_variances) members) {
+    if (!any(tested[rows])) next
+    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
+    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
+  }
+  # A rate that lacks a stratum is only known to be at least its estimate.
+  if (!is.null(fit$groups$strata)) {
+    p[which(rowSums(fit$groups$strata$exposure == 0) > 0 & distance < 0)] <- NA
+  }
+  list(own = own, p_value = p, side = sign(distance))
 }
 
 # The verdicts from the `tests` of compare_rows(). `direction` is -1 if the scale is shown reversed.

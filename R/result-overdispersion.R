@@ -10,6 +10,7 @@ outlying_score <- 3.5
 # The clipped estimate has this share of the degrees of freedom of the plain one.
 clipped_efficiency <- 0.885
 least_spread_units <- 3
+ample_spread_units <- 20
 
 # Returns NULL for no spread, NA for one that is to be estimated, or the one that is given.
 check_overdispersion <- function(overdispersion, fit) {
@@ -76,35 +77,38 @@ stabilised_errors <- function(fit, null, p) {
   list(distance = distance, error = replace(error, !is_usable(error) | is_separated(table), NA))
 }
 
-# Tests that allow for the spread between the rows of each set. To stabilised_errors() it adds, by
-# row, tau as `sd`, the `count` of rows behind it (Inf if it is `given`), and the `p_value`, which
-# is 0 if tau is. `sd` and `p_value` are NA in a set that is too small. `is_overall` says that the
-# null is the overall value, which has an error of its own.
-spread_tests <- function(fit, null, p, sets, given, is_overall) {
-  spread <- stabilised_errors(fit, null, p)
-  spread$sd <- rep(if (is.na(given)) 0 else given, length(p))
-  spread$count <- rep(Inf, length(p))
-  spread$p_value <- numeric(length(p))
-  usable <- is.finite(spread$distance + spread$error)
-  for (set in split(seq_along(p), sets$codes)) {
+# The spread between the rows of each set, from their stabilised_errors(). By row, it has tau as
+# `sd`, which is NA in a set that is too small, and the `count` of rows behind it (Inf if it is
+# `given`). If the null `is_overall` it has an error of its own, so a row also has its `weight` in
+# that value and the standard error of the `others`' part.
+fitted_spreads <- function(fit, errors, sets, given, is_overall) {
+  size <- nrow(fit$table)
+  spread <- lapply(list(sd = na_as_zero(given), count = Inf, weight = 0, others = 0), rep, size)
+  usable <- is.finite(errors$distance + errors$error)
+  for (set in split(seq_len(size), sets$codes)) {
     rows <- set[usable[set]]
-    distance <- spread$distance[rows]
-    # Variances are in this unit, so that none overflows.
-    unit <- max(spread$error[rows], abs(distance), .Machine$double.xmin)
-    own <- (spread$error[rows] / unit)^2
-    weight <- overall_weights(fit, rows)
     if (is.na(given) && length(rows) < least_spread_units) {
-      spread$sd[set] <- spread$p_value[set] <- NA
+      # Units that all have no events, or all events, have no errors, and plainly no spread.
+      estimates <- stats::na.omit(fit$table$estimate[set])
+      are_alike <- length(estimates) >= least_spread_units && all(estimates == estimates[1])
+      if (!are_alike) spread$sd[set] <- NA
       next
     }
+    distance <- errors$distance[rows]
+    # Variances are in this unit, so that none overflows.
+    unit <- max(errors$error[rows], abs(distance), .Machine$double.xmin)
+    own <- (errors$error[rows] / unit)^2
+    weight <- overall_weights(fit, rows)
     if (is.na(given)) {
       centred <- distance - if (is_overall) 0 else sum(weight * distance)
       spread$sd[set] <- unit * fitted_spread(centred / unit, own, weight)
       spread$count[set] <- length(rows)
     }
-    sd <- spread$sd[set[1]] / unit
-    if (is_overall) own <- pmax(own, contrast_variances(own + sd^2, weight) - sd^2)
-    if (sd > 0) spread$p_value[rows] <- spread_pvalues(distance / unit, own, sd, spread$count[rows])
+    if (is_overall) {
+      spread$weight[rows] <- weight
+      variance <- own + (spread$sd[rows] / unit)^2
+      spread$others[rows] <- unit * sqrt(sum_of_others(weight^2 * variance))
+    }
   }
   if (anyNA(spread$sd)) {
     fab_warn(
@@ -113,13 +117,24 @@ spread_tests <- function(fit, null, p, sets, given, is_overall) {
       ". Give a standard deviation as `overdispersion`."
     )
   }
+  for (text in few_units_text(spread, fit)) {
+    fab_message(text, ". If the spread is known, give it as `overdispersion`.")
+  }
   spread
+}
+
+# A sentence for a spread that comes from few units, or NULL. An outlier among them inflates it.
+few_units_text <- function(spread, fit) {
+  fewest <- min(spread$count, Inf)
+  if (fewest < ample_spread_units) {
+    paste0("The spread comes from only ", counted(fewest, fit$unit), ", so few outliers can be found")
+  }
 }
 
 # Warns if the units as a whole lie to one side of their default reference. Their spread is about
 # their own mean, so the typical unit is then marked, and an unusual one may not be.
-warn_shifted_units <- function(fit, spread, sets) {
-  score <- spread$distance / sqrt(spread$error^2 + spread$sd^2)
+warn_shifted_units <- function(fit, errors, spread, sets) {
+  score <- errors$distance / sqrt(errors$error^2 + spread$sd^2)
   is_shifted <- vapply(split(score, sets$codes), FUN.VALUE = TRUE, function(own) {
     # Chance moves the median of m scores by about 1.25 / sqrt(m), and very rarely by 4 times that.
     isTRUE(abs(stats::median(own, na.rm = TRUE)) > max(1, 5 / sqrt(sum(!is.na(own)))))
@@ -157,10 +172,16 @@ fitted_spread <- function(distance, own, weight) {
   solve_for(pmin(squares(sd), distance^2 / (own + sd^2)) < outlying_score^2, outlying_score)
 }
 
-# The p-values of rows with the variances `own`, when tau is `sd` and comes from `count` rows.
-spread_pvalues <- function(distance, own, sd, count) {
-  variance <- own + sd^2
-  2 * stats::pt(-abs(distance) / sqrt(variance), spread_df(variance, sd, count))
+# The p-values of rows with these stabilised_errors() and fitted_spreads(). A row with no error or no
+# spread gets 0, so that its own test decides.
+spread_pvalues <- function(errors, spread) {
+  unit <- pmax(errors$error, spread$sd)
+  sd <- spread$sd / unit
+  variance <- (errors$error / unit)^2 + sd^2
+  variance <- pmax(variance, variance * (1 - spread$weight)^2 + (spread$others / unit)^2)
+  score <- abs(errors$distance) / unit / sqrt(variance)
+  p <- 2 * stats::pt(-score, spread_df(variance, sd, spread$count))
+  ifelse(spread$sd > 0, na_as_zero(p), 0)
 }
 
 # The degrees of freedom of a row's variance, which rise as tau^2 makes up less of it. This form was

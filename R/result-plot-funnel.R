@@ -1,173 +1,146 @@
-# The layout of a funnel plot. A row lies outside the limits exactly if its standard test rejects.
+# The layout of a funnel plot. Each row is drawn at its own size, and marked by its verdict. The
+# curves are the limits of a typical row of each size. A row whose verdict they would contradict is
+# drawn with its own limit.
 
 most_points <- 5000
 most_named <- 40
 most_limit_sizes <- 1000
 
-precision_title <- "Precision (1 / standard error)"
-
-# Adds the `funnel` and its `tails` to a request, and each row's position `x` and `centre`.
+# Adds the `funnel` to a request, and each row's position `x`.
 with_funnel <- function(request) {
   fit <- request$fit
   tests <- request$tests
-  tails <- vapply(request$levels, critical_tail, 0, tests, request$adjust)
-  funnel <- if (request$type == "strength") {
-    list(
-      size = pmin(-log10(tests$p_value), 300), title = "Strength of evidence, -log10(p)",
-      is_linear = TRUE
-    )
-  } else if (!all(tests$spread$sd %in% 0)) {
-    as_sizes(spread_funnel(fit, tests), fit)
-  } else if (tests$plain) {
-    kind_of(fit)$funnel(fit)
-  }
-  funnel <- funnel %||% as_sizes(precision_funnel(fit, tests, tails[1]), fit)
   place <- request$rows$place
-  request$rows[c("x", "centre")] <- list(funnel$size[place], tests$reference[place])
-  c(request, list(funnel = funnel, tails = tails))
-}
-
-# The error rate of each side at which unadjusted tests give the adjusted verdicts.
-critical_tail <- function(level, tests, adjust) {
-  p <- tests$p_value
-  rejected <- tests$p_adjusted < 1 - level
-  if (adjust == "none") {
-    return((1 - level) / 2)
+  if (request$type == "strength") {
+    request$rows$x <- pmin(-log10(tests$p_value[place]), 300)
+    return(c(request, list(funnel = list(title = "Strength of evidence, -log10(p)"))))
   }
-  above <- min(p[!rejected], 1, na.rm = TRUE)
-  below <- max(p[rejected], 0, na.rm = TRUE)
-  margin <- min(sqrt(above / below), 1.1, na.rm = TRUE)
-  min(max((1 - level) / length(p), below * margin), above / margin) / 2
-}
-
-# A funnel for any kind of data. Each row is drawn at the precision at which a z-test would agree
-# with its own test. `tail` is the error rate of each side, at the first level.
-precision_funnel <- function(fit, tests, tail) {
-  kind <- kind_of(fit)
-  scaled <- if (kind$log_scale) log else identity
-  centre <- scaled(tests$reference)
-  ends <- matrix(scaled(kind$standard(fit$groups, fit$scheme, tail)), ncol = 2)
-  estimate <- scaled(fit$table$estimate)
-  # An infinite estimate is drawn at the edge, and so counts as lying there.
-  gaps <- abs(
-    c(estimate, ends[is.infinite(estimate), ]) - c(centre, rep(centre[is.infinite(estimate)], 2))
-  )
-  reach <- 1.1 * max(gaps[is.finite(gaps)], 0)
-  estimate <- pmin(pmax(estimate, centre - reach), centre + reach)
-  facing <- ifelse(
-    estimate > centre | estimate == centre & ends[, 1] < centre, ends[, 1], ends[, 2]
-  )
-  # A corrected test can accept a row whose standard interval excludes the reference.
-  excludes <- !tests$plain & (ends[, 1] > centre | ends[, 2] < centre)
-  size <- ifelse(
-    tests$p_value < 2 * tail | excludes,
-    stats::qnorm(pmax(tests$p_value / 2, 1e-300), lower.tail = FALSE) / abs(estimate - centre),
-    stats::qnorm(tail, lower.tail = FALSE) / abs(estimate - facing)
-  )
-  # Tied values can give an interval that ends at its own estimate.
-  size[is.infinite(size)] <- max(size[is.finite(size)], 1)
-  list(
-    size = replace(size, size %in% 0, NA), title = precision_title,
-    estimate = if (kind$log_scale) exp(estimate) else estimate,
-    limits = function(reference, size, tail, row) {
-      ends <- scaled(reference) + stats::qnorm(tail) * c(1 / size, -1 / size)
-      if (kind$log_scale) exp(ends) else ends
-    }
-  )
-}
-
-# The funnel of tests that allow for a spread between the rows. Its limits level off, since no size
-# removes that spread.
-spread_funnel <- function(fit, tests) {
-  spread <- tests$spread
-  scale <- steady_scale(fit)
-  # A row whose p-value some other rule has raised is drawn at the precision that would give it.
-  low <- log(spread$error)
-  high <- low + 12
-  for (step in 1:45) {
-    middle <- (low + high) / 2
-    small <- spread_pvalues(spread$distance, exp(2 * middle), spread$sd, spread$count) <
-      tests$p_value
-    low[which(small)] <- middle[which(small)]
-    high[which(!small)] <- middle[which(!small)]
+  funnel <- funnel_sizes(fit)
+  request$rows$x <- request$table$size <- funnel$size[place]
+  if (request$standard) {
+    funnel$own <- lapply(request$levels, control_limits, fit, tests)
+    funnel$tails <- vapply(request$levels, critical_pvalue, 0, tests) / 2
+    funnel$errors <- stabilised_errors(fit, tests$null, tests$own)$error
   }
-  precision <- ifelse(tests$p_value < 0.5 | is.na(tests$p_value), exp(-low), 1 / spread$error)
-  list(
-    size = replace(precision, !is.finite(precision) | precision == 0, NA), title = precision_title,
-    estimate = scale$value(spread$distance, tests$reference),
-    limits = function(reference, size, tail, row) {
-      variance <- 1 / size^2 + spread$sd[row]^2
-      df <- spread_df(variance, spread$sd[row], spread$count[row])
-      scale$value(
-        stats::qt(tail, df) * sqrt(variance) * rep(c(1, -1), each = length(size)), reference
-      )
-    }
-  )
+  if (is.null(tests$spread) && has_excess_verdicts(tests, fit)) {
+    fab_message(
+      "Far more ", fit$unit, "s are marked than chance would give. To ask which are unusual given ",
+      "how much they all differ, give overdispersion = TRUE."
+    )
+  }
+  c(request, list(funnel = funnel))
 }
 
-# Rescales a funnel of counts from precisions to approximate sizes, which readers expect. It does so
-# only if squared precisions are nearly in proportion to the sizes. With unequal weights they may
-# not be, and the axis would then contradict the table.
-as_sizes <- function(funnel, fit) {
+# Each row's `size`, the `title` of that axis, and the `power` of the size to which precision is in
+# proportion. The standard error of a count depends on its estimate, so counts are drawn against
+# their sizes. So are rows whose error follows from their size, or that are tested without one.
+funnel_sizes <- function(fit) {
   table <- fit$table
-  sizes <- table$expected %||% table$n
-  unit <- stats::median(funnel$size / sqrt(sizes), na.rm = TRUE)
-  if (is.null(table$events) || kind_of(fit)$target[1] == "effect" || !is.finite(unit)) {
-    return(funnel)
+  kind <- kind_of(fit)
+  if (any(table$expected > 0, na.rm = TRUE)) {
+    return(list(size = table$expected, title = "Expected events", power = 0.5))
   }
-  scatter <- function(x) stats::mad(log(x), na.rm = TRUE)
-  if (isTRUE(scatter(funnel$size^2 / sizes) > max(0.15, scatter(sizes) / 2))) {
-    return(funnel)
+  if (!is.null(table$events) && kind$target[1] != "effect") {
+    whole <- kind$outcome == "binomial"
+    title <- if (whole) "Trials" else "Exposure"
+    return(list(size = table$n, title = title, power = 0.5, whole = whole))
   }
-  list(
-    size = (funnel$size / unit)^2, estimate = funnel$estimate,
-    title = paste(if (is.null(table$expected)) "Size" else "Expected events", "(approximate)"),
-    limits = function(reference, size, tail, row) {
-      funnel$limits(reference, sqrt(size) * unit, tail, row)
-    }
-  )
+  sd <- table$se * sqrt(table$n)
+  is_tested <- table$standard_lower > kind$range[1] | table$standard_upper < kind$range[2]
+  lacks_error <- any(is_tested & (is.na(table$se) | table$se == 0), na.rm = TRUE)
+  if (isTRUE(all(abs(sd / sd[1] - 1) < 1e-12)) || lacks_error && !anyNA(table$n)) {
+    return(list(size = table$n, title = "Sample size", power = 0.5))
+  }
+  list(size = 1 / table$se, title = "Precision (1 / standard error)", power = 1)
+}
+
+# The lower and upper limits of a typical row of each `size`, at the level numbered `level`, in the
+# panel whose rows in the fit are `set`. The law gives them if it can. Otherwise, and to allow for a
+# spread, they are normal limits on the steady_scale() for the median error at that size. Each side
+# is then stretched by the median ratio of the rows' own limits to these.
+typical_limits <- function(size, level, request, set) {
+  funnel <- request$funnel
+  tests <- request$tests
+  tail <- funnel$tails[level]
+  reference <- tests$reference[set[1]]
+  sd <- tests$spread$sd[set[1]] %||% 0
+  exact <- kind_of(request$fit)$funnel(request$fit, reference, size, tail)
+  if (!is.null(exact) && sd %in% 0) {
+    return(matrix(exact, ncol = 2))
+  }
+  middle <- function(x) stats::median(x[is.finite(x) & x > 0])
+  unit_error <- middle(funnel$errors[set] * funnel$size[set]^funnel$power)
+  reach <- function(size) {
+    error <- unit_error / size^funnel$power
+    variance <- 1 + (sd / error)^2
+    df <- spread_df(variance, sd / error, tests$spread$count[set[1]] %||% Inf)
+    stats::qt(tail, df, lower.tail = FALSE) * error * sqrt(variance)
+  }
+  scale <- steady_scale(request$fit)
+  some <- set[evenly_spaced(length(set), most_points)]
+  own <- funnel$own[[level]]$midway[some, , drop = FALSE]
+  # A limit at the end of the range says only that the true one is no nearer.
+  own[own %in% kind_of(request$fit)$range] <- NA
+  ratios <- abs(scale$distance(own, tests$null[some])) / reach(funnel$size[some])
+  stretch <- if (is.null(exact)) apply(ratios, 2, middle) else c(1, 1)
+  stretch <- c(-1, 1) * replace(stretch, is.na(stretch), 1)
+  ends <- matrix(scale$value(c(outer(reach(size), stretch)), reference), ncol = 2)
+  exact <- matrix(exact %||% ends, ncol = 2)
+  cbind(pmin(ends[, 1], exact[, 1], na.rm = TRUE), pmax(ends[, 2], exact[, 2], na.rm = TRUE))
+}
+
+# The axis of some `sizes`, with the `span` of its curves.
+size_axis <- function(sizes, funnel) {
+  ends <- range(sizes)
+  positive <- c(min(sizes[sizes > 0], ends[2]), ends[2])
+  logged <- ends[2] > 20 * ends[1] && ends[1] > 0 && !is.null(funnel$size)
+  limits <- if (logged) exp(padded(log(ends))) else padded(ends)
+  if (ends[1] > 0 && !logged) limits <- pmax(limits, ends[1] / 2)
+  # Sizes that are all but equal get room on both sides, across which the curves run.
+  if (ends[2] < 1.05 * ends[1]) positive <- limits <- ends * c(0.8, 1.2)
+  list(limits = limits, title = funnel$title, log = logged, span = c(positive[1], limits[2]))
 }
 
 # The layout of one panel's `rows`. All the panels share one range of sizes.
 funnel_layout <- function(request, rows) {
-  if (all(is.na(request$rows$x))) {
+  is_placed <- function(rows) is.finite(rows$x) & !is.na(rows$estimate)
+  if (!any(is_placed(request$rows))) {
     fab_stop("No row has a standard error, so there is no funnel to plot.")
   }
-  absent <- is.na(rows$x) | is.na(rows$estimate)
+  absent <- !is_placed(rows)
   rows <- rows[!absent, ]
-  sizes <- range(request$rows$x, na.rm = TRUE)
-  logged <- sizes[2] > 20 * sizes[1] && !isTRUE(request$funnel$is_linear)
-  across <- if (logged) exp(padded(log(sizes))) else pmax(padded(sizes), sizes[1] / 2)
-  edges <- if (nrow(rows) > 0 && !is.null(request$funnel$limits)) {
-    funnel_edges(request, rows, c(sizes[1], across[2]))
-  }
-  infinite <- is.infinite(rows$estimate)
-  if (!is.null(request$funnel$estimate)) {
-    rows$estimate[infinite] <- request$placed(request$funnel$estimate[rows$place[infinite]])
-  }
+  across <- size_axis(request$rows$x[is_placed(request$rows)], request$funnel)
+  has_curves <- nrow(rows) > 0 && !is.null(request$funnel$own) && across$span[1] > 0
+  curves <- if (has_curves) funnel_curves(request, rows, across$span)
+  edges <- curves$edges
   marked <- rows$highlighted | rows$style != "estimate"
   extreme <- abs(rank(rows$estimate) - nrow(rows) / 2) > nrow(rows) / 2 - most_points / 50
   sampled <- extreme | rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
   span <- finite_range(rows$estimate, rows$reference)
   near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$xend == max(edges$xend, 0)]
   limits <- request$limits %||% padded(range(span, near), request$logged)
-  rows <- at_edges(rows, limits, infinite)
+  rows <- at_edges(rows, limits)
   if (any(rows$beyond) && NROW(edges) > 0) {
     # The limits stop short of the edge, so that a row moved there does not seem to lie on one.
     reach <- pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits)))
     edges <- edges[reach < 0.46 * diff(limits), ]
   }
   drawn <- rows[marked | sampled | rows$beyond, ]
-  priority <- order(!drawn$highlighted, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  own <- own_limit_marks(curves$contradicted, drawn, limits)
+  is_alarm <- drawn$style %in% c("higher", "lower")
+  priority <- order(!drawn$highlighted, !is_alarm, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
   name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
+  scale <- min(1, (40 / min(request$crowd, most_points))^0.3)
   list(
-    x = list(limits = across, title = request$funnel$title, log = logged),
-    y = list(limits = limits, title = request$title),
-    curves = if (request$standard && NROW(edges) > 0) joined_curves(edges),
-    scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
-    points = row_points(drawn), named = named_points(drawn[priority, ], name_count),
+    x = across[c("limits", "title", "log")], y = list(limits = limits, title = request$title),
+    curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$stems,
+    scale = scale, points_first = TRUE, points = rbind(row_points(drawn), own$bars),
+    named = named_points(drawn[priority, ], name_count, scale),
     caption = c(
       verdict_captions(request),
+      if (NROW(curves$contradicted) > 0) {
+        paste("The curves are for a typical", request$fit$unit, "of each size, and each has its own test")
+      },
       if (!all(sampled)) {
         paste("Of the unmarked, the extremes and", with_commas(most_points), "others are drawn")
       }
@@ -176,18 +149,46 @@ funnel_layout <- function(request, rows) {
   )
 }
 
-# The limits of a funnel over a `span` of sizes, as segments that pass through each row's own
-# limits.
-funnel_edges <- function(request, rows, span) {
-  own <- sort(unique(rows$x))
+# The curves of a panel over a `span` of sizes, as segments: its `edges`. `contradicted` has the
+# `row` and the own `limit` wherever a curve puts a row on the other side than its verdict does.
+funnel_curves <- function(request, rows, span) {
+  own <- sort(unique(rows$x[rows$x > 0]))
   size <- exp(seq(log(span[1]), log(span[2]), length.out = 60))
   if (isTRUE(request$funnel$whole)) size <- ceiling(size - 1e-9)
   size <- sort(unique(c(size, own[evenly_spaced(length(own), most_limit_sizes)])))
   last <- length(size)
-  edges <- do.call(rbind, Map(function(tail, style) {
-    ends <- request$funnel$limits(rows$centre[1], size, tail, rows$place[1])
-    ends <- matrix(request$placed(clamped(ends, kind_of(request$fit)$range)), ncol = 2)
-    marks(style, size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ]))
-  }, request$tails, limit_styles[seq_along(request$tails)]))
-  edges[is.finite(edges$y + edges$yend), ]
+  set <- which(request$sets$codes == rows$panel[1])
+  estimate <- request$fit$table$estimate[rows$place]
+  parts <- lapply(seq_along(request$levels), function(level) {
+    ends <- clamped(typical_limits(size, level, request, set), kind_of(request$fit)$range)
+    # Among very many sizes, a row lies between two of those that are drawn.
+    before <- pmax(findInterval(rows$x, size), 1)
+    after <- pmin(before + 1, last)
+    share <- na_as_zero(clamped((rows$x - size[before]) / (size[after] - size[before]), 0:1))
+    at <- function(side) interpolated(ends[before, side], ends[after, side], share)
+    verdict <- verdicts(request$tests, request$levels[level])[rows$place]
+    odd <- which(cbind(estimate < at(1), estimate > at(2)) != outer(verdict, c("lower", "higher"), "=="))
+    limit <- request$funnel$own[[level]]$limits[rows$place, , drop = FALSE][odd]
+    ends <- matrix(request$placed(c(ends)), ncol = 2)
+    list(
+      edges = marks(limit_styles[level], size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ])),
+      contradicted = data.frame(row = rep(rows$row, 2)[odd], limit = request$placed(limit))
+    )
+  })
+  curves <- do.call(Map, c(rbind, parts))
+  curves$edges <- curves$edges[is.finite(curves$edges$y + curves$edges$yend), ]
+  curves
+}
+
+# A bar at each own limit of the `contradicted` rows that are `drawn`, on a stem from the row's
+# point. A stem runs to the edge if its limit is beyond the `limits` of the axis.
+own_limit_marks <- function(contradicted, drawn, limits) {
+  own <- contradicted[!is.na(contradicted$limit) & contradicted$row %in% drawn$row, ]
+  rows <- drawn[match(own$row, drawn$row), ]
+  end <- clamped(own$limit, limits)
+  shown <- end == own$limit
+  list(
+    stems = marks("own_stem", rows$x, rows$estimate, yend = end, row = rows$row),
+    bars = marks("own_limit", rows$x[shown], end[shown], row = rows$row[shown])
+  )
 }

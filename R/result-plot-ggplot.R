@@ -137,14 +137,17 @@ mark_aes <- function(...) {
 name_layer <- function(marks) {
   geom <- ggplot2::ggproto(
     NULL, ggplot2::Geom,
-    required_aes = c("x", "y"), optional_aes = c("label", "boxed"),
+    required_aes = c("x", "y"), optional_aes = c("label", "boxed", "alarm", "radius"),
     draw_panel = function(data, panel_params, coord) {
       points <- coord$transform(data, panel_params)
       draw <- draw_grid_names
       grid::recordGrob(draw(points), list(draw = draw, points = points))
     }
   )
-  mapping <- mark_aes(label = .data$mark_label, boxed = .data$mark_boxed, group = 1)
+  mapping <- mark_aes(
+    label = .data$mark_label, boxed = .data$mark_boxed, alarm = .data$mark_alarm,
+    radius = .data$mark_radius, group = 1
+  )
   ggplot2::layer(geom, "identity", marks, mapping, "identity", show.legend = FALSE)
 }
 

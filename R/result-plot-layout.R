@@ -28,6 +28,8 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   limits         NA        grey35    1     1           42    NA    NA   NA
   outer_limits   NA        grey35    1     1           solid NA    NA   NA
   outmost_limits NA        grey35    1     1           13    NA    NA   NA
+  own_stem       NA        grey55    0.6   0.5         solid NA    NA   NA
+  own_limit      NA        black     NA    NA          NA    45    1.6  1.1
   infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
   reference      Reference black     1     1           solid NA    NA   NA
   fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA
@@ -84,7 +86,7 @@ styles_for <- function(request, layout) {
   styles["reference", "key"] <- request$reference_name
   styles["excluded", "key"] <- paste("Excludes", uncapitalised(request$reference_name))
   styles["fab", "key"] <- paste(levels[1], "FAB")
-  styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
+  styles[c(limit_styles[seq_along(levels)], "own_limit"), "key"] <- limit_keys(levels, request$adjust)
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
@@ -131,8 +133,8 @@ plot_key <- function(layouts, styles) {
   key$shape[!rownames(key) %in% used("points")] <- NA
   if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
-    "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
-    "lower_near", "lower", "infinite"
+    "fab", "standard", "estimate", "reference", limit_styles, "own_limit", "excluded",
+    "higher_near", "higher", "lower_near", "lower", "infinite"
   ), ]
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }

@@ -21,11 +21,10 @@ row_points <- function(rows) {
   )
 }
 
-# Moves the estimates that lie outside the limits to the edge, and flags them as `beyond`, along
-# with any that were already `moved`.
-at_edges <- function(rows, limits, moved = FALSE) {
+# Moves the estimates that lie outside the limits to the edge, and flags them as `beyond`.
+at_edges <- function(rows, limits) {
   inner <- limits + c(1, -1) * diff(limits) / 80
-  rows$beyond <- moved | (rows$estimate < limits[1] | rows$estimate > limits[2]) %in% TRUE
+  rows$beyond <- (rows$estimate < limits[1] | rows$estimate > limits[2]) %in% TRUE
   rows$estimate[rows$beyond] <- clamped(rows$estimate[rows$beyond], inner)
   rows$style[rows$beyond & rows$style %in% c("estimate", "unsure")] <- "beyond"
   rows
@@ -70,21 +69,43 @@ tick_text <- function(ticks) {
 # More intervals than this merge into a smear.
 most_drawn_singly <- 250
 
+# The methods of p.adjust(), as a reader knows them.
+adjustment_names <- c(
+  holm = "Holm", hochberg = "Hochberg", hommel = "Hommel", bonferroni = "Bonferroni", BH = "FDR",
+  BY = "FDR", fdr = "FDR"
+)
+
+# The legend's words for a funnel's curves at these `levels`, and then for a row's own limit.
+limit_keys <- function(levels, adjust) {
+  adjusted <- paste0(adjustment_names[adjust], "-adjusted ", levels)
+  c(if (adjust == "none") paste(levels, "limits") else adjusted, "Own limit")
+}
+
 # The sentences of the caption that describe the tests behind the marks.
 verdict_captions <- function(request) {
   tests <- request$tests
-  spread <- setdiff(signif(shown_spread(tests$spread$sd, request$fit, request$form), 2), NA)
-  adjusted <- paste0("adjusted for multiple testing (", request$adjust, ")")
-  if (request$adjust == "none") adjusted <- "not adjusted for multiple testing"
+  fit <- request$fit
+  spread <- setdiff(signif(shown_spread(tests$spread$sd, fit, request$form), 2), NA)
+  method <- switch(tests$adjust,
+    none = NULL,
+    BH = ,
+    fdr = "the false discovery rate, FDR",
+    BY = "the false discovery rate, FDR, under any dependence",
+    paste0(adjustment_names[tests$adjust], "'s method")
+  )
   c(
-    paste("Points are marked by standard tests,", adjusted),
+    paste0(
+      "Points are marked by standard tests, ", if (is.null(method)) "not ",
+      "adjusted for multiple testing", sprintf(" (%s)", method)
+    ),
     if (length(spread) > 0) {
       paste0(
-        "They allow for a standard deviation of ", first_few(spread, 3), " between ",
-        request$fit$unit, "s", if (kind_of(request$fit)$log_scale) ", on the log scale"
+        "They allow for a standard deviation of ", first_few(spread, 3), " between ", fit$unit, "s",
+        if (kind_of(fit)$log_scale) ", on the log scale"
       )
-    } else if (has_excess_verdicts(tests, request$fit)) {
-      "Far more are marked than chance would give: see overdispersion = TRUE"
-    }
+    } else if (has_excess_verdicts(tests, fit)) {
+      "Far more are marked than chance would give"
+    },
+    few_units_text(tests$spread, fit)
   )
 }

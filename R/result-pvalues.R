@@ -46,15 +46,20 @@ fab_pvalues <- function(fit, null = NULL, method = c("fab", "standard"), ...) {
   stats::setNames(row_pvalues(fit, null, method), fit$table$group)
 }
 
-row_pvalues <- function(fit, null, method) {
+# The p-values of some `rows`, each with its `null`.
+row_pvalues <- function(fit, null, method, rows = seq_len(nrow(fit$table))) {
   kind <- kind_of(fit)
   # Rows can share a table of their test only if they share the null.
   if (all(null == null[1])) null <- null[1]
-  found <- with_progress(switch(method,
-    fab = kind$pvalues(fit$procedure, null),
-    standard = kind$pvalues(kind$standard_procedure(fit$groups, fit$scheme), null)
-  ))
-  warn_statuses(found$status, fit$table$group)
+  procedure <- switch(method,
+    fab = fit$procedure,
+    standard = kind$standard_procedure(fit$groups, fit$scheme)
+  )
+  if (length(rows) < procedure$rows) {
+    procedure <- procedure_rows(procedure, rows, kind$shared_by_rows)
+  }
+  found <- with_progress(kind$pvalues(procedure, null))
+  warn_statuses(found$status, fit$table$group[rows])
   found$value
 }
 
