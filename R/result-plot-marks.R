@@ -75,10 +75,12 @@ adjustment_names <- c(
   BY = "FDR", fdr = "FDR"
 )
 
-# The legend's words for a funnel's curves at these `levels`, and then for a row's own limit.
+# The legend's words for a funnel's curves at these `levels`.
 limit_keys <- function(levels, adjust) {
-  adjusted <- paste0(adjustment_names[adjust], "-adjusted ", levels)
-  c(if (adjust == "none") paste(levels, "limits") else adjusted, "Own limit")
+  if (adjust == "none") {
+    return(paste(levels, "limits"))
+  }
+  paste0(adjustment_names[adjust], "-adjusted ", levels)
 }
 
 # The sentences of the caption that describe the tests behind the marks.
