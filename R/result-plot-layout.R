@@ -31,6 +31,8 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   limits         NA        grey35    1     1           42    NA    NA   NA
   outer_limits   NA        grey35    1     1           solid NA    NA   NA
   outmost_limits NA        grey35    1     1           13    NA    NA   NA
+  own_stem       NA        grey55    0.6   0.5         solid NA    NA   NA
+  own_limit      'Own limit' black   NA    NA          NA    45    1.6  1.1
   infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
   reference      Reference black     1     1           solid NA    NA   NA
   fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA
@@ -94,7 +96,7 @@ styles_for <- function(request, layout) {
   excludes <- paste("excludes", if (length(reference) == 1) tick_text(reference) else "reference")
   styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", paste("FAB,", excludes)))
   styles["unsure", "key"] <- "No interval"
-  styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
+  styles[limit_styles[seq_along(levels)], "key"] <- limit_keys(levels, request$adjust)
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
@@ -147,8 +149,8 @@ plot_key <- function(layouts, styles) {
   key$shape[!rownames(key) %in% used("points")] <- NA
   if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
-    "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
-    "lower_near", "lower", "infinite", "unsure"
+    "fab", "standard", "estimate", "reference", limit_styles, "own_limit", "excluded",
+    "higher_near", "higher", "lower_near", "lower", "infinite", "unsure"
   ), ]
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
