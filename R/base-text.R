@@ -50,7 +50,11 @@ level_text <- function(level) {
 
 # Prints paragraphs, wrapped to the width of the console.
 write_lines <- function(...) {
-  writeLines(strwrap(c(character(), ...), getOption("width"), exdent = 2))
+  writeLines(wrapped_lines(c(character(), ...)))
+}
+
+wrapped_lines <- function(paragraphs, simplify = TRUE) {
+  strwrap(paragraphs, getOption("width"), exdent = 2, simplify = simplify)
 }
 
 # Text in UTF-8. A C locale has no encoding of its own, so undeclared text that is valid UTF-8 is

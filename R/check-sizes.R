@@ -3,6 +3,7 @@
 size_checks <- function() {
   list(
     near_zero = new_check("large_samples", find_near_zero, near_zero_words),
+    small_stratum = new_check("large_samples", find_small_stratum, small_stratum_words),
     whole_range = new_check("large_samples", find_whole_range, whole_range_words)
   )
 }
@@ -19,6 +20,44 @@ near_zero_words <- function(remark, fit) {
     "In ", counted(length(remark$noted), "group"), " an arm's mean is near zero (within ",
     least_errors_from_zero, " standard errors), so the ratio's intervals are wide, and may reach ",
     "0 or infinity. A difference of means is better determined."
+  )
+}
+
+# A stratum is small if its share of the standard is over this many times its share of the group.
+small_stratum_ratio <- 5
+
+# A standardised value in which one small stratum gives over half of the variance. Each observation
+# has the weight share / size, so a stratum adds weight^2 for each. Fay and Feuer's upper bound counts
+# events instead, and adds one at the largest weight.
+find_small_stratum <- function(input, groups, request) {
+  strata <- input$strata
+  if (is.null(strata)) {
+    return(NULL)
+  }
+  counts <- input$counts
+  each <- if (is.null(counts)) input$grouping$frequency else counts$size
+  size <- strata_totals(as.double(each %||% rep(1, length(strata$cell))), input)
+  weight <- replace(t(strata$share / t(size / rowSums(size))), size == 0, 0)
+  heaviest <- cbind(seq_len(nrow(size)), max.col(weight, "first"))
+  if (!is.null(groups$strata)) {
+    size <- strata_totals(counts$events, input)
+    size[heaviest] <- size[heaviest] + 1
+  }
+  parts <- size * weight^2
+  is_dominant <- weight[heaviest] > small_stratum_ratio & parts[heaviest] > rowSums(parts) / 2
+  noted <- which(is_dominant & groups$informs)
+  if (length(noted) > 0) {
+    labels <- strata$label[heaviest[noted, 2]]
+    note <- paste("the small stratum", encodeString(labels, quote = "\""), "dominates its error")
+    list(noted = noted, note = note, strata = unique(labels))
+  }
+}
+
+small_stratum_words <- function(remark, fit) {
+  paste0(
+    "In ", counted(length(remark$noted), "group"), " one stratum (", first_few(remark$strata, 3),
+    ") is far smaller than in the standard, and gives most of the error. For narrower intervals, ",
+    "merge it with its neighbour in every group."
   )
 }
 

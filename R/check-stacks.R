@@ -8,7 +8,8 @@ stack_checks <- function() {
 # A grouping variable stacks the rows if each cluster has the same number of rows, and the same total
 # response, under every value of it that the cluster has.
 find_stacked <- function(input, groups, request) {
-  if (is.null(input$cluster) || length(input$columns) < 2 || !any(groups$dependence$shares)) {
+  has_keys <- length(input$columns) > 1 && length(input$columns) == length(input$about$keys)
+  if (is.null(input$cluster) || !has_keys || !any(groups$dependence$shares)) {
     return(NULL)
   }
   used <- which(!is.na(group_places(input)))

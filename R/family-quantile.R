@@ -42,16 +42,7 @@ quantile_law <- function(estimator) {
     overall_ends = function(fit, rows, tail) {
       quantile_intervals(priorless_quantiles(pooled_quantile(fit$groups, rows)), 2 * tail)$value
     },
-    # The standard error of McKean and Schrader (1984) is read from the 95% interval.
-    tested = function(fit, rows) {
-      groups <- fit$groups
-      own <- procedure_rows(priorless_quantiles(groups), rows, c("values", "quantile", "ranks"))
-      ends <- matrix(quantile_intervals(own, 0.05)$value, ncol = 2)
-      list(
-        se = (ends[, 2] - ends[, 1]) / (2 * stats::qnorm(0.975)), df = rep(Inf, length(rows)),
-        counts = outer(groups$n[rows], c(groups$quantile, 1 - groups$quantile))
-      )
-    },
+    tested = function(fit, rows) quantile_errors(fit$groups, rows),
     draw = function(groups, truth) {
       place <- rep(seq_along(groups$n), groups$n)
       error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
@@ -70,6 +61,21 @@ pooled_quantile <- function(groups, rows) {
   frequency <- if (!is.null(groups[["ranks"]])) diff(groups$ranks)[at]
   pooled <- list(n = sum(groups$n[rows]), quantile = groups$quantile)
   with_values(pooled, groups$values[at], rep(1L, length(at)), frequency)
+}
+
+# Some rows' standard errors, which are read from their 95% intervals (McKean and Schrader 1984). A
+# width that spans m gaps between values is as precise as a standard deviation on m / 2 degrees of
+# freedom. Ties that put the estimate at an end leave no usable error.
+quantile_errors <- function(groups, rows) {
+  own <- procedure_rows(priorless_quantiles(groups), rows, c("values", "quantile", "ranks"))
+  ends <- matrix(quantile_intervals(own, 0.05)$value, ncol = 2)
+  is_inside <- ends[, 1] < groups$estimate[rows] & groups$estimate[rows] < ends[, 2]
+  z <- stats::qnorm(0.975)
+  counts <- outer(groups$n[rows], c(groups$quantile, 1 - groups$quantile))
+  list(
+    se = (ends[, 2] - ends[, 1]) / (2 * z) * is_inside, counts = counts,
+    df = z * sqrt(counts[, 1] * (1 - groups$quantile))
+  )
 }
 
 # A large group counts as this many values in the working model.

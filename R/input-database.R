@@ -14,7 +14,7 @@ read_database <- function(request) {
   # A few rows tell each column's type.
   sample <- from_database(dplyr::collect(utils::head(table, 100)))
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
-  request$terms <- grouped_terms(request$formula, sample, takes_offsets(request))
+  request$terms <- grouped_terms(request$formula, sample, takes_offsets(request), request$call)
   better <- paste(deparse1(request$formula), "+ %s")
   warn_ignored_keys(dplyr::group_vars(request$data), group_variables(request), better)
   tryCatch(read_summed(request, table, sample), fabint_needs_rows = function(reason) {

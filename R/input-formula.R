@@ -23,13 +23,14 @@ term_variables <- function(terms) {
 }
 
 # The terms of `response ~ groups`, with the expressions of the groups in the attribute `groups`.
-grouped_terms <- function(formula, data, offsets) {
+# `call` is the user's, for the advice on a formula that has no groups.
+grouped_terms <- function(formula, data, offsets, call = quote(fab(formula, data))) {
   terms <- read_terms(formula, data, "formula", offsets)
   groups <- term_variables(terms)
   if (length(formula) != 3 || length(groups) == 0) {
     fab_stop(
       "`formula` must name a response and a group, as in y ~ group, but is ",
-      deparse1(formula), "."
+      deparse1(formula), ".", if (length(formula) == 3) overall_advice(formula, call)
     )
   }
   names(groups) <- vapply(groups, deparse1, "")
@@ -38,6 +39,20 @@ grouped_terms <- function(formula, data, offsets) {
   }
   attr(terms, "groups") <- groups
   terms
+}
+
+# The call that gives one value for all the rows, by putting them in one group.
+overall_advice <- function(formula, call) {
+  everyone <- bquote(rep("all", NROW(.(formula[[2]]))))
+  formula[[3]] <- if (identical(formula[[3]], 1)) everyone else call("+", everyone, formula[[3]])
+  # A pipe puts the data first.
+  at <- Position(function(x) is.call(x) && identical(x[[1]], quote(`~`)) && length(x) == 3, call)
+  call[[if (is.na(at)) 2 else at]] <- formula
+  names(call)[2] <- ""
+  paste0(
+    " For the value of all the rows, pass any fit to fab_overall(). With no groups, that is ",
+    "fab_overall(", deparse1(call), ")."
+  )
 }
 
 check_equal_lengths <- function(columns) {

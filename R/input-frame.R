@@ -2,7 +2,8 @@
 
 # The reader of a data frame. A design gives its `survey` too.
 read_rows <- function(request, survey = NULL) {
-  request$terms <- grouped_terms(request$formula, request$data, takes_offsets(request))
+  request$terms <-
+    grouped_terms(request$formula, request$data, takes_offsets(request), request$call)
   rows <- read_columns(request)
   weight <- if (!is.null(survey)) design_weights(survey, rows$total)
   if (!is.null(weight)) rows$weight <- (weight / max(weight))[rows$row]

@@ -63,7 +63,7 @@ standard_shares <- function(standard, stratum, labels) {
 
 # The `strata` and `lost_strata` of an input, from the result of read_columns(). The first has each
 # row's `stratum` among those that have rows, its `cell` in a table of groups by strata, and each
-# stratum's `share` of the standard.
+# stratum's `label` and `share` of the standard.
 row_strata <- function(rows, input) {
   place <- group_places(input)
   count <- length(input$groups$label)
@@ -82,7 +82,7 @@ row_strata <- function(rows, input) {
   absent <- setdiff(attr(rows$standard, "listed"), c(present, suppressed, NA))
   list(
     list(
-      stratum = stratum, cell = place + count * (stratum - 1L),
+      stratum = stratum, cell = place + count * (stratum - 1L), label = labels[present],
       share = standard_shares(rows$standard[[2]], stratum, labels[present])
     ),
     list(absent = labels[absent], suppressed = labels[suppressed])

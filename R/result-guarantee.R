@@ -1,4 +1,4 @@
-# What print() says of how a fit covers, and of what that rests on.
+# What summary() says of how a fit covers, and of what that rests on.
 
 # Why a fit is only approximate, by its `caveat`.
 caveat_words <- c(
@@ -34,7 +34,6 @@ assumptions_text <- function(fit) {
   c(
     paste0(fit_words(fit, "sampling"), if (lacks_clusters) " (if not, use `cluster`)"),
     if (!identical(fit$slopes_by, "group")) fit_words(fit, "assumptions"),
-    fit_words(fit, "variance"),
-    if (!is.null(fit$scheme$given)) "that these data are independent of those behind the prior"
+    fit_words(fit, "variance")
   )
 }

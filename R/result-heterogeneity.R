@@ -4,7 +4,7 @@
 untested_reasons <- c(
   one = "it needs two groups with standard errors",
   counts = "some groups have too few observations or events",
-  constant = "some groups show no variation",
+  constant = "some groups have too many equal values",
   small = "the groups are too small for so many separate variances",
   skewed = "the estimates are too skewed",
   clusters = "the covariance has too few degrees of freedom for so many groups",
@@ -94,10 +94,23 @@ reason_not_to_test <- function(fit, tested) {
     counts = any(tested$counts < 1, mean(tested$counts < 5) > 0.2, na.rm = TRUE) ||
       !all(is.finite(tested$estimate + tested$se)),
     constant = any(tested$se <= 0),
-    variance = length(warned_remarks(fit, c("unequal_spread", "unequal_arms", "overdispersion"))) > 0,
+    variance = has_wrong_variances(fit, tested),
     unstored = lacks_correlations(fit), many = is_correlated && count > most_left_out_singly
   )
   if (any(applies, na.rm = TRUE)) names(which(applies))[1]
+}
+
+# Whether the fit has warned of its variances, in a way that matters here. A common variance misleads
+# the F test mostly through its mean, if the small groups are the noisy ones (Box 1954).
+has_wrong_variances <- function(fit, tested) {
+  has_warned <- function(...) length(warned_remarks(fit, c(...))) > 0
+  if (!has_warned("unequal_spread")) {
+    return(has_warned("unequal_arms", "overdispersion"))
+  }
+  weight <- (min(tested$se) / tested$se)^2
+  ratio <- (fit$groups$se[tested$rows] / tested$se)^2
+  excess <- sum((1 - weight / sum(weight)) * (ratio - 1), na.rm = TRUE)
+  has_warned("unequal_arms") || is_too_shifted(excess, 2 * (length(weight) - 1))
 }
 
 warned_remarks <- function(fit, codes) {

@@ -34,7 +34,8 @@
 #'   again with `variance = "common"`.
 #' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
 #' * The covariance is singular, as it is for all pairwise differences.
-#' * The fit warned that the data contradict its variances.
+#' * The fit warned of overdispersion or of arms with unequal variances, or that a common variance
+#'   is too small for the small groups. Such warnings are given again.
 #'
 #' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
 #'
@@ -42,7 +43,8 @@
 #' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level` with
 #' `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
 #' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor that
-#' has the most rows, and there is no test.
+#' has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`, so that
+#' each person counts equally in the overall value.
 #'
 #' @inheritParams fab_compare
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
@@ -75,10 +77,10 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   sets <- key_sets(fit, by)
   table <- overall_table(fit, sets, level)
   shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
-  # An interval that takes repeated subjects as independent is too narrow.
-  for (text in remark_text(warned_remarks(fit, c("lined_up", "repeated_subjects")), fit)) {
-    fab_warn(text)
-  }
+  # The fit may never have been printed, so what contradicts its errors is said again.
+  contradicted <-
+    c("unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects")
+  for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
   first <- match(seq_len(nrow(table)), sets$codes)
   keys <- lapply(fit$keys[sets$keys], `[`, first)
   with_keys(transformed_rows(table, shown), list(keys = keys))

@@ -1,9 +1,10 @@
 #' Print and summarise a FAB fit
 #'
-#' `print()` fits on one screen: what was fitted, the first rows, how the widths
-#' compare with the standard ones, and any notes. `summary()` leads with the groups
-#' that [fab_compare()] finds higher or lower, and adds the spread of the priors and of the widths,
-#' and the rows where FAB does worst.
+#' `print()` fits on one screen: what was fitted and whether coverage is exact, the first rows, how
+#' the widths compare with the standard ones, and any notes. `summary()` leads with the overall value
+#' of [fab_overall()], and the groups that [fab_compare()] finds higher or lower. It adds the prior,
+#' what coverage rests on, the spread of the priors and of the widths, and the rows where FAB does
+#' worst.
 #'
 #' Widths are compared over the rows where both intervals are finite. The
 #' assumptions are in [fab_guarantees].
@@ -30,14 +31,18 @@ print.fab <- function(x, n = 8, digits = 3, transform = NULL, ...) {
   shown <- fit_transform(transform, fit)
   table <- transformed_table(shown_table(fit), shown, fit)
   n <- check_whole(n, "n", 0, Inf)
-  write_lines(describe_fit(fit), "")
+  # What has no room in three lines goes below the table.
+  opening <- describe_briefly(fit)
+  is_above <- cumsum(lengths(wrapped_lines(opening, simplify = FALSE))) <= 3
+  is_above[1] <- TRUE
+  write_lines(opening[is_above], "")
   print_rows(table, utils::head(seq_len(nrow(table)), n), x$unit, digits)
   if (nrow(table) > n) {
     rest <- counted(nrow(table) - n, paste("more", x$unit))
     write_lines(paste0("... and ", rest, ": see as.data.frame()"))
   }
-  write_lines("", describe_widths(compare_widths(table), x$unit))
-  write_lines(describe_notes(table, x$unit))
+  write_lines("", opening[!is_above], describe_widths(compare_widths(table), x$unit))
+  write_lines(describe_cautions(fit), describe_notes(table, x$unit))
   invisible(x)
 }
 
@@ -49,7 +54,8 @@ summary.fab <- function(object, reference = NULL, by = NULL, transform = NULL, .
   shown <- fit_transform(transform, fit)
   table <- transformed_table(shown_table(fit), shown, fit)
   structure(class = "summary.fab", list(
-    call = fit$call, verdicts = describe_verdicts(fit, reference, by, shown),
+    call = fit$call,
+    verdicts = c(describe_overall(fit, by, shown), describe_verdicts(fit, reference, by, shown)),
     description = describe_fit(fit), unit = fit$unit,
     table = transformed_table(fit$table, shown, fit), widths = compare_widths(table),
     ratio = width_ratios(table), shown = fit$shown, log_scale = attr(table, "log_scale")

@@ -1,22 +1,40 @@
 # The text of printed results.
 
-# The lines that open print().
-describe_fit <- function(fit) {
-  words <- function(name) fit_words(fit, name)
-  remarks <- c(remark_text(fit$remarks, fit), stretch_note(fit), shared_labels_note(fit))
+# The lines that open print(), with the most needed first.
+describe_briefly <- function(fit) {
   data <- toString(c(counted(nrow(fit$table), fit$unit), kind_of(fit)$amount(fit)))
+  c(
+    subject = paste(level_text(fit$level), "FAB intervals for", fit_words(fit, "subject")),
+    coverage = paste0(
+      "Coverage is ", if (fit$exact) guarantee_text(fit) else "approximate: see summary()", "."
+    ),
+    data = paste0("Data: ", data, "; ", variances[fit$variance, "words"])
+  )
+}
+
+# The whole description, for summary().
+describe_fit <- function(fit) {
   covariates <- if (!is.na(fit$covariates)) paste0(", with mean ~ ", fit$covariates)
   is_fitted <- is.null(fit$scheme$given)
-  source <- if (is_fitted) paste("fitted", words("source")) else "as given by fab_prior()"
-  c(
-    paste(level_text(fit$level), "FAB intervals for", words("subject")),
-    paste0("Data: ", data, "; ", variances[fit$variance, "words"]),
-    if (fit$dropped > 0) describe_dropped(fit),
-    paste0("Prior: ", words("prior"), covariates, ", ", source),
+  source <- if (is_fitted) paste("fitted", fit_words(fit, "source")) else "as given by fab_prior()"
+  unname(c(
+    describe_briefly(fit)[c("subject", "data")],
+    paste0("Prior: ", fit_words(fit, "prior"), covariates, ", ", source),
     paste0("Coverage is ", guarantee_text(fit), "."),
     paste0("It assumes ", paste(assumptions_text(fit), collapse = "; "), "."),
-    sprintf("Note: %s", remarks)
+    describe_cautions(fit)
+  ))
+}
+
+# What both print() and summary() must say: the rows that were dropped, and notes on the whole fit.
+describe_cautions <- function(fit) {
+  remarks <- c(
+    remark_text(fit$remarks, fit), stretch_note(fit), shared_labels_note(fit), few_rows_note(fit),
+    if (!is.null(fit$scheme$given)) {
+      "Coverage assumes that these data are independent of those behind the prior."
+    }
   )
+  c(if (fit$dropped > 0) describe_dropped(fit), sprintf("Note: %s", remarks))
 }
 
 # The line on the rows that were not used, which names any group that has lost all its rows.
@@ -67,7 +85,7 @@ describe_notes <- function(table, unit) {
   labels <- split(table$group[noted], table$note[noted])
   vapply(names(labels), function(note) {
     rows <- labels[[note]]
-    first <- paste0(first_few(shorten(utils::head(rows, 3), 20)), if (length(rows) > 3) ", ...")
+    first <- paste0(first_few(labels_in_text(utils::head(rows, 3))), if (length(rows) > 3) ", ...")
     paste0("Note for ", counted(length(rows), unit), " (", first, "): ", note, ".")
   }, "")
 }
@@ -112,12 +130,30 @@ print_rows <- function(table, rows, unit, digits) {
   counts <- intersect(c("n", "events", "expected"), names(table))
   if (identical(table$n, table$expected)) counts <- counts[-1]
   numbers <- c("estimate", "lower", "upper", "standard_lower", "standard_upper")
-  shown <- list2DF(c(
-    stats::setNames(list(shorten(table$group, 22)), if (unit %in% numbers) "group" else unit),
+  columns <- c(
     lapply(Filter(function(x) !all(is.na(x)), table[counts]), sizes),
     lapply(table[numbers], in_unit)
-  ))
-  print(shown, row.names = FALSE)
+  )
+  labels <- list(shorten(table$group, room_for_labels(columns)))
+  names(labels) <- if (unit %in% numbers) "group" else unit
+  print(list2DF(c(labels, columns)), row.names = FALSE)
+}
+
+# Labels are never cut to fewer characters than this.
+least_label_room <- 16
+
+# The characters that the console has left beside these columns of text. If that is too few, the
+# standard interval wraps in any case, so the labels may take its place.
+room_for_labels <- function(columns) {
+  widths <- 1 + pmax(nchar(names(columns)), vapply(columns, \(x) max(nchar(x, "width")), 0))
+  room <- getOption("width") - 2 - sum(widths)
+  if (room < least_label_room) room <- room + sum(widths[startsWith(names(columns), "standard_")])
+  max(room, least_label_room)
+}
+
+# Labels for a sentence, which are cut only if one would not fit on a line.
+labels_in_text <- function(labels) {
+  shorten(labels, max(getOption("width") - 8, least_label_room))
 }
 
 # The widths of a shown_table()'s intervals, on the log scale for ratios. `prefix` is "" for FAB, or
@@ -144,11 +180,19 @@ stretch_note <- function(fit) {
   rows <- rows[which((prior$spread / distance)^2 + (prior$noise / distance)^2 < 1 / 9)]
   if (length(rows) > 0) {
     paste0(
-      first_few(shorten(table$group[rows], 22), 3), if (length(rows) == 1) " lies" else " lie",
+      first_few(labels_in_text(table$group[rows]), 3), if (length(rows) == 1) " lies" else " lie",
       " far from the rest, and the prior has stretched the interval to over twice the standard ",
       "one. ", if (is.null(fit$scheme$given)) "prior = \"robust\"" else "A robust prior",
       " limits that."
     )
+  }
+}
+
+# The advice for a fit with few rows and the default prior. It rests on their number alone, so to
+# follow it keeps coverage. Under three rows get no fitted prior of either kind.
+few_rows_note <- function(fit) {
+  if (nrow(fit$table) %in% 3:9 && fit$prior == "normal" && !"prior" %in% names(fit$call)) {
+    paste0("With fewer than ten ", fit$unit, "s, prior = \"robust\" is the better choice.")
   }
 }
 

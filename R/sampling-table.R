@@ -1,7 +1,7 @@
 # A sampling answers the second of a fit's three questions: how large the estimates' errors are, and
 # how they depend on one another, given how the rows were sampled.
 
-# `assumes` is what print() says that it assumes. `takes` names the estimator's operation whose
+# `assumes` is what summary() says that it assumes. `takes` names the estimator's operation whose
 # result it needs. `errors` is a function of that result and the input, which gives the groups with
 # their errors. `reasons` replace some of the estimator's.
 new_sampling <- function(assumes, takes = "summarise", errors = function(groups, input) groups,
