@@ -14,8 +14,9 @@ forest_lines <- function(request, rows) {
     line[c("highlighted", "excluded", "infinite")] <- FALSE
     values <- values[intersect(names(values), names(rows))]
     line[c("role", "label", "style", names(values))] <- c(list(role, label, "overall"), values)
-    line$unestimable <- is.na(line$lower)
-    line
+    line$unestimable <- role == "heading"
+    # A total is shown only if it has an interval.
+    if (role == "heading" || !is.na(line$lower)) line
   }
   overall_of <- function(members) {
     transformed_rows(overall_row(fit, members, request$levels[1]), request$placed)
@@ -48,14 +49,15 @@ with_forest_columns <- function(layout, request, lines) {
     lines$role != "row" & !is_inner
   )
   layout$segments <- rbind(layout$segments, section_references(request$rows, lines))
-  totals <- if (sum(lines$role == "total") > 1) "Totals have" else "The overall value has"
+  totals <- sum(lines$role == "total")
   # The notes on the tests, less any that name a variable or an argument.
   notes <- unlist(strsplit(lines$note[lines$role == "heading"], "; ", fixed = TRUE))
   layout$caption <- c(
-    layout$caption, paste(totals, "the standard interval"),
+    layout$caption, if (totals == 1) "The overall value has its standard interval",
+    if (totals > 1) "The totals have their standard intervals",
     capitalised(unique(grep("^[^`]*$", notes, value = TRUE))),
-    if (nrow(request$rows) < nrow(request$fit$table)) {
-      paste("Totals and tests are for all", counted(nrow(request$fit$table), request$fit$unit))
+    if (totals > 0 && nrow(request$rows) < nrow(request$fit$table)) {
+      paste0("Totals include the ", request$fit$unit, "s that are not shown")
     }
   )
   layout

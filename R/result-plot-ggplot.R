@@ -85,8 +85,9 @@ merged_panels <- function(panels) {
   layout
 }
 
-# Numbers the labelled rows of a panel apart from those of other panels. Each gets an invisible mark,
-# which keeps its label if it has no other, and the reference line spans whichever rows are shown.
+# Numbers the labelled rows of a panel apart from those of other panels. An invisible mark keeps
+# the label of a row that has no other. The reference line, which starts and ends between rows, is
+# made to span whichever rows are shown.
 with_discrete_rows <- function(layout, panel) {
   offset <- (panel - 1) * most_drawn_singly
   moved <- function(y) ifelse(y %in% layout$y$breaks, y + offset, sign(y - 1) * Inf)
@@ -244,6 +245,8 @@ layout_scales <- function(layout, key) {
 # since only then is its width known.
 row_text <- function(axis, shown, field) {
   inches <- if (grDevices::dev.cur() > 1) grDevices::dev.size()[1] else 7
+  # A facet shares the figure's width with others.
+  if (length(shown) < length(axis$breaks) && is.null(axis$columns)) inches <- min(inches, 3.5)
   at <- match(shown, axis$breaks)
   with_bold(with_fitting_text(axis, inches)[[field]][at], if (field == "labels") axis$bold[at])
 }

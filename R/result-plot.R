@@ -5,12 +5,14 @@
 #' `type = "intervals"` sorts the groups by estimate, and draws each FAB interval as a thin line
 #' over the thick grey standard one. Every row is labelled if there is room for all; use a taller
 #' figure, or `parm`, to get there. Otherwise `highlight` names the rows that matter. Above 250
-#' groups, bands show the typical intervals. An infinite interval is dashed, with arrows and a
-#' hollow point. `"estimate"` is the same with the estimates in place of their ranks. Overlap
-#' between two intervals is not a test of their difference.
+#' groups, bands show the typical intervals. An interval with an infinite end is dashed. A row
+#' whose interval is the whole range of possible values has a hollow point and no line. `"estimate"`
+#' is the same with the estimates in place of their ranks. Overlap between two intervals is not a
+#' test of their difference.
 #'
-#' The intervals that exclude the `reference` are marked. Against the overall value, or with an
-#' `adjust`, the marks are instead the verdicts of [fab_compare()].
+#' The FAB intervals that exclude the `reference` are marked. [fab_compare()] may disagree, since it
+#' uses the standard test and allows for all the tests. Against the overall value, or with an
+#' `adjust`, the marks are its verdicts instead. The caption says which test was used.
 #'
 #' `type = "funnel"` draws each estimate against its size or precision, with the limits within which
 #' its standard test accepts the reference. The groups outside them are those that [fab_compare()]
@@ -23,8 +25,12 @@
 #' each group alone, while [fab_compare()] allows for all the tests, so give both the same `adjust`.
 #'
 #' `type = "forest"` puts the table beside the intervals: each arm's size and its mean or events,
-#' and the estimate with its FAB interval. Its last row is the overall value, with its standard
-#' interval. A figure that is too narrow for all the columns keeps only the estimates.
+#' and the estimate with its FAB interval, or "not estimable" if it has none. Its last row is that
+#' of [fab_overall()], with a standard interval. A figure that is too narrow for all the columns
+#' keeps only the estimates. `by` divides a forest into sections on one axis, each with its test of
+#' heterogeneity, or for effects of interaction. Sections such as periods each get a subtotal. The
+#' stacked factors of a trial's subgroups get none, and the overall row counts each person once: see
+#' `vignette("arms")`.
 #'
 #' `type = "strength"` draws each estimate against the evidence that it differs from the reference,
 #' and names the strongest. It is the default for a screen of over 250 features.
@@ -56,7 +62,7 @@
 #' @param level A number: the confidence level. The default is the fit's. A funnel takes up to
 #'   three, as in `c(0.95, 0.998)`.
 #' @param by `NULL`, or a one-sided formula of grouping variables. Each of their combinations gets a
-#'   panel, with its own overall value.
+#'   panel, or a section of a forest, with its own overall value.
 #' @param adjust A string: a method of [stats::p.adjust()], for the verdicts and a funnel's limits.
 #' @param top `NULL`, or a whole number: draw only this many of the highest groups, with the
 #'   intervals of [fab_top()]. A negative number gives the lowest.
@@ -66,13 +72,14 @@
 #' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot object, whose `data` is
 #'   `as.data.frame(object, keys = TRUE)` for the chosen rows, with the estimates and ends as drawn.
 #'   Where verdicts are marked it also has the `verdict`, at the lowest level. You can facet the
-#'   plot by any of these columns.
+#'   plot by any of these columns. With `scales = "free_y"`, each facet labels only its own rows.
 #' @seealso [confint.fab()] and [fab_compare()] for the numbers.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' plot(fit, parm = 1:25, reference = log(4), transform = exp)
 #' plot(fit, type = "funnel", level = c(0.95, 0.998))
 #' plot(fit, top = -5)
+#' plot(fit, parm = 1:5, labels = c(AITKIN = "Aitkin"), caption = "Source: a survey of homes.")
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' ggplot2::autoplot(fit, highlight = "HENNEPIN")
 #' @export

@@ -25,14 +25,14 @@ reference_for <- function(fit) if (nrow(fit$table) == 1) 0
 
 with_style <- function(marks, style) marks[marks$style == style, ]
 
-test_that("a few long intervals do not set the scale, and infinite ones span it", {
+test_that("a few long intervals do not set the scale, and a row with none has no line", {
   layout <- layout_of(fits$radon)
   expect_gt(max(widths(fits$radon, "standard")[fits$radon$table$n == 2]), 15)
   expect_lt(diff(layout$x$limits), 10)
   expect_true(all(covers(rbind(layout$x$limits), coef(fits$radon))))
-  infinite <- with_style(layout$segments, "infinite")
-  expect_identical(sum(infinite$arrow), 6L)
-  expect_near(with(infinite, xend - x)[!infinite$arrow] / diff(layout$x$limits), 1, 0.02)
+  single <- which(fits$radon$table$n == 1)
+  expect_setequal(with_style(layout$points, "unsure")$row, single)
+  expect_false(any(single %in% layout$segments$row))
   expect_false(any(layout_of(fits$few)$segments$arrow))
   expect_match(layout_of(fits$many)$caption[1], "every 120 groups")
 })
@@ -244,10 +244,10 @@ trials <- fab(
 test_that("a forest has each arm's events and size, and the overall value below", {
   axis <- layout_of(trials, "forest", sort = FALSE)$y
   expect_identical(axis$labels[1], "Overall")
-  expect_match(axis$columns[8], "control +vaccine +Estimate \\(95%\\)")
-  expect_match(axis$columns[7], "11/10001 +3/10007 +0.273 \\(")
+  expect_match(axis$columns[8], "control +vaccine +Estimate \\(95% CI\\)")
+  expect_match(axis$columns[7], "11/10,001 +3/10,007 +0.273 \\(")
   # Mantel and Haenszel's ratio, where the arms' sizes are all but equal.
-  expect_match(axis$columns[1], "^ +0.777 \\(")
+  expect_match(axis$columns[1], "81/60,021 +63/60,057 +0.777 \\(")
 })
 
 test_that("a narrow forest gives up its sizes, and then part of its labels", {
