@@ -55,6 +55,7 @@ input_fields <- c(
   strata = "the strata of a direct standardisation, as row_strata() gives them",
   cluster = "the cluster, as a number",
   weight = "the survey weight, as a share of the design's largest",
+  full_weight = "if `weight` is that of a replicate, the weight in the full sample",
   row = "the row's place in the data",
   # These describe the rows as a whole.
   data = "the variables, for the checks that look at unused ones",
@@ -101,6 +102,7 @@ group_fields <- c(
   kish_size = "Kish's effective number of trials, or the exposure, under survey weights",
   most_size = "a cap on the effective size, where that is not `n`",
   arm_events = "a matrix of the events in each arm", arm_sizes = "the arms' trials or exposure",
+  arm_means = "for a ratio of two means, a matrix of those",
   strata = "for a direct rate, its `events` and `exposure` by stratum, and each stratum's `share`",
   adjusted_exposure = "the exposure that would give its expected count at the overall rate",
   widening = "the factor by which the error of fitted slopes raises its standard error",
