@@ -25,19 +25,33 @@
 #' ratio is fitted to all the units. Each unit's reference is the ratio of observed to expected
 #' events that this odds ratio predicts for it.
 #'
+#' @section Control limits:
+#' `limit_lower` and `limit_upper` let a unit check its own verdict. It is `"higher"` exactly when
+#' its estimate is above `limit_upper`, and `"lower"` exactly when it is below `limit_lower`. They
+#' are the least and the greatest estimate that the same test would accept, given the unit's size or
+#' standard error, the reference and any spread between units. For counts they are whole numbers of
+#' events over the size, so an estimate that equals its limit is `"unclear"`. For clusters, surveys
+#' and directly standardised rates, the effective size is held fixed. With a stepwise `adjust`, such
+#' as Holm's, all the units are held to the error rate of the step at which the method stopped.
+#'
+#' A limit is at the end of the range, such as 0 or `Inf`, if no estimate on that side would be
+#' marked. It is `NA` if the test does not depend on the estimate alone: for quantiles, and for
+#' ratios and differences of two arms' plain counts.
+#'
 #' @section Units that really differ:
 #' The default test asks whether a unit **differs** from the reference. Real hospitals and areas
 #' always differ a little, so with large counts it marks many of them. `overdispersion = TRUE` asks
 #' whether a unit is **unusual, given how much the units differ**. It adds a variance between units
 #' to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-#' pick out a few units for a closer look. It changes verdicts and a funnel's limits, never
+#' pick out a few units for a closer look. It changes verdicts and control limits, never
 #' intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
 #' reference as a whole, most may still be marked, so give `reference = "overall"`.
 #'
 #' Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
 #' refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
 #' by a t distribution. The test is approximate. It takes the units' true values to be near normal
-#' on that scale, needs three units, and has little power with under twenty.
+#' on that scale, needs three units, and can find few outliers among under twenty, as a message
+#' then says.
 #'
 #' @section Corrections to the standard test:
 #' An adjustment for many tests looks far into the tails, where four approximations fail. Each
@@ -63,11 +77,12 @@
 #'   `"holm"`, the chance of any false verdict is at most `1 - level`. A funnel plot's default is
 #'   `"none"`, so give both the same.
 #' @param level A number: the confidence level of the intervals and verdicts. The default is the
-#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8`.
+#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8` and
+#'   `limit_upper_99.8`.
 #' @param method A string: the test, `"standard"` or `"fab"`.
-#' @param transform `NULL`, or a monotone function for the estimates, intervals and reference, such
-#'   as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses the verdicts.
-#'   `reference` stays on the scale of the fit.
+#' @param transform `NULL`, or a monotone function for the estimates, intervals, limits and
+#'   reference, such as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses
+#'   the verdicts. `reference` stays on the scale of the fit.
 #' @param overdispersion `FALSE`; `TRUE` to estimate the standard deviation between units, within
 #'   each set of `by`; or a number that gives it. That is on the scale of the fit, or of the log for
 #'   a ratio of two arms, whatever `transform` is.
@@ -77,8 +92,9 @@
 #'   `"lower"`, `"unclear"` and `"higher"`; then the `level`, `n` and `note`, the standard interval,
 #'   any `events` and `expected` counts, the `adjust` that was used, and with `overdispersion` the
 #'   standard deviation between units, `between_sd`. That is rescaled if `transform` multiplies by a
-#'   constant, and otherwise stays on the scale of the fit. The intervals are not adjusted. Where
-#'   one disagrees with its verdict, `note` says why.
+#'   constant, and otherwise stays on the scale of the fit. Last come the control limits,
+#'   `limit_lower` and `limit_upper`. The intervals are not adjusted. Where one disagrees with its
+#'   verdict, `note` says why.
 #' @references Hall, P. (1992). On the removal of skewness by transformation. *Journal of the Royal
 #'   Statistical Society B* 54, 221--228.
 #'

@@ -110,10 +110,13 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
     move <- excess * if (step == 1) 1 else (distance - search$distance) / (excess - search$excess)
     guess <- if (step < most_secant_steps) distance - move else NA
     search[c("distance", "excess", "guess")] <- list(distance, excess, guess)
-    # A root closes the bracket from both ends.
-    is_root <- (!whole & pmax(abs(excess), abs(move)) < limit_tolerance) %in% TRUE
-    search$accepted <- ifelse(p >= critical | is_root, tried, search$accepted)
-    search$rejected <- ifelse(p < critical | is_root, tried, search$rejected)
+    search$accepted <- ifelse(p >= critical, tried, search$accepted)
+    search$rejected <- ifelse(p < critical, tried, search$rejected)
+    # A secant step this short lands within the tolerance, and closes the bracket from both ends.
+    last_step <- if (step == 1) limit_tolerance else 1000 * limit_tolerance
+    roots <- which(!whole & pmax(abs(excess), abs(move)) < last_step)
+    root <- search$centre + search$spread * exp(distance - move)
+    search$accepted[roots] <- search$rejected[roots] <- root[roots]
   }
   side * found
 }

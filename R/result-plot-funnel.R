@@ -22,7 +22,7 @@ with_funnel <- function(request) {
     funnel$tails <- vapply(request$levels, critical_pvalue, 0, tests) / 2
     funnel$errors <- stabilised_errors(fit, tests$null, tests$own)$error
   }
-  if (is.null(tests$spread) && has_excess_verdicts(tests, fit)) {
+  if (has_excess_marks(tests, fit)) {
     fab_message(
       "Far more ", fit$unit, "s are marked than chance would give. To ask which are unusual given ",
       "how much they all differ, give overdispersion = TRUE."
@@ -57,7 +57,8 @@ funnel_sizes <- function(fit) {
 # The lower and upper limits of a typical row of each `size`, at the level numbered `level`, in the
 # panel whose rows in the fit are `set`. The law gives them if it can. Otherwise, and to allow for a
 # spread, they are normal limits on the steady_scale() for the median error at that size. Each side
-# is then stretched by the median ratio of the rows' own limits to these.
+# is then stretched by the median ratio of the rows' own limits to these. The medians weigh the rows
+# as the overall value does, since the largest are those that lie near the curves.
 typical_limits <- function(size, level, request, set) {
   funnel <- request$funnel
   tests <- request$tests
@@ -68,8 +69,9 @@ typical_limits <- function(size, level, request, set) {
   if (!is.null(exact) && sd %in% 0) {
     return(matrix(exact, ncol = 2))
   }
-  middle <- function(x) stats::median(x[is.finite(x) & x > 0])
-  unit_error <- middle(funnel$errors[set] * funnel$size[set]^funnel$power)
+  some <- set[evenly_spaced(length(set), most_points)]
+  weight <- overall_weights(request$fit, some)
+  unit_error <- weighted_median(funnel$errors[some] * funnel$size[some]^funnel$power, weight)
   reach <- function(size) {
     error <- unit_error / size^funnel$power
     variance <- 1 + (sd / error)^2
@@ -77,16 +79,22 @@ typical_limits <- function(size, level, request, set) {
     stats::qt(tail, df, lower.tail = FALSE) * error * sqrt(variance)
   }
   scale <- steady_scale(request$fit)
-  some <- set[evenly_spaced(length(set), most_points)]
   own <- funnel$own[[level]]$midway[some, , drop = FALSE]
   # A limit at the end of the range says only that the true one is no nearer.
   own[own %in% kind_of(request$fit)$range] <- NA
   ratios <- abs(scale$distance(own, tests$null[some])) / reach(funnel$size[some])
-  stretch <- if (is.null(exact)) apply(ratios, 2, middle) else c(1, 1)
+  stretch <- if (is.null(exact)) apply(ratios, 2, weighted_median, weight) else c(1, 1)
   stretch <- c(-1, 1) * replace(stretch, is.na(stretch), 1)
   ends <- matrix(scale$value(c(outer(reach(size), stretch)), reference), ncol = 2)
   exact <- matrix(exact %||% ends, ncol = 2)
   cbind(pmin(ends[, 1], exact[, 1], na.rm = TRUE), pmax(ends[, 2], exact[, 2], na.rm = TRUE))
+}
+
+# The weighted median of those values that are positive and finite, or NA if none is.
+weighted_median <- function(values, weight) {
+  known <- which(is.finite(values) & values > 0)
+  turn <- known[order(values[known])]
+  values[turn][which(cumsum(weight[turn]) >= sum(weight[turn]) / 2)[1]]
 }
 
 # The axis of some `sizes`, with the `span` of its curves.
@@ -126,20 +134,21 @@ funnel_layout <- function(request, rows) {
     edges <- edges[reach < 0.46 * diff(limits), ]
   }
   drawn <- rows[marked | sampled | rows$beyond, ]
-  own <- own_limit_marks(curves$contradicted, drawn, limits)
+  own <- if (has_curves) own_limit_marks(curves$contradicted, drawn, across, limits)
   is_alarm <- drawn$style %in% c("higher", "lower")
-  priority <- order(!drawn$highlighted, !is_alarm, drawn$style %in% c("estimate", "beyond"), drawn$p_value)
+  is_plain <- drawn$style %in% c("estimate", "beyond")
+  priority <- order(!drawn$highlighted, !is_alarm, is_plain, drawn$p_value)
   name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
   scale <- min(1, (40 / min(request$crowd, most_points))^0.3)
   list(
     x = across[c("limits", "title", "log")], y = list(limits = limits, title = request$title),
-    curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$stems,
-    scale = scale, points_first = TRUE, points = rbind(row_points(drawn), own$bars),
-    named = named_points(drawn[priority, ], name_count, scale),
+    curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$segments,
+    scale = scale, points_first = TRUE, points = row_points(drawn),
+    named = named_points(rbind(drawn[priority, ], own$bars), name_count, scale),
     caption = c(
       verdict_captions(request),
       if (NROW(curves$contradicted) > 0) {
-        paste("The curves are for a typical", request$fit$unit, "of each size, and each has its own test")
+        paste("The curves are the limits of a typical", request$fit$unit, "of each size")
       },
       if (!all(sampled)) {
         paste("Of the unmarked, the extremes and", with_commas(most_points), "others are drawn")
@@ -167,7 +176,8 @@ funnel_curves <- function(request, rows, span) {
     share <- na_as_zero(clamped((rows$x - size[before]) / (size[after] - size[before]), 0:1))
     at <- function(side) interpolated(ends[before, side], ends[after, side], share)
     verdict <- verdicts(request$tests, request$levels[level])[rows$place]
-    odd <- which(cbind(estimate < at(1), estimate > at(2)) != outer(verdict, c("lower", "higher"), "=="))
+    is_outside <- cbind(estimate < at(1), estimate > at(2))
+    odd <- which(is_outside != cbind(verdict == "lower", verdict == "higher"))
     limit <- request$funnel$own[[level]]$limits[rows$place, , drop = FALSE][odd]
     ends <- matrix(request$placed(c(ends)), ncol = 2)
     list(
@@ -180,15 +190,24 @@ funnel_curves <- function(request, rows, span) {
   curves
 }
 
-# A bar at each own limit of the `contradicted` rows that are `drawn`, on a stem from the row's
-# point. A stem runs to the edge if its limit is beyond the `limits` of the axis.
-own_limit_marks <- function(contradicted, drawn, limits) {
+# The `segments` of a bar at each own limit of the `contradicted` rows that are `drawn`, on a stem
+# from the row's point. A limit beyond the `limits` of the values gets an arrow instead. `bars` has
+# the bars as rows, for names to avoid.
+own_limit_marks <- function(contradicted, drawn, across, limits) {
   own <- contradicted[!is.na(contradicted$limit) & contradicted$row %in% drawn$row, ]
   rows <- drawn[match(own$row, drawn$row), ]
   end <- clamped(own$limit, limits)
-  shown <- end == own$limit
-  list(
-    stems = marks("own_stem", rows$x, rows$estimate, yend = end, row = rows$row),
-    bars = marks("own_limit", rows$x[shown], end[shown], row = rows$row[shown])
-  )
+  off <- end != own$limit
+  bars <- rows[!off, ]
+  bars[c("estimate", "style")] <- list(end[!off], rep("own_limit", nrow(bars)))
+  # A bar is wider than a mark, which may lie on it.
+  bar_end <- function(share) {
+    width <- diff(if (across$log) log(across$limits) else across$limits)
+    if (across$log) bars$x * exp(share * width) else bars$x + share * width
+  }
+  stems <- ifelse(off, "own_limit", "own_stem")
+  list(bars = bars, segments = rbind(
+    marks(stems, rows$x, rows$estimate, yend = end, arrow = off, row = rows$row),
+    marks("own_limit", bar_end(-0.02), bars$estimate, bar_end(0.02), row = bars$row)
+  ))
 }

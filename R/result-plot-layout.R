@@ -32,7 +32,7 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   outer_limits   NA        grey35    1     1           solid NA    NA   NA
   outmost_limits NA        grey35    1     1           13    NA    NA   NA
   own_stem       NA        grey55    0.6   0.5         solid NA    NA   NA
-  own_limit      'Own limit' black   NA    NA          NA    45    1.6  1.1
+  own_limit      'Own limit' '#006D2C' 2   1.6         solid NA    1    1
   infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
   reference      Reference black     1     1           solid NA    NA   NA
   fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA

@@ -1,75 +1,97 @@
 # The names beside points. They are placed as the plot is drawn, since only then has it a size.
 
 name_size <- 6.5 # points
+name_lengths <- c(36, 26, 18) # characters
 
 # The points of `rows`, which are in order of priority, with a `label` for the first `count`. Each
 # has the `radius` of its mark in inches, at this `scale`, and says whether it is an `alarm`.
 named_points <- function(rows, count, scale = 1) {
   if (count > 0) {
-    label <- shorten(rows$label[seq_len(count)], 36)[seq_len(nrow(rows))]
+    label <- rows$label[seq_len(count)][seq_len(nrow(rows))]
     style <- plot_styles[replace(rows$style, rows$highlighted, "highlighted"), ]
     data.frame(
       x = rows$x, y = rows$estimate, label, boxed = rows$highlighted, row = rows$row,
       alarm = rows$style %in% c("higher", "lower"),
-      # A triangle of size 1 reaches 0.06 inches from its centre.
-      radius = 0.01 + 0.06 * pmax(scale * style$size, style$least_size, 0.25, na.rm = TRUE)
+      # The largest marks of size 1 reach about 0.05 inches from their centres.
+      radius = 0.02 + 0.05 * pmax(scale * style$size, style$least_size, 0.25, na.rm = TRUE)
     )
   }
 }
 
-# Gives each name in turn the nearest place in the panel where it and its line are clear of the
-# marks, and of earlier names and lines. If there is none close by the name is left out, unless its
-# point is an `alarm` or `boxed`. Those may go anywhere, with a line that crosses as little as it
-# can, and only a boxed point's name may as a last resort cover a mark. Once an alarm is left
-# unnamed, so are all the milder points.
+# Places the names, and cuts them shorter if that makes room for more of the alarms.
 # `points` are in shares of a panel of size `inches`, and `width_of()` measures text in inches. The
 # result is NULL, or has each name's centre and the line that leads to it, again in shares.
 place_names <- function(points, inches, width_of) {
+  labels <- points$label
+  named <- !is.na(labels)
+  best <- NULL
+  for (most in name_lengths[c(TRUE, name_lengths[-1] < max(nchar(labels[named]), 0))]) {
+    points$label[named] <- shorten(labels[named], most)
+    placed <- place_in_turn(points, inches, width_of)
+    if (is.null(best) || sum(placed$alarm) > sum(best$alarm)) best <- placed
+    if (sum(best$alarm) == sum(points$alarm[named])) break
+  }
+  best
+}
+
+# Gives each name in turn its best_place(). A name that has none is left out, and once that happens
+# to an `alarm`, so are those of all the milder points.
+place_in_turn <- function(points, inches, width_of) {
   x <- points$x * inches[1]
   y <- points$y * inches[2]
   # Places away from the middle of the points are tried first.
   outward <- ifelse(y < stats::median(y, na.rm = TRUE), -1, 1)
-  # In a crowd, marks that all but coincide count as one.
-  distinct <- !duplicated(paste(round(100 * x), round(100 * y), points$radius))
-  marks <- cbind(x, y, points$radius, points$radius)
-  taken <- lines <- matrix(0, 0, 4)
+  # In a crowd, marks within a fiftieth of an inch count as one. Their radii have that to spare.
+  distinct <- !duplicated(paste(round(50 * x), round(50 * y), points$radius))
+  obstacles <- cbind(x, y, points$radius, points$radius)[distinct, , drop = FALSE]
+  texts <- matrix(0, 0, 4)
   placed <- NULL
   lacks_alarm <- FALSE
   for (i in which(!is.na(points$label))) {
-    is_urgent <- points$boxed[i] || points$alarm[i]
-    if (lacks_alarm && !is_urgent) next
-    others <- rbind(marks[distinct & (x != x[i] | y != y[i]), , drop = FALSE], lines)
+    point <- c(list(at = c(x[i], y[i]), outward = outward[i]), points[i, ])
+    if (lacks_alarm && !point$boxed && !point$alarm) next
     half <- c(width_of(points$label[i]) / 2 + 0.015, 0.6 * name_size / 72)
-    for (reaches in name_reaches[c(TRUE, is_urgent)]) {
-      tries <- name_places(c(x[i], y[i]), points$radius[i] + reaches, outward[i], half, inches)
-      covered <- overlaps(tries$texts, rbind(marks[i, ], others))
-      crossed <- crossings(c(x[i], y[i]), tries$ends, others, points$radius[i])
-      allowed <- overlaps(tries$texts, taken) + crossings(c(x[i], y[i]), tries$ends, taken, 0) == 0 &
-        (points$boxed[i] | covered == 0) & (is_urgent | crossed == 0)
-      cost <- ifelse(allowed, 1e4 * covered + crossed, NA)
-      if (any(cost %in% 0)) break
-    }
-    best <- which.min(cost)
-    if (length(best) == 0) {
-      lacks_alarm <- lacks_alarm || points$alarm[i]
-      next
-    }
-    end <- tries$ends[best, ]
-    taken <- rbind(taken, tries$texts[best, ])
+    best <- best_place(point, half, obstacles, texts, inches)
+    lacks_alarm <- lacks_alarm || is.null(best) && point$alarm
+    if (is.null(best)) next
+    texts <- rbind(texts, best$text)
     # Later names and lines see this line as a chain of small boxes.
-    along <- seq(0, 1, length.out = 2 + vector_length(end - c(x[i], y[i])) / 0.03)[-1]
-    lines <- rbind(lines, cbind(x[i] + along * (end[1] - x[i]), y[i] + along * (end[2] - y[i]), 0.015, 0.015))
+    step <- best$end - point$at
+    chain <- outer(seq(0, 1, length.out = 2 + vector_length(step) / 0.03), step)
+    obstacles <- rbind(obstacles, cbind(chain[, 1] + x[i], chain[, 2] + y[i], 0.015, 0.015))
     placed <- rbind(placed, data.frame(
-      points[i, c("label", "x", "y")],
-      xend = end[1] / inches[1], text_x = tries$texts[best, 1] / inches[1],
-      yend = end[2] / inches[2], text_y = tries$texts[best, 2] / inches[2]
+      points[i, c("label", "x", "y", "alarm")],
+      xend = best$end[1] / inches[1], text_x = best$text[1] / inches[1],
+      yend = best$end[2] / inches[2], text_y = best$text[2] / inches[2]
     ))
   }
   placed
 }
 
+# The nearest place for a name at which it and its line are clear of the `obstacles` and of earlier
+# `texts`, or NULL if none is close by. The name of an alarm or a boxed point may go further, on a
+# line that crosses as few obstacles as it can. Only a boxed one may, as a last resort, cover any.
+best_place <- function(point, half, obstacles, texts, inches) {
+  is_urgent <- point$boxed || point$alarm
+  for (reaches in name_reaches[c(TRUE, is_urgent)]) {
+    tries <- name_places(point$at, point$radius + reaches, point$outward, half, inches)
+    rise <- abs(obstacles[, 2] - point$at[2]) - obstacles[, 4]
+    near <- obstacles[which(rise < point$radius + max(reaches) + 2 * half[2]), , drop = FALSE]
+    covered <- overlaps(tries$texts, near)
+    clashes <- overlaps(tries$texts, texts) + crossings(point$at, tries$ends, texts, 0)
+    free <- which(clashes == 0 & (point$boxed | covered == 0))
+    crossed <- crossings(point$at, tries$ends[free, , drop = FALSE], near, point$radius)
+    best <- order(covered[free], crossed)[1]
+    is_clear <- isTRUE(covered[free][best] + crossed[best] == 0)
+    if (is_clear) break
+  }
+  if (is_clear || is_urgent && !is.na(best)) {
+    list(end = tries$ends[free[best], ], text = tries$texts[free[best], ])
+  }
+}
+
 # How far beyond its mark a name's line may end, in inches: close by, and then anywhere.
-name_reaches <- list(c(0.03, 0.12, 0.22, 0.32), c(0.03, seq(0.12, 1, 0.1), seq(1.15, 2.5, 0.15)))
+name_reaches <- list(c(0.03, 0.12, 0.22, 0.32), c(0.03, seq(0.12, 0.9, 0.11), seq(1.1, 2.3, 0.2)))
 
 # The places in a panel for a name of `half` this width and height, nearest first: the `ends` of
 # their lines from the `point`, and their boxes, as `texts`.
@@ -91,10 +113,12 @@ name_places <- function(point, reaches, outward, half, inches) {
 
 # How many of `others` each of `boxes` overlaps. A row is a centre, half a width and half a height.
 overlaps <- function(boxes, others) {
-  meet <- function(centre, half) {
-    abs(outer(boxes[, centre], others[, centre], "-")) < outer(boxes[, half], others[, half], "+")
-  }
-  rowSums(meet(1, 3) & meet(2, 4), na.rm = TRUE)
+  y <- others[, 2]
+  half_height <- others[, 4]
+  vapply(seq_len(nrow(boxes)), FUN.VALUE = 0, function(i) {
+    level <- which(abs(y - boxes[i, 2]) < half_height + boxes[i, 4])
+    sum(abs(others[level, 1] - boxes[i, 1]) < others[level, 3] + boxes[i, 3], na.rm = TRUE)
+  })
 }
 
 # How many `boxes` the line from a `point` to each of `ends` crosses. Boxes within `clear` of the

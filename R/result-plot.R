@@ -12,15 +12,18 @@
 #' The intervals that exclude the `reference` are marked. Against the overall value, or with an
 #' `adjust`, the marks are instead the verdicts of [fab_compare()].
 #'
-#' `type = "funnel"` draws each estimate against its size or precision, with the limits within which
-#' its standard test accepts the reference. The groups outside them are those that [fab_compare()]
-#' calls higher or lower, at the same `level` and `adjust`. They are marked, and named as far as
-#' there is room. Proportions and rates are drawn against their sizes, and so are means with a
-#' common variance. For other fits the limits depend on more than the size. Each group is then drawn
-#' at the precision (1 / standard error) at which a z-test would give its own p-value. For counts
-#' with an adjustment or a design, that is shown as an approximate size. With `overdispersion` the
-#' limits level off, since no size removes the spread between the groups. The default figure tests
-#' each group alone, while [fab_compare()] allows for all the tests, so give both the same `adjust`.
+#' `type = "funnel"` draws each estimate against its own size. For proportions and rates that is its
+#' expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
+#' with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
+#' [fab_compare()] calls higher or lower, at the same `level` and `adjust`, are marked. They are
+#' named as far as there is room, and those at the highest level come first.
+#'
+#' The curves are the control limits of a typical group of each size. A group's own limits can
+#' differ, as when it has few degrees of freedom. Where a curve would contradict its mark, a short
+#' bar shows its own limit, or an arrow if that is off the scale. Quantiles and two-by-two tables
+#' have no such limits, so their curves are only a guide. With `overdispersion` the curves level
+#' off, since no size removes the spread between the groups. The default figure tests each group
+#' alone, while [fab_compare()] allows for all the tests, so give both the same `adjust`.
 #'
 #' `type = "forest"` puts the table beside the intervals: each arm's size and its mean or events,
 #' and the estimate with its FAB interval. Its last row is the overall value, with its standard

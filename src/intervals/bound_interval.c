@@ -186,7 +186,23 @@ static double past_null(double z, void *context) {
          (fabs(bound) + fabs(search->target) + TINY);
 }
 
+/* The error rate at which bound_at() is `value`, for a rate or a proportion
+ * whose counts are not cut. */
+static double tail_at(const bounded_group *data, int side, double value) {
+  const int upper = side > 0;
+  const double size = data->size[upper], events = data->events[upper];
+  if (!upper && !(events > LEAST_SHAPE)) return 1;
+  if (data->target == BOUNDED_RATE)
+    return pgamma(value * size, events + upper, 1, !upper, 0);
+  if (upper && !(size - events > LEAST_SHAPE)) return 1;
+  return pbeta(value, events + upper, size - events + !upper, !upper, 0);
+}
+
 static double side_pvalue(bound_search *search) {
+  const bounded_group *data = search->data;
+  if (!isfinite(data->prior.spread) && data->target < BOUNDED_DIFFERENCE &&
+      data->df >= data->full_df)
+    return smaller(2 * tail_at(data, search->side, search->target), 1);
   const root_point least = {LEAST_SCORE, past_null(LEAST_SCORE, search)};
   if (least.value >= 0) return 1;
   root_point most = {1, past_null(1, search)};
