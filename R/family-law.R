@@ -55,7 +55,8 @@ default_fields <- function(law) {
     standard = function(groups, scheme, tail, columns) {
       law$intervals(law$standard_procedure(groups, scheme), 2 * tail)$value
     },
-    # Where the standard test's tails are wrong, an equal-tailed procedure whose tails hold.
+    # Where a tail of the standard test errs too often: the procedure of an equal-tailed test whose
+    # tails hold, for verdicts and one-sided bounds. Otherwise NULL.
     cautious_procedure = function(groups, scheme) NULL,
     # Each row's shrunken estimate: by default, the posterior median.
     shrunk = function(fit) {
