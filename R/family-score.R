@@ -22,6 +22,7 @@ score_law <- function(estimator) {
       common <- mantel_haenszel(fit$groups, rows, is_ratio)
       overall_t_ends(common$estimate, common, tail, is_ratio)
     },
+    tested = function(fit, rows) list(excess = wald_excess(fit$groups, is_ratio)[rows]),
     truth = function(fit) {
       groups <- fit$groups
       risk <- if (is_ratio) inner_risks(groups) else groups$arm_events / pmax(groups$arm_sizes, 1)
@@ -37,6 +38,16 @@ score_law <- function(estimator) {
 # Each arm's risk, with half an event and half a non-event added.
 inner_risks <- function(groups) {
   (groups$arm_events + 0.5) / (groups$arm_sizes + 1)
+}
+
+# How far the mean of each squared Wald statistic lies above 1. For one arm of n trials that is
+# 3 / n + 2 g^2, where g is the skewness of the estimate. The log of a ratio removes most of g.
+wald_excess <- function(groups, is_ratio) {
+  trials <- groups$arm_sizes
+  risk <- inner_risks(groups)
+  cubes <- risk * (1 - risk) * (1 - 2 * risk) / trials^2
+  skewness <- (cubes[, 2] - cubes[, 1]) / risk_contrast_se(risk, trials, FALSE)^3
+  3 / pmin(trials[, 1], trials[, 2]) + if (is_ratio) 0 else 2 * skewness^2
 }
 
 # The scale of the priors for a risk ratio or difference, with the fields of root_scale().

@@ -6,7 +6,7 @@ untested_reasons <- c(
   counts = "some groups have too few observations or events",
   constant = "some groups have too many equal values",
   small = "the groups are too small for so many separate variances",
-  skewed = "the estimates are too skewed",
+  shape = "the estimates are too skewed, or too few observations give their variances",
   clusters = "the covariance has too few degrees of freedom for so many groups",
   singular = "some estimates are combinations of the others",
   unstored = "the fit does not keep the correlations",
@@ -45,17 +45,20 @@ heterogeneity_test <- function(fit, rows) {
     return(untested(reference$reason))
   }
   left_out <- length(rows) - count
+  ratio <- statistic / (count - 1) / reference$scale
   list(
-    p = stats::pf(statistic / (count - 1) / reference$scale, count - 1, reference$df, lower.tail = FALSE),
+    p = stats::pf(ratio, count - 1, reference$df, lower.tail = FALSE),
     note = if (left_out > 0) {
       paste("the test leaves out", counted(left_out, fit$unit), "with no standard error")
     }
   )
 }
 
-# The `rows` that can be tested, with their `estimate` and `se` on the scale of the test, their `df`,
-# the `skewness` of their estimates, and any `counts` on which normality rests. A row is left out if
-# its design gives no estimate or no error. To leave one out for its few events would bias the test.
+# The `rows` that can be tested, with their `estimate` and `se` on the scale of the test, their
+# `df`, any `counts` on which normality rests, and any `excess` that non-normality adds to the mean
+# of their squared t statistics. For an estimate of skewness g that is 2 g^2 (Hall 1992). A row is
+# left out if its design gives no estimate or no error. To leave one out for its few events would
+# bias the test.
 tested_rows <- function(fit, rows) {
   kind <- kind_of(fit)
   groups <- fit$groups
@@ -63,7 +66,7 @@ tested_rows <- function(fit, rows) {
   tested <- list(
     rows = rows, estimate = if (kind$log_scale) log(table$estimate) else table$estimate,
     se = table$se, df = table$df, counts = arm_counts(table, kind),
-    skewness = groups$estimate_skewness[rows] %||% (groups$skewness / sqrt(table$n))
+    excess = 2 * (groups$estimate_skewness[rows] %||% (groups$skewness / sqrt(table$n)))^2
   )
   own <- if (!is.null(kind$tested)) kind$tested(fit, rows)
   tested[names(own)] <- own
@@ -109,7 +112,10 @@ has_wrong_variances <- function(fit, tested) {
   }
   weight <- (min(tested$se) / tested$se)^2
   ratio <- (fit$groups$se[tested$rows] / tested$se)^2
-  excess <- sum((1 - weight / sum(weight)) * (ratio - 1), na.rm = TRUE)
+  # The excess is itself estimated, so it counts by its lower 95% bound.
+  df <- fit$groups$df[tested$rows]
+  excess <- sum((1 - weight / sum(weight)) * (ratio - 1), na.rm = TRUE) -
+    stats::qnorm(0.95) * sqrt(sum(2 / df[df > 0]))
   has_warned("unequal_arms") || is_too_shifted(excess, 2 * (length(weight) - 1))
 }
 
@@ -140,39 +146,45 @@ hotelling_reference <- function(tested) {
   df <- min(tested$df)
   contrasts <- length(tested$rows) - 1
   left <- df - contrasts + 1
-  reason <- if (left < 4) "clusters" else if (is_too_shifted(skewed_excess(tested), 2 * contrasts)) "skewed"
+  is_skewed <- is_too_shifted(excess_from_shape(tested), 2 * contrasts)
+  reason <- if (left < 4) "clusters" else if (is_skewed) "shape"
   list(scale = 1 / (1 - (contrasts - 1) / df), df = left, reason = reason)
 }
 
 # Welch's (1951) approximation, for separate variances. It is of first order in 1 / df. Row j adds
 # to the statistic about a squared t on v = df / (1 - share)^2 degrees of freedom, whose mean is
-# v / (v - 2). Welch allows for 1 + 2 / v, which falls short by 4 / (v (v - 2)). That rule takes the
-# shares from the design, since a variance that is small by chance must not excuse itself.
+# v / (v - 2), and the rule asks how far Welch's mean falls short of that. It takes the shares from
+# the design, since a variance that is small by chance must not excuse itself.
 welch_reference <- function(tested) {
   k <- length(tested$rows)
+  welch <- function(lambda) {
+    list(scale = 1 + 2 * (k - 2) * lambda / (k^2 - 1), df = (k^2 - 1) / (3 * lambda))
+  }
   df <- tested$df
-  weight <- (min(tested$se) / tested$se)^2
-  lambda <- sum((1 - weight / sum(weight))^2 / df)
   v <- df / (1 - pmin(df / sum(df), 1 / k, na.rm = TRUE))^2
-  excess <- sum(4 / (v * pmax(v - 2, 0)))
+  designed <- welch(sum(1 / v))
+  welch_mean <- (k - 1) * designed$scale / max(1 - 2 / designed$df, 0)
+  excess <- max(k - 1 + sum(2 / pmax(v - 2, 0)) - welch_mean, 0)
   variance <- 2 * (k - 1) + 14 * sum(1 / v)
   reason <- if (is_too_shifted(excess, variance)) {
     "small"
-  } else if (is_too_shifted(excess + skewed_excess(tested), variance)) {
-    "skewed"
+  } else if (is_too_shifted(excess + excess_from_shape(tested), variance)) {
+    "shape"
   }
-  list(scale = 1 + 2 * (k - 2) * lambda / (k^2 - 1), df = (k^2 - 1) / (3 * lambda), reason = reason)
+  weight <- (min(tested$se) / tested$se)^2
+  c(welch(sum((1 - weight / sum(weight))^2 / df)), reason = reason)
 }
 
-# Skewness g in an estimate adds 2 g^2 to the mean of its squared t statistic (Hall 1992).
-skewed_excess <- function(tested) {
-  2 * sum(tested$skewness^2, na.rm = TRUE) * (1 - 1 / length(tested$rows))^2
+# What the rows' departures from normality add to the mean of the statistic.
+excess_from_shape <- function(tested) {
+  sum(tested$excess, na.rm = TRUE) * (1 - 1 / length(tested$rows))^2
 }
 
-# Whether an `excess` in the mean of a statistic with this `variance` would take the error rate of a
-# 5% test past `warned_error`.
+# Whether an `excess` in the mean of a statistic with this `variance` would take a 5% test over
+# halfway to `warned_error`. The other half is left for the excess in its variance, which is of the
+# same order.
 is_too_shifted <- function(excess, variance) {
-  stats::pnorm(stats::qnorm(0.05) + excess / sqrt(variance)) > warned_error
+  !isTRUE(stats::pnorm(stats::qnorm(0.05) + excess / sqrt(variance)) <= (0.05 + warned_error) / 2)
 }
 
 # The rows of each factor, if the fit's rows are stacked, or else all of them as one set.

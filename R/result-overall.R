@@ -30,7 +30,7 @@
 #' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are expected
 #'   counts, or for two arms the observed ones. Merge the small groups.
 #' * The groups are so many and small, or their estimates so skewed, that the terms which Welch's
-#'   approximation leaves out would take a 5% test past 8%. If the groups are alike in spread, fit
+#'   approximation leaves out could take a 5% test past 8%. If the groups are alike in spread, fit
 #'   again with `variance = "common"`.
 #' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
 #' * The covariance is singular, as it is for all pairwise differences.
