@@ -21,7 +21,7 @@ test_that("the overall risk ratio of one site has Katz's interval", {
   expect_equal(overall_ends(fit_trials("log"), 1L, 0.9), expected)
 })
 
-test_that("the overall risk ratio and difference have the variances of Greenland and Robins", {
+test_that("overall risk ratios and differences have the variances of Greenland, Robins and Sato", {
   y0 <- trials$y[1:4]
   n0 <- trials$n[1:4]
   y1 <- trials$y[5:8]
@@ -32,18 +32,38 @@ test_that("the overall risk ratio and difference have the variances of Greenland
   below <- sum(y0 * n1 / n)
   variance <- sum((n0 * n1 * (y0 + y1) - y0 * y1 * n) / n^2) / (above * below)
   expect_equal(overall_ends(fit_trials("log")), above / below * exp(z * sqrt(variance)))
-  variance <- sum((y1 * (n1 - y1) * n0^3 + y0 * (n0 - y0) * n1^3) / (n0 * n1 * n^2))
-  expected <- (above - below + z * sqrt(variance)) / sum(n0 * n1 / n)
+  weight <- sum(n0 * n1 / n)
+  p <- sum((n1^2 * y0 - n0^2 * y1 + n1 * n0 * (n0 - n1) / 2) / n^2)
+  q <- sum((y1 * (n0 - y0) + y0 * (n1 - y1)) / (2 * n))
+  expected <- (above - below + z * sqrt((above - below) / weight * p + q)) / weight
   expect_equal(overall_ends(fit_trials("identity")), expected)
 })
 
-test_that("the overall risk ratio is that of metafor", {
+test_that("the overall risk ratio and difference, and their tests, are those of metafor", {
   skip_on_cran()
   skip_if_not_installed("metafor")
-  pooled <- with(trials, {
-    metafor::rma.mh(ai = y[5:8], n1i = n[5:8], ci = y[1:4], n2i = n[1:4], measure = "RR")
-  })
-  expect_near(overall_ends(fit_trials("log")), exp(unlist(pooled[c("b", "ci.lb", "ci.ub")])), 1e-9)
+  cells <- with(trials, list(ai = y[5:8], n1i = n[5:8], ci = y[1:4], n2i = n[1:4]))
+  for (measure in c("RR", "RD")) {
+    fit <- fit_trials(if (measure == "RR") "log" else "identity")
+    pooled <- do.call(metafor::rma.mh, c(cells, measure = measure))
+    ends <- unname(unlist(pooled[c("b", "ci.lb", "ci.ub")]))
+    expect_equal(overall_ends(fit), if (measure == "RR") exp(ends) else ends)
+    fixed <- do.call(metafor::rma, c(cells, measure = measure, method = "FE"))
+    expect_equal(fab_overall(fit)$p_heterogeneity, fixed$QEp)
+  }
+  expect_equal(
+    unname(unlist(fab_overall(fab(fixed))[c("estimate", "lower", "upper", "p_heterogeneity")])),
+    unname(unlist(fixed[c("b", "ci.lb", "ci.ub", "QEp")]))
+  )
+})
+
+test_that("the overall odds ratio is that of the exact Mantel-Haenszel test", {
+  tables <- array(rbind(trials$y, trials$n - trials$y)[, c(5, 1, 6, 2, 7, 3, 8, 4)], c(2, 2, 4))
+  exact <- mantelhaen.test(tables, exact = TRUE)
+  ends <- overall_ends(fit_trials("logit"))
+  # That function finds its roots to about four digits. Our interval only approximates its own.
+  expect_equal(ends[1], exact$estimate[[1]], tolerance = 1e-4)
+  expect_equal(ends[2:3], c(exact$conf.int), tolerance = 0.01)
 })
 
 test_that("an overall mean has Satterthwaite's degrees of freedom, or the pooled ones", {

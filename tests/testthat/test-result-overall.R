@@ -9,7 +9,7 @@ test_that("an overall ratio counts the sites that have too few events for an int
   d$y <- rbinom(3200, 1, ifelse(d$arm == "drug", 0.04, 0.12))
   d$y[d$site == "A" & d$arm == "drug"] <- 0
   for (family in list(binomial("log"), binomial(), poisson())) {
-    fit <- fab(y ~ site, d, family = family, effect = ~arm, adjust_for = ~x)
+    fit <- quiet_fab(y ~ site, d, family = family, effect = ~arm, adjust_for = ~x)
     expect_gt(sum(is.infinite(fit$table$upper)), 5)
     expect_identical(fit$table$estimate[1], 0)
     model <- glm(y ~ arm + x + site, family, d, start = c(-2, numeric(17)))
@@ -48,4 +48,172 @@ test_that("a spread that is given on the shown scale gets a warning", {
   fit <- fab(cbind(y, n - y) ~ id, d, family = "binomial")
   expect_one_warning(fab_compare(fit, overdispersion = 1.6), "scale of the fit")
   expect_silent(fab_compare(fit, overdispersion = 0.016))
+})
+
+row_of <- function(fit, ...) {
+  unname(unlist(fab_overall(fit, ...)[c("estimate", "lower", "upper", "p_heterogeneity")]))
+}
+p_of <- function(fit, ...) fab_overall(fit, ...)$p_heterogeneity
+
+expect_no_test <- function(fit, reason) {
+  overall <- suppressWarnings(fab_overall(fit), classes = "fabint_warning")
+  expect_identical(overall$p_heterogeneity, NA_real_)
+  expect_match(overall$note, reason)
+}
+
+test_that("the test of means and effects is that of oneway.test() or anova()", {
+  expect_equal(p_of(fab(weight ~ feed, chickwts)), oneway.test(weight ~ feed, chickwts)$p.value)
+  last_p <- function(...) utils::tail(stats::na.omit(anova(lm(...))[["Pr(>F)"]]), 1)
+  common <- function(...) p_of(fab(..., variance = "common"))
+  expect_equal(common(weight ~ group, PlantGrowth), last_p(weight ~ group, PlantGrowth))
+  expect_equal(
+    common(len ~ dose, ToothGrowth, effect = ~supp), last_p(len ~ factor(dose) * supp, ToothGrowth)
+  )
+  by_lm <- last_p(mpg ~ wt + factor(gear), mtcars)
+  expect_equal(common(mpg ~ gear, mtcars, adjust_for = ~wt), by_lm)
+  expect_equal(p_of(fab(lm(mpg ~ 0 + factor(gear) + wt, mtcars), 1:3)), by_lm)
+})
+
+test_that("plain counts and quantiles have the exact interval of the pooled rows", {
+  d <- data.frame(g = 1:4, y = c(12, 30, 9, 41), n = c(40, 55, 30, 120))
+  expect_equal(
+    row_of(fab(cbind(y, n - y) ~ g, d, family = "binomial"), level = 0.9),
+    c(92 / 245, binom.test(92, 245, conf.level = 0.9)$conf.int, prop.test(d$y, d$n)$p.value)
+  )
+  expect_equal(
+    row_of(fab(y ~ g, d, family = "poisson", exposure = n)),
+    c(92 / 245, poisson.test(92, 245)$conf.int, chisq.test(d$y, p = d$n / 245)$p.value)
+  )
+  rank <- qbinom(0.025, 919, 0.5)
+  expect_equal(
+    row_of(fab(radon ~ county, radon, quantile = 0.5))[1:3],
+    c(median(radon$radon), sort(radon$radon)[c(rank, 920 - rank)])
+  )
+})
+
+test_that("a rate ratio with balanced exposures has the exact interval of the pooled arms", {
+  for (first in list(c(12, 30, 9), c(0, 0, 0))) {
+    d <- data.frame(g = 1:3, arm = rep(0:1, each = 3), y = c(first, 4, 7, 8))
+    d$years <- d$g * (1 + d$arm)
+    fit <- fab(y ~ g, d, family = "poisson", exposure = years, effect = ~arm)
+    test <- poisson.test(c(19, sum(first)), c(12, 6))
+    expect_equal(row_of(fit)[1:3], unname(c(test$estimate, test$conf.int)))
+  }
+})
+
+test_that("the test of groups that share their clusters is Hotelling's", {
+  set.seed(1)
+  y <- matrix(rnorm(48), 12) + rnorm(12)
+  d <- data.frame(y = c(y), id = c(row(y)), g = c(col(y)))
+  expected <- anova(lm(y[, -1] - y[, 1] ~ 1), test = "Hotelling-Lawley")[["Pr(>F)"]][1]
+  expect_equal(p_of(quiet_fab(y ~ g, d, cluster = ~id)), expected)
+  given <- fab_estimates(colMeans(y), vcov = cov(y) / 12, df = 11, correlations = "estimated")
+  expect_equal(p_of(given), expected)
+  expect_no_test(quiet_fab(y ~ g, d[d$id <= 6, ], cluster = ~id), "too few degrees of freedom")
+})
+
+test_that("correlations from a sparse table are those of its centred columns", {
+  table <- matrix(sin(1:24), 6) * (1:24 %% 5 > 0)
+  stratum <- rep(1:2, each = 3)
+  cells <- which(table != 0, arr.ind = TRUE)
+  dependence <- list(
+    cluster = cells[, 1], group = cells[, 2], value = table[cells], stratum = stratum,
+    stratum_size = c(3, 3)
+  )
+  expected <- crossprod(apply(table, 2, function(x) x - ave(x, stratum)))
+  expect_equal(correlation_from_cells(dependence, c(1L, 3L, 4L)), expected[-2, -2])
+})
+
+test_that("stacked subgroups have a test for each factor, and count each person once", {
+  set.seed(1)
+  people <- data.frame(
+    id = 1:300, arm = 0:1, sex = sample(c("f", "m"), 300, TRUE), age = sample(3, 300, TRUE),
+    y = rbinom(300, 1, 0.4)
+  )
+  stacked <- rbind(
+    transform(people, factor = "sex", level = sex), transform(people, factor = "age", level = age)
+  )
+  fit <- function(...) fab(..., effect = ~arm, cluster = ~id, family = "binomial")
+  both <- fit(y ~ factor + level, stacked)
+  by_factor <- fab_overall(both, by = ~factor)
+  expect_identical(by_factor$factor, c("age", "sex"))
+  expect_equal(by_factor$p_heterogeneity, c(p_of(fit(y ~ age, people)), p_of(fit(y ~ sex, people))))
+  overall <- fab_overall(both)
+  expect_equal(
+    unlist(overall[c("groups", "n", "events", "n_first")], use.names = FALSE),
+    c(5, 300, sum(people$y), 150)
+  )
+  unstacked <- diff(confint.default(glm(y ~ arm, binomial, people))[2, ])[[1]]
+  expect_equal(log(overall$upper / overall$lower), unstacked, tolerance = 0.03)
+  expect_no_test(both, "overlap")
+  # New measurements of the same people are not a stack.
+  stacked$y <- rbinom(600, 1, 0.4)
+  expect_equal(fab_overall(fit(y ~ factor + level, stacked))$n, 600)
+})
+
+test_that("there is no test where it would not keep its level", {
+  set.seed(1)
+  expect_no_test(fab(radon ~ county, radon), "too small")
+  expect_no_test(fab(floor ~ county, radon, family = "binomial"), "too few observations or events")
+  expect_no_test(quiet_fab(rexp(1500)^2 ~ gl(30, 50)), "skewed")
+  expect_no_test(fab(rbinom(300, 3, 0.5) ~ gl(3, 100), quantile = 0.5), "equal values")
+  expect_no_test(fab_estimates(c(1, 2, -3), vcov = diag(3) - 1 / 3), "combinations")
+  expect_no_test(quiet_fab(rnbinom(200, 1, mu = 9) ~ gl(4, 50), family = "poisson"), "contradict")
+  n <- c(10, 200, 200)
+  noisy <- quiet_fab(rnorm(410) * rep(c(6, 1, 1), n) ~ rep(1:3, n), variance = "common")
+  expect_no_test(noisy, "contradict")
+  expect_one_warning(fab_overall(noisy), "one variance")
+})
+
+test_that("a group with one row counts in the estimate, and is left out of the test", {
+  d <- rbind(chickwts, data.frame(weight = 300, feed = "other"))
+  overall <- fab_overall(fab(weight ~ feed, d))
+  expect_equal(overall$estimate, mean(d$weight))
+  expect_equal(overall$p_heterogeneity, oneway.test(weight ~ feed, chickwts)$p.value)
+  expect_match(overall$note, "leaves out 1 group")
+})
+
+test_that("fab_overall() keeps its columns, follows `transform`, and refuses bad input", {
+  fit <- fab(breaks ~ wool + tension, warpbreaks)
+  overall <- fab_overall(fit, ~wool)
+  expect_named(overall, c(
+    "wool", "groups", "n", "estimate", "lower", "upper", "p_heterogeneity", "note"
+  ))
+  expect_identical(overall$wool, factor(c("A", "B")))
+  expect_equal(fab_overall(fit, ~wool, transform = function(x) 1 / x)$lower, 1 / overall$upper)
+  expect_refusal(fab_overall(warpbreaks), "`fit`")
+  expect_refusal(fab_overall(fit, ~breaks), "`by`")
+  expect_refusal(fab_overall(fit, level = 95), "`level`")
+  expect_refusal(fab_overall(fit, transform = 2), "`transform`")
+})
+
+test_that("every request has an interval about the reference of fab_compare(), and a test", {
+  skip_on_cran()
+  expect_of_requests(function(request, rows) {
+    fit <- fit_of_request(request, rows)
+    row <- row_of(fit)
+    reference <- row_references(check_fit(fit), "overall", key_sets(fit, NULL))[1]
+    stopifnot(row[1] == reference, row[2] < row[1], row[1] < row[3], !is.na(row[4]))
+  })
+})
+
+test_that("saved fits of every format have an overall value", {
+  skip_on_cran()
+  for (path in Sys.glob(test_path("fixtures", "format-*.rds"))) {
+    saved <- readRDS(path)
+    fit <- if (inherits(saved, "fab")) saved else saved[["fit"]]
+    if (!is.null(fit)) expect_true(is.finite(fab_overall(fit)$estimate), label = basename(path))
+  }
+})
+
+test_that("the error for a formula without groups gives a call that works", {
+  advised <- function(code) {
+    message <- tryCatch(code, fabint_error = conditionMessage)
+    unname(unlist(eval(str2lang(sub(".* that is (.*)[.]$", "\\1", message)))[c("lower", "upper")]))
+  }
+  expect_equal(advised(fab(radon ~ 1, radon)), c(t.test(radon$radon)$conf.int))
+  expect_equal(
+    advised(radon |> fab(floor ~ 1, family = "binomial")),
+    c(binom.test(sum(radon$floor), 919)$conf.int)
+  )
 })

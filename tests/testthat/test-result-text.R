@@ -91,3 +91,49 @@ test_that("a reference on the scale of `transform` gets a warning, despite wide 
 test_that("a ratio that is 1 but for rounding gets an axis", {
   expect_equal(padded(c(-2e-16, 0), logged = TRUE), c(-0.1, 0.1))
 })
+
+test_that("print() has three lines at most above the table, and says how it covers", {
+  skip_on_cran()
+  expect_of_requests(function(request, rows) {
+    fit <- fit_of_request(request, rows)
+    lines <- with_options(list(width = 80), capture.output(print(fit)))
+    coverage <- if (fit$exact) "^Coverage is exact" else "^Coverage is approximate"
+    stopifnot(match("", lines) <= 4, any(grepl(coverage, lines[1:3])), any(grepl("^Data:", lines)))
+  })
+})
+
+test_that("labels are cut only when the console has no room", {
+  labels <- paste("The Royal Infirmary of Somewhere Far Away", 1:3)
+  fit <- fab_estimates(1:3, 1, group = labels)
+  at_width <- function(width) with_options(list(width = width), capture.output(print(fit)))
+  expect_match(at_width(120)[6], labels[1], fixed = TRUE)
+  expect_match(at_width(80)[5], "group.*standard_upper")
+  expect_match(at_width(80)[6], "...", fixed = TRUE)
+})
+
+test_that("a fit with under ten groups and no chosen prior is told of the robust one", {
+  advice <- "prior = \"robust\" is the better choice"
+  expect_match(printed(fab(weight ~ feed, chickwts)), advice)
+  expect_false(grepl(advice, printed(fab(weight ~ feed, chickwts, prior = "normal"))))
+  expect_false(grepl(advice, printed(fab(radon ~ county, radon))))
+  expect_false(grepl(advice, printed(fab(count ~ spray, InsectSprays, quantile = 0.5))))
+})
+
+test_that("summary() gives the overall value, and counts the unadjusted tests that it cites", {
+  fit <- fab(radon ~ county, radon)
+  differ <- sum(fab_compare(fit, adjust = "none")$verdict != "unclear")
+  expect_match(printed(summary(fit)), paste("Without that adjustment,", differ, "groups differ"))
+  p <- signif(oneway.test(weight ~ group, PlantGrowth)$p.value, 2)
+  text <- printed(summary(fab(weight ~ group, PlantGrowth)))
+  expect_match(text, paste0("Overall: 5.073 \\(95% interval .*\\); heterogeneity p = ", p))
+})
+
+test_that("a small stratum that dominates the error is named, on every standardised route", {
+  skip_on_cran()
+  expect_of_requests(chosen = function(request) asks_for(request, "standard"), \(request, rows) {
+    stopifnot(!any(grepl("stratum", fit_of_request(request, rows)$table$note)))
+    rows$band[rows$g == 2] <- rep(1:2, c(4, 108))
+    note <- fit_of_request(request, rows)$table$note
+    stopifnot(identical(grep("small stratum \"1\" dominates", note), 2L))
+  })
+})
