@@ -56,15 +56,13 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
 # Merges the panels into one layout, in which each mark has the `first_row` of its panel. Labelled
 # rows share one discrete scale, so that a facet with a free scale shows only its own.
 merged_panels <- function(panels) {
-  parts <- c(mark_parts, "corners")
+  parts <- c(mark_parts, "blanks")
   panels <- Map(function(layout, number) {
     # A segment of no length gives the bands their entry in the legend.
     if (length(layout$bands) > 0) {
       corner <- marks("fab", layout$x$limits[1], layout$y$limits[1])
       layout$segments <- rbind(layout$segments, corner)
     }
-    # Invisible corners give each facet its limits.
-    layout$corners <- marks("reference", layout$x$limits, layout$y$limits)
     if (!is.null(layout$y$labels)) layout <- with_discrete_rows(layout, number)
     for (part in intersect(parts, names(Filter(NROW, layout)))) {
       layout[[part]]$first_row <- layout$first_row
@@ -86,13 +84,14 @@ merged_panels <- function(panels) {
 }
 
 # Numbers the labelled rows of a panel apart from those of other panels. An invisible mark keeps
-# the label of a row that has no other. The reference line, which starts and ends between rows, is
+# the label of a row that has no point. The reference line, which starts and ends between rows, is
 # made to span whichever rows are shown.
 with_discrete_rows <- function(layout, panel) {
   offset <- (panel - 1) * most_drawn_singly
   moved <- function(y) ifelse(y %in% layout$y$breaks, y + offset, sign(y - 1) * Inf)
-  layout$corners <- marks("reference", layout$x$limits[1], layout$y$breaks, row = layout$y$rows)
-  for (part in intersect(c("segments", "points", "corners"), names(Filter(NROW, layout)))) {
+  empty <- setdiff(layout$y$breaks, layout$points$y)
+  layout$blanks <- marks("reference", layout$x$limits[1], empty, row = layout$y$rows[empty])
+  for (part in intersect(c("segments", "points", "blanks"), names(Filter(NROW, layout)))) {
     layout[[part]][c("y", "yend")] <- lapply(layout[[part]][c("y", "yend")], moved)
   }
   layout$y$breaks <- layout$y$breaks + offset
@@ -146,7 +145,7 @@ mark_layers <- function(layout, data, keys) {
     }),
     if (!layout$points_first) points,
     layers(layout$named, name_layer),
-    layers(layout$corners, function(own) ggplot2::geom_blank(mark_aes(), own))
+    layers(layout$blanks, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))
 }
 
