@@ -6,7 +6,8 @@ most_points <- 5000
 most_named <- 40
 most_limit_sizes <- 1000
 
-# Adds the `funnel` to a request, and each row's position `x`.
+# Adds each row's position `x` to a request, and the `funnel`: its funnel_sizes(), the rows' `errors`,
+# and for each level their `own` limits and the error rate of one side, as `tails`.
 with_funnel <- function(request) {
   fit <- request$fit
   tests <- request$tests
@@ -21,12 +22,6 @@ with_funnel <- function(request) {
     funnel$own <- lapply(request$levels, control_limits, fit, tests)
     funnel$tails <- vapply(request$levels, critical_pvalue, 0, tests) / 2
     funnel$errors <- stabilised_errors(fit, tests$null, tests$own)$error
-  }
-  if (has_excess_marks(tests, fit)) {
-    fab_message(
-      "Far more ", fit$unit, "s are marked than chance would give. To ask which are unusual given ",
-      "how much they all differ, give overdispersion = TRUE."
-    )
   }
   c(request, list(funnel = funnel))
 }

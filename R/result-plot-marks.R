@@ -83,11 +83,6 @@ limit_keys <- function(levels, adjust) {
   paste0(adjustment_names[adjust], "-adjusted ", levels)
 }
 
-# Whether far more rows are marked than chance would give, by tests that allow for nothing else.
-has_excess_marks <- function(tests, fit) {
-  tests$adjust == "none" && is.null(tests$spread) && has_excess_verdicts(tests, fit)
-}
-
 # The sentences of the caption that describe the tests behind the marks.
 verdict_captions <- function(request) {
   tests <- request$tests
@@ -110,7 +105,7 @@ verdict_captions <- function(request) {
         "They allow for a standard deviation of ", first_few(spread, 3), " between ", fit$unit, "s",
         if (kind_of(fit)$log_scale) ", on the log scale"
       )
-    } else if (has_excess_marks(tests, fit)) {
+    } else if (tests$adjust == "none" && has_excess_verdicts(tests, fit)) {
       "Far more are marked than chance would give"
     },
     few_units_text(tests$spread, fit)

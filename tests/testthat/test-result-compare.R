@@ -8,7 +8,7 @@ test_that("a far group is found by the standard test, whatever its FAB p-value",
   expect_identical(class(table), "data.frame")
   expect_named(table, c(
     "g", "group", "estimate", "lower", "upper", "reference", "p_value", "p_adjusted", "verdict",
-    "level", "n", "note", "standard_lower", "standard_upper", "adjust"
+    "level", "n", "note", "standard_lower", "standard_upper", "adjust", "limit_lower", "limit_upper"
   ))
   expect_equal(table$p_value, p)
   expect_equal(table$p_adjusted, p.adjust(p, "holm"))

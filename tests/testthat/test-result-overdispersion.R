@@ -196,15 +196,37 @@ test_that("for every kind, a funnel marks the verdicts of the table", {
   }
 })
 
-test_that("a summary and a funnel name the option when far too many units are flagged", {
+test_that("a summary names the option when far too many units are flagged, and a funnel does not", {
   says <- function(fit) {
     drawn <- paste(plotted_text(plot(fit, type = "funnel")), collapse = " ")
     grepl("overdispersion", c(printed(summary(fit)), drawn))
   }
   varied <- fit_varied(varied_units(60, 0.2))
-  expect_identical(says(varied), c(TRUE, TRUE))
+  expect_identical(says(varied), c(TRUE, FALSE))
   expect_identical(says(fit_varied(varied_units(60, 0))), c(FALSE, FALSE))
   expect_silent(on_blank_device(plot(varied, type = "funnel", overdispersion = TRUE)))
+})
+
+test_that("units that all have no events, or all events, have no spread", {
+  for (events in c(0, 50)) {
+    d <- data.frame(g = 1:8, y = events, n = 50)
+    fit <- quiet_fab(cbind(y, n - y) ~ g, d, family = "binomial")
+    for (spread in list(TRUE, 0.01)) {
+      expect_silent(table <- fab_compare(fit, overdispersion = spread))
+      expect_equal(table$between_sd, rep(if (isTRUE(spread)) 0 else spread, 8))
+      expect_true(all(table$verdict == "unclear" & table$p_value == 1))
+      expect_silent(on_blank_device(plot(fit, type = "funnel", overdispersion = spread)))
+    }
+  }
+})
+
+test_that("a spread from under 20 units comes with the words that few outliers can be found", {
+  few <- fit_varied(varied_units(19, 0.2))
+  expect_message(fab_compare(few, overdispersion = TRUE), "19 groups, so few outliers")
+  drawn <- suppressMessages(plotted_text(plot(few, type = "funnel", overdispersion = TRUE)))
+  expect_match(paste(drawn, collapse = " "), "few outliers can be found")
+  expect_silent(fab_compare(few, overdispersion = 0.1))
+  expect_silent(fab_compare(fit_varied(varied_units(20, 0.2)), overdispersion = TRUE))
 })
 
 test_that("a funnel's axis is titled in plain words", {

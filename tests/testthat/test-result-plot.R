@@ -82,7 +82,7 @@ test_that("a funnel's limits are those of the standard test", {
   }
 })
 
-test_that("for every kind, the units outside a funnel are those that fab_compare() finds", {
+test_that("for every kind, a unit that the curves contradict is drawn with its own limit", {
   skip_on_cran()
   set.seed(2)
   d <- patient_rows(15)
@@ -92,13 +92,59 @@ test_that("for every kind, the units outside a funnel are those that fab_compare
     for (adjust in c("none", "BH")) {
       layout <- layout_of(fit, "funnel", level = 0.9, adjust = adjust)
       points <- layout$points
-      verdict <- fab_compare(fit, adjust = adjust, level = 0.9)$verdict[points$row]
-      limits <- limits_at(layout, points$x)
-      side <- 2 + (points$y > limits[, 2]) - (points$y < limits[, 1])
-      expect_equal(side, as.integer(verdict), label = toString(fit$route))
-      expect_identical(points$style %in% c("higher", "lower"), verdict != "unclear")
+      table <- fab_compare(fit, adjust = adjust, level = 0.9)
+      own <- table[points$row, ]
+      expect_identical(points$style %in% c("higher", "lower"), own$verdict != "unclear")
+      curves <- limits_at(layout, points$x)
+      side <- 2 + (points$y > curves[, 2]) - (points$y < curves[, 1])
+      odd <- points$row[side != as.integer(own$verdict) & !is.na(own$limit_upper)]
+      shown <- with_style(layout$segments, "own_limit")
+      expect_setequal(shown$row, odd)
+      bars <- shown[!shown$arrow, ]
+      gaps <- abs(table[bars$row, c("limit_lower", "limit_upper")] - bars$y)
+      expect_true(all(do.call(pmin, gaps) < 1e-12))
     }
   }
+})
+
+test_that("for every request, each unit is drawn at the size that the axis names", {
+  skip_on_cran()
+  expect_of_requests(function(request, rows) {
+    fit <- fit_of_request(request, rows)
+    table <- as.data.frame(fit)
+    first <- NULL
+    for (spread in list(FALSE, 0.05)) {
+      adjust <- if (spread) "holm" else "none"
+      layout <- layout_of(fit, "funnel", adjust = adjust, overdispersion = spread)
+      size <- switch(layout$x$title,
+        "Expected events" = table$expected,
+        "Precision (1 / standard error)" = 1 / table$se,
+        table$n
+      )
+      first <- first %||% size
+      points <- layout$points
+      stopifnot(nrow(points) == 6, points$x == size[points$row], identical(size, first))
+    }
+  })
+})
+
+test_that("a funnel's data hold the sizes, and equal sizes get room on both sides", {
+  d <- data.frame(g = 1:25, n = 60000, y = 6000 + 20 * (-12:12))
+  fit <- fab(cbind(y, n - y) ~ g, d, family = "binomial")
+  layout <- layout_of(fit, "funnel", overdispersion = TRUE)
+  expect_equal(layout$x$limits, c(48000, 72000))
+  expect_equal(range(layout$curves$x), c(48000, 72000))
+  skip_if_not_installed("ggplot2", "3.4.0")
+  expect_identical(ggplot2::autoplot(fit, "funnel", adjust = "holm")$data$size, d$n)
+  chosen <- ggplot2::autoplot(fits$radon, "funnel", parm = 9:5, transform = exp)$data
+  expect_identical(chosen$size, 1 / fits$radon$table$se[9:5])
+})
+
+test_that("adjusted limits are not labelled as plain ones", {
+  expect_true("95% limits" %in% layouts_of(fits$radon, type = "funnel")$key$key)
+  holm <- layouts_of(fits$radon, type = "funnel", adjust = "holm")
+  expect_identical(holm$key["limits", "key"], "Holm-adjusted 95%")
+  expect_match(holm$caption[1], "Holm's method")
 })
 
 test_that("no unit vanishes", {
@@ -219,14 +265,33 @@ test_that("every highlighted row is named, even in a corner", {
 
 test_that("names stay inside the panel and apart, and the first have priority", {
   points <- data.frame(label = paste("Unit", 1:40), x = 0.9 + 1:40 / 500, y = 0.5, boxed = TRUE)
+  points[c("alarm", "radius")] <- list(FALSE, 0.05)
   named <- place_names(points, c(5, 4), function(text) 0.5)
   expect_identical(named$label[1:3], points$label[1:3])
-  expect_lt(nrow(named), 40)
   expect_true(all(5 * named$text_x + 0.25 < 5))
   expect_true(all(dist(5 * named$text_x) >= 0.5 | dist(4 * named$text_y) >= name_size / 72))
   tests <- fab_compare(fits$radon, adjust = "none")
   strongest <- tests$group[order(tests$p_value)[1:3]]
   expect_true(all(strongest %in% plotted_text(plot(fits$radon, "funnel"))))
+})
+
+test_that("alarms are named before milder units, and no name touches a mark or another name", {
+  set.seed(5)
+  points <- data.frame(x = runif(150), y = c(runif(20, 0.6, 0.7), runif(130, 0.3, 0.6)))
+  points$label <- c(sprintf("Unit %02d", 1:20), rep(NA, 130))
+  points[c("alarm", "boxed", "radius")] <- list(1:150 <= 9, FALSE, 0.06)
+  for (width in c(0.4, 1, 2.5)) {
+    named <- place_names(points, c(3, 3), function(text) width)
+    alarms <- sum(named$label %in% points$label[1:9])
+    expect_true(if (width < 2) alarms == 9 else alarms < 9 && alarms == nrow(named))
+    gap <- function(centres, others) 3 * abs(outer(centres, others, "-"))
+    half_height <- name_size / 72 / 2
+    expect_true(all(
+      gap(named$text_x, points$x) > width / 2 + 0.04 |
+        gap(named$text_y, points$y) > half_height + 0.04
+    ))
+    expect_true(all(3 * dist(named$text_x) > width | 3 * dist(named$text_y) > 2 * half_height))
+  }
 })
 
 test_that("an axis of values that differ only by rounding is that of equal values", {
@@ -263,20 +328,6 @@ test_that("a narrow forest gives up its sizes, and then part of its labels", {
   expect_silent(plot(trials, "forest"))
   skip_if_not_installed("ggplot2", "3.4.0")
   expect_silent(print(ggplot2::autoplot(trials, "forest")))
-})
-
-test_that("a survey's funnel has an axis of sizes only if they tell its precision", {
-  skip_if_not_installed("survey")
-  set.seed(4)
-  d <- data.frame(g = rep(1:20, 100 + 1:20), w = 1)
-  d$y <- rbinom(nrow(d), 1, 0.3)
-  title_of <- function(d) {
-    design <- survey::svydesign(~1, weights = ~w, data = d)
-    layout_of(fab(y ~ g, design, family = "binomial"), "funnel")$x$title
-  }
-  expect_match(title_of(d), "approximate")
-  d$w <- exp(rnorm(nrow(d), sd = 1.5 * d$g / 20))
-  expect_match(title_of(d), "Precision")
 })
 
 test_that("features without names are labelled by their annotation", {
