@@ -38,7 +38,7 @@ log_t_law <- function(estimator) {
     bayes = function(groups, scheme, procedure, tail) {
       exp(t$bayes(for_priors(groups), scheme, procedure, tail))
     },
-    outcomes = function(fit, null) estimate_outcomes(fit, null, log, exp),
+    outcomes = function(fit, null) estimate_outcomes(fit, pmax(null, 1e-300), log, exp),
     shrunk = function(fit) {
       shrunk <- exp(posterior_means(for_priors(fit$groups), fit$scheme))
       ifelse(is.na(shrunk), fit$table$estimate, shrunk)

@@ -117,7 +117,8 @@ odds_of_outcome <- function(procedure, outcome) {
 risk_outcomes <- function(fit, null, odds_at, target_at) {
   procedure <- fit$procedure
   odds <- odds_at(procedure, null)
-  moments <- count_moments(procedure, ifelse(is.na(odds), Inf^sign(null - fit$table$estimate), odds))
+  odds[is.na(odds)] <- ifelse((null > fit$table$estimate) %in% TRUE, Inf, 0)[is.na(odds)]
+  moments <- count_moments(procedure, odds)
   count_outcomes(fit, "outcome", moments, procedure$size, function(outcome) {
     target_at(procedure, odds_of_outcome(procedure, outcome))
   })

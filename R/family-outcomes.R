@@ -1,7 +1,8 @@
 # The `outcomes` of a law: what each row could have shown in place of its estimate, with all else as
 # it is. An outcome is the number that the row's test reads, and the estimate rises with it.
 #   own              each row's outcome
-#   centre, spread   roughly its mean and standard deviation under the null, to start a search
+#   centre, spread   roughly its mean and standard deviation under the null, to start a search. That
+#                    of a count includes half an event, so that it is not 0.
 #   lowest, highest  its range
 #   whole            whether it is a count
 #   estimate_at      gives the estimates at some outcomes, one for each row
@@ -40,7 +41,7 @@ effective_outcomes <- function(fit, null, bounded) {
   counts <- fit$groups$effective
   unit_variance <- function(x) x * if (bounded) 1 - x else 1
   list(
-    own = own, centre = null, spread = sqrt(unit_variance(null) / counts$size + 0.25 / counts$size^2),
+    own = own, centre = null, spread = sqrt(unit_variance(null) * counts$size + 0.25) / counts$size,
     lowest = 0, highest = if (bounded) 1 else Inf, whole = FALSE, estimate_at = identity,
     fit_at = function(outcome) {
       # Fay and Feuer's upper bound has events beyond those of the estimate.

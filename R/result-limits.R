@@ -83,10 +83,11 @@ most_limit_steps <- 80
 # distance and of the normal score, which are nearly in proportion, and bisects where those fail.
 last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, start) {
   whole <- outcomes$whole
-  # Outcomes are multiplied by `side`, so that the search is always upwards.
-  own <- side * outcomes$own
-  centre <- side * outcomes$centre
-  edge <- rep_len(side * if (side > 0) outcomes$highest else outcomes$lowest, length(own))
+  # Outcomes take the sign of `side`, so that the search is always upwards. Adding 0 removes a -0.
+  signed <- function(outcome) side * outcome + 0
+  own <- signed(outcomes$own)
+  centre <- signed(outcomes$centre)
+  edge <- rep_len(signed(if (side > 0) outcomes$highest else outcomes$lowest), length(own))
   spread <- ifelse(is.finite(outcomes$spread) & outcomes$spread > 0, outcomes$spread, 1)
   inside <- if (whole) floor(centre) else centre
   search <- list2DF(list(
@@ -104,7 +105,7 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
     search <- rows_of(search, !is_open & search$rejected - search$accepted > gap)
     if (nrow(search) == 0) break
     tried <- next_outcomes(search, whole)
-    p <- pvalues_at(side * tried, search$row)
+    p <- pvalues_at(signed(tried), search$row)
     distance <- log(pmax(tried - search$centre, 0) / search$spread)
     excess <- log(abs(stats::qnorm(p / 2) / stats::qnorm(critical / 2)))
     move <- excess * if (step == 1) 1 else (distance - search$distance) / (excess - search$excess)
@@ -118,7 +119,7 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
     root <- search$centre + search$spread * exp(distance - move)
     search$accepted[roots] <- search$rejected[roots] <- root[roots]
   }
-  side * found
+  signed(found)
 }
 
 # The next outcomes for a `search` to try: its guess if that is within the bracket. Otherwise it is

@@ -127,7 +127,8 @@ fitted_spreads <- function(fit, errors, sets, given, is_overall) {
 few_units_text <- function(spread, fit) {
   fewest <- min(spread$count, Inf)
   if (fewest < ample_spread_units) {
-    paste0("The spread comes from only ", counted(fewest, fit$unit), ", so few outliers can be found")
+    units <- counted(fewest, fit$unit)
+    paste0("The spread comes from only ", units, ", so few outliers can be found")
   }
 }
 
@@ -172,8 +173,8 @@ fitted_spread <- function(distance, own, weight) {
   solve_for(pmin(squares(sd), distance^2 / (own + sd^2)) < outlying_score^2, outlying_score)
 }
 
-# The p-values of rows with these stabilised_errors() and fitted_spreads(). A row with no error or no
-# spread gets 0, so that its own test decides.
+# The p-values of rows with these stabilised_errors() and fitted_spreads(). A row with no error or
+# no spread gets 0, so that its own test decides.
 spread_pvalues <- function(errors, spread) {
   unit <- pmax(errors$error, spread$sd)
   sd <- spread$sd / unit

@@ -6,8 +6,8 @@ most_points <- 5000
 most_named <- 40
 most_limit_sizes <- 1000
 
-# Adds each row's position `x` to a request, and the `funnel`: its funnel_sizes(), the rows' `errors`,
-# and for each level their `own` limits and the error rate of one side, as `tails`.
+# Adds each row's position `x` to a request, and the `funnel`: its funnel_sizes(), the rows'
+# `errors`, and for each level their `own` limits and the error rate of one side, as `tails`.
 with_funnel <- function(request) {
   fit <- request$fit
   tests <- request$tests
@@ -134,12 +134,12 @@ funnel_layout <- function(request, rows) {
   is_plain <- drawn$style %in% c("estimate", "beyond")
   priority <- order(!drawn$highlighted, !is_alarm, is_plain, drawn$p_value)
   name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
-  scale <- min(1, (40 / min(request$crowd, most_points))^0.3)
   list(
     x = across[c("limits", "title", "log")], y = list(limits = limits, title = request$title),
     curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$segments,
-    scale = scale, points_first = TRUE, points = row_points(drawn),
-    named = named_points(rbind(drawn[priority, ], own$bars), name_count, scale),
+    scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
+    points = row_points(drawn),
+    named = named_points(rbind(drawn[priority, ], own$bars), name_count),
     caption = c(
       verdict_captions(request),
       if (NROW(curves$contradicted) > 0) {

@@ -20,7 +20,6 @@ omissions <- c(
   unestimated = "Not estimable, so not drawn",
   unbanded = "Infinite or not estimable, so left out of the bands"
 )
-limit_styles <- c("limits", "outer_limits", "outmost_limits")
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
 # In the order of drawing. Shapes and line types carry what colour does, for print in grey.
@@ -130,7 +129,8 @@ finished_layout <- function(layout, rows, styles, logged) {
   layout$bands <- lapply(layout$bands, unlogged)
   for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
     own <- unlogged(layout[[part]])
-    layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
+    turn <- order(match(own$style, rownames(styles)))
+    layout[[part]] <- if (part == "named") with_radius(own, styles) else own[turn, ]
   }
   if (isTRUE(layout$flipped)) layout <- flipped(layout)
   c(layout, list(styles = styles, first_row = rows$row[1]))

@@ -75,6 +75,9 @@ adjustment_names <- c(
   BY = "FDR", fdr = "FDR"
 )
 
+# The styles of a funnel's curves, by level.
+limit_styles <- c("limits", "outer_limits", "outmost_limits")
+
 # The legend's words for a funnel's curves at these `levels`.
 limit_keys <- function(levels, adjust) {
   if (adjust == "none") {

@@ -3,19 +3,23 @@
 name_size <- 6.5 # points
 name_lengths <- c(36, 26, 18) # characters
 
-# The points of `rows`, which are in order of priority, with a `label` for the first `count`. Each
-# has the `radius` of its mark in inches, at this `scale`, and says whether it is an `alarm`.
-named_points <- function(rows, count, scale = 1) {
+# The points of `rows`, which are in order of priority, with a `label` for the first `count`. An
+# `alarm` has a verdict at the highest level.
+named_points <- function(rows, count) {
   if (count > 0) {
-    label <- rows$label[seq_len(count)][seq_len(nrow(rows))]
-    style <- plot_styles[replace(rows$style, rows$highlighted, "highlighted"), ]
     data.frame(
-      x = rows$x, y = rows$estimate, label, boxed = rows$highlighted, row = rows$row,
-      alarm = rows$style %in% c("higher", "lower"),
-      # The largest marks of size 1 reach about 0.05 inches from their centres.
-      radius = 0.02 + 0.05 * pmax(scale * style$size, style$least_size, 0.25, na.rm = TRUE)
+      x = rows$x, y = rows$estimate, label = rows$label[seq_len(count)][seq_len(nrow(rows))],
+      style = replace(rows$style, rows$highlighted, "highlighted"), boxed = rows$highlighted,
+      alarm = rows$style %in% c("higher", "lower"), row = rows$row
     )
   }
+}
+
+# Adds to named points the `radius` in inches that names leave clear round each. The largest marks of
+# size 1 reach about 0.05 inches from their centres.
+with_radius <- function(points, styles) {
+  points$radius <- 0.02 + 0.05 * na_as_zero(styles[points$style, "size"])
+  points
 }
 
 # Places the names, and cuts them shorter if that makes room for more of the alarms.
