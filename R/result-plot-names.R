@@ -48,17 +48,19 @@ place_in_turn <- function(points, inches, width_of) {
   # In a crowd, marks within a fiftieth of an inch count as one. Their radii have that to spare.
   distinct <- !duplicated(paste(round(50 * x), round(50 * y), points$radius))
   obstacles <- cbind(x, y, points$radius, points$radius)[distinct, , drop = FALSE]
-  texts <- matrix(0, 0, 4)
+  # A line through another alarm's mark would seem to name it.
+  barred <- obstacles[points$alarm[distinct], , drop = FALSE]
+  barred[, 3:4] <- barred[, 3:4] / 2
   placed <- NULL
   lacks_alarm <- FALSE
   for (i in which(!is.na(points$label))) {
     point <- c(list(at = c(x[i], y[i]), outward = outward[i]), points[i, ])
     if (lacks_alarm && !point$boxed && !point$alarm) next
     half <- c(width_of(points$label[i]) / 2 + 0.015, 0.6 * name_size / 72)
-    best <- best_place(point, half, obstacles, texts, inches)
+    best <- best_place(point, half, obstacles, barred, inches)
     lacks_alarm <- lacks_alarm || is.null(best) && point$alarm
     if (is.null(best)) next
-    texts <- rbind(texts, best$text)
+    barred <- rbind(barred, best$text)
     # Later names and lines see this line as a chain of small boxes.
     step <- best$end - point$at
     chain <- outer(seq(0, 1, length.out = 2 + vector_length(step) / 0.03), step)
@@ -72,17 +74,17 @@ place_in_turn <- function(points, inches, width_of) {
   placed
 }
 
-# The nearest place for a name at which it and its line are clear of the `obstacles` and of earlier
-# `texts`, or NULL if none is close by. The name of an alarm or a boxed point may go further, on a
-# line that crosses as few obstacles as it can. Only a boxed one may, as a last resort, cover any.
-best_place <- function(point, half, obstacles, texts, inches) {
+# The nearest place for a name at which it and its line are clear of the `obstacles` and the
+# `barred` boxes, or NULL if none is close by. The name of an alarm or a boxed point may go further,
+# on a line that crosses the fewest obstacles. Only a boxed one may, as a last resort, cover any.
+best_place <- function(point, half, obstacles, barred, inches) {
   is_urgent <- point$boxed || point$alarm
   for (reaches in name_reaches[c(TRUE, is_urgent)]) {
     tries <- name_places(point$at, point$radius + reaches, point$outward, half, inches)
     rise <- abs(obstacles[, 2] - point$at[2]) - obstacles[, 4]
     near <- obstacles[which(rise < point$radius + max(reaches) + 2 * half[2]), , drop = FALSE]
     covered <- overlaps(tries$texts, near)
-    clashes <- overlaps(tries$texts, texts) + crossings(point$at, tries$ends, texts, 0)
+    clashes <- overlaps(tries$texts, barred) + crossings(point$at, tries$ends, barred, 0)
     free <- which(clashes == 0 & (point$boxed | covered == 0))
     crossed <- crossings(point$at, tries$ends[free, , drop = FALSE], near, point$radius)
     best <- order(covered[free], crossed)[1]
