@@ -108,11 +108,6 @@ styles_for <- function(request, layout) {
   styles
 }
 
-# From the scale of the axis to that which is shown.
-as_shown <- function(request, values) {
-  if (request$logged) exp(values) else values
-}
-
 # Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
 finished_layout <- function(layout, rows, styles, logged) {
   # The sections of a forest draw their own, if they differ.

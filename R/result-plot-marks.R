@@ -8,6 +8,11 @@ marks <- function(style, x, y, xend = x, yend = y, arrow = FALSE, row = NA_integ
   }
 }
 
+# From the scale of a request's axis to that which is shown.
+as_shown <- function(request, values) {
+  if (request$logged) exp(values) else values
+}
+
 clamped <- function(values, limits) {
   pmin(pmax(values, limits[1]), limits[2])
 }

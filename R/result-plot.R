@@ -75,7 +75,8 @@
 #' @return `plot()` returns `x` invisibly. `autoplot()` returns a ggplot object, whose `data` is
 #'   `as.data.frame(object, keys = TRUE)` for the chosen rows, with the estimates and ends as drawn.
 #'   Where verdicts are marked it also has the `verdict`, at the lowest level. A funnel's has each
-#'   row's horizontal position, `size`. You can facet the plot by any of these columns. With `scales = "free_y"`, each facet labels only its own rows.
+#'   row's horizontal position, `size`. You can facet the plot by any of these columns. With
+#'   `scales = "free_y"`, each facet labels only its own rows.
 #' @seealso [confint.fab()] and [fab_compare()] for the numbers.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
