@@ -15,8 +15,8 @@ named_points <- function(rows, count) {
   }
 }
 
-# Adds to named points the `radius` in inches that names leave clear round each. The largest marks of
-# size 1 reach about 0.05 inches from their centres.
+# Adds to named points the `radius` in inches that names leave clear round each. The largest marks
+# of size 1 reach about 0.05 inches from their centres.
 with_radius <- function(points, styles) {
   points$radius <- 0.02 + 0.05 * na_as_zero(styles[points$style, "size"])
   points
