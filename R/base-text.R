@@ -50,7 +50,11 @@ level_text <- function(level) {
 
 # Prints paragraphs, wrapped to the width of the console.
 write_lines <- function(...) {
-  writeLines(strwrap(c(character(), ...), getOption("width"), exdent = 2))
+  writeLines(wrapped_lines(c(character(), ...)))
+}
+
+wrapped_lines <- function(paragraphs, simplify = TRUE) {
+  strwrap(paragraphs, getOption("width"), exdent = 2, simplify = simplify)
 }
 
 # Text in UTF-8. A C locale has no encoding of its own, so undeclared text that is valid UTF-8 is
@@ -97,9 +101,10 @@ label_rank <- function(labels) {
   rank
 }
 
-# Shortens labels to about `most` characters, and keeps them distinct.
+# Shortens labels to about `most` characters, and keeps distinct ones distinct.
 shorten <- function(labels, most) {
-  text <- utf8_text(labels)
+  labels <- utf8_text(labels)
+  text <- unique(labels)
   size <- nchar(text)
   short <- text
   long <- size > most
@@ -112,5 +117,5 @@ shorten <- function(labels, most) {
     middle <- substr(text[alike], shared - 2, shared + most - 14)
     short[alike] <- paste0(substr(text[alike], 1, 5), "...", middle, "...")
   }
-  make.unique(short, sep = " #")
+  make.unique(short, sep = " #")[match(labels, text)]
 }

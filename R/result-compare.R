@@ -25,19 +25,33 @@
 #' ratio is fitted to all the units. Each unit's reference is the ratio of observed to expected
 #' events that this odds ratio predicts for it.
 #'
+#' @section Control limits:
+#' `limit_lower` and `limit_upper` let a unit check its own verdict. It is `"higher"` exactly when
+#' its estimate is above `limit_upper`, and `"lower"` exactly when it is below `limit_lower`. They
+#' are the least and the greatest estimate that the same test would accept, given the unit's size or
+#' standard error, the reference and any spread between units. For counts they are whole numbers of
+#' events over the size, so an estimate that equals its limit is `"unclear"`. For clusters, surveys
+#' and directly standardised rates, the effective size is held fixed. With a stepwise `adjust`, such
+#' as Holm's, all the units are held to the error rate of the step at which the method stopped.
+#'
+#' A limit is at the end of the range, such as 0 or `Inf`, if no estimate on that side would be
+#' marked. It is `NA` if the test does not depend on the estimate alone: for quantiles, and for
+#' ratios and differences of two arms' plain counts.
+#'
 #' @section Units that really differ:
 #' The default test asks whether a unit **differs** from the reference. Real hospitals and areas
 #' always differ a little, so with large counts it marks many of them. `overdispersion = TRUE` asks
 #' whether a unit is **unusual, given how much the units differ**. It adds a variance between units
 #' to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-#' pick out a few units for a closer look. It changes verdicts and a funnel's limits, never
+#' pick out a few units for a closer look. It changes verdicts and control limits, never
 #' intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
 #' reference as a whole, most may still be marked, so give `reference = "overall"`.
 #'
 #' Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
 #' refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
 #' by a t distribution. The test is approximate. It takes the units' true values to be near normal
-#' on that scale, needs three units, and has little power with under twenty.
+#' on that scale, needs three units, and can find few outliers among under twenty, as a message
+#' then says.
 #'
 #' @section Corrections to the standard test:
 #' An adjustment for many tests looks far into the tails, where four approximations fail. Each
@@ -63,11 +77,12 @@
 #'   `"holm"`, the chance of any false verdict is at most `1 - level`. A funnel plot's default is
 #'   `"none"`, so give both the same.
 #' @param level A number: the confidence level of the intervals and verdicts. The default is the
-#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8`.
+#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8` and
+#'   `limit_upper_99.8`.
 #' @param method A string: the test, `"standard"` or `"fab"`.
-#' @param transform `NULL`, or a monotone function for the estimates, intervals and reference, such
-#'   as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses the verdicts.
-#'   `reference` stays on the scale of the fit.
+#' @param transform `NULL`, or a monotone function for the estimates, intervals, limits and
+#'   reference, such as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses
+#'   the verdicts. `reference` stays on the scale of the fit.
 #' @param overdispersion `FALSE`; `TRUE` to estimate the standard deviation between units, within
 #'   each set of `by`; or a number that gives it. That is on the scale of the fit, or of the log for
 #'   a ratio of two arms, whatever `transform` is.
@@ -77,8 +92,9 @@
 #'   `"lower"`, `"unclear"` and `"higher"`; then the `level`, `n` and `note`, the standard interval,
 #'   any `events` and `expected` counts, the `adjust` that was used, and with `overdispersion` the
 #'   standard deviation between units, `between_sd`. That is rescaled if `transform` multiplies by a
-#'   constant, and otherwise stays on the scale of the fit. The intervals are not adjusted. Where
-#'   one disagrees with its verdict, `note` says why.
+#'   constant, and otherwise stays on the scale of the fit. Last come the control limits,
+#'   `limit_lower` and `limit_upper`. The intervals are not adjusted. Where one disagrees with its
+#'   verdict, `note` says why.
 #' @references Hall, P. (1992). On the removal of skewness by transformation. *Journal of the Royal
 #'   Statistical Society B* 54, 221--228.
 #'
@@ -109,13 +125,19 @@ fab_compare <- function(fit, reference = NULL, by = NULL, adjust = "holm", level
   table <- rows[c("group", "estimate", "lower", "upper")]
   table$reference <- shown(tests$null)
   table[c("p_value", "p_adjusted")] <- tests[c("p_value", "p_adjusted")]
-  further <- sprintf("verdict_%.10g", 100 * levels[-1])
-  table[c("verdict", further)] <- lapply(levels, verdicts, tests = tests, direction_of(shown))
+  suffixes <- c("", sprintf("_%.10g", 100 * levels[-1]))
+  found <- lapply(levels, verdicts, tests = tests, direction_of(shown))
+  table[paste0("verdict", suffixes)] <- found
   table[c("level", "n", "note")] <- list(levels[1], rows$n, notes)
   added <- intersect(c("standard_lower", "standard_upper", "events", "expected"), names(rows))
   table[c(added, "adjust")] <- c(rows[added], tests$adjust)
   if (!is.null(tests$spread)) {
     table$between_sd <- shown_spread(tests$spread$sd, fit, transform_form(shown))
+  }
+  for (i in seq_along(levels)) {
+    limits <- control_limits(levels[i], fit, tests)$limits
+    table[paste0(c("limit_lower", "limit_upper"), suffixes[i])] <-
+      shown_limits(limits, tests$null, shown, table$estimate, found[[i]])
   }
   with_keys(table, fit, quiet = TRUE)
 }
@@ -129,8 +151,8 @@ check_levels <- function(level) {
 }
 
 # Tests each row against its `reference`. The `null` that is tested differs from it for known risks.
-# `side` is the side on which the estimate lies, `spread` is any result of spread_tests(), and
-# `plain` says that neither the null nor the p-values were corrected.
+# The result has the fields of null_tests(), and as `spread` any result of fitted_spreads().
+# `members` has the rows of each set if the reference is their overall value.
 compare_rows <- function(fit, reference, sets, adjust, method = "standard",
                          overdispersion = FALSE) {
   given_spread <- check_overdispersion(overdispersion, fit)
@@ -140,35 +162,44 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
   null <- line <- row_references(fit, reference, sets)
   if (is.null(reference)) warn_default_reference(fit, line)
   if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
-  tested <- is.finite(null)
-  distance <- distance_from_null(fit, null)
-  own <- replace(row_pvalues(fit, replace(null, !tested, 0), method), !tested, NA)
-  p <- if (method == "standard" || has_unsure_tails(fit)) cautious_pvalues(fit, own, null) else own
-  for (rows in if (kind$own_variances) members) {
-    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
-    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
-  }
-  plain <- identical(null, line) && identical(p, own)
-  # A rate that lacks a stratum is only known to be at least its estimate.
-  if (!is.null(fit$groups$strata)) {
-    p[which(rowSums(fit$groups$strata$exposure == 0) > 0 & distance < 0)] <- NA
-  }
-  without_spread <- p
-  spread <- NULL
+  tests <- null_tests(fit, null, members, method)
+  tests$without_spread <- tests$p_value
   if (!is.null(given_spread)) {
     if (method != "standard") {
       fab_stop("`overdispersion` goes with the standard test. Leave out `method`.")
     }
     warn_vast_spread(fit, given_spread)
-    spread <- spread_tests(fit, null, own, sets, given_spread, !is.null(members))
-    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, spread, sets)
-    p <- pmax(p, spread$p_value)
+    errors <- stabilised_errors(fit, null, tests$own)
+    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, !is.null(members))
+    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, errors, tests$spread, sets)
+    tests$p_value <- pmax(tests$p_value, spread_pvalues(errors, tests$spread))
   }
-  list(
-    reference = line, null = null, p_value = p, p_adjusted = stats::p.adjust(p, adjust),
-    side = sign(distance), without_spread = without_spread, spread = spread, adjust = adjust,
-    plain = plain
-  )
+  c(tests, list(
+    reference = line, null = null, members = members, method = method, adjust = adjust,
+    p_adjusted = stats::p.adjust(tests$p_value, adjust)
+  ))
+}
+
+# Tests the rows whose `null` is finite. It gives the p-value of each row's `own` test, the
+# `p_value` after all corrections, and the `side` on which the estimate lies. The search for control
+# limits gives a `moved` fit, with other estimates.
+null_tests <- function(fit, null, members, method, moved = fit) {
+  tested <- is.finite(null)
+  distance <- distance_from_null(moved, null)
+  own <- rep(NA_real_, length(null))
+  if (any(tested)) own[tested] <- row_pvalues(moved, null[tested], method, which(tested))
+  is_corrected <- method == "standard" || has_unsure_tails(fit)
+  p <- if (is_corrected) cautious_pvalues(moved, own, null) else own
+  for (rows in if (kind_of(fit)$own_variances) members) {
+    if (!any(tested[rows])) next
+    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
+    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
+  }
+  # A rate that lacks a stratum is only known to be at least its estimate.
+  if (!is.null(fit$groups$strata)) {
+    p[which(rowSums(fit$groups$strata$exposure == 0) > 0 & distance < 0)] <- NA
+  }
+  list(own = own, p_value = p, side = sign(distance))
 }
 
 # The verdicts from the `tests` of compare_rows(). `direction` is -1 if the scale is shown reversed.
@@ -198,47 +229,4 @@ verdict_notes <- function(rows, tests, level) {
   reason <- reasons[max.col(applies, "first")]
   note <- rows$note[odd]
   replace(rows$note, odd, ifelse(is.na(note), reason, paste0(note, "; ", reason)))
-}
-
-# The lines of summary() that say which rows stand out.
-describe_verdicts <- function(fit, reference, by, shown) {
-  if (isTRUE(fit$are_means)) reference <- reference %||% "overall"
-  overall <- is_against_overall(fit, reference)
-  if (nrow(fit$table) == 1 && overall) {
-    return(character())
-  }
-  sets <- key_sets(fit, by)
-  tests <- compare_rows(fit, reference, sets, "holm")
-  warn_shown_reference(fit, reference, shown)
-  values <- shown(unique(tests$reference[is.finite(tests$reference)]))
-  if (length(values) == 0) {
-    return(character())
-  }
-  verdict <- verdicts(tests, fit$level, direction_of(shown))
-  labels <- shown_table(fit)$group
-  describe_side <- function(side) {
-    rows <- which(verdict == side)
-    rows <- rows[order(tests$p_value[rows])]
-    paste0(
-      capitalised(side), ": ", counted(length(rows), fit$unit),
-      if (length(rows) > 0) paste0(" (", first_few(labels[rows], 8), ")"), "."
-    )
-  }
-  against <- if (length(values) == 1) {
-    paste0(if (overall) "the overall value, ", format(values, digits = 4))
-  } else if (overall) {
-    paste("the overall value of each", paste(sets$keys, collapse = " and "))
-  } else {
-    "each one's reference"
-  }
-  c(
-    paste0("Against ", against, ", by standard tests with Holm's adjustment (see fab_compare()):"),
-    describe_side("higher"), describe_side("lower"),
-    if (has_excess_verdicts(tests, fit)) {
-      paste(
-        "Far more differ than chance would give. To ask which are unusual given how much they all",
-        "differ, use fab_compare(fit, overdispersion = TRUE)."
-      )
-    }
-  )
 }

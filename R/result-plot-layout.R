@@ -1,6 +1,8 @@
 # What plot() and autoplot() draw. Both only render a layout: a list of
-#   x, y          each an axis: its `limits` and `title`, and perhaps `log`, `breaks` and `labels`.
-#                 A forest adds `columns` of text, and their `last_column` for a narrow figure.
+#   x, y          each an axis: its `limits` and `title`, and perhaps `log`. Labelled rows have
+#                 `breaks`, `labels` and the `rows` that they stand for. A forest adds `columns` of
+#                 text, their `last_column` for a narrow figure, and which labels are `bold` or
+#                 `indented`.
 #   bands         for each style, each row's x, low, high and bin
 #   curves        x, y, style and the number of the `curve`
 #   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
@@ -15,9 +17,9 @@
 mark_parts <- c("curves", "segments", "points", "named")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
-  unestimated = "No estimate", unbanded = "Infinite, so left out of the bands"
+  unestimated = "Not estimable, so not drawn",
+  unbanded = "Infinite or not estimable, so left out of the bands"
 )
-limit_styles <- c("limits", "outer_limits", "outmost_limits")
 band_fills <- c(standard = "#E0E0E0", fab = "#6BAED6")
 
 # In the order of drawing. Shapes and line types carry what colour does, for print in grey.
@@ -28,6 +30,8 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   limits         NA        grey35    1     1           42    NA    NA   NA
   outer_limits   NA        grey35    1     1           solid NA    NA   NA
   outmost_limits NA        grey35    1     1           13    NA    NA   NA
+  own_stem       NA        grey55    0.6   0.5         solid NA    NA   NA
+  own_limit      'Own limit' '#006D2C' 2   1.6         solid NA    1    1
   infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
   reference      Reference black     1     1           solid NA    NA   NA
   fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA
@@ -39,22 +43,25 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   lower_near     NA        '#08306B' NA    NA          NA    6     1.1  0.6
   higher         NA        '#A63603' NA    NA          NA    24    1.1  0.6
   lower          NA        '#08306B' NA    NA          NA    25    1.1  0.6
-  overall        NA        black     2.2   1.5         solid 23    1.3  0.9
+  overall        NA        black     2.2   1.5         solid 23    1.1  0.8
   highlighted    NA        black     NA    NA          NA    0     1.6  1.1
 ")
 
 # All that a plot draws: the layouts of its `panels`, named by their titles, and their shared `key`
 # and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
+  most_labels <- request$most_labels %||% most_labels
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
   # The fullest panel sets how thick the marks are in all of them.
   request$crowd <- max(vapply(panels, nrow, 0))
   lay_out <- function(rows) {
-    if (is.null(request$funnel)) {
+    layout <- if (is.null(request$funnel)) {
       interval_layout(request, rows, most_labels)
     } else {
       funnel_layout(request, rows)
     }
+    if (!request$is_named) layout$named <- NULL
+    layout
   }
   layouts <- lapply(panels, lay_out)
   # Panels share one range of values, which is known only after a first pass.
@@ -67,12 +74,14 @@ plot_layouts <- function(request, most_labels) {
   omitted <- unlist(lapply(unname(layouts), `[[`, "omitted"))
   omitted <- rowsum(omitted, names(omitted))[, 1]
   omitted <- omitted[omitted > 0]
+  sentences <- c(
+    unique(unlist(lapply(layouts, `[[`, "caption"))),
+    sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
+  )
   list(
     panels = stats::setNames(layouts, request$sets$labels[as.integer(names(panels))]),
-    key = plot_key(layouts, styles), caption = c(
-      unique(unlist(lapply(layouts, `[[`, "caption"))),
-      sprintf("%s: %s", omissions[names(omitted)], counted(omitted, request$fit$unit))
-    )
+    key = plot_key(layouts, styles), caption = request$caption %||% sprintf("%s.", sentences),
+    is_default_caption = is.null(request$caption)
   )
 }
 
@@ -82,9 +91,11 @@ styles_for <- function(request, layout) {
   levels <- vapply(request$levels, level_text, "")
   several <- length(levels) > 1
   styles["reference", "key"] <- request$reference_name
-  styles["excluded", "key"] <- paste("Excludes", uncapitalised(request$reference_name))
-  styles["fab", "key"] <- paste(levels[1], "FAB")
-  styles[limit_styles[seq_along(levels)], "key"] <- paste(levels, "limits")
+  reference <- signif(unique(as_shown(request, request$rows$reference)), 4)
+  excludes <- paste("excludes", if (length(reference) == 1) tick_text(reference) else "reference")
+  styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", paste("FAB,", excludes)))
+  styles["unsure", "key"] <- "No interval"
+  styles[limit_styles[seq_along(levels)], "key"] <- limit_keys(levels, request$adjust)
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
@@ -98,21 +109,23 @@ styles_for <- function(request, layout) {
 
 # Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
 finished_layout <- function(layout, rows, styles, logged) {
-  if (is.finite(rows$reference[1])) {
+  # The sections of a forest draw their own, if they differ.
+  if (length(unique(rows$reference)) == 1 && is.finite(rows$reference[1])) {
     line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
     layout$segments <- rbind(layout$segments, line)
   }
   axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
   for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
-  as_shown <- function(own) {
+  unlogged <- function(own) {
     values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
     own[values] <- lapply(own[values], exp)
     own
   }
-  layout$bands <- lapply(layout$bands, as_shown)
+  layout$bands <- lapply(layout$bands, unlogged)
   for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
-    own <- as_shown(layout[[part]])
-    layout[[part]] <- if (part == "named") own else own[order(match(own$style, rownames(styles))), ]
+    own <- unlogged(layout[[part]])
+    turn <- order(match(own$style, rownames(styles)))
+    layout[[part]] <- if (part == "named") with_radius(own, styles) else own[turn, ]
   }
   if (isTRUE(layout$flipped)) layout <- flipped(layout)
   c(layout, list(styles = styles, first_row = rows$row[1]))
@@ -131,8 +144,8 @@ plot_key <- function(layouts, styles) {
   key$shape[!rownames(key) %in% used("points")] <- NA
   if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
   key <- key[c(
-    "fab", "standard", "estimate", "reference", limit_styles, "excluded", "higher_near", "higher",
-    "lower_near", "lower", "infinite"
+    "fab", "standard", "estimate", "reference", limit_styles, "own_limit", "excluded",
+    "higher_near", "higher", "lower_near", "lower", "infinite", "unsure"
   ), ]
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
@@ -148,8 +161,9 @@ flipped <- function(layout) {
   swap(layout)
 }
 
-# Wraps the caption at `width` characters. Its sentences are joined by `between`, or else each
-# starts a line.
-caption_lines <- function(plot, width, between = NULL) {
-  if (length(plot$caption) > 0) strwrap(paste0(plot$caption, ".", collapse = between), width)
+# Wraps the caption at `width` characters. The default's sentences run on, and the user's paragraphs
+# and line breaks are kept.
+caption_lines <- function(plot, width) {
+  text <- paste(plot$caption, collapse = if (plot$is_default_caption) " " else "\n")
+  strwrap(strsplit(text, "\n", fixed = TRUE)[[1]], width)
 }
