@@ -4,8 +4,8 @@
 all_checks <- function() {
   c(
     shape_checks(), size_checks(), variance_checks(), copy_checks(), subject_checks(),
-    count_checks(), unit_checks(), missing_checks(), total_checks(), prior_checks(), object_checks(),
-    stack_checks(),
+    count_checks(), unit_checks(), missing_checks(), total_checks(), prior_checks(),
+    object_checks(), stack_checks(),
     # Fits of the first three formats stored their remarks as text.
     list(text = new_check(words = function(remark, fit) remark$text))
   )

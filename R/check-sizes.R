@@ -27,8 +27,8 @@ near_zero_words <- function(remark, fit) {
 small_stratum_ratio <- 5
 
 # A standardised value in which one small stratum gives over half of the variance. Each observation
-# has the weight share / size, so a stratum adds weight^2 for each. Fay and Feuer's upper bound counts
-# events instead, and adds one at the largest weight.
+# has the weight share / size, so a stratum adds weight^2 for each. Fay and Feuer's upper bound
+# counts events instead, and adds one at the largest weight.
 find_small_stratum <- function(input, groups, request) {
   strata <- input$strata
   if (is.null(strata)) {

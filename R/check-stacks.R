@@ -5,8 +5,8 @@ stack_checks <- function() {
   list(stacked = new_check("many_units", find_stacked, stacked_words))
 }
 
-# A grouping variable stacks the rows if each cluster has the same number of rows, and the same total
-# response, under every value of it that the cluster has.
+# A grouping variable stacks the rows if each cluster has the same number of rows, and the same
+# total response, under every value of it that the cluster has.
 find_stacked <- function(input, groups, request) {
   has_keys <- length(input$columns) > 1 && length(input$columns) == length(input$about$keys)
   if (is.null(input$cluster) || !has_keys || !any(groups$dependence$shares)) {
@@ -21,8 +21,9 @@ find_stacked <- function(input, groups, request) {
     totals <- cbind(tabulate(cells$codes), group_totals(response, cells))
     anyDuplicated(first) > 0 && all(abs(totals - totals[first, ]) <= 1e-12 * abs(totals))
   }
-  key <- Position(stacks, input$columns)
-  if (!is.na(key)) list(key = key)
+  # The levels pass this test too if no two factors share one, but there are more of them.
+  keys <- unname(which(vapply(input$columns, stacks, TRUE)))
+  if (length(keys) > 0) list(key = keys[which.min(lengths(lapply(input$columns[keys], unique)))])
 }
 
 stacked_words <- function(remark, fit) {

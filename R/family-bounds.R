@@ -53,8 +53,8 @@ gamma_law <- function(estimator) {
     overall_ends = function(fit, rows, tail) {
       fields$intervals(fields$standard_procedure(pooled(fit, rows)), 2 * tail)$value
     },
-    # Each rate has the variance that it would have at the pooled rates of the strata. One that lacks
-    # a stratum estimates something else, and is left out.
+    # Each rate has the variance that it would have at the pooled rates of the strata. One that
+    # lacks a stratum estimates something else, and is left out.
     tested = function(fit, rows) {
       all <- pooled(fit, rows)
       exposure <- fit$groups$strata$exposure[rows, , drop = FALSE]

@@ -46,7 +46,10 @@ draw_effective_counts <- function(groups, truth, bounded) {
 pooled_estimate <- function(fit, rows) {
   weight <- overall_weights(fit, rows)
   estimate <- weighted_overall(fit, rows)
-  c(weighted_mean_error(fit, rows), list(
+  error <- weighted_mean_error(fit, rows)
+  # Without a variance, the rule for a single group still needs to know of any second cluster.
+  if (is.na(error$se)) error$df <- max(fit$groups$df[rows])
+  c(error, list(
     estimate = estimate, informs = !is.na(estimate), n = sum(fit$groups$n[rows]),
     kish_size = 1 / sum(weight^2 / fit$groups$precision[rows])
   ))

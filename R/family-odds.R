@@ -39,10 +39,12 @@ odds_law <- function(estimator) {
   overall_ends <- function(fit, rows, tail) {
     procedure <- procedure_rows(fit$procedure, rows, shared)
     vapply(common_odds_ends(procedure, tail), FUN.VALUE = 0, function(odds) {
-      # Only known risks give the rows different targets, which count by their expected events.
-      targets <- target_at(procedure, odds)
-      weight <- procedure$expected %||% rep(1, length(targets))
-      stats::weighted.mean(targets, weight)
+      if (is.null(estimator$odds$overall)) {
+        return(target_at(procedure, odds)[1])
+      }
+      # With known risks, these odds would give so many more events than were observed.
+      more <- sum(count_moments(procedure, odds)$mean - procedure$events)
+      estimator$odds$overall(fit, rows) + more / sum(procedure$expected)
     })
   }
   new_law(
@@ -118,9 +120,9 @@ common_odds <- function(procedure) {
   exp(stats::uniroot(excess, c(-100, 100), tol = 1e-11, extendInt = "upX")$root)
 }
 
-# The ends of an interval for that multiplier. They are Clopper and Pearson's, for the binomial count
-# whose likelihood has the same maximum and curvature. A total at either end of its range is moved in
-# by a half to measure that curvature.
+# The ends of an interval for that multiplier. They are Clopper and Pearson's, for the binomial
+# count whose likelihood has the same maximum and curvature. A total at either end of its range is
+# moved in by a half to measure that curvature.
 common_odds_ends <- function(procedure, tail) {
   size <- sum(procedure$size)
   if (size == 0) {

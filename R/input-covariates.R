@@ -218,7 +218,7 @@ orthonormal_design <- function(columns) {
   list(design = unname(columns %*% basis), has_intercept = any(constant))
 }
 
-# The covariates as print() shows them.
+# The covariates as summary() shows them.
 covariates_text <- function(covariates) {
   if (is.null(covariates)) NA_character_ else short_text(covariates[[2]])
 }

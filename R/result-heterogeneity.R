@@ -28,10 +28,6 @@ heterogeneity_test <- function(fit, rows) {
     return(untested(reason))
   }
   correlation <- correlation_of_rows(fit$groups, tested$rows)
-  statistic <- wald_statistic(tested$estimate, tested$se, correlation)
-  if (is.na(statistic)) {
-    return(untested("singular"))
-  }
   shares_clusters <- any(fit$groups$dependence$shares[tested$rows]) &&
     any(abs(correlation[upper.tri(correlation)]) > computed_zero)
   reference <- if (shares_clusters) {
@@ -43,6 +39,10 @@ heterogeneity_test <- function(fit, rows) {
   }
   if (!is.null(reference$reason)) {
     return(untested(reference$reason))
+  }
+  statistic <- wald_statistic(tested$estimate, tested$se, correlation)
+  if (is.na(statistic)) {
+    return(untested("singular"))
   }
   left_out <- length(rows) - count
   ratio <- statistic / (count - 1) / reference$scale
@@ -103,8 +103,8 @@ reason_not_to_test <- function(fit, tested) {
   if (any(applies, na.rm = TRUE)) names(which(applies))[1]
 }
 
-# Whether the fit has warned of its variances, in a way that matters here. A common variance misleads
-# the F test mostly through its mean, if the small groups are the noisy ones (Box 1954).
+# Whether the fit has warned of its variances, in a way that matters here. A common variance
+# misleads the F test mostly through its mean, if the small groups are the noisy ones (Box 1954).
 has_wrong_variances <- function(fit, tested) {
   has_warned <- function(...) length(warned_remarks(fit, c(...))) > 0
   if (!has_warned("unequal_spread")) {

@@ -27,8 +27,8 @@
 #' standard error, such as one with a single row, is left out, and `note` says so.
 #'
 #' The p-value is `NA`, and `note` says why, where the test would reject too often:
-#' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are expected
-#'   counts, or for two arms the observed ones. Merge the small groups.
+#' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are
+#'   expected counts, or for two arms the observed ones. Merge the small groups.
 #' * The groups are so many and small, or their estimates so skewed, that the terms which Welch's
 #'   approximation leaves out could take a 5% test past 8%. If the groups are alike in spread, fit
 #'   again with `variance = "common"`.
@@ -40,11 +40,11 @@
 #' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
 #'
 #' @section Subgroups of several factors:
-#' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level` with
-#' `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
-#' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor that
-#' has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`, so that
-#' each person counts equally in the overall value.
+#' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level`
+#' with `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
+#' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor
+#' that has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`,
+#' so that each person counts equally in the overall value.
 #'
 #' @inheritParams fab_compare
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
@@ -52,8 +52,9 @@
 #' @param level A number: the confidence level. The default is the fit's.
 #' @param transform `NULL`, or a monotone function for the estimate and its interval, such as `exp`.
 #' @return A data frame with the variables of `by`, `groups` (how many), `n`, `estimate`, `lower`,
-#'   `upper`, `p_heterogeneity` and `note`; then the totals of any counts that the fit has: `events`,
-#'   `expected`, and each arm's size and events. The ends are `NA` if there is no interval.
+#'   `upper`, `p_heterogeneity` and `note`; then the totals of any counts that the fit has:
+#'   `events`, `expected`, and each arm's size and events. The ends are `NA` if there is no
+#'   interval.
 #' @references Cochran, W. G. (1954). Some methods for strengthening the common chi-squared tests.
 #'   *Biometrics* 10, 417--451.
 #'
@@ -116,7 +117,8 @@ overall_row <- function(fit, rows, level) {
   ), totals[-1])
 }
 
-# The overall value of some rows, and the ends of its standard interval, which are NA if it has none.
+# The overall value of some rows, and the ends of its standard interval, which are NA if it has
+# none.
 overall_interval <- function(fit, rows, level) {
   kind <- kind_of(fit)
   estimate <- without_nan(unname(kind$overall(fit, rows)))

@@ -1,10 +1,10 @@
 #' Print and summarise a FAB fit
 #'
 #' `print()` fits on one screen: what was fitted and whether coverage is exact, the first rows, how
-#' the widths compare with the standard ones, and any notes. `summary()` leads with the overall value
-#' of [fab_overall()], and the groups that [fab_compare()] finds higher or lower. It adds the prior,
-#' what coverage rests on, the spread of the priors and of the widths, and the rows where FAB does
-#' worst.
+#' the widths compare with the standard ones, and any notes. `summary()` leads with the overall
+#' value of [fab_overall()], and the groups that [fab_compare()] finds higher or lower. It adds the
+#' prior, what coverage rests on, the spread of the priors and of the widths, and the rows where FAB
+#' does worst.
 #'
 #' Widths are compared over the rows where both intervals are finite. The
 #' assumptions are in [fab_guarantees].

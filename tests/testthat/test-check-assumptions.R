@@ -1,7 +1,7 @@
-test_that("print() names the assumptions, with the argument that lifts each", {
-  text <- printed(quiet_fab(radon ~ county, radon, variance = "common"))
+test_that("summary() names the assumptions, with the argument that lifts each", {
+  text <- printed(summary(quiet_fab(radon ~ county, radon, variance = "common")))
   expect_match(text, "assumes independent rows.*`cluster`.*one variance.*separate")
-  expect_match(printed(fab_estimates(1:4, 1)), "independent estimates.*vcov")
+  expect_match(printed(summary(fab_estimates(1:4, 1))), "independent estimates.*vcov")
   expect_match(printed(fab_simulate(fab_estimates(1:4, 1), 2, 1)), "cannot test them")
 })
 

@@ -7,7 +7,7 @@ test_that("the standard interval is that of lm() with centred columns", {
   fit <- fab(y ~ g, data, adjust_for = ~ x * arm)
   expect_near(standard_ends(fit), confint(lm(y ~ 0 + factor(g) + columns, kept))[1:13, ], 1e-10)
   expect_true(all(is.finite(confint(fit))))
-  expect_match(printed(fit), "adjusted for x \\* arm.*Dropped: 1 row.*exact")
+  expect_match(printed(fit), "adjusted for x \\* arm.*exact.*Dropped: 1 row")
   expect_same_intervals(fab(y ~ g, data[sample(nrow(data)), ], adjust_for = ~ x * arm), fit)
   expect_same_intervals(fab(y ~ g, data, adjust_for = ~ 0 + I(1e6 + x) * arm + I(2 * x)), fit, 1e-7)
   expect_same_intervals(fab(y ~ g, data, adjust_for = ~ I(1e9 + x) * arm), fit, 1e-5)

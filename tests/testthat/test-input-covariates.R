@@ -1,7 +1,7 @@
 test_that("uranium narrows the radon intervals", {
   fit <- fab(radon ~ county, radon, covariates = ~uranium)
   expect_gte(mean(1 / relative_widths(fit), na.rm = TRUE), 1.345)
-  expect_match(printed(fit), "mean ~ uranium")
+  expect_match(printed(summary(fit)), "mean ~ uranium")
 })
 
 small_areas <- function() {

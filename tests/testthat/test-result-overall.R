@@ -146,6 +146,7 @@ test_that("stacked subgroups have a test for each factor, and count each person 
   unstacked <- diff(confint.default(glm(y ~ arm, binomial, people))[2, ])[[1]]
   expect_equal(log(overall$upper / overall$lower), unstacked, tolerance = 0.03)
   expect_no_test(both, "overlap")
+  expect_equal(fab_overall(fit(y ~ level + factor, stacked)), overall)
   # New measurements of the same people are not a stack.
   stacked$y <- rbinom(600, 1, 0.4)
   expect_equal(fab_overall(fit(y ~ factor + level, stacked))$n, 600)

@@ -13,7 +13,7 @@ test_that("with equal clusters the standard interval is t.test() of the cluster 
   expect_near(standard_ends(fit), t(sapply(split(means$y, means$g), \(y) t.test(y)$conf.int)), 1e-7)
   expect_same_intervals(fit, fab(y ~ g, means), 1e-6)
   expect_true(fit$exact)
-  expect_match(printed(fit), "independent clusters .id.")
+  expect_match(printed(summary(fit)), "independent clusters .id.")
 })
 
 test_that("unequal clusters keep their coverage", {
