@@ -41,6 +41,18 @@ filled_errors <- function(fit, rows, weight) {
   ifelse(known, se, ifelse(weight > 0, typical / sqrt(weight), 0))
 }
 
+# The factors that remove a bias from the standard errors of a survey's domains. A design scales all
+# its variances by (D + 1) / D for its own D degrees of freedom, but a domain with only d of them
+# needs up to (d + 1) / d. One row hides that in its t quantile, and a sum over many rows does not.
+domain_correction <- function(fit, rows) {
+  if (fit$route[["sampling"]] != "design") {
+    return(1)
+  }
+  df <- fit$table$df
+  design_df <- if (any(fit$groups$dependence$shares)) max(df) else sum(df)
+  ifelse(df[rows] > 0, sqrt((1 + 1 / df[rows]) / (1 + 1 / design_df)), 1)
+}
+
 # Large models and old fits do not store the correlations of their coefficients.
 lacks_correlations <- function(fit) {
   identical(fit$route, model_route) && is.null(fit$groups[["correlation"]])
@@ -49,7 +61,7 @@ lacks_correlations <- function(fit) {
 # The `se` and `df` of the rows' weighted mean, with whatever correlations the fit has.
 weighted_mean_error <- function(fit, rows) {
   weight <- overall_weights(fit, rows)
-  se <- filled_errors(fit, rows, weight)
+  se <- filled_errors(fit, rows, weight) * domain_correction(fit, rows)
   unit <- max(se, .Machine$double.xmin)
   se <- se / unit
   known <- has_error(fit, rows)

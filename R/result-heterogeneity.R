@@ -70,7 +70,7 @@ tested_rows <- function(fit, rows) {
   )
   own <- if (!is.null(kind$tested)) kind$tested(fit, rows)
   tested[names(own)] <- own
-  tested$se <- product_of(tested$se, groups$widening[rows])
+  tested$se <- product_of(tested$se, groups$widening[rows]) * domain_correction(fit, rows)
   informs <- rep_len(groups$informs %||% TRUE, nrow(fit$table))[rows]
   status <- rep_len(groups$exclusion_status %||% 0, nrow(fit$table))[rows]
   is_sparse <- !informs & status %in% statuses[c("few_events", "few_nonzero", "not_positive")]

@@ -17,6 +17,9 @@
 #' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
 #' * Anything else gets a t interval, which allows for the fit's correlations.
 #'
+#' A survey's domain that has few of the design's sampling units has too small a variance. Both the
+#' interval and the test correct for that.
+#'
 #' @section The test:
 #' It is the Wald test of equal values, on the log scale for ratios, and allows for the fit's
 #' correlations. With separate variances it is Welch's, as in [stats::oneway.test()]. With a common

@@ -112,3 +112,15 @@ test_that("an overall estimate is weighted by precision, and includes known corr
   fit <- quietly(fab_estimates(b, vcov = covariance))
   expect_equal(overall_ends(fit), sum(weight * b) + c(0, -1, 1) * margin)
 })
+
+test_that("a survey's overall mean and test correct the variances of domains with few clusters", {
+  skip_if_not_installed("survey")
+  d <- data.frame(g = rep(1:4, each = 20), id = rep(1:40, each = 2), y = sin(1:80 * 1:80), w = 1)
+  design <- survey::svydesign(~id, weights = ~w, data = d)
+  whole <- quietly(fab(y ~ w, design))
+  expect_equal(overall_ends(whole)[2:3], c(confint(survey::svymean(~y, design), df = 39)))
+  # With equal weights the domains are independent samples of clusters.
+  means <- aggregate(y ~ g + id, d, mean)
+  p <- fab_overall(quietly(fab(y ~ g, design)))$p_heterogeneity
+  expect_equal(p, oneway.test(y ~ g, means)$p.value, tolerance = 0.01)
+})
