@@ -3,6 +3,7 @@
 
 # Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
 # `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
+# Under a replicate it only marks the groups that are `confounded`, and gives them no estimate.
 #
 # The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
 # `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it
@@ -15,21 +16,26 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   inverse <- inverse_root(products, sum(within$total), within$tolerance)
   effects <- crossprod(inverse, within$with_response)
   has_slope <- !is.null(rows$predictor)
-  delayedAssign("distances", distances_from_average(within, rows$crossed))
+  delayedAssign("distances", distances_from_average(within, adjusters, rows))
   between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances
+  confounded <- FALSE
   if (check && ncol(inverse) < ncol(products)) {
     # A column that the others explain within the groups must be explained alike between them.
     unexplained <- abs(between - between %*% inverse %*% crossprod(inverse, products)) > 1e-6
-    if (any(unexplained)) refuse_adjuster(within$names[col(between)[unexplained][1]], has_slope)
+    confounded <- rowSums(unexplained) > 0
+    if (any(confounded) && is.null(rows$full_weight)) {
+      refuse_adjuster(within$names[col(between)[unexplained][1]], has_slope)
+    }
   }
   coupling <- between %*% inverse
   unit <- 1 / within$scale[[1]]
   fit <- list(
     total = within$total, own_mean = within$means[, 1], unit = unit, rank = ncol(inverse),
-    residual = within$response, within = within, inverse = inverse, coupling = coupling
+    residual = within$response, within = within, inverse = inverse, coupling = coupling,
+    confounded = confounded
   )
   if (fit$rank > 0) fit$residual <- fit$residual - within$fitted(drop(inverse %*% effects))
-  shift <- unit * drop(coupling %*% effects)
+  shift <- replace(unit * drop(coupling %*% effects), confounded, NA)
   if (!has_slope) {
     return(c(fit, list(adjusted_mean = fit$own_mean - shift)))
   }
@@ -47,12 +53,18 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
 }
 
 # Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
-# is 0 at the rows' average, so its own means are the distances.
-distances_from_average <- function(within, crossed) {
+# is 0 at the rows' average, so its own means are the distances. Under a replicate, the average is
+# that of the full sample.
+distances_from_average <- function(within, adjusters, rows) {
   means <- t(within$means[, -1, drop = FALSE])
-  distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
-  distances <- distances - drop(distances %*% within$total) / sum(within$total)
-  distances[crossed, ] <- (means * within$scale[-1])[crossed, ]
+  if (is.null(rows$full_weight)) {
+    distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
+    distances <- distances - drop(distances %*% within$total) / sum(within$total)
+  } else {
+    distances <- (means - vapply(adjusters, stats::weighted.mean, 0, rows$full_weight)) *
+      within$scale[-1]
+  }
+  distances[rows$crossed, ] <- (means * within$scale[-1])[rows$crossed, ]
   t(distances) * (within$total > 0)
 }
 
@@ -98,6 +110,7 @@ with_root_precision <- function(groups, root) {
 regression_rows <- function(input, size = input$grouping$frequency) {
   list(
     place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
-    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed
+    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed,
+    full_weight = if (!is.null(input$full_weight)) na_as_zero(product_of(size, input$full_weight))
   )
 }

@@ -1,5 +1,6 @@
-# The law of a risk difference or a risk ratio from independent rows. Its one-sided bounds are those
-# of Miettinen and Nurminen's (1985) score test, and it spends on them as R/family-bounds.R does.
+# The law of a risk difference or a risk ratio from independent rows. Its standard test is Miettinen
+# and Nurminen's (1985) score test. One tail of that can err far too often, so every other procedure
+# corrects the tails (src/intervals/score_tail.h), and spends on them as R/family-bounds.R does.
 # The groups are those of with_arm_risks().
 
 score_law <- function(estimator) {
@@ -7,8 +8,11 @@ score_law <- function(estimator) {
   contrast <- function(risk) if (is_ratio) risk[, 2] / risk[, 1] else risk[, 2] - risk[, 1]
   fields <- bound_fields(score_scale(is_ratio))
   new_law(
-    fields[names(fields) != "pvalues"],
+    fields[!names(fields) %in% c("pvalues", "standard_procedure")],
     about = list(prior = "robust", variance = "binomial", caveat = "score"),
+    standard_procedure = function(...) c(fields$standard_procedure(...), is_standard = TRUE),
+    cautious_procedure = fields$standard_procedure,
+    notes = function(status, ...) sub("; standard", "; equal-tailed", note_for(status)),
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.
@@ -50,14 +54,23 @@ wald_excess <- function(groups, is_ratio) {
   3 / pmin(trials[, 1], trials[, 2]) + if (is_ratio) 0 else 2 * skewness^2
 }
 
+# The log ratio of the risks, with Sweeting, Sutton and Lambert's (2004) treatment arm correction.
+# The arms share one added event in proportion to their sizes. Half an event in each would raise the
+# smaller arm's risk the more.
+corrected_log_ratio <- function(groups) {
+  added <- groups$arm_sizes / rowSums(groups$arm_sizes)
+  risk <- (groups$arm_events + added) / (groups$arm_sizes + 2 * added)
+  replace(log(risk[, 2] / risk[, 1]), groups$weight == 0, 0)
+}
+
 # The scale of the priors for a risk ratio or difference, with the fields of root_scale().
 score_scale <- function(is_ratio) {
   list(
     name = if (is_ratio) "log ratio" else "difference",
     as_means = function(groups) {
-      risk <- inner_risks(groups)
-      if (is_ratio) groups$estimate <- log(risk[, 2] / risk[, 1])
-      groups$se <- replace(risk_contrast_se(risk, groups$arm_sizes, is_ratio), !groups$informs, NA)
+      if (is_ratio) groups$estimate <- corrected_log_ratio(groups)
+      se <- risk_contrast_se(inner_risks(groups), groups$arm_sizes, is_ratio)
+      groups$se <- replace(se, !groups$informs, NA)
       with_finite_df(groups)
     },
     counts = function(groups) {
