@@ -44,15 +44,6 @@ inner_risks <- function(groups) {
   (groups$arm_events + 0.5) / (groups$arm_sizes + 1)
 }
 
-# The log ratio of the risks, with Sweeting, Sutton and Lambert's (2004) treatment arm correction.
-# The arms share one added event in proportion to their sizes. Half an event in each would raise the
-# smaller arm's risk the more.
-corrected_log_ratio <- function(groups) {
-  added <- groups$arm_sizes / rowSums(groups$arm_sizes)
-  risk <- (groups$arm_events + added) / (groups$arm_sizes + 2 * added)
-  replace(log(risk[, 2] / risk[, 1]), groups$weight == 0, 0)
-}
-
 # How far the mean of each squared Wald statistic lies above 1. For one arm of n trials that is
 # 3 / n + 2 g^2, where g is the skewness of the estimate. The log of a ratio removes most of g.
 wald_excess <- function(groups, is_ratio) {
@@ -61,6 +52,15 @@ wald_excess <- function(groups, is_ratio) {
   cubes <- risk * (1 - risk) * (1 - 2 * risk) / trials^2
   skewness <- (cubes[, 2] - cubes[, 1]) / risk_contrast_se(risk, trials, FALSE)^3
   3 / pmin(trials[, 1], trials[, 2]) + if (is_ratio) 0 else 2 * skewness^2
+}
+
+# The log ratio of the risks, with Sweeting, Sutton and Lambert's (2004) treatment arm correction.
+# The arms share one added event in proportion to their sizes. Half an event in each would raise the
+# smaller arm's risk the more.
+corrected_log_ratio <- function(groups) {
+  added <- groups$arm_sizes / rowSums(groups$arm_sizes)
+  risk <- (groups$arm_events + added) / (groups$arm_sizes + 2 * added)
+  replace(log(risk[, 2] / risk[, 1]), groups$weight == 0, 0)
 }
 
 # The scale of the priors for a risk ratio or difference, with the fields of root_scale().

@@ -1,7 +1,7 @@
-test_that("print() names the assumptions, with the argument that lifts each", {
-  text <- printed(quiet_fab(radon ~ county, radon, variance = "common"))
+test_that("summary() names the assumptions, with the argument that lifts each", {
+  text <- printed(summary(quiet_fab(radon ~ county, radon, variance = "common")))
   expect_match(text, "assumes independent rows.*`cluster`.*one variance.*separate")
-  expect_match(printed(fab_estimates(1:4, 1)), "independent estimates.*vcov")
+  expect_match(printed(summary(fab_estimates(1:4, 1))), "independent estimates.*vcov")
   expect_match(printed(fab_simulate(fab_estimates(1:4, 1), 2, 1)), "cannot test them")
 })
 
@@ -12,7 +12,8 @@ test_that("a contradicted assumption gets a note, whose advice runs and ends it"
   check <- function(pattern, call, ...) {
     expect_match(printed(eval(call)), pattern)
     call[names(list(...))] <- list(...)
-    expect_null(eval(call)$remarks)
+    call[[1]] <- quote(fab)
+    expect_false(grepl(pattern, printed(expect_silent(eval(call)))))
   }
   check("larger in .1.", quote(quiet_fab(y * (1 + (g == 1)) ~ g, rows, variance = "common")),
     variance = "separate"
