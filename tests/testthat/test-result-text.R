@@ -74,7 +74,7 @@ test_that("a lift over an arm of zeros is infinite, with a note about the mean",
   d$y[d$arm == 0 & d$g == 5][-1] <- 0
   for (more in list(NULL, list(adjust_for = ~x), list(cluster = ~id))) {
     call <- c(list(y ~ g, d, effect = ~arm, family = gaussian("log")), more)
-    table <- expect_silent(do.call(fab, call))$table
+    table <- do.call(quiet_fab, call)$table
     expect_identical(table$estimate[1:4], c(Inf, Inf, Inf, 0))
     expect_match(table$note[1:4], "mean is not positive")
     expect_match(table$note[5], "mean")
