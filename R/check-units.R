@@ -46,8 +46,8 @@ mixed_model_advice <- function(fit, df) {
   }
 }
 
-# A design's variance has no small-sample correction. The bounds for a proportion or a rate allow for
-# few units, and so have no `expected_error`.
+# A design's variance has no small-sample correction. The bounds for a proportion or a rate allow
+# for few units, and so have no `expected_error`.
 find_few_units <- function(input, groups, request) {
   few <- which(groups$expected_error > warned_error & groups$se > 0)
   if (length(few) > 0) {

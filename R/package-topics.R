@@ -148,9 +148,9 @@ NULL
 #' ones, and coverage is approximate. A group with fewer than 5 events in an arm, or fewer than 5
 #' non-events, then gets the whole range and a note, and there is a warning if most groups do.
 #'
-#' Odds ratios and rate ratios are adjusted by logistic and Poisson regression. Risk differences and risk ratios are adjusted by a linear model.
-#' An adjusted risk ratio compares the two arms' risks at the group's own average covariates, which
-#' are taken as fixed.
+#' Odds ratios and rate ratios are adjusted by logistic and Poisson regression. Risk differences and
+#' risk ratios are adjusted by a linear model. An adjusted risk ratio compares the two arms' risks
+#' at the group's own average covariates, which are taken as fixed.
 #'
 #' @section Known risks:
 #' For a yes/no outcome, `exposure = risk` or `offset(qlogis(risk))` gives each row's risk under a
@@ -223,13 +223,13 @@ NULL
 #' standard interval for a mean is that of `t.test()` on the cluster means.
 #'
 #' With `effect` or `adjust_for`, the standard error is the bias-reduced sandwich estimate (CR2),
-#' with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For linear models these are
-#' clubSandwich's, unless `adjust_for` fits some cluster's mean exactly. For logistic and Poisson
-#' models the correction is made on the working scale, that is, to the weighted least-squares
-#' approximation of the fit. An effect needs at least two clusters in each arm of a group, or that
-#' group gets the whole range and a note. If most groups have too few, a warning shows a mixed model
-#' that borrows the variance between clusters from the other groups. That needs some groups with a
-#' third cluster.
+#' with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For linear models these
+#' are clubSandwich's, unless `adjust_for` fits some cluster's mean exactly. For logistic and
+#' Poisson models the correction is made on the working scale, that is, to the weighted
+#' least-squares approximation of the fit. An effect needs at least two clusters in each arm of a
+#' group, or that group gets the whole range and a note. If most groups have too few, a warning
+#' shows a mixed model that borrows the variance between clusters from the other groups. That needs
+#' some groups with a third cluster.
 #'
 #' For overdispersed counts, make each row its own cluster. If the other groups show that the
 #' estimate of a rate will be strongly skewed, that group gets the standard interval.

@@ -89,9 +89,10 @@ totals_by_class <- function(parts, groups) {
 }
 
 # A design counts its units as if they were equal, and has no small-sample correction. Units of
-# unequal variance v are worth K = sum(v)^2 / sum(v^2) equal ones. Their squared residuals have about
-# K - 1 degrees of freedom, and are too small by the factor 1 - 1 / K. Adds the `expected_error` of
-# each 95% interval that follows. Where verdicts would err too often, they get those `tail_df`.
+# unequal variance v are worth K = sum(v)^2 / sum(v^2) equal ones. Their squared residuals have
+# about K - 1 degrees of freedom, and are too small by the factor 1 - 1 / K. Adds the
+# `expected_error` of each 95% interval that follows. Where verdicts would err too often, they get
+# those `tail_df`.
 with_effective_df <- function(groups, parts) {
   total <- totals_by_class(parts, groups)
   variance <- total(parts$variance)
