@@ -76,7 +76,8 @@ whole_range_words <- function(remark, fit) {
   is_adjusted_count <- request$target == "effect+adjust_for" && request$outcome != "gaussian"
   paste0(
     "Most groups (", with_commas(remark$count), ") get the whole range: ",
-    sub("(, too few.*|, so .*|;.*)", "", notes[[remark$reason]]), ". Do not report the rest alone. ",
+    sub("(, too few.*|, so .*|;.*)", "", notes[[remark$reason]]),
+    ". Do not report the rest alone. ",
     if (is_adjusted_count && request$source == "rows") {
       "If the arms were randomised, leave out `adjust_for`. That method holds for any counts."
     } else {

@@ -56,5 +56,6 @@ linearise_means <- function(input, request) {
 # The skewness of the rows, if it is large enough to matter and normal data would seldom show it.
 # The two measures of `skew` that decide are independent of every group's mean and variance.
 evident_skewness <- function(skew) {
-  if (!is.null(skew) && isTRUE(sign(skew[1]) * skew[2] > evident_score && abs(skew[3]) > 0.4)) skew[1]
+  is_evident <- !is.null(skew) && sign(skew[1]) * skew[2] > evident_score && abs(skew[3]) > 0.4
+  if (isTRUE(is_evident)) skew[1]
 }

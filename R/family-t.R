@@ -32,9 +32,10 @@ t_law <- function(estimator) {
       with_exclusions(status, groups, estimator$reasons[["excluded"]])
     },
     top = function(fit, selection) {
-      # The sharp method has no proof for Welch's statistic, or for estimated correlations.
+      # The sharp method has no proof for estimated correlations, Welch's statistic or skewness.
       procedure <- fit$procedure
-      if (is.null(fit$groups$dependence) && fit$variance != "welch" && is.null(procedure$skewness)) {
+      is_independent <- is.null(fit$groups$dependence)
+      if (is_independent && fit$variance != "welch" && is.null(procedure$skewness)) {
         found <- top_estimates(procedure, selection, moderated = isTRUE(fit$scheme$moderated))
         widened_ends(found, procedure_rows(procedure, selection$rows, "mixtures"))
       }

@@ -28,7 +28,8 @@ with_tails <- function(errors) {
 # The linearisation of the log of one arm's mean, from that of a ratio of means.
 of_mean <- function(linear, arm) {
   as_estimate <- function(groups) replace(groups, "estimate", list(groups$arm_means[, arm]))
-  linear[c("contrast", "coupling", "scale")] <- linear$means[[arm]][c("contrast", "coupling", "scale")]
+  own <- c("contrast", "coupling", "scale")
+  linear[own] <- linear$means[[arm]][own]
   linear$groups <- as_estimate(linear$groups)
   if (!is.null(linear$replicates)) {
     linear$replicates$groups <- lapply(linear$replicates$groups, as_estimate)

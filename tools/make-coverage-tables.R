@@ -2,7 +2,7 @@
 #   Rscript tools/make-coverage-tables.R && make docs
 results <- read.csv("docs/coverage.csv")
 results <- results[results$stage != "clean", ]
-columns <- list(c("intervals", "odd"), "verdict", "winner")
+columns <- list(c("intervals", "odd"), "verdict", "winner", c("overall", "heterogeneity"))
 
 # The largest rate of errors without a warning, and its Monte Carlo error.
 worst_cell <- function(measures, rows) {
@@ -31,7 +31,7 @@ writeLines(c(
   "# Written by tools/make-coverage-tables.R. Do not edit.", "# nolint start: line_length_linter.",
   trimws(paste("#'", c(
     "@section The largest error rates without a warning:",
-    "| Analysis | Intervals | Any verdict | Winner |", "|---|---|---|---|",
+    "| Analysis | Intervals | Any verdict | Winner | Overall |", "|---|---|---|---|---|",
     vapply(kinds[order(place)], kind_line, ""), "", "@name fab_guarantees"
   ))),
   "NULL", "# nolint end"

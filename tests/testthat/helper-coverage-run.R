@@ -95,12 +95,14 @@ with_warnings <- function(code) {
   list(value = value, warnings = warnings)
 }
 
-measures <- c("intervals", "odd", "verdict", "winner")
+measures <- c("intervals", "odd", "verdict", "winner", "overall", "heterogeneity")
 figures <- c("error", "silent", "standard", "warned", "width", "whole", "refused")
 
 # One data set's `figures` for each of the `measures`: the share of misses among the ordinary groups
 # and among the odd ones, whether any verdict is false, and whether the winner's interval misses.
-# For the last two the standard method is Bonferroni's. `words` match the warnings that count.
+# For those two the standard method is Bonferroni's. Where the groups are alike, it also says
+# whether the interval of fab_overall() misses, and whether its test rejects. `words` match the
+# warnings that count.
 judge_data_set <- function(simulate, setting, words) {
   judged <- matrix(0, length(measures), length(figures), dimnames = list(measures, figures))
   drawn <- with_warnings(simulate(setting))
@@ -117,22 +119,29 @@ judge_data_set <- function(simulate, setting, words) {
   is_odd <- seq_along(truth) <= setting$copies
   shares <- function(x) c(mean(x[!is_odd]), if (any(is_odd)) mean(x[is_odd]) else 0)
   # Where the groups are alike, any verdict against their overall value is false.
-  compared <- with_warnings(fab_compare(fit, if (all(truth == truth[1])) "overall" else truth))
+  are_alike <- all(truth == truth[1])
+  compared <- with_warnings(fab_compare(fit, if (are_alike) "overall" else truth))
+  overall <- with_warnings(if (are_alike && exists("fab_overall")) fab_overall(fit))
+  overall_errors <- c(
+    isTRUE(overall$value$lower > truth[1]) || isTRUE(overall$value$upper < truth[1]),
+    isTRUE(overall$value$p_heterogeneity < 0.05)
+  )
   top <- with_warnings(fab_top(fit, which = setting$winner))
   winner <- match(top$value$group, table$group)
   all_at_once <- suppressWarnings(confint(fit, method = "standard", adjust = "bonferroni"))
   standard_misses <- misses(all_at_once[, 1], all_at_once[, 2])
   judged[, "error"] <- c(
     shares(misses(table$lower, table$upper)), any(compared$value$verdict != "unclear"),
-    any(misses(top$value$lower, top$value$upper, winner))
+    any(misses(top$value$lower, top$value$upper, winner)), overall_errors
   )
   judged[, "standard"] <- c(
     shares(misses(table$standard_lower, table$standard_upper)), any(standard_misses),
-    any(standard_misses[winner])
+    any(standard_misses[winner]), overall_errors
   )
   # A warning about the fit bears on everything that is made from it.
   counts <- function(more) any(grepl(words, c(drawn$warnings, more)))
-  judged[, "warned"] <- vapply(list(NULL, NULL, compared$warnings, top$warnings), counts, TRUE)
+  later <- list(NULL, NULL, compared, top, overall, overall)
+  judged[, "warned"] <- vapply(later, function(result) counts(result$warnings), TRUE)
   judged[, "silent"] <- judged[, "error"] * !judged[, "warned"]
   judged[1:2, "whole"] <- shares(grepl("whole range|infinite interval", table$note))
   scaled <- drawn$value$scale %||% identity
@@ -151,7 +160,7 @@ judge_data_set <- function(simulate, setting, words) {
 # until it has `enough_precision`.
 apply_rule <- function(judged, setting, misuse) {
   count <- dim(judged)[3]
-  trials <- c(setting$groups - setting$copies, setting$copies, 1, 1)
+  trials <- c(setting$groups - setting$copies, setting$copies, 1, 1, 1, 1)
   rows <- lapply(which(trials > 0), function(i) {
     of <- function(figure) judged[i, figure, ]
     # A few data sets can agree by chance, so the variance is at least that of a binomial share.
@@ -177,7 +186,7 @@ apply_rule <- function(judged, setting, misuse) {
 flagged_z <- 2.58
 
 # For each measure, a Monte Carlo error that is not worth reducing.
-enough_precision <- c(0.004, 0.004, 0.015, 0.015)
+enough_precision <- c(0.004, 0.004, 0.015, 0.015, 0.015, 0.015)
 
 # The fewest and the most data sets at each stage.
 stages <- list(search = c(10, 120), confirmed = c(80, 1400), clean = c(100, 100))
