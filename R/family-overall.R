@@ -43,14 +43,40 @@ filled_errors <- function(fit, rows, weight) {
 
 # The factors that remove a bias from the standard errors of a survey's domains. A design scales all
 # its variances by (D + 1) / D for its own D degrees of freedom, but a domain with only d of them
-# needs up to (d + 1) / d. One row hides that in its t quantile, and a sum over many rows does not.
+# needs up to (d + 1) / d, or (d + 1) / (d - 1) for an effect, which fits two terms. One row hides
+# that in its t quantile, and a sum over many rows does not.
 domain_correction <- function(fit, rows) {
   if (fit$route[["sampling"]] != "design") {
     return(1)
   }
   df <- fit$table$df
   design_df <- if (any(fit$groups$dependence$shares)) max(df) else sum(df)
-  ifelse(df[rows] > 0, sqrt((1 + 1 / df[rows]) / (1 + 1 / design_df)), 1)
+  terms <- 1 + ("effect" %in% kind_of(fit)$target)
+  unbiasing <- function(df) (df + 1) / pmax(df + 1 - terms, 1)
+  ifelse(df[rows] > 0, sqrt(unbiasing(df[rows]) / unbiasing(design_df)), 1)
+}
+
+# Some rows' degrees of freedom, but no more than a check has found to lie behind a model's
+# covariance. The studies of a meta-analysis keep their known variances, as in Cochran's Q.
+overall_df <- function(fit, rows) {
+  found <- Find(function(remark) remark$code %in% c("few_clusters", "few_levels"), fit$remarks)
+  pmin(fit$table$df[rows], if (is.null(found) || fit$variance == "known") Inf else found$df)
+}
+
+# Whether one estimate of variance scales all of a fit's standard errors.
+has_one_variance <- function(fit) {
+  fit$variance %in% c("common", "residual", "given")
+}
+
+# The factor by which a mean's variance grows when its weights are estimated precisions. This is
+# Meier's (1953) correction, with the degrees of freedom of Cochran (1954), and NA if none are left.
+weighting_factor <- function(fit, weight, df) {
+  k <- length(weight)
+  if (k == 1 || has_one_variance(fit) || !anyNA(fit$groups[["weight"]] %||% fit$table$n)) {
+    return(1)
+  }
+  df <- df - 4 * (k - 2) / (k - 1)
+  if (all(df > 0)) 1 + 4 * sum(weight * (1 - weight) / df) else NA_real_
 }
 
 # Large models and old fits do not store the correlations of their coefficients.
@@ -71,12 +97,12 @@ weighted_mean_error <- function(fit, rows) {
   guessed <- sum((weight * se)[!known]^2)
   rows <- rows[known]
   parts <- (weight * se)[known]
-  df <- fit$table$df[rows]
+  df <- overall_df(fit, rows)
   variance <- variance_of_sum(fit$groups, replace(numeric(nrow(fit$table)), rows, parts))
   # Groups that share one variance or their clusters have no more degrees of freedom together.
   is_pooled <- !variances[fit$variance, "own"] || any(fit$groups$dependence$shares)
   list(
-    se = unit * sqrt(max(variance, 0) + guessed),
+    se = unit * sqrt((max(variance, 0) + guessed) * weighting_factor(fit, weight[known], df)),
     df = if (is_pooled) max(df) else min(sum(parts^2)^2 / sum(parts^4 / df), Inf, na.rm = TRUE)
   )
 }

@@ -32,7 +32,7 @@ heterogeneity_test <- function(fit, rows) {
     any(abs(correlation[upper.tri(correlation)]) > computed_zero)
   reference <- if (shares_clusters) {
     hotelling_reference(tested)
-  } else if (fit$variance %in% c("common", "residual", "given") && all(tested$df == tested$df[1])) {
+  } else if (has_one_variance(fit) && all(tested$df == tested$df[1])) {
     list(scale = 1, df = tested$df[1])
   } else {
     welch_reference(tested)
@@ -65,7 +65,7 @@ tested_rows <- function(fit, rows) {
   table <- fit$table[rows, ]
   tested <- list(
     rows = rows, estimate = if (kind$log_scale) log(table$estimate) else table$estimate,
-    se = table$se, df = table$df, counts = arm_counts(table, kind),
+    se = table$se, df = overall_df(fit, rows), counts = arm_counts(table, kind),
     excess = 2 * (groups$estimate_skewness[rows] %||% (groups$skewness / sqrt(table$n)))^2
   )
   own <- if (!is.null(kind$tested)) kind$tested(fit, rows)

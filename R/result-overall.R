@@ -15,7 +15,8 @@
 #' * Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
 #'   with unequal risks, get the exact interval of a binomial count with the same information.
 #' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
-#' * Anything else gets a t interval, which allows for the fit's correlations.
+#' * Anything else gets a t interval, which allows for the fit's correlations. If the weights are
+#'   estimated precisions, it has Meier's correction for that.
 #'
 #' A survey's domain that has few of the design's sampling units has too small a variance. Both the
 #' interval and the test correct for that.
@@ -82,8 +83,10 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   table <- overall_table(fit, sets, level)
   shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
   # The fit may never have been printed, so what contradicts its errors is said again.
-  contradicted <-
-    c("unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects")
+  contradicted <- c(
+    "unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects",
+    "few_units", "few_clusters", "few_levels"
+  )
   for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
   first <- match(seq_len(nrow(table)), sets$codes)
   keys <- lapply(fit$keys[sets$keys], `[`, first)

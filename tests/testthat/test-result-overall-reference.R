@@ -124,3 +124,10 @@ test_that("a survey's overall mean and test correct the variances of domains wit
   p <- fab_overall(quietly(fab(y ~ g, design)))$p_heterogeneity
   expect_equal(p, oneway.test(y ~ g, means)$p.value, tolerance = 0.01)
 })
+
+test_that("a mean that is weighted by estimated precisions has Meier's variance", {
+  # Four equal variances on 10 degrees of freedom count as 10 - 8 / 3 each.
+  margin <- qt(0.975, 40) * sqrt((1 + 3 / (10 - 8 / 3)) / 4)
+  expect_equal(overall_ends(fab_estimates(1:4, 1, df = 10)), 2.5 + c(0, -1, 1) * margin)
+  expect_match(fab_overall(fab_estimates(1:4, 1, df = 2))$note, "no interval")
+})
