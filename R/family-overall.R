@@ -51,7 +51,7 @@ domain_correction <- function(fit, rows) {
   }
   df <- fit$table$df
   design_df <- if (any(fit$groups$dependence$shares)) max(df) else sum(df)
-  terms <- 1 + ("effect" %in% kind_of(fit)$target)
+  terms <- 1 + startsWith(request_of(fit)$target, "effect")
   unbiasing <- function(df) (df + 1) / pmax(df + 1 - terms, 1)
   ifelse(df[rows] > 0, sqrt(unbiasing(df[rows]) / unbiasing(design_df)), 1)
 }
