@@ -248,7 +248,7 @@ planted_route <- function(name, error, faulty = "intervals") {
   }
   route$judge <- function(setting, words) {
     rates <- ifelse(measures == faulty & identical(setting, target), error, 0.05)
-    z <- lapply(c(setting$groups - setting$copies, max(setting$copies, 1), 1, 1), stats::rnorm)
+    z <- lapply(c(setting$groups - setting$copies, max(setting$copies, 1), 1, 1, 1, 1), rnorm)
     judged <- matrix(0, length(measures), length(figures), dimnames = list(measures, figures))
     judged[, c("error", "silent")] <- mapply(\(z, rate) mean(stats::pnorm(z) < rate), z, rates)
     judged[, "standard"] <- vapply(z, \(z) mean(abs(z) > stats::qnorm(0.975)), 0)

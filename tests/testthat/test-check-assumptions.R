@@ -72,7 +72,7 @@ test_that("a sandwich from a few clusters for each estimate gets a note, and one
   skip_if_not_installed("sandwich")
   set.seed(1)
   remarks <- function(classes) {
-    remarks_of(classes_case(classes, fit_class_sandwich)$make()$fit())
+    remarks_of(simulate_classes(classes, fit_class_sandwich)$fit)
   }
   expect_match(remarks(6), "as if each had [2-7] degrees")
   expect_length(remarks(40), 0)

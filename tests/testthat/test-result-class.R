@@ -55,16 +55,20 @@ test_that("a saved fit of each kind gives what a new one gives", {
     for (text in Filter(is.character, old$remarks)) {
       expect_match(summary_words(old), substr(text, 1, 30), fixed = TRUE)
     }
-    if (name == "clustered_effect") {
+    if (file == "format-4-clustered_effect.rds") {
       # Its sandwich left the slopes out of each cluster's leverage, and it keeps the ends it had.
       expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
       expect_equal(uses(old), uses(fresh[[name]]), tolerance = 0.01)
+    } else if (file == "format-4-lift.rds") {
+      # It lacks the errors of each arm, so it keeps the ends that it had, without Fieller's.
+      expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
+      expect_equal(uses(old)[4:5], uses(fresh[[name]])[4:5], tolerance = 1e-6)
     } else if (file == "format-3-clustered.rds") {
       # Five shared clusters now get the standard interval. A saved fit keeps the ends that it had.
       expect_identical(uses(old)[[1]][names(old$table)[-1]], old$table[-1])
       expect_near(confint(old, level = 0.95 + 1e-12), as.matrix(old$table[6:7]), 1e-7)
       expect_near(standard_ends(old), confint(fresh[[name]]), 1e-7)
-    } else if (name %in% c("risk_difference", "risk_ratio")) {
+    } else if (startsWith(file, "format-4-risk_")) {
       # Its table keeps the ends of the uncorrected tails. All that is found anew agrees.
       expect_identical(uses(old)[[1]][names(old$table)[-1]], old$table[-1])
       expect_equal(uses(old)[-c(1, 6)], uses(fresh[[name]])[-c(1, 6)], tolerance = 1e-6)

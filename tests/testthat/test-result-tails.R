@@ -58,10 +58,14 @@ test_that("a ratio that is compared with its overall value says so, unless that 
 test_that("moderated verdicts hold among a few small groups, and a screen keeps its own tests", {
   skip_on_cran()
   set.seed(4)
-  small <- moderated_case(80, 3)$make()
-  false <- replicate(500, any(fab_compare(small$fit(), 0)$verdict != "unclear"))
+  groups_of_three <- function(count) {
+    sd <- sqrt(4 / rchisq(count, 4) / 3)
+    se <- sd * sqrt(rchisq(count, 2) / 2)
+    fab_estimates(sd * rnorm(count), se, n = 3, folds = 10, variance = "moderated")
+  }
+  false <- replicate(500, any(fab_compare(groups_of_three(80), 0)$verdict != "unclear"))
   expect_lt(mean(false), 0.05 + 3 * sqrt(0.05 * 0.95 / 500))
-  screen <- moderated_case(5000, 3)$make()$fit()
+  screen <- groups_of_three(5000)
   expect_equal(fab_compare(screen, 0)$p_value, unname(fab_pvalues(screen, 0, "standard")))
 })
 
