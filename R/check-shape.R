@@ -34,12 +34,6 @@ cell_moments <- function(input, groups) {
   replace(moments, "skew", list(skew %||% moments$skew))
 }
 
-# The error rate of a one-sided 5% t-test of an estimate with this skewness, by Edgeworth's
-# expansion. A FAB test may be one-sided.
-skewed_tail <- function(skewness) {
-  0.05 + 0.11 * abs(skewness)
-}
-
 # Whether rows of this skewness take some interval's error rate too high. A mean of n rows has
 # 1 / sqrt(n) of their skewness. In a difference, that of one arm is taken from that of the other.
 is_too_skewed <- function(skewness, input, groups) {
@@ -93,11 +87,10 @@ skew_words <- function(remark, fit) {
   )
 }
 
-# An approximate route has measured the skewness of its estimates. The groups that are named are
-# those in which an uncorrected tail would err over 0.06.
+# An approximate route has measured the skewness of its estimates.
 find_skewed_estimates <- function(input, groups, request) {
   skewness <- (groups$estimate_skewness %||% 0) * (groups$se > 0)
-  skewed <- which(skewed_tail(skewness) > 0.06)
+  skewed <- which(skewed_tail(skewness) > most_tail_error)
   if (length(skewed) > 0) {
     largest <- max(abs(skewness[skewed]))
     list(

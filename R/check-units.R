@@ -3,6 +3,7 @@
 unit_checks <- function() {
   list(
     lone_clusters = new_check("many_units", find_lone_clusters, lone_clusters_words),
+    spent_clusters = new_check("many_units", find_spent_clusters, spent_clusters_words),
     few_units = new_check("many_units", find_few_units, few_units_words)
   )
 }
@@ -46,24 +47,63 @@ mixed_model_advice <- function(fit, df) {
   }
 }
 
-# A design's variance has no small-sample correction. The bounds for a proportion or a rate allow
-# for few units, and so have no `expected_error`.
+# Cluster-robust tests need this many degrees of freedom (Tipton 2015).
+least_cluster_df <- 4
+
+# Adjusters that describe whole clusters take up the differences between them. With few clusters to
+# spare, the residuals no longer show how clusters vary, and no correction can tell.
+find_spent_clusters <- function(input, groups, request) {
+  if (is.null(input$adjust_for) || !is.null(input$strata)) {
+    return(NULL)
+  }
+  unit <- unit_codes(replace(independent_units(input), is.na(group_places(input)), NA))
+  count <- max(unit, na.rm = TRUE)
+  describes_clusters <- function(x) all(.Call(C_group_values, x, unit, count)[2, ] == 0)
+  slopes <- slope_counts(input$adjust_for)
+  if (count > 2 + sum(slopes) + least_cluster_df) {
+    return(NULL)
+  }
+  spent <- sum(slopes[vapply(input$adjust_for, describes_clusters, TRUE)])
+  spare <- count - 1 - spent - (!is.null(input$arms) && describes_clusters(input$arms$x))
+  if (spent > 0 && spare < least_cluster_df) list(clusters = count, spent = spent, warn = TRUE)
+}
+
+spent_clusters_words <- function(remark, fit) {
+  paste0(
+    "`adjust_for` fits ", counted(remark$spent, "slope"), " that describe whole clusters, and ",
+    "there are only ", remark$clusters, ". With so few clusters to spare, both intervals cover ",
+    "too rarely. Adjust for fewer of those variables."
+  )
+}
+
+# A design's variance has no small-sample correction. A sandwich has one, which is exact for equal
+# clusters. For a few unequal ones it rests on their sizes being unrelated to their values.
 find_few_units <- function(input, groups, request) {
-  few <- which(groups$expected_error > warned_error & groups$se > 0)
+  is_few <- if (!is.null(input$survey)) {
+    groups$expected_error > warned_error
+  } else if (identical(groups$about$caveat, "sandwich")) {
+    balanced_df <- groups$clusters - 1 - !is.null(input$arms)
+    typical <- function(x) stats::median(x[which(groups$se > 0)])
+    is_unequal <- typical(groups$df) < min(least_cluster_df, 0.9 * typical(balanced_df))
+    is_unequal & groups$df < least_cluster_df
+  }
+  few <- which(is_few & groups$se > 0)
   if (length(few) > 0) {
     list(
       df = stats::median(groups$df[few]), warn = TRUE, noted = few,
-      note = "it rests on few or very unequal sampling units, so its intervals may be too narrow"
+      note = "it rests on few or very unequal clusters, so its intervals may be too narrow"
     )
   }
 }
 
 few_units_words <- function(remark, fit) {
   paste0(
-    if (is.null(remark$noted)) "A typical group" else first_few(fit$table$group[remark$noted], 3),
-    " has few or very unequal sampling units (", round(remark$df), " degrees of freedom in the ",
-    "design). A design's standard errors are then too small, and both intervals cover too rarely. ",
-    "Merge small groups. If the weights are equal, give the rows with `cluster`, which corrects ",
-    "for that."
+    "There are few or very unequal sampling units in ",
+    if (is.null(remark$noted)) "a typical group" else first_few(fit$table$group[remark$noted], 3),
+    " (", signif(remark$df, 2), " degrees of freedom), so both intervals can cover too rarely. ",
+    "Merge small groups.",
+    if (is.null(fit$cluster)) {
+      " If the weights are equal, give the rows with `cluster`, which has a correction for that."
+    }
   )
 }

@@ -1,6 +1,15 @@
 # The skewness of each group's estimate, from the shape of the other groups' errors. A group's own
 # rows cannot show it, since the samples that mislead are those that miss the long tail.
 
+# The error rate of a one-sided 5% t-test of an estimate with this skewness, by Edgeworth's
+# expansion. A FAB test may be one-sided.
+skewed_tail <- function(skewness) {
+  0.05 + 0.11 * abs(skewness)
+}
+
+# Such a test is taken to keep its level up to this.
+most_tail_error <- 0.06
+
 # Normal data give a score beyond this once in a hundred times.
 evident_score <- 2.6
 
@@ -15,19 +24,13 @@ evident_score <- 2.6
 pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, dependence = NULL) {
   n <- as.matrix(n)
   shaped <- (n >= 3 & sd > 0 & is.finite(cubes)) %in% TRUE
-  of_others <- function(x, cells = shaped) {
-    matrix(apply(matrix(replace(x, !cells, 0), nrow(n)), 2, sum_of_others), nrow(n))
-  }
+  of_others <- \(x, cells = shaped) column_sums_of_others(matrix(replace(x, !cells, 0), nrow(n)))
   # A normal sample's skewness has the variance 1 / weight.
   weight <- (n + 1) * (n + 3) / (6 * (n - 2))
   own <- cubes * sqrt(n) / abs(n - 1)^1.5
-  score <- rowSums(of_others(weight * own)) / sqrt(rowSums(of_others(weight)))
-  if (any(dependence$shares) && nrow(n) > 1) {
-    # Two normal samples with the correlation r have skewnesses with the correlation r^3.
-    others <- nrow(n) - 1
-    correlation <- (dependent_variance(dependence, rep(1, nrow(n))) / nrow(n) - 1) / others
-    score <- score / sqrt(1 + others * abs(correlation)^3)
-  }
+  # Two normal samples with the correlation r have skewnesses with the correlation r^3.
+  score <- rowSums(of_others(weight * own)) /
+    sqrt(rowSums(of_others(weight)) * sharing_factor(dependence, 3))
   if (!any(abs(score) > evident_score, na.rm = TRUE)) {
     return(NULL)
   }
@@ -42,4 +45,19 @@ pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, dependence = NULL)
   if (ncol(n) == 2) part[, 1] <- -part[, 1]
   skewness <- shape * rowSums(n * part^3) / rowSums(n * part^2)^1.5
   na_as_zero(skewness * (sign(shape) * score > evident_score))
+}
+
+column_sums_of_others <- function(x) {
+  matrix(apply(na_as_zero(x), 2, sum_of_others), nrow(x))
+}
+
+# The factor by which shared clusters raise the variance of a sum of statistics, one for each group.
+# Their correlation is taken to be this `power` of the average one between the groups' errors.
+sharing_factor <- function(dependence, power) {
+  count <- length(dependence$shares)
+  if (!any(dependence$shares) || count == 1) {
+    return(1)
+  }
+  correlation <- (dependent_variance(dependence, rep(1, count)) / count - 1) / (count - 1)
+  1 + (count - 1) * abs(correlation)^power
 }

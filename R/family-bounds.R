@@ -21,6 +21,9 @@ bounds_law <- function(estimator) {
     },
     tested = function(fit, rows) on_link_scale(fit$groups, rows, bounded),
     about = list(prior = "robust", caveat = "effective_size"), own_variances = TRUE,
+    cautious_procedure = function(groups, scheme) {
+      cautious_tails(fields$standard_procedure(groups), groups, scheme)
+    },
     prepare = function(groups) with_effective_counts(groups, bounded),
     outcomes = function(fit, null) effective_outcomes(fit, null, bounded),
     explain = function(found, groups, scheme) {
@@ -102,7 +105,8 @@ bound_fields <- function(scale) {
     shared_by_rows = "mixtures", stated = function(groups, prior) scale$stated(prior),
     stored_groups = c(
       "estimate", "events", "n", "informs", "exclusion_status", "effective", "se", "df",
-      "precision", "weight", "dependence", "strata", "arm_events", "arm_sizes", "pooled"
+      "precision", "weight", "dependence", "strata", "arm_events", "arm_sizes", "pooled",
+      "estimate_skewness", "tail_df", "fab_df"
     ),
     scheme = function(groups, design, request) {
       new_scheme(scale$as_means(groups), TRUE, design, costly_folds(groups, request$folds))
@@ -110,7 +114,8 @@ bound_fields <- function(scale) {
     prior = function(groups, scheme) {
       priors <- without_unsure_correlations(fit_priors(scale$as_means(groups), scheme), groups)
       priors <- c(priors[c("centre", "spread", "noise", "mixtures", "status")], scheme["fold"])
-      procedure_of(groups, scale$guarded(priors, groups))
+      procedure <- procedure_of(groups, scale$guarded(priors, groups))
+      c(with_fewer_df(procedure, groups$fab_df, groups), tail_fields(groups, scheme))
     },
     standard_procedure = function(groups, scheme) procedure_of(groups),
     intervals = function(procedure, alpha) {

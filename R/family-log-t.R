@@ -19,7 +19,7 @@ log_t_law <- function(estimator) {
     prior = function(groups, scheme) {
       procedure <- t$prior(for_priors(groups), scheme)
       known <- is.infinite(groups$df)
-      procedure$df <- groups$df
+      procedure$df[known] <- Inf
       procedure$nu0[known] <- Inf
       procedure$spending[known] <- spendings[["z"]]
       procedure

@@ -12,7 +12,7 @@ t_law <- function(estimator) {
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
       "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled",
-      "estimate_skewness", "mean_errors"
+      "estimate_skewness", "mean_errors", "fab_df"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = function(groups, design, request) {
@@ -82,7 +82,7 @@ group_procedure <- function(groups, scheme) {
     priors <- without_priors(priors, which(!groups$informs), "unrelated")
   }
   procedure <- new_procedure(
-    groups$estimate, groups$se, groups$df,
+    groups$estimate, groups$se, groups$fab_df %||% groups$df,
     priors$centre, priors$spread, priors$noise, priors$nu0, priors$spending
   )
   procedure$status <- priors$status

@@ -12,15 +12,30 @@ with_widened_tails <- function(fields) {
   fields$intervals <- \(procedure, alpha) widened_ends(plain$intervals(procedure, alpha), procedure)
   fields$pvalues <- function(procedure, null) plain$pvalues(procedure, nearer_null(null, procedure))
   fields$cautious_procedure <- function(groups, scheme) {
-    tails <- tail_fields(groups, scheme, TRUE)
-    if (length(tails) > 0) c(plain$standard_procedure(groups, scheme), tails)
+    cautious_tails(plain$standard_procedure(groups, scheme), groups, scheme)
   }
   fields
 }
 
+# A `standard` procedure with every correction, and with the groups' `tail_df`. It is NULL if they
+# have none.
+cautious_tails <- function(standard, groups, scheme) {
+  tails <- tail_fields(groups, scheme)
+  if (length(tails) > 0 || any(groups$tail_df < groups$df)) {
+    c(with_fewer_df(standard, groups$tail_df, groups), tails)
+  }
+}
+
+# Gives a procedure these degrees of freedom, where they are fewer than the groups' own.
+with_fewer_df <- function(procedure, df, groups) {
+  fewer <- which(df < groups$df)
+  procedure$df[fewer] <- df[fewer]
+  procedure
+}
+
 # Those fields, with Fieller's bounds for the `rows` that are TRUE. A given prior promises that no
 # group reads another, so it rules out a pooled skewness.
-tail_fields <- function(groups, scheme, rows) {
+tail_fields <- function(groups, scheme, rows = TRUE) {
   skewness <- if (is.null(scheme$given)) groups$estimate_skewness
   c(list(skewness = skewness)[!is.null(skewness)], fieller_fields(groups, rows))
 }

@@ -113,6 +113,7 @@ group_fields <- c(
   se = "the standard error; one that is not positive means that there is no variance",
   df = "its degrees of freedom", tail_df = "fewer, for tests far out in the tails",
   expected_error = "for a survey, the chance that its 95% interval misses, given its unequal units",
+  fab_df = "fewer, for the FAB test, where that chance is too high",
   design_se = "a survey's standard error, even where it has no degrees of freedom",
   clusters = "how many clusters it has", kish_clusters = "Kish's effective number of those",
   dependence = "estimated correlations, as in R/engine-dependence.R",

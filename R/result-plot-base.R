@@ -122,7 +122,7 @@ draw_marks <- function(layout) {
       col = band_fills[[style]], border = layout$styles[style, "colour"]
     )
   }
-  if (layout$points_first) draw_points(layout)
+  if (layout$lines_on_top) draw_points(layout)
   for (curve in if (!is.null(layout$curves)) split(layout$curves, layout$curves$curve)) {
     style <- layout$styles[curve$style[1], ]
     graphics::lines(curve$x, curve$y, col = style$colour, lty = style$type, lwd = style$width)
@@ -137,7 +137,7 @@ draw_marks <- function(layout) {
       draw(graphics::segments, lty = style$type, lwd = style$width, lend = "butt")
     }
   }
-  if (!layout$points_first) draw_points(layout)
+  if (!layout$lines_on_top) draw_points(layout)
   if (!is.null(layout$named)) draw_names(layout$named)
 }
 

@@ -137,7 +137,7 @@ funnel_layout <- function(request, rows) {
   list(
     x = across[c("limits", "title", "log")], y = list(limits = limits, title = request$title),
     curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$segments,
-    scale = min(1, (40 / min(request$crowd, most_points))^0.3), points_first = TRUE,
+    scale = min(1, (40 / min(request$crowd, most_points))^0.3), lines_on_top = TRUE,
     points = row_points(drawn),
     named = named_points(rbind(drawn[priority, ], own$bars), name_count),
     caption = c(

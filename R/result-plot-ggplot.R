@@ -131,7 +131,7 @@ mark_layers <- function(layout, data, keys) {
   head <- ggplot2::arrow(length = ggplot2::unit(arrow_inches(layout), "inches"))
   unname(c(
     lapply(names(layout$bands), band_layer, layout, data),
-    if (layout$points_first) points,
+    if (layout$lines_on_top) points,
     layers(layout$curves, function(own) {
       curve <- utils::modifyList(line, ggplot2::aes(group = .data$mark_curve))
       ggplot2::geom_path(curve, own, show.legend = TRUE)
@@ -143,7 +143,7 @@ mark_layers <- function(layout, data, keys) {
       arrows <- utils::modifyList(mark_aes(colour = .data$mark_style), ends)
       ggplot2::geom_segment(arrows, own, arrow = head, show.legend = FALSE)
     }),
-    if (!layout$points_first) points,
+    if (!layout$lines_on_top) points,
     layers(layout$named, name_layer),
     layers(layout$blanks, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))

@@ -66,7 +66,7 @@ interval_layout <- function(request, rows, most_labels) {
     priority <- order(!near$highlighted, -abs(near$estimate - mean(span)))
     layout$named <- named_points(near[priority, ], sum(near$highlighted))
   }
-  layout$points_first <- FALSE
+  layout$lines_on_top <- FALSE
   layout$caption <- c(interval_captions(request), layout$caption)
   # A forest says "not estimable" in the row itself.
   unestimated <- if (is_forest) 0 else sum(is.na(request$rows$estimate))

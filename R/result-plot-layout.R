@@ -9,7 +9,7 @@
 #   points        x, y and style
 #   named         the result of named_points()
 #   scale         how thick the marks are, from 0 to 1
-#   points_first  whether lines are drawn over the points
+#   lines_on_top  whether lines are drawn over the points
 #   caption       sentences that say what the key cannot
 #   omitted       how many rows are not drawn in their place, for each of `omissions`
 # Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
@@ -99,7 +99,7 @@ styles_for <- function(request, layout) {
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
     c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
   )
-  if (layout$points_first) {
+  if (layout$lines_on_top) {
     styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
   }
   styles$width <- pmax(layout$scale * styles$width, styles$least_width)
@@ -142,7 +142,7 @@ plot_key <- function(layouts, styles) {
   key$width[!rownames(key) %in% c(bands, used("curves"), used("segments"))] <- NA
   key$type[is.na(key$width)] <- "blank"
   key$shape[!rownames(key) %in% used("points")] <- NA
-  if (layouts[[1]]$points_first) key["estimate", "key"] <- NA
+  if (layouts[[1]]$lines_on_top) key["estimate", "key"] <- NA
   key <- key[c(
     "fab", "standard", "estimate", "reference", limit_styles, "own_limit", "excluded",
     "higher_near", "higher", "lower_near", "lower", "infinite", "unsure"

@@ -1,16 +1,16 @@
 # Verdicts and the top k look far into the tails of a test, where an approximation that serves a 95%
 # interval can fail. These corrections only make a p-value larger, or an interval wider.
 
-# Corrects the standard tests' p-values for fitted slopes, skewness and uncertain df.
+# Corrects the standard tests' p-values for fitted slopes, wrong tails and uncertain df.
 cautious_pvalues <- function(fit, p, null) {
   p <- widened_alpha(p, 1 / fit$groups$widening)
   kind <- kind_of(fit)
   cautious <- kind$cautious_procedure(fit$groups, fit$scheme)
   if (!is.null(cautious)) p <- pmax(p, kind$pvalues(cautious, replace(null, is.na(p), 0))$value)
-  if (!has_unsure_tails(fit)) {
+  if (!has_unsure_t(fit)) {
     return(p)
   }
-  t <- distance_from_null(fit, null) / fit$table$se
+  t <- (fit$table$estimate - null) / fit$table$se
   terms <- skewness_terms(fit)
   bend <- terms$curvature * t
   score <- t * (1 + bend + bend^2 / 3) + terms$shift
@@ -19,29 +19,36 @@ cautious_pvalues <- function(fit, p, null) {
 
 # Widens the intervals of some rows to agree with cautious_pvalues(). `ends` is c(lower, upper).
 cautious_ends <- function(fit, rows, ends, alpha) {
-  if (!has_unsure_tails(fit)) {
+  hull <- function(ends, other) {
+    lower <- seq_along(rows)
+    c(pmin(ends, other, na.rm = TRUE)[lower], pmax(ends, other, na.rm = TRUE)[-lower])
+  }
+  if (any(fit$groups$tail_df < fit$table$df)) {
+    kind <- kind_of(fit)
+    cautious <- procedure_rows(kind$cautious_procedure(fit$groups, fit$scheme), rows)
+    ends <- hull(ends, kind$intervals(cautious, alpha)$value)
+  }
+  if (!has_unsure_t(fit)) {
     return(ends)
   }
   table <- fit$table[rows, ]
   terms <- lapply(skewness_terms(fit), `[`, rows)
   quantile <- stats::qt(alpha / 2, tail_df(fit)[rows], lower.tail = FALSE)
-  end_at <- function(score) {
-    step <- -table$se * with_skewness(score, terms)
-    if (kind_of(fit)$log_scale) table$estimate * exp(step) else table$estimate + step
-  }
-  c(
-    pmin(ends[seq_along(rows)], end_at(quantile), na.rm = TRUE),
-    pmax(ends[-seq_along(rows)], end_at(-quantile), na.rm = TRUE)
-  )
+  hull(ends, table$estimate - table$se * with_skewness(c(quantile, -quantile), terms))
 }
 
+# Whether the far tails need more care than the fit's own FAB tests take.
 has_unsure_tails <- function(fit) {
-  !is.null(fit$groups$skewness) || any(fit$groups$tail_df < fit$table$df) ||
-    !is.null(moderated_tail_df(fit))
+  has_unsure_t(fit) || any(fit$groups$tail_df < fit$table$df)
+}
+
+# Whether a t statistic that is exact under its assumptions has skewed rows or an unsure moderation.
+has_unsure_t <- function(fit) {
+  !is.null(fit$groups$skewness) || !is.null(moderated_tail_df(fit))
 }
 
 tail_df <- function(fit) {
-  df <- fit$groups$tail_df %||% moderated_tail_df(fit) %||% fit$table$df
+  df <- moderated_tail_df(fit) %||% fit$table$df
   replace(df, df <= 0, NA)
 }
 

@@ -59,7 +59,7 @@ jackknife_errors <- function(linear, input) {
   } else if (!identical(found$kish, clusters)) {
     "clusters"
   }
-  if (!is.null(groups$about$caveat) && is.null(input$counts)) {
+  if (!is.null(groups$about$caveat) || !is.null(input$counts)) {
     n <- found$kish
     groups$skewness <- NULL
     groups$estimate_skewness <- pooled_skewness(

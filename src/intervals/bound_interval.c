@@ -71,6 +71,11 @@ static double bound_at(const bounded_group *data, int side, double z) {
     return risk_difference_at(data->events, data->size, -side * z);
   if (data->target == BOUNDED_RATIO)
     return risk_ratio_at(data->events, data->size, -side * z);
+  /* Cornish and Fisher's quantile, on the heavy side, as in R/family-tails.R.
+   */
+  if (side * data->skewness > 0)
+    z = smaller(z + fabs(data->skewness) * (2 * z * larger(z, 0) + 1) / 6,
+                LARGEST_SCORE);
   const int upper = side > 0;
   const double cut = cut_for_clusters(data, z), tail = pnorm(z, 0, 1, 0, 0);
   const double size = cut * data->size[upper],
@@ -204,7 +209,7 @@ static double tail_at(const bounded_group *data, int side, double value) {
 static double side_pvalue(bound_search *search) {
   const bounded_group *data = search->data;
   if (!isfinite(data->prior.spread) && data->target < BOUNDED_DIFFERENCE &&
-      data->df >= data->full_df)
+      data->df >= data->full_df && data->skewness == 0)
     return smaller(2 * tail_at(data, search->side, search->target), 1);
   const root_point least = {LEAST_SCORE, past_null(LEAST_SCORE, search)};
   if (least.value >= 0) return 1;

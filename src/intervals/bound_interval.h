@@ -25,7 +25,8 @@ typedef struct {
   bounded_target target;
   double events[2], size[2];
   double df,
-      full_df; /* few clusters cut the counts by a ratio of t quantiles */
+      full_df;     /* few clusters cut the counts by a ratio of t quantiles */
+  double skewness; /* of the estimate, beyond that of the effective counts */
   group_prior prior;
   bool corrects_tails; /* of score bounds, as score_tail.h describes */
 } bounded_group;

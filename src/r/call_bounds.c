@@ -34,6 +34,9 @@ static bounded_group group_at(const bound_job *job, size_t i) {
       {field(job, "size", i), field(job, "upper_size", i)},
       field(job, "df", i),
       field(job, "full_df", i),
+      Rf_isNull(list_element(job->procedure, "skewness"))
+          ? 0
+          : field(job, "skewness", i),
       {field(job, "centre", i), spread, field(job, "noise", i), INFINITY,
        SPENDING_Z, robust},
       target >= BOUNDED_DIFFERENCE && !flag(job->procedure, "is_standard")};

@@ -55,6 +55,9 @@ is_normal_theory <- function(request) {
 draw_setting <- function(request, skewed = FALSE) {
   setting <- c(draw_sizes(request), if (request$source != "rows") draw_sampling(request))
   setting$rows <- max(setting$rows, setting$clusters)
+  # Means of equal clusters that groups do not share are exact for normal data, so skewness would be
+  # a misuse.
+  if (skewed && request$target == "mean" && identical(setting$uneven, 0)) setting$shared <- TRUE
   rows <- smaller_arm(request, setting)
   values <- if (skewed) draw_skewed(rows) else draw_values(request, rows)
   setting <- c(setting, values, draw_adjusters(request))
