@@ -1,5 +1,10 @@
 # The skewness of each group's estimate, from the shape of the other groups' errors. A group's own
 # rows cannot show it, since the samples that mislead are those that miss the long tail.
+#
+# An estimate is a sum over independent units, which are rows or clusters, of a multiplier times an
+# error. The matrices here have a row for each group. They have one column, or else one for the
+# units that are subtracted and one for those that are added, such as the two arms. Each such cell
+# has `n` units, whose errors have some `sd` and a sum of standardised `cubes`.
 
 # The error rate of a one-sided 5% t-test of an estimate with this skewness, by Edgeworth's
 # expansion. A FAB test may be one-sided.
@@ -13,38 +18,38 @@ most_tail_error <- 0.06
 # Normal data give a score beyond this once in a hundred times.
 evident_score <- 2.6
 
-# An estimate is a sum over independent units, which are rows or clusters, of a multiplier times an
-# error. The arguments have a row for each group. They have one column, or else one for the units
-# that are subtracted and one for those that are added, such as the two arms. Each such cell has `n`
-# units, whose errors have this `sd` and sum of standardised `cubes`.
-#
+# For each group, the sign of the other groups' skewness if it is beyond chance, and otherwise 0.
+evident_side <- function(n, cubes, dependence = NULL) {
+  shaped <- as.matrix(n >= 3 & is.finite(cubes))
+  of_others <- function(x) rowSums(column_sums_of_others(ifelse(shaped, x, 0)))
+  # A normal sample's skewness has the variance 1 / weight. Two samples with the correlation r have
+  # skewnesses with the correlation r^3.
+  weight <- (n + 1) * (n + 3) / (6 * (n - 2))
+  score <- of_others(weight * cubes * sqrt(n) / abs(n - 1)^1.5) /
+    sqrt(of_others(weight) * sharing_factor(dependence, 3))
+  na_as_zero(sign(score) * (abs(score) > evident_score))
+}
+
 # The other groups give each column a standard deviation s, and all the errors one skewness. With
 # c = multiplier * s, the estimate has that skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0
-# unless the others' skewness is beyond chance, and the result is NULL if it is 0 for all.
-pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, dependence = NULL) {
-  n <- as.matrix(n)
-  shaped <- (n >= 3 & sd > 0 & is.finite(cubes)) %in% TRUE
-  of_others <- \(x, cells = shaped) column_sums_of_others(matrix(replace(x, !cells, 0), nrow(n)))
-  # A normal sample's skewness has the variance 1 / weight.
-  weight <- (n + 1) * (n + 3) / (6 * (n - 2))
-  own <- cubes * sqrt(n) / abs(n - 1)^1.5
-  # Two normal samples with the correlation r have skewnesses with the correlation r^3.
-  score <- rowSums(of_others(weight * own)) /
-    sqrt(rowSums(of_others(weight)) * sharing_factor(dependence, 3))
-  if (!any(abs(score) > evident_score, na.rm = TRUE)) {
+# unless the errors are skewed to the evident `side`, and the result is NULL if no side is evident.
+pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, side = evident_side(n, cubes)) {
+  if (all(side == 0)) {
     return(NULL)
   }
+  n <- as.matrix(n)
+  shaped <- n > 2 & sd > 0 & is.finite(cubes)
+  measured <- n > 1 & sd >= 0
+  of_others <- function(x, cells) column_sums_of_others(ifelse(cells, x, 0))
   # Dividing by a power of 2 keeps the cubes finite, and changes no digit.
-  sd <- sd / 2^ceiling(log2(max(sd[shaped])))
-  measured <- (n > 1 & sd >= 0) %in% TRUE
+  sd <- sd / 2^ceiling(log2(max(sd[which(measured)], 1e-300)))
   pooled_sd <- sqrt(of_others((n - 1) * sd^2, measured) / of_others(n - 1, measured))
   # A sum of cubes about the sample's mean expects (n - 1) (n - 2) / n third moments.
-  shape <- rowSums(of_others(cubes * sd^3) / pooled_sd^3, na.rm = TRUE) /
-    rowSums(of_others((n - 1) * (n - 2) / n))
+  shape <- rowSums(of_others(cubes * sd^3, shaped) / pooled_sd^3, na.rm = TRUE) /
+    rowSums(of_others((n - 1) * (n - 2) / n, shaped))
   part <- na_as_zero(multiplier * pooled_sd * (n > 0))
   if (ncol(n) == 2) part[, 1] <- -part[, 1]
-  skewness <- shape * rowSums(n * part^3) / rowSums(n * part^2)^1.5
-  na_as_zero(skewness * (sign(shape) * score > evident_score))
+  na_as_zero(shape * (sign(shape) == side) * rowSums(n * part^3) / rowSums(n * part^2)^1.5)
 }
 
 column_sums_of_others <- function(x) {

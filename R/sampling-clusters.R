@@ -59,12 +59,5 @@ jackknife_errors <- function(linear, input) {
   } else if (!identical(found$kish, clusters)) {
     "clusters"
   }
-  if (!is.null(groups$about$caveat) || !is.null(input$counts)) {
-    n <- found$kish
-    groups$skewness <- NULL
-    groups$estimate_skewness <- pooled_skewness(
-      n, groups$se * sqrt(n), found$skewness * (n - 1)^1.5, dependence = groups$dependence
-    )
-  }
   groups
 }

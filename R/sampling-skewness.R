@@ -13,7 +13,20 @@ linearised_skewness <- function(parts, groups) {
   if (!is.null(means)) variance <- variance * (means / max(means[groups$informs, ], 1e-300))^2
   sd <- sqrt(squares / variance * n / abs(n - 1))
   cubes <- total(parts$cube) * abs((n - 1) / squares)^1.5
-  pooled_skewness(n, sd, cubes, sqrt(variance / n), groups$dependence)
+  shapes <- if (is.null(parts$size)) list(n = n, cubes = cubes) else cluster_shapes(parts, groups)
+  side <- evident_side(shapes$n, shapes$cubes, groups$dependence)
+  pooled_skewness(n, sd, cubes, sqrt(variance / n), side)
+}
+
+# The `n` and `cubes` of the clusters' errors, once they are brought to about one variance. A few
+# large clusters would otherwise look like skewness. An error's standard deviation lies between the
+# root of its working variance, if its rows are independent, and its size, if they are identical.
+cluster_shapes <- function(parts, groups) {
+  count <- length(groups$label)
+  cells <- list(codes = parts$group + count * parts$is_added, labels = seq_len(2 * count))
+  scores <- parts$error / sqrt(parts$size * sqrt(abs(parts$variance)))
+  moments <- group_moments(replace(scores, !is.finite(scores), NA), cells)
+  list(n = matrix(moments$n * groups$informs, count), cubes = matrix(moments$cubes, count))
 }
 
 # The skewness that clusters give an estimate if their values rise or fall with their sizes, or NULL
@@ -23,13 +36,17 @@ linearised_skewness <- function(parts, groups) {
 informative_skewness <- function(parts, groups) {
   total <- totals_by_class(parts, groups)
   of_others <- function(x) column_sums_of_others(total(x) * groups$informs)
+  cell <- cbind(parts$group, 1 + parts$is_added)
+  sizes <- total(parts$size)
   log_size <- log(parts$size)
-  centre <- total(parts$size * log_size) / total(parts$size)
-  product <- parts$error * (log_size - centre[cbind(parts$group, 1 + parts$is_added)])
+  distance <- log_size - (total(parts$size * log_size) / sizes)[cell]
   # Equal sizes leave only rounding error.
-  product[which(abs(product) < 1e-9 * abs(parts$error))] <- 0
-  score <- of_others(product) / sqrt(of_others(product^2) * sharing_factor(groups$dependence, 1))
-  is_evident <- (abs(score) > evident_score) %in% TRUE
+  product <- parts$error * distance * (abs(distance) > 1e-9)
+  # A residual's square is too small by its unit's share of the size.
+  variance <- of_others(product^2 / (1 - parts$size / sizes[cell]))
+  score <- of_others(product) / sqrt(variance * sharing_factor(groups$dependence, 1))
+  # Normal data pass this in either class about once in two hundred times.
+  is_evident <- (abs(score) > 3) %in% TRUE
   if (any(is_evident)) {
     sd <- sqrt(of_others(parts$square) / of_others(parts$size^2))
     shape <- is_evident * 6 * of_others(product) / of_others(parts$size) / sd

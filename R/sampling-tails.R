@@ -9,9 +9,12 @@ with_tails <- function(errors) {
       se <- lapply(1:2, function(arm) suppressWarnings(errors(of_mean(linear, arm), input))$se)
       groups$mean_errors <- do.call(cbind, se) / groups$se
     }
-    # The jackknife has no parts, and measures the skewness as it goes.
-    parts <- if (linear$form == "regression" || !is.null(input$survey)) error_parts(linear, input)
-    skewness <- if (is.null(parts)) groups$estimate_skewness else linearised_skewness(parts, groups)
+    # Means of equal clusters that groups do not share are exact for normal data, and stay so.
+    if (is.null(groups$about$caveat) && is.null(input$counts)) {
+      return(groups)
+    }
+    parts <- error_parts(linear, input)
+    skewness <- linearised_skewness(parts, groups)
     allows_for_counts <- !is.null(input$counts) && input$route[["law"]] != "t"
     if (allows_for_counts && !is.null(skewness)) {
       skewness <- excess_skewness(skewness, groups, input, parts)
@@ -20,6 +23,7 @@ with_tails <- function(errors) {
     if (!is.null(of_sizes)) {
       skewness <- ifelse(abs(of_sizes) > abs(skewness %||% 0), of_sizes, skewness %||% 0)
     }
+    groups$skewness <- NULL
     groups$estimate_skewness <- skewness
     if (is.null(input$survey)) groups else with_effective_df(groups, parts)
   }

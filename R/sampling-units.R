@@ -6,14 +6,21 @@
 # reversed if its unit is subtracted.
 error_parts <- function(linear, input) {
   place <- group_places(input)
-  if (linear$form == "ratio") {
-    multiplier <- 1
-    score <- input$weight * linear$values / max(linear$moments$sd, 0, na.rm = TRUE)
-    weight <- product_of(input$weight, input$grouping$frequency)
-  } else {
+  multiplier <- 1
+  if (linear$form == "regression") {
     multiplier <- row_contrasts(linear)
     score <- linear$score
     weight <- linear$weight
+  } else {
+    size <- linear$denominator %||% rep(1, length(place))
+    weight <- product_of(size, input$weight)
+    weight <- weight / max(weight, na.rm = TRUE)
+    score <- if (is.null(input$survey)) {
+      linear$numerator - size * linear$groups$estimate[place]
+    } else {
+      input$weight * linear$values
+    }
+    score <- score / 2^ceiling(log2(max(abs(score), 1e-300, na.rm = TRUE)))
   }
   unit <- independent_units(input)
   if (is.null(unit)) {

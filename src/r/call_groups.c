@@ -15,7 +15,7 @@ struct group_job {
   gathered_rows rows;
   void (*each)(const worker *self, const group_job *job, size_t group);
   const double *in[3];
-  double *out[4];
+  double *out[3];
   group_lines lines;
 };
 
@@ -167,8 +167,8 @@ static void jackknife_each(const worker *self, const group_job *job,
   const group_jackknife own =
       jackknife_in_group(&job->rows, group, job->in[0][group],
                          job->in[1][group], job->in[2], self->scratch);
-  const double fields[] = {own.clusters, own.se, own.kish, own.skewness};
-  for (int j = 0; j < 4; j++)
+  const double fields[] = {own.clusters, own.se, own.kish};
+  for (int j = 0; j < 3; j++)
     job->out[j][group] = fields[j];
 }
 
@@ -190,15 +190,15 @@ static bool are_nested(const group_job *job) {
 /* Unless they plainly nest, also gives each cell's `cluster` and `error`, in
  * the order of the groups. */
 SEXP fabint_jackknife(SEXP list, SEXP control) {
-  const char *names[] = {"before",   "clusters", "se",    "kish",
-                         "skewness", "cluster",  "error", ""};
+  const char *names[] = {"before",  "clusters", "se", "kish",
+                         "cluster", "error",    ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   group_job job = gathered(list, control, result, false);
   job.each = jackknife_each;
   job.in[0] = reals(list, "estimate");
   job.in[1] = reals(list, "unit");
   job.in[2] = reals(list, "log_quantiles");
-  add_outputs(&job, result, 1, 4);
+  add_outputs(&job, result, 1, 3);
   for_each_group(control, &job, largest_size(&job.rows) * sizeof(double));
   if (are_nested(&job)) {
     UNPROTECT(1);
@@ -207,8 +207,8 @@ SEXP fabint_jackknife(SEXP list, SEXP control) {
   size_t cells = 0;
   for (size_t i = 0; i < job.rows.groups; i++)
     cells += (size_t)job.out[0][i];
-  double *cluster = new_real_element(result, 5, (R_xlen_t)cells),
-         *error = new_real_element(result, 6, (R_xlen_t)cells);
+  double *cluster = new_real_element(result, 4, (R_xlen_t)cells),
+         *error = new_real_element(result, 5, (R_xlen_t)cells);
   for (size_t i = 0; i < job.rows.groups; i++) {
     const double *row = group_start(&job.rows, i);
     for (size_t c = 0; c < (size_t)job.out[0][i]; c++) {

@@ -99,12 +99,9 @@ group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
     error[c * rows->columns] /= total * unit;
   }
   double variance = 0, a_sum = 0, a_h = 0, a_hh = 0, spread = 0;
-  double part_squares = 0, part_cubes = 0;
   for (size_t c = 0; c < clusters; c++) {
-    const double rest = 1 / (1 - sizes[c]), part = error[c * rows->columns],
-                 change = part * rest;
-    part_squares += part * part;
-    part_cubes += part * part * part;
+    const double rest = 1 / (1 - sizes[c]),
+                 change = error[c * rows->columns] * rest;
     const double a = sizes[c] * rest * (sizes[c] * rest),
                  h = squares / 2 - sizes[c];
     variance += change * change;
@@ -123,8 +120,7 @@ group_jackknife jackknife_in_group(const gathered_rows *rows, size_t group,
         expected * expected / (spread + 2 * a_sum * a_hh + 2 * a_h * a_h),
         count - 1);
   return (group_jackknife){count, clusters > 1 ? sqrt(variance) : NAN,
-                           unequal ? 1 / squares : count,
-                           part_cubes / (part_squares * sqrt(part_squares))};
+                           unequal ? 1 / squares : count};
 }
 
 /* Householder's reflections take a block of rows into the triangle. */

@@ -11,11 +11,10 @@ group_shape shape_of_residuals(const gathered_rows *rows, size_t group,
                                const double *means, const double *weights,
                                double *residuals);
 
-/* The jackknife over a group's clusters. Kish's number of clusters is their
- * count if they are equal. With e each cluster's part of the error, the
- * skewness is sum(e^3) / sum(e^2)^1.5. */
+/* The jackknife over a group's clusters. Kish's
+ * number of clusters is their count if they are equal. */
 typedef struct {
-  double clusters, se, kish, skewness;
+  double clusters, se, kish;
 } group_jackknife;
 
 /* The columns are the cluster, the numerator and perhaps the denominator, which
