@@ -91,7 +91,7 @@ find_few_units <- function(input, groups, request) {
   if (length(few) > 0) {
     list(
       df = stats::median(groups$df[few]), warn = TRUE, noted = few,
-      note = "it rests on few or very unequal clusters, so its intervals may be too narrow"
+      note = "it rests on few or very unequal units, so the standard interval may be too narrow"
     )
   }
 }
@@ -100,8 +100,8 @@ few_units_words <- function(remark, fit) {
   paste0(
     "There are few or very unequal sampling units in ",
     if (is.null(remark$noted)) "a typical group" else first_few(fit$table$group[remark$noted], 3),
-    " (", signif(remark$df, 2), " degrees of freedom), so both intervals can cover too rarely. ",
-    "Merge small groups.",
+    " (", signif(remark$df, 2), " degrees of freedom), so the standard intervals can cover too ",
+    "rarely, and so may the FAB ones. Merge small groups.",
     if (is.null(fit$cluster)) {
       " If the weights are equal, give the rows with `cluster`, which has a correction for that."
     }

@@ -231,6 +231,10 @@ NULL
 #' shows a mixed model that borrows the variance between clusters from the other groups. That needs
 #' some groups with a third cluster.
 #'
+#' You get a warning if unequal clusters leave the typical group under 4 degrees of freedom, or if
+#' adjusters that describe whole clusters leave under 4 clusters to spare. Clusters that are skewed,
+#' or whose values rise with their sizes, widen the FAB interval on one side, as in [fab_means].
+#'
 #' For overdispersed counts, make each row its own cluster. If the other groups show that the
 #' estimate of a rate will be strongly skewed, that group gets the standard interval.
 #'
@@ -252,8 +256,8 @@ NULL
 #'
 #' A design's standard errors have no small-sample correction. They are too small when a group has
 #' few sampling units, or when a few units hold most of its weight. You get a warning that names the
-#' groups whose 95% intervals are likely to miss over 8% of the time. Verdicts and winners then use
-#' fewer degrees of freedom.
+#' groups whose standard 95% intervals are likely to miss over 8% of the time. Their FAB intervals
+#' and verdicts use fewer degrees of freedom.
 #'
 #' With replicate weights, the estimate is found again under each, as in `withReplicates()`. The
 #' standard population and the rows' average of `adjust_for` stay fixed. A replicate that gives a

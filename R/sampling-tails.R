@@ -41,19 +41,25 @@ of_mean <- function(linear, arm) {
   linear
 }
 
-# A design counts its units as if they were equal, and has no small-sample correction. Units of
-# unequal variance v are worth K = sum(v)^2 / sum(v^2) equal ones. Their squared residuals have
-# about K - 1 degrees of freedom, and are too small by the factor 1 - 1 / K. Adds the
-# `expected_error` of each 95% interval that follows. Where intervals would err too often, the FAB
-# test gets those degrees of freedom as `fab_df`. Where verdicts would, they get them as `tail_df`.
+# A design counts its units as if they were equal, and has no small-sample correction. This adds
+# the `expected_error` of each 95% interval, given the units' true sizes. Where intervals would err
+# too often, the FAB test gets Satterthwaite's degrees of freedom as `fab_df`. Where verdicts would,
+# they get them as `tail_df`.
+#
+# Let the units of a class have the shares v of the variance and s of the class's size. Their
+# residuals have the covariance G = diag(v) + s a' + a s', with a = s sum(v) / 2 - v. The variance
+# is estimated with the bias trace(G), on trace(G)^2 / trace(G^2) degrees of freedom.
 with_effective_df <- function(groups, parts) {
   total <- totals_by_class(parts, groups)
-  variance <- total(parts$variance)
-  share <- variance / rowSums(variance)
-  units <- variance^2 / total(parts$variance^2)
+  cell <- cbind(parts$group, 1 + parts$is_added)
+  v <- parts$variance / rowSums(total(parts$variance))[parts$group]
+  s <- parts$size / total(parts$size)[cell]
+  a <- s * total(v)[cell] / 2 - v
+  trace <- rowSums(total(v + 2 * s * a))
+  squares <- rowSums(total(v^2 + 4 * v * s * a) + 2 * total(s * a)^2 + 2 * total(s^2) * total(a^2))
   df <- replace(groups$df, groups$df == 0, NA)
-  effective <- pmin(1 / rowSums(share^2 / pmax(units - 1, 1), na.rm = TRUE), df)
-  bias <- pmin(rowSums(share * pmax(1 - 1 / units, 0), na.rm = TRUE) * (1 + 1 / df), 1)
+  effective <- pmin(pmax(trace^2 / squares, 1), df)
+  bias <- clamped(trace * (1 + 1 / df), c(0, 1))
   error_at <- function(alpha) 2 * stats::pt(stats::qt(alpha / 2, df) * sqrt(bias), effective)
   groups$expected_error <- error_at(0.05)
   unsure <- which(length(df) * error_at(0.05 / length(df)) > warned_error & groups$se > 0)

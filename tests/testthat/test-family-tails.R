@@ -156,3 +156,51 @@ test_that("each tail holds for revenue in unequal arms, and for a lift near zero
   near_zero <- function(n) rnorm(n, rep(c(1 / sqrt(40), 1), each = 40))
   expect_lt(worse_tail(sqrt(40), c(40, 40), near_zero, family = gaussian("log")), limit)
 })
+
+# Twelve groups of 20 unequal clusters, half of them in each arm.
+unequal_clusters <- function(gain = 0) {
+  size <- ceiling(rlnorm(240, 2.3, 0.5))
+  id <- rep(seq_along(size), size)
+  rows <- data.frame(id, g = (id - 1) %/% 20, arm = id %% 2)
+  transform(rows, y = gain * arm * size[id] + rnorm(240, 0, 0.2)[id] + rnorm(id))
+}
+
+test_that("an effect that grows with the clusters' sizes is found, and keeps each tail", {
+  skip_on_cran()
+  set.seed(10)
+  fit <- function(gain) quiet_fab(y ~ g, unequal_clusters(gain), effect = ~arm, cluster = ~id)
+  sizes <- ceiling(qlnorm(ppoints(1e5), 2.3, 0.5))
+  truth <- 0.1 * sum(sizes^2) / sum(sizes)
+  tables <- do.call(rbind, replicate(60, fit(0.1)$table, simplify = FALSE))
+  expect_gt(mean(tables$standard_upper < truth), 0.08)
+  expect_lt(mean(tables$upper < truth), 0.05 + 3 * sqrt(0.05 * 0.95 / 720))
+  alarms <- replicate(100, !is.null(fit(0)$groups$estimate_skewness))
+  expect_lte(sum(alarms), qbinom(0.999, 100, 0.03))
+})
+
+test_that("clustered counts are widened only for the skewness that a count does not have", {
+  set.seed(11)
+  rows <- data.frame(g = gl(20, 30), id = 1:600)
+  fit <- function(y) quiet_fab(y ~ g, cbind(rows, y), family = "poisson", cluster = ~id)
+  expect_null(fit(rpois(600, 0.5))$procedure$skewness)
+  skewed <- fit(rnbinom(600, 0.5, mu = 20))
+  # A gamma variable of shape 1/2 has the skewness 2 sqrt(2), and Poisson's bounds allow for half.
+  expect_near(mean(skewed$procedure$skewness), sqrt(2 / 30), 0.1)
+  p <- function(method) fab_pvalues(skewed, skewed$table$upper, method)
+  expect_near(p("fab"), 0.05, 1e-6)
+  # The bound of level 0.975 is the standard one at Cornish and Fisher's score.
+  z <- qnorm(0.975) + skewed$procedure$skewness[1] * (2 * qnorm(0.975)^2 + 1) / 6
+  expect_near(
+    confint(skewed, 1, 0.975, side = "upper")[2],
+    confint(skewed, 1, pnorm(z), "standard", side = "upper")[2], 1e-8
+  )
+})
+
+test_that("adjusters that use up the clusters get a warning", {
+  set.seed(12)
+  rows <- transform(expand.grid(row = 1:4, g = 1:6, id = 1:7), y = rnorm(168), x = rnorm(168))
+  rows[c("a", "b", "c")] <- lapply(1:3, function(j) rnorm(7)[rows$id])
+  fit <- function(terms) fab(y ~ g, rows, adjust_for = terms, cluster = ~id)
+  expect_match(capture_warnings(fit(~ a + b + c)), "3 slopes that describe whole", all = FALSE)
+  expect_silent(fit(~ x + I(x^2) + I(x^3)))
+})

@@ -63,13 +63,13 @@ test_that("one cluster an arm is sent to a mixed model only if some cluster is s
   set.seed(2)
   data <- data.frame(site = gl(6, 30), class = gl(18, 10), arm = rep(c(0, 1, 1), each = 10))
   data$y <- rnorm(18)[data$class] + rnorm(180)
-  text <- remarks_of(fab(y ~ site, data, effect = ~arm, cluster = ~class))
+  text <- remarks_of(quiet_fab(y ~ site, data, effect = ~arm, cluster = ~class))
   advised <- eval(str2lang(sub(".* use (fab.*)[.]$", "\\1", text)))
   means <- lm(y ~ 0 + site + site:arm, aggregate(y ~ site + arm + class, data, mean))
   expect_near(standard_ends(advised), confint(means)[7:12, ], 1e-4)
 
   pairs <- data[as.integer(data$class) %% 3 != 0, ]
-  text <- remarks_of(fab(y ~ site, pairs, effect = ~arm, cluster = ~class))
+  text <- remarks_of(quiet_fab(y ~ site, pairs, effect = ~arm, cluster = ~class))
   expect_match(text, "no model can tell")
   saturated <- suppressWarnings(suppressMessages(
     lme4::lmer(y ~ 0 + site + site:arm + (1 | class), pairs)

@@ -146,7 +146,9 @@ test_that("svyglm() of small domains has a note on its degrees of freedom", {
 
 test_that("an effect from a design with few sampling units gets a warning", {
   skip_if_not_installed("survey")
-  expect_one_warning(fab(y ~ g, nested_design(), effect = ~arm), "only 2 degrees of freedom")
+  # Each arm has two of its group's four units.
+  design <- update(nested_design(), g = (cl - 1) %/% 4, arm = cl %% 2)
+  expect_one_warning(fab(y ~ g, design, effect = ~arm), "few or very unequal sampling units")
 })
 
 test_that("the advice for a factor response in a survey runs", {

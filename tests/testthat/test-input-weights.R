@@ -43,6 +43,6 @@ test_that("every way of asking for revenue per order leads to the call that give
   expect_refusal(fab(revenue / orders ~ g, data, weights = orders, effect = ~arm), advice)
   expect_one_warning(fab(revenue / orders ~ g, data, frequency = orders), advice)
   expect_refusal(fab(revenue ~ g, data, exposure = orders, cluster = ~arm), "cluster = ~arm")
-  fit <- fab(revenue / orders ~ g, data, frequency = orders, cluster = ~ seq_along(orders))
+  fit <- quiet_fab(revenue / orders ~ g, data, frequency = orders, cluster = ~ seq_along(orders))
   expect_near(coef(fit), rowsum(data$revenue, data$g) / rowsum(data$orders, data$g), 1e-12)
 })

@@ -128,18 +128,23 @@ test_that("a domain's prior expects the noise of its effective size", {
   skip_if_not_installed("survey")
   set.seed(10)
   d <- data.frame(g = rep(1:8, each = 4), y = rnorm(32), weight = c(1, 1, 1, 5, rep(2, 28)))
-  fit <- fab(y ~ g, survey::svydesign(~1, weights = ~weight, data = d))
+  fit <- quiet_fab(y ~ g, survey::svydesign(~1, weights = ~weight, data = d))
   expect_equal(fit$groups$precision, c(8^2 / 28, rep(4, 7)))
 })
 
-test_that("means of tiny domains get a note", {
+test_that("a domain of unequal units gets a warning, and Satterthwaite's df for its FAB test", {
   skip_if_not_installed("survey")
-  remarks <- function(size) {
-    rows <- data.frame(g = gl(10, size), y = sin(seq_len(10 * size)^2), weight = 2)
-    remarks_of(fab(y ~ g, survey::svydesign(~1, weights = ~weight, data = rows)))
-  }
-  expect_match(remarks(4), "only 3 degrees of freedom")
-  expect_length(remarks(8), 0)
+  weight <- c(1, 1, 2, 2, 9)
+  rows <- data.frame(g = gl(6, 5), y = sin((1:30)^2), weight = c(weight, rep(2, 25)))
+  design <- survey::svydesign(~1, weights = ~weight, data = rows)
+  fit <- expect_one_warning(fab(y ~ g, design), "unequal sampling units in \"1\" \\(4 degrees")
+  # The weighted residuals are these combinations of the rows' independent errors.
+  covariance <- tcrossprod(weight * (diag(5) - rep(weight / sum(weight), each = 5)))
+  expect_near(fit$table$fab_df, c(sum(diag(covariance))^2 / sum(covariance^2), rep(4, 5)), 1e-9)
+  expect_identical(fit$table$df, rep(4, 6))
+  t <- fit$table$estimate / fit$table$se
+  expect_near(fab_compare(fit, 0)$p_value, 2 * pt(-abs(t), fit$table$fab_df), 1e-9)
+  expect_silent(fab(y ~ g, subset(design, g != 1)))
 })
 
 test_that("an identifier as the group gets the error that rows get", {
