@@ -89,13 +89,13 @@ skew_words <- function(remark, fit) {
 
 # An approximate route has measured the skewness of its estimates.
 find_skewed_estimates <- function(input, groups, request) {
-  skewness <- (groups$estimate_skewness %||% 0) * (groups$se > 0)
-  skewed <- which(skewed_tail(skewness) > most_tail_error)
+  skewness <- groups$estimate_skewness
+  error <- if (!is.null(skewness)) skewed_tail(skewness, pmax(groups$df, 1))
+  skewed <- which(error > most_tail_error & groups$se > 0)
   if (length(skewed) > 0) {
-    largest <- max(abs(skewness[skewed]))
     list(
-      skewness = largest, of_rows = find_skew(input, groups, request)$skewness,
-      warn = skewed_tail(largest) > warned_error, noted = if (is.null(request$given)) skewed,
+      skewness = max(abs(skewness[skewed])), of_rows = find_skew(input, groups, request)$skewness,
+      warn = any(error[skewed] > warned_error), noted = if (is.null(request$given)) skewed,
       note = "its estimate is skewed, so the FAB interval is widened on one side"
     )
   }

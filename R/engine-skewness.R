@@ -6,10 +6,17 @@
 # units that are subtracted and one for those that are added, such as the two arms. Each such cell
 # has `n` units, whose errors have some `sd` and a sum of standardised `cubes`.
 
-# The error rate of a one-sided 5% t-test of an estimate with this skewness, by Edgeworth's
-# expansion. A FAB test may be one-sided.
-skewed_tail <- function(skewness) {
-  0.05 + 0.11 * abs(skewness)
+# How far a skewness of 1 in the estimate moves the quantile t of its t statistic, to first order
+# (Gayen 1949). With many degrees of freedom this is Cornish and Fisher's (2 t^2 + 1) / 6.
+skewness_shift <- function(t, df) {
+  (1 + (2 + 1 / df) * t^2) / (6 * sqrt(1 + t^2 / df)) * stats::dnorm(0) / stats::dt(0, df)
+}
+
+# The error rate of a one-sided 5% t-test of an estimate with this skewness. A FAB test may be
+# one-sided. With many degrees of freedom it is 0.05 + 0.11 * skewness.
+skewed_tail <- function(skewness, df = Inf) {
+  t <- stats::qt(0.95, df)
+  0.05 + abs(skewness) * skewness_shift(t, df) * stats::dt(t, df)
 }
 
 # Such a test is taken to keep its level up to this.
@@ -30,9 +37,10 @@ evident_side <- function(n, cubes, dependence = NULL) {
   na_as_zero(sign(score) * (abs(score) > evident_score))
 }
 
-# The other groups give each column a standard deviation s, and all the errors one skewness. With
-# c = multiplier * s, the estimate has that skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0
-# unless the errors are skewed to the evident `side`, and the result is NULL if no side is evident.
+# The other groups give each column a standard deviation s, which is one for both unless they
+# plainly differ, and all the errors one skewness. With c = multiplier * s, the estimate has that
+# skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0 unless the errors are skewed to the evident
+# `side`, and the result is NULL if no side is evident.
 pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, side = evident_side(n, cubes)) {
   if (all(side == 0)) {
     return(NULL)
@@ -43,13 +51,27 @@ pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, side = evident_sid
   of_others <- function(x, cells) column_sums_of_others(ifelse(cells, x, 0))
   # Dividing by a power of 2 keeps the cubes finite, and changes no digit.
   sd <- sd / 2^ceiling(log2(max(sd[which(measured)], 1e-300)))
-  pooled_sd <- sqrt(of_others((n - 1) * sd^2, measured) / of_others(n - 1, measured))
+  squares <- of_others((n - 1) * sd^2, measured)
+  df <- of_others(n - 1, measured)
+  pooled_sd <- sqrt(squares / df)
+  alike <- which(!have_unequal_spreads(sd, measured))
+  pooled_sd[alike, ] <- sqrt(rowSums(squares) / rowSums(df))[alike]
   # A sum of cubes about the sample's mean expects (n - 1) (n - 2) / n third moments.
   shape <- rowSums(of_others(cubes * sd^3, shaped) / pooled_sd^3, na.rm = TRUE) /
     rowSums(of_others((n - 1) * (n - 2) / n, shaped))
   part <- na_as_zero(multiplier * pooled_sd * (n > 0))
   if (ncol(n) == 2) part[, 1] <- -part[, 1]
   na_as_zero(shape * (sign(shape) == side) * rowSums(n * part^3) / rowSums(n * part^2)^1.5)
+}
+
+# For each group, whether the other groups' two columns differ in spread, by a t-test of their log
+# ratios. With long tails the difference is often chance, and would spoil the balance of equal arms.
+have_unequal_spreads <- function(sd, measured) {
+  sd <- ifelse(measured, sd, NA)
+  ratio <- log(sd[, ncol(sd)] / sd[, 1])
+  sums <- column_sums_of_others(cbind(1, ratio, ratio^2) * ifelse(is.finite(ratio), 1, NA))
+  variance <- (sums[, 3] - sums[, 2]^2 / sums[, 1]) / (sums[, 1] - 1)
+  (sums[, 2]^2 > evident_score^2 * sums[, 1] * variance) %in% TRUE
 }
 
 column_sums_of_others <- function(x) {

@@ -3,7 +3,7 @@
 # errors from the estimate out to the corrected bound of the same one-sided level, and never in.
 #
 # A procedure asks for them by these fields.
-#   skewness                      that of the estimate, for Cornish and Fisher's expansion
+#   skewness                      that of the estimate, for Gayen's expansion
 #   first_error, second_error     for a log ratio, the columns of `mean_errors`, for Fieller's bound
 
 # Adds the corrections to the operations of t_fields().
@@ -64,13 +64,18 @@ tail_terms <- function(procedure, distance) {
   )
 }
 
-# The quantile of a studentised estimate that corresponds to Student's quantile t > 0. On the heavy
-# side it is t + skew (2 t^2 + 1) / 6, to first order (Hall 1992). On the light side we take the
-# inverse of that map, which agrees to that order and still rises with t.
-cornish_fisher <- function(t, skew) {
-  rest <- pmax(t + skew / 6, 0)
-  lighter <- 2 * rest / (1 + sqrt(1 + 4 * abs(skew) * rest / 3))
-  ifelse(skew > 0, t + skew * (2 * t^2 + 1) / 6, ifelse(skew < 0, lighter, t))
+# The quantile of a skewed estimate's t statistic that corresponds to Student's quantile t > 0. On
+# the light side we take the inverse of the heavy side's map, which agrees to first order and still
+# rises with t. The map is nearly a quadratic, so Newton's method needs few steps.
+skewed_quantile <- function(t, skew, df) {
+  heavier <- function(t) t + abs(skew) * skewness_shift(t, pmax(df, 1))
+  lighter <- 2 * t / (1 + sqrt(1 + 4 * abs(skew) * t / 3))
+  for (step in seq_len(if (any(skew < 0, na.rm = TRUE)) 8 else 0)) {
+    width <- 1e-6 * (1 + lighter)
+    value <- heavier(lighter)
+    lighter <- pmax(lighter - (value - t) * width / (heavier(lighter + width) - value), 0)
+  }
+  ifelse(skew == 0 | t == Inf, t, ifelse(skew > 0, heavier(t), lighter))
 }
 
 # Widens the ends that a search has `found`.
@@ -81,7 +86,7 @@ widened_ends <- function(found, procedure) {
   se <- procedure$se
   distance <- (found$value - procedure$estimate) / se
   terms <- tail_terms(procedure, distance)
-  t <- cornish_fisher(abs(distance), terms$skew)
+  t <- skewed_quantile(abs(distance), terms$skew, procedure$df)
   # Fieller's bound is the root of a quadratic, and is infinite if a mean is within t errors of 0.
   leading <- pmax(1 - t^2 * terms$far, 0)
   x <- 2 * t * se^2 / (sqrt((t * terms$cross)^2 + 4 * leading * se^2) - t * terms$cross)
@@ -103,7 +108,7 @@ nearer_null <- function(null, procedure) {
   terms <- tail_terms(procedure, distance)
   x <- expm1(abs(distance) * se)
   fieller <- 1 / sqrt(terms$far + pmax((se / x)^2 + terms$cross / x, 0))
-  t <- cornish_fisher(ifelse(is.na(terms$far), abs(distance), fieller), -terms$skew)
+  t <- skewed_quantile(ifelse(is.na(terms$far), abs(distance), fieller), -terms$skew, procedure$df)
   nearer <- procedure$estimate + sign(distance) * t * se
   ifelse((t < abs(distance)) %in% TRUE, nearer, null)
 }

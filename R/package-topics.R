@@ -69,10 +69,10 @@
 #' @section Skewed data:
 #' One tail of a t-test errs too often if the estimate is skewed, as it is for costs in small groups
 #' or for revenue in unequal arms. The approximate methods for means and differences measure that
-#' skewness on the other groups. They widen the FAB interval on that side by Cornish and Fisher's
-#' expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the standard
-#' interval stays as it is. The methods that are exact for normal data, moderated variances, and
-#' fits with a prior from [fab_prior()] keep their intervals, and only warn.
+#' skewness on the other groups. They widen the FAB interval on that side by the first term of
+#' Edgeworth's expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the
+#' standard interval stays as it is. The methods that are exact for normal data, moderated
+#' variances, and fits with a prior from [fab_prior()] keep their intervals, and only warn.
 #'
 #' @section Slopes that differ between arms or groups:
 #' A term of `adjust_for` may cross an adjuster with the arm or the group, as in `~ arm * age` or

@@ -9,6 +9,10 @@ ref_difference_skewness <- function(rows, group) {
   residual <- others$y - ave(others$y, others$g, others$arm)
   n <- ave(others$y, others$g, others$arm, FUN = length)
   variance <- tapply(residual^2, others$arm, sum) / tapply((n - 1) / n, others$arm, sum)
+  ratios <- log(tapply(others$y, others[c("g", "arm")], sd)[-group, , drop = FALSE]) %*% c(-1, 1)
+  if (length(ratios) < 2 || abs(t.test(ratios)$statistic) < 2.6) {
+    variance[] <- sum(residual^2) / sum((n - 1) / n)
+  }
   shape <- sum(residual^3 / variance[others$arm + 1]^1.5) / sum((n - 1) * (n - 2) / n^2)
   own <- rows$arm[rows$g == group]
   multiplier <- (c(-1, 1) * sqrt(variance) / tabulate(own + 1))[own + 1]
@@ -26,7 +30,7 @@ ref_fieller <- function(first, second, quantile) {
   })
 }
 
-test_that("a skewed estimate gets Cornish and Fisher's bound on its heavy side only", {
+test_that("a skewed estimate gets Gayen's bound on its heavy side only", {
   set.seed(1)
   rows <- two_arms(2, c(40, 200), rlnorm)
   fit <- quiet_fab(y ~ g, rows, effect = ~arm, variance = "welch")
@@ -34,8 +38,11 @@ test_that("a skewed estimate gets Cornish and Fisher's bound on its heavy side o
     skewness <- ref_difference_skewness(rows, group)
     plain <- t.test(y ~ I(arm == 0), rows[rows$g == group, ])
     bounds <- function(chance) {
-      t <- qt(chance, plain$parameter)
-      -diff(plain$estimate) + plain$stderr * c(-t + skewness * (2 * t^2 + 1) / 6, t)
+      # This is the term that skewness adds to the distribution function, over the density.
+      n <- plain$parameter + 1
+      t <- qt(chance, n - 1)
+      term <- (1 + (2 * n - 1) / (n - 1) * t^2) / (1 + t^2 / (n - 1))^((n + 1) / 2) / sqrt(72 * pi)
+      -diff(plain$estimate) + plain$stderr * c(-t + skewness * term / dt(t, n - 1), t)
     }
     expect_lt(skewness, -0.1)
     expect_near(confint(fit)[group, ], bounds(0.975), 1e-9)
@@ -49,6 +56,7 @@ test_that("a skewed estimate gets Cornish and Fisher's bound on its heavy side o
 test_that("a linearisation measures the same skewness, and a group's own rows do not move it", {
   set.seed(2)
   rows <- transform(two_arms(5, c(30, 90), rlnorm), id = seq_along(g))
+  rows$y <- rows$y * (4 - 3 * rows$arm)
   skewness <- function(rows, ...) quiet_fab(y ~ g, rows, effect = ~arm, ...)$procedure$skewness
   expected <- vapply(1:5, ref_difference_skewness, 0, rows = rows)
   expect_near(skewness(rows, cluster = ~id), expected, 1e-9)
@@ -203,4 +211,14 @@ test_that("adjusters that use up the clusters get a warning", {
   fit <- function(terms) fab(y ~ g, rows, adjust_for = terms, cluster = ~id)
   expect_match(capture_warnings(fit(~ a + b + c)), "3 slopes that describe whole", all = FALSE)
   expect_silent(fit(~ x + I(x^2) + I(x^3)))
+})
+
+test_that("Gayen's term is the error that mildly skewed samples of four add to a t-test", {
+  skip_on_cran()
+  set.seed(13)
+  # A gamma variable of shape 16 has the skewness 1/2.
+  y <- matrix(rgamma(2e6, 16) - 16, ncol = 4)
+  t <- 2 * rowMeans(y) / sqrt(rowSums((y - rowMeans(y))^2) / 3)
+  added <- (mean(t < qt(0.05, 3)) - mean(t > qt(0.95, 3))) / 2
+  expect_near(skewed_tail(0.5 / 2, 3) - 0.05, added, 0.002)
 })
