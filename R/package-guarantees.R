@@ -35,13 +35,16 @@
 #' estimate from fewer than about ten events is far from normal, and FAB then covers less often than
 #' the standard interval.
 #'
-#' Where simulations did not show that an approximation holds, a group gets a safer interval and a
-#' note. It gets the standard interval if it has fewer than six clusters and shares them with other
-#' groups, or if it is a rate from a few clusters that vary greatly. A large-sample interval for an
-#' effect is the whole range of possible values if an arm has fewer than 5 events or non-events.
+#' A standard interval can get by with one tail that errs too often and one that errs too rarely. A
+#' FAB test may spend all its error rate on either tail, so each must hold alone. FAB intervals,
+#' verdicts and one-sided bounds are therefore corrected for few events, a skewed estimate, a lift
+#' whose mean is near zero, and a survey's unequal units. They can then be wider than the standard
+#' ones, which stay as they were published. [fab_means], [fab_counts] and [fab_clusters] say how.
 #'
-#' Effects from a survey design have no small-sample correction. With few sampling units both
-#' intervals cover too rarely, and there is a warning below 12 degrees of freedom.
+#' Where an approximation does not hold, a group gets a safer interval and a note. It gets the
+#' standard interval if it has fewer than six clusters and shares them with other groups, or if it
+#' is a rate from a few clusters that vary greatly. A large-sample interval for an effect is the
+#' whole range of possible values if an arm has fewer than 5 events or non-events.
 #'
 #' With moderated variances, coverage holds whatever a group's mean is, but only on average over the
 #' variances. A group with twice the typical standard deviation has a coverage of about 0.85, as it
@@ -59,33 +62,30 @@
 #' | unequal variances that are pooled | `variance = "separate"`, or `"welch"` for two arms |
 #' | counts that vary too much, or subjects that recur | `cluster` |
 #' | few clusters, sampling units or levels | `df`, or larger groups |
+#' | most groups get the whole range | no `adjust_for`, or larger groups |
 #' | totals, copies or frequencies among the rows | `subset`, or `frequency` |
 #'
-#' @section How to read the tables:
-#' The tables come from one simulation study of [confint.fab()], [fab_compare()] and [fab_top()] at
-#' the 95% level. Each row is a method, and was run in these settings: 20 similar groups; the same
-#' with one outlier; 6 groups, of which one is large and noisy; 80 groups of 4 rows; very few
-#' clusters or events; just enough of both to raise no warning; and clusters that all the groups
-#' share.
+#' @section How to read the table:
+#' The table comes from one study of [confint.fab()], [fab_compare()], [fab_top()] and
+#' [fab_overall()] at the 95% level. For plain counts and quantiles, the error of intervals was
+#' computed exactly, under good and bad priors. Every method was also simulated in random settings,
+#' which varied the groups, arms, rates, skewness, clusters, weights and adjusters. The worst
+#' settings were then run again on new data.
 #'
-#' Each figure is an **error rate**, so 0.05 is the target and smaller is safer. It is the largest
-#' rate over those settings. The standard method's rate in the same setting is in brackets.
+#' Each figure is the largest **error rate without a warning** in those runs, so 0.05 is the target
+#' and smaller is safer. Only a warning about a fault that the data really had counts. The Monte
+#' Carlo error is in brackets, and a figure without one is exact. The largest of many rates lies
+#' above 0.05 by chance alone.
 #'
-#' * **Intervals** is the share of intervals that miss, averaged over the groups.
-#' * **Worst unit** is that share for the group that is missed most often. The worst of many groups
-#'   lies well above 0.05 by chance alone.
+#' * **Intervals** is the share of intervals that miss, among ordinary groups or among unusual ones.
 #' * **Any verdict** is the chance of any false verdict, after Holm's adjustment.
-#' * **Winner** is the chance that the interval of `fab_top()` for the highest group misses.
+#' * **Winner** is the chance that the interval of `fab_top()` for the most extreme group misses.
+#' * **Overall** is the chance that the interval of `fab_overall()` misses, or that its test finds
+#'   groups to differ that do not, whichever is greater.
 #'
-#' For the last two, the standard method is Bonferroni's. Most settings have 240 or 600 data sets,
-#' so a rate of 0.05 has a Monte Carlo error of 0.014 or 0.009. Other packages' slower fits have as
-#' few as 60, and an error of up to 0.03.
-#'
-#' We hold the methods to a rule, within that error. An exact method may have an error rate of at
-#' most 0.05. An approximate one may exceed 0.05, or the standard method's rate if that is higher,
-#' by 0.01. It may never exceed 0.08 without a warning or a printed note. A "!" marks a method that
-#' breaks this rule in some setting. A "w" marks one that usually gave a warning or a note in some
-#' setting. Such settings are left out of the figure, unless there are no others.
+#' We hold the methods to a rule. Intervals may err 0.01 more often than the greater of 0.05 and
+#' the standard interval's rate. Nothing may err over 0.08 without a warning. A "!" marks a breach,
+#' beyond Monte Carlo error, in some setting. Data unlike any that were tried may do worse.
 #' @seealso [fab()] for the calls, [fabint-package] for the sources of the methods, and
 #'   `vignette("when", package = "fabint")` for widths, skewed data and selection.
 #' @name fab_guarantees

@@ -31,9 +31,11 @@
 #'   variances, and with moderated variances, clusters and survey designs. That includes the
 #'   correction for estimated correlations between groups, the widening for clusters of unequal
 #'   size, and the allowance for the error of common slopes.
+#' * How the skewness of an estimate is measured on the other groups, and the risks at which the
+#'   exact tail of a score test is taken.
 #' * The intervals of [fab_top()] that it calls "sharp", which allow for selection.
 #' * In [fab_compare()], the estimate of overdispersion and the allowance for the error of the
-#'   overall value.
+#'   overall value. In [fab_overall()], the rule for when groups are too small for a test.
 #'
 #' @section Options:
 #' * `fabint.threads` is the number of threads. The default is 2, but no more than `OMP_NUM_THREADS`

@@ -54,11 +54,15 @@
 #' then says.
 #'
 #' @section Corrections to the standard test:
-#' An adjustment for many tests looks far into the tails, where four approximations fail. Each
+#' An adjustment for many tests looks far into the tails, where approximations fail. Each
 #' correction can only raise a p-value.
+#' * The score test of a risk difference or ratio gets exact tails when events are few, and
+#'   otherwise a correction for skewness.
+#' * Approximate methods allow for a skewed estimate and for a lift whose mean is near zero, as in
+#'   [fab_means]. A survey's domain with few or unequal units gets fewer degrees of freedom.
 #' * A moderated variance that is fitted to a few small groups gets fewer degrees of freedom.
-#' * Means of plainly skewed rows get Hall's (1992) transformation. A warning says when the skewness
-#'   is too strong for that.
+#' * Exact methods for means get Hall's (1992) transformation if the rows are plainly skewed. A
+#'   warning says when the skewness is too strong for that.
 #' * Welch's test gets the degrees of freedom of the smaller arm, if that has under 8 rows.
 #' * An adjusted proportion or rate allows for the error of the slopes, if its row has a note on it.
 #'

@@ -11,7 +11,8 @@
 #'
 #' **One end of a 90% FAB interval is not a 95% bound**, because the interval may spend all its
 #' error rate on that end. For a one-sided bound use `side`. It gives the standard bound, which is
-#' already the best.
+#' already the best. Where one tail of an approximate method errs too often, the bound is corrected
+#' as the verdicts of [fab_compare()] are, unless `method = "standard"`.
 #'
 #' `coef(type = "shrunk")` gives posterior means, or medians for some ratios and counts, under one
 #' prior for all the rows. They predict better on average than the plain estimates, but are biased

@@ -22,7 +22,7 @@
 #' The `"fallback"` is the FAB interval of level `1 - (1 - level) * k / m`, for `m` rows (Benjamini
 #' and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. If the sharp
 #' method gives a row no interval, that row gets the fallback with a quarter of that error rate.
-#' Welch's effects and plainly skewed means always get it, widened by the corrections that
+#' Welch's effects and plainly skewed estimates always get it, widened by the corrections that
 #' [fab_compare()] describes.
 #'
 #' Equal estimates are ranked by their labels, with a note if that decided the choice. A row
