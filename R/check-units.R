@@ -90,7 +90,7 @@ find_few_units <- function(input, groups, request) {
   few <- which(is_few & groups$se > 0)
   if (length(few) > 0) {
     list(
-      df = stats::median(groups$df[few]), warn = TRUE, noted = few,
+      df = stats::median((groups$fab_df %||% groups$df)[few]), warn = TRUE, noted = few,
       note = "it rests on few or very unequal units, so the standard interval may be too narrow"
     )
   }
@@ -100,10 +100,13 @@ few_units_words <- function(remark, fit) {
   paste0(
     "There are few or very unequal sampling units in ",
     if (is.null(remark$noted)) "a typical group" else first_few(fit$table$group[remark$noted], 3),
-    " (", signif(remark$df, 2), " degrees of freedom), so the standard intervals can cover too ",
-    "rarely, and so may the FAB ones. Merge small groups.",
-    if (is.null(fit$cluster)) {
-      " If the weights are equal, give the rows with `cluster`, which has a correction for that."
-    }
+    ", which are worth ", signif(remark$df, 2), " degrees of freedom. ",
+    if (is.null(fit$groups$fab_df)) {
+      "Both intervals can then cover too rarely."
+    } else {
+      "The standard intervals then cover too rarely, and the FAB intervals are widened for that."
+    },
+    " Merge small groups.",
+    if (is.null(fit$cluster)) " If the weights are equal, give the rows with `cluster` instead."
   )
 }

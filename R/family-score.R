@@ -12,7 +12,6 @@ score_law <- function(estimator) {
     about = list(prior = "robust", variance = "binomial", caveat = "score"),
     standard_procedure = function(...) c(fields$standard_procedure(...), is_standard = TRUE),
     cautious_procedure = fields$standard_procedure,
-    notes = function(status, ...) sub("; standard", "; equal-tailed", note_for(status)),
     pvalues = function(procedure, null) {
       found <- fields$pvalues(procedure, null)
       # An estimate at an end of the range is in its interval at every level.

@@ -45,6 +45,11 @@ interval_table <- function(kind, groups, scheme, found, alpha) {
     prior_mean = by_law$prior_mean, prior_var = by_law$prior_var,
     note = kind$notes(found$status, groups, alpha)
   )
+  # A row with no prior still has any correction of its tails.
+  if (!is.null(kind$cautious_procedure(groups, scheme))) {
+    is_wider <- which(ends[[1]] < standard[[1]] | ends[[2]] > standard[[2]])
+    released$note[is_wider] <- sub("; standard", "; equal-tailed", released$note[is_wider])
+  }
   columns <- c(released, by_law, groups$columns)
   list2DF(columns[!duplicated(names(columns))])
 }

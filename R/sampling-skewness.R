@@ -65,7 +65,8 @@ excess_skewness <- function(skewness, groups, input, parts) {
     used <- which(groups$se >= 0)
     level <- stats::weighted.mean(groups$estimate[used], size[used])
     unit_variance <- stats::weighted.mean(((groups$se / level)^2 * size)[used], size[used])
-    allowed <- sqrt(unit_variance / size) * if (input$counts$bounded) (1 - 2 * level) / (1 - level) else 1
+    allowed <- sqrt(unit_variance / size)
+    if (input$counts$bounded) allowed <- allowed * (1 - 2 * level) / (1 - level)
   } else {
     variance <- totals_by_class(parts, groups)(parts$variance)
     allowed <- groups$se * (variance[, 2] - variance[, 1]) / rowSums(variance)

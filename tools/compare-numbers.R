@@ -15,7 +15,7 @@ uses <- expression(
   confint(fit, level = 0.8), confint(fit, method = "bayes"), confint(fit, side = "lower"),
   fab_pvalues(fit, 0.5), fab_compare(fit), fab_compare(fit, "overall", overdispersion = TRUE),
   fab_top(fit, 2), as.data.frame(fab_simulate(fit, 2, 1)), fab_prior(fit)[c("typical", "fields")],
-  fabint:::overall_interval(fabint:::check_fit(fit), seq_along(coef(fit)), 0.95)
+  fab_overall(fit)
 )
 
 # The numbers that each use of a fit gives. A refusal gives none.

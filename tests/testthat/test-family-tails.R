@@ -170,7 +170,7 @@ unequal_clusters <- function(gain = 0) {
   size <- ceiling(rlnorm(240, 2.3, 0.5))
   id <- rep(seq_along(size), size)
   rows <- data.frame(id, g = (id - 1) %/% 20, arm = id %% 2)
-  transform(rows, y = gain * arm * size[id] + rnorm(240, 0, 0.2)[id] + rnorm(id))
+  cbind(rows, y = gain * rows$arm * size[id] + rnorm(240, 0, 0.2)[id] + rnorm(id))
 }
 
 test_that("an effect that grows with the clusters' sizes is found, and keeps each tail", {

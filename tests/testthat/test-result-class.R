@@ -59,10 +59,11 @@ test_that("a saved fit of each kind gives what a new one gives", {
       # Its sandwich left the slopes out of each cluster's leverage, and it keeps the ends it had.
       expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
       expect_equal(uses(old), uses(fresh[[name]]), tolerance = 0.01)
-    } else if (file == "format-4-lift.rds") {
-      # It lacks the errors of each arm, so it keeps the ends that it had, without Fieller's.
+    } else if (old$format < 5 && name %in% c("lift", "survey", "adjusted_separate")) {
+      # It lacks what the corrections of the tails need, so it keeps the ends that it had.
       expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
       expect_equal(uses(old)[4:5], uses(fresh[[name]])[4:5], tolerance = 1e-6)
+      expect_equal(standard_ends(old), standard_ends(fresh[[name]]))
     } else if (file == "format-3-clustered.rds") {
       # Five shared clusters now get the standard interval. A saved fit keeps the ends that it had.
       expect_identical(uses(old)[[1]][names(old$table)[-1]], old$table[-1])

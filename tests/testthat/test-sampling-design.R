@@ -137,7 +137,7 @@ test_that("a domain of unequal units gets a warning, and Satterthwaite's df for 
   weight <- c(1, 1, 2, 2, 9)
   rows <- data.frame(g = gl(6, 5), y = sin((1:30)^2), weight = c(weight, rep(2, 25)))
   design <- survey::svydesign(~1, weights = ~weight, data = rows)
-  fit <- expect_one_warning(fab(y ~ g, design), "unequal sampling units in \"1\" \\(4 degrees")
+  fit <- expect_one_warning(fab(y ~ g, design), "unequal sampling units in \"1\", which are worth")
   # The weighted residuals are these combinations of the rows' independent errors.
   covariance <- tcrossprod(weight * (diag(5) - rep(weight / sum(weight), each = 5)))
   expect_near(fit$table$fab_df, c(sum(diag(covariance))^2 / sum(covariance^2), rep(4, 5)), 1e-9)
