@@ -13,7 +13,7 @@ fits_of_every_kind <- function() {
   )
   if (requireNamespace("survey", quietly = TRUE)) {
     design <- survey::svydesign(~1, weights = ~ I(1 + floor), data = homes)
-    fits$survey <- suppressWarnings(fab(radon ~ county, design)) # its domains are tiny
+    fits$survey <- fab(radon ~ county, design)
   }
   fits
 }

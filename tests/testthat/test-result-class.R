@@ -37,7 +37,10 @@ test_that("saved fits open whole, and give what a new fit gives", {
 
 test_that("a saved fit of each kind gives what a new one gives", {
   skip_on_cran()
-  fresh <- c(fits_of_every_kind(), fits_of_later_kinds(), fits_of_combined_kinds())
+  # Some of their made-up rows contradict an assumption.
+  fresh <- suppressWarnings(
+    c(fits_of_every_kind(), fits_of_later_kinds(), fits_of_combined_kinds())
+  )
   for (file in list.files(test_path("fixtures"), "^format-[2-5]-")) {
     name <- gsub("^format-.-|[.]rds$", "", file)
     if (!name %in% names(fresh)) next
@@ -59,7 +62,7 @@ test_that("a saved fit of each kind gives what a new one gives", {
       # Its sandwich left the slopes out of each cluster's leverage, and it keeps the ends it had.
       expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
       expect_equal(uses(old), uses(fresh[[name]]), tolerance = 0.01)
-    } else if (old$format < 5 && name %in% c("lift", "survey", "adjusted_separate")) {
+    } else if (old$format < 5 && name %in% c("lift", "survey", "survey_rate")) {
       # It lacks what the corrections of the tails need, so it keeps the ends that it had.
       expect_near(confint(old, level = 0.95 + 1e-12), cbind(old$table$lower, old$table$upper), 1e-7)
       expect_equal(uses(old)[4:5], uses(fresh[[name]])[4:5], tolerance = 1e-6)
