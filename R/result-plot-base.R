@@ -2,6 +2,8 @@
 
 # The room that a label of 6 points needs.
 least_row_inches <- 6.2 / 72
+# Labels shrink to this size before any is left out.
+least_label_points <- 4.5
 
 # The size and arrangement of the legend and caption in a figure of `inches`, and the `outer`
 # margins that they need. A subtitle takes `sub_lines`, between the axis title and the caption.
@@ -32,34 +34,40 @@ draw_layout <- function(layout, frame, heading, ...) {
   layout$y <- with_fitting_text(layout$y, inches[1])
   ticks <- lapply(layout[c("x", "y")], axis_ticks)
   labels <- with_bold(layout$y$labels %||% tick_text(ticks$y), layout$y$bold)
-  row_inches <- (inches[2] - if (is.null(heading)) 1.3 else 0.7) / max(length(layout$y$labels), 1)
-  label_size <- min(size, max(row_inches / (0.9 * graphics::par("csi")), 0.3))
   line <- graphics::par("csi") * graphics::par("mex")
-  right <- 1.6 * size
+  margins <- c(1 + 2.2 * size, 0, 0, 1.6 * size)
+  margins <- margins + if (is.null(heading)) frame$outer else c(0, 0, 1.6 * size, 0)
+  height <- max(inches[2] - line * sum(margins[c(1, 3)]), 0.1)
+  shown <- legible_rows(length(labels), height, least_label_points)
+  label_size <- min(size, height / length(shown) / (0.9 * graphics::par("csi")))
   is_forest <- !is.null(layout$y$columns)
   if (is_forest) {
     width <- function(size) text_width(layout$y$columns, size, family = "mono")
     fitting <- most_text_share * inches[1] / (width(1) + text_width(labels, 1))
     label_size <- min(label_size, 0.7, fitting)
-    right <- width(label_size) / line + 0.9
+    margins[4] <- width(label_size) / line + 0.9
   } else {
     label_size <- min(label_size, most_label_share * inches[1] / text_width(labels, 1))
   }
   left <- text_width(labels, label_size) / line + 0.8
-  margins <- c(1 + 2.2 * size, left + 1.3 * size * !is.null(layout$y$title), 0, right)
-  margins <- margins + if (is.null(heading)) frame$outer else c(0, 0, 1.6 * size, 0)
+  margins[2] <- left + 1.3 * size * !is.null(layout$y$title)
   graphics::par(mar = margins, mgp = c(2, 0.4, 0), tcl = -0.25)
   explain_failure(graphics::plot.new(), "Cannot draw", " Use a larger figure.")
   logs <- paste(c("x"[isTRUE(layout$x$log)], "y"[isTRUE(layout$y$log)]), collapse = "")
   graphics::plot.window(layout$x$limits, layout$y$limits, logs, xaxs = "i", yaxs = "i")
   draw_marks(layout)
-  side_axis <- function(...) graphics::axis(at = ticks$y, las = 1, cex.axis = label_size, ...)
-  # A negative gap stops R from leaving out labels that are close together.
+  side_axis <- function(side, text, ...) {
+    # A negative gap stops R from leaving out more labels, and different ones on the two sides.
+    gap <- if (is.null(layout$y$labels)) NA else -1
+    graphics::axis(
+      side, ticks$y[shown], text[shown], las = 1, cex.axis = label_size, gap.axis = gap, ...
+    )
+  }
   if (is_forest) {
-    side_axis(2, labels, tick = FALSE, gap.axis = -1, hadj = 0, line = left - 0.8)
-    side_axis(4, layout$y$columns, tick = FALSE, gap.axis = -1, family = "mono")
+    side_axis(2, labels, tick = FALSE, hadj = 0, line = left - 0.8)
+    side_axis(4, layout$y$columns, tick = FALSE, family = "mono")
   } else {
-    side_axis(2, labels, gap.axis = if (is.null(layout$y$labels)) NA else -1)
+    side_axis(2, labels)
   }
   graphics::axis(1, ticks$x, tick_text(ticks$x), cex.axis = size, mgp = c(2, size - 0.55, 0))
   graphics::box()
@@ -152,7 +160,7 @@ draw_points <- function(layout) {
 draw_names <- function(points) {
   size <- name_size / graphics::par("ps") / graphics::par("cex")
   points$x <- graphics::grconvertX(points$x, to = "npc")
-  points$y <- graphics::grconvertY(points$y, to = "npc")
+  points[c("y", "yend")] <- lapply(points[c("y", "yend")], graphics::grconvertY, to = "npc")
   named <- place_names(points, graphics::par("pin"), function(text) text_width(text, size))
   if (!is.null(named)) {
     x <- lapply(named[c("x", "xend", "text_x")], graphics::grconvertX, "npc")

@@ -50,17 +50,28 @@ with_forest_columns <- function(layout, request, lines) {
   )
   layout$segments <- rbind(layout$segments, section_references(request$rows, lines))
   totals <- sum(lines$role == "total")
-  # The notes on the tests, less any that name a variable or an argument.
-  notes <- unlist(strsplit(lines$note[lines$role == "heading"], "; ", fixed = TRUE))
   layout$caption <- c(
     layout$caption, if (totals == 1) "The overall value has its standard interval",
     if (totals > 1) "The totals have their standard intervals",
-    capitalised(unique(grep("^[^`]*$", notes, value = TRUE))),
+    section_notes(lines[rev(which(lines$role == "heading")), ], request$fit),
     if (totals > 0 && nrow(request$rows) < nrow(request$fit$table)) {
       paste0("Totals include the ", request$fit$unit, "s that are not shown")
     }
   )
   layout
+}
+
+# The notes on the tests in the `headings`, less any that name a variable or an argument. Each says
+# which sections it is about.
+section_notes <- function(headings, fit) {
+  notes <- strsplit(as.character(headings$note), "; ", fixed = TRUE)
+  sections <- split(rep(headings$label, lengths(notes)), unlist(notes))
+  text <- sub("heterogeneity", test_name(fit), names(sections), fixed = TRUE)
+  sprintf("For %s, %s", vapply(sections, first_few, ""), text)[!grepl("`", text, fixed = TRUE)]
+}
+
+test_name <- function(fit) {
+  if (is.null(fit$arms)) "heterogeneity" else "interaction"
 }
 
 # NULL if the rows have one reference, or else a line for each section.
@@ -84,7 +95,7 @@ result_column <- function(request, lines) {
   p <- lines$p_heterogeneity
   results <- ifelse(p < 0.1, sprintf("p = %.3f", p), sprintf("p = %.2f", p))
   results[which(p < 0.001)] <- "p < 0.001"
-  test <- if (is.null(request$fit$arms)) "Heterogeneity" else "Interaction"
+  test <- capitalised(test_name(request$fit))
   ifelse(lines$role == "heading", paste(test, ifelse(is.na(p), "untested", results)), text)
 }
 
@@ -117,18 +128,21 @@ most_text_share <- 0.68
 most_label_share <- 0.42
 letter_inches <- 0.052
 
+most_letters <- function(text) {
+  max(nchar(utf8_text(text)), 0)
+}
+
 # Shortens the text of labelled rows to suit a figure that is `inches` wide. A forest's sizes are
 # dropped first, and then long labels are cut.
 with_fitting_text <- function(axis, inches) {
   if (is.null(axis$labels)) {
     return(axis)
   }
-  letters <- function(text) max(nchar(utf8_text(text)), 0)
   is_forest <- !is.null(axis$columns)
   room <- floor((if (is_forest) most_text_share else most_label_share) * inches / letter_inches)
-  is_narrow <- min(letters(axis$labels), 26) + letters(axis$columns) > room
+  is_narrow <- min(most_letters(axis$labels), 26) + most_letters(axis$columns) > room
   if (is_narrow) axis$columns <- axis$last_column
-  axis$labels <- shorten(axis$labels, max(room - letters(axis$columns), 16))
+  axis$labels <- shorten(axis$labels, max(room - most_letters(axis$columns), 16))
   axis$labels[axis$indented] <- paste0("   ", axis$labels[axis$indented])
   axis
 }

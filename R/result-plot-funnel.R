@@ -154,7 +154,7 @@ funnel_layout <- function(request, rows) {
 }
 
 # The curves of a panel over a `span` of sizes, as segments: its `edges`. `contradicted` has the
-# `row` and the own `limit` wherever a curve puts a row on the other side than its verdict does.
+# `row`, own `limit` and `level` wherever a curve puts a row on another side than its verdict does.
 funnel_curves <- function(request, rows, span) {
   own <- sort(unique(rows$x[rows$x > 0]))
   size <- exp(seq(log(span[1]), log(span[2]), length.out = 60))
@@ -177,7 +177,9 @@ funnel_curves <- function(request, rows, span) {
     ends <- matrix(request$placed(c(ends)), ncol = 2)
     list(
       edges = marks(limit_styles[level], size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ])),
-      contradicted = data.frame(row = rep(rows$row, 2)[odd], limit = request$placed(limit))
+      contradicted = data.frame(
+        row = rep(rows$row, 2)[odd], limit = request$placed(limit), level = rep(level, length(odd))
+      )
     )
   })
   curves <- do.call(Map, c(rbind, parts))
@@ -193,16 +195,17 @@ own_limit_marks <- function(contradicted, drawn, across, limits) {
   rows <- drawn[match(own$row, drawn$row), ]
   end <- clamped(own$limit, limits)
   off <- end != own$limit
+  rows$style <- own_styles[own$level]
   bars <- rows[!off, ]
-  bars[c("estimate", "style")] <- list(end[!off], rep("own_limit", nrow(bars)))
+  bars$estimate <- end[!off]
   # A bar is wider than a mark, which may lie on it.
   bar_end <- function(share) {
     width <- diff(if (across$log) log(across$limits) else across$limits)
     if (across$log) bars$x * exp(share * width) else bars$x + share * width
   }
-  stems <- ifelse(off, "own_limit", "own_stem")
+  stems <- ifelse(off, rows$style, "own_stem")
   list(bars = bars, segments = rbind(
     marks(stems, rows$x, rows$estimate, yend = end, arrow = off, row = rows$row),
-    marks("own_limit", bar_end(-0.02), bars$estimate, bar_end(0.02), row = bars$row)
+    marks(bars$style, bar_end(-0.02), bars$estimate, bar_end(0.02), row = bars$row)
   ))
 }

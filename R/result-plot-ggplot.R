@@ -22,7 +22,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
   keys <- if (is_forest) character() else request$sets$keys
   joined <- function(lines) if (length(lines) > 0) paste(lines, collapse = "\n")
   # At column width, long labels leave the title little room, unless columns balance them.
-  taken <- if (is_forest) 14 else min(max(nchar(utf8_text(layout$y$labels)), 0), 26)
+  taken <- if (is_forest) 14 else min(most_letters(layout$y$labels), 26)
   title <- strwrap(layout$x$title, 62 - taken)
   facets <- if (length(keys) > 0) {
     ggplot2::facet_wrap(lapply(keys, as.name), scales = if (is_labelled) "free_y" else "fixed")
@@ -45,7 +45,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
       legend.key.height = ggplot2::unit(9, "points"), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, size = 6.5),
       axis.text.y = ggplot2::element_text(
-        size = if (length(layout$y$labels) > 25) 6 else 7.5, hjust = if (is_forest) 0 else 1,
+        size = label_points(layout$y), hjust = if (is_forest) 0 else 1,
         colour = if (is_forest) "black"
       ),
       axis.text.y.right = ggplot2::element_text(family = "mono", size = 6, colour = "black"),
@@ -56,7 +56,6 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), pa
 # Merges the panels into one layout, in which each mark has the `first_row` of its panel. Labelled
 # rows share one discrete scale, so that a facet with a free scale shows only its own.
 merged_panels <- function(panels) {
-  parts <- c(mark_parts, "blanks")
   panels <- Map(function(layout, number) {
     # A segment of no length gives the bands their entry in the legend.
     if (length(layout$bands) > 0) {
@@ -64,13 +63,11 @@ merged_panels <- function(panels) {
       layout$segments <- rbind(layout$segments, corner)
     }
     if (!is.null(layout$y$labels)) layout <- with_discrete_rows(layout, number)
-    for (part in intersect(parts, names(Filter(NROW, layout)))) {
-      layout[[part]]$first_row <- layout$first_row
-    }
+    for (part in parts_of(layout)) layout[[part]]$first_row <- layout$first_row
     layout
   }, unname(panels), seq_along(panels))
   layout <- panels[[1]]
-  for (part in parts) layout[[part]] <- do.call(rbind, lapply(panels, `[[`, part))
+  for (part in mark_parts) layout[[part]] <- do.call(rbind, lapply(panels, `[[`, part))
   bands <- unlist(lapply(panels, `[[`, "bands"), recursive = FALSE)
   for (style in unique(names(bands))) {
     layout$bands[[style]] <- Reduce(rbind, bands[names(bands) == style])
@@ -91,7 +88,7 @@ with_discrete_rows <- function(layout, panel) {
   moved <- function(y) ifelse(y %in% layout$y$breaks, y + offset, sign(y - 1) * Inf)
   empty <- setdiff(layout$y$breaks, layout$points$y)
   layout$blanks <- marks("reference", layout$x$limits[1], empty, row = layout$y$rows[empty])
-  for (part in intersect(c("segments", "points", "blanks"), names(Filter(NROW, layout)))) {
+  for (part in parts_of(layout)) {
     layout[[part]][c("y", "yend")] <- lapply(layout[[part]][c("y", "yend")], moved)
   }
   layout$y$breaks <- layout$y$breaks + offset
@@ -157,7 +154,7 @@ mark_aes <- function(...) {
 name_layer <- function(marks) {
   geom <- ggplot2::ggproto(
     NULL, ggplot2::Geom,
-    required_aes = c("x", "y"), optional_aes = c("label", "boxed", "alarm", "radius"),
+    required_aes = c("x", "y"), optional_aes = c("yend", "label", "boxed", "alarm", "radius"),
     draw_panel = function(data, panel_params, coord) {
       points <- coord$transform(data, panel_params)
       draw <- draw_grid_names
@@ -166,7 +163,7 @@ name_layer <- function(marks) {
   )
   mapping <- mark_aes(
     label = .data$mark_label, boxed = .data$mark_boxed, alarm = .data$mark_alarm,
-    radius = .data$mark_radius, group = 1
+    radius = .data$mark_radius, yend = .data$mark_yend, group = 1
   )
   ggplot2::layer(geom, "identity", marks, mapping, "identity", show.legend = FALSE)
 }
@@ -215,10 +212,11 @@ layout_scales <- function(layout, key) {
     colour = key$colour, fill = key$colour, shape = key$shape, size = 1.5,
     linewidth = ggplot_width * replace(key$width, is.na(key$width), 0), linetype = key$type
   )
-  scale <- function(axis, linear, logged) {
+  scale <- function(axis, linear, logged, gap) {
     make <- if (isTRUE(axis$log)) logged else linear
     guide <- ggplot2::guide_axis(check.overlap = TRUE)
-    make(breaks = axis_ticks(axis), labels = tick_text, expand = c(0, 0), guide = guide)
+    labels <- function(ticks) paste0(gap, tick_text(ticks), gap)
+    make(breaks = axis_ticks(axis), labels = labels, expand = c(0, 0), guide = guide)
   }
   rows <- ceiling(nrow(key) / 3)
   list(
@@ -228,24 +226,43 @@ layout_scales <- function(layout, key) {
       limits = rownames(layout$styles), breaks = rownames(key), labels = key$key,
       guide = ggplot2::guide_legend(override.aes = look, nrow = max(rows, 1), byrow = TRUE)
     ),
-    scale(layout$x, ggplot2::scale_x_continuous, ggplot2::scale_x_log10),
+    # Numbers that only touch would read as one, so spaces keep them apart.
+    scale(layout$x, ggplot2::scale_x_continuous, ggplot2::scale_x_log10, " "),
     if (is.null(layout$y$labels)) {
-      scale(layout$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10)
+      scale(layout$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10, "")
     } else {
       ggplot2::scale_y_discrete(
         limits = function(shown) shown[order(as.integer(shown))],
-        labels = function(shown) row_text(layout$y, shown, "labels")
+        breaks = function(shown) labelled_rows(layout$y, shown),
+        labels = function(shown) row_text(layout$y, shown, "labels"),
+        # The check fails on expressions, which a forest's bold labels are.
+        guide = ggplot2::guide_axis(check.overlap = !any(layout$y$bold))
       )
     }
   )
 }
 
-# The "labels" or "columns" of the rows that a panel shows. They are fitted when the plot is drawn,
-# since only then is its width known.
+label_points <- function(axis) {
+  if (length(axis$labels) > 25) 6 else 7.5
+}
+
+# Text is fitted when the plot is drawn, since only then is the figure's size known.
+figure_inches <- function() {
+  if (grDevices::dev.cur() > 1) grDevices::dev.size() else c(7, 7)
+}
+
+# Those of a panel's `rows` that have room for labels. The legend, axis and caption take about 1.1
+# inches, and letters fill 0.9 of their size. In a shorter facet, the axis leaves out more.
+labelled_rows <- function(axis, rows) {
+  rows[legible_rows(length(rows), figure_inches()[2] - 1.1, 0.9 * label_points(axis))]
+}
+
+# The "labels" or "columns" of the labelled_rows() that a panel has `shown`.
 row_text <- function(axis, shown, field) {
-  inches <- if (grDevices::dev.cur() > 1) grDevices::dev.size()[1] else 7
+  inches <- figure_inches()[1]
   # A facet shares the figure's width with others.
-  if (length(shown) < length(axis$breaks) && is.null(axis$columns)) inches <- min(inches, 3.5)
+  is_facet <- !setequal(shown, labelled_rows(axis, axis$breaks))
+  if (is_facet && is.null(axis$columns)) inches <- min(inches, 3.5)
   at <- match(shown, axis$breaks)
   with_bold(with_fitting_text(axis, inches)[[field]][at], if (field == "labels") axis$bold[at])
 }

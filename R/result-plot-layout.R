@@ -8,13 +8,14 @@
 #   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
 #   points        x, y and style
 #   named         the result of named_points()
+#   blanks        in ggplot2, invisible marks for the labelled rows that have no point
 #   scale         how thick the marks are, from 0 to 1
 #   lines_on_top  whether lines are drawn over the points
 #   caption       sentences that say what the key cannot
 #   omitted       how many rows are not drawn in their place, for each of `omissions`
 # Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
 
-mark_parts <- c("curves", "segments", "points", "named")
+mark_parts <- c("curves", "segments", "points", "named", "blanks")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
   unestimated = "Not estimable, so not drawn",
@@ -28,10 +29,12 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
   standard       Standard  '#C4C4C4' 7     1.5         solid NA    NA   NA
   overflow       NA        grey50    1     1           solid NA    NA   NA
   limits         NA        grey35    1     1           42    NA    NA   NA
-  outer_limits   NA        grey35    1     1           solid NA    NA   NA
+  outer_limits   NA        grey20    1.3   1.3         8212  NA    NA   NA
   outmost_limits NA        grey35    1     1           13    NA    NA   NA
   own_stem       NA        grey55    0.6   0.5         solid NA    NA   NA
-  own_limit      'Own limit' '#006D2C' 2   1.6         solid NA    1    1
+  own_outmost    NA        '#54278F' 5     5           solid NA    1    1
+  own_outer      NA        '#00441B' 3.4   3.4         solid NA    1    1
+  own_limit      NA        '#41AB5D' 1.8   1.8         solid NA    1    1
   infinite       Infinite  grey30    1.5   0.6         22    NA    NA   NA
   reference      Reference black     1     1           solid NA    NA   NA
   fab            FAB       '#2B7BBA' 2.2   0.7         solid NA    NA   NA
@@ -89,15 +92,20 @@ plot_layouts <- function(request, most_labels) {
 styles_for <- function(request, layout) {
   styles <- plot_styles
   levels <- vapply(request$levels, level_text, "")
-  several <- length(levels) > 1
+  at <- function(words, levels) paste0(words, if (length(request$levels) > 1) paste(" at", levels))
   styles["reference", "key"] <- request$reference_name
   reference <- signif(unique(as_shown(request, request$rows$reference)), 4)
   excludes <- paste("excludes", if (length(reference) == 1) tick_text(reference) else "reference")
   styles[c("fab", "excluded"), "key"] <- paste(levels[1], c("FAB", paste("FAB,", excludes)))
   styles["unsure", "key"] <- "No interval"
-  styles[limit_styles[seq_along(levels)], "key"] <- limit_keys(levels, request$adjust)
-  styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- paste0(
-    c("Higher", "Lower"), if (several) paste(" at", rep(levels[c(1, length(levels))], each = 2))
+  styles[limit_styles[seq_along(levels)], "key"] <- if (request$adjust == "none") {
+    paste(levels, "limits")
+  } else {
+    paste0(adjustment_names[request$adjust], "-adjusted ", levels)
+  }
+  styles[own_styles[seq_along(levels)], "key"] <- at("Own limit", levels)
+  styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- at(
+    c("Higher", "Lower"), rep(levels[c(1, length(levels))], each = 2)
   )
   if (layout$lines_on_top) {
     styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
@@ -122,13 +130,18 @@ finished_layout <- function(layout, rows, styles, logged) {
     own
   }
   layout$bands <- lapply(layout$bands, unlogged)
-  for (part in intersect(mark_parts, names(Filter(NROW, layout)))) {
+  for (part in parts_of(layout)) {
     own <- unlogged(layout[[part]])
     turn <- order(match(own$style, rownames(styles)))
     layout[[part]] <- if (part == "named") with_radius(own, styles) else own[turn, ]
   }
   if (isTRUE(layout$flipped)) layout <- flipped(layout)
   c(layout, list(styles = styles, first_row = rows$row[1]))
+}
+
+# Which of the `mark_parts` a layout has.
+parts_of <- function(layout) {
+  intersect(mark_parts, names(Filter(NROW, layout)))
 }
 
 # The styles that the legend explains. Each has a line or a symbol only if the plot draws one.
@@ -144,7 +157,7 @@ plot_key <- function(layouts, styles) {
   key$shape[!rownames(key) %in% used("points")] <- NA
   if (layouts[[1]]$lines_on_top) key["estimate", "key"] <- NA
   key <- key[c(
-    "fab", "standard", "estimate", "reference", limit_styles, "own_limit", "excluded",
+    "fab", "standard", "estimate", "reference", limit_styles, own_styles, "excluded",
     "higher_near", "higher", "lower_near", "lower", "infinite", "unsure"
   ), ]
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]

@@ -56,6 +56,12 @@ joined_curves <- function(segments) {
   }, split(segments, curve), unique(curve)))
 }
 
+# Which of `count` rows, in a panel of this height in `inches`, have room for labels of `points`.
+legible_rows <- function(count, inches, points) {
+  step <- max(ceiling(count * points / 72 / inches), 1)
+  evenly_spaced(count, (count - 1) %/% step + 1)
+}
+
 axis_ticks <- function(axis) {
   log <- isTRUE(axis$log)
   axis$breaks %||% grDevices::axisTicks(if (log) log10(axis$limits) else axis$limits, log)
@@ -80,22 +86,19 @@ adjustment_names <- c(
   BY = "FDR", fdr = "FDR"
 )
 
-# The styles of a funnel's curves, by level.
+# The styles of a funnel's curves and of its rows' own limits, by level.
 limit_styles <- c("limits", "outer_limits", "outmost_limits")
-
-# The legend's words for a funnel's curves at these `levels`.
-limit_keys <- function(levels, adjust) {
-  if (adjust == "none") {
-    return(paste(levels, "limits"))
-  }
-  paste0(adjustment_names[adjust], "-adjusted ", levels)
-}
+own_styles <- c("own_limit", "own_outer", "own_outmost")
 
 # The sentences of the caption that describe the tests behind the marks.
 verdict_captions <- function(request) {
   tests <- request$tests
   fit <- request$fit
-  spread <- setdiff(signif(shown_spread(tests$spread$sd, fit, request$form), 2), NA)
+  sets <- request$sets
+  sd <- tests$spread$sd[match(seq_along(sets$labels), sets$codes)]
+  sd <- signif(shown_spread(sd, fit, request$form), 2)
+  spread <- if (length(unique(sd)) > 1) paste0(sd, " (", sets$labels, ")") else sd
+  spread <- unique(spread[!is.na(sd)])
   method <- switch(tests$adjust,
     none = NULL,
     BH = ,
@@ -110,7 +113,7 @@ verdict_captions <- function(request) {
     ),
     if (length(spread) > 0) {
       paste0(
-        "They allow for a standard deviation of ", first_few(spread, 3), " between ", fit$unit, "s",
+        "They allow for a standard deviation of ", toString(spread), " between ", fit$unit, "s",
         if (kind_of(fit)$log_scale) ", on the log scale"
       )
     } else if (tests$adjust == "none" && has_excess_verdicts(tests, fit)) {

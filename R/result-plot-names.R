@@ -2,13 +2,15 @@
 
 name_size <- 6.5 # points
 name_lengths <- c(36, 26, 18) # characters
+most_near_inches <- 0.5 # of a line to a name that counts as close by
 
 # The points of `rows`, which are in order of priority, with a `label` for the first `count`. An
-# `alarm` has a verdict at the highest level.
+# `alarm` has a verdict at the highest level. `yend` is the reference, so that it is scaled as `y`.
 named_points <- function(rows, count) {
   if (count > 0) {
     data.frame(
-      x = rows$x, y = rows$estimate, label = rows$label[seq_len(count)][seq_len(nrow(rows))],
+      x = rows$x, y = rows$estimate, yend = ifelse(is.finite(rows$reference), rows$reference, NaN),
+      label = rows$label[seq_len(count)][seq_len(nrow(rows))],
       style = replace(rows$style, rows$highlighted, "highlighted"), boxed = rows$highlighted,
       alarm = rows$style %in% c("higher", "lower"), row = rows$row
     )
@@ -22,18 +24,20 @@ with_radius <- function(points, styles) {
   points
 }
 
-# Places the names, and cuts them shorter if that makes room for more of the alarms.
+# Places the names, and cuts them shorter if more of the alarms are then named, or named close by.
 # `points` are in shares of a panel of size `inches`, and `width_of()` measures text in inches. The
 # result is NULL, or has each name's centre and the line that leads to it, again in shares.
 place_names <- function(points, inches, width_of) {
   labels <- points$label
   named <- !is.na(labels)
+  alarms <- sum(points$alarm[named])
+  merit <- function(placed) sum(placed$alarm) - sum(placed$alarm & placed$far) / (alarms + 1)
   best <- NULL
-  for (most in name_lengths[c(TRUE, name_lengths[-1] < max(nchar(labels[named]), 0))]) {
+  for (most in name_lengths[c(TRUE, name_lengths[-1] < most_letters(labels[named]))]) {
     points$label[named] <- shorten(labels[named], most)
     placed <- place_in_turn(points, inches, width_of)
-    if (is.null(best) || sum(placed$alarm) > sum(best$alarm)) best <- placed
-    if (sum(best$alarm) == sum(points$alarm[named])) break
+    if (is.null(best) || merit(placed) > merit(best)) best <- placed
+    if (merit(best) == alarms) break
   }
   best
 }
@@ -43,8 +47,10 @@ place_names <- function(points, inches, width_of) {
 place_in_turn <- function(points, inches, width_of) {
   x <- points$x * inches[1]
   y <- points$y * inches[2]
-  # Places away from the middle of the points are tried first.
-  outward <- ifelse(y < stats::median(y, na.rm = TRUE), -1, 1)
+  points$reference <- points$yend * inches[2]
+  # Places away from the reference, or else from the middle of the points, are tried first.
+  middle <- ifelse(is.na(points$reference), stats::median(y, na.rm = TRUE), points$reference)
+  points$outward <- ifelse(y < middle, -1, 1)
   # In a crowd, marks within a fiftieth of an inch count as one. Their radii have that to spare.
   distinct <- !duplicated(paste(round(50 * x), round(50 * y), points$radius))
   obstacles <- cbind(x, y, points$radius, points$radius)[distinct, , drop = FALSE]
@@ -54,7 +60,7 @@ place_in_turn <- function(points, inches, width_of) {
   placed <- NULL
   lacks_alarm <- FALSE
   for (i in which(!is.na(points$label))) {
-    point <- c(list(at = c(x[i], y[i]), outward = outward[i]), points[i, ])
+    point <- c(list(at = c(x[i], y[i])), points[i, ])
     if (lacks_alarm && !point$boxed && !point$alarm) next
     half <- c(width_of(points$label[i]) / 2 + 0.015, 0.6 * name_size / 72)
     best <- best_place(point, half, obstacles, barred, inches)
@@ -67,6 +73,7 @@ place_in_turn <- function(points, inches, width_of) {
     obstacles <- rbind(obstacles, cbind(chain[, 1] + x[i], chain[, 2] + y[i], 0.015, 0.015))
     placed <- rbind(placed, data.frame(
       points[i, c("label", "x", "y", "alarm")],
+      far = vector_length(step) > point$radius + most_near_inches,
       xend = best$end[1] / inches[1], text_x = best$text[1] / inches[1],
       yend = best$end[2] / inches[2], text_y = best$text[2] / inches[2]
     ))
@@ -76,14 +83,16 @@ place_in_turn <- function(points, inches, width_of) {
 
 # The nearest place for a name at which it and its line are clear of the `obstacles` and the
 # `barred` boxes, or NULL if none is close by. The name of an alarm or a boxed point may go further,
-# on a line that crosses the fewest obstacles. Only a boxed one may, as a last resort, cover any.
+# on a line that crosses the fewest obstacles. Only a boxed one may, as a last resort, cover any,
+# or leave its point's side of the reference.
 best_place <- function(point, half, obstacles, barred, inches) {
   is_urgent <- point$boxed || point$alarm
   for (reaches in name_reaches[c(TRUE, is_urgent)]) {
     tries <- name_places(point$at, point$radius + reaches, point$outward, half, inches)
     rise <- abs(obstacles[, 2] - point$at[2]) - obstacles[, 4]
     near <- obstacles[which(rise < point$radius + max(reaches) + 2 * half[2]), , drop = FALSE]
-    covered <- overlaps(tries$texts, near)
+    strays <- (tries$texts[, 2] - point$reference) * point$outward < half[2]
+    covered <- overlaps(tries$texts, near) + strays %in% TRUE
     clashes <- overlaps(tries$texts, barred) + crossings(point$at, tries$ends, barred, 0)
     free <- which(clashes == 0 & (point$boxed | covered == 0))
     crossed <- crossings(point$at, tries$ends[free, , drop = FALSE], near, point$radius)

@@ -115,7 +115,8 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   }
   choose <- function(x, ...) choose_rows(x, fit$table$group, fit$shown, ...)
   rows$place <- seq_len(nrow(rows))
-  rows$label <- with_given_names(row_labels(fit, sets), fit$table$group, asked$labels)
+  keys <- fit$keys[setdiff(names(fit$keys), sets$keys)]
+  rows$label <- with_given_names(row_labels(fit, keys), fit$table$group, asked$labels, keys)
   # A forest's sets are sections of one panel.
   panel <- if (asked$type == "forest") 1L else sets$codes
   rows[c("panel", "section", "reference")] <- list(panel, sets$codes, reference)
@@ -135,11 +136,14 @@ plot_rows <- function(fit, asked, level, sets, reference) {
   rows
 }
 
-# Each row's label, without the keys that its panel's title gives.
-row_labels <- function(fit, sets) {
-  own <- setdiff(names(fit$keys), sets$keys)
-  if (length(sets$keys) > 0 && length(own) > 0 && is.null(fit$shown)) {
-    return(do.call(paste, c(unname(lapply(fit$keys[own], key_text)), sep = ":")))
+joined_keys <- function(keys) {
+  do.call(paste, c(unname(lapply(keys, key_text)), sep = ":"))
+}
+
+# Each row's label. `keys` are those that its panel's title does not give.
+row_labels <- function(fit, keys) {
+  if (length(keys) > 0 && length(keys) < length(fit$keys) && is.null(fit$shown)) {
+    return(joined_keys(keys))
   }
   labels <- shown_table(fit)$group
   # Features without names are numbered, and are better known by their annotation.
@@ -151,13 +155,20 @@ row_labels <- function(fit, sets) {
 }
 
 # Replaces `labels` by the user's `given` ones, which are named by the `groups` or by those labels.
-with_given_names <- function(labels, groups, given) {
+# Failing that, they replace the values of whichever of the `keys` has the most of their names.
+with_given_names <- function(labels, groups, given, keys = NULL) {
   if (is.null(given) || isFALSE(given) || is.numeric(given) && length(given) == 1) {
     return(labels)
   }
   ids <- utf8_text(names(given))
   found <- match(utf8_text(groups), ids)
   found[is.na(found)] <- match(utf8_text(labels[is.na(found)]), ids)
+  if (all(is.na(found)) && length(keys) > 1) {
+    keys <- lapply(keys, key_text)
+    best <- which.max(vapply(keys, function(key) sum(ids %in% utf8_text(key)), 0))
+    keys[[best]] <- with_given_names(keys[[best]], keys[[best]], given)
+    return(joined_keys(keys))
+  }
   if (!is.character(given) && !is.factor(given) || all(is.na(found))) {
     fab_stop(
       "`labels` must be FALSE, or text that is named by the groups (", first_few(groups, 3),

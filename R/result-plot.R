@@ -18,14 +18,16 @@
 #' expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
 #' with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
 #' [fab_compare()] calls higher or lower, at the same `level` and `adjust`, are marked. They are
-#' named as far as there is room, and those at the highest level come first.
+#' named as far as there is room, and those at the highest level come first. A name stays on its
+#' group's side of the reference.
 #'
 #' The curves are the control limits of a typical group of each size. A group's own limits can
 #' differ, as when it has few degrees of freedom. Where a curve would contradict its mark, a short
-#' bar shows its own limit, or an arrow if that is off the scale. Quantiles and two-by-two tables
-#' have no such limits, so their curves are only a guide. With `overdispersion` the curves level
-#' off, since no size removes the spread between the groups. The default figure tests each group
-#' alone, while [fab_compare()] allows for all the tests, so give both the same `adjust`.
+#' bar shows its own limit at that level, or an arrow if that is off the scale. Quantiles and
+#' two-by-two tables have no such limits, so their curves are only a guide. With `overdispersion`
+#' the curves level off, since no size removes the spread between the groups. The default figure
+#' tests each group alone, while [fab_compare()] allows for all the tests, so give both the same
+#' `adjust`.
 #'
 #' `type = "forest"` puts the table beside the intervals: each arm's size and its mean or events,
 #' and the estimate with its FAB interval, or "not estimable" if it has none. Its last row is that
@@ -48,12 +50,12 @@
 #'   before `type`.
 #' @param limits `NULL`, or two numbers: the range of values to show, after `transform`.
 #' @param main,xlab,ylab `NULL`, or strings: the titles.
-#' @param labels A character vector of the names to show, named by group, as in
+#' @param labels A character vector or factor of the names to show, named by group, as in
 #'   `setNames(data$name, data$id)`. Names may repeat, and a group that has none keeps its own
-#'   label. With `by`, the other grouping variables are enough to name a group. `FALSE` shows no
-#'   names. A whole number labels every row if there are at most that many. Otherwise `plot()`
+#'   label. With several grouping variables, the values of one are enough to name it. `FALSE` shows
+#'   no names. A whole number labels every row if there are at most that many. Otherwise `plot()`
 #'   labels every row if there is room. `autoplot()` does so for up to 50 rows, or up to 250 if you
-#'   give names and no `highlight`.
+#'   give names and no `highlight`. A figure too short for all its labels shows evenly spaced ones.
 #' @param caption `NULL` for the default caption, `FALSE` for none, or a character vector of
 #'   paragraphs to replace it.
 #' @param standard A logical: draw the standard intervals, or limits?

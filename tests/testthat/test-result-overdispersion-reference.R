@@ -18,7 +18,7 @@ test_that("an estimated spread gives a t test, with more degrees of freedom the 
   estimates <- c(-2.1, -1.2, -0.6, -0.2, 0.1, 0.5, 0.9, 1.4, 4.5)
   for (se in c(0.3, 1.5)) {
     fit <- quietly(fab_estimates(estimates, rep(se, 9)))
-    table <- quietly(fab_compare(fit, 0, overdispersion = TRUE))
+    table <- suppressMessages(quietly(fab_compare(fit, 0, overdispersion = TRUE)))
     tau <- slow_spread(estimates, se)
     variance <- se^2 + tau^2
     expect_equal(table$between_sd, rep(tau, 9))

@@ -170,7 +170,7 @@ test_that("for every kind, a spread changes no interval, and a spread of 0 no ve
   skip_on_cran()
   fixed <- c("estimate", "lower", "upper", "standard_lower", "standard_upper")
   for (name in names(kinds)) {
-    compare <- function(...) fab_compare(kinds[[name]], adjust = "none", ...)
+    compare <- function(...) suppressMessages(fab_compare(kinds[[name]], adjust = "none", ...))
     plain <- compare()
     none <- compare(overdispersion = 0)
     fitted <- compare(overdispersion = TRUE)
@@ -190,7 +190,9 @@ test_that("for every kind, a funnel marks the verdicts of the table", {
     marks <- ggplot2::autoplot(kinds[[name]], type = "funnel", ...)$data$verdict
     expect_identical(marks, fab_compare(kinds[[name]], ...)$verdict, label = name)
   }
-  for (name in names(kinds)) marks_agree(name, level = 0.7, adjust = "none", overdispersion = TRUE)
+  for (name in names(kinds)) {
+    suppressMessages(marks_agree(name, level = 0.7, adjust = "none", overdispersion = TRUE))
+  }
   for (name in c("poisson", "odds_ratio", "known")) {
     marks_agree(name, level = 0.9, adjust = "BH", overdispersion = 0.1)
   }
@@ -246,7 +248,7 @@ test_that("the standard ends and the counts follow the released columns", {
   for (fit in kinds[c("mean", "binomial", "known_risk", "indirect_rate")]) {
     rows <- as.data.frame(fit)
     added <- intersect(c("standard_lower", "standard_upper", "events", "expected"), names(rows))
-    table <- fab_compare(fit, overdispersion = TRUE)
+    table <- suppressMessages(fab_compare(fit, overdispersion = TRUE))
     expect_identical(names(table)[seq_along(released)], released)
     expect_setequal(intersect(c(added, "events", "expected"), names(table)), added)
     expect_equal(table[added], rows[added], ignore_attr = TRUE)

@@ -30,9 +30,40 @@ test_that("`labels` shows names, which may repeat, or none", {
   for (text in texts_of(periods, by = ~period, labels = shown_names)) {
     expect_identical(sum(text == "St Mary"), 4L)
   }
+  for (text in texts_of(periods, labels = factor(shown_names))) {
+    expect_identical(sum(text == "St Mary:Spring"), 2L)
+    expect_true("d:Autumn" %in% text)
+  }
+  expect_refusal(plot(periods, labels = c(z = "Elsewhere")), "named by the groups")
   for (text in texts_of(units, labels = 3)) expect_false("a" %in% text)
   for (labels in list(unname(shown_names), c(z = "Elsewhere"), TRUE, c(a = 1, b = 2))) {
     expect_refusal(plot(units, labels = labels), "named by the groups")
+  }
+})
+
+test_that("labels that would overprint are thinned, with their columns", {
+  skip_on_cran()
+  fit <- fab_estimates(setNames(1:250 / 100, paste("Unit", 1:250)), 1)
+  for (type in c("intervals", "forest")) {
+    for (text in texts_of(fit, type, labels = 250)) {
+      count <- sum(startsWith(text, "Unit "))
+      # Seven inches hold 112 lines of 4.5 points.
+      expect_true(count > 40 && count < 112)
+      if (type == "forest") expect_identical(sum(grepl("[0-9]\\)$|[0-9], ", text)), count + 1L)
+    }
+  }
+})
+
+test_that("a caption names the panel or section that it is about", {
+  skip_on_cran()
+  captions_of <- function(...) lapply(suppressMessages(texts_of(...)), paste, collapse = " ")
+  for (text in captions_of(periods, "funnel", by = ~period, overdispersion = TRUE)) {
+    expect_match(text, "deviation of [0-9.]+ \\(Spring\\), [0-9.]+ \\(Autumn\\)")
+  }
+  fit <- fab(y ~ id + period, visits, subset = id == "a" | period == "Spring", effect = ~ visit > 5)
+  for (text in captions_of(fit, "forest", by = ~period)) {
+    expect_match(text, 'For "Autumn", no test of interaction')
+    expect_false(grepl("eterogeneity", text))
   }
 })
 

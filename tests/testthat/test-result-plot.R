@@ -265,7 +265,7 @@ test_that("every highlighted row is named, even in a corner", {
 
 test_that("names stay inside the panel and apart, and the first have priority", {
   points <- data.frame(label = paste("Unit", 1:40), x = 0.9 + 1:40 / 500, y = 0.5, boxed = TRUE)
-  points[c("alarm", "radius")] <- list(FALSE, 0.05)
+  points[c("alarm", "radius", "yend")] <- list(FALSE, 0.05, NA)
   named <- place_names(points, c(5, 4), function(text) 0.5)
   expect_identical(named$label[1:3], points$label[1:3])
   expect_true(all(5 * named$text_x + 0.25 < 5))
@@ -279,7 +279,7 @@ test_that("alarms are named before milder units, and no name touches a mark or a
   set.seed(5)
   points <- data.frame(x = runif(150), y = c(runif(20, 0.6, 0.7), runif(130, 0.3, 0.6)))
   points$label <- c(sprintf("Unit %02d", 1:20), rep(NA, 130))
-  points[c("alarm", "boxed", "radius")] <- list(1:150 <= 9, FALSE, 0.06)
+  points[c("alarm", "boxed", "radius", "yend")] <- list(1:150 <= 9, FALSE, 0.06, NA)
   for (width in c(0.4, 1, 2.5)) {
     named <- place_names(points, c(3, 3), function(text) width)
     alarms <- sum(named$label %in% points$label[1:9])
@@ -292,6 +292,27 @@ test_that("alarms are named before milder units, and no name touches a mark or a
     ))
     expect_true(all(3 * dist(named$text_x) > width | 3 * dist(named$text_y) > 2 * half_height))
   }
+})
+
+test_that("a name stays on its own side of the reference, and is cut before it goes far", {
+  label <- paste(month.name[1:6], "General Hospitals Foundation Trust", 1:6)
+  points <- data.frame(label, x = 0.7 + 1:6 / 25, y = 0.1, yend = 0.2, radius = 0.06)
+  points[c("alarm", "boxed")] <- list(TRUE, FALSE)
+  width_of <- function(text) 0.05 * nchar(text)
+  expect_true(all(place_names(points, c(5, 4), width_of)$text_y < 0.2))
+  pair <- place_names(points[5:6, ], c(5, 4), width_of)
+  expect_identical(pair$far, c(FALSE, FALSE))
+})
+
+test_that("each level has its own curves and own limits, which the key tells apart", {
+  plot <- layouts_of(fits$radon, type = "funnel", level = c(0.95, 0.998))
+  expect_identical(anyDuplicated(plot$key[c("reference", "limits", "outer_limits"), "type"]), 0L)
+  expect_identical(plot$key["own_outer", "key"], "Own limit at 99.8%")
+  bars <- with_style(plot$panels[[1]]$segments, "own_outer")
+  bars <- bars[!bars$arrow, ]
+  own <- fits$radon$table[bars$row, ]
+  centre <- with_style(plot$panels[[1]]$segments, "reference")$y
+  expect_near(abs(bars$y - centre), qt(0.999, own$n - 1) * own$se, 1e-8)
 })
 
 test_that("an axis of values that differ only by rounding is that of equal values", {
