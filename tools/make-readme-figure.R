@@ -1,7 +1,7 @@
 # Draws the README's figure. From the package root: Rscript tools/make-readme-figure.R
 library(fabint)
 fit <- fab(radon ~ county, data = radon)
-png("man/figures/radon.png", width = 1500, height = 700, res = 140)
+png("man/figures/radon.png", width = 1700, height = 850, res = 140)
 par(mfrow = c(1, 2))
 
 # As in Yu and Hoff (2018): counties with three homes or more, and lines at the mean of the means.
