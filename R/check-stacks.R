@@ -1,29 +1,64 @@
-# Finds the layout of a trial's subgroups, in which the same rows appear once for each factor. That
-# is no fault, given `cluster`, but totals over the groups must then count one factor only.
+# Finds the layout of a trial's subgroups, in which the same rows appear once for each factor. The
+# totals over the groups must then count one factor only. Without shared clusters, all the rows are
+# taken as one cluster.
 
 stack_checks <- function() {
-  list(stacked = new_check("many_units", find_stacked, stacked_words))
+  list(stacked = new_check("distinct_groups", find_stacked, stacked_words))
 }
 
-# A grouping variable stacks the rows if each cluster has the same number of rows, and the same
-# total response, under every value of it that the cluster has.
 find_stacked <- function(input, groups, request) {
-  has_keys <- length(input$columns) > 1 && length(input$columns) == length(input$about$keys)
-  if (is.null(input$cluster) || !has_keys || !any(groups$dependence$shares)) {
+  if (length(input$columns) < 2 || length(input$columns) != length(input$about$keys)) {
     return(NULL)
   }
-  used <- which(!is.na(group_places(input)))
-  cluster <- unit_codes(input$cluster[used])
-  response <- as.double(input$counts$events %||% input$response)[used]
-  stacks <- function(column) {
-    cells <- table_cells(cluster, match(column[used], unique(column[used])))
-    first <- match(cells$cluster, cells$cluster)
-    totals <- cbind(tabulate(cells$codes), group_totals(response, cells))
-    anyDuplicated(first) > 0 && all(abs(totals - totals[first, ]) <= 1e-12 * abs(totals))
+  # A row with a missing level is in no group, but it still counts towards its factor's totals.
+  place <- group_places(input)
+  lost <- which(is.na(place) & !is.na(input$response))
+  place[lost] <- length(groups$label) + seq_along(lost)
+  used <- which(!is.na(place))
+  is_clustered <- !is.null(input$cluster) && any(groups$dependence$shares)
+  cluster <- if (is_clustered) unit_codes(input$cluster[used]) else rep(1L, length(used))
+  parts <- table_cells(cluster, place[used])
+  totals <- lapply(stacked_amounts(input, used), group_totals, parts)
+  columns <- lapply(input$columns, function(column) {
+    values <- column[used[parts$labels]]
+    match(values, unique(values))
+  })
+  stacks <- function(key) {
+    # Where a design repeats its groups' sizes, equal counts of events are too often chance.
+    design <- if (!is_clustered && !is.null(input$counts)) c(columns[-key], totals["size"])
+    repeats_totals(table_cells(parts$cluster, columns[[key]]), totals, design)
   }
   # The levels pass this test too if no two factors share one, but there are more of them.
-  keys <- unname(which(vapply(input$columns, stacks, TRUE)))
-  if (length(keys) > 0) list(key = keys[which.min(lengths(lapply(input$columns[keys], unique)))])
+  keys <- Filter(stacks, seq_along(columns))
+  if (length(keys) > 0) list(key = keys[which.min(vapply(columns[keys], max, 0))])
+}
+
+# Some rows' sizes, and their events or else two powers of their response. None is negative.
+stacked_amounts <- function(input, rows) {
+  if (!is.null(input$counts)) {
+    return(list(size = row_sizes(input$counts)[rows], events = input$counts$events[rows]))
+  }
+  size <- as.double(input$grouping$frequency[rows] %||% rep(1, length(rows)))
+  response <- input$response[rows] - min(input$response[rows])
+  list(size = size, sum = size * response, squares = size * response^2)
+}
+
+# Whether each cluster has the same totals in all its fullest `cells`, which are the values of a
+# key. Cells that have lost rows are passed over, but must not outnumber the repeats. Repeats are no
+# evidence if every one of their parts has a twin in the columns of `design`.
+repeats_totals <- function(cells, totals, design) {
+  totals <- do.call(cbind, lapply(totals, group_totals, cells))
+  by_size <- order(totals[, "size"], decreasing = TRUE)
+  fullest <- by_size[match(cells$cluster, cells$cluster[by_size])]
+  agrees <- abs(totals - totals[fullest, , drop = FALSE]) <= 1e-12 * totals
+  is_full <- agrees[, "size"]
+  is_repeat <- is_full & fullest != seq_along(fullest)
+  is_repeated <- all(agrees[is_full, ]) && any(totals[is_repeat, -1] > 0)
+  if (!isTRUE(is_repeated && sum(is_repeat) >= sum(!is_full))) {
+    return(FALSE)
+  }
+  twins <- if (!is.null(design)) duplicated(list2DF(design)[is_full[cells$codes], ])
+  is.null(twins) || sum(twins) < sum(is_repeat[cells$codes])
 }
 
 stacked_words <- function(remark, fit) {

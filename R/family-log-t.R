@@ -47,6 +47,7 @@ log_t_law <- function(estimator) {
       ratio <- t$overall(fit, rows)
       if (isTRUE(ratio > 0)) ratio else NA_real_
     },
+    overall_ends = overall_ratio_ends,
     top = function(fit, selection) exponentiated(t$top(fit, selection)),
     truth = function(fit) {
       fit$groups <- for_priors(fit$groups)

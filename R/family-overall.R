@@ -13,6 +13,11 @@ weighted_overall <- function(fit, rows) {
   if (length(used) > 0) sum(weight[used] * fit$table$estimate[rows][used]) else NA_real_
 }
 
+# Whether the rows have no sizes, and so are weighted by their precisions.
+is_weighted_by_precision <- function(fit) {
+  anyNA(fit$groups[["weight"]] %||% fit$table$n)
+}
+
 # Each row's share of the overall value: by its size, or else by its precision.
 overall_weights <- function(fit, rows) {
   table <- fit$table
@@ -72,7 +77,7 @@ has_one_variance <- function(fit) {
 # Meier's (1953) correction, with the degrees of freedom of Cochran (1954), and NA if none are left.
 weighting_factor <- function(fit, weight, df) {
   k <- length(weight)
-  if (k == 1 || has_one_variance(fit) || !anyNA(fit$groups[["weight"]] %||% fit$table$n)) {
+  if (k == 1 || has_one_variance(fit) || !is_weighted_by_precision(fit)) {
     return(1)
   }
   df <- df - 4 * (k - 2) / (k - 1)
@@ -112,4 +117,38 @@ overall_t_ends <- function(estimate, error, tail, log_scale) {
   margin <- c(-1, 1) * stats::qt(tail, error$df, lower.tail = FALSE) * error$se
   if (!isTRUE(error$se > 0)) margin[] <- NA
   if (log_scale) estimate * exp(margin) else estimate + margin
+}
+
+# The ends for an overall ratio. They reach to Fieller's if it is of means, and one is near zero.
+overall_ratio_ends <- function(fit, rows, tail) {
+  estimate <- weighted_overall(fit, rows)
+  error <- weighted_mean_error(fit, rows)
+  ends <- overall_t_ends(estimate, error, tail, log_scale = TRUE)
+  pooled <- if (!is.null(fit$groups$mean_errors)) pooled_mean_errors(fit, rows)
+  if (!any(is_near_zero(pooled))) {
+    return(ends)
+  }
+  procedure <- c(
+    list(rows = 1, estimate = 0, se = pooled$se, df = error$df), fieller_fields(pooled, TRUE)
+  )
+  delta <- list(value = overall_t_ends(0, procedure, tail, log_scale = FALSE))
+  range(ends, estimate * exp(widened_ends(delta, procedure)$value))
+}
+
+# The `se` and `mean_errors` of a ratio of pooled means. A row with no standard error is taken to
+# add variance in proportion to its size.
+pooled_mean_errors <- function(fit, rows) {
+  groups <- fit$groups
+  known <- rows[has_error(fit, rows)]
+  share <- function(x) x[known] / sum(x[rows], na.rm = TRUE)
+  first <- share(groups$pooled$denominator)
+  second <- share(groups$pooled$numerator)
+  errors <- groups$mean_errors[known, , drop = FALSE]^2
+  # This is each row's part of the variance of log(second) - log(first), over its own se^2.
+  of_ratio <- first * second + (first - second) * (first * errors[, 1] - second * errors[, 2])
+  se <- apply(cbind(of_ratio, cbind(first, second)^2 * errors), 2, function(part) {
+    parts <- replace(numeric(nrow(fit$table)), known, sqrt(pmax(part, 0)) * fit$table$se[known])
+    sqrt(max(variance_of_sum(groups, parts), 0) / sum(share(fit$table$n)))
+  })
+  list(se = se[[1]], mean_errors = t(unname(se[2:3] / se[1])))
 }

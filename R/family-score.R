@@ -23,7 +23,12 @@ score_law <- function(estimator) {
     overall = function(fit, rows) mantel_haenszel(fit$groups, rows, is_ratio)$estimate,
     overall_ends = function(fit, rows, tail) {
       common <- mantel_haenszel(fit$groups, rows, is_ratio)
-      overall_t_ends(common$estimate, common, tail, is_ratio)
+      ends <- overall_t_ends(common$estimate, common, tail, is_ratio)
+      table <- effective_table(fit$groups, rows)
+      if (min(table$arm_events, table$arm_sizes - table$arm_events) >= least_wald_events) {
+        return(ends)
+      }
+      range(ends, fields$intervals(fields$standard_procedure(table), 2 * tail)$value, na.rm = TRUE)
     },
     tested = function(fit, rows) list(excess = wald_excess(fit$groups, is_ratio)[rows]),
     truth = function(fit) {
@@ -89,6 +94,21 @@ score_scale <- function(is_ratio) {
     },
     slope = function(x) 1, guarded = function(priors, groups) priors
   )
+}
+
+# The usual rule for a Wald interval asks for this many events, and non-events, in each arm.
+least_wald_events <- 10
+
+# Some rows as one group. Its arms have their risks under Mantel and Haenszel's weights, and the
+# sizes that would give those risks the same variances if the rows were alike. The corrected
+# tails are sums over whole counts, so these are rounded.
+effective_table <- function(groups, rows) {
+  rows <- rows[groups$weight[rows] > 0]
+  share <- groups$weight[rows] / sum(groups$weight[rows])
+  trials <- groups$arm_sizes[rows, , drop = FALSE]
+  risk <- colSums(share * groups$arm_events[rows, , drop = FALSE] / trials)
+  size <- round(1 / colSums(share^2 / trials))
+  list(n = sum(size), informs = TRUE, arm_events = t(round(risk * size)), arm_sizes = t(size))
 }
 
 # Mantel and Haenszel's common difference, with the variance of Sato (1989), or their ratio, with

@@ -165,6 +165,7 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
   members <- if (is_against_overall(fit, reference)) split(seq_along(sets$codes), sets$codes)
   null <- line <- row_references(fit, reference, sets)
   if (is.null(reference)) warn_default_reference(fit, line)
+  if (!is.null(members)) warn_related_weights(fit, members)
   if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
   tests <- null_tests(fit, null, members, method)
   tests$without_spread <- tests$p_value

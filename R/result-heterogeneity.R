@@ -3,10 +3,11 @@
 # Why there is no test, as the words that follow "no test of heterogeneity: ".
 untested_reasons <- c(
   one = "it needs two groups with standard errors",
+  not_positive = "an arm's mean is not positive in some groups",
   counts = "some groups have too few observations or events",
   constant = "some groups have too many equal values",
-  small = "the groups are too small for so many separate variances",
-  shape = "the estimates are too skewed, or too few observations give their variances",
+  small = "the groups are too small, given how many there are",
+  shape = "the estimates are too skewed, or rest on too few observations",
   clusters = "the covariance has too few degrees of freedom for so many groups",
   singular = "some estimates are combinations of the others",
   unstored = "the fit does not keep the correlations",
@@ -15,8 +16,12 @@ untested_reasons <- c(
   stacked = "the groups overlap, so give `by`"
 )
 
-untested <- function(reason) {
-  list(p = NA_real_, note = paste("no test of heterogeneity:", untested_reasons[[reason]]))
+untested <- function(reason, fit) {
+  can_pool <- reason == "small" && "common" %in% setdiff(variances_after(fit, list()), fit$variance)
+  list(p = NA_real_, note = paste0(
+    "no test of heterogeneity: ", untested_reasons[[reason]],
+    if (can_pool) " (if they are alike in spread, give variance = \"common\")"
+  ))
 }
 
 # The test's `p`, and any `note`.
@@ -25,7 +30,7 @@ heterogeneity_test <- function(fit, rows) {
   count <- length(tested$rows)
   reason <- reason_not_to_test(fit, tested)
   if (!is.null(reason)) {
-    return(untested(reason))
+    return(untested(reason, fit))
   }
   correlation <- correlation_of_rows(fit$groups, tested$rows)
   shares_clusters <- any(fit$groups$dependence$shares[tested$rows]) &&
@@ -38,11 +43,11 @@ heterogeneity_test <- function(fit, rows) {
     welch_reference(tested)
   }
   if (!is.null(reference$reason)) {
-    return(untested(reference$reason))
+    return(untested(reference$reason, fit))
   }
   statistic <- wald_statistic(tested$estimate, tested$se, correlation)
   if (is.na(statistic)) {
-    return(untested("singular"))
+    return(untested("singular", fit))
   }
   left_out <- length(rows) - count
   ratio <- statistic / (count - 1) / reference$scale
@@ -72,10 +77,15 @@ tested_rows <- function(fit, rows) {
   tested[names(own)] <- own
   tested$se <- product_of(tested$se, groups$widening[rows]) * domain_correction(fit, rows)
   informs <- rep_len(groups$informs %||% TRUE, nrow(fit$table))[rows]
-  status <- rep_len(groups$exclusion_status %||% 0, nrow(fit$table))[rows]
-  is_sparse <- !informs & status %in% statuses[c("few_events", "few_nonzero", "not_positive")]
+  is_sparse <- is_excluded_for(fit, c("few_events", "few_nonzero", "not_positive"))[rows]
   kept <- which(is_sparse | informs & !is.na(tested$estimate) & tested$df > 0)
   lapply(Filter(length, tested), function(x) if (is.matrix(x)) x[kept, , drop = FALSE] else x[kept])
+}
+
+# Which of a fit's rows are left out of the priors for one of these reasons.
+is_excluded_for <- function(fit, reasons) {
+  status <- rep_len(fit$groups$exclusion_status %||% 0, nrow(fit$table))
+  !(fit$groups$informs %||% TRUE) & status %in% statuses[reasons]
 }
 
 # The events in each of two arms, and for a yes/no outcome the non-events too.
@@ -93,6 +103,7 @@ reason_not_to_test <- function(fit, tested) {
   applies <- c(
     one = count < 2,
     stacked = length(stacked_sets(fit, tested$rows)) > 1,
+    not_positive = any(is_excluded_for(fit, "not_positive")[tested$rows]),
     # This is the rule of Cochran (1954).
     counts = any(tested$counts < 1, mean(tested$counts < 5) > 0.2, na.rm = TRUE) ||
       !all(is.finite(tested$estimate + tested$se)),

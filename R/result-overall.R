@@ -11,12 +11,19 @@
 #' * Plain proportions, rates and quantiles get the exact interval of the pooled rows, and directly
 #'   standardised rates get Fay and Feuer's.
 #' * Risk differences and risk ratios are Mantel and Haenszel's, with the variances of Sato and of
-#'   Greenland and Robins.
+#'   Greenland and Robins. If an arm has effectively under 10 events or non-events, the interval
+#'   also reaches to the corrected score interval of one table with the same weighted risks.
+#' * A ratio of means reaches to Fieller's interval if a pooled mean is near zero.
 #' * Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
 #'   with unequal risks, get the exact interval of a binomial count with the same information.
 #' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
 #' * Anything else gets a t interval, which allows for the fit's correlations. If the weights are
 #'   estimated precisions, it has Meier's correction for that.
+#'
+#' Skewed data make the interval miss too often, so the fit's warning of skewness is given again.
+#' They also bias a mean that is weighted by precision. There is a warning if the estimates and
+#' their standard errors have a rank correlation beyond chance, at the 0.5% level. Then give `n` to
+#' [fab_estimates()].
 #'
 #' A survey's domain that has few of the design's sampling units has too small a variance. Both the
 #' interval and the test correct for that.
@@ -37,6 +44,7 @@
 #'   approximation leaves out could take a 5% test past 8%. If the groups are alike in spread, fit
 #'   again with `variance = "common"`.
 #' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
+#' * For a ratio of means, an arm's mean is not positive in some group.
 #' * The covariance is singular, as it is for all pairwise differences.
 #' * The fit warned of overdispersion or of arms with unequal variances, or that a common variance
 #'   is too small for the small groups. Such warnings are given again.
@@ -49,6 +57,9 @@
 #' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor
 #' that has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`,
 #' so that each person counts equally in the overall value.
+#'
+#' Without `cluster`, as for a published table of counts, a stack is recognised by its factors
+#' having exactly the same totals. The estimate and interval are then those of one factor too.
 #'
 #' @inheritParams fab_compare
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
@@ -85,12 +96,34 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   # The fit may never have been printed, so what contradicts its errors is said again.
   contradicted <- c(
     "unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects",
-    "few_units", "few_clusters", "few_levels"
+    "few_units", "few_clusters", "few_levels", "skewed_estimates", "skew"
   )
   for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
+  warn_related_weights(fit, split(seq_along(sets$codes), sets$codes))
   first <- match(seq_len(nrow(table)), sets$codes)
   keys <- lapply(fit$keys[sets$keys], `[`, first)
   with_keys(transformed_rows(table, shown), list(keys = keys))
+}
+
+# Warns if precision weights bias the overall values of these sets of rows. With normal data an
+# estimate is independent of its standard error. The test is of Spearman's correlation within the
+# sets. It has a sandwich variance, since the noisiest estimates take the ranks at both ends.
+warn_related_weights <- function(fit, members) {
+  if (!is_weighted_by_precision(fit) || has_one_variance(fit)) {
+    return(invisible())
+  }
+  products <- unlist(use.names = FALSE, lapply(members, function(rows) {
+    rows <- rows[overall_weights(fit, rows) > 0]
+    centred <- function(x) rank(signif(x[rows], 8)) / (length(rows) + 1) - 0.5
+    centred(fit$table$estimate) * centred(fit$table$se)
+  }))
+  if (abs(sum(products)) > stats::qnorm(0.9975) * sqrt(sum(products^2))) {
+    fab_warn(
+      "The estimates are related to their standard errors, as when the data are skewed. The ",
+      "overall value is weighted by precision, so it is likely to be biased. To weight by size, ",
+      "give each group's size to fab_estimates() as `n`."
+    )
+  }
 }
 
 # The table of fab_overall() for some key_sets(), without its keys and on the scale of the fit.
@@ -106,15 +139,21 @@ summed_columns <- c(
 )
 
 overall_row <- function(fit, rows, level) {
-  interval <- overall_interval(fit, rows, level)
   test <- heterogeneity_test(fit, rows)
   factors <- stacked_sets(fit, rows)
   fullest <- factors[[which.max(vapply(factors, \(set) sum(fit$table$n[set], 0, na.rm = TRUE), 0))]]
+  # Only shared clusters show how stacked factors are correlated. Without them, one factor serves.
+  interval <- overall_interval(fit, if (any(fit$groups$dependence$shares)) rows else fullest, level)
+  lacking <- if (any(is_excluded_for(fit, "not_positive")[rows])) {
+    "an arm's mean is not positive"
+  } else {
+    "the overall value has no usable standard error"
+  }
   counts <- fit$table[intersect(summed_columns, names(fit$table))]
   totals <- lapply(counts, function(count) sum(as.double(count[fullest])))
   note <- c(
     if (length(factors) > 1) paste0("the counts are for one `", stacking_key(fit), "`"),
-    if (anyNA(interval)) "no interval: the overall value has no usable standard error",
+    if (anyNA(interval)) paste("no interval:", lacking),
     test$note
   )
   c(list(groups = length(rows)), totals[1], interval, list(

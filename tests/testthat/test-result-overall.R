@@ -218,3 +218,85 @@ test_that("the error for a formula without groups gives a call that works", {
     c(binom.test(sum(radon$floor), 919)$conf.int)
   )
 })
+
+test_that("with few events, an overall risk difference or ratio is near the exact bounds", {
+  d <- data.frame(g = rep(1:5, each = 2), arm = 0:1, n = c(1000, 50), y = c(5, 0))
+  row <- function(link) {
+    row_of(quiet_fab(cbind(y, n - y) ~ g, d, effect = ~arm, family = binomial(link)))
+  }
+  # No events in 250 trials allow a risk of 0.0146, and the other arm's is 0.005.
+  allowed <- binom.test(0, 250)$conf.int[2]
+  expect_lt(abs(row("identity")[3] - (allowed - 0.005)), 0.002)
+  expect_equal(row("log")[1:2], c(0, 0))
+  exact <- fisher.test(matrix(c(0, 250, 25, 4975), 2))$conf.int[2]
+  expect_equal(row("log")[3], exact, tolerance = 0.2)
+  d$arm <- 1 - d$arm
+  expect_equal(1 / row("log")[1:3], c(0, exact, 0), tolerance = 0.2)
+})
+
+test_that("a stack is found without clusters, in a table of counts, and with a missing level", {
+  set.seed(4)
+  people <- data.frame(site = rep(1:30, each = 20), arm = rep(0:1, each = 300), v = rnorm(600))
+  people$y <- rbinom(600, 1, 0.3)
+  stacked <- data.frame(people, key = gl(3, 600), level = sample(c("no", "yes"), 1800, TRUE))
+  ratio <- function(...) quiet_fab(..., effect = ~arm, family = binomial("log"))
+  counts <- aggregate(cbind(e = y, m = 1 - y) ~ key + level + arm, stacked, sum)
+  events <- tapply(people$y, people$arm, sum)
+  katz <- events[[2]] / events[[1]] * exp(c(0, -1, 1) * 1.96 * sqrt(sum(1 / events - 1 / 300)))
+  for (fit in list(ratio(y ~ key + level, stacked), ratio(cbind(e, m) ~ key + level, counts))) {
+    expect_equal(fab_overall(fit)$n, 600)
+    expect_equal(row_of(fit)[1:3], katz, tolerance = 0.02)
+    expect_no_test(fit, "overlap")
+  }
+  by_t_test <- c(t.test(people$v)$conf.int)
+  expect_equal(diff(row_of(fab(v ~ key + level, stacked))[2:3]), diff(by_t_test), tolerance = 0.01)
+  stacked$level[1] <- NA
+  for (rows in list(stacked, stacked[-1, ])) {
+    fit <- ratio(y ~ key + level, rows, cluster = ~site)
+    expect_equal(fab_overall(fit)$n, 600)
+    expect_no_test(fit, "overlap")
+  }
+})
+
+test_that("a balanced design is no stack, even if its totals of events are equal by chance", {
+  expect_equal(fab_overall(fab(len ~ supp + dose, ToothGrowth))$n, 60)
+  d <- data.frame(year = rep(1:2, each = 3), area = 1:3, n = c(90, 100, 110), y = c(21:23, 23:21))
+  expect_equal(fab_overall(fab(cbind(y, n - y) ~ year + area, d, family = "binomial"))$n, 600)
+})
+
+test_that("fab_overall() repeats a warning of skewness", {
+  set.seed(1)
+  expect_one_warning(fab_overall(quiet_fab(rexp(300)^3 ~ gl(30, 10))), "skewed")
+})
+
+test_that("an overall ratio of means near zero has Fieller's interval", {
+  x <- c(scale(sin(1:40)))
+  for (control in c(0.25, 0.6)) {
+    d <- data.frame(g = 1, arm = rep(0:1, each = 40), y = c(x + control, x + 1.5))
+    row <- row_of(quiet_fab(y ~ g, d, effect = ~arm, family = gaussian("log")))
+    # The ends solve (1.5 - r control)^2 = t^2 (1 + r^2) / 40.
+    spread <- qt(0.975, 78)^2 / 40
+    roots <- Re(polyroot(c(1.5^2 - spread, -3 * control, control^2 - spread)))
+    expect_equal(row[3], if (control^2 < spread) Inf else max(roots), tolerance = 0.03)
+  }
+})
+
+test_that("precision weights that follow the estimates get a warning", {
+  set.seed(1)
+  of_means <- function(x, ...) fab_estimates(colMeans(x), apply(x, 2, sd) / sqrt(20), df = 19, ...)
+  x <- matrix(rlnorm(600), 20)
+  expect_one_warning(fab_overall(of_means(x)), "skewed.*`n`")
+  expect_one_warning(fab_compare(of_means(x), "overall"), "skewed.*`n`")
+  expect_silent(fab_compare(of_means(x), 1))
+  expect_equal(expect_silent(fab_overall(of_means(x, n = rep(20, 30))))$estimate, mean(x))
+  expect_silent(fab_overall(of_means(log(x))))
+})
+
+test_that("the notes name a mean that is not positive, and a common variance where there is one", {
+  d <- expand.grid(row = 1:20, arm = 0:1, g = 1:3)
+  d$y <- sin(1:120) + 2 * d$arm - 1
+  note <- fab_overall(quiet_fab(y ~ g, d, effect = ~arm, family = gaussian("log")))$note
+  expect_match(note, "no interval: an arm's mean is not positive; .*mean is not positive")
+  expect_no_test(fab(radon ~ county, radon), "variance = \"common\"")
+  expect_false(grepl("variance", fab_overall(fab(weight ~ feed, chickwts, quantile = 0.5))$note))
+})
