@@ -10,12 +10,20 @@ find_stacked <- function(input, groups, request) {
   if (length(input$columns) < 2 || length(input$columns) != length(input$about$keys)) {
     return(NULL)
   }
+  is_clustered <- !is.null(input$cluster) && any(groups$dependence$shares)
+  # Most data are cleared by their groups' sizes, with no pass over the rows.
+  has_tie <- function(key) {
+    sizes <- rowsum(as.double(groups$n), match(key, key))
+    sum(sizes >= (1 - 1e-12) * max(sizes), na.rm = TRUE) > 1
+  }
+  if (!is_clustered && input$about$dropped == 0 && !any(vapply(input$about$keys, has_tie, TRUE))) {
+    return(NULL)
+  }
   # A row with a missing level is in no group, but it still counts towards its factor's totals.
   place <- group_places(input)
   lost <- which(is.na(place) & !is.na(input$response))
   place[lost] <- length(groups$label) + seq_along(lost)
   used <- which(!is.na(place))
-  is_clustered <- !is.null(input$cluster) && any(groups$dependence$shares)
   cluster <- if (is_clustered) unit_codes(input$cluster[used]) else rep(1L, length(used))
   parts <- table_cells(cluster, place[used])
   totals <- lapply(stacked_amounts(input, used), group_totals, parts)
@@ -65,7 +73,13 @@ stacked_words <- function(remark, fit) {
   key <- stacking_key(fit)
   paste0(
     "The same rows appear once for each `", key, "`. To test within each, use fab_overall(fit, ",
-    "by = ~", deparse1(fit$key_terms[[remark$key]], backtick = TRUE), ")."
+    "by = ~", deparse1(fit$key_terms[[remark$key]], backtick = TRUE), ").",
+    if (!any(fit$groups$dependence$shares)) {
+      paste(
+        " Each prior sees its group's own data, so give the person as `cluster`, or report the",
+        "standard intervals."
+      )
+    }
   )
 }
 

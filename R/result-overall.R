@@ -22,7 +22,7 @@
 #'
 #' Skewed data make the interval miss too often, so the fit's warning of skewness is given again.
 #' They also bias a mean that is weighted by precision. There is a warning if the estimates and
-#' their standard errors have a rank correlation beyond chance, at the 0.5% level. Then give `n` to
+#' their standard errors have a rank correlation beyond chance, at the 0.2% level. Then give `n` to
 #' [fab_estimates()].
 #'
 #' A survey's domain that has few of the design's sampling units has too small a variance. Both the
@@ -117,7 +117,7 @@ warn_related_weights <- function(fit, members) {
     centred <- function(x) rank(signif(x[rows], 8)) / (length(rows) + 1) - 0.5
     centred(fit$table$estimate) * centred(fit$table$se)
   }))
-  if (abs(sum(products)) > stats::qnorm(0.9975) * sqrt(sum(products^2))) {
+  if (abs(sum(products)) > stats::qnorm(0.999) * sqrt(sum(products^2))) {
     fab_warn(
       "The estimates are related to their standard errors, as when the data are skewed. The ",
       "overall value is weighted by precision, so it is likely to be biased. To weight by size, ",
