@@ -38,7 +38,9 @@ find_stacked <- function(input, groups, request) {
   }
   # The levels pass this test too if no two factors share one, but there are more of them.
   keys <- Filter(stacks, seq_along(columns))
-  if (length(keys) > 0) list(key = keys[which.min(vapply(columns[keys], max, 0))])
+  if (length(keys) > 0) {
+    list(key = keys[which.min(vapply(columns[keys], max, 0))], warn = !is_clustered)
+  }
 }
 
 # Some rows' sizes, and their events or else two powers of their response. None is negative.
