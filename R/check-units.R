@@ -60,12 +60,16 @@ find_spent_clusters <- function(input, groups, request) {
   count <- max(unit, na.rm = TRUE)
   describes_clusters <- function(x) all(.Call(C_group_values, x, unit, count)[2, ] == 0)
   slopes <- slope_counts(input$adjust_for)
-  if (count > 2 + sum(slopes) + least_cluster_df) {
+  # A design's variance also lacks the share of the clusters that is spent.
+  is_spent <- function(spent, spare) {
+    spare < least_cluster_df || !is.null(input$survey) && is_too_narrow(1 + spent / spare)
+  }
+  if (!is_spent(sum(slopes), count - 2 - sum(slopes))) {
     return(NULL)
   }
   spent <- sum(slopes[vapply(input$adjust_for, describes_clusters, TRUE)])
   spare <- count - 1 - spent - (!is.null(input$arms) && describes_clusters(input$arms$x))
-  if (spent > 0 && spare < least_cluster_df) list(clusters = count, spent = spent, warn = TRUE)
+  if (spent > 0 && is_spent(spent, spare)) list(clusters = count, spent = spent, warn = TRUE)
 }
 
 spent_clusters_words <- function(remark, fit) {
@@ -81,11 +85,8 @@ spent_clusters_words <- function(remark, fit) {
 find_few_units <- function(input, groups, request) {
   is_few <- if (!is.null(input$survey)) {
     groups$expected_error > warned_error
-  } else if (identical(groups$about$caveat, "sandwich")) {
-    balanced_df <- groups$clusters - 1 - !is.null(input$arms)
-    typical <- function(x) stats::median(x[which(groups$se > 0)])
-    is_unequal <- typical(groups$df) < min(least_cluster_df, 0.9 * typical(balanced_df))
-    is_unequal & groups$df < least_cluster_df
+  } else if (identical(groups$about$caveat, "sandwich") && has_few_unequal_clusters(input, groups)) {
+    groups$df < least_cluster_df
   }
   few <- which(is_few & groups$se > 0)
   if (length(few) > 0) {
@@ -94,6 +95,19 @@ find_few_units <- function(input, groups, request) {
       note = "it rests on few or very unequal units, so the standard interval may be too narrow"
     )
   }
+}
+
+# Whether the typical group has too few degrees of freedom, and its clusters count, by Kish's rule,
+# as under nine tenths of their number.
+has_few_unequal_clusters <- function(input, groups) {
+  typical <- function(x) stats::median(x[which(groups$se > 0)])
+  if (!isTRUE(typical(groups$df) < least_cluster_df)) {
+    return(FALSE)
+  }
+  cells <- table_cells(independent_units(input), group_places(input))
+  sizes <- group_totals(regression_rows(input)$weight %||% rep(1, length(cells$codes)), cells)
+  total <- totals_by(cells$group, length(groups$label))
+  typical(total(sizes)^2 / total(sizes^2) / groups$clusters) < 0.9
 }
 
 few_units_words <- function(remark, fit) {

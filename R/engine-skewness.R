@@ -41,6 +41,10 @@ evident_side <- function(n, cubes, dependence = NULL) {
 # plainly differ, and all the errors one skewness. With c = multiplier * s, the estimate has that
 # skewness times sum(n c^3) / sum(n c^2)^1.5. It is 0 unless the errors are skewed to the evident
 # `side`, and the result is NULL if no side is evident.
+#
+# Treatments that multiply an amount by unlike factors unbalance each group's arms in its own way.
+# If the others' arms are typically twice as spread one way or the other, and that is too much for a
+# tail to hold, the skewness may lie on either side. It is then NA.
 pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, side = evident_side(n, cubes)) {
   if (all(side == 0)) {
     return(NULL)
@@ -59,19 +63,36 @@ pooled_skewness <- function(n, sd, cubes, multiplier = 1 / n, side = evident_sid
   # A sum of cubes about the sample's mean expects (n - 1) (n - 2) / n third moments.
   shape <- rowSums(of_others(cubes * sd^3, shaped) / pooled_sd^3, na.rm = TRUE) /
     rowSums(of_others((n - 1) * (n - 2) / n, shaped))
-  part <- na_as_zero(multiplier * pooled_sd * (n > 0))
-  if (ncol(n) == 2) part[, 1] <- -part[, 1]
-  na_as_zero(shape * (sign(shape) == side) * rowSums(n * part^3) / rowSums(n * part^2)^1.5)
+  shape <- na_as_zero(shape * (sign(shape) == side))
+  imbalance <- function(sd) {
+    part <- na_as_zero(multiplier * sd * (n > 0))
+    if (ncol(n) == 2) part[, 1] <- -part[, 1]
+    rowSums(n * part^3) / rowSums(n * part^2)^1.5
+  }
+  skewness <- na_as_zero(shape * imbalance(pooled_sd))
+  if (ncol(n) == 1) {
+    return(skewness)
+  }
+  typical <- function(x) moments_of_others(abs(x))$mean
+  unexplained <- pmax(abs(shape) * typical(imbalance(sd)) - abs(skewness), 0)
+  are_unbalanced <- typical(log(sd[, 2] / sd[, 1])) > log(2)
+  is_unsure <- unexplained > abs(skewness) & skewed_tail(unexplained) > warned_error
+  replace(skewness, which(are_unbalanced & is_unsure), NA)
 }
 
 # For each group, whether the other groups' two columns differ in spread, by a t-test of their log
 # ratios. With long tails the difference is often chance, and would spoil the balance of equal arms.
 have_unequal_spreads <- function(sd, measured) {
   sd <- ifelse(measured, sd, NA)
-  ratio <- log(sd[, ncol(sd)] / sd[, 1])
-  sums <- column_sums_of_others(cbind(1, ratio, ratio^2) * ifelse(is.finite(ratio), 1, NA))
-  variance <- (sums[, 3] - sums[, 2]^2 / sums[, 1]) / (sums[, 1] - 1)
-  (sums[, 2]^2 > evident_score^2 * sums[, 1] * variance) %in% TRUE
+  ratios <- moments_of_others(log(sd[, ncol(sd)] / sd[, 1]))
+  (ratios$n * ratios$mean^2 > evident_score^2 * ratios$variance) %in% TRUE
+}
+
+# For each element, the `n`, `mean` and `variance` of the other finite ones.
+moments_of_others <- function(x) {
+  sums <- column_sums_of_others(cbind(1, x, x^2) * ifelse(is.finite(x), 1, NA))
+  n <- sums[, 1]
+  list(n = n, mean = sums[, 2] / n, variance = (sums[, 3] - sums[, 2]^2 / n) / (n - 1))
 }
 
 column_sums_of_others <- function(x) {

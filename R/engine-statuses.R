@@ -43,7 +43,8 @@ notes <- c(
   unseen_covariates = "the given prior says nothing of such a group; standard interval",
   uncounted = "some of its counts are missing, and are left out with their exposure",
   few_nonzero = "an arm's mean rests on under 5 values that are not zero; the whole range",
-  unsure_correlations = "its correlations are too uncertain for a prior; standard interval"
+  unsure_correlations = "its correlations are too uncertain for a prior; standard interval",
+  unsure_skewness = "its estimate may be skewed to either side; standard interval"
 )
 
 # These also raise a warning, which ends with the advice.
@@ -55,6 +56,7 @@ advice <- c(
   constant = "If the groups share a variance, use variance = \"common\".",
   unusable_se = "They are left out of the other priors.",
   exact_fit = "Check the response.", constant_clusters = "Check the response.",
+  unsure_skewness = "Even that can cover too rarely. Larger groups or a transformation help.",
   impossible = "Check the risks, or keep them away from 0 and 1."
 )
 

@@ -106,7 +106,7 @@ bound_fields <- function(scale) {
     stored_groups = c(
       "estimate", "events", "n", "informs", "exclusion_status", "effective", "se", "df",
       "precision", "weight", "dependence", "strata", "arm_events", "arm_sizes", "pooled",
-      "estimate_skewness", "tail_df", "fab_df"
+      "estimate_skewness", "tail_df", "effective_df", "fab_df"
     ),
     scheme = function(groups, design, request) {
       new_scheme(scale$as_means(groups), TRUE, design, costly_folds(groups, request$folds))

@@ -12,7 +12,7 @@ t_law <- function(estimator) {
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
       "skewness", "tail_df", "design_se", "weight", "variance_prior", "root_precision", "pooled",
-      "estimate_skewness", "mean_errors", "fab_df"
+      "estimate_skewness", "mean_errors", "effective_df", "fab_df"
     ),
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = function(groups, design, request) {
@@ -80,6 +80,9 @@ group_procedure <- function(groups, scheme) {
   # An estimate that is left out of a covariance has unknown correlations, so no prior is safe.
   if (!is.null(groups$dependence) && !is.null(groups$exclusion_status)) {
     priors <- without_priors(priors, which(!groups$informs), "unrelated")
+  }
+  if (is.null(scheme$given)) {
+    priors <- without_priors(priors, which(is.na(groups$estimate_skewness)), "unsure_skewness")
   }
   procedure <- new_procedure(
     groups$estimate, groups$se, groups$fab_df %||% groups$df,

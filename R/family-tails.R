@@ -37,7 +37,7 @@ with_fewer_df <- function(procedure, df, groups) {
 # group reads another, so it rules out a pooled skewness.
 tail_fields <- function(groups, scheme, rows = TRUE) {
   skewness <- if (is.null(scheme$given)) groups$estimate_skewness
-  c(list(skewness = skewness)[!is.null(skewness)], fieller_fields(groups, rows))
+  c(list(skewness = na_as_zero(skewness))[!is.null(skewness)], fieller_fields(groups, rows))
 }
 
 fieller_fields <- function(groups, rows) {

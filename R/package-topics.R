@@ -232,7 +232,7 @@ NULL
 #' some groups with a third cluster.
 #'
 #' You get a warning if unequal clusters leave the typical group under 4 degrees of freedom, or if
-#' adjusters that describe whole clusters leave under 4 clusters to spare. Clusters that are skewed,
+#' adjusters that describe whole clusters leave too few clusters to spare. Clusters that are skewed,
 #' or whose values rise with their sizes, widen the FAB interval on one side, as in [fab_means].
 #'
 #' For overdispersed counts, make each row its own cluster. If the other groups show that the

@@ -75,6 +75,7 @@ tested_rows <- function(fit, rows) {
   )
   own <- if (!is.null(kind$tested)) kind$tested(fit, rows)
   tested[names(own)] <- own
+  tested$df <- pmin(tested$df, groups$effective_df[rows] %||% Inf)
   tested$se <- product_of(tested$se, groups$widening[rows]) * domain_correction(fit, rows)
   informs <- rep_len(groups$informs %||% TRUE, nrow(fit$table))[rows]
   is_sparse <- is_excluded_for(fit, c("few_events", "few_nonzero", "not_positive"))[rows]

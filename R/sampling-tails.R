@@ -15,13 +15,12 @@ with_tails <- function(errors) {
     }
     parts <- error_parts(linear, input)
     skewness <- linearised_skewness(parts, groups)
-    allows_for_counts <- !is.null(input$counts) && input$route[["law"]] != "t"
-    if (allows_for_counts && !is.null(skewness)) {
+    if (!is.null(input$counts) && input$route[["law"]] != "t" && !is.null(skewness)) {
       skewness <- excess_skewness(skewness, groups, input, parts)
     }
     of_sizes <- if (!is.null(parts$size)) informative_skewness(parts, groups)
     if (!is.null(of_sizes)) {
-      skewness <- ifelse(abs(of_sizes) > abs(skewness %||% 0), of_sizes, skewness %||% 0)
+      skewness <- ifelse(abs(of_sizes) > abs(na_as_zero(skewness %||% 0)), of_sizes, skewness %||% 0)
     }
     groups$skewness <- NULL
     groups$estimate_skewness <- skewness
@@ -61,6 +60,7 @@ with_effective_df <- function(groups, parts) {
   effective <- pmin(pmax(trace^2 / squares, 1), df)
   bias <- clamped(trace * (1 + 1 / df), c(0, 1))
   error_at <- function(alpha) 2 * stats::pt(stats::qt(alpha / 2, df) * sqrt(bias), effective)
+  groups$effective_df <- ifelse(is.na(effective), groups$df, effective)
   groups$expected_error <- error_at(0.05)
   unsure <- which(length(df) * error_at(0.05 / length(df)) > warned_error & groups$se > 0)
   if (length(unsure) > 0) groups$tail_df <- replace(groups$df, unsure, effective[unsure])

@@ -57,7 +57,7 @@ test_that("a linearisation measures the same skewness, and a group's own rows do
   set.seed(2)
   rows <- transform(two_arms(5, c(30, 90), rlnorm), id = seq_along(g))
   rows$y <- rows$y * (4 - 3 * rows$arm)
-  skewness <- function(rows, ...) quiet_fab(y ~ g, rows, effect = ~arm, ...)$procedure$skewness
+  skewness <- \(rows, ...) suppressWarnings(fab(y ~ g, rows, effect = ~arm, ...))$procedure$skewness
   expected <- vapply(1:5, ref_difference_skewness, 0, rows = rows)
   expect_near(skewness(rows, cluster = ~id), expected, 1e-9)
   changed <- transform(rows, y = ifelse(g == 3, 1e3 * y^2, y))
@@ -66,6 +66,16 @@ test_that("a linearisation measures the same skewness, and a group's own rows do
     expect_near(skewness(transform(rows, y = unit * y), variance = "welch"), expected, 1e-9)
   }
   expect_null(skewness(transform(rows, y = rnorm(600)), variance = "welch"))
+})
+
+test_that("equal arms lose their leaning to skewness only if the treatment scales them apart", {
+  set.seed(14)
+  rows <- two_arms(12, c(100, 100), rexp)
+  fit <- function(rows) fab(y ~ g, rows, effect = ~arm, variance = "welch")
+  expect_silent(fit(rows))
+  rows$y <- rlnorm(2400) * 5^(rows$arm * (-1)^as.integer(rows$g))
+  scaled <- expect_one_warning(fit(rows), "skewed to either side")
+  expect_near(confint(scaled), standard_ends(scaled), 1e-9)
 })
 
 test_that("a given prior rules out the other groups' skewness, and the warning says so", {
