@@ -71,7 +71,8 @@
 #' or for revenue in unequal arms. The approximate methods for means and differences measure that
 #' skewness on the other groups. They widen the FAB interval on that side by the first term of
 #' Edgeworth's expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the
-#' standard interval stays as it is. The methods that are exact for normal data, moderated
+#' standard interval stays as it is. If the skewness may lie on either side, the FAB interval is the
+#' standard one, with a warning. The methods that are exact for normal data, moderated
 #' variances, and fits with a prior from [fab_prior()] keep their intervals, and only warn.
 #'
 #' @section Slopes that differ between arms or groups:

@@ -43,7 +43,11 @@ informative_skewness <- function(parts, groups) {
   # Equal sizes leave only rounding error.
   product <- parts$error * distance * (abs(distance) > 1e-9)
   # A residual's square is too small by its unit's share of the size.
-  variance <- of_others(product^2 / (1 - parts$size / sizes[cell]))
+  # With rare events the largest units may all have none, so the working model sets a floor.
+  variance <- pmax(
+    of_others(product^2 / (1 - parts$size / sizes[cell])),
+    of_others(distance^2 * parts$variance) * of_others(parts$square) / of_others(parts$variance)
+  )
   score <- of_others(product) / sqrt(variance * sharing_factor(groups$dependence, 1))
   # Normal data pass this in either class about once in two hundred times.
   is_evident <- (abs(score) > 3) %in% TRUE
@@ -60,6 +64,8 @@ informative_skewness <- function(parts, groups) {
 # se (1 - 2 p) / (p (1 - p)), and those for a rate for se / rate. Both are taken at the values that
 # all the groups suggest. A log ratio allows for its arms' relative errors, with opposite signs.
 excess_skewness <- function(skewness, groups, input, parts) {
+  total <- totals_by_class(parts, groups)
+  variance <- total(parts$variance)
   if (is.null(input$arms)) {
     size <- groups$kish_size
     used <- which(groups$se >= 0)
@@ -68,9 +74,13 @@ excess_skewness <- function(skewness, groups, input, parts) {
     allowed <- sqrt(unit_variance / size)
     if (input$counts$bounded) allowed <- allowed * (1 - 2 * level) / (1 - level)
   } else {
-    variance <- totals_by_class(parts, groups)(parts$variance)
     allowed <- groups$se * (variance[, 2] - variance[, 1]) / rowSums(variance)
   }
-  excess <- na_as_zero(sign(skewness) * pmax(abs(skewness) - abs(allowed), 0))
+  # The skewness of n Poisson units, estimated from N others, has the variance
+  # (6 / n + 2 allowed^2) / N. Only what is beyond such chance counts.
+  units <- na_as_zero(rowSums(variance)^3 / rowSums(total(parts$variance^1.5))^2)
+  noise <- sqrt((6 / units + 2 * allowed^2) / sum_of_others(units))
+  excess <- pmax(abs(skewness) - abs(allowed) - evident_score * noise, 0)
+  excess <- na_as_zero(sign(skewness) * excess)
   if (any(skewed_tail(excess) > most_tail_error)) excess
 }

@@ -27,7 +27,7 @@ test_that("single and identical values get finite intervals, on every route", {
   fit <- expect_silent(fab(radon ~ county, data, variance = "moderated"))
   expect_true(all(is.finite(confint(fit)) & is.na(fit$table$note)))
   expect_false(fit$exact)
-  expect_match(summary_words(fit), "on average over the")
+  expect_match(printed(summary(fit)), "on average over the")
   n <- c(table(data$county))
   given <- with(data, fab_estimates(
     tapply(radon, county, mean), tapply(radon, county, sd) / sqrt(n), n,

@@ -60,7 +60,9 @@ rate_bounds <- function(own, weight = 1, sampled = 30) {
 
 band_shares <- c(middle = 0.3, old = 0.2, young = 0.5)
 
-fit_rates <- function(data, ...) fab(k ~ g + offset(log(years)), data, family = "poisson", ...)
+fit_rates <- function(data, ...) {
+  quiet_fab(k ~ g + offset(log(years)), data, family = "poisson", ...)
+}
 
 # How each kind is fitted, and one group's bounds from its own rows and the number of households.
 bound_kinds <- list(
@@ -87,6 +89,13 @@ bound_kinds <- list(
     }
   )
 )
+
+# The FAB ends of some rows of a kind's fit, without the widening for skewness, which
+# test-family-tails.R tests.
+unwidened_ends <- function(fit, rows, level) {
+  fit$procedure$skewness <- NULL
+  confint(replace(fit, "level", 0.999), rows, level)
+}
 
 # The reference's bounds and priors for some rows.
 slow_rows <- function(name, d, rows) {
@@ -133,15 +142,15 @@ for (name in names(bound_kinds)) {
     fit <- bound_kinds[[name]]$fit(d)
     expect_slow_priors(as.data.frame(fit)[rows, ], slow)
     for (level in c(0.5, 0.8, 0.95, 0.99)) {
-      expect_near(confint(fit, rows, level), slow_ends(slow, level), 1e-7)
+      expect_near(unwidened_ends(fit, rows, level), slow_ends(slow, level), 1e-7)
     }
   })
 
   test_that(paste("at low levels the ends of", name, "are in order, and the reference's"), {
     for (level in c(0.1, 0.01)) {
-      ends <- confint(bound_kinds[[name]]$fit(d, level = level))
-      expect_true(all(ends[, 1] <= ends[, 2]))
-      expect_near(ends[rows, ], slow_ends(slow, level), 1e-7)
+      fit <- bound_kinds[[name]]$fit(d, level = level)
+      expect_true(all(fit$table$lower <= fit$table$upper))
+      expect_near(unwidened_ends(fit, rows, level), slow_ends(slow, level), 1e-7)
     }
   })
 }
@@ -153,7 +162,9 @@ for (name in names(bound_kinds)[1:4]) {
     slow <- slow_rows(name, d, 1)
     fit <- bound_kinds[[name]]$fit(d)
     expect_slow_priors(as.data.frame(fit)[1, ], slow)
-    for (level in c(0.8, 0.95)) expect_near(confint(fit, 1, level), slow_ends(slow, level), 1e-7)
+    for (level in c(0.8, 0.95)) {
+      expect_near(unwidened_ends(fit, 1, level), slow_ends(slow, level), 1e-7)
+    }
   })
 }
 

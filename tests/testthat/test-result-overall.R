@@ -203,7 +203,10 @@ test_that("saved fits of every format have an overall value", {
   for (path in Sys.glob(test_path("fixtures", "format-*.rds"))) {
     saved <- readRDS(path)
     fit <- if (inherits(saved, "fab")) saved else saved[["fit"]]
-    if (!is.null(fit)) expect_true(is.finite(fab_overall(fit)$estimate), label = basename(path))
+    if (is.null(fit)) next
+    # A fit's own warnings are given again.
+    overall <- suppressWarnings(fab_overall(fit), classes = "fabint_warning")
+    expect_true(is.finite(overall$estimate), label = basename(path))
   }
 })
 

@@ -120,7 +120,7 @@ test_that("adjusted means with separate variances cover a noisy group", {
   covered <- replicate(400, {
     rows <- site_data(rep(10, 8), numeric(8))
     rows$y[1:10] <- rows$y[1:10] + rnorm(10, 0, 2)
-    covers(confint(fab(y ~ g, rows, adjust_for = ~x, variance = "separate")), 0)
+    covers(confint(quiet_fab(y ~ g, rows, adjust_for = ~x, variance = "separate")), 0)
   })
   expect_coverage(rowMeans(covered), 400)
 })
