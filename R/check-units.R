@@ -85,8 +85,8 @@ spent_clusters_words <- function(remark, fit) {
 find_few_units <- function(input, groups, request) {
   is_few <- if (!is.null(input$survey)) {
     groups$expected_error > warned_error
-  } else if (identical(groups$about$caveat, "sandwich") && has_few_unequal_clusters(input, groups)) {
-    groups$df < least_cluster_df
+  } else if (identical(groups$about$caveat, "sandwich")) {
+    has_few_unequal_clusters(input, groups) & groups$df < least_cluster_df
   }
   few <- which(is_few & groups$se > 0)
   if (length(few) > 0) {

@@ -42,8 +42,8 @@ informative_skewness <- function(parts, groups) {
   distance <- log_size - (total(parts$size * log_size) / sizes)[cell]
   # Equal sizes leave only rounding error.
   product <- parts$error * distance * (abs(distance) > 1e-9)
-  # A residual's square is too small by its unit's share of the size.
-  # With rare events the largest units may all have none, so the working model sets a floor.
+  # A residual's square is too small by its unit's share of the size. With rare events the largest
+  # units may all have none, so the working model sets a floor.
   variance <- pmax(
     of_others(product^2 / (1 - parts$size / sizes[cell])),
     of_others(distance^2 * parts$variance) * of_others(parts$square) / of_others(parts$variance)

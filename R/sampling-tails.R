@@ -20,7 +20,8 @@ with_tails <- function(errors) {
     }
     of_sizes <- if (!is.null(parts$size)) informative_skewness(parts, groups)
     if (!is.null(of_sizes)) {
-      skewness <- ifelse(abs(of_sizes) > abs(na_as_zero(skewness %||% 0)), of_sizes, skewness %||% 0)
+      skewness <- skewness %||% 0
+      skewness <- ifelse(abs(of_sizes) > abs(na_as_zero(skewness)), of_sizes, skewness)
     }
     groups$skewness <- NULL
     groups$estimate_skewness <- skewness

@@ -252,7 +252,8 @@ test_that("a stack is found without clusters, in a table of counts, and with a m
     expect_no_test(fit, "overlap")
   }
   by_t_test <- c(t.test(people$v)$conf.int)
-  expect_equal(diff(row_of(quiet_fab(v ~ key + level, stacked))[2:3]), diff(by_t_test), tolerance = 0.01)
+  ends <- row_of(quiet_fab(v ~ key + level, stacked))[2:3]
+  expect_equal(diff(ends), diff(by_t_test), tolerance = 0.01)
   stacked$level[1] <- NA
   for (rows in list(stacked, stacked[-1, ])) {
     fit <- ratio(y ~ key + level, rows, cluster = ~site)
