@@ -97,16 +97,30 @@ collapsed_words <- function(remark, fit) {
   )
 }
 
-# The log of a variance on k degrees of freedom has the variance trigamma(k / 2). So a sandwich
-# shows by its scatter about the model's own errors how few clusters may lie behind each. Variances
-# that really differ scatter too, which is why this is a note and no warning.
+# A sandwich shows by its scatter about the model's own errors how few clusters may lie behind each.
+# Variances that really differ scatter too, so that alone is a note. It is a warning if the errors
+# scatter as much about the sandwich of the single rows, which allows for such variances.
 find_scattered_errors <- function(input, groups, request) {
-  ratio <- error_ratios(input$reading)
-  logs <- 2 * log(as.double(ratio[which(ratio > 0 & ratio < Inf)]))
-  implied <- if (length(logs) >= 8) max(sum(trigamma(1:9 / 2) > stats::var(logs)), 1)
-  if (isTRUE(implied < 9) && stats::median(groups$df, na.rm = TRUE) > 2 * implied) {
-    list(df = implied)
+  implied <- scatter_df(error_ratios(input$reading))
+  is_few <- function(df) isTRUE(df < 9) && stats::median(groups$df, na.rm = TRUE) > 2 * df
+  if (is_few(implied)) {
+    by_rows <- if (inherits(request$object, "lm")) quietly(row_sandwich_errors(request$object))
+    list(df = implied, warn = is_few(scatter_df(groups$se / by_rows[groups$label])))
   }
+}
+
+# The degrees of freedom, up to 9, that would scatter standard errors as these ratios are scattered.
+# The log of a variance on k degrees of freedom has the variance trigamma(k / 2).
+scatter_df <- function(ratio) {
+  logs <- 2 * log(as.double(ratio[which(ratio > 0 & ratio < Inf)]))
+  if (length(logs) >= 8) max(sum(trigamma(1:9 / 2) > stats::var(logs)), 1)
+}
+
+# White's standard errors of the coefficients of a linear or generalised linear model.
+row_sandwich_errors <- function(model) {
+  bread <- summary(model)$cov.unscaled
+  scores <- product_of(model$residuals, model$weights)
+  sqrt(colSums((scores * stats::model.matrix(model)[, rownames(bread)] %*% bread)^2))
 }
 
 scattered_words <- function(remark, fit) {

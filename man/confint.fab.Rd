@@ -116,7 +116,8 @@ rarely, and has no width when the fitted variance of the means is zero.
 
 \strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
 error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is
-already the best.
+already the best. Where one tail of an approximate method errs too often, the bound is corrected
+as the verdicts of \code{\link[=fab_compare]{fab_compare()}} are, unless \code{method = "standard"}.
 
 \code{coef(type = "shrunk")} gives posterior means, or medians for some ratios and counts, under one
 prior for all the rows. They predict better on average than the plain estimates, but are biased

@@ -20,12 +20,17 @@ standard error is increased if the clusters differ much in size. With clusters o
 standard interval for a mean is that of \code{t.test()} on the cluster means.
 
 With \code{effect} or \code{adjust_for}, the standard error is the bias-reduced sandwich estimate (CR2),
-with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For logistic and Poisson
-models the correction is made on the working scale, that is, to the weighted least-squares
-approximation of the fit. An effect needs at least two clusters in each arm of a group, or that
-group gets the whole range and a note. If most groups have too few, a note shows a mixed model
-that borrows the variance between clusters from the other groups. That needs some groups with a
-third cluster.
+with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For linear models these
+are clubSandwich's, unless \code{adjust_for} fits some cluster's mean exactly. For logistic and
+Poisson models the correction is made on the working scale, that is, to the weighted
+least-squares approximation of the fit. An effect needs at least two clusters in each arm of a
+group, or that group gets the whole range and a note. If most groups have too few, a warning
+shows a mixed model that borrows the variance between clusters from the other groups. That needs
+some groups with a third cluster.
+
+You get a warning if unequal clusters leave the typical group under 4 degrees of freedom, or if
+adjusters that describe whole clusters leave too few clusters to spare. Clusters that are skewed,
+or whose values rise with their sizes, widen the FAB interval on one side, as in \link{fab_means}.
 
 For overdispersed counts, make each row its own cluster. If the other groups show that the
 estimate of a rate will be strongly skewed, that group gets the standard interval.
@@ -48,10 +53,16 @@ calibration and \code{subset()} work as they do in survey. Replicate weights do 
 clusters, so they can give a small domain too many degrees of freedom. Use a design that names
 the clusters if you can.
 
-With \code{effect} or \code{adjust_for}, the standard errors are linearised, as in \code{svyglm()}. They have no
-small-sample correction, and are too small when a group has few sampling units. So there is a
-warning if the median group has fewer than 12 degrees of freedom for an effect, or fewer than 6
-for an adjusted mean.
+With \code{effect} or \code{adjust_for}, the standard errors are those of \code{svyglm()}.
+
+A design's standard errors have no small-sample correction. They are too small when a group has
+few sampling units, or when a few units hold most of its weight. You get a warning that names the
+groups whose standard 95\% intervals are likely to miss over 8\% of the time. Their FAB intervals
+and verdicts use fewer degrees of freedom.
+
+With replicate weights, the estimate is found again under each, as in \code{withReplicates()}. The
+standard population and the rows' average of \code{adjust_for} stay fixed. A replicate that gives a
+group no estimate is left out for that group, with a warning.
 }
 
 \section{Proportions and rates}{

@@ -33,13 +33,14 @@ The overall value is found within each of their combinations.}
 \code{"none"}, so give both the same.}
 
 \item{level}{A number: the confidence level of the intervals and verdicts. The default is the
-fit's. Further levels, as in \code{c(0.95, 0.998)}, add columns such as \code{verdict_99.8}.}
+fit's. Further levels, as in \code{c(0.95, 0.998)}, add columns such as \code{verdict_99.8} and
+\code{limit_upper_99.8}.}
 
 \item{method}{A string: the test, \code{"standard"} or \code{"fab"}.}
 
-\item{transform}{\code{NULL}, or a monotone function for the estimates, intervals and reference, such
-as \code{exp} or \code{function(rate) 1e5 * rate}. One that reverses their order reverses the verdicts.
-\code{reference} stays on the scale of the fit.}
+\item{transform}{\code{NULL}, or a monotone function for the estimates, intervals, limits and
+reference, such as \code{exp} or \code{function(rate) 1e5 * rate}. One that reverses their order reverses
+the verdicts. \code{reference} stays on the scale of the fit.}
 
 \item{overdispersion}{\code{FALSE}; \code{TRUE} to estimate the standard deviation between units, within
 each set of \code{by}; or a number that gives it. That is on the scale of the fit, or of the log for
@@ -53,8 +54,9 @@ A data frame with a row for each group: the grouping variables, \code{group}, \c
 \code{"lower"}, \code{"unclear"} and \code{"higher"}; then the \code{level}, \code{n} and \code{note}, the standard interval,
 any \code{events} and \code{expected} counts, the \code{adjust} that was used, and with \code{overdispersion} the
 standard deviation between units, \code{between_sd}. That is rescaled if \code{transform} multiplies by a
-constant, and otherwise stays on the scale of the fit. The intervals are not adjusted. Where
-one disagrees with its verdict, \code{note} says why.
+constant, and otherwise stays on the scale of the fit. Last come the control limits,
+\code{limit_lower} and \code{limit_upper}. The intervals are not adjusted. Where one disagrees with its
+verdict, \code{note} says why.
 }
 \description{
 Gives the table for a report: each group's estimate and FAB interval, and a verdict on whether
@@ -85,30 +87,50 @@ ratio is fitted to all the units. Each unit's reference is the ratio of observed
 events that this odds ratio predicts for it.
 }
 
+\section{Control limits}{
+
+\code{limit_lower} and \code{limit_upper} let a unit check its own verdict. It is \code{"higher"} exactly when
+its estimate is above \code{limit_upper}, and \code{"lower"} exactly when it is below \code{limit_lower}. They
+are the least and the greatest estimate that the same test would accept, given the unit's size or
+standard error, the reference and any spread between units. For counts they are whole numbers of
+events over the size, so an estimate that equals its limit is \code{"unclear"}. For clusters, surveys
+and directly standardised rates, the effective size is held fixed. With a stepwise \code{adjust}, such
+as Holm's, all the units are held to the error rate of the step at which the method stopped.
+
+A limit is at the end of the range, such as 0 or \code{Inf}, if no estimate on that side would be
+marked. It is \code{NA} if the test does not depend on the estimate alone: for quantiles, and for
+ratios and differences of two arms' plain counts.
+}
+
 \section{Units that really differ}{
 
 The default test asks whether a unit \strong{differs} from the reference. Real hospitals and areas
 always differ a little, so with large counts it marks many of them. \code{overdispersion = TRUE} asks
 whether a unit is \strong{unusual, given how much the units differ}. It adds a variance between units
 to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-pick out a few units for a closer look. It changes verdicts and a funnel's limits, never
+pick out a few units for a closer look. It changes verdicts and control limits, never
 intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
 reference as a whole, most may still be marked, so give \code{reference = "overall"}.
 
 Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
 refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
 by a t distribution. The test is approximate. It takes the units' true values to be near normal
-on that scale, needs three units, and has little power with under twenty.
+on that scale, needs three units, and can find few outliers among under twenty, as a message
+then says.
 }
 
 \section{Corrections to the standard test}{
 
-An adjustment for many tests looks far into the tails, where four approximations fail. Each
+An adjustment for many tests looks far into the tails, where approximations fail. Each
 correction can only raise a p-value.
 \itemize{
+\item The score test of a risk difference or ratio gets exact tails when events are few, and
+otherwise a correction for skewness.
+\item Approximate methods allow for a skewed estimate and for a lift whose mean is near zero, as in
+\link{fab_means}. A survey's domain with few or unequal units gets fewer degrees of freedom.
 \item A moderated variance that is fitted to a few small groups gets fewer degrees of freedom.
-\item Means of plainly skewed rows get Hall's (1992) transformation. A warning says when the skewness
-is too strong for that.
+\item Exact methods for means get Hall's (1992) transformation if the rows are plainly skewed. A
+warning says when the skewness is too strong for that.
 \item Welch's test gets the degrees of freedom of the smaller arm, if that has under 8 rows.
 \item An adjusted proportion or rate allows for the error of the slopes, if its row has a note on it.
 }

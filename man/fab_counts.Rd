@@ -36,6 +36,10 @@ allow for that, use \code{cluster}; see \link{fab_clusters}.
 }
 
 
+With few events and unequal arms, one tail of Miettinen and Nurminen's test errs far too often.
+So FAB intervals, verdicts and one-sided bounds use its exact tails, or with many events a
+correction for its skewness. With two or three events, they can be wider than the standard ones.
+
 The odds ratio is the conditional estimate of \code{fisher.test()}. Zero cells need no correction,
 though they can leave one end of a ratio at 0 or infinity. A group with only one arm gets the
 whole range of possible values and a note, and so does a ratio with no events. For ratios, \code{se},
@@ -43,10 +47,11 @@ whole range of possible values and a note, and so does a ratio with no events. F
 
 With \code{adjust_for}, \code{cluster} or a survey design, these intervals are replaced by large-sample
 ones, and coverage is approximate. A group with fewer than 5 events in an arm, or fewer than 5
-non-events, then gets the whole range and a note. Odds ratios and rate ratios are adjusted by
-logistic and Poisson regression. Risk differences and risk ratios are adjusted by a linear model.
-An adjusted risk ratio compares the two arms' risks at the group's own average covariates, which
-are taken as fixed.
+non-events, then gets the whole range and a note, and there is a warning if most groups do.
+
+Odds ratios and rate ratios are adjusted by logistic and Poisson regression. Risk differences and
+risk ratios are adjusted by a linear model. An adjusted risk ratio compares the two arms' risks
+at the group's own average covariates, which are taken as fixed.
 }
 
 \section{Known risks}{

@@ -44,13 +44,16 @@ variance, a score test, an effective sample size, or an estimate that is taken a
 estimate from fewer than about ten events is far from normal, and FAB then covers less often than
 the standard interval.
 
-Where simulations did not show that an approximation holds, a group gets a safer interval and a
-note. It gets the standard interval if it has fewer than six clusters and shares them with other
-groups, or if it is a rate from a few clusters that vary greatly. A large-sample interval for an
-effect is the whole range of possible values if an arm has fewer than 5 events or non-events.
+A standard interval can get by with one tail that errs too often and one that errs too rarely. A
+FAB test may spend all its error rate on either tail, so each must hold alone. FAB intervals,
+verdicts and one-sided bounds are therefore corrected for few events, a skewed estimate, a lift
+whose mean is near zero, and a survey's unequal units. They can then be wider than the standard
+ones, which stay as they were published. \link{fab_means}, \link{fab_counts} and \link{fab_clusters} say how.
 
-Effects from a survey design have no small-sample correction. With few sampling units both
-intervals cover too rarely, and there is a warning below 12 degrees of freedom.
+Where an approximation does not hold, a group gets a safer interval and a note. It gets the
+standard interval if it has fewer than six clusters and shares them with other groups, or if it
+is a rate from a few clusters that vary greatly. A large-sample interval for an effect is the
+whole range of possible values if an arm has fewer than 5 events or non-events.
 
 With moderated variances, coverage holds whatever a group's mean is, but only on average over the
 variances. A group with twice the typical standard deviation has a coverage of about 0.85, as it
@@ -68,200 +71,53 @@ No check changes an interval, and none can prove that an assumption holds.\tabul
    unequal variances that are pooled \tab \code{variance = "separate"}, or \code{"welch"} for two arms \cr
    counts that vary too much, or subjects that recur \tab \code{cluster} \cr
    few clusters, sampling units or levels \tab \code{df}, or larger groups \cr
+   most groups get the whole range \tab no \code{adjust_for}, or larger groups \cr
    totals, copies or frequencies among the rows \tab \code{subset}, or \code{frequency} \cr
 }
 }
 
-\section{How to read the tables}{
+\section{How to read the table}{
 
-The tables come from one simulation study of \code{\link[=confint.fab]{confint.fab()}}, \code{\link[=fab_compare]{fab_compare()}} and \code{\link[=fab_top]{fab_top()}} at
-the 95\% level. Each row is a method, and was run in these settings: 20 similar groups; the same
-with one outlier; 6 groups, of which one is large and noisy; 80 groups of 4 rows; very few
-clusters or events; just enough of both to raise no warning; and clusters that all the groups
-share.
+The table comes from one study of \code{\link[=confint.fab]{confint.fab()}}, \code{\link[=fab_compare]{fab_compare()}}, \code{\link[=fab_top]{fab_top()}} and
+\code{\link[=fab_overall]{fab_overall()}} at the 95\% level. For plain counts and quantiles, the error of intervals was
+computed exactly, under good and bad priors. Every method was also simulated in random settings,
+which varied the groups, arms, rates, skewness, clusters, weights and adjusters. The worst
+settings were then run again on new data.
 
-Each figure is an \strong{error rate}, so 0.05 is the target and smaller is safer. It is the largest
-rate over those settings. The standard method's rate in the same setting is in brackets.
+Each figure is the largest \strong{error rate without a warning} in those runs, so 0.05 is the target
+and smaller is safer. Only a warning about a fault that the data really had counts. The Monte
+Carlo error is in brackets, and a figure without one is exact. The largest of many rates lies
+above 0.05 by chance alone.
 \itemize{
-\item \strong{Intervals} is the share of intervals that miss, averaged over the groups.
-\item \strong{Worst unit} is that share for the group that is missed most often. The worst of many groups
-lies well above 0.05 by chance alone.
+\item \strong{Intervals} is the share of intervals that miss, among ordinary groups or among unusual ones.
 \item \strong{Any verdict} is the chance of any false verdict, after Holm's adjustment.
-\item \strong{Winner} is the chance that the interval of \code{fab_top()} for the highest group misses.
+\item \strong{Winner} is the chance that the interval of \code{fab_top()} for the most extreme group misses.
+\item \strong{Overall} is the chance that the interval of \code{fab_overall()} misses, or that its test finds
+groups to differ that do not, whichever is greater.
 }
 
-For the last two, the standard method is Bonferroni's. Most settings have 240 or 600 data sets,
-so a rate of 0.05 has a Monte Carlo error of 0.014 or 0.009. Other packages' slower fits have as
-few as 60, and an error of up to 0.03.
-
-We hold the methods to a rule, within that error. An exact method may have an error rate of at
-most 0.05. An approximate one may exceed 0.05, or the standard method's rate if that is higher,
-by 0.01. It may never exceed 0.08 without a warning or a printed note. A "!" marks a method that
-breaks this rule in some setting. A "w" marks one that usually gave a warning or a note in some
-setting. Such settings are left out of the figure, unless there are no others.
+We hold the methods to a rule. Intervals may err 0.01 more often than the greater of 0.05 and
+the standard interval's rate. Nothing may err over 0.08 without a warning. A "!" marks a breach,
+beyond Monte Carlo error, in some setting. Data unlike any that were tried may do worse.
 }
 
-\section{Measurements}{
+\section{The largest error rates without a warning}{
 \tabular{lllll}{
-   Method \tab Intervals \tab Worst unit \tab Any verdict \tab Winner \cr
-   mean (exact) \tab 0.053 (0.049) \tab 0.070 (0.067) \tab 0.053 (0.053) \tab 0.057 (0.030) \cr
-   mean, common (exact) \tab 0.051 (0.048) \tab 0.073 (0.075) \tab 0.047 (0.047) \tab 0.052 (0.027) \cr
-   mean, moderated \tab 0.052 (0.051) \tab 0.072 (0.075) \tab 0.057 (0.065) \tab 0.067 (0.032) \cr
-   mean, clusters \tab 0.052 (0.054) \tab 0.073 (0.075) \tab 0.053 (0.053) \tab 0.045 (0.007) \cr
-   mean, design \tab 0.061 (0.062) w \tab 0.085 (0.085) w \tab 0.070 (0.070) w \tab 0.077 (0.042) w \cr
-   quantile (exact) \tab 0.041 (0.041) \tab 0.055 (0.035) \tab 0.043 (0.063) \tab 0.020 (0.025) \cr
-   adjust_for, common (exact) \tab 0.051 (0.048) \tab 0.077 (0.072) \tab 0.047 (0.047) \tab 0.057 (0.025) \cr
-   adjust_for \tab 0.051 (0.048) \tab 0.067 (0.065) \tab 0.055 (0.055) \tab 0.025 (0.032) \cr
-   adjust_for, clusters \tab 0.046 (0.048) \tab 0.063 (0.063) \tab 0.048 (0.043) \tab 0.020 (0.022) \cr
-   adjust_for, design \tab 0.059 (0.061) w \tab 0.088 (0.085) w \tab 0.075 (0.075) w \tab 0.025 (0.047) w \cr
-   adjust_for and standard \tab 0.051 (0.051) \tab 0.077 (0.068) \tab 0.047 (0.047) \tab 0.053 (0.018) \cr
-   adjust_for and standard, clusters \tab 0.051 (0.052) \tab 0.068 (0.063) \tab 0.033 (0.032) \tab 0.060 (0.033) \cr
-   adjust_for and standard, design \tab 0.057 (0.057) w \tab 0.063 (0.070) w \tab 0.038 (0.078) w \tab 0.055 (0.042) w \cr
-   effect (exact) \tab 0.057 (0.050) \tab 0.075 (0.068) \tab 0.052 (0.063) \tab 0.063 (0.022) \cr
-   effect, common (exact) \tab 0.058 (0.049) \tab 0.078 (0.077) \tab 0.053 (0.053) \tab 0.065 (0.028) \cr
-   effect, welch \tab 0.054 (0.057) \tab 0.068 (0.078) \tab 0.068 (0.068) \tab 0.028 (0.027) \cr
-   effect, moderated \tab 0.055 (0.055) \tab 0.077 (0.073) \tab 0.072 (0.072) \tab 0.055 (0.025) \cr
-   effect, clusters \tab 0.050 (0.048) \tab 0.070 (0.078) \tab 0.040 (0.047) \tab 0.060 (0.022) \cr
-   effect, design \tab 0.056 (0.067) w \tab 0.068 (0.077) w \tab 0.060 (0.093) w \tab 0.067 (0.043) w \cr
-   effect, log \tab 0.057 (0.049) \tab 0.073 (0.067) \tab 0.053 (0.062) \tab 0.055 (0.025) \cr
-   effect, log, welch \tab 0.057 (0.060) \tab 0.082 (0.088) \tab 0.080 (0.080) \tab 0.072 (0.040) \cr
-   effect, log, clusters \tab 0.050 (0.047) \tab 0.068 (0.077) \tab 0.035 (0.043) \tab 0.053 (0.020) \cr
-   effect, log, design \tab 0.056 (0.067) w \tab 0.065 (0.077) w \tab 0.062 (0.093) w \tab 0.070 (0.042) w \cr
-   effect and adjust_for, common (exact) \tab 0.056 (0.049) \tab 0.077 (0.078) \tab 0.052 (0.052) \tab 0.057 (0.025) \cr
-   effect and adjust_for \tab 0.055 (0.049) \tab 0.075 (0.070) \tab 0.055 (0.065) \tab 0.023 (0.018) \cr
-   effect and adjust_for, welch \tab 0.055 (0.060) \tab 0.077 (0.090) \tab 0.088 (0.088) \tab 0.027 (0.028) \cr
-   effect and adjust_for, clusters \tab 0.048 (0.049) \tab 0.060 (0.062) \tab 0.042 (0.045) \tab 0.017 (0.018) \cr
-   effect and adjust_for, design \tab 0.050 (0.068) w \tab 0.060 (0.077) w \tab 0.060 (0.097) w \tab 0.033 (0.045) w \cr
-   effect and adjust_for, log \tab 0.055 (0.049) \tab 0.070 (0.057) \tab 0.058 (0.062) \tab 0.022 (0.017) \cr
-   effect and adjust_for, log, welch \tab 0.054 (0.057) \tab 0.080 (0.088) \tab 0.080 (0.080) \tab 0.037 (0.035) \cr
-   effect and adjust_for, log, clusters \tab 0.046 (0.048) \tab 0.058 (0.060) \tab 0.037 (0.048) \tab 0.013 (0.010) \cr
-   effect and adjust_for, log, design \tab 0.048 (0.066) w \tab 0.058 (0.073) w \tab 0.057 (0.093) w \tab 0.032 (0.042) w \cr
-}
-}
-
-\section{Yes or no outcomes}{
-\tabular{lllll}{
-   Method \tab Intervals \tab Worst unit \tab Any verdict \tab Winner \cr
-   proportion (exact) \tab 0.044 (0.042) \tab 0.058 (0.053) \tab 0.025 (0.025) \tab 0.033 (0.020) \cr
-   proportion, clusters \tab 0.033 (0.033) \tab 0.046 (0.042) \tab 0.029 (0.042) \tab 0.021 (0.021) \cr
-   proportion, design \tab 0.037 (0.045) \tab 0.058 (0.046) \tab 0.037 (0.050) \tab 0.013 (0.021) \cr
-   exposure (exact) \tab 0.039 (0.034) \tab 0.057 (0.050) \tab 0.020 (0.020) \tab 0.027 (0.013) \cr
-   adjust_for \tab 0.042 (0.038) \tab 0.057 (0.050) \tab 0.025 (0.025) \tab 0.022 (0.015) \cr
-   adjust_for, clusters \tab 0.024 (0.036) \tab 0.125 (0.125) \tab 0.013 (0.008) \tab 0.004 (0.000) \cr
-   adjust_for, design \tab 0.028 (0.041) \tab 0.125 (0.125) \tab 0.013 (0.042) \tab 0.004 (0.008) \cr
-   adjust_for and standard \tab 0.028 (0.024) \tab 0.037 (0.030) \tab 0.010 (0.012) \tab 0.008 (0.010) \cr
-   adjust_for and standard, clusters \tab 0.041 (0.037) \tab 0.067 (0.054) \tab 0.013 (0.021) \tab 0.008 (0.008) \cr
-   adjust_for and standard, design \tab 0.040 (0.043) \tab 0.092 (0.087) \tab 0.013 (0.013) \tab 0.021 (0.017) \cr
-   effect (exact) \tab 0.036 (0.035) \tab 0.043 (0.043) \tab 0.022 (0.040) \tab 0.017 (0.018) \cr
-   effect, clusters \tab 0.040 (0.044) \tab 0.062 (0.062) \tab 0.017 (0.037) \tab 0.033 (0.013) \cr
-   effect, design \tab 0.050 (0.062) w \tab 0.062 (0.079) w \tab 0.033 (0.067) w \tab 0.067 (0.037) w \cr
-   effect, identity \tab 0.052 (0.050) \tab 0.078 (0.067) \tab 0.027 (0.043) \tab 0.022 (0.028) \cr
-   effect, identity, clusters \tab 0.045 (0.047) \tab 0.067 (0.067) \tab 0.037 (0.054) \tab 0.075 (0.021) \cr
-   effect, identity, design \tab 0.057 (0.072) w \tab 0.092 (0.096) w \tab 0.067 (0.079) w \tab 0.087 (0.050) w \cr
-   effect, log \tab 0.052 (0.048) \tab 0.072 (0.063) \tab 0.030 (0.050) \tab 0.022 (0.028) \cr
-   effect, log, clusters \tab 0.038 (0.032) \tab 0.058 (0.046) \tab 0.008 (0.017) \tab 0.046 (0.008) \cr
-   effect, log, design \tab 0.053 (0.059) w \tab 0.075 (0.071) w \tab 0.046 (0.058) w \tab 0.062 (0.029) w \cr
-   effect and adjust_for \tab 0.054 (0.055) \tab 0.073 (0.063) \tab 0.037 (0.060) \tab 0.022 (0.028) \cr
-   effect and adjust_for, clusters \tab 0.029 (0.042) \tab 0.054 (0.054) \tab 0.037 (0.037) \tab 0.013 (0.013) \cr
-   effect and adjust_for, design \tab 0.048 (0.064) w \tab 0.071 (0.121) w \tab 0.046 (0.067) w \tab 0.021 (0.033) w \cr
-   effect and adjust_for, identity \tab 0.051 (0.053) \tab 0.060 (0.062) \tab 0.040 (0.062) \tab 0.033 (0.030) \cr
-   effect and adjust_for, identity, clusters \tab 0.037 (0.044) \tab 0.058 (0.058) \tab 0.033 (0.067) \tab 0.004 (0.033) \cr
-   effect and adjust_for, identity, design \tab 0.052 (0.069) w \tab 0.075 (0.096) w \tab 0.071 (0.096) w \tab 0.021 (0.046) w \cr
-   effect and adjust_for, log \tab 0.043 (0.042) \tab 0.058 (0.048) \tab 0.010 (0.028) \tab 0.010 (0.010) \cr
-   effect and adjust_for, log, clusters \tab 0.024 (0.029) \tab 0.037 (0.046) \tab 0.017 (0.017) \tab 0.004 (0.008) \cr
-   effect and adjust_for, log, design \tab 0.043 (0.056) w \tab 0.071 (0.075) w \tab 0.046 (0.046) w \tab 0.013 (0.021) w \cr
-}
-}
-
-\section{Counts}{
-\tabular{lllll}{
-   Method \tab Intervals \tab Worst unit \tab Any verdict \tab Winner \cr
-   rate (exact) \tab 0.047 (0.050) \tab 0.062 (0.057) \tab 0.028 (0.028) \tab 0.033 (0.017) \cr
-   rate, clusters \tab 0.032 (0.045) \tab 0.054 (0.058) \tab 0.013 (0.025) \tab 0.004 (0.004) \cr
-   rate, design \tab 0.037 (0.042) \tab 0.067 (0.042) \tab 0.008 (0.017) \tab 0.008 (0.008) \cr
-   adjust_for \tab 0.045 (0.045) \tab 0.057 (0.048) \tab 0.038 (0.038) \tab 0.045 (0.015) \cr
-   adjust_for, clusters \tab 0.035 (0.042) \tab 0.054 (0.054) \tab 0.021 (0.025) \tab 0.008 (0.008) \cr
-   adjust_for, design \tab 0.036 (0.049) \tab 0.058 (0.062) \tab 0.029 (0.029) \tab 0.008 (0.013) \cr
-   adjust_for and standard \tab 0.044 (0.049) \tab 0.055 (0.063) \tab 0.032 (0.045) \tab 0.018 (0.015) \cr
-   adjust_for and standard, clusters \tab 0.039 (0.041) \tab 0.062 (0.054) \tab 0.008 (0.013) \tab 0.004 (0.004) \cr
-   adjust_for and standard, design \tab 0.045 (0.044) \tab 0.062 (0.062) \tab 0.013 (0.021) \tab 0.013 (0.013) \cr
-   effect (exact) \tab 0.040 (0.033) \tab 0.052 (0.038) \tab 0.028 (0.037) \tab 0.020 (0.020) \cr
-   effect, clusters \tab 0.046 (0.041) \tab 0.071 (0.062) \tab 0.025 (0.025) \tab 0.046 (0.000) \cr
-   effect, design \tab 0.066 (0.068) w \tab 0.096 (0.083) w \tab 0.050 (0.083) w \tab 0.067 (0.029) w \cr
-   effect and adjust_for \tab 0.045 (0.048) \tab 0.060 (0.060) \tab 0.025 (0.042) \tab 0.015 (0.017) \cr
-   effect and adjust_for, clusters \tab 0.045 (0.057) \tab 0.067 (0.083) \tab 0.037 (0.042) \tab 0.021 (0.013) \cr
-   effect and adjust_for, design \tab 0.052 (0.076) w \tab 0.062 (0.108) w \tab 0.092 (0.133) w \tab 0.025 (0.054) w \cr
-}
-}
-
-\section{Estimates and other packages' objects}{
-\tabular{lllll}{
-   Method \tab Intervals \tab Worst unit \tab Any verdict \tab Winner \cr
-   \code{fab_estimates()} with \code{df} (exact) \tab 0.053 (0.049) \tab 0.070 (0.067) \tab 0.053 (0.053) \tab 0.057 (0.030) \cr
-   \code{fab_estimates()} with a known \code{vcov} (exact) \tab 0.065 (0.057) \tab 0.078 (0.075) \tab 0.037 (0.037) \tab 0.067 (0.030) \cr
-   \code{fab_estimates()} with \code{vcov} and \code{df} \tab 0.061 (0.057) \tab 0.077 (0.073) \tab 0.040 (0.040) \tab 0.065 (0.027) \cr
-   \code{lm()} (exact) \tab 0.052 (0.048) \tab 0.075 (0.075) \tab 0.047 (0.047) \tab 0.055 (0.027) \cr
-   Poisson \code{glm()} \tab 0.047 (0.047) w \tab 0.070 (0.087) w \tab 0.023 (0.057) w \tab 0.063 (0.033) w \cr
-   \code{lm()} with \code{vcovHC} \tab 0.050 (0.051) w \tab 0.087 (0.073) w \tab 0.030 (0.057) w \tab 0.030 (0.027) w \cr
-   \code{lm_robust()} \tab 0.050 (0.050) \tab 0.083 (0.083) \tab 0.050 (0.050) \tab 0.021 (0.029) \cr
-   \code{svyglm()} \tab 0.346 (0.360) w \tab 0.375 (0.417) w \tab 0.975 (0.975) w \tab 0.417 (0.417) w \cr
-   \code{coxph()} \tab 0.079 (0.072) w \tab 0.094 (0.100) w \tab 0.072 (0.072) w \tab 0.072 (0.039) w \cr
-   \code{emmeans()} \tab 0.053 (0.053) \tab 0.089 (0.078) \tab 0.039 (0.028) \tab 0.056 (0.022) \cr
-   \code{glht()} \tab 0.057 (0.053) w \tab 0.080 (0.077) w \tab 0.027 (0.027) w \tab 0.060 (0.020) w \cr
-   \code{escalc()} \tab 0.049 (0.056) w \tab 0.073 (0.077) w \tab 0.030 (0.063) w \tab 0.047 (0.043) w \cr
-   \code{rma()} \tab 0.052 (0.061) w \tab 0.078 (0.072) w \tab 0.039 (0.067) w \tab 0.056 (0.050) w \cr
-   \code{lmer()} \tab 0.048 (0.042) w \tab 0.100 (0.092) w \tab 0.075 (0.067) w \tab 0.058 (0.008) w \cr
-   \code{lme()} \tab 0.056 (0.062) \tab 0.108 (0.117) \tab 0.050 (0.050) \tab 0.083 (0.042) \cr
-   \code{glmmTMB()} \tab 0.052 (0.048) w \tab 0.133 (0.117) w \tab 0.100 (0.067) w \tab 0.083 (0.033) w \cr
-   the same, as advised: REML \tab 0.056 (0.055) \tab 0.133 (0.100) \tab 0.100 (0.067) \tab 0.083 (0.033) \cr
-   \code{gam()} \tab 0.054 (0.055) \tab 0.111 (0.078) \tab 0.067 (0.044) \tab 0.056 (0.044) \cr
-   imputations, from mice \tab 0.052 (0.047) \tab 0.133 (0.133) \tab 0.067 (0.067) \tab 0.033 (0.017) \cr
-   limma \tab 0.052 (0.051) \tab 0.072 (0.075) \tab 0.062 (0.065) \tab 0.065 (0.030) \cr
-}
-}
-
-\section{Hard cases, and the advice for them}{
-\tabular{lllll}{
-   Method \tab Intervals \tab Worst unit \tab Any verdict \tab Winner \cr
-   moderated, 1,000 groups of 3 \tab 0.050 (0.050) \tab 0.082 (0.083) \tab 0.052 (0.053) \tab 0.032 (0.027) \cr
-   Welch's, arms of 4 and 12, the smaller noisier \tab 0.055 (0.058) \tab 0.077 (0.078) \tab 0.007 (0.160) \tab 0.000 (0.033) \cr
-   four units of 30, one 5 times as spread \tab 0.043 (0.054) \tab 0.053 (0.077) \tab 0.032 (0.060) \tab 0.040 (0.025) \cr
-   scores of 1 to 5, 100 units of 20 \tab 0.057 (0.057) \tab 0.080 (0.078) \tab 0.013 (0.163) \tab 0.003 (0.135) \cr
-   scores of 1 to 5, 20 units of 10 \tab 0.061 (0.051) \tab 0.083 (0.067) \tab 0.027 (0.078) \tab 0.025 (0.070) \cr
-   the same, common variance \tab 0.048 (0.046) \tab 0.065 (0.062) \tab 0.022 (0.057) \tab 0.012 (0.007) \cr
-   exponential, 40 units of 30 \tab 0.088 (0.071) w \tab 0.108 (0.092) w \tab 0.000 (0.305) w \tab 0.000 (0.000) w \cr
-   lognormal, 40 units of 10 \tab 0.205 (0.161) w \tab 0.243 (0.193) w \tab 0.360 (0.820) w \tab 0.000 (0.000) w \cr
-   the same, as advised: \code{quantile} \tab 0.021 (0.021) \tab 0.035 (0.035) \tab 0.000 (0.000) \tab 0.008 (0.000) \cr
-   known risks, all at half the odds \tab 0.049 (0.046) \tab 0.073 (0.060) \tab 0.020 (0.043) \tab 0.003 (0.007) \cr
-   adjusted proportions, a centre among units of 3 \tab 0.013 (0.007) \tab 0.075 (0.092) \tab 0.000 (0.000) \tab 0.000 (0.000) \cr
-   adjusted proportions, a centre among units of 20 \tab 0.029 (0.027) \tab 0.075 (0.075) \tab 0.008 (0.008) \tab 0.000 (0.000) \cr
-   adjusted odds ratios, a site among sites of 6 \tab 0.000 (0.000) \tab 0.033 (0.033) \tab 0.000 (0.000) \tab 0.000 (0.000) \cr
-   12 conditions on 3 subjects \tab 0.056 (0.056) \tab 0.073 (0.073) \tab 0.015 (0.055) \tab 0.007 (0.007) \cr
-   12 conditions on 4 subjects \tab 0.053 (0.053) \tab 0.063 (0.063) \tab 0.012 (0.045) \tab 0.007 (0.007) \cr
-   12 conditions on 10 subjects, without \code{cluster} \tab 0.104 (0.057) w \tab 0.115 (0.068) w \tab 0.002 (0.048) w \tab 0.060 (0.018) w \cr
-   the same, as advised: \code{cluster} \tab 0.055 (0.057) \tab 0.072 (0.068) \tab 0.002 (0.048) \tab 0.017 (0.018) \cr
-   negative binomial rows, without \code{cluster} \tab 0.398 (0.402) w \tab 0.517 (0.562) w \tab 1.000 (1.000) w \tab 0.775 (0.762) w \cr
-   the same, as advised: 8 rows as clusters \tab 0.061 (0.061) \tab 0.096 (0.096) \tab 0.079 (0.079) \tab 0.000 (0.000) \cr
-   the same, with 30 rows \tab 0.050 (0.051) \tab 0.083 (0.087) \tab 0.100 (0.100) \tab 0.000 (0.000) \cr
-   the same people each year, without \code{cluster} \tab 0.091 (0.045) w \tab 0.110 (0.065) w \tab 0.038 (0.038) w \tab 0.102 (0.002) w \cr
-   the same, as advised: \code{cluster = ~person} \tab 0.046 (0.045) \tab 0.068 (0.065) \tab 0.038 (0.038) \tab 0.000 (0.002) \cr
-   a cohort with missed visits, without \code{cluster} \tab 0.085 (0.041) w \tab 0.100 (0.055) w \tab 0.000 (0.027) w \tab 0.078 (0.012) w \cr
-   that cohort, as advised: \code{cluster = ~person} \tab 0.032 (0.041) \tab 0.042 (0.055) \tab 0.000 (0.027) \tab 0.002 (0.012) \cr
-   \code{vcovCL()}, one class an arm \tab 0.026 (0.026) w \tab 0.067 (0.067) w \tab 0.100 (0.400) w \tab 0.000 (0.000) w \cr
-   \code{vcovCL()}, three classes an arm \tab 0.166 (0.176) w \tab 0.208 (0.242) w \tab 0.683 (0.800) w \tab 0.225 (0.258) w \cr
-   the same, as advised: \code{effect} and \code{cluster} \tab 0.050 (0.050) \tab 0.065 (0.063) \tab 0.040 (0.043) \tab 0.047 (0.018) \cr
-   one class an arm, as advised: \code{lmer()} \tab 0.065 (0.072) w \tab 0.117 (0.133) w \tab 0.050 (0.050) w \tab 0.067 (0.033) w \cr
-   moderated, 3 groups of 2 \tab 0.034 (0.091) \tab 0.035 (0.098) \tab 0.008 (0.108) \tab 0.007 (0.062) \cr
-   moderated, 6 groups of 2 \tab 0.035 (0.083) \tab 0.040 (0.095) \tab 0.007 (0.103) \tab 0.000 (0.055) \cr
-   moderated, 6 groups of 4 \tab 0.043 (0.067) \tab 0.050 (0.075) \tab 0.033 (0.095) \tab 0.020 (0.045) \cr
-   moderated, 15 groups of 2 \tab 0.041 (0.067) \tab 0.048 (0.092) \tab 0.002 (0.087) \tab 0.002 (0.042) \cr
-   2 clusters, one with 0.9 of the rows \tab 0.033 (0.034) \tab 0.053 (0.047) \tab 0.000 (0.027) \tab 0.033 (0.003) \cr
-   5 clusters of 2 to 32 rows \tab 0.028 (0.032) \tab 0.040 (0.057) \tab 0.020 (0.043) \tab 0.047 (0.010) \cr
-   30 clusters, one with 0.9 of the rows \tab 0.027 (0.037) \tab 0.040 (0.053) \tab 0.000 (0.167) \tab 0.037 (0.013) \cr
-   200 shared clusters \tab 0.048 (0.049) \tab 0.077 (0.070) \tab 0.003 (0.053) \tab 0.033 (0.023) \cr
-   proportions, 6 shared clusters, 0.3 events \tab 0.002 (0.002) \tab 0.010 (0.010) \tab 0.000 (0.000) \tab 0.000 (0.000) \cr
-   proportions, 30 clusters of 50 \tab 0.051 (0.056) \tab 0.072 (0.078) \tab 0.050 (0.072) \tab 0.006 (0.011) \cr
-   rates, 30 clusters of 50 \tab 0.047 (0.053) \tab 0.089 (0.078) \tab 0.044 (0.067) \tab 0.011 (0.011) \cr
+   Analysis \tab Intervals \tab Any verdict \tab Winner \tab Overall \cr
+   Exact methods for counts and quantiles \tab 0.050 \tab 0.037 (0.021) \tab 0.025 (0.018) \tab 0.050 (0.025) \cr
+   Exact methods for normal data \tab 0.068 (0.009) \tab 0.075 (0.030) \tab 0.075 (0.030) \tab 0.075 (0.030) \cr
+   Risk differences and risk ratios \tab 0.052 \tab 0.025 (0.018) \tab 0.000 (0.000) \tab 0.000 (0.000) \cr
+   Adjusted or standardised risks and rates, and effects on them \tab 0.047 (0.008) \tab 0.050 (0.025) \tab 0.037 (0.021) \tab 0.062 (0.027) \cr
+   Welch's, moderated, adjusted or standardised means and effects \tab 0.058 (0.004) \tab 0.050 (0.016) \tab 0.075 (0.030) \tab 0.075 (0.030) \cr
+   Ratios of means (lift) \tab 0.037 (0.006) \tab 0.033 (0.017) \tab 0.050 (0.020) \tab 0.058 (0.021) \cr
+   Means, proportions and rates from clusters \tab 0.066 (0.009) \tab 0.112 (0.013) \tab 0.049 (0.009) \tab 0.089 (0.014) \cr
+   Effects from clusters \tab 0.088 (0.004) ! \tab 0.075 (0.024) \tab 0.067 (0.023) \tab 0.091 (0.015) \cr
+   Means, proportions and rates from a survey \tab 0.075 (0.006) \tab 0.062 (0.027) \tab 0.037 (0.021) \tab 0.050 (0.025) \cr
+   Effects from a survey \tab 0.072 (0.013) \tab 0.025 (0.018) \tab 0.005 (0.004) \tab 0.074 (0.017) \cr
+   Skewed measurements, by any approximate method \tab 0.111 (0.013) ! \tab 0.312 (0.054) ! \tab 0.028 (0.012) \tab 0.072 (0.019) \cr
+   Estimates and models from other packages \tab 0.068 (0.018) \tab 0.100 (0.036) \tab 0.086 (0.024) \tab 0.107 (0.018) \cr
+   Hard cases, and the calls that warnings recommend \tab 0.069 (0.006) \tab 0.136 (0.029) \tab 0.107 (0.026) \tab 0.121 (0.028) \cr
+   Data that break an assumption of the method \tab 0.073 (0.007) \tab 0.123 (0.026) \tab 0.113 (0.025) \tab 0.207 (0.029) ! \cr
 }
 }
 

@@ -59,6 +59,10 @@ first's. Both means must be positive. The standard interval uses the delta metho
 scale, with a sandwich variance, so coverage is approximate. To show it as a percentage lift, use
 \code{transform = function(ratio) 100 * (ratio - 1)} in a table or plot.
 
+The delta method fails when a mean is near zero. So if either mean is within six standard errors
+of zero, the standard interval is widened to hold Fieller's, and the row gets a note. An end can
+then be 0 or infinite. FAB intervals and verdicts allow for this in every group.
+
 With \code{adjust_for}, the two means come from a linear model, and are compared at the group's own
 average covariates. That average is taken as fixed, so its sampling error is not in the interval.
 }
@@ -74,6 +78,17 @@ With \code{standard} as well, no slope is fitted. Each combination of the variab
 a stratum, and the result is the group's stratum means, weighted by a standard population.
 \link{fab_counts} says how to give that population. A group with no rows in some stratum gets no
 estimate.
+}
+
+\section{Skewed data}{
+
+One tail of a t-test errs too often if the estimate is skewed, as it is for costs in small groups
+or for revenue in unequal arms. The approximate methods for means and differences measure that
+skewness on the other groups. They widen the FAB interval on that side by the first term of
+Edgeworth's expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the
+standard interval stays as it is. If the skewness may lie on either side, the FAB interval is the
+standard one, with a warning. The methods that are exact for normal data, moderated
+variances, and fits with a prior from \code{\link[=fab_prior]{fab_prior()}} keep their intervals, and only warn.
 }
 
 \section{Slopes that differ between arms or groups}{

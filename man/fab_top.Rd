@@ -56,7 +56,7 @@ proportions and rates. The column \code{method} says which method was used.
 The \code{"fallback"} is the FAB interval of level \code{1 - (1 - level) * k / m}, for \code{m} rows (Benjamini
 and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. If the sharp
 method gives a row no interval, that row gets the fallback with a quarter of that error rate.
-Welch's effects and plainly skewed means always get it, widened by the corrections that
+Welch's effects and plainly skewed estimates always get it, widened by the corrections that
 \code{\link[=fab_compare]{fab_compare()}} describes.
 
 Equal estimates are ranked by their labels, with a note if that decided the choice. A row

@@ -42,9 +42,11 @@ priors that they use.
 variances, and with moderated variances, clusters and survey designs. That includes the
 correction for estimated correlations between groups, the widening for clusters of unequal
 size, and the allowance for the error of common slopes.
+\item How the skewness of an estimate is measured on the other groups, and the risks at which the
+exact tail of a score test is taken.
 \item The intervals of \code{\link[=fab_top]{fab_top()}} that it calls "sharp", which allow for selection.
 \item In \code{\link[=fab_compare]{fab_compare()}}, the estimate of overdispersion and the allowance for the error of the
-overall value.
+overall value. In \code{\link[=fab_overall]{fab_overall()}}, the rule for when groups are too small for a test.
 }
 }
 

@@ -21,6 +21,7 @@ autoplot.fab(
   top = NULL,
   sort = TRUE,
   overdispersion = FALSE,
+  caption = NULL,
   ...
 )
 
@@ -42,6 +43,8 @@ autoplot.fab(
   top = NULL,
   sort = TRUE,
   overdispersion = FALSE,
+  labels = NULL,
+  caption = NULL,
   ...
 )
 }
@@ -54,7 +57,12 @@ before \code{type}.}
 
 \item{limits}{\code{NULL}, or two numbers: the range of values to show, after \code{transform}.}
 
-\item{labels}{A whole number. Every row is labelled if there are at most this many.}
+\item{labels}{A character vector or factor of the names to show, named by group, as in
+\code{setNames(data$name, data$id)}. Names may repeat, and a group that has none keeps its own
+label. With several grouping variables, the values of one are enough to name it. \code{FALSE} shows
+no names. A whole number labels every row if there are at most that many. Otherwise \code{plot()}
+labels every row if there is room. \code{autoplot()} does so for up to 50 rows, or up to 250 if you
+give names and no \code{highlight}. A figure too short for all its labels shows evenly spaced ones.}
 
 \item{standard}{A logical: draw the standard intervals, or limits?}
 
@@ -70,7 +78,7 @@ such as \code{exp} or \code{function(rate) 1e5 * rate}.}
 three, as in \code{c(0.95, 0.998)}.}
 
 \item{by}{\code{NULL}, or a one-sided formula of grouping variables. Each of their combinations gets a
-panel, with its own overall value.}
+panel, or a section of a forest, with its own overall value.}
 
 \item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, for the verdicts and a funnel's limits.}
 
@@ -81,7 +89,10 @@ intervals of \code{\link[=fab_top]{fab_top()}}. A negative number gives the lowe
 
 \item{overdispersion}{As in \code{\link[=fab_compare]{fab_compare()}}, for the verdicts and a funnel's limits.}
 
-\item{...}{For \code{plot()}, further arguments to \code{\link[graphics:title]{graphics::title()}}.}
+\item{caption}{\code{NULL} for the default caption, \code{FALSE} for none, or a character vector of
+paragraphs to replace it.}
+
+\item{...}{For \code{plot()}, further arguments to \code{\link[graphics:title]{graphics::title()}}, such as \code{sub}.}
 
 \item{x, object}{An object of class \code{"fab"}.}
 
@@ -90,8 +101,9 @@ intervals of \code{\link[=fab_top]{fab_top()}}. A negative number gives the lowe
 \value{
 \code{plot()} returns \code{x} invisibly. \code{autoplot()} returns a ggplot object, whose \code{data} is
 \code{as.data.frame(object, keys = TRUE)} for the chosen rows, with the estimates and ends as drawn.
-Where verdicts are marked it also has the \code{verdict}, at the lowest level. You can facet the
-plot by any of these columns.
+Where verdicts are marked it also has the \code{verdict}, at the lowest level. A funnel's has each
+row's horizontal position, \code{size}. You can facet the plot by any of these columns. With
+\code{scales = "free_y"}, each facet labels only its own rows.
 }
 \description{
 \code{plot()} draws with base graphics, and \code{autoplot()} draws the same with ggplot2.
@@ -100,26 +112,37 @@ plot by any of these columns.
 \code{type = "intervals"} sorts the groups by estimate, and draws each FAB interval as a thin line
 over the thick grey standard one. Every row is labelled if there is room for all; use a taller
 figure, or \code{parm}, to get there. Otherwise \code{highlight} names the rows that matter. Above 250
-groups, bands show the typical intervals. An infinite interval is dashed, with arrows and a
-hollow point. \code{"estimate"} is the same with the estimates in place of their ranks. Overlap
-between two intervals is not a test of their difference.
+groups, bands show the typical intervals. An interval with an infinite end is dashed. A row
+whose interval is the whole range of possible values has a hollow point and no line. \code{"estimate"}
+is the same with the estimates in place of their ranks. Overlap between two intervals is not a
+test of their difference.
 
-The intervals that exclude the \code{reference} are marked. Against the overall value, or with an
-\code{adjust}, the marks are instead the verdicts of \code{\link[=fab_compare]{fab_compare()}}.
+The FAB intervals that exclude the \code{reference} are marked. \code{\link[=fab_compare]{fab_compare()}} may disagree, since it
+uses the standard test and allows for all the tests. Against the overall value, or with an
+\code{adjust}, the marks are its verdicts instead. The caption says which test was used.
 
-\code{type = "funnel"} draws each estimate against its size or precision, with the limits within which
-its standard test accepts the reference. The groups outside them are those that \code{\link[=fab_compare]{fab_compare()}}
-calls higher or lower, at the same \code{level} and \code{adjust}. They are marked, and named as far as
-there is room. Proportions and rates are drawn against their sizes, and so are means with a
-common variance. For other fits the limits depend on more than the size. Each group is then drawn
-at the precision (1 / standard error) at which a z-test would give its own p-value. For counts
-with an adjustment or a design, that is shown as an approximate size. With \code{overdispersion} the
-limits level off, since no size removes the spread between the groups. The default figure tests
-each group alone, while \code{\link[=fab_compare]{fab_compare()}} allows for all the tests, so give both the same \code{adjust}.
+\code{type = "funnel"} draws each estimate against its own size. For proportions and rates that is its
+expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
+with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
+\code{\link[=fab_compare]{fab_compare()}} calls higher or lower, at the same \code{level} and \code{adjust}, are marked. They are
+named as far as there is room, and those at the highest level come first. A name stays on its
+group's side of the reference.
+
+The curves are the control limits of a typical group of each size. A group's own limits can
+differ, as when it has few degrees of freedom. Where a curve would contradict its mark, a short
+bar shows its own limit at that level, or an arrow if that is off the scale. Quantiles and
+two-by-two tables have no such limits, so their curves are only a guide. With \code{overdispersion}
+the curves level off, since no size removes the spread between the groups. The default figure
+tests each group alone, while \code{\link[=fab_compare]{fab_compare()}} allows for all the tests, so give both the same
+\code{adjust}.
 
 \code{type = "forest"} puts the table beside the intervals: each arm's size and its mean or events,
-and the estimate with its FAB interval. Its last row is the overall value, with its standard
-interval. A figure that is too narrow for all the columns keeps only the estimates.
+and the estimate with its FAB interval, or "not estimable" if it has none. Its last row is that
+of \code{\link[=fab_overall]{fab_overall()}}, with a standard interval. A figure that is too narrow for all the columns
+keeps only the estimates. \code{by} divides a forest into sections on one axis, each with its test of
+heterogeneity, or for effects of interaction. Sections such as periods each get a subtotal. The
+stacked factors of a trial's subgroups get none, and the overall row counts each person once: see
+\code{vignette("arms")}.
 
 \code{type = "strength"} draws each estimate against the evidence that it differs from the reference,
 and names the strongest. It is the default for a screen of over 250 features.
@@ -132,6 +155,7 @@ fit <- fab(radon ~ county, data = radon)
 plot(fit, parm = 1:25, reference = log(4), transform = exp)
 plot(fit, type = "funnel", level = c(0.95, 0.998))
 plot(fit, top = -5)
+plot(fit, parm = 1:5, labels = c(AITKIN = "Aitkin"), caption = "Source: a survey of homes.")
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ggplot2::autoplot(fit, highlight = "HENNEPIN")
 \dontshow{\}) # examplesIf}

@@ -32,14 +32,15 @@ of class \code{"summary.fab"} with the \code{table} of \code{\link[=as.data.fram
 row's FAB width over its standard width).
 }
 \description{
-\code{print()} fits on one screen: what was fitted, the first rows, how the widths
-compare with the standard ones, and any notes. \code{summary()} leads with the groups
-that \code{\link[=fab_compare]{fab_compare()}} finds higher or lower, and adds the spread of the priors and of the widths,
-and the rows where FAB does worst.
+\code{print()} fits on one screen: what was fitted and whether coverage is exact, the first rows, how
+the widths compare with the standard ones, and any notes. \code{summary()} leads with the overall
+value of \code{\link[=fab_overall]{fab_overall()}}, and the groups that \code{\link[=fab_compare]{fab_compare()}} finds higher or lower. It adds the
+prior, what coverage rests on, the spread of the priors and of the widths, and the rows where FAB
+does worst.
 }
 \details{
-Widths are compared over the rows where both intervals are finite. The
-assumptions are in \link{fab_guarantees}.
+Widths are compared over the rows where both intervals are finite. A row that gets the whole
+range of possible values is left out. The assumptions are in \link{fab_guarantees}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

@@ -68,12 +68,14 @@ test_that("a note advises only what has a method with the other arguments", {
   expect_match(remarks_of(shared), "cluster.*leave out `var")
 })
 
-test_that("a sandwich from a few clusters for each estimate gets a note, and one from many none", {
+test_that("a sandwich from a few clusters for each estimate gets a warning, and one from many none", {
   skip_if_not_installed("sandwich")
   set.seed(1)
-  remarks <- function(classes) {
-    remarks_of(simulate_classes(classes, fit_class_sandwich)$fit)
-  }
-  expect_match(remarks(6), "as if each had [2-7] degrees")
-  expect_length(remarks(40), 0)
+  fit <- function(classes) simulate_classes(classes, fit_class_sandwich)$fit
+  expect_one_warning(fit(6), "as if each had [2-7] degrees")
+  expect_length(remarks_of(fit(40)), 0)
+  # Variances that really differ scatter the errors too, but get only the note.
+  g <- gl(20, 100)
+  unequal <- expect_silent(fab(lm(rnorm(2000, 0, as.integer(g)) ~ 0 + g), vcov = sandwich::vcovHC))
+  expect_match(remarks_of(unequal), "as if each had")
 })
