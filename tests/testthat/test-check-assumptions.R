@@ -68,7 +68,7 @@ test_that("a note advises only what has a method with the other arguments", {
   expect_match(remarks_of(shared), "cluster.*leave out `var")
 })
 
-test_that("a sandwich from a few clusters for each estimate gets a warning, and one from many none", {
+test_that("a sandwich from a few clusters for each estimate warns, and one from many does not", {
   skip_if_not_installed("sandwich")
   set.seed(1)
   fit <- function(classes) simulate_classes(classes, fit_class_sandwich)$fit

@@ -10,6 +10,7 @@ with_own_warnings <- function(code) {
 }
 
 replicated <- function(rows, ...) {
+  testthat::skip_if_not_installed("survey")
   survey::as.svrepdesign(survey::svydesign(~id, weights = ~weight, data = rows), ...)
 }
 
