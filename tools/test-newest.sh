@@ -10,7 +10,7 @@ source=${FABINT_SOURCE:-.}
 # This is Bioconductor's.
 left_out=(limma)
 # conda-forge lacks these.
-from_cran=(mlmRev)
+from_cran=(clubSandwich mlmRev)
 
 if ! command -v micromamba >/dev/null; then
   echo "Please install: micromamba" >&2
