@@ -1,5 +1,20 @@
 # The skewness of the estimates of a linearisation, from the error_parts() of the other groups.
 
+# Each estimate's skewness, or NULL if none is evident. It is the larger of that from the shape of
+# the errors and that from the sizes of the clusters.
+skewness_of_parts <- function(parts, groups, input) {
+  skewness <- linearised_skewness(parts, groups)
+  if (!is.null(input$counts) && input$route[["law"]] != "t" && !is.null(skewness)) {
+    skewness <- excess_skewness(skewness, groups, input, parts)
+  }
+  of_sizes <- if (!is.null(parts$size)) informative_skewness(parts, groups)
+  if (is.null(of_sizes)) {
+    return(skewness)
+  }
+  skewness <- skewness %||% 0
+  ifelse(abs(of_sizes) > abs(na_as_zero(skewness)), of_sizes, skewness)
+}
+
 # The pooled_skewness() of error_parts(). Units of unequal variance v count as the number of equal
 # ones whose sum would be as skewed, sum(v)^3 / sum(v^1.5)^2. The errors of a ratio of means are
 # taken relative to them, so that the multipliers depend on the design alone.

@@ -13,20 +13,33 @@ with_tails <- function(errors) {
     if (is.null(groups$about$caveat) && is.null(input$counts)) {
       return(groups)
     }
-    parts <- error_parts(linear, input)
-    skewness <- linearised_skewness(parts, groups)
-    if (!is.null(input$counts) && input$route[["law"]] != "t" && !is.null(skewness)) {
-      skewness <- excess_skewness(skewness, groups, input, parts)
-    }
-    of_sizes <- if (!is.null(parts$size)) informative_skewness(parts, groups)
-    if (!is.null(of_sizes)) {
-      skewness <- skewness %||% 0
-      skewness <- ifelse(abs(of_sizes) > abs(na_as_zero(skewness)), of_sizes, skewness)
-    }
     groups$skewness <- NULL
-    groups$estimate_skewness <- skewness
+    if (is_screened_out(linear, input, groups)) {
+      return(groups)
+    }
+    parts <- error_parts(linear, input)
+    groups$estimate_skewness <- skewness_of_parts(parts, groups, input)
     if (is.null(input$survey)) groups else with_effective_df(groups, parts)
   }
+}
+
+# So many groups are enough to show any skewness that matters.
+most_screened_groups <- 2000
+
+# Whether the first of very many groups show no skewness. The jackknife is much quicker than a
+# search of all their clusters.
+is_screened_out <- function(linear, input, groups) {
+  is_jackknife <- linear$form == "ratio" && is.null(input$survey)
+  if (!is_jackknife || length(groups$label) <= most_screened_groups) {
+    return(FALSE)
+  }
+  place <- group_places(input)
+  rows <- which(place <= most_screened_groups)
+  for (name in c("numerator", "denominator")) linear[name] <- list(linear[[name]][rows])
+  input$cluster <- input$cluster[rows]
+  fields <- intersect(c("label", "informs", "estimate", "se", "kish_size"), names(groups))
+  first <- lapply(groups[fields], utils::head, most_screened_groups)
+  is.null(skewness_of_parts(error_parts(linear, input, place[rows]), first, input))
 }
 
 # The linearisation of the log of one arm's mean, from that of a ratio of means.

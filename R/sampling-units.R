@@ -4,8 +4,7 @@
 # for, and whether it `is_added`. Its error has the `variance` of the working model, and the
 # observed `square` and `cube`. A cluster also has its `error` and its `size`. An error's sign is
 # reversed if its unit is subtracted.
-error_parts <- function(linear, input) {
-  place <- group_places(input)
+error_parts <- function(linear, input, place = group_places(input)) {
   multiplier <- 1
   if (linear$form == "regression") {
     multiplier <- row_contrasts(linear)

@@ -214,6 +214,14 @@ test_that("clustered counts are widened only for the skewness that a count does 
   )
 })
 
+test_that("very many groups of clusters are screened for skewness", {
+  set.seed(15)
+  rows <- data.frame(g = gl(2500, 9), id = rep(seq_len(15000), rep(1:2, 7500)))
+  skewness <- function(y) quiet_fab(y ~ g, cbind(rows, y), cluster = ~id)$procedure$skewness
+  expect_null(skewness(runif(22500)))
+  expect_true(all(skewness(rexp(22500)) > 0.3))
+})
+
 test_that("adjusters that use up the clusters get a warning", {
   set.seed(12)
   rows <- transform(expand.grid(row = 1:4, g = 1:6, id = 1:7), y = rnorm(168), x = rnorm(168))
