@@ -64,3 +64,7 @@ rows_of <- function(table, rows) {
 na_as_zero <- function(x) {
   if (anyNA(x)) replace(x, is.na(x), 0) else x
 }
+
+clamped <- function(values, limits) {
+  pmin(pmax(values, limits[1]), limits[2])
+}

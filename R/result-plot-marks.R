@@ -13,10 +13,6 @@ as_shown <- function(request, values) {
   if (request$logged) exp(values) else values
 }
 
-clamped <- function(values, limits) {
-  pmin(pmax(values, limits[1]), limits[2])
-}
-
 # The points of some rows, with a box round those that are highlighted.
 row_points <- function(rows) {
   high <- rows[rows$highlighted, ]
