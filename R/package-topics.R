@@ -78,9 +78,12 @@
 #' @section Slopes that differ between arms or groups:
 #' A term of `adjust_for` may cross an adjuster with the arm or the group, as in `~ arm * age` or
 #' `~ site * age`. The estimate is then that at the average age of all the rows that are used, so it
-#' does not depend on the origin of `age`. That holds for every family, and a ratio takes both arms
-#' at that average. The average counts frequencies, trials and survey weights, but not exposures. It
-#' is taken as fixed, so its sampling error is not in the interval.
+#' does not depend on the origin of `age`. That holds for effects of every family, and a ratio takes
+#' both arms at that average. The average counts frequencies, trials and survey weights, but not
+#' exposures. It is taken as fixed, so its sampling error is not in the interval.
+#'
+#' Adjusted proportions and rates are the exception. They need common slopes, so crossing an
+#' adjuster with the group biases them, and gets a warning.
 #'
 #' @section Frequencies:
 #' `frequency = Freq` says that each row stands for `Freq` identical observations. The result is

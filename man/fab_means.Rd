@@ -95,9 +95,12 @@ variances, and fits with a prior from \code{\link[=fab_prior]{fab_prior()}} keep
 
 A term of \code{adjust_for} may cross an adjuster with the arm or the group, as in \code{~ arm * age} or
 \code{~ site * age}. The estimate is then that at the average age of all the rows that are used, so it
-does not depend on the origin of \code{age}. That holds for every family, and a ratio takes both arms
-at that average. The average counts frequencies, trials and survey weights, but not exposures. It
-is taken as fixed, so its sampling error is not in the interval.
+does not depend on the origin of \code{age}. That holds for effects of every family, and a ratio takes
+both arms at that average. The average counts frequencies, trials and survey weights, but not
+exposures. It is taken as fixed, so its sampling error is not in the interval.
+
+Adjusted proportions and rates are the exception. They need common slopes, so crossing an
+adjuster with the group biases them, and gets a warning.
 }
 
 \section{Frequencies}{

@@ -76,3 +76,12 @@ test_that("a product that is hidden in a call gets a warning, and the arm alone 
   expect_refusal(fab(y ~ g, d, effect = ~arm, adjust_for = ~ arm + age * sex), "cannot tell `arm`")
   expect_refusal(fab(y ~ g, d, effect = ~ arm * age), "adjust_for = ~ arm \\* age")
 })
+
+test_that("adjusted proportions and rates warn of slopes that differ by group", {
+  set.seed(1)
+  d <- data.frame(g = gl(3, 200), x = rnorm(600), y = rbinom(600, 1, 0.3))
+  for (family in c("binomial", "poisson")) {
+    expect_one_warning(fab(y ~ g, d, family = family, adjust_for = ~ g * x), "needs common")
+    expect_silent(fab(y ~ g, d, family = family, adjust_for = ~x))
+  }
+})
