@@ -68,12 +68,6 @@ within_groups <- function(columns, rows) {
   c(.Call(C_within_groups, c(gathered, scales)), scales)
 }
 
-# The totals of each column of a matrix, with a row for each code from 1 to `count`.
-column_totals <- function(columns, codes, count) {
-  totals <- lapply(seq_len(ncol(columns)), function(j) .Call(C_totals, columns[, j], codes, count))
-  matrix(as.double(unlist(totals)), count, ncol(columns))
-}
-
 # A function that totals any values by these codes, from 1 to `count`. It passes over missing ones.
 totals_by <- function(codes, count) {
   force(codes)

@@ -93,8 +93,7 @@ is_separated <- function(table) {
   table$note %in% notes[["separated"]]
 }
 
-# What is likely to take the error rate of a 95% procedure past this is corrected, or else warned
-# of.
+# If a 95% procedure is likely to err more often than this, it is corrected or gets a warning.
 warned_error <- 0.08
 
 # A remark, as in R/check-parts.R, in a list so that c() joins several. `...` has its fields.

@@ -33,8 +33,8 @@ with_fewer_df <- function(procedure, df, groups) {
   procedure
 }
 
-# Those fields, with Fieller's bounds for the `rows` that are TRUE. A given prior promises that no
-# group reads another, so it rules out a pooled skewness.
+# The fields that ask for the corrections, with Fieller's bounds only for the `rows` that are TRUE.
+# A given prior promises that no group reads another, so it rules out a pooled skewness.
 tail_fields <- function(groups, scheme, rows = TRUE) {
   skewness <- if (is.null(scheme$given)) groups$estimate_skewness
   c(list(skewness = na_as_zero(skewness))[!is.null(skewness)], fieller_fields(groups, rows))

@@ -42,7 +42,8 @@ has_unsure_tails <- function(fit) {
   has_unsure_t(fit) || any(fit$groups$tail_df < fit$table$df)
 }
 
-# Whether a t statistic that is exact under its assumptions has skewed rows or an unsure moderation.
+# Whether the t statistics need Hall's transformation, or fewer degrees of freedom for a moderated
+# variance.
 has_unsure_t <- function(fit) {
   !is.null(fit$groups$skewness) || !is.null(moderated_tail_df(fit))
 }
