@@ -17,7 +17,7 @@ adjusted_estimator <- function() {
 
 linearise_adjusted <- function(input, request) {
   rows <- regression_rows(input)
-  fit <- fit_within(input$response, with_dummies(input$adjust_for), rows)
+  fit <- fit_within(input$response, input$adjust_for, rows)
   n <- input$groups$used
   groups <- new_groups(input$groups,
     n = n, estimate = replace(fit$adjusted_mean, !fit$total > 0, NA), precision = as.double(n),

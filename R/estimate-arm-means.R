@@ -66,7 +66,7 @@ linearise_arms <- function(input, request) {
     rows <- regression_rows(input, trials)
     groups <- without_few_events(total_arms(input, is_ratio), bounded = TRUE)
   }
-  fit <- fit_within(response, with_dummies(input$adjust_for), rows)
+  fit <- fit_within(response, input$adjust_for, rows)
   check_arms_vary(fit$root > 0, input$arms$name)
   groups <- exclude_groups(groups, !fit$root > 0, "one_arm")
   groups <- new_groups(groups, estimate = fit$slope, adjusted_response = \(rows) fit$residual[rows])

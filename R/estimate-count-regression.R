@@ -110,7 +110,7 @@ linearise_cells <- function(groups, input, cells, gradient) {
   # Only the bases and the coupling are wanted, so the response plays no part. Confounding has been
   # refused already, except under a replicate.
   check <- !is.null(input$full_weight)
-  fit <- fit_within(0 * cells$score, with_dummies(input$adjust_for), rows, check)
+  fit <- fit_within(0 * cells$score, input$adjust_for, rows, check)
   groups$estimate[fit$confounded] <- NA
   # A count is fitted only to the tolerance of solve_terms().
   total <- totals_by(rows$place, rows$count)

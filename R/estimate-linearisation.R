@@ -20,7 +20,8 @@ linearisation_fields <- c(
   # For a regression.
   contrast = "as above", coupling = "as above", place = "each row's group",
   weight = "each row's working weight, which for independent rows is its number of observations",
-  basis = "a function of k that gives column k of u", slope_basis = "v",
+  basis = "a function of k that gives column k of u",
+  slopes = "if there are any, a function that gives their slope_basis()",
   stratum = "if the terms are strata, each row's only one; `basis` then also takes a k by row",
   score = "each row's residual times its weight",
   spread = "for independent rows, the root mean square of the residuals of a row's observations",
@@ -75,7 +76,24 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
     groups, gradient / cbind(sqrt(pmax(fit$total, 0)), fit$root), coupling, fit$unit,
     place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
     score = product_of(fit$residual, rows$weight), spread = abs(fit$residual),
-    slope_basis = fit$within$adjusters %*% fit$inverse, exact = exact
+    slopes = function() slope_basis(fit), exact = exact
+  )
+}
+
+# The basis v of the slopes of fit_within(), in the parts that src/summaries/regression_rows.h
+# describes. `fitted` is a function that gives v . coupling, for each row.
+slope_basis <- function(fit) {
+  within <- fit$within
+  fitted <- function(coupling) within$fitted(drop(fit$inverse %*% coupling))
+  if (is.null(within$dummies)) {
+    # Measurements alone are made orthonormal, which loses fewer digits if they are collinear.
+    identity <- diag(fit$rank)
+    measured <- within$adjusters %*% fit$inverse
+    return(list(measured = measured, to_basis = identity, products = identity, fitted = fitted))
+  }
+  list(
+    measured = within$adjusters, dummies = within$dummies(), on_terms = within$on_terms,
+    to_basis = fit$inverse, products = within$products, fitted = fitted
   )
 }
 

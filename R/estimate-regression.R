@@ -1,9 +1,9 @@
 # Least squares with a constant for each group, perhaps a slope in the `effect` for each group, and
 # slopes for `adjust_for` that are common to them all. No group gets a column of its own.
 
-# Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
-# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
-# Under a replicate it only marks the groups that are `confounded`, and gives them no estimate.
+# Fits the regression to `rows` as regression_rows() gives them. `check` refuses an adjuster that
+# is confounded with the estimates. Under a replicate it only marks the groups that are
+# `confounded`, and gives them no estimate.
 #
 # The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
 # `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it
@@ -61,11 +61,20 @@ distances_from_average <- function(within, adjusters, rows) {
     distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
     distances <- distances - drop(distances %*% within$total) / sum(within$total)
   } else {
-    distances <- (means - vapply(adjusters, stats::weighted.mean, 0, rows$full_weight)) *
-      within$scale[-1]
+    distances <- (means - column_averages(adjusters, rows$full_weight)) * within$scale[-1]
   }
   distances[rows$crossed, ] <- (means * within$scale[-1])[rows$crossed, ]
   t(distances) * (within$total > 0)
+}
+
+# The weighted means of the columns of within_adjusters(): the measurements, and then the dummies.
+column_averages <- function(adjusters, weight) {
+  levels <- level_counts(adjusters)
+  share_of_levels <- function(x, count) totals_by(as.integer(x), count)(weight)[-1] / sum(weight)
+  c(
+    vapply(adjusters[levels == 0], stats::weighted.mean, 0, weight),
+    unlist(Map(share_of_levels, adjusters[levels > 1], levels[levels > 1]))
+  )
 }
 
 # A matrix B for which X B is orthonormal, with a column for each dimension of X. `products` is X'X

@@ -58,7 +58,7 @@ linearise_strata <- function(input, request) {
     groups, share * inverse, matrix(0, count, 0), rows$unit,
     place = place, weight = rows$weight, score = rows$score, spread = rows$spread,
     cubes = rows$cubes, stratum = strata$stratum, basis = \(k) (strata$stratum == k) * by_row,
-    slope_basis = matrix(0, length(place), 0), exact = rows$exact
+    exact = rows$exact
   )
 }
 

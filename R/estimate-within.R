@@ -19,7 +19,8 @@ within_adjusters <- function(response, adjusters, rows) {
 }
 
 # Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
-# levels.
+# levels. This also adds the columns' coefficients `on_terms`, which are each group's orthonormal
+# terms, and a function that gives the `dummies`: for each factor, each row's column or 0.
 with_factors <- function(within, factors, levels, rows) {
   codes <- lapply(factors, as.integer)
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)
@@ -40,7 +41,7 @@ with_factors <- function(within, factors, levels, rows) {
   # Fitting each group's own mean and slope subtracts crossprod() of these from the cross-products.
   explained <- function(totals, size) totals / sqrt(replace(size, size <= 0, Inf))
   totals <- by_dummy(weight, rows$place, rows$count)
-  means <- totals / replace(within$total, within$total == 0, Inf)
+  means <- totals / replace(within$total, within$total <= 0, Inf)
   own_terms <- explained(totals, within$total)
   slopes <- NULL
   if (!is.null(rows$predictor)) {
@@ -50,7 +51,8 @@ with_factors <- function(within, factors, levels, rows) {
   }
 
   # This matrix can be larger than the data, so it is filled in place.
-  products <- -crossprod(cbind(matrix(0, nrow(own_terms), length(measured)), own_terms))
+  within$on_terms <- cbind(matrix(0, nrow(own_terms), length(measured)), own_terms)
+  products <- -crossprod(within$on_terms)
   diagonal <- cbind(dummies, dummies)
   counts <- drop(by_dummy(weight))
   products[diagonal] <- products[diagonal] + counts
@@ -75,6 +77,7 @@ with_factors <- function(within, factors, levels, rows) {
     c(within$with_response, with_column(within$response)), 1e-9, cbind(within$means, means),
     cbind(within$slopes, slopes), c(within$scale, rep(1, length(dummies)))
   )
+  within$dummies <- function() Map(\(columns, code) c(0L, columns)[code], of_factor, codes)
   within$fitted <- function(all_slopes) {
     own <- all_slopes[dummies]
     fitted <- of_measurements(all_slopes[measured]) - drop(means %*% own)[rows$place]

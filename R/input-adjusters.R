@@ -45,18 +45,6 @@ level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
-# Adjusters with a column of 0 and 1 in place of each level but the first.
-with_dummies <- function(adjusters) {
-  levels <- level_counts(adjusters)
-  if (!any(levels > 0)) {
-    return(adjusters)
-  }
-  columns <- Map(adjusters, levels, f = function(x, count) {
-    if (count == 0) list(x) else lapply(seq_len(count)[-1], function(level) as_doubles(x == level))
-  })
-  stats::setNames(do.call(c, unname(columns)), rep(names(adjusters), lengths(columns)))
-}
-
 # Leaves out, with a warning, a few groups that are confounded with a level of an adjuster: all
 # their rows have that level, and no group with several levels has it.
 without_confounded_groups <- function(rows) {

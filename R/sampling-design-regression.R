@@ -12,31 +12,70 @@ with_design_values <- function(linear, weight) {
   linear
 }
 
-# Adds the error of the common slopes. `weight` is by row of the design. Returns the `groups`, and
-# `slopes` for cluster_dependence().
-regression_design_errors <- function(linear, groups, input, weight) {
-  slopes <- matrix(0, length(groups$label), 0)
-  if (ncol(linear$coupling) > 0) {
-    scores <- linear$slope_basis * replace(linear$score, is.na(linear$place), 0)
-    influence <- row_contrasts(linear) * linear$score
-    read <- !is.na(input$row)
-    # The columns already hold the weights, which svytotal() applies again.
-    total_of <- function(columns) {
-      values <- matrix(0, input$total, ncol(columns))
-      values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
-      with_survey_advice(survey::svytotal(values, input$survey))
-    }
-    slopes <- linear$scale *
-      linear$coupling %*% correlation_root(unname(stats::vcov(total_of(scores))))
-    # Domains go to survey a few at a time, since each needs a column as long as the design.
-    for (some in split(seq_along(linear$scale), (seq_along(linear$scale) - 1) %/% 20)) {
-      own_terms <- outer(linear$place, some, "==") * influence
-      columns <- replace(own_terms, is.na(own_terms), 0) -
-        tcrossprod(scores, linear$coupling[some, , drop = FALSE])
-      groups$design_se[some] <- linear$scale[some] * as.vector(survey::SE(total_of(columns)))
+# Adds the error of the common slopes. `weight` is by row of the design, and `units` are its
+# sampling_units(). Returns the `groups`, and `slopes` for cluster_dependence().
+regression_design_errors <- function(linear, groups, input, weight, units) {
+  if (ncol(linear$coupling) == 0) {
+    return(list(groups = groups, slopes = linear$coupling))
+  }
+  parts <- first_stage_parts(linear, input, units)
+  slopes <- slope_errors(parts)
+  if (is_one_stage(input$survey)) {
+    shared <- colSums(parts$column_coupling * parts$shared)
+    own <- (groups$design_se / pmax(linear$scale, 1e-300))^2
+    se <- sqrt(pmax(own - 2 * shared + rowSums(slopes^2), 0))
+  } else {
+    total_of <- influence_totals(linear, input, weight)
+    se <- survey_regression_errors(linear, total_of, input$total)
+    # The slopes' errors only shape the priors, so the first stage serves if survey would need
+    # too much memory.
+    if (input$total * as.double(ncol(linear$coupling)) <= most_dense_cells) {
+      covariance <- stats::vcov(total_of(0, diag(ncol(linear$coupling))))
+      slopes <- linear$coupling %*% correlation_root(unname(covariance))
     }
   }
-  list(groups = groups, slopes = slopes)
+  groups$design_se <- linear$scale * se
+  list(groups = groups, slopes = linear$scale * slopes)
+}
+
+# The sandwich_parts() for the variance of first-stage totals within strata. For n units with the
+# totals t, that is (1 - f) n / (n - 1) times sum(t^2) - sum(t)^2 / n.
+first_stage_parts <- function(linear, input, units) {
+  cluster <- units$cluster[input$row]
+  stratum <- units$stratum[cluster]
+  size <- units$stratum_size
+  factor <- units$unsampled / (1 - 1 / size)
+  parts <- sandwich_parts(linear, cluster, factor[stratum])
+  means <- sandwich_parts(linear, stratum, (factor / size)[stratum])
+  sums <- c("slope_squares", "shared")
+  replace(parts, sums, Map(`-`, parts[sums], means[sums]))
+}
+
+# A function that gives survey's totals of some influences. It takes a matrix, or 0, for the parts
+# of the domains' own terms, and a row of coupling for each column of that.
+influence_totals <- function(linear, input, weight) {
+  fitted <- linear$slopes()$fitted
+  score <- replace(linear$score, is.na(linear$place), 0)
+  read <- !is.na(input$row)
+  function(own, coupling) {
+    columns <- own - score * apply(coupling, 1, fitted)
+    values <- matrix(0, input$total, ncol(columns))
+    # The columns already hold the weights, which svytotal() applies again.
+    values[input$row[read], ] <- columns[read, ] / weight[input$row[read]]
+    with_survey_advice(survey::svytotal(values, input$survey))
+  }
+}
+
+# The standard errors from the package survey, in units of the linearisation's `scale`. Domains go
+# to it a few at a time, since each needs a column with all the design's `rows`.
+survey_regression_errors <- function(linear, total_of, rows) {
+  influence <- row_contrasts(linear) * linear$score
+  domains <- seq_along(linear$scale)
+  at_once <- clamped(5e5 %/% rows, c(1, 20))
+  unlist(use.names = FALSE, lapply(split(domains, (domains - 1) %/% at_once), function(some) {
+    own <- na_as_zero(outer(linear$place, some, "==") * influence)
+    as.vector(survey::SE(total_of(own, linear$coupling[some, , drop = FALSE])))
+  }))
 }
 
 # Leaves out the domains that cannot have an interval. `units` has each row's `cluster`.

@@ -40,14 +40,12 @@ one_stage_errors <- function(design, scores, place, weight, count) {
   cells <- table_cells(units$cluster, place)
   error <- group_totals(weight * (scores - mean[place]), cells) / total[cells$group]
   parts <- table_cells(units$stratum[cells$cluster], cells$group)
-  row <- cells$labels[parts$labels]
-  sampled <- design$fpc$sampsize[row, 1]
-  unsampled <- if (is.null(design$fpc$popsize)) 1 else 1 - sampled / design$fpc$popsize[row, 1]
+  sampled <- units$stratum_size[parts$cluster]
   centre <- group_totals(error, parts) / sampled
   # A unit with no row in the domain has a total of zero.
-  absent <- sampled - tabulate(parts$codes, length(row))
+  absent <- sampled - tabulate(parts$codes, length(sampled))
   squares <- group_totals((error - centre[parts$codes])^2, parts) + absent * centre^2
-  unsampled[unsampled < 1e-7] <- 0
+  unsampled <- units$unsampled[parts$cluster]
   variance <- totals_by(parts$group, count)(unsampled * sampled / (sampled - 1) * squares)
   df <- tabulate(cells$group, count) - tabulate(parts$group, count)
   unname(rbind(sqrt(variance), df))
@@ -83,7 +81,8 @@ with_survey_advice <- function(code) {
 }
 
 # The first-stage units of a design without replicate weights, or those of its coarser phase.
-# Returns each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R.
+# Returns each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R. Each
+# stratum also has the share of its population's units that is `unsampled`.
 sampling_units <- function(design, rows) {
   phases <- Filter(
     function(phase) NROW(phase$cluster) == rows && NROW(phase$strata) == rows,
@@ -98,6 +97,11 @@ sampling_units <- function(design, rows) {
   stratum <- unit_codes(phase$strata[[1]])
   units <- table_cells(clusters[[coarsest]], stratum)
   # A subset of a design has lost some of its clusters, which still count.
-  size <- phase$fpc$sampsize[match(seq_len(max(stratum)), stratum)] %||% tabulate(units$group)
-  list(cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf))
+  first <- match(seq_len(max(stratum)), stratum)
+  size <- phase$fpc$sampsize[first] %||% tabulate(units$group)
+  unsampled <- 1 - size / (phase$fpc$popsize[first] %||% Inf)
+  list(
+    cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf),
+    unsampled = replace(unsampled, unsampled < 1e-7, 0)
+  )
 }

@@ -30,7 +30,7 @@ linearised_errors <- function(linear, input) {
   groups <- with_domain_errors(linear, input, errors$se, errors$df)
   slopes <- NULL
   if (linear$form == "regression") {
-    errors <- regression_design_errors(linear, groups, input, weight)
+    errors <- regression_design_errors(linear, groups, input, weight, units)
     groups <- without_unusable_errors(linear, errors$groups, input, units)
     slopes <- errors$slopes * totals_by(place, count)(scaled) / groups$design_se
   }

@@ -1,13 +1,14 @@
-/* There are three ways, and none subtracts the terms (a'a)^2, which may be
- * vast.
+/* There are three ways, and none subtracts the terms (a'Aa)^2, which may be
+ * vast. Each vector a is first multiplied by A, to give its image.
  *   - Few vectors are multiplied pair by pair.
- *   - If they outnumber the columns, each vector a adds a'Sa, where S is the
- * sum of bb' over the earlier vectors b.
- *   - If they outnumber only the dense columns, S is kept for those. Then the
+ *   - If they outnumber the columns, each vector adds (Aa)'Ua, where U is the
+ *     sum of b (Ab)' over the earlier vectors b.
+ *   - If they outnumber only the leading columns, U is kept for those. Then the
  *     pairs that share another column are corrected. */
 #include "linalg/sparse_products.h"
 #include "simd/kernels.h"
 #include <stdlib.h>
+#include <string.h>
 
 /* A few milliseconds of work. */
 enum { OPERATIONS_PER_CHECK = 1000000 };
@@ -31,42 +32,39 @@ bool reserve_vector(vector_list *list, size_t entries) {
   return vectors && values && numbers;
 }
 
-void add_entry(vector_list *list, size_t column, double value) {
-  size_t *number = list->number_of_column + column;
-  if (*number >= list->used || list->column_of_number[*number] != column) {
-    *number = list->used++;
-    list->column_of_number[*number] = column;
+static size_t number_of(vector_list *list, size_t column) {
+  if (column < list->leading) return column;
+  size_t *other = list->number_of_column + column;
+  if (*other >= list->others || list->column_of_number[*other] != column) {
+    *other = list->others++;
+    list->column_of_number[*other] = column;
   }
-  list->numbers[list->entries] = *number;
-  list->values[list->entries++] = value;
+  return list->leading + *other;
 }
 
-void end_vector(vector_list *list, double copies) {
-  list->vectors[list->count++] = (sparse_vector){list->entries, copies};
+void add_entry(vector_list *list, size_t column, double value) {
+  list->numbers[list->entries] = number_of(list, column);
+  list->values[list->entries++] = value;
 }
 
 static size_t first_entry(const vector_list *list, size_t k) {
   return k > 0 ? list->vectors[k - 1].end : 0;
 }
 
-/* The product of vector k with a full vector. */
-static double product_with(const simd_kernels *kernels, const vector_list *list,
-                           size_t k, const double *full) {
-  const size_t first = first_entry(list, k), dense = list->dense;
-  double sum = dense > 0 ? kernels->dot(list->values + first, full, dense) : 0;
-  for (size_t i = first + dense; i < list->vectors[k].end; i++)
-    sum += list->values[i] * full[list->numbers[i]];
-  return sum;
+void end_vector(vector_list *list, double copies) {
+  size_t at = first_entry(list, list->count);
+  while (at < list->entries && list->numbers[at] < list->leading)
+    at++;
+  list->vectors[list->count++] = (sparse_vector){at, list->entries, copies};
 }
 
-/* Adds a multiple of vector k to a full vector. */
-static void add_to(const simd_kernels *kernels, const vector_list *list,
-                   size_t k, double multiple, double *full) {
-  const size_t first = first_entry(list, k), dense = list->dense;
-  if (dense > 0)
-    kernels->subtract(full, list->values + first, dense, -multiple);
-  for (size_t i = first + dense; i < list->vectors[k].end; i++)
-    full[list->numbers[i]] += multiple * list->values[i];
+/* The product of some entries with a full vector. */
+static double product_with(const vector_list *list, size_t first, size_t end,
+                           const double *full) {
+  double sum = 0;
+  for (size_t i = first; i < end; i++)
+    sum += list->values[i] * full[list->numbers[i]];
+  return sum;
 }
 
 /* A link from an entry to the one before it in its column, counted from 1. */
@@ -77,66 +75,89 @@ typedef struct {
 typedef struct {
   const simd_kernels *kernels;
   const vector_list *list;
-  double *full;   /* zeros: one for each column, or each vector for the links */
-  double *square; /* S */
+  double *image; /* of the vector in hand */
+  size_t order;  /* of U */
+  double *square;
   entry_link *links;
   size_t *last_entry; /* by column */
+  double *linked;     /* by vector: zeros */
 } product_work;
+
+/* The image must be zero outside the leading columns. */
+static void find_image(const product_work *work, size_t k) {
+  const vector_list *list = work->list;
+  const size_t leading = list->leading;
+  memset(work->image, 0, leading * sizeof *work->image);
+  for (size_t i = first_entry(list, k); i < list->vectors[k].end; i++) {
+    const size_t j = list->numbers[i];
+    if (j < leading)
+      work->kernels->subtract(work->image, list->metric + j * leading, leading,
+                              -list->values[i]);
+    else
+      work->image[j] = list->values[i];
+  }
+}
 
 /* These three sum the squared products of vector k with the earlier ones. */
 static double by_pairs(const product_work *work, size_t k) {
   const vector_list *list = work->list;
   double sum = 0;
-  add_to(work->kernels, list, k, 1, work->full);
   for (size_t l = 0; l < k; l++) {
-    const double product = product_with(work->kernels, list, l, work->full);
+    const double product = product_with(list, first_entry(list, l),
+                                        list->vectors[l].end, work->image);
     sum += list->vectors[l].copies * product * product;
   }
-  add_to(work->kernels, list, k, -1, work->full);
   return sum;
 }
 
+/* Only the columns that U has are counted. */
 static double by_columns(const product_work *work, size_t k) {
   const vector_list *list = work->list;
+  const sparse_vector *own = list->vectors + k;
+  const size_t first = first_entry(list, k), order = work->order;
+  const size_t end = order > list->leading ? own->end : own->leading_end;
   double sum = 0;
-  for (size_t i = first_entry(list, k); i < list->vectors[k].end; i++) {
-    double *row = work->square + list->numbers[i] * list->used;
-    sum += list->values[i] * product_with(work->kernels, list, k, row);
-    add_to(work->kernels, list, k, list->vectors[k].copies * list->values[i],
-           row);
+  for (size_t j = 0; j < list->leading; j++)
+    sum += work->image[j] *
+           product_with(list, first, end, work->square + j * order);
+  for (size_t i = own->leading_end; i < end; i++)
+    sum +=
+        list->values[i] *
+        product_with(list, first, end, work->square + list->numbers[i] * order);
+  for (size_t i = first; i < end; i++) {
+    double *row = work->square + list->numbers[i] * order;
+    const double multiple = own->copies * list->values[i];
+    if (list->leading > 0)
+      work->kernels->subtract(row, work->image, list->leading, -multiple);
+    for (size_t l = own->leading_end; l < end; l++)
+      row[list->numbers[l]] += multiple * list->values[l];
   }
   return sum;
 }
 
 static double by_links(const product_work *work, size_t k) {
   const vector_list *list = work->list;
-  const simd_kernels *kernels = work->kernels;
-  const size_t first = first_entry(list, k), dense = list->dense;
-  const double *own = list->values + first;
+  const sparse_vector *own = list->vectors + k;
   entry_link *links = work->links;
-  double sum = 0;
-  for (size_t j = 0; j < dense; j++) {
-    double *row = work->square + j * dense;
-    sum += own[j] * kernels->dot(own, row, dense);
-    kernels->subtract(row, own, dense, -list->vectors[k].copies * own[j]);
-  }
-  for (size_t i = first + dense; i < list->vectors[k].end; i++) {
+  double sum = by_columns(work, k);
+  for (size_t i = own->leading_end; i < own->end; i++) {
     size_t *last = work->last_entry + list->numbers[i];
     for (size_t at = *last; at > 0; at = links[at - 1].earlier)
-      work->full[links[at - 1].vector] +=
+      work->linked[links[at - 1].vector] +=
           list->values[i] * list->values[at - 1];
     links[i] = (entry_link){*last, k};
     *last = i + 1;
   }
-  for (size_t i = first + dense; i < list->vectors[k].end; i++) {
+  for (size_t i = own->leading_end; i < own->end; i++) {
     for (size_t at = links[i].earlier; at > 0; at = links[at - 1].earlier) {
       const size_t l = links[at - 1].vector;
-      const double sparse = work->full[l];
-      if (sparse == 0) continue;
-      const double *other = list->values + first_entry(list, l);
-      sum += list->vectors[l].copies * sparse *
-             (sparse + 2 * kernels->dot(own, other, dense));
-      work->full[l] = 0;
+      const double linked = work->linked[l];
+      if (linked == 0) continue;
+      const double leading =
+          product_with(list, first_entry(list, l), list->vectors[l].leading_end,
+                       work->image);
+      sum += list->vectors[l].copies * linked * (linked + 2 * leading);
+      work->linked[l] = 0;
     }
   }
   return sum;
@@ -149,14 +170,17 @@ static double sum_over_vectors(const engine *settings, double share_done,
   const vector_list *list = work->list;
   double sum = 0;
   for (size_t k = 0, unchecked = 0; k < list->count; k++) {
-    const size_t first = first_entry(list, k);
-    const size_t entries = list->vectors[k].end - first;
-    const double copies = list->vectors[k].copies, *own = list->values + first;
+    const sparse_vector *own = list->vectors + k;
+    const size_t first = first_entry(list, k), entries = own->end - first;
+    find_image(work, k);
     const double with_copy =
-        copies == 1 ? 0 : work->kernels->dot(own, own, entries);
-    sum += copies *
-           (2 * with_earlier(work, k) + (copies - 1) * with_copy * with_copy);
-    unchecked += entries * entries + (with_earlier == by_columns ? 0 : first);
+        own->copies == 1 ? 0 : product_with(list, first, own->end, work->image);
+    sum += own->copies * (2 * with_earlier(work, k) +
+                          (own->copies - 1) * with_copy * with_copy);
+    for (size_t i = own->leading_end; i < own->end; i++)
+      work->image[list->numbers[i]] = 0;
+    unchecked += entries * (entries + list->leading) +
+                 (with_earlier == by_columns ? 0 : first);
     if (unchecked < OPERATIONS_PER_CHECK) continue;
     unchecked = 0;
     if (settings->should_stop(share_done, settings->context)) break;
@@ -166,33 +190,33 @@ static double sum_over_vectors(const engine *settings, double share_done,
 
 bool sum_squared_products(const engine *settings, double share_done,
                           vector_list *list, double *sum) {
-  const size_t count = list->count, used = list->used;
+  const size_t count = list->count, used = list->leading + list->others;
   const bool is_many = count > 4 * used;
-  const bool is_linked = !is_many && count > 4 * list->dense + FEW_VECTORS;
-  const size_t order = is_many ? used : is_linked * list->dense;
-  product_work work = {settings->kernels,
-                       list,
-                       calloc(count + used + order * order + 1, sizeof(double)),
-                       NULL,
-                       NULL,
-                       NULL};
+  const bool is_linked = !is_many && count > 4 * list->leading + FEW_VECTORS;
+  const size_t order = is_many ? used : is_linked * list->leading;
+  product_work work = {
+      .kernels = settings->kernels,
+      .list = list,
+      .image = calloc(used + order * order + count + 1, sizeof(double)),
+      .order = order};
   if (is_linked) {
     work.links = calloc(list->entries + 1, sizeof *work.links);
     work.last_entry = calloc(used + 1, sizeof *work.last_entry);
   }
   const bool had_memory =
-      work.full && (!is_linked || (work.links && work.last_entry));
+      work.image && (!is_linked || (work.links && work.last_entry));
   if (had_memory) {
-    work.square = work.full + count + used;
+    work.square = work.image + used;
+    work.linked = work.square + order * order;
     *sum = sum_over_vectors(settings, share_done, &work,
                             is_many     ? by_columns
                             : is_linked ? by_links
                                         : by_pairs);
   }
-  free(work.full);
+  free(work.image);
   free(work.links);
   free(work.last_entry);
-  list->count = list->entries = list->used = 0;
+  list->count = list->entries = list->others = 0;
   return had_memory;
 }
 

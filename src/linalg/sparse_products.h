@@ -6,18 +6,22 @@
 #include "runtime/tasks.h"
 
 typedef struct {
-  size_t end;    /* of its entries */
-  double copies; /* how many equal vectors it stands for */
+  size_t leading_end, end; /* of its leading entries, and of them all */
+  double copies;           /* how many equal vectors it stands for */
 } sparse_vector;
 
-/* Every vector starts with the `dense` first columns, in order. Start with
- * those two fields set, and the rest zero. */
+/* The inner product of a and b is a'Ab. In the `leading` columns, A is the
+ * symmetric `metric`, and in the others it is the identity. A vector's leading
+ * entries come first. Start with those fields and `columns` set, and the rest
+ * zero. */
 typedef struct {
-  size_t dense, columns;
-  size_t count, entries, used, room;
+  size_t leading, columns;
+  const double *metric;
+  size_t count, entries, others, room;
   sparse_vector *vectors;
   double *values;
-  /* The columns in use are numbered from 0, as they are met. */
+  /* The `others` in use are numbered after the leading columns, as they are
+   * met. */
   size_t *numbers, *number_of_column, *column_of_number;
 } vector_list;
 
@@ -26,8 +30,8 @@ bool reserve_vector(vector_list *list, size_t entries);
 void add_entry(vector_list *list, size_t column, double value);
 void end_vector(vector_list *list, double copies);
 
-/* Sums (a'b)^2 over the ordered pairs of different vectors a and b, and empties
- * the list. Returns false if memory ran out. */
+/* Sums the squared inner products over the ordered pairs of different vectors,
+ * and empties the list. Returns false if memory ran out. */
 bool sum_squared_products(const engine *settings, double share_done,
                           vector_list *list, double *sum);
 

@@ -8,9 +8,10 @@ static bool run_sandwich(const engine *settings, void *context) {
   sandwich *problem = context;
   leverage_table *table = &problem->table;
   table->settings = settings;
-  const bool had_memory = find_leverages(table) &&
-                          (table->stopped || find_sandwich_errors(problem)) &&
-                          (table->stopped || find_sandwich_df(problem));
+  const bool had_memory =
+      find_leverages(table) &&
+      (table->stopped || find_sandwich_errors(problem)) &&
+      (table->stopped || !table->is_corrected || find_sandwich_df(problem));
   free_leverages(table);
   return had_memory;
 }
@@ -19,41 +20,63 @@ static double *cleared(double *values, size_t count) {
   return count > 0 ? memset(values, 0, count * sizeof *values) : values;
 }
 
+static const double *optional_reals(SEXP list, const char *name) {
+  return length_of(list, name) > 0 ? reals(list, name) : NULL;
+}
+
+/* The number of rows of a matrix, or 0 if it is absent. */
+static size_t height_of(SEXP list, const char *name) {
+  return length_of(list, name) > 0 ? (size_t)Rf_nrows(list_element(list, name))
+                                   : 0;
+}
+
+static regression_rows rows_in(SEXP list) {
+  SEXP contrast = list_element(list, "contrast");
+  const int width = Rf_ncols(list_element(list, "basis"));
+  return (regression_rows){.rows = length_of(list, "place"),
+                           .groups = (size_t)Rf_nrows(contrast),
+                           .strata = (size_t)(Rf_ncols(contrast) / width),
+                           .width = (size_t)width,
+                           .cluster = integers(list, "cluster"),
+                           .group = integers(list, "place"),
+                           .stratum = integers(list, "stratum"),
+                           .root_weight = optional_reals(list, "root_weight"),
+                           .copies = optional_reals(list, "copies"),
+                           .score = reals(list, "score"),
+                           .basis = reals(list, "basis"),
+                           .columns = height_of(list, "inverse"),
+                           .rank = height_of(list, "to_basis"),
+                           .measurements = height_of(list, "measured"),
+                           .factors = height_of(list, "dummy"),
+                           .measured = optional_reals(list, "measured"),
+                           .dummy = integers(list, "dummy"),
+                           .on_terms = optional_reals(list, "on_terms"),
+                           .to_basis = optional_reals(list, "to_basis"),
+                           .products = optional_reals(list, "products"),
+                           .inverse = optional_reals(list, "inverse")};
+}
+
 SEXP fabint_sandwich(SEXP list, SEXP control) {
   const char *names[] = {
-      "cluster",     "group", "error", "slope_scores", "shared", "clusters",
-      "uncancelled", "lone",  "df",    "lost",         ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names)),
-       contrast = list_element(list, "contrast");
-  const int groups = Rf_nrows(contrast),
-            width = Rf_ncols(list_element(list, "basis")),
-            slopes = Rf_ncols(list_element(list, "coupling"));
-  const regression_rows rows = {
-      .rows = length_of(list, "place"),
-      .slope_rows = (size_t)Rf_nrows(list_element(list, "slope_basis")),
-      .groups = (size_t)groups,
-      .strata = (size_t)(Rf_ncols(contrast) / width),
-      .width = (size_t)width,
-      .slopes = (size_t)slopes,
-      .order = integers(list, "order"),
-      .cluster = integers(list, "cluster"),
-      .group = integers(list, "place"),
-      .stratum = integers(list, "stratum"),
-      .weight = reals(list, "weight"),
-      .score = reals(list, "score"),
-      .basis = reals(list, "basis"),
-      .slope_basis = reals(list, "slope_basis")};
-  sandwich problem = {.table = count_leverages(&rows),
-                      .contrast = REAL(contrast),
-                      .coupling = reals(list, "coupling")};
+      "cluster",     "group", "error", "slope_squares", "shared", "clusters",
+      "uncancelled", "lone",  "df",    "lost",          ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const regression_rows rows = rows_in(list);
+  const int groups = (int)rows.groups, columns = (int)rows.columns;
+  sandwich problem = {.table = count_leverages(&rows, flag(list, "corrected")),
+                      .contrast = reals(list, "contrast"),
+                      .coupling = optional_reals(list, "coupling"),
+                      .column_coupling =
+                          optional_reals(list, "column_coupling")};
   const R_xlen_t cells = (R_xlen_t)problem.table.cell_count;
   problem.cell_cluster = new_integer_element(result, 0, cells);
   problem.cell_group = new_integer_element(result, 1, cells);
   problem.error = new_real_element(result, 2, cells);
-  problem.slope_scores =
-      new_matrix_element(result, 3, (int)problem.table.cluster_count, slopes);
-  problem.shared = cleared(new_matrix_element(result, 4, groups, slopes),
-                           rows.groups * rows.slopes);
+  problem.slope_squares =
+      cleared(new_matrix_element(result, 3, columns, columns),
+              rows.columns * rows.columns);
+  problem.shared = cleared(new_matrix_element(result, 4, columns, groups),
+                           rows.groups * rows.columns);
   problem.clusters = cleared(new_real_element(result, 5, groups), rows.groups);
   problem.uncancelled =
       cleared(new_real_element(result, 6, groups), rows.groups);

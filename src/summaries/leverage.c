@@ -1,5 +1,4 @@
-/* Builds the table of leverage.h in one pass over the rows, and multiplies by
- * its matrices. */
+/* Builds the table of leverage.h, in one pass over the rows. */
 #include "summaries/leverage.h"
 #include "linalg/inverse_root.h"
 #include "numerics/clamp.h"
@@ -9,6 +8,15 @@
 
 /* A few milliseconds of work. */
 #define OPERATIONS_PER_CHECK 1e6
+
+/* A gigabyte. Further clusters are not stored, and only take longer. */
+enum { MOST_STORED_DOUBLES = 1 << 27 };
+
+/* About how many products with M a cluster needs for each of its cells. */
+enum { PRODUCTS_PER_CELL = 6 };
+
+/* A bound on the eigenvalues of C that is below this is not worth improving. */
+#define SMALL_LEVERAGE 0.1
 
 bool may_continue(leverage_table *table, size_t operations) {
   table->work_unchecked += (double)operations + 10;
@@ -20,85 +28,70 @@ bool may_continue(leverage_table *table, size_t operations) {
   return !table->stopped;
 }
 
-static size_t term_at(const regression_rows *rows, size_t row) {
-  const size_t stratum = rows->stratum ? (size_t)rows->stratum[row] - 1 : 0;
-  return (size_t)rows->group[row] - 1 + stratum * rows->groups;
-}
-
-/* The row after the cluster that starts at `first`. */
-static size_t cluster_end(const regression_rows *rows, size_t first) {
-  size_t end = first + 1;
-  while (rows->cluster && end < rows->rows &&
-         rows->cluster[end] == rows->cluster[first])
-    end++;
-  return end;
-}
-
 static bool starts_cell(const regression_rows *rows, size_t first, size_t at) {
   return at == first || term_at(rows, at) != term_at(rows, at - 1);
 }
 
-static size_t stored_doubles(size_t rows, size_t slopes) {
-  return (rows < slopes ? rows : slopes) * slopes;
+typedef struct {
+  size_t rows, cells, stored;
+} cluster_size;
+
+/* A cluster is stored if forming C costs less than its products by rows would.
+ * `earlier` is how much the clusters before it have stored. */
+static cluster_size measure_cluster(const leverage_table *table, size_t first,
+                                    size_t earlier) {
+  const regression_rows *rows = table->rows;
+  cluster_size size = {0, 0, 0};
+  do {
+    size.cells += starts_cell(rows, first, first + size.rows++);
+  } while (rows->cluster && first + size.rows < rows->rows &&
+           rows->cluster[first + size.rows] == rows->cluster[first]);
+  const double m = (double)size.rows, p = (double)rows->columns;
+  const double terms = (double)(size.cells * rows->width);
+  const double entries =
+      (double)(rows->measurements + rows->factors + rows->width);
+  const double by_rows = PRODUCTS_PER_CELL * larger(terms, entries) *
+                         (m * entries + 2 * terms * p);
+  const size_t stored = (rows->rank + size.cells * rows->width) * rows->rank;
+  if (table->is_corrected && m >= p && 2 * m * p * p <= by_rows &&
+      earlier + stored <= MOST_STORED_DOUBLES)
+    size.stored = stored;
+  return size;
 }
 
-leverage_table count_leverages(const regression_rows *rows) {
-  leverage_table table = {.rows = rows};
-  for (size_t first = 0, end = 0; first < rows->rows; first = end) {
-    size_t cells = 0;
-    end = cluster_end(rows, first);
-    for (size_t at = first; at < end; at++)
-      cells += starts_cell(rows, first, at);
-    table.cluster_count++;
-    table.cell_count += cells;
-    table.stored_count += stored_doubles(end - first, rows->slopes);
-    const size_t length = rows->slopes + rows->width * cells;
+leverage_table count_leverages(const regression_rows *rows, bool is_corrected) {
+  leverage_table table = {.rows = rows, .is_corrected = is_corrected};
+  for (size_t first = 0; first < rows->rows; table.cluster_count++) {
+    const cluster_size size =
+        measure_cluster(&table, first, table.stored_count);
+    const size_t length =
+        size.stored > 0 ? rows->rank + rows->width * size.cells : size.rows;
+    first += size.rows;
+    table.cell_count += size.cells;
+    table.stored_count += size.stored;
+    if (size.cells > table.most_cells) table.most_cells = size.cells;
     if (length > table.longest) table.longest = length;
+    if (size.rows > table.most_rows) table.most_rows = size.rows;
   }
   return table;
 }
 
-static bool keeps_rows(const leverage_table *table,
-                       const leverage_cluster *cluster) {
-  return cluster[1].first_row - cluster->first_row < table->rows->slopes;
+static void add_to_cell(const regression_rows *rows, size_t row,
+                        leverage_cell *cell) {
+  const double root = root_weight_at(rows, row);
+  const double first = root * rows->basis[row];
+  const double second =
+      rows->width == 2 ? root * rows->basis[rows->rows + row] : 0;
+  cell->leverage[0] += first * first;
+  cell->leverage[1] += first * second;
+  cell->leverage[2] += second * second;
 }
 
-/* Adds a row to a cell and to its cluster. */
-static void add_row(const leverage_table *table, size_t row, size_t index) {
-  const regression_rows *rows = table->rows;
-  const simd_kernels *kernels = table->settings->kernels;
-  const size_t p = rows->slopes;
-  const double weight = rows->cluster ? rows->weight[row] : 1;
-  const double score = rows->score[row];
-  leverage_cell *cell = table->cells + index;
-  double u[2] = {rows->basis[row], 0};
-  if (rows->width == 2) u[1] = rows->basis[rows->rows + row];
-  cell->leverage[0] += weight * u[0] * u[0];
-  cell->leverage[1] += weight * u[0] * u[1];
-  cell->leverage[2] += weight * u[1] * u[1];
-  for (size_t a = 0; a < 2; a++) {
-    cell->score[a] += score * u[a];
-    cell->magnitude[a] += fabs(score * u[a]);
-  }
-  if (p == 0) return;
-
-  const leverage_cluster *cluster = table->clusters + cell->cluster;
-  double *v = table->root_work, *stored = table->stored + cluster->first_stored;
-  for (size_t j = 0; j < p; j++)
-    v[j] =
-        rows->slope_basis[j * rows->slope_rows + (size_t)rows->order[row] - 1];
-  kernels->subtract(table->slope_scores + (size_t)cell->cluster * p, v, p,
-                    -score);
-  for (size_t a = 0; a < 2 && a < rows->width; a++)
-    kernels->subtract(table->borders + (index * rows->width + a) * p, v, p,
-                      -weight * u[a]);
-  if (keeps_rows(table, cluster)) {
-    kernels->subtract(stored + (row - cluster->first_row) * p, v, p,
-                      -sqrt(weight));
-  } else {
-    for (size_t j = 0; j < p; j++)
-      kernels->subtract(stored + j * p, v, p, -weight * v[j]);
-  }
+/* Leaves one row, times the root of its weight, in the table's sum. */
+static void take_row(leverage_table *table, size_t row) {
+  const double one = 1;
+  choose_rows(&table->sum, row, row + 1);
+  add_up_rows(&table->sum, &one);
 }
 
 bool is_singular_cell(const leverage_cell *cell) {
@@ -107,68 +100,142 @@ bool is_singular_cell(const leverage_cell *cell) {
   return 1 - (d[0] + d[2]) / 2 - sqrt(half * half + d[1] * d[1]) < SINGULAR_GAP;
 }
 
-/* The cell's part of `cross`. Where I - D is singular B is zero, and a small
- * shift gives the pseudo-inverse. */
-static double cell_cross(const leverage_table *table, size_t index) {
-  const simd_kernels *kernels = table->settings->kernels;
-  const size_t p = table->rows->slopes, width = table->rows->width;
-  const double *d = table->cells[index].leverage;
-  const double *b = table->borders + index * width * p;
-  const double first = 1 + SINGULAR_GAP - d[0];
-  const double cross = kernels->dot(b, b, p) / first;
-  if (width == 1) return cross;
-  /* The second row, after the first is eliminated. */
-  double *left = memcpy(table->root_work, b + p, p * sizeof *b);
-  kernels->subtract(left, b, p, -d[1] / first);
-  return cross + kernels->dot(left, left, p) /
-                     (1 + SINGULAR_GAP - d[2] - d[1] * d[1] / first);
+/* Rows of a triangular root of (I - D)^-1, which combine a cell's terms. Where
+ * I - D is singular E is zero, and a small shift gives the pseudo-inverse. */
+static void find_cell_root(const leverage_cell *cell, double root[2][2]) {
+  const double *d = cell->leverage, first = 1 + SINGULAR_GAP - d[0];
+  root[0][0] = 1 / sqrt(first);
+  root[0][1] = 0;
+  root[1][1] = 1 / sqrt(1 + SINGULAR_GAP - d[2] - d[1] * d[1] / first);
+  root[1][0] = root[1][1] * d[1] / first;
 }
 
-/* The Frobenius norm of C, which is at least its largest eigenvalue. */
-static double slope_norm(leverage_table *table,
-                         const leverage_cluster *cluster) {
+/* The cell's part of `cross`, from its stored E. */
+static double stored_cross(const leverage_table *table,
+                           const leverage_cell *cell, const double *border) {
   const simd_kernels *kernels = table->settings->kernels;
-  const size_t p = table->rows->slopes;
-  const size_t size = cluster[1].first_stored - cluster->first_stored;
-  const double *stored = table->stored + cluster->first_stored;
-  if (!keeps_rows(table, cluster))
-    return sqrt(kernels->dot(stored, stored, size));
-  double squares = 0;
-  for (size_t i = 0; i < size && may_continue(table, i); i += p) {
-    for (size_t j = 0; j <= i; j += p) {
-      const double product = kernels->dot(stored + i, stored + j, p);
-      squares += (j < i ? 2 : 1) * product * product;
-    }
+  const size_t rank = table->rows->rank;
+  double root[2][2], cross = 0;
+  find_cell_root(cell, root);
+  for (size_t a = 0; a < 2 && a < table->rows->width; a++) {
+    memset(table->vector, 0, rank * sizeof *table->vector);
+    for (size_t b = 0; b <= a; b++)
+      kernels->subtract(table->vector, border + b * rank, rank, -root[a][b]);
+    cross += kernels->dot(table->vector, table->vector, rank);
   }
-  return sqrt(squares);
+  return cross;
 }
 
-/* The slopes' block of (I - M)^-1 is (I - N)^-1, for N = C + B'(I - D)^-1 B. */
-static void find_reach(leverage_table *table, leverage_cluster *cluster) {
-  for (size_t i = cluster->first_cell; i < cluster[1].first_cell; i++)
-    cluster->cross += cell_cross(table, i);
-  const double largest = slope_norm(table, cluster) + cluster->cross;
+/* Stores C and E, and finds `cross`. Returns the Frobenius norm of C, which is
+ * at least its largest eigenvalue. */
+static double store_cluster(leverage_table *table, leverage_cluster *cluster) {
+  const regression_rows *rows = table->rows;
+  const simd_kernels *kernels = table->settings->kernels;
+  const size_t rank = rows->rank;
+  double *square = table->stored + cluster->first_stored, *v = table->vector;
+  double *border = square + rank * rank;
+  for (size_t i = cluster->first_cell; i < cluster[1].first_cell; i++) {
+    const leverage_cell *cell = table->cells + i;
+    for (size_t row = cell->first_row;
+         row < cell[1].first_row && may_continue(table, rank * rank); row++) {
+      take_row(table, row);
+      write_in_basis(&table->sum, v);
+      for (size_t j = 0; j < rank; j++)
+        kernels->subtract(square + j * rank, v, rank, -v[j]);
+      for (size_t a = 0; a < rows->width; a++)
+        kernels->subtract(border + a * rank, v, rank, -table->sum.by_term[a]);
+    }
+    cluster->cross += stored_cross(table, cell, border);
+    border += rows->width * rank;
+  }
+  return sqrt(kernels->dot(square, square, rank * rank));
+}
+
+/* The cell's part of `cross`, from its rows. */
+static double cross_from_rows(leverage_table *table,
+                              const leverage_cell *cell) {
+  const regression_rows *rows = table->rows;
+  double root[2][2], cross = 0;
+  find_cell_root(cell, root);
+  choose_rows(&table->sum, cell->first_row, cell[1].first_row);
+  for (size_t a = 0; a < 2 && a < rows->width; a++) {
+    for (size_t row = cell->first_row; row < cell[1].first_row; row++)
+      table->vector[row - cell->first_row] =
+          root_weight_at(rows, row) *
+          (root[a][0] * rows->basis[row] +
+           root[a][1] * rows->basis[a * rows->rows + row]);
+    add_up_rows(&table->sum, table->vector);
+    cross += solve_sum(&table->sum);
+  }
+  return cross;
+}
+
+/* Finds `cross`, and a bound on the eigenvalues of C. That is its trace, or if
+ * need be its Frobenius norm, from the products of the rows. Returns false if
+ * memory ran out. */
+static bool bound_from_rows(leverage_table *table, leverage_cluster *cluster,
+                            double *bound) {
+  const leverage_cell *cells = table->cells + cluster->first_cell;
+  const leverage_cell *last = table->cells + cluster[1].first_cell;
+  const size_t first = cells->first_row, end = last->first_row;
+  for (const leverage_cell *cell = cells; cell < last; cell++)
+    cluster->cross += cross_from_rows(table, cell);
+  double squares = 0, products = 0;
+  for (size_t row = first; row < end && may_continue(table, 100); row++) {
+    take_row(table, row);
+    const double leverage = solve_sum(&table->sum);
+    *bound += leverage;
+    squares += leverage * leverage;
+  }
+  if (*bound < SMALL_LEVERAGE || end - first == 1) return true;
+  start_slope_list(&table->sum, cells->term, &table->vectors);
+  for (size_t row = first; row < end; row++) {
+    take_row(table, row);
+    if (!list_slopes(&table->sum, cells->term, 0, &table->vectors))
+      return false;
+    end_vector(&table->vectors, 1);
+  }
+  may_continue(table, table->vectors.entries * table->rows->columns);
+  const bool had_memory = sum_squared_products(
+      table->settings, table->share_done, &table->vectors, &products);
+  *bound = sqrt(squares + products);
+  return had_memory;
+}
+
+/* The slopes' block of (I - M)^-1 is (I - N)^-1, for N = C + E'(I - D)^-1 E. */
+static bool find_reach(leverage_table *table, size_t index) {
+  leverage_cluster *cluster = table->clusters + index;
+  double largest = 0;
+  if (is_stored(table, index))
+    largest = store_cluster(table, cluster);
+  else if (!bound_from_rows(table, cluster, &largest))
+    return false;
+  largest += cluster->cross;
   cluster->reach = largest < 1 ? largest / (1 - largest) : INFINITY;
+  return true;
 }
 
 static void add_cluster(leverage_table *table, size_t index) {
   const regression_rows *rows = table->rows;
   leverage_cluster *cluster = table->clusters + index, *next = cluster + 1;
-  const size_t first = cluster->first_row, end = cluster_end(rows, first);
-  const size_t stored = stored_doubles(end - first, rows->slopes);
-  cluster->copies = rows->cluster ? 1 : rows->weight[first];
-  next->first_row = end;
+  const size_t first = table->cells[cluster->first_cell].first_row;
+  const cluster_size size =
+      measure_cluster(table, first, cluster->first_stored);
+  cluster->copies = rows->copies ? rows->copies[first] : 1;
   next->first_cell = cluster->first_cell;
-  next->first_stored = cluster->first_stored + stored;
-  for (size_t at = first; at < end && may_continue(table, stored); at++) {
+  next->first_stored = cluster->first_stored + size.stored;
+  for (size_t at = first; at < first + size.rows; at++) {
     if (starts_cell(rows, first, at))
       table->cells[next->first_cell++] =
           (leverage_cell){.cluster = (int)index,
                           .group = rows->group[at] - 1,
+                          .first_row = at,
                           .term = term_at(rows, at)};
-    add_row(table, at, next->first_cell - 1);
+    if (table->is_corrected)
+      add_to_cell(rows, at, table->cells + next->first_cell - 1);
   }
-  if (rows->slopes > 0) find_reach(table, cluster);
+  table->cells[next->first_cell].first_row = first + size.rows;
+  may_continue(table, size.rows);
 }
 
 static double *zeros(size_t count) {
@@ -176,105 +243,39 @@ static double *zeros(size_t count) {
 }
 
 bool find_leverages(leverage_table *table) {
-  const size_t p = table->rows->slopes, width = table->rows->width;
+  const regression_rows *rows = table->rows;
+  const bool has_roots = table->is_corrected && rows->rank > 0;
+  table->sum = (row_sum){.rows = rows, .kernels = table->settings->kernels};
+  table->vectors.leading = leading_columns(rows);
+  table->vectors.columns =
+      table->vectors.leading + rows->groups * rows->strata * rows->width;
   table->cells = calloc(table->cell_count + 1, sizeof *table->cells);
   table->clusters = calloc(table->cluster_count + 1, sizeof *table->clusters);
-  table->borders = zeros(table->cell_count * width * p);
   table->stored = zeros(table->stored_count);
-  table->slope_scores = zeros(table->cluster_count * p);
+  const size_t most_terms = rows->rank + rows->width * table->most_cells;
+  table->vector = zeros(table->most_rows + most_terms);
+  table->other_vector = zeros(most_terms);
   table->root_work =
-      zeros(inverse_root_doubles(p > 0 ? table->longest : width));
-  if (!table->cells || !table->clusters || !table->borders || !table->stored ||
-      !table->slope_scores || !table->root_work)
+      zeros(inverse_root_doubles(has_roots ? table->longest : rows->width));
+  if (!table->cells || !table->clusters || !table->stored || !table->vector ||
+      !table->other_vector || !table->root_work ||
+      !prepare_row_sum(&table->sum, table->most_cells))
     return false;
-  for (size_t k = 0; k < table->cluster_count && !table->stopped; k++)
+  for (size_t k = 0; k < table->cluster_count && !table->stopped; k++) {
+    table->share_done = 0.2 * (double)k / (double)table->cluster_count;
     add_cluster(table, k);
+    if (has_roots && !find_reach(table, k)) return false;
+  }
   return true;
 }
 
 void free_leverages(leverage_table *table) {
   free(table->cells);
   free(table->clusters);
-  free(table->borders);
   free(table->stored);
-  free(table->slope_scores);
+  free(table->vector);
+  free(table->other_vector);
   free(table->root_work);
-}
-
-void multiply_leverage(const cell_range *range, const double *x,
-                       double *product) {
-  const leverage_table *table = range->table;
-  const simd_kernels *kernels = table->settings->kernels;
-  const leverage_cluster *cluster = table->clusters + range->cluster;
-  const size_t p = table->rows->slopes, width = table->rows->width;
-  const size_t size = cluster[1].first_stored - cluster->first_stored;
-  const bool by_rows = keeps_rows(table, cluster);
-  for (size_t j = 0; j < p; j++)
-    product[j] = 0;
-  for (size_t j = 0; j * p < size; j++) {
-    const double *row = table->stored + cluster->first_stored + j * p;
-    kernels->subtract(product, row, p,
-                      by_rows ? -kernels->dot(row, x, p) : -x[j]);
-  }
-  for (size_t i = range->first, at = p; i < range->end; i++, at += width) {
-    const double *d = table->cells[i].leverage;
-    product[at] = d[0] * x[at];
-    if (width == 2) {
-      product[at] += d[1] * x[at + 1];
-      product[at + 1] = d[1] * x[at] + d[2] * x[at + 1];
-    }
-    for (size_t a = 0; a < width && p > 0; a++) {
-      const double *border = table->borders + (i * width + a) * p;
-      product[at + a] += kernels->dot(border, x, p);
-      kernels->subtract(product, border, p, -x[at + a]);
-    }
-  }
-}
-
-static bool multiply_range(const void *context, const double *x,
-                           double *product) {
-  const cell_range *range = context;
-  const leverage_cluster *cluster = range->table->clusters + range->cluster;
-  const size_t cells = range->end - range->first;
-  multiply_leverage(range, x, product);
-  return may_continue(range->table,
-                      cluster[1].first_stored - cluster->first_stored +
-                          cells * (range->table->rows->slopes + 10));
-}
-
-static double undo_together(const cell_range *range, double *x) {
-  const symmetric_map map = {vector_length(range), multiply_range, range};
-  return apply_inverse_root(range->table->settings->kernels, &map, x,
-                            range->table->root_work);
-}
-
-/* A regular 2 by 2 matrix A with the determinant d has the inverse root
- * (adjugate(A) + sqrt(d) I) / sqrt(d (trace(A) + 2 sqrt(d))). */
-static void undo_cell(const leverage_cell *cell, size_t width, double *x) {
-  const double first = 1 - cell->leverage[0], second = 1 - cell->leverage[2];
-  if (width == 1) {
-    x[0] /= sqrt(first);
-    return;
-  }
-  const double cross = cell->leverage[1], head = x[0];
-  const double root = sqrt(first * second - cross * cross);
-  const double scale = 1 / (root * sqrt(first + second + 2 * root));
-  x[0] = ((second + root) * head + cross * x[1]) * scale;
-  x[1] = ((first + root) * x[1] + cross * head) * scale;
-}
-
-double undo_leverage(const cell_range *range, double *x) {
-  if (range->table->rows->slopes > 0) return undo_together(range, x);
-  /* Without slopes, nothing ties one cell to another. */
-  double dropped = 0;
-  const size_t width = range->table->rows->width;
-  for (size_t i = range->first; i < range->end; i++, x += width) {
-    const leverage_cell *cell = range->table->cells + i;
-    const cell_range alone = {range->table, range->cluster, i, i + 1};
-    if (is_singular_cell(cell))
-      dropped += undo_together(&alone, x);
-    else
-      undo_cell(cell, width, x);
-  }
-  return dropped;
+  free_row_sum(&table->sum);
+  free_vectors(&table->vectors);
 }

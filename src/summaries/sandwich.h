@@ -10,23 +10,26 @@
 #ifndef FABINT_SANDWICH_H
 #define FABINT_SANDWICH_H
 
-#include "summaries/leverage.h"
+#include "summaries/leverage_root.h"
 
-/* Matrices are by columns. What is found must start as zero. */
+/* What is found must start as zero. */
 typedef struct {
   leverage_table table;
-  const double *contrast, *coupling; /* a row for each group */
+  const double *contrast; /* by columns, with a row for each group */
+  /* For each group in turn, its coupling, and B times that. */
+  const double *coupling, *column_coupling;
 
-  /* Found for each cell: its codes from 1, and its own terms' part of e[k]. */
+  /* Found for each cell: its codes from 1, and its own terms' part of e[k],
+   * times the root of the cluster's copies. */
   int *cell_cluster, *cell_group;
   double *error;
-  /* For each cluster, the slopes' part of (I - M)^(-1/2) s. Like `error`, it is
-   * multiplied by the root of the cluster's copies. */
-  double *slope_scores;
-  /* For each group: the sum of `error` times `slope_scores`; its number of
-   * clusters; its variance if no scores cancelled within cells; and whether its
-   * own clusters cannot give its error, as when one of them fixes a term. */
-  double *shared, *clusters, *uncancelled;
+  /* Let the slopes' part of (I - M)^(-1/2) s be B'y. These are the sums over
+   * clusters of yy' and, for each group in turn, of y times its `error`. */
+  double *slope_squares, *shared;
+  /* For each group: its number of clusters; its variance if no scores cancelled
+   * within cells; and whether its own clusters cannot give its error, as when
+   * one of them fixes a term. */
+  double *clusters, *uncancelled;
   int *lone;
   /* The degrees of freedom, and the share of |c|^2 that is in the null space of
    * some I - M, and so is missing from the variance. */

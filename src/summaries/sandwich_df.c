@@ -13,7 +13,6 @@
  *   2W (|coupling|^2 + the sum over own clusters of min(|t[k]|^2, G[k, k])).
  * A cluster has such a W in |coupling|^2 times its reach. */
 #include "linalg/inverse_root.h"
-#include "linalg/sparse_products.h"
 #include "numerics/clamp.h"
 #include "simd/kernels.h"
 #include "summaries/sandwich.h"
@@ -40,80 +39,51 @@ typedef struct {
   class_list cells;    /* by group */
   class_list clusters; /* by falling reach */
   size_t *last_group;  /* by cluster, from 1: the last that had it as own */
-  double *contrast, *taken; /* a cluster's c and t */
-  vector_list all_taken;
 } df_work;
 
 /* One group's sums over clusters. */
 typedef struct {
-  size_t group;
+  group_contrast contrast;
   double coupling; /* |coupling|^2 */
   double ignored;  /* W, which is 0 for the group's own clusters */
   double trace, squares, lost, exposed;
 } df_sums;
 
-/* One cluster's G[k, k], what the pseudo-inverse took from it, and |t[k]|^2. */
-typedef struct {
-  double variance, lost, taken;
-} cluster_part;
-
-/* The slopes of c must be in place. Leaves t in the work. */
-static cluster_part find_part(const df_work *work, const cell_range *range,
-                              size_t group) {
-  const leverage_table *table = range->table;
+/* Lists t[k], whose slopes' part is in the table's sum. */
+static bool keep_taken(const cell_range *range, size_t group,
+                       const double *terms) {
+  leverage_table *table = range->table;
   const regression_rows *rows = table->rows;
-  const simd_kernels *kernels = table->settings->kernels;
-  const size_t length = vector_length(range);
-  for (size_t i = range->first, at = rows->slopes; i < range->end; i++) {
-    const leverage_cell *cell = table->cells + i;
-    const double *contrast = work->problem->contrast + cell->term;
+  vector_list *list = &table->vectors;
+  if (!list_slopes(&table->sum, group,
+                   rows->width * (range->end - range->first), list))
+    return false;
+  for (size_t i = range->first; i < range->end; i++)
     for (size_t a = 0; a < rows->width; a++)
-      work->contrast[at++] =
-          (size_t)cell->group == group ? contrast[a * rows->groups] : 0;
-  }
-  multiply_leverage(range, work->contrast, work->taken);
-  const double whole = kernels->dot(work->contrast, work->taken, length);
-  const double lost = undo_leverage(range, work->taken);
-  return (cluster_part){larger(whole - lost, 0), lost,
-                        kernels->dot(work->taken, work->taken, length)};
-}
-
-static bool keep_taken(df_work *work, const cell_range *range) {
-  const leverage_table *table = range->table;
-  const regression_rows *rows = table->rows;
-  vector_list *list = &work->all_taken;
-  if (!reserve_vector(list, vector_length(range))) return false;
-  for (size_t j = 0; j < rows->slopes; j++)
-    add_entry(list, j, work->taken[j]);
-  for (size_t i = range->first, at = rows->slopes; i < range->end; i++)
-    for (size_t a = 0; a < rows->width; a++)
-      add_entry(list, rows->slopes + table->cells[i].term + a * rows->groups,
-                work->taken[at++]);
+      add_entry(list, list->leading + table->cells[i].term + a * rows->groups,
+                *terms++);
   end_vector(list, table->clusters[range->cluster].copies);
   return true;
 }
 
 /* Adds the cluster in which the group has this range of cells, if any. */
-static bool add_part(df_work *work, cell_range range, df_sums *sums) {
+static bool add_part(cell_range range, df_sums *sums) {
   leverage_table *table = range.table;
   const leverage_cluster *cluster = table->clusters + range.cluster;
   const cell_range all = all_cells(table, range.cluster);
-  cluster_part part = find_part(work, &range, sums->group);
-  if (table->rows->slopes > 0 && vector_length(&range) < vector_length(&all)) {
-    const double moved = table->settings->kernels->dot(work->taken, work->taken,
-                                                       table->rows->slopes);
-    const double others = cluster->cross * (sums->coupling + moved);
-    if (others > larger(SHARE_OF_OTHER_TERMS * part.variance, sums->ignored)) {
-      range = all;
-      part = find_part(work, &range, sums->group);
-    }
+  cluster_part part = adjust_contrast(&range, &sums->contrast);
+  const double others = cluster->cross * (sums->coupling + part.moved);
+  if (range.end - range.first < all.end - all.first &&
+      others > larger(SHARE_OF_OTHER_TERMS * part.variance, sums->ignored)) {
+    range = all;
+    part = adjust_contrast(&range, &sums->contrast);
   }
   sums->lost += cluster->copies * part.lost;
   if (part.variance + part.taken <= sums->ignored) return true;
   sums->trace += cluster->copies * part.variance;
   sums->squares += cluster->copies * part.variance * part.variance;
   sums->exposed += cluster->copies * smaller(part.taken, part.variance);
-  return keep_taken(work, &range);
+  return keep_taken(&range, sums->contrast.group, part.terms);
 }
 
 /* |contrast|^2, over the terms that have rows. */
@@ -134,8 +104,8 @@ static double own_trace(const df_work *work, size_t group) {
 
 static bool add_own_clusters(df_work *work, df_sums *sums) {
   leverage_table *table = &work->problem->table;
-  const size_t end = work->cells.starts[sums->group + 1];
-  for (size_t at = work->cells.starts[sums->group];
+  const size_t end = work->cells.starts[sums->contrast.group + 1];
+  for (size_t at = work->cells.starts[sums->contrast.group];
        at < end && !table->stopped;) {
     const size_t first = work->cells.members[at];
     const int cluster = table->cells[first].cluster;
@@ -143,8 +113,8 @@ static bool add_own_clusters(df_work *work, df_sums *sums) {
     for (; at < end && table->cells[work->cells.members[at]].cluster == cluster;
          at++)
       range.end++;
-    work->last_group[cluster] = sums->group + 1;
-    if (!add_part(work, range, sums)) return false;
+    work->last_group[cluster] = sums->contrast.group + 1;
+    if (!add_part(range, sums)) return false;
   }
   return true;
 }
@@ -160,27 +130,34 @@ static bool add_other_clusters(df_work *work, df_sums *sums) {
     /* Later clusters have under twice this reach. */
     if (reach < 1 && !(2 * sums->coupling * reach > sums->ignored)) break;
     if (sums->coupling * reach <= sums->ignored ||
-        work->last_group[cluster] == sums->group + 1)
+        work->last_group[cluster] == sums->contrast.group + 1)
       continue;
-    if (!add_part(work, (cell_range){table, cluster, 0, 0}, sums)) return false;
+    const size_t first = table->clusters[cluster].first_cell;
+    if (!add_part((cell_range){table, cluster, first, first}, sums))
+      return false;
   }
   return true;
 }
 
 static bool find_group_df(df_work *work, size_t group) {
   const sandwich *problem = work->problem;
-  const leverage_table *table = &problem->table;
-  df_sums sums = {.group = group};
-  for (size_t j = 0; j < table->rows->slopes; j++) {
-    work->contrast[j] = -problem->coupling[j * table->rows->groups + group];
-    sums.coupling += work->contrast[j] * work->contrast[j];
+  leverage_table *table = &work->problem->table;
+  const size_t rank = table->rows->rank;
+  df_sums sums = {.contrast = {.group = group, .terms = problem->contrast}};
+  if (rank > 0) {
+    const double *coupling = problem->coupling + group * rank;
+    sums.contrast.coupling = coupling;
+    sums.contrast.column_coupling =
+        problem->column_coupling + group * table->rows->columns;
+    sums.coupling = table->settings->kernels->dot(coupling, coupling, rank);
   }
+  start_slope_list(&table->sum, group, &table->vectors);
   double products = 0;
   if (!add_own_clusters(work, &sums)) return false;
   const double own = sums.trace;
   if ((sums.coupling > 0 && !add_other_clusters(work, &sums)) ||
-      !sum_squared_products(table->settings, table->share_done,
-                            &work->all_taken, &products))
+      !sum_squared_products(table->settings, table->share_done, &table->vectors,
+                            &products))
     return false;
   /* The M of all the clusters add up to I. */
   const double whole = own_trace(work, group) + sums.coupling;
@@ -219,7 +196,7 @@ static void list_by_class(const leverage_table *table, size_t count,
 static bool find_each_df(df_work *work) {
   const sandwich *problem = work->problem;
   leverage_table *table = &work->problem->table;
-  const size_t groups = table->rows->groups, p = table->rows->slopes;
+  const size_t groups = table->rows->groups, p = table->rows->columns;
   list_by_class(table, table->cell_count, groups, group_of_cell, &work->cells);
   if (p > 0)
     list_by_class(table, table->cluster_count, REACH_CLASSES, class_of_reach,
@@ -234,26 +211,19 @@ static bool find_each_df(df_work *work) {
 bool find_sandwich_df(sandwich *problem) {
   const leverage_table *table = &problem->table;
   const regression_rows *rows = table->rows;
-  const size_t terms = rows->groups * rows->strata * rows->width;
   size_t reach_starts[REACH_CLASSES + 2] = {0};
   df_work work = {
       problem,
       {calloc(rows->groups + 2, sizeof(size_t)),
        calloc(table->cell_count + 1, sizeof(size_t))},
       {reach_starts, calloc(table->cluster_count + 1, sizeof(size_t))},
-      calloc(table->cluster_count + 1, sizeof(size_t)),
-      calloc(table->longest + 1, sizeof(double)),
-      calloc(table->longest + 1, sizeof(double)),
-      {.dense = rows->slopes, .columns = rows->slopes + terms}};
+      calloc(table->cluster_count + 1, sizeof(size_t))};
   const bool had_memory = work.cells.starts && work.cells.members &&
                           work.clusters.members && work.last_group &&
-                          work.contrast && work.taken && find_each_df(&work);
+                          find_each_df(&work);
   free(work.cells.starts);
   free(work.cells.members);
   free(work.clusters.members);
   free(work.last_group);
-  free(work.contrast);
-  free(work.taken);
-  free_vectors(&work.all_taken);
   return had_memory;
 }
