@@ -1,4 +1,4 @@
-# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
+# Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine/paper.md.
 
 #' Optimal spending functions
 #'

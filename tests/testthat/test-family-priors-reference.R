@@ -1,4 +1,4 @@
-# Priors against closed forms, and against slow versions of the formulas in docs/engine.md.
+# Priors against closed forms, and against slow versions of the formulas in docs/engine/.
 
 quiet_table <- function(fit) {
   as.data.frame(suppressWarnings(fit, classes = "fabint_warning"))

@@ -1,5 +1,5 @@
-# Overdispersion against the formulas of docs/engine.md: the spread between units, and the note on
-# rows that vary too much within a group.
+# Overdispersion against the formulas of docs/engine/reports.md: the spread between units, and the
+# note on rows that vary too much within a group.
 
 quietly <- function(code) suppressWarnings(code, classes = "fabint_warning")
 
