@@ -5,7 +5,9 @@ reference:
 - title: Get intervals
   desc: From raw data, from estimates, or from a fitted model.
   contents:
-    [fab, fab_means, fab_counts, fab_clusters, fab_estimates, fab.lm, fab_prior, fab_guarantees]
+    [fab, fab_means, fab_counts, fab_clusters, fab_estimates, fab.lm, fab_prior]
+- title: Assumptions, questions and warnings
+  contents: [fab_guarantees, fab_questions]
 - title: Report them
   contents:
     [print.fab, fab_compare, fab_top, fab_overall, confint.fab, fab_pvalues, plot.fab, tidy.fab]

@@ -1,9 +1,7 @@
 #' fabint: narrower confidence intervals for many groups
 #'
-#' Start with [fab()], or with [fab_estimates()] if you have only estimates and standard errors.
-#' For one sample, use [fabtCI()] with a [fab_prior()]. `vignette("fabint")` is an introduction, and
-#' [fab_guarantees] says when coverage is exact and when it is approximate. [fabint-fabCI] is for
-#' users of the packages fabCI and FABInference.
+#' Start with [fab()] and `vignette("fabint")`. [fab_guarantees] says what each method assumes, and
+#' which methods are the package's own. [fab_questions] explains surprising results and warnings.
 #'
 #' @section Published methods:
 #' * Pratt (1963) found the interval with the least expected width under a prior, for a normal mean
@@ -14,28 +12,7 @@
 #' * Cortinovis and Caron (2024) showed that, under a heavy-tailed prior, the interval for an
 #'   outlier returns to the standard one. That is the idea behind `prior = "robust"`.
 #' * Moderated variances are those of Smyth (2004).
-#' * [fab_top()] controls the false coverage rate of Benjamini and Yekutieli (2005), and its
-#'   fallback uses their adjusted level.
-#' * The allowance for overdispersion uses the additive model of Spiegelhalter (2005).
-#' * [fab_counts] and [fab_clusters] give the sources of the standard intervals for counts, clusters
-#'   and surveys.
-#'
-#' @section The package's own methods:
-#' The following were worked out for this package, and **have not been refereed**. The evidence for
-#' them is the package's tests and the simulations in [fab_guarantees].
-#'
-#' * The FAB intervals for proportions, rates, their differences and ratios, and quantiles, and the
-#'   priors that they use.
-#' * The particular heavy-tailed prior of `prior = "robust"`, and how it is fitted.
-#' * The use of FAB for ratios of means, standardised means and adjusted means with separate
-#'   variances, and with moderated variances, clusters and survey designs. That includes the
-#'   correction for estimated correlations between groups, the widening for clusters of unequal
-#'   size, and the allowance for the error of common slopes.
-#' * How the skewness of an estimate is measured on the other groups, and the risks at which the
-#'   exact tail of a score test is taken.
-#' * The intervals of [fab_top()] that it calls "sharp", which allow for selection.
-#' * In [fab_compare()], the estimate of overdispersion and the allowance for the error of the
-#'   overall value. In [fab_overall()], the rule for when groups are too small for a test.
+#' * [fab_top()], [fab_compare()], [fab_counts] and [fab_clusters] give their own sources.
 #'
 #' @section Options:
 #' * `fabint.threads` is the number of threads. The default is 2, but no more than `OMP_NUM_THREADS`
@@ -75,12 +52,8 @@
 #' * With known or fitted risks there may be at most 1e8 trials in all, counting any `frequency`.
 #' * There may be at most 10,000 coefficients or correlated estimates of interest. `covariates` and
 #'   `adjust_for` may each give at most 1,000 columns.
-#' @references Benjamini, Y. and Yekutieli, D. (2005). False discovery rate-adjusted multiple
-#'   confidence intervals for selected parameters. *Journal of the American Statistical Association*
-#'   100, 71--81. \doi{10.1198/016214504000001907}
-#'
-#'   Burris, K. and Hoff, P. D. (2018). Exact adaptive confidence intervals for small areas.
-#'   arXiv:1809.09159.
+#' @references Burris, K. and Hoff, P. D. (2018). Exact adaptive confidence intervals for small
+#'   areas. arXiv:1809.09159.
 #'
 #'   Cortinovis, S. and Caron, F. (2024). Bayes-assisted confidence regions: focal point estimator
 #'   and bounded-influence priors. arXiv:2410.20169.
@@ -97,12 +70,8 @@
 #'   expression in microarray experiments. *Statistical Applications in Genetics and Molecular
 #'   Biology* 3, article 3. \doi{10.2202/1544-6115.1027}
 #'
-#'   Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators. *Quality and
-#'   Safety in Health Care* 14, 347--351. \doi{10.1136/qshc.2005.013755}
-#'
 #'   Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence intervals with constant coverage.
 #'   *Biometrika* 105, 319--335. \doi{10.1093/biomet/asy009}
-#' @seealso [fab()], [fab_estimates()] and [fab.lm()].
 #' @keywords internal
 #' @useDynLib fabint, .registration = TRUE, .fixes = "C_"
 "_PACKAGE"
