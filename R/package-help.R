@@ -31,10 +31,6 @@
 #' converted to that unit, and a plain number is assumed to be in it already. Groups with value
 #' labels are named by their codes, and displayed with their labels.
 #'
-#' A standard deviation below about 4e-15 times the size of the values is treated as rounding error,
-#' and so as zero. For a difference in a formula, such as `post - pre`, the size of the two terms
-#' counts too.
-#'
 #' @section Conditions:
 #' Errors inherit from `fabint_error`, warnings from `fabint_warning`, and messages from
 #' `fabint_message`.

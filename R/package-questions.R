@@ -23,14 +23,13 @@
 #' @section Why is the estimate not in the middle?:
 #' The estimate is the ordinary one, and the interval leans towards the other groups. Read it like
 #' any confidence interval, as the values that the data do not reject. Report the estimate and both
-#' ends, and not "plus or minus". One end of a 90% FAB interval is not a 95% bound, so use `side` in
-#' [confint.fab()] for that.
+#' ends, and not "plus or minus". For a one-sided bound, use `side` in [confint.fab()].
 #'
 #' @section Why is an interval infinite, or the whole range?:
 #' The group's own data cannot bound its value. These are the usual causes.
 #'
-#' * It has one observation, or identical values. If the groups are alike in spread, use
-#'   `variance = "common"` or `"moderated"`.
+#' * It has one observation, or values that are identical but for rounding error. If the groups are
+#'   alike in spread, use `variance = "common"` or `"moderated"`.
 #' * It is too small for a quantile. A 95% FAB interval for a median needs five values, and the
 #'   standard one needs six.
 #' * It has only one arm of an `effect`, or too few events (see [fab_guarantees]). A zero cell, or a

@@ -115,9 +115,10 @@ NULL
 #' be constant within each stratum, and a vector has names such as `"65+:female"`.
 #'
 #' For a rate from independent rows, the standard interval is the gamma interval of Fay and Feuer
-#' (1997). If a group has no exposure in some stratum, that stratum counts as a rate of 0. The group
-#' then gets a note, and [fab_compare()] never calls it lower than the reference. Proportions, and
-#' rates from clusters or a survey, use an effective sample size, as in [fab_clusters].
+#' (1997), as in `epitools::ageadjust.direct()`. If a group has no exposure in some stratum, that
+#' stratum counts as a rate of 0. The group then gets a note, and [fab_compare()] never calls it
+#' lower than the reference. Proportions, and rates from clusters or a survey, use an effective
+#' sample size, as in [fab_clusters].
 #' @references Fay, M. P. and Feuer, E. J. (1997). Confidence intervals for directly standardized
 #'   rates: a method based on the gamma distribution. *Statistics in Medicine* 16, 791--801.
 #'
@@ -155,9 +156,8 @@ NULL
 #' that of `t.test()` on the cluster means.
 #'
 #' With `effect` or `adjust_for`, the standard error is the bias-reduced sandwich estimate (CR2),
-#' with the degrees of freedom of Bell and McCaffrey (2002). For linear models these are
-#' clubSandwich's, unless `adjust_for` fits some cluster's mean exactly. An effect needs at least
-#' two clusters in each arm of a group.
+#' with the degrees of freedom of Bell and McCaffrey (2002). An effect needs at least two clusters
+#' in each arm of a group.
 #'
 #' Groups that share clusters have correlated errors, as when every condition is tried on the same
 #' subjects. We estimate that correlation and remove it from each group's prior, so coverage is
@@ -181,8 +181,7 @@ NULL
 #' The standard interval for a proportion is that of Korn and Graubard (1998), which is the
 #' Clopper-Pearson interval for an effective sample size. The effective sample size never exceeds
 #' the number of observations, and is reduced when clusters are few. Rates use the same method with
-#' a Poisson interval. With one degree of freedom, the interval is nearly the whole range. With
-#' none, a proportion counts each cluster as one trial, and a rate gets the whole range.
+#' a Poisson interval.
 #' @references Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear
 #'   regression with multi-stage samples. *Survey Methodology* 28, 169--181.
 #'
