@@ -4,8 +4,9 @@ fab_stop <- function(...) {
   stop(errorCondition(paste0(...), class = "fabint_error"))
 }
 
+# Every warning ends by naming the help topic of questions by symptom.
 fab_warn <- function(...) {
-  warning(warningCondition(paste0(...), class = "fabint_warning"))
+  warning(warningCondition(paste0(..., " See ?fab_questions."), class = "fabint_warning"))
 }
 
 fab_message <- function(...) {

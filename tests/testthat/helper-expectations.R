@@ -59,7 +59,7 @@ remarks_of <- function(fit) {
 quiet_fab <- function(...) {
   seen <- character()
   fit <- withCallingHandlers(fab(...), fabint_warning = function(warning) {
-    seen <<- c(seen, conditionMessage(warning))
+    seen <<- c(seen, sub(" See ?fab_questions.", "", conditionMessage(warning), fixed = TRUE))
     invokeRestart("muffleWarning")
   })
   for (text in setdiff(seen, remarks_of(fit))) fab_warn(text)

@@ -8,7 +8,9 @@ warned_codes <- function(fit) {
 check_warned <- function(code, request, rows, ...) {
   seen <- testthat::capture_warnings(fit <- fit_of_request(request, rows, ...))
   own <- Filter(function(remark) remark$code %in% code, fit$remarks)
-  if (length(own) == 0 || !remark_text(own, fit) %in% seen) stop("there is no warning of ", code[1])
+  if (length(own) == 0 || !paste(remark_text(own, fit), "See ?fab_questions.") %in% seen) {
+    stop("there is no warning of ", code[1])
+  }
   fit
 }
 
@@ -77,6 +79,15 @@ test_that("a finding is a warning from an error rate of 0.08, and otherwise a no
   y <- rexp(4000)
   expect_match(remarks_of(expect_silent(fab(y ~ gl(10, 400)))), "skewed")
   expect_one_warning(fab(y ~ gl(400, 10)), "skewed")
+})
+
+test_that("a warning points once to the questions by symptom, and a printed note does not", {
+  once <- "^[^?]*[.] See [?]fab_questions[.]$"
+  set.seed(1)
+  skewed <- expect_one_warning(fab(rexp(4000) ~ gl(400, 10)), once)
+  expect_false(any(grepl("fab_questions", remarks_of(skewed))))
+  expect_one_warning(fab(c(1, 1, 1, rnorm(12)) ~ gl(5, 3)), once)
+  expect_one_warning(fab_estimates(1:5, c(0, 1, 1, 1, 1)), once)
 })
 
 test_that("counts that differ by stratum alone get a note, and any more variation a warning", {
