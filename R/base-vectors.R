@@ -43,6 +43,11 @@ by_code <- function(x, code) {
   if (length(code) == length(x) && !is.unsorted(code)) x else x[code]
 }
 
+# Numbers the distinct values of `x` in the order in which they first occur. NA counts as one.
+value_codes <- function(x) {
+  match(x, unique(x))
+}
+
 # The product of two vectors, either of which may be NULL for 1.
 product_of <- function(a, b) {
   if (is.null(a)) b else if (is.null(b)) a else a * b

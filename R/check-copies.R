@@ -1,14 +1,6 @@
 # Checks for rows that stand for more observations than one, or for fewer: tables of frequencies,
 # and stacked copies.
 
-copy_checks <- function() {
-  list(
-    frequency = new_check("distinct_rows", find_frequency_table, frequency_words),
-    row_means = new_check("distinct_rows", find_row_means, row_means_words),
-    copies = new_check("distinct_rows", find_copies, copies_words, unless = "frequency")
-  )
-}
-
 # A table of frequencies has one row for nearly every combination of its other columns, the response
 # among them.
 find_frequency_table <- function(input, groups, request) {

@@ -1,13 +1,5 @@
 # Checks for rows, strata and groups that have dropped out in a way that matters.
 
-missing_checks <- function() {
-  list(
-    missing_counts = new_check("complete_rows", find_missing_counts, missing_counts_words),
-    lost_strata = new_check("complete_rows", find_lost_strata, lost_strata_words),
-    no_weight = new_check("complete_rows", find_no_weight, no_weight_words)
-  )
-}
-
 # Counts are missing beside a known exposure, as suppressed ones are.
 find_missing_counts <- function(input, groups, request) {
   codes <- setdiff(.subset(input$grouping$codes, input$uncounted), NA)

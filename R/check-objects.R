@@ -1,17 +1,4 @@
-# Checks of estimates that were made elsewhere, and the remarks that their readers make.
-
-object_checks <- function() {
-  check <- function(...) new_check("normal_estimates", ...)
-  c(reader_remarks(), list(
-    few_events = check(find_few_events, few_events_words),
-    few_levels = check(find_few_levels, few_levels_words),
-    few_clusters = check(find_few_clusters, few_clusters_words),
-    collapsed = check(find_collapsed_errors, collapsed_words),
-    scattered = check(find_scattered_errors, scattered_words, unless = "collapsed"),
-    sample_rank = check(find_sample_rank, sample_rank_words),
-    unknown_dependence = check(find_unknown_dependence, unknown_dependence_words)
-  ))
-}
+# Checks of estimates that were made elsewhere.
 
 # Wald estimates from few events are biased, and their standard errors follow them.
 find_few_events <- function(input, groups, request) {
@@ -79,7 +66,7 @@ error_ratios <- function(reading) {
 
 # A sandwich has nothing to measure where a coefficient is fitted to one or two clusters, whose
 # residuals then sum to zero. Unequal variances alone seldom make an error ten times smaller.
-find_collapsed_errors <- function(input, groups, request) {
+find_collapsed <- function(input, groups, request) {
   ratio <- error_ratios(input$reading)
   collapsed <- which(ratio < 0.1)
   if (length(collapsed) > 0.1 * length(groups$label) || any(ratio[collapsed] < 0.01)) {
@@ -100,7 +87,7 @@ collapsed_words <- function(remark, fit) {
 # A sandwich shows by its scatter about the model's own errors how few clusters may lie behind each.
 # Variances that really differ scatter too, so that alone is a note. It is a warning if the errors
 # scatter as much about the sandwich of the single rows, which allows for such variances.
-find_scattered_errors <- function(input, groups, request) {
+find_scattered <- function(input, groups, request) {
   implied <- scatter_df(error_ratios(input$reading))
   is_few <- function(df) isTRUE(df < 9) && stats::median(groups$df, na.rm = TRUE) > 2 * df
   if (is_few(implied)) {
@@ -145,11 +132,12 @@ sample_rank_words <- function(remark, fit) {
   )
 }
 
-find_unknown_dependence <- function(input, groups, request) {
+# The estimates of fab_estimates() were taken from a model, without their covariance.
+find_taken_from <- function(input, groups, request) {
   if (identical(input$about$caveat, "independence")) list(class = request$taken_from)
 }
 
-unknown_dependence_words <- function(remark, fit) {
+taken_from_words <- function(remark, fit) {
   paste0(
     "These estimates come from an object of class ", remark$class, ". If they share a model or ",
     "a control group, they are correlated and covered too rarely. Give fab() the model or grid ",

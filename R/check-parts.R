@@ -45,7 +45,7 @@ cells_of <- function(input, groups, rows, place = places_of(input, rows)) {
     place
   }
   risks <- if (isTRUE(input$counts$bounded)) c(input$adjust_for, list(input$risk))
-  for (x in Filter(length, risks)) cell <- table_cells(match(x[rows], unique(x[rows])), cell)$codes
+  for (x in Filter(length, risks)) cell <- table_cells(value_codes(x[rows]), cell)$codes
   cell
 }
 

@@ -1,15 +1,7 @@
 # Checks that the groups, their covariates and their folds are what a prior needs.
 
-prior_checks <- function() {
-  list(
-    continuous_groups = new_check("normal_errors", find_continuous_groups, continuous_groups_words),
-    own_results = new_check("fair_prior", find_own_results, own_results_words),
-    sorted_rows = new_check("fair_prior", find_sorted_rows, sorted_rows_words)
-  )
-}
-
 # A measurement among the groups splits them into single rows.
-find_continuous_groups <- function(input, groups, request) {
+find_continuous <- function(input, groups, request) {
   sizes <- groups$used
   if (min(sizes) > 1 || sum(sizes == 1) <= length(sizes) / 2) {
     return(NULL)
@@ -22,7 +14,7 @@ find_continuous_groups <- function(input, groups, request) {
   if (length(name) > 0) list(name = name, warn = TRUE)
 }
 
-continuous_groups_words <- function(remark, fit) {
+continuous_words <- function(remark, fit) {
   paste0(
     "`", remark$name, "` looks continuous, but each of its values makes its own groups: there are ",
     with_commas(nrow(fit$table)), ", most with one row. To adjust for it use `adjust_for = ~",

@@ -1,13 +1,5 @@
 # Checks that a measurement, or an estimate, is near enough to normal.
 
-shape_checks <- function() {
-  list(
-    binary = new_check("normal_errors", find_binary, binary_words),
-    skewed_estimates = new_check("large_samples", find_skewed_estimates, skewed_estimates_words),
-    skew = new_check("normal_errors", find_skew, skew_words, c("binary", "skewed_estimates"))
-  )
-}
-
 # So many groups, or their first million rows, are enough to see skew and unequal arms.
 most_checked_groups <- 5000
 most_checked_rows <- 1e6

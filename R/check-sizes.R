@@ -1,13 +1,5 @@
 # Checks that the groups have enough data for a large-sample method.
 
-size_checks <- function() {
-  list(
-    near_zero = new_check("large_samples", find_near_zero, near_zero_words, unless = "binary"),
-    small_stratum = new_check("large_samples", find_small_stratum, small_stratum_words),
-    whole_range = new_check("large_samples", find_whole_range, whole_range_words)
-  )
-}
-
 find_near_zero <- function(input, groups, request) {
   near <- which(is_near_zero(groups))
   if (length(near) > 0) {

@@ -2,10 +2,6 @@
 # totals over the groups must then count one factor only. Without shared clusters, all the rows are
 # taken as one cluster.
 
-stack_checks <- function() {
-  list(stacked = new_check("distinct_groups", find_stacked, stacked_words))
-}
-
 find_stacked <- function(input, groups, request) {
   if (length(input$columns) < 2 || length(input$columns) != length(input$about$keys)) {
     return(NULL)
@@ -27,10 +23,7 @@ find_stacked <- function(input, groups, request) {
   cluster <- if (is_clustered) unit_codes(input$cluster[used]) else rep(1L, length(used))
   parts <- table_cells(cluster, place[used])
   totals <- lapply(stacked_amounts(input, used), group_totals, parts)
-  columns <- lapply(input$columns, function(column) {
-    values <- column[used[parts$labels]]
-    match(values, unique(values))
-  })
+  columns <- lapply(input$columns, function(column) value_codes(column[used[parts$labels]]))
   stacks <- function(key) {
     # Where a design repeats its groups' sizes, equal counts of events are too often chance.
     design <- if (!is_clustered && !is.null(input$counts)) c(columns[-key], totals["size"])

@@ -1,13 +1,5 @@
 # Looks for subjects that recur in several groups, when the user has not given `cluster`.
 
-subject_checks <- function() {
-  found <- c("frequency", "copies", "repeated_subjects")
-  list(
-    repeated_subjects = new_check("independent_groups", find_subjects, subjects_words, found),
-    lined_up = new_check("independent_groups", find_lined_up, lined_up_words, found)
-  )
-}
-
 # This many rows, or groups, are enough to see it, and keep the search quick.
 most_searched_rows <- 20000
 most_lined_up <- 200
@@ -16,19 +8,10 @@ most_lined_up <- 200
 # let a prior lean on the very groups that share its subjects, and then any correlation matters.
 warned_correlation <- 0.3
 
-# Adds `warn` to what a search `found`, if it found anything.
-as_subjects <- function(found, request) {
-  if (!is.null(found)) {
-    c(found, warn = found$correlation > warned_correlation || !is.null(request$covariates))
-  }
-}
-
-find_subjects <- function(input, groups, request) {
-  as_subjects(recurring_subjects(input, groups, request), request)
-}
-
-find_lined_up <- function(input, groups, request) {
-  as_subjects(lined_up_rows(input, groups), request)
+# The fields of a remark on subjects whose errors have this correlation. `...` has any more.
+subjects_remark <- function(correlation, request, ...) {
+  warn <- correlation > warned_correlation || !is.null(request$covariates)
+  list(correlation = correlation, ..., warn = warn)
 }
 
 subjects_words <- function(remark, fit) {
@@ -59,13 +42,13 @@ subjects_advice <- function(fit, columns) {
 # The `columns` by which errors line up best, with their `correlation`; or NULL. Subjects may be
 # named by an unused column, or by the order of the rows. They may be numbered within a key, as
 # people are within a site, so each key is tried too.
-recurring_subjects <- function(input, groups, request) {
+find_subjects <- function(input, groups, request) {
   if (!is.null(input$grouping$frequency)) {
     return(NULL)
   }
   rows <- seq_len(min(length(input$response), most_searched_rows))
   columns <- unused_columns(input, used_variables(request))
-  # With one key, the order of the rows is left to lined_up_rows(), which is quicker.
+  # With one key, the order of the rows is left to find_lined_up(), which is quicker.
   by_order <- length(input$columns) > 1
   if (length(columns) == 0 && !by_order) {
     return(NULL)
@@ -86,7 +69,7 @@ recurring_subjects <- function(input, groups, request) {
   if (by_order) subjects <- c(subjects, subject = row_positions(place[rows], residual[rows]))
   keys <- lapply(input$columns, function(x) unclass(x)[rows])
   best <- best_subjects(subjects, keys, residual[rows], cell[rows])
-  if (best$correlation > 0) best
+  if (best$correlation > 0) subjects_remark(best$correlation, request, columns = best$columns)
 }
 
 # A subject recurs in several groups, but never within a cell.
@@ -100,13 +83,12 @@ could_be_subjects <- function(x, place, cell) {
 
 # Which of the `subjects`, alone or within one of the `keys`, has the largest correlation.
 best_subjects <- function(subjects, keys, residual, cell) {
-  codes <- function(x) match(x, unique(x))
-  keys <- c(list(1), lapply(keys, codes))
+  keys <- c(list(1), lapply(keys, value_codes))
   best <- list(correlation = 0)
   for (i in seq_along(subjects)) {
-    own <- codes(subjects[[i]])
+    own <- value_codes(subjects[[i]])
     found <- vapply(keys, function(key) {
-      subject_correlation(residual, codes(own * (max(key) + 1) + key), cell)
+      subject_correlation(residual, value_codes(own * (max(key) + 1) + key), cell)
     }, 0)
     if (max(found) > best$correlation + 0.01) {
       columns <- c(names(keys)[setdiff(which.max(found), 1)], names(subjects)[i])
@@ -144,8 +126,8 @@ subject_correlation <- function(residual, subject, cell) {
     return(0)
   }
   # Wild values that meet by chance must not pass for a correlation.
-  residual <- pmin(pmax(residual, -2.5), 2.5)
-  totals <- .Call(C_totals, residual, subject, length(size))
+  residual <- clamped(residual, c(-2.5, 2.5))
+  totals <- totals_by(subject, length(size))(residual)
   correlation <- (sum(totals^2) - sum(residual^2)) / sum(size * (size - 1))
   kept <- 1 - length(unique(cell)) / length(cell)
   statistic <- sum((totals^2 / size)[repeated])
@@ -156,7 +138,7 @@ subject_correlation <- function(residual, subject, cell) {
 # Every group has the same number of `rows`, and their errors have a `correlation` in that order, as
 # when each condition is tried on the same subjects; or NULL. The test is Friedman's, on
 # standardised values.
-lined_up_rows <- function(input, groups) {
+find_lined_up <- function(input, groups, request) {
   n <- groups$used[1]
   is_equal <- min(groups$used) == max(groups$used) && is.null(input$grouping$frequency)
   if (!is_equal || min(n, length(groups$used)) < 3) {
@@ -183,6 +165,6 @@ lined_up_rows <- function(input, groups) {
   statistic <- sum(rowSums(residual[, testable])^2) * df / n / count
   correlation <- (statistic / df - 1) / (count - 1)
   if (isTRUE(correlation > 0.05 && stats::pchisq(statistic, df, lower.tail = FALSE) < 1e-3)) {
-    list(rows = groups$used[1], correlation = correlation)
+    subjects_remark(correlation, request, rows = groups$used[1])
   }
 }

@@ -1,14 +1,4 @@
 # Checks for groups or rows that are the totals of the others, by their numbers or by their names.
-# Only the first that is found is reported.
-
-total_checks <- function() {
-  found <- c("total_group", "total_rows", "copies", "frequency")
-  list(
-    total_group = new_check("distinct_groups", find_total_group, total_group_words, unless = found),
-    total_rows = new_check("distinct_rows", find_total_rows, total_rows_words, unless = found),
-    named_total = new_check("distinct_rows", find_named_total, named_total_words, unless = found)
-  )
-}
 
 # A pattern is reported if chance would give it less often than this.
 least_table_chance <- 0.002
@@ -22,12 +12,12 @@ most_layers <- 4
 # It gives the first row of each such part, or NULL unless nearly every set of three parts has one.
 total_parts <- function(set, part, events, size) {
   cells <- table_cells(part, set)
-  by_set <- function(x) .Call(C_totals, x, cells$group, max(set, na.rm = TRUE))[cells$group]
+  by_set <- function(x) totals_by(cells$group, max(set, na.rm = TRUE))(x)[cells$group]
   parts <- by_set(rep(1, length(cells$group)))
   is_short <- by_set(group_totals(as.double(is.na(events)), cells)) > 0
-  events <- group_totals(replace(events, is.na(events), 0), cells)
+  events <- group_totals(as.double(events), cells)
   if (!is.null(size)) size <- group_totals(size, cells)
-  layers <- if (is.null(size)) 2 else pmin(pmax(round(by_set(size) / size), 2), most_layers)
+  layers <- if (is.null(size)) 2 else clamped(round(by_set(size) / size), c(2, most_layers))
   excess <- function(x) layers - by_set(x) / x
   is_total <- parts > 2 * layers - 2 & (abs(excess(events)) <= 1e-6 | is_short & excess(events) > 0)
   chance <- ifelse(is_short, 1, 2.4 / sqrt(2 * events)) / parts
@@ -67,7 +57,7 @@ total_label <- function(groups, keys) {
     totals <- events %||% size
     if (length(keys) > 1) {
       part <- .Call(C_index_groups, grouping_key(key), FALSE)$codes
-      totals <- .Call(C_totals, as.double(totals), part, max(part))
+      totals <- totals_by(part, max(part))(as.double(totals))
     }
     # Most data are cleared by their largest total alone.
     if (all(abs(2:most_layers * max(totals) - sum(totals)) > 0.5)) next
@@ -127,14 +117,14 @@ find_total_rows <- function(input, groups, request) {
   set <- match(as.integer(codes[rows]), first)
   events <- input$response[rows]
   # A group that holds its own total has an even number of events.
-  halves <- .Call(C_totals, events, set, length(first)) / 2
+  halves <- totals_by(set, length(first))(events) / 2
   is_even <- halves == round(halves) | seq_along(first) %in% set[is.na(events)]
   if (length(rows) < 3 || length(rows) > 1e5 || mean(is_even) < 0.8) {
     return(NULL)
   }
   columns <- lapply(unused_columns(input, all.vars(request$formula)), `[`, input$row[rows])
   for (column in c(list(rows), columns)) {
-    found <- total_parts(set, match(column, unique(column)), events, input$counts$size[rows])
+    found <- total_parts(set, value_codes(column), events, input$counts$size[rows])
     if (!is.null(found)) {
       return(list(rows = input$row[rows[sort(found)]], warn = TRUE))
     }

@@ -1,12 +1,5 @@
 # Checks that groups or arms which are taken to share one variance do.
 
-variance_checks <- function() {
-  list(
-    unequal_spread = new_check("one_variance", find_unequal_spread, unequal_spread_words),
-    unequal_arms = new_check("alike_arms", find_unequal_arms, unequal_arms_words, unless = "binary")
-  )
-}
-
 # One group's variance is far above the others', or the variances differ more than chance allows. A
 # standard deviation only 1.12 times the pooled one has an error rate of 0.08, and this cannot see
 # so small a difference. So whatever it finds is a warning.

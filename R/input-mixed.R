@@ -61,7 +61,7 @@ mixed_model_df <- function(model, contrasts) {
 # `lost` is a basis of the combinations of fixed effects that are confounded with it. `df` is its
 # number of levels, less those combinations and the df of each `earlier` stratum it is nested in.
 random_stratum <- function(fixed, levels, column, earlier) {
-  levels <- match(levels, unique(levels))
+  levels <- value_codes(levels)
   squares <- rowsum(column^2, levels)[, 1]
   slopes <- rowsum(fixed * column, levels) / replace(squares, squares == 0, Inf)
   within <- eigen(crossprod(fixed - column * slopes[levels, , drop = FALSE]), symmetric = TRUE)
