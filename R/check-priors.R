@@ -48,10 +48,9 @@ own_results_words <- function(remark, fit) {
 
 # Without labels the folds follow the rows, whose order must not depend on the estimates.
 find_sorted_rows <- function(input, groups, request) {
-  count <- length(groups$label)
-  folds <- if (is.null(groups$dependence)) request$folds else costly_folds(groups, request$folds)
+  has_folds <- count_folds(groups, request$folds) < length(groups$label)
   is_fitted <- is.null(request$given) && input$route[["law"]] == "t"
-  if (isTRUE(groups$positional) && is_fitted && count_folds(folds, count) < count) {
+  if (isTRUE(groups$positional) && is_fitted && has_folds) {
     z <- groups$estimate / groups$se
     results <- lapply(list(groups$estimate, abs(groups$estimate), z, abs(z)), \(x) x[is.finite(x)])
     if (any(vapply(results, \(x) is_sorted(x) && length(unique(x)) > 5, TRUE))) list(warn = TRUE)

@@ -124,11 +124,3 @@ split_procedure <- function(groups, split, fit) {
   priorless <- procedure$status %in% statuses[c("too_few", "too_few_df", "not_estimable")]
   with_standard_pivot(procedure, priorless, groups)
 }
-
-# A law's `explain` operation for a split_procedure().
-explain_residuals <- function(found, groups, scheme) {
-  status <- found$status
-  status[which(found$procedure$se == 0)] <- statuses[["exact_fit"]]
-  status[found$procedure$df == 0] <- statuses[["no_df"]]
-  status
-}

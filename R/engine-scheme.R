@@ -11,7 +11,7 @@ default_folds <- 10L
 new_scheme <- function(groups, robust = FALSE, design = NULL, folds = NULL,
                        pool_size = NULL, rank = group_ranks(groups)) {
   count <- length(groups$label)
-  folds <- count_folds(folds, count)
+  folds <- count_folds(groups, folds)
   classes <- .Call(C_index_groups, groups$df, FALSE)
   c(design %||% constant_design(count), list(
     robust = robust, folds = folds,
@@ -37,7 +37,7 @@ groups_per_column <- 3000
 # group with rare covariates has a high leverage, and so is always in it.
 subsampled_scheme <- function(groups, design, folds) {
   rank <- group_ranks(groups)
-  scheme <- new_scheme(groups, TRUE, design, costly_folds(groups, folds), rank = rank)
+  scheme <- new_scheme(groups, TRUE, design, count_folds(groups, folds, TRUE), rank = rank)
   share <- groups_per_column * pmax(rowSums(scheme$design^2), 1 / length(rank))
   # A deterministic subsample, unrelated to the folds.
   scheme$trains <- (rank * 0.7548776662466927) %% 1 < share
@@ -51,9 +51,12 @@ without_folds <- function(scheme) {
   scheme
 }
 
-# The number of folds: the user's, or one for each of the `count` groups unless they are many.
-count_folds <- function(folds, count) {
-  folds <- folds %||% if (count <= most_left_out_singly) count else default_folds
+# The number of folds: the user's, or one for each group unless they are many. A prior is costly if
+# it must allow for the groups' dependence.
+count_folds <- function(groups, folds, is_costly = !is.null(groups$dependence)) {
+  count <- length(groups$label)
+  most <- if (is_costly) most_costly_left_out_singly else most_left_out_singly
+  folds <- folds %||% if (count <= most) count else default_folds
   as.integer(min(folds, count))
 }
 
@@ -65,11 +68,6 @@ pool_size_for <- function(count, share = 0.5) {
 # The prior design of one mean for all groups.
 constant_design <- function(count) {
   list(design = matrix(1 / sqrt(count), count, 1), has_intercept = TRUE)
-}
-
-# The folds of a costly prior: the user's, or else NULL unless the groups are many.
-costly_folds <- function(groups, folds) {
-  folds %||% if (length(groups$label) > most_costly_left_out_singly) default_folds
 }
 
 # The standard error and degrees of freedom of the standard interval.

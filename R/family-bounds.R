@@ -15,10 +15,8 @@ bounds_law <- function(estimator) {
   fields <- bound_fields(root_scale(bounded))
   new_law(
     fields,
-    overall_ends = function(fit, rows, tail) {
-      pooled <- with_effective_counts(pooled_estimate(fit, rows), bounded)
-      fields$intervals(fields$standard_procedure(pooled), 2 * tail)$value
-    },
+    merged = function(fit, rows) with_effective_counts(pooled_estimate(fit, rows), bounded),
+    overall = weighted_overall,
     tested = function(fit, rows) on_link_scale(fit$groups, rows, bounded),
     about = list(prior = "robust", caveat = "effective_size"), own_variances = TRUE,
     cautious_procedure = function(groups, scheme) {
@@ -39,29 +37,24 @@ bounds_law <- function(estimator) {
 
 # Fay and Feuer's bounds for a directly standardised rate, from the groups' `strata`.
 gamma_law <- function(estimator) {
-  fields <- bound_fields(root_scale(FALSE))
-  pooled <- function(fit, rows) {
+  merged <- function(fit, rows) {
     strata <- fit$groups$strata
     cells <- c("events", "exposure")
     strata[cells] <- lapply(strata[cells], function(x) t(colSums(x[rows, , drop = FALSE])))
     with_direct_rates(list(n = sum(strata$exposure), strata = strata))
   }
   new_law(
-    fields,
-    about = list(prior = "robust", variance = "poisson", caveat = "gamma"),
+    bound_fields(root_scale(FALSE)),
+    about = list(prior = "robust", variance = "poisson", caveat = "gamma"), merged = merged,
     outcomes = function(fit, null) effective_outcomes(fit, null, FALSE),
     explain = function(found, groups, scheme) {
       empty <- rowSums(groups$strata$exposure == 0) > 0
       with_exclusions(replace(found$status, empty, statuses[["empty_stratum"]]), groups)
     },
-    overall = function(fit, rows) as.double(pooled(fit, rows)$estimate),
-    overall_ends = function(fit, rows, tail) {
-      fields$intervals(fields$standard_procedure(pooled(fit, rows)), 2 * tail)$value
-    },
     # Each rate has the variance that it would have at the pooled rates of the strata. One that
     # lacks a stratum estimates something else, and is left out.
     tested = function(fit, rows) {
-      all <- pooled(fit, rows)
+      all <- merged(fit, rows)
       exposure <- fit$groups$strata$exposure[rows, , drop = FALSE]
       rates <- drop(all$strata$events / all$strata$exposure)
       variance <- drop((1 / exposure) %*% (all$strata$share^2 * rates))
@@ -109,7 +102,7 @@ bound_fields <- function(scale) {
       "estimate_skewness", "tail_df", "effective_df", "fab_df"
     ),
     scheme = function(groups, design, request) {
-      new_scheme(scale$as_means(groups), TRUE, design, costly_folds(groups, request$folds))
+      new_scheme(scale$as_means(groups), TRUE, design, count_folds(groups, request$folds, TRUE))
     },
     prior = function(groups, scheme) {
       priors <- without_unsure_correlations(fit_priors(scale$as_means(groups), scheme), groups)
@@ -153,13 +146,13 @@ root_scale <- function(bounded) {
     name = if (bounded) "arcsine scale" else "square root scale",
     as_means = function(groups) root_groups(groups, bounded),
     counts = function(groups) c(list(is_proportion = bounded), groups$effective),
-    back = function(x) if (bounded) sin(pmin(pmax(x, 0), pi / 2))^2 else pmax(x, 0)^2,
+    back = function(x) if (bounded) sin(clamped(x, c(0, pi / 2)))^2 else pmax(x, 0)^2,
     slope = function(x) if (bounded) sin(2 * x) else 2 * x,
     stated = function(prior) {
       mean <- prior$centre
       list(
         centre = if (bounded) asin(sqrt(mean)) else sqrt(mean), within_sd = 0.5,
-        spread = prior$spread * sqrt(mean * if (bounded) 1 - mean else 1) / 2
+        spread = prior$spread * sqrt(unit_variance(mean, bounded)) / 2
       )
     },
     guarded = function(priors, groups) {

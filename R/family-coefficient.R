@@ -22,7 +22,7 @@ coefficient_law <- function(estimator) {
       )
     },
     explain = function(found, groups, scheme) {
-      status <- explain_residuals(found, groups, scheme)
+      status <- pivot_statuses(found, residual_reasons)
       status[!groups$informs] <- statuses[["separated"]]
       replace(status, is.na(groups$unit_se), statuses[["aliased"]])
     },

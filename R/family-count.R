@@ -8,13 +8,12 @@ count_distribution <- function(outcome) {
   switch(outcome,
     binomial = list(
       prior = "beta", link = stats::qlogis, from_link = stats::plogis,
-      unit_variance = function(p) p * (1 - p),
       prior_variance = function(p, spread) p * (1 - p) / (1 + 1 / (spread^2 * p * (1 - p))),
       posterior = beta_posterior, random = function(n, p) stats::rbinom(length(n), n, p),
       q = stats::qbinom, p = stats::pbinom, d = stats::dbinom
     ),
     poisson = list(
-      prior = "gamma", link = log, from_link = exp, unit_variance = identity,
+      prior = "gamma", link = log, from_link = exp,
       prior_variance = function(rate, spread) (rate * spread)^2,
       posterior = gamma_posterior, random = function(n, rate) stats::rpois(length(n), n * rate),
       q = by_mean(stats::qpois), p = by_mean(stats::ppois), d = by_mean(stats::dpois)
@@ -25,14 +24,15 @@ count_distribution <- function(outcome) {
 count_law <- function(estimator) {
   law <- count_distributions[[estimator$outcome]]
   distribution <- count_distribution(estimator$outcome)
+  bounded <- estimator$outcome == "binomial"
   with_prior <- function(groups, scheme) {
     priors <- count_priors(law, groups, scheme)
     count_procedure(law, groups, c(priors, groups[names(groups) == "widening"]))
   }
-  pooled <- function(fit, rows) {
-    list(events = sum(fit$groups$events[rows]), n = sum(count_sizes(fit$groups)[rows]))
+  merged <- function(fit, rows) {
+    totals <- list(events = sum(fit$groups$events[rows]), n = sum(count_sizes(fit$groups)[rows]))
+    c(totals, estimate = totals$events / totals$n)
   }
-  overall <- function(fit, rows) pooled(fit, rows)$events / pooled(fit, rows)$n
   new_law(
     about = list(variance = estimator$outcome, prior = distribution$prior),
     words = list(prior = paste(distribution$prior, "with a heavy tail")),
@@ -45,19 +45,16 @@ count_law <- function(estimator) {
     shared_by_rows = "law", funnel = function(fit, ...) count_funnel(fit$groups, distribution, ...),
     outcomes = function(fit, null) {
       size <- count_sizes(fit$groups)
-      moments <- list(mean = size * null, variance = size * distribution$unit_variance(null))
+      moments <- list(mean = size * null, variance = size * unit_variance(null, bounded))
       count_outcomes(fit, "events", moments, size * estimator$range[2], \(events) events / size)
     },
-    overall = overall,
-    overall_ends = function(fit, rows, tail) {
-      count_intervals(count_procedure(law, pooled(fit, rows)), 2 * tail)$value
-    },
+    merged = merged,
     # With the variances of the overall value, the statistic is Pearson's.
     tested = function(fit, rows) {
       size <- count_sizes(fit$groups)[rows]
-      rate <- overall(fit, rows)
-      shares <- c(rate, if (estimator$outcome == "binomial") 1 - rate)
-      list(se = sqrt(distribution$unit_variance(rate) / size), counts = outer(size, shares))
+      rate <- merged(fit, rows)$estimate
+      shares <- c(rate, if (bounded) 1 - rate)
+      list(se = sqrt(unit_variance(rate, bounded) / size), counts = outer(size, shares))
     },
     prior = with_prior, standard_procedure = function(groups, scheme) count_procedure(law, groups),
     intervals = count_intervals, pvalues = count_pvalues,
@@ -65,7 +62,7 @@ count_law <- function(estimator) {
       if (is.null(fit$groups$widening)) top_counts(fit$procedure, selection, fit$table$group)
     },
     columns = function(groups, scheme, procedure) {
-      se <- sqrt(distribution$unit_variance(groups$estimate)) / sqrt(count_sizes(groups))
+      se <- sqrt(unit_variance(groups$estimate, bounded)) / sqrt(count_sizes(groups))
       centre <- distribution$from_link(procedure$centre)
       variance <- distribution$prior_variance(centre, procedure$spread)
       count_columns(groups, se, centre, replace(variance, is.infinite(procedure$spread), Inf))

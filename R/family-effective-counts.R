@@ -1,5 +1,10 @@
 # The counts of independent trials that stand in for those from clusters or a survey.
 
+# The variance of one trial if the count is `bounded`, and otherwise of one unit of exposure.
+unit_variance <- function(mean, bounded) {
+  if (bounded) mean * (1 - mean) else mean
+}
+
 # Korn and Graubard's effective counts, for proportions if `bounded`. The effective sample size, p
 # (1 - p) / se^2, never exceeds the number of observations, and is Kish's where the variance is
 # zero. Rates use the same method with a Poisson interval. A proportion with no degrees of freedom
@@ -8,10 +13,10 @@ with_effective_counts <- function(groups, bounded) {
   groups$precision <- groups$kish_size
   groups$se <- groups$design_se %||% groups$se
   estimate <- groups$estimate
-  unit_variance <- estimate * if (bounded) 1 - estimate else 1
+  variance <- unit_variance(estimate, bounded)
   most_size <- groups$most_size %||% if (bounded) groups$n else groups$precision
-  size <- pmin(unit_variance / groups$se / groups$se, most_size)
-  unknown <- is.na(size) | unit_variance <= 0
+  size <- pmin(variance / groups$se / groups$se, most_size)
+  unknown <- is.na(size) | variance <= 0
   size[unknown] <- groups$precision[unknown]
   df <- groups$df
   if (bounded) {
@@ -63,7 +68,7 @@ on_link_scale <- function(groups, rows, bounded) {
   mean <- stats::weighted.mean(estimate, size)
   list(
     estimate = if (bounded) stats::qlogis(estimate) else log(estimate),
-    se = groups$se[rows] / (estimate * if (bounded) 1 - estimate else 1),
+    se = groups$se[rows] / unit_variance(estimate, bounded),
     counts = outer(size, c(mean, if (bounded) 1 - mean))
   )
 }

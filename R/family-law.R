@@ -27,11 +27,16 @@ default_fields <- function(law) {
     # NULL if a prior cannot be given. Otherwise a function of the groups and a stated prior: its
     # `centre`, `spread` and `within_sd` on the law's own scale, and any further fields.
     stated = NULL,
-    # The overall value of some of a fit's rows.
-    overall = weighted_overall,
-    # NULL if that has the t interval of a weighted mean, or else a function (fit, rows, tail) that
-    # gives the ends of its standard interval.
-    overall_ends = NULL,
+    # NULL, or a function (fit, rows) that gives some of a fit's rows as one group.
+    merged = NULL,
+    # The overall value of some rows: that group's estimate, or else their weighted mean.
+    overall = function(fit, rows) {
+      if (is.null(law$merged)) weighted_overall(fit, rows) else law$merged(fit, rows)$estimate
+    },
+    # The ends of its standard interval, or NULL if that is the t interval of a weighted mean.
+    overall_ends = if (!is.null(law$merged)) {
+      function(fit, rows, tail) standard_ends(law, law$merged(fit, rows), tail)
+    },
     # NULL if the test of heterogeneity takes those rows as the table has them. Otherwise a function
     # (fit, rows) that gives the fields of tested_rows() that differ.
     tested = NULL,
@@ -52,9 +57,7 @@ default_fields <- function(law) {
     },
     notes = function(status, groups, alpha) note_for(status),
     # The ends of the standard interval. A caller that has the `columns` may save work with them.
-    standard = function(groups, scheme, tail, columns) {
-      law$intervals(law$standard_procedure(groups, scheme), 2 * tail)$value
-    },
+    standard = function(groups, scheme, tail, columns) standard_ends(law, groups, tail, scheme),
     # Where a tail of the standard test errs too often: the procedure of an equal-tailed test whose
     # tails hold, for verdicts and one-sided bounds. Otherwise NULL.
     cautious_procedure = function(groups, scheme) NULL,
@@ -86,6 +89,11 @@ new_law <- function(shared = list(), ...) {
   )
   if (length(problems) > 0) fab_stop("A law ", problems[1], ".")
   complete
+}
+
+# The ends that a law's standard test gives. Only a t statistic needs the `scheme`.
+standard_ends <- function(law, groups, tail, scheme = NULL) {
+  law$intervals(law$standard_procedure(groups, scheme), 2 * tail)$value
 }
 
 # The true `value`s of a simulation, and a `scale` for its widths.

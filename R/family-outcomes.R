@@ -39,9 +39,9 @@ count_outcomes <- function(fit, field, moments, highest, estimate_at) {
 effective_outcomes <- function(fit, null, bounded) {
   own <- fit$table$estimate
   counts <- fit$groups$effective
-  unit_variance <- function(x) x * if (bounded) 1 - x else 1
+  variance <- function(x) unit_variance(x, bounded)
   list(
-    own = own, centre = null, spread = sqrt(unit_variance(null) * counts$size + 0.25) / counts$size,
+    own = own, centre = null, spread = sqrt(variance(null) * counts$size + 0.25) / counts$size,
     lowest = 0, highest = if (bounded) 1 else Inf, whole = FALSE, estimate_at = identity,
     fit_at = function(outcome) {
       # Fay and Feuer's upper bound has events beyond those of the estimate.
@@ -51,7 +51,7 @@ effective_outcomes <- function(fit, null, bounded) {
         upper_events = na_as_zero(outcome * counts$upper_size + added)
       )
       fit$groups$effective[names(events)] <- fit$procedure[names(events)] <- events
-      fit$groups$se <- fit$groups$se * sqrt(unit_variance(outcome) / unit_variance(own))
+      fit$groups$se <- fit$groups$se * sqrt(variance(outcome) / variance(own))
       fit
     }
   )

@@ -38,11 +38,7 @@ quantile_law <- function(estimator) {
       shrunk <- response_at(procedure, posterior_scores(fit$groups, procedure)$mean)
       ifelse(is.na(shrunk), fit$groups$estimate, shrunk)
     },
-    overall = function(fit, rows) pooled_quantile(fit$groups, rows)$estimate,
-    overall_ends = function(fit, rows, tail) {
-      quantile_intervals(priorless_quantiles(pooled_quantile(fit$groups, rows)), 2 * tail)$value
-    },
-    tested = function(fit, rows) quantile_errors(fit$groups, rows),
+    merged = merged_values, tested = quantile_errors,
     draw = function(groups, truth) {
       place <- rep(seq_along(groups$n), groups$n)
       error <- stats::approx(truth$chance, truth$error, stats::runif(length(place)))$y
@@ -56,7 +52,8 @@ quantile_law <- function(estimator) {
 }
 
 # The values of some rows as one group.
-pooled_quantile <- function(groups, rows) {
+merged_values <- function(fit, rows) {
+  groups <- fit$groups
   at <- sequence((groups$stored %||% groups$n)[rows], groups$before[rows] + 1)
   frequency <- if (!is.null(groups[["ranks"]])) diff(groups$ranks)[at]
   pooled <- list(n = sum(groups$n[rows]), quantile = groups$quantile)
@@ -66,7 +63,8 @@ pooled_quantile <- function(groups, rows) {
 # Some rows' standard errors, which are read from their 95% intervals (McKean and Schrader 1984). A
 # width that spans m gaps between values is as precise as a standard deviation on m / 2 degrees of
 # freedom. Ties that put the estimate at an end leave no usable error.
-quantile_errors <- function(groups, rows) {
+quantile_errors <- function(fit, rows) {
+  groups <- fit$groups
   own <- procedure_rows(priorless_quantiles(groups), rows, c("values", "quantile", "ranks"))
   ends <- matrix(quantile_intervals(own, 0.05)$value, ncol = 2)
   is_inside <- ends[, 1] < groups$estimate[rows] & groups$estimate[rows] < ends[, 2]

@@ -28,7 +28,7 @@ score_law <- function(estimator) {
       if (min(table$arm_events, table$arm_sizes - table$arm_events) >= least_wald_events) {
         return(ends)
       }
-      range(ends, fields$intervals(fields$standard_procedure(table), 2 * tail)$value, na.rm = TRUE)
+      range(ends, standard_ends(fields, table, tail), na.rm = TRUE)
     },
     tested = function(fit, rows) list(excess = wald_excess(fit$groups, is_ratio)[rows]),
     truth = function(fit) {
@@ -84,7 +84,7 @@ score_scale <- function(is_ratio) {
         upper_events = groups$arm_events[, 2], upper_size = groups$arm_sizes[, 2] * groups$informs
       )
     },
-    back = if (is_ratio) exp else function(x) pmin(pmax(x, -1), 1),
+    back = if (is_ratio) exp else function(x) clamped(x, c(-1, 1)),
     # A yes/no outcome has these standard deviations at a risk of 0.2.
     stated = function(prior) {
       list(

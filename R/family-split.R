@@ -21,7 +21,7 @@ split_law <- function(estimator) {
       })
     },
     explain = function(found, groups, scheme) {
-      replace(explain_residuals(found, groups, scheme), !groups$informs, statuses[["one_arm"]])
+      replace(pivot_statuses(found, residual_reasons), !groups$informs, statuses[["one_arm"]])
     },
     bayes = function(groups, scheme, procedure, tail) {
       scheme$robust <- FALSE

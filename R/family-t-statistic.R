@@ -1,9 +1,20 @@
 # What is shared by the laws under which (estimate - mean) / se is Student's t.
 
-t_fields <- function(shrunk = shrunk_with_covariance) {
+# A procedure gets whichever corrections of R/family-tails.R it asks for. Ends are cut to a `range`
+# that is finite, as that of a risk difference is.
+t_fields <- function(shrunk = shrunk_with_covariance, range = c(-Inf, Inf)) {
+  cut <- if (all(is.finite(range))) function(ends) clamped(ends, range) else identity
   list(
     own_variances = TRUE, shared_by_rows = "mixtures", outcomes = estimate_outcomes,
-    intervals = procedure_intervals, pvalues = procedure_pvalues, shrunk = shrunk,
+    shrunk = shrunk, standard_procedure = standard_t_procedure,
+    intervals = function(procedure, alpha) {
+      found <- widened_ends(procedure_intervals(procedure, alpha), procedure)
+      replace(found, "value", list(cut(found$value)))
+    },
+    pvalues = function(procedure, null) procedure_pvalues(procedure, nearer_null(null, procedure)),
+    cautious_procedure = function(groups, scheme) {
+      cautious_tails(standard_t_procedure(groups, scheme), groups, scheme)
+    },
     columns = function(groups, scheme, procedure) {
       own <- standard_pivot(groups, scheme)
       list(
@@ -13,14 +24,22 @@ t_fields <- function(shrunk = shrunk_with_covariance) {
       )
     },
     standard = function(groups, scheme, tail, columns = standard_pivot(groups, scheme)) {
-      t_intervals(groups$estimate, columns$se, columns$df, tail)
-    },
-    standard_procedure = function(groups, scheme) {
-      own <- standard_pivot(groups, scheme)
-      se <- without_estimates(own$se, groups)
-      priorless_procedure(groups$estimate, se, own$df, se)
+      cut(t_intervals(groups$estimate, columns$se, columns$df, tail))
     }
   )
+}
+
+standard_t_procedure <- function(groups, scheme) {
+  own <- standard_pivot(groups, scheme)
+  se <- without_estimates(own$se, groups)
+  priorless_procedure(groups$estimate, se, own$df, se)
+}
+
+# The statuses that were `found`, with an estimator's `reasons` for a statistic that has no variance
+# or no degrees of freedom.
+pivot_statuses <- function(found, reasons) {
+  status <- replace(found$status, which(found$procedure$se == 0), statuses[[reasons[["constant"]]]])
+  replace(status, found$procedure$df == 0, statuses[[reasons[["no_df"]]]])
 }
 
 exact_for_normal <- "exact for normal data"

@@ -7,7 +7,7 @@
 t_law <- function(estimator) {
   shrunk <- function(fit) posterior_means(fit$groups, fit$scheme, fit$table$se)
   new_law(
-    cut_to_range(with_widened_tails(t_fields(shrunk)), estimator),
+    t_fields(shrunk, estimator$range),
     words = list(exact = exact_for_normal),
     stored_groups = c(
       "estimate", "se", "df", "precision", "informs", "exclusion_status", "dependence",
@@ -17,19 +17,13 @@ t_law <- function(estimator) {
     stated = function(groups, prior) prior[c("centre", "spread", "within_sd")],
     scheme = function(groups, design, request) {
       pool_size <- if (request$variance == "common") pool_size_for(length(groups$n))
-      folds <- request$folds
-      if (!is.null(groups$dependence)) folds <- costly_folds(groups, folds)
-      scheme <- new_scheme(groups, request$prior == "robust", design, folds, pool_size)
+      scheme <- new_scheme(groups, request$prior == "robust", design, request$folds, pool_size)
       c(scheme, list(moderated = TRUE)[request$variance == "moderated"])
     },
     prior = group_procedure, bayes = one_prior_bayes, draw = draw_means,
     explain = function(found, groups, scheme) {
-      status <- found$status
-      if (is.null(scheme$pool_order)) {
-        status[which(found$procedure$se == 0)] <- statuses[[estimator$reasons[["constant"]]]]
-        status[found$procedure$df == 0] <- statuses[[estimator$reasons[["no_df"]]]]
-      }
-      with_exclusions(status, groups, estimator$reasons[["excluded"]])
+      if (is.null(scheme$pool_order)) found$status <- pivot_statuses(found, estimator$reasons)
+      with_exclusions(found$status, groups, estimator$reasons[["excluded"]])
     },
     top = function(fit, selection) {
       # The sharp method has no proof for estimated correlations, Welch's statistic or skewness.
@@ -113,19 +107,4 @@ draw_means <- function(groups, truth) {
   df <- groups$df[estimated]
   groups$se[estimated] <- truth$scale[estimated] * sqrt(stats::rchisq(length(df), df) / df)
   groups
-}
-
-# Keeps the intervals of a risk difference within -1 and 1.
-cut_to_range <- function(fields, estimator) {
-  if (estimator$log_scale || !all(is.finite(estimator$range))) {
-    return(fields)
-  }
-  cut <- function(ends) pmin(pmax(ends, estimator$range[1]), estimator$range[2])
-  uncut <- fields
-  fields$standard <- function(...) cut(uncut$standard(...))
-  fields$intervals <- function(procedure, alpha) {
-    found <- uncut$intervals(procedure, alpha)
-    replace(found, "value", list(cut(found$value)))
-  }
-  fields
 }

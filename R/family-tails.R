@@ -6,17 +6,6 @@
 #   skewness                      that of the estimate, for Gayen's expansion
 #   first_error, second_error     for a log ratio, the columns of `mean_errors`, for Fieller's bound
 
-# Adds the corrections to the operations of t_fields().
-with_widened_tails <- function(fields) {
-  plain <- fields
-  fields$intervals <- \(procedure, alpha) widened_ends(plain$intervals(procedure, alpha), procedure)
-  fields$pvalues <- function(procedure, null) plain$pvalues(procedure, nearer_null(null, procedure))
-  fields$cautious_procedure <- function(groups, scheme) {
-    cautious_tails(plain$standard_procedure(groups, scheme), groups, scheme)
-  }
-  fields
-}
-
 # A `standard` procedure with every correction, and with the groups' `tail_df`. It is NULL if they
 # have none.
 cautious_tails <- function(standard, groups, scheme) {
