@@ -36,6 +36,11 @@ short_text <- function(expression) {
   if (length(text) > 1) paste0(substr(text[1], 1, 40), "...") else text
 }
 
+# Whether an expression is a call to a function with one of these names.
+is_call_to <- function(expression, names) {
+  is.call(expression) && deparse1(expression[[1]]) %in% names
+}
+
 capitalised <- function(text) {
   paste0(chartr("a-z", "A-Z", substr(text, 1, 1)), substring(text, 2))
 }

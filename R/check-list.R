@@ -58,9 +58,9 @@ assumptions_of <- function(input, groups, request) {
   }
   is_measured <- request$family == "gaussian" && is.null(request$quantile)
   is_independent <- request$sampled_as == "rows"
-  # A database's sums show no subjects. Rows with trials or an exposure are usually strata, such as
-  # age bands, and are left to the check for overdispersion.
-  may_be_subjects <- is.null(input$summed) && is.null(input$counts$size)
+  # A database's sums and a table of frequencies show no subjects. Rows with trials or an exposure
+  # are usually strata, such as age bands, and are left to the check for overdispersion.
+  may_be_subjects <- is.null(input$summed) && is_plain_table(input) && is.null(input$counts$size)
   assumed <- c(
     normal_errors = is_measured, one_variance = request$variance == "common",
     alike_arms = is_measured && has_two_arms(groups) && request$route[["sampling"]] == "rows" &&

@@ -43,9 +43,6 @@ subjects_advice <- function(fit, columns) {
 # named by an unused column, or by the order of the rows. They may be numbered within a key, as
 # people are within a site, so each key is tried too.
 find_subjects <- function(input, groups, request) {
-  if (!is.null(input$grouping$frequency)) {
-    return(NULL)
-  }
   rows <- seq_len(min(length(input$response), most_searched_rows))
   columns <- unused_columns(input, used_variables(request))
   # With one key, the order of the rows is left to find_lined_up(), which is quicker.
@@ -140,8 +137,7 @@ subject_correlation <- function(residual, subject, cell) {
 # standardised values.
 find_lined_up <- function(input, groups, request) {
   n <- groups$used[1]
-  is_equal <- min(groups$used) == max(groups$used) && is.null(input$grouping$frequency)
-  if (!is_equal || min(n, length(groups$used)) < 3) {
+  if (min(groups$used) < max(groups$used) || min(n, length(groups$used)) < 3) {
     return(NULL)
   }
   rows <- rows_with_codes(input, utils::head(groups$code, most_lined_up))

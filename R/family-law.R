@@ -31,7 +31,8 @@ default_fields <- function(law) {
     merged = NULL,
     # The overall value of some rows: that group's estimate, or else their weighted mean.
     overall = function(fit, rows) {
-      if (is.null(law$merged)) weighted_overall(fit, rows) else law$merged(fit, rows)$estimate
+      group <- if (!is.null(law$merged)) law$merged(fit, rows)
+      as.double(group$estimate %||% weighted_overall(fit, rows))
     },
     # The ends of its standard interval, or NULL if that is the t interval of a weighted mean.
     overall_ends = if (!is.null(law$merged)) {

@@ -24,7 +24,7 @@ read_trials <- function(request) {
 
 # Whether a response is written as cbind(events, non_events).
 is_pair <- function(response) {
-  is.call(response) && identical(response[[1]], quote(cbind)) && length(response) == 3
+  is_call_to(response, "cbind") && length(response) == 3
 }
 
 # Codes a factor of two levels as 0 and 1. As in glm(), the first is the non-event. Refuses text.
@@ -50,7 +50,7 @@ second_level <- function(x, name) {
 # Warns where a response such as died == "Yes" misses rows because of how they are spelt.
 warn_unmatched_text <- function(response, request) {
   parts <- if (is.call(response)) as.list(response)[-1]
-  if (is.null(parts) || !deparse1(response[[1]]) %in% c("==", "!=", "%in%")) {
+  if (!is_call_to(response, c("==", "!=", "%in%"))) {
     return(lapply(parts, warn_unmatched_text, request))
   }
   sides <- lapply(parts, function(x) quietly(eval(x, request$data, environment(request$terms))))
@@ -99,7 +99,7 @@ offset_terms <- function(request) {
 }
 
 is_logarithm <- function(expression) {
-  is.call(expression) && identical(expression[[1]], quote(log)) && length(expression) == 2
+  is_call_to(expression, "log") && length(expression) == 2
 }
 
 # Evaluates an expression that should give counts or exposures.
@@ -162,7 +162,7 @@ read_risks <- function(request, count) {
   first <- if (length(offsets) == 1 && length(offsets[[1]]) == 2) offsets[[1]]
   risk <- if (length(offsets) == 0) {
     count_numbers(request$exposure, "exposure")
-  } else if (is.call(first) && deparse1(first[[1]]) %in% c("qlogis", "stats::qlogis")) {
+  } else if (is_call_to(first, c("qlogis", "stats::qlogis"))) {
     count_column(first[[2]], request)
   } else {
     stats::plogis(Reduce(`+`, lapply(offsets, count_column, request)))

@@ -24,7 +24,7 @@ covariate_terms <- function(covariates, data, own, name = "covariates") {
 
 # The columns that an expression reads; `d$x` is one column, not two.
 column_names <- function(expression) {
-  if (!is.call(expression) || deparse1(expression[[1]]) %in% c("$", "[[", "[")) {
+  if (!is.call(expression) || is_call_to(expression, c("$", "[[", "["))) {
     return(if (is.language(expression)) deparse1(expression))
   }
   unlist(lapply(as.list(expression)[-1], column_names))
@@ -36,19 +36,19 @@ first_column <- function(expression, fair = list()) {
   setdiff(column_names(expression), unlist(lapply(fair, column_names)))[1]
 }
 
-# The design of the prior mean. `groups` has each group's `label` and `estimate`, and `row_group`
-# gives each row's place among the groups, or NA if the row is not used.
-prior_design <- function(terms, data, groups, row_group) {
+# The design of the prior mean. `row_group` gives each row's place among the groups' `labels`, or NA
+# if the row is not used.
+prior_design <- function(terms, data, labels, row_group) {
   values <- calls <- list()
-  first <- .Call(C_first_rows, row_group, length(groups$label))
+  first <- .Call(C_first_rows, row_group, length(labels))
   read <- function(column, variable) {
-    own <- group_values(column, deparse1(variable), groups$label, row_group)
+    own <- group_values(column, deparse1(variable), labels, row_group)
     values <<- c(values, list(if (is_categorical(column)) unname(column[first]) else own))
     if (is.call(variable)) variable <- stats::makepredictcall(column, variable)
     calls <<- c(calls, list(variable))
     own
   }
-  prior <- orthonormal_design(term_matrix(terms, data, length(groups$label), "covariates", read))
+  prior <- orthonormal_design(term_matrix(terms, data, length(labels), "covariates", read))
   names(values) <- vapply(calls, deparse1, "")
   c(prior, list(covariates = list(values = values, formula = with_variables(terms, calls))))
 }
@@ -197,9 +197,6 @@ warn_numbers_as_text <- function(values, name) {
 # An orthonormal basis for the columns of a model matrix. Collinear columns are dropped.
 orthonormal_design <- function(columns) {
   constant <- attr(columns, "assign") == 0
-  if (ncol(columns) == 0) {
-    return(list(design = matrix(0, nrow(columns), 0), has_intercept = FALSE))
-  }
   if (!all(is.finite(columns))) {
     fab_stop("A product of `covariates` is too large. Change their units.")
   }

@@ -34,12 +34,10 @@ estimates_design <- function(request, input) {
   place <- match(seq_along(request$columns$estimate), groups$row)
   if (any(all.vars(written$estimate) %in% names(request$data))) {
     terms <- covariate_terms(request$covariates, request$data, own)
-    return(prior_design(terms, request$data, groups, place))
+    return(prior_design(terms, request$data, groups$label, place))
   }
-  rows <- list(
-    label = replace(groups$label[place], is.na(place), groups$label[1]),
-    estimate = groups$estimate[place], positional = groups$positional
-  )
+  label <- replace(groups$label[place], is.na(place), groups$label[1])
+  rows <- list(label = label, positional = groups$positional)
   matched_design(request$covariates, request$data, rows, !is.na(place), own)
 }
 

@@ -25,7 +25,8 @@ read_rows <- function(request, survey = NULL) {
   if (!is.null(rows$standard)) input[c("strata", "lost_strata")] <- row_strata(rows, input)
   if (!is.null(request$covariates)) {
     terms <- covariate_terms(request$covariates, request$data, result_columns(request))
-    input$prior_design <- prior_design(terms, request$data, input$groups, place_of_rows(input))
+    input$prior_design <-
+      prior_design(terms, request$data, input$groups$label, place_of_rows(input))
   }
   input$about <- describe_rows(rows, input$groups, request)
   input

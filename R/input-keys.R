@@ -25,14 +25,13 @@ is_by_row <- function(term) {
   if (!is.call(term)) {
     return(TRUE)
   }
-  name <- deparse1(term[[1]])
   known <- c(
     setdiff(plain_functions, c("scale", "poly", "mean", "[", "[[")), ":", "%%", "%/%", "%in%",
     "seq", "paste", "paste0", "substr", "toupper", "tolower", "trimws", "format", "as.Date",
     "as.character", "weekdays", "months", "quarters"
   )
-  fixed_cut <- name == "cut" && length(term) > 2 && is.call(term[[3]])
-  (name %in% known || fixed_cut) && all(vapply(as.list(term)[-1], is_by_row, TRUE))
+  fixed_cut <- is_call_to(term, "cut") && length(term) > 2 && is.call(term[[3]])
+  (is_call_to(term, known) || fixed_cut) && all(vapply(as.list(term)[-1], is_by_row, TRUE))
 }
 
 # The keys of fab_estimates(), from its argument `group`. `written` is that argument, unevaluated.
@@ -55,8 +54,7 @@ estimate_keys <- function(group, written, data, groups) {
 # A list of the `keys`, named as columns of the data would be, and the `key_terms` that gave them.
 named_keys <- function(keys, terms) {
   terms <- lapply(terms, function(term) {
-    from_table <- is.call(term) && deparse1(term[[1]]) %in% c("$", "[[") &&
-      (is.character(term[[3]]) || identical(term[[1]], quote(`$`)))
+    from_table <- is_call_to(term, "$") || is_call_to(term, "[[") && is.character(term[[3]])
     if (from_table) as.name(term[[3]]) else term
   })
   names <- vapply(terms, function(x) if (is.name(x)) as.character(x) else short_text(x), "")
@@ -65,14 +63,11 @@ named_keys <- function(keys, terms) {
 
 # The variables inside a call such as factor(g), which only changes their type.
 unwrapped_keys <- function(term) {
-  wrapper <- if (is.call(term) && is.null(names(term))) deparse1(term[[1]]) else ""
   plain <- c("(", "I", "factor", "as.factor", "ordered", "as.ordered", "as.character")
   inside <- as.list(term)[-1]
-  if (wrapper %in% plain && length(inside) == 1 ||
-    wrapper == "interaction" && all(vapply(inside, is.name, TRUE))) {
-    return(unlist(lapply(inside, unwrapped_keys)))
-  }
-  list(term)
+  is_wrapper <- is_call_to(term, plain) && length(inside) == 1 ||
+    is_call_to(term, "interaction") && all(vapply(inside, is.name, TRUE))
+  if (is_wrapper && is.null(names(term))) unlist(lapply(inside, unwrapped_keys)) else list(term)
 }
 
 # A checksum of the data, for terms such as cut(x, 3) whose value depends on all the rows. It does

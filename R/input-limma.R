@@ -64,10 +64,8 @@ feature_design <- function(covariates, data, groups) {
   columns <- Filter(Negate(is.null), columns)
   known <- Reduce(`&`, lapply(columns, function(x) !is.na(x)), groups$informs)
   if (!any(known)) fab_stop("No feature has a value of every covariate.")
-  found <- prior_design(
-    terms, lapply(columns, `[`, known), lapply(groups[c("label", "estimate")], `[`, known),
-    seq_len(sum(known))
-  )
+  labels <- groups$label[known]
+  found <- prior_design(terms, lapply(columns, `[`, known), labels, seq_along(labels))
   design <- matrix(0, count, ncol(found$design))
   design[known, ] <- found$design
   if (found$has_intercept && !all(known)) design <- cbind(design, (!known) / sqrt(sum(!known)))

@@ -4,25 +4,25 @@
 #   may_be_chance   TRUE for a column of numbers, which may match some labels by accident
 
 # The prior design for estimates whose covariates come in a table of their own. `rows` has each
-# one's `label` and `estimate`, and perhaps `keys`. Only those that are `kept` need covariates,
-# which must not use the columns of results that `own` names.
+# one's `label`, and perhaps `keys`. Only those that are `kept` need covariates, which must
+# not use the columns of results that `own` names.
 matched_design <- function(covariates, data, rows, kept, own = character()) {
   terms <- covariate_terms(covariates, check_data(data), own)
-  estimated <- list(label = rows$label[kept], estimate = rows$estimate[kept])
+  labels <- rows$label[kept]
   place <- ifelse(kept, cumsum(kept), NA)
   used <- intersect(unlist(lapply(term_variables(terms), all.vars)), names(data))
   key <- if (length(used) > 0 && !isTRUE(rows$positional)) find_key(data, rows, kept, used)
   if (is.null(key)) {
-    return(prior_design(terms, data, estimated, place))
+    return(prior_design(terms, data, labels, place))
   }
   if (anyDuplicated(key$data[key$data %in% key$rows]) && !anyDuplicated(key$rows)) {
-    return(prior_design(terms, data, estimated, place[match(key$data, key$rows)]))
+    return(prior_design(terms, data, labels, place[match(key$data, key$rows)]))
   }
   # A row that needs no covariates borrows some, since functions such as poly() refuse an NA.
   order <- match(key$rows, key$data)
   order[is.na(order)] <- order[kept][1]
   in_order <- function(x) if (is.null(dim(x))) unname(x[order]) else x[order, , drop = FALSE]
-  prior_design(terms, lapply(as.list(data)[used], in_order), estimated, place)
+  prior_design(terms, lapply(as.list(data)[used], in_order), labels, place)
 }
 
 # The key that matches every kept estimate, or NULL if they are to be matched by position. `used`

@@ -1,7 +1,7 @@
 # The record of what is read from another package's object. R/input-readers.R lists the readers.
 
-# A reading has one of `covariance`, `var` and `sampling`. Its vectors and tables have an element
-# or a row for each estimate, unless their comment says otherwise. A NULL field is left out.
+# A reading has `covariance` or `var`. Its vectors and tables have an element or a row for each
+# estimate, unless their comment says otherwise. A NULL field is left out.
 new_reading <- function(
   label,               # each row's name
   estimate,            # NA where a row cannot be estimated
@@ -10,8 +10,8 @@ new_reading <- function(
   covariance = NULL,   # the covariance matrix of a model's estimates
   correlations = NULL, # whether its correlations are "known" or "estimated"
   unrelated = NULL,    # TRUE if only its diagonal is known, so that no prior is safe
-  var = NULL,          # the sampling variances of independent studies
-  sampling = NULL,     # the sampling covariance matrix of dependent studies
+  var = NULL,          # the sampling variances of studies
+  sampling = NULL,     # for dependent studies, the covariance matrix to use in place of those
   positional = NULL,   # TRUE if the studies have no labels, so that `label` only numbers them
   keys = NULL,         # a data frame of the variables that name the rows
   data = NULL,         # a data frame in which to find `covariates`, if fab() is given none

@@ -75,7 +75,8 @@ chosen_df <- function(read, df) {
 
 # Studies are independent, or have a sampling covariance.
 studies_input <- function(read) {
-  columns <- list(estimate = read$estimate, var = read$var, df = read$df, group = read$label)
+  var <- if (is.null(read$sampling)) read$var
+  columns <- list(estimate = read$estimate, var = var, df = read$df, group = read$label)
   input <- given_input(columns, read$sampling, NULL, read$correlations %||% "known")
   input$groups$positional <- read$positional
   input

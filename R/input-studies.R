@@ -42,7 +42,6 @@ read_effect_sizes <- function(object, parm, vcov) {
   )
   if (!is.null(vcov)) {
     read$sampling <- align_covariance(plain_covariance(vcov), list(read$label), length(yi))
-    read$var <- NULL
   }
   read
 }
@@ -63,10 +62,7 @@ read_meta <- function(object, parm, vcov) {
   if (inherits(object$formula.mods, "formula") && length(object$formula.mods) == 2) {
     covariate_terms(object$formula.mods, read$data, read[["own"]])
   }
-  if (inherits(object, "rma.mv")) {
-    read$sampling <- unname(plain_covariance(object$V.f))
-    read$var <- NULL
-  }
+  if (inherits(object, "rma.mv")) read$sampling <- unname(plain_covariance(object$V.f))
   if (isFALSE(object$int.only)) {
     read$moderators <- unname(as.matrix(object$X.f))[real, , drop = FALSE]
     read$estimate[!stats::complete.cases(read$moderators)] <- NA

@@ -81,12 +81,12 @@ amount_advice <- function(request) {
 
 # A response without the brackets or I() round it.
 without_brackets <- function(response) {
-  while (is.call(response) && deparse1(response[[1]]) %in% c("(", "I")) response <- response[[2]]
+  while (is_call_to(response, c("(", "I"))) response <- response[[2]]
   response
 }
 
 # Whether a response is written as something divided by `size`.
 is_ratio_over <- function(response, size) {
   response <- without_brackets(response)
-  is.call(response) && identical(response[[1]], quote(`/`)) && identical(response[[3]], size)
+  is_call_to(response, "/") && identical(response[[3]], size)
 }
