@@ -1,25 +1,4 @@
-# Checks that counts vary as binomial or Poisson ones would, and that they share their slopes.
-
-count_checks <- function() {
-  list(
-    overdispersion = new_check("count_variance", find_overdispersion, overdispersion_words),
-    own_slopes = new_check("distinct_groups", find_own_slopes, own_slopes_words)
-  )
-}
-
-# An adjusted proportion or rate applies each row's own slopes to every group. That is a group's
-# value at everyone's case mix only if the slopes are common.
-find_own_slopes <- function(input, groups, request) {
-  if (!is.null(input$counts) && is.null(input$arms) && !is.null(input$crossed)) list(warn = TRUE)
-}
-
-own_slopes_words <- function(remark, fit) {
-  paste(
-    "`adjust_for` gives each group its own slope, but an adjusted proportion or rate needs common",
-    "ones. These estimates are biased if the slopes differ. Leave out the interaction, or",
-    "standardise over bands of the adjuster with `standard`."
-  )
-}
+# Checks that counts vary as binomial or Poisson ones would.
 
 # Rows that differ only by stratum, such as an age band, still have a total that varies no more than
 # the model says. So it is a warning only if they vary too much within the strata too.

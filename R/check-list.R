@@ -6,46 +6,44 @@ all_checks <- function() {
   repeats <- c("frequency", "copies")
   subjects <- c(repeats, "repeated_subjects")
   totals <- c(repeats, "total_group", "total_rows")
-  c(
-    list(
-      binary = new_check("normal_errors", find_binary, binary_words),
-      skewed_estimates = new_check("large_samples", find_skewed_estimates, skewed_estimates_words),
-      skew = new_check("normal_errors", find_skew, skew_words, c("binary", "skewed_estimates")),
-      near_zero = new_check("large_samples", find_near_zero, near_zero_words, "binary"),
-      small_stratum = new_check("large_samples", find_small_stratum, small_stratum_words),
-      whole_range = new_check("large_samples", find_whole_range, whole_range_words),
-      unequal_spread = new_check("one_variance", find_unequal_spread, unequal_spread_words),
-      unequal_arms = new_check("alike_arms", find_unequal_arms, unequal_arms_words, "binary"),
-      frequency = new_check("distinct_rows", find_frequency_table, frequency_words),
-      row_means = new_check("distinct_rows", find_row_means, row_means_words),
-      copies = new_check("distinct_rows", find_copies, copies_words, "frequency"),
-      repeated_subjects = new_check("independent_groups", find_subjects, subjects_words, subjects),
-      lined_up = new_check("independent_groups", find_lined_up, lined_up_words, subjects)
-    ),
-    count_checks(), unit_checks(),
-    list(
-      missing_counts = new_check("complete_rows", find_missing_counts, missing_counts_words),
-      lost_strata = new_check("complete_rows", find_lost_strata, lost_strata_words),
-      no_weight = new_check("complete_rows", find_no_weight, no_weight_words),
-      total_group = new_check("distinct_groups", find_total_group, total_group_words, totals),
-      total_rows = new_check("distinct_rows", find_total_rows, total_rows_words, totals),
-      named_total = new_check("distinct_rows", find_named_total, named_total_words, totals),
-      continuous_groups = new_check("normal_errors", find_continuous, continuous_words),
-      own_results = new_check("fair_prior", find_own_results, own_results_words),
-      sorted_rows = new_check("fair_prior", find_sorted_rows, sorted_rows_words),
-      few_events = new_check("normal_estimates", find_few_events, few_events_words),
-      few_levels = new_check("normal_estimates", find_few_levels, few_levels_words),
-      few_clusters = new_check("normal_estimates", find_few_clusters, few_clusters_words),
-      collapsed = new_check("normal_estimates", find_collapsed, collapsed_words),
-      scattered = new_check("normal_estimates", find_scattered, scattered_words, "collapsed"),
-      sample_rank = new_check("normal_estimates", find_sample_rank, sample_rank_words),
-      unknown_dependence = new_check("normal_estimates", find_taken_from, taken_from_words),
-      stacked = new_check("distinct_groups", find_stacked, stacked_words),
-      # Fits of the first three formats stored their remarks as text.
-      text = new_check(words = function(remark, fit) remark$text)
-    ),
-    reader_remarks()
-  )
+  c(list(
+    binary = new_check("normal_errors", find_binary, binary_words),
+    skewed_estimates = new_check("large_samples", find_skewed_estimates, skewed_estimates_words),
+    skew = new_check("normal_errors", find_skew, skew_words, c("binary", "skewed_estimates")),
+    near_zero = new_check("large_samples", find_near_zero, near_zero_words, "binary"),
+    small_stratum = new_check("large_samples", find_small_stratum, small_stratum_words),
+    whole_range = new_check("large_samples", find_whole_range, whole_range_words),
+    unequal_spread = new_check("one_variance", find_unequal_spread, unequal_spread_words),
+    unequal_arms = new_check("alike_arms", find_unequal_arms, unequal_arms_words, "binary"),
+    frequency = new_check("distinct_rows", find_frequency_table, frequency_words),
+    row_means = new_check("distinct_rows", find_row_means, row_means_words),
+    copies = new_check("distinct_rows", find_copies, copies_words, "frequency"),
+    repeated_subjects = new_check("independent_groups", find_subjects, subjects_words, subjects),
+    lined_up = new_check("independent_groups", find_lined_up, lined_up_words, subjects),
+    overdispersion = new_check("count_variance", find_overdispersion, overdispersion_words),
+    lone_clusters = new_check("many_units", find_lone_clusters, lone_clusters_words),
+    spent_clusters = new_check("many_units", find_spent_clusters, spent_clusters_words),
+    few_units = new_check("many_units", find_few_units, few_units_words),
+    missing_counts = new_check("complete_rows", find_missing_counts, missing_counts_words),
+    lost_strata = new_check("complete_rows", find_lost_strata, lost_strata_words),
+    no_weight = new_check("complete_rows", find_no_weight, no_weight_words),
+    total_group = new_check("distinct_groups", find_total_group, total_group_words, totals),
+    total_rows = new_check("distinct_rows", find_total_rows, total_rows_words, totals),
+    named_total = new_check("distinct_rows", find_named_total, named_total_words, totals),
+    continuous_groups = new_check("normal_errors", find_continuous, continuous_words),
+    own_results = new_check("fair_prior", find_own_results, own_results_words),
+    sorted_rows = new_check("fair_prior", find_sorted_rows, sorted_rows_words),
+    few_events = new_check("normal_estimates", find_few_events, few_events_words),
+    few_levels = new_check("normal_estimates", find_few_levels, few_levels_words),
+    few_clusters = new_check("normal_estimates", find_few_clusters, few_clusters_words),
+    collapsed = new_check("normal_estimates", find_collapsed, collapsed_words),
+    scattered = new_check("normal_estimates", find_scattered, scattered_words, "collapsed"),
+    sample_rank = new_check("normal_estimates", find_sample_rank, sample_rank_words),
+    unknown_dependence = new_check("normal_estimates", find_taken_from, taken_from_words),
+    stacked = new_check("distinct_groups", find_stacked, stacked_words),
+    # Fits of the first three formats stored their remarks as text.
+    text = new_check(words = function(remark, fit) remark$text)
+  ), reader_remarks())
 }
 
 # The result of all_checks(), which is found when the package loads.

@@ -1,13 +1,5 @@
 # Checks that the groups have enough clusters or sampling units.
 
-unit_checks <- function() {
-  list(
-    lone_clusters = new_check("many_units", find_lone_clusters, lone_clusters_words),
-    spent_clusters = new_check("many_units", find_spent_clusters, spent_clusters_words),
-    few_units = new_check("many_units", find_few_units, few_units_words)
-  )
-}
-
 # Most groups have an arm with only one cluster. A group's two arms use up two of its clusters, and
 # only the `spare` ones can tell how clusters vary.
 find_lone_clusters <- function(input, groups, request) {

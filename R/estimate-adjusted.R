@@ -30,7 +30,7 @@ linearise_adjusted <- function(input, request) {
 
 summarise_adjusted <- function(input, request) {
   rows <- regression_rows(input)
-  is_plain <- is.null(input$crossed) && all(level_counts(input$adjust_for) == 0)
+  is_plain <- is.null(input$average) && all(level_counts(input$adjust_for) == 0)
   groups <- if (is_plain && is.null(rows$weight)) {
     adjust_by_triangles(input, rows$place)
   } else {
@@ -165,7 +165,7 @@ with_separate_variances <- function(groups, input) {
   plain_sd <- by_code(group_moments(input$response, input$grouping)$sd, groups$code)
   own[which(plain_sd <= input$rounding)] <- 0
   # A slope that is the group's own is as uncertain as its rows are noisy.
-  if (!is.null(input$crossed)) sd <- pmax(sd, groups$residual_sd, na.rm = TRUE)
+  if (!is.null(input$average)) sd <- pmax(sd, groups$residual_sd, na.rm = TRUE)
   shared <- groups$coupling * (sd / unit)
   groups$se <- ifelse(own > 1e-12, unit * sqrt(own^2 + rowSums(shared^2)), 0 * own)
   groups$df <- (groups$n - 1) * (groups$df > 0)

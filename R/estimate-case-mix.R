@@ -8,12 +8,14 @@ slope_ridge <- 1e-7
 # then covers at least 0.938, before what the discreteness of counts adds.
 negligible_slope_error <- 0.1
 
-# The `predictor` is the part of each row's log odds or log rate that the adjusters `x` explain. The
+# The `predictor` is the part of each row's log odds or log rate that the input's adjusters explain.
+# It is centred at its median or, with crossed adjusters, at that of the average row. The
 # `widening` is the factor by which the slopes' error raises each group's standard error, or NULL if
 # it is negligible. `rows` has each row's `events` and `size`, and is `weighted` if those include
 # survey weights. `groups` has each group's `label`, size `n` and crude `estimate`. Slopes that are
-# separated or confounded are refused, unless `rows` is a replicate, with a `full_weight`.
-case_mix <- function(x, rows, place, groups) {
+# separated or confounded are refused, except under a replicate.
+case_mix <- function(input, rows, place, groups) {
+  x <- input$adjust_for
   counts <- slope_counts(x)
   names <- rep(names(x), counts)
   levels <- level_counts(x)[counts > 0]
@@ -21,7 +23,11 @@ case_mix <- function(x, rows, place, groups) {
   problem <- list(centre = 0 * levels, scale = 1 + 0 * levels, span = 1 + 0 * levels)
   measured <- typical_scales(x[levels == 0], place)
   for (name in names(problem)) problem[[name]][levels == 0] <- measured[[name]]
-  problem$span <- rep(problem$span, counts[counts > 0])
+  by_slope <- function(values) rep(values, counts[counts > 0])
+  problem$span <- by_slope(problem$span)
+  if (!is.null(input$average)) {
+    problem$average <- (input$average - by_slope(problem$centre)) * by_slope(problem$scale)
+  }
   problem <- c(problem, list(
     x = x, levels = levels, group = place, events = rows$events, size = rows$size,
     logistic = rows$bounded,
@@ -29,7 +35,7 @@ case_mix <- function(x, rows, place, groups) {
     terms = if (rows$bounded) stats::qlogis(groups$estimate) else log(groups$estimate)
   ))
   problem$terms[is.na(problem$terms)] <- Inf
-  check <- is.null(rows$full_weight)
+  check <- is.null(input$full_weight)
   free <- if (length(names) > 0) free_slopes(problem, names, groups, check)
   if (rows$bounded && !isTRUE(rows$weighted)) problem <- without_small_group_bias(problem, groups$n)
   problem <- maximise_slopes(problem, free)
@@ -44,16 +50,23 @@ case_mix <- function(x, rows, place, groups) {
   }
   added <- problem$errors$slopes / problem$errors$own
   matters <- added > negligible_slope_error
-  is_unused <- if (check) is.na(place) else rows$full_weight == 0
-  list(
-    predictor = replace(.Call(C_row_predictors, problem), is_unused, NA),
-    widening = if (any(matters)) sqrt(1 + added * matters)
-  )
+  is_unused <- if (check) is.na(place) else input$full_weight == 0
+  predictor <- replace(.Call(C_row_predictors, problem), is_unused, NA)
+  centre <- if (is.null(input$average)) {
+    stats::median(predictor, na.rm = TRUE)
+  } else {
+    sum(problem$average * problem$slopes)
+  }
+  list(predictor = predictor - centre, widening = if (any(matters)) sqrt(1 + added * matters))
 }
 
-# Centres a predictor at its median and holds it within 30 of that, so no risk rounds to 0 or 1.
-centred_predictor <- function(predictor) {
-  pmin(pmax(predictor - stats::median(predictor, na.rm = TRUE), -30), 30)
+# A predictor is held within this of its centre, so that no risk rounds to 0 or 1.
+predictor_range <- c(-30, 30)
+
+# The predictors of the rows at whose case mix the groups are compared. With crossed adjusters, each
+# is the average row.
+mix_predictor <- function(predictor, input) {
+  if (is.null(input$average)) predictor else 0 * predictor
 }
 
 # A bias of this many standard errors leaves a 95% interval covering 0.945.
@@ -169,7 +182,7 @@ maximise_slopes <- function(problem, free) {
     settled <- sum(abs(step) * problem$span) < 0.1 && max(abs(sums$own_step)) < 1e-4
     if (settled && sum(step * sums$score) < 1e-6) {
       means <- t(sums$means[, free, drop = FALSE])
-      gaps <- means - drop(means %*% sums$weight) / sum(sums$weight)
+      gaps <- means - (problem$average[free] %||% (drop(means %*% sums$weight) / sum(sums$weight)))
       variance <- colSums(gaps * solve_information(information, gaps)) * is.finite(problem$terms)
       return(c(moved(1), list(errors = list(slopes = variance, own = 1 / sums$weight))))
     }

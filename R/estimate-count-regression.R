@@ -11,14 +11,14 @@ fit_cells <- function(input, cell, labels) {
   in_cell <- function(x) replace(product_of(x, weight), is.na(cell), 0)
   rows <- list(
     events = in_cell(counts$events), size = in_cell(row_sizes(counts)), bounded = counts$bounded,
-    weighted = !is.null(weight), full_weight = input$full_weight
+    weighted = !is.null(weight)
   )
   total <- totals_by(cell, length(labels))
   cells <- list(label = labels, n = total(rows$size), events = total(rows$events))
   cells$estimate <- without_nan(pmin(pmax(cells$events / cells$n, 0), if (rows$bounded) 1 else Inf))
   predictor <- numeric(length(cell))
   if (!is.null(input$adjust_for)) {
-    predictor <- centred_predictor(case_mix(input$adjust_for, rows, cell, cells)$predictor)
+    predictor <- clamped(case_mix(input, rows, cell, cells)$predictor, predictor_range)
   }
   link <- if (rows$bounded) stats::qlogis else log
   at_edge <- !is.finite(link(cells$estimate))
@@ -83,11 +83,12 @@ linearise_levels <- function(input, request) {
   size <- row_sizes(counts)
   # A replicate keeps the case mix of the full sample.
   mix_size <- if (is.null(input$full_weight)) cells$rows$size else size * input$full_weight
+  in_mix <- mix_predictor(cells$predictor, input)
   if (counts$bounded) {
-    mix <- case_mix_table(cells$predictor, mix_size)
+    mix <- case_mix_table(in_mix, mix_size)
     level_at <- function(term) proportion_at_mix(mix, exp(term))
   } else {
-    mean_risk <- stats::weighted.mean(exp(cells$predictor), na_as_zero(mix_size))
+    mean_risk <- stats::weighted.mean(exp(in_mix), na_as_zero(mix_size))
     level_at <- function(term) exp(term) * mean_risk
     size <- size * exp(cells$predictor) / mean_risk
   }
@@ -106,7 +107,7 @@ linearise_levels <- function(input, request) {
 
 # As linearise_fit(), for the `cells` of fit_cells().
 linearise_cells <- function(groups, input, cells, gradient) {
-  rows <- replace(regression_rows(input), c("weight", "crossed"), list(cells$weight, NULL))
+  rows <- replace(regression_rows(input), "weight", list(cells$weight))
   # Only the bases and the coupling are wanted, so the response plays no part. Confounding has been
   # refused already, except under a replicate.
   check <- !is.null(input$full_weight)

@@ -15,13 +15,17 @@ indirect_rate_estimator <- function() {
 summarise_indirect <- function(input, request) {
   groups <- total_counts(input)
   place <- group_places(input)
-  mix <- case_mix(input$adjust_for, input$counts, place, groups)
-  relative_rate <- exp(pmax(mix$predictor - max(mix$predictor, na.rm = TRUE), -200))
-  weighted <- totals_by(place, length(groups$n))(row_sizes(input$counts) * relative_rate)
-  share <- weighted / max(sum(weighted), .Machine$double.xmin)
-  exposure <- share * sum(groups$n)
+  mix <- case_mix(input, input$counts, place, groups)
+  largest <- max(mix$predictor, na.rm = TRUE)
+  rate_at <- function(predictor) exp(pmax(predictor - largest, -200))
+  relative_rate <- rate_at(mix$predictor)
+  total <- \(rate) totals_by(place, length(groups$n))(row_sizes(input$counts) * rate)
+  share_of <- function(x, whole) x / max(sum(whole), .Machine$double.xmin)
+  weighted <- total(relative_rate)
+  in_mix <- total(rate_at(mix_predictor(mix$predictor, input)))
+  exposure <- share_of(weighted, in_mix) * sum(groups$n)
   new_groups(groups,
-    adjusted_exposure = exposure, expected = share * sum(groups$events),
+    adjusted_exposure = exposure, expected = share_of(weighted, weighted) * sum(groups$events),
     estimate = without_nan(groups$events / exposure), about = list(caveat = "case_mix"),
     widening = mix$widening, relative_rate = function(rows) relative_rate[rows]
   )

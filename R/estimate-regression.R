@@ -42,7 +42,7 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   per_unit <- within$predictor_scale
   own_slope <- replace(unit * within$slopes[, 1] * per_unit, within$squares == 0, NA)
   fit$coupling <- coupling * per_unit
-  if (!is.null(rows$crossed)) {
+  if (!is.null(rows$average)) {
     fit$mean_coupling <- distances %*% inverse
     fit$adjusted_mean <- fit$own_mean - unit * drop(fit$mean_coupling %*% effects)
   }
@@ -52,29 +52,15 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   ))
 }
 
-# Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
-# is 0 at the rows' average, so its own means are the distances. Under a replicate, the average is
-# that of the full sample.
+# Each group's mean adjusters less those of all the rows, in their scaled units. Under a replicate,
+# the average is that of the full sample.
 distances_from_average <- function(within, adjusters, rows) {
   means <- t(within$means[, -1, drop = FALSE])
-  if (is.null(rows$full_weight)) {
-    distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
-    distances <- distances - drop(distances %*% within$total) / sum(within$total)
-  } else {
-    distances <- (means - column_averages(adjusters, rows$full_weight)) * within$scale[-1]
-  }
-  distances[rows$crossed, ] <- (means * within$scale[-1])[rows$crossed, ]
+  origin <- rows$average %||%
+    if (!is.null(rows$full_weight)) column_averages(adjusters, rows$full_weight)
+  distances <- (means - origin %||% means[, which.max(within$total)]) * within$scale[-1]
+  if (is.null(origin)) distances <- distances - drop(distances %*% within$total) / sum(within$total)
   t(distances) * (within$total > 0)
-}
-
-# The weighted means of the columns of within_adjusters(): the measurements, and then the dummies.
-column_averages <- function(adjusters, weight) {
-  levels <- level_counts(adjusters)
-  share_of_levels <- function(x, count) totals_by(as.integer(x), count)(weight)[-1] / sum(weight)
-  c(
-    vapply(adjusters[levels == 0], stats::weighted.mean, 0, weight),
-    unlist(Map(share_of_levels, adjusters[levels > 1], levels[levels > 1]))
-  )
 }
 
 # A matrix B for which X B is orthonormal, with a column for each dimension of X. `products` is X'X
@@ -119,7 +105,7 @@ with_root_precision <- function(groups, root) {
 regression_rows <- function(input, size = input$grouping$frequency) {
   list(
     place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
-    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed,
+    weight = na_as_zero(product_of(size, input$weight)), average = input$average,
     full_weight = if (!is.null(input$full_weight)) na_as_zero(product_of(size, input$full_weight))
   )
 }

@@ -54,12 +54,13 @@ most_risk_trials <- 1e8
 # Fits the risks, and tabulates the proportion that each shift in their log odds would give.
 summarise_fitted_risks <- function(input, request) {
   groups <- total_counts(input)
-  fitted <- case_mix(input$adjust_for, input$counts, group_places(input), groups)
-  log_odds <- centred_predictor(fitted$predictor)
+  fitted <- case_mix(input, input$counts, group_places(input), groups)
+  log_odds <- clamped(fitted$predictor, predictor_range)
   mix <- case_mix_table(log_odds, input$counts$size)
   # The log odds are shifted so that the mean risk is the overall proportion.
   overall <- min(max(sum(groups$events), 0.5), sum(groups$n) - 0.5) / sum(groups$n)
   shift <- if (isTRUE(overall > 0)) log(odds_at_mix(mix, overall)) else 0
+  if (!is.null(input$average)) mix <- case_mix_table(0, NULL)
   mix$shift <- mix$shift - shift
   odds <- exp(log_odds + shift)
   groups <- with_risks(groups, input, odds / (1 + odds), odds)

@@ -45,6 +45,16 @@ level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
+# The weighted mean of each slope's column: first the measurements, and then the dummies.
+column_averages <- function(adjusters, weight) {
+  levels <- level_counts(adjusters)
+  level_shares <- function(x, count) totals_by(as.integer(x), count)(weight)[-1] / sum(weight)
+  c(
+    vapply(adjusters[levels == 0], stats::weighted.mean, 0, weight),
+    unlist(Map(level_shares, adjusters[levels > 1], levels[levels > 1]))
+  )
+}
+
 # Leaves out, with a warning, a few groups that are confounded with a level of an adjuster: all
 # their rows have that level, and no group with several levels has it.
 without_confounded_groups <- function(rows) {

@@ -8,10 +8,10 @@ read_rows <- function(request, survey = NULL) {
   weight <- if (!is.null(survey)) design_weights(survey, rows$total)
   if (!is.null(weight)) rows$weight <- (weight / max(weight))[rows$row]
   rows <- with_interactions(rows, request)
-  if (is.null(rows$effect)) rows <- without_confounded_groups(rows)
+  if (is.null(rows$effect) && is.null(rows$average)) rows <- without_confounded_groups(rows)
   input <- new_input(
     route = request$route, response = rows$response, grouping = rows$grouping,
-    columns = rows$columns, adjust_for = rows$adjust_for, crossed = rows$crossed,
+    columns = rows$columns, adjust_for = rows$adjust_for, average = rows$average,
     cluster = rows$cluster, weight = rows$weight, row = rows$row, data = request$data,
     total = rows$total, survey = survey, uncounted = rows$uncounted,
     counts = switch(request$family, binomial = row_trials(rows), poisson = row_exposures(rows)),

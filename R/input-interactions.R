@@ -7,7 +7,8 @@
 # out are among each group's own terms, so the fitted values are those of lm().
 
 # In the result of read_columns(), replaces the adjusters by the columns of their terms, if some are
-# interactions. It adds which columns are `crossed`, and whether `slopes_by` is "arm" or "group".
+# interactions. If some are crossed, it adds the `average` of each slope's column, and whether
+# `slopes_by` is "arm" or "group".
 with_interactions <- function(input, request) {
   terms <- if (!is.null(input$adjust_for)) adjuster_terms(request)
   if (!any(attr(terms, "order") > 1)) {
@@ -24,16 +25,24 @@ with_interactions <- function(input, request) {
   # The groups' own terms already have the `arm` of arm * age.
   is_plain <- !is_crossed & colSums(holds & !in_crossing) > 0
   variables <- centred_variables(variables, cbind(holds, holds & in_crossing))
-  plain <- term_columns(variables, holds[, is_plain, drop = FALSE])
+  is_factor <- vapply(variables, is.factor, TRUE)
+  is_cells <- is_plain & colSums(holds & !is_factor) == 0
+  check_interaction_size(variables, holds[, is_crossed | is_plain & !is_cells, drop = FALSE])
+  plain <- term_columns(variables, holds[, is_plain & !is_cells, drop = FALSE])
   crossed <- lapply(which(is_crossed), function(term) {
     crossed_columns(variables[holds[, term] & is_fixed], variables[holds[, term] & !is_fixed], rows)
   })
   sources <- c(names(plain), rep(colnames(holds)[is_crossed], lengths(crossed)))
   columns <- c(plain, unlist(crossed, recursive = FALSE))
   columns <- Map(check_finite_rows, columns, sources, MoreArgs = list(input$row))
-  input$adjust_for <- stats::setNames(columns, make.unique(sources, " "))
+  cells <- cell_factors(variables, holds[, is_cells, drop = FALSE])
+  input$adjust_for <- structure(
+    c(columns, lapply(cells, as.double)), names = make.unique(c(sources, names(cells)), " "),
+    levels = c(vector("list", length(columns)), unname(lapply(cells, levels)))
+  )
   if (any(is_crossed)) {
-    input$crossed <- seq_along(columns) > length(plain)
+    average <- column_averages(input$adjust_for, rows$share)
+    input$average <- replace(average, setdiff(seq_along(columns), seq_along(plain)), 0)
     # A variable that only marks the arm is the same linear function of it in every group.
     all_rows <- replace(rows, c("place", "count"), list(pmin(rows$place, 1L), 1L))
     marks_arm <- vapply(variables[in_crossing], is_fixed_within, TRUE, all_rows)
@@ -46,13 +55,14 @@ with_interactions <- function(input, request) {
 # and so on, so that any of them can stand in a formula.
 adjuster_variables <- function(adjusters) {
   sources <- attr(adjusters, "sources")
-  levels <- level_counts(adjusters)
+  levels <- attr(adjusters, "levels")
   variables <- lapply(unique(sources), function(source) {
     own <- which(sources == source)
     if (length(own) > 1) {
       do.call(cbind, adjusters[own])
-    } else if (levels[own] > 1) {
-      factor(as.integer(adjusters[[own]]), seq_len(levels[own]))
+    } else if (length(levels[[own]]) > 1) {
+      labels <- make.unique(as.character(levels[[own]]))
+      structure(as.integer(adjusters[[own]]), levels = labels, class = "factor")
     } else {
       adjusters[[own]]
     }
@@ -97,6 +107,36 @@ centred_variables <- function(variables, holds) {
     }
   }
   variables
+}
+
+# Each interaction with a measurement, or with the arm or the group, takes columns of the rows.
+most_interaction_values <- 2e8
+
+check_interaction_size <- function(variables, holds) {
+  widths <- vapply(variables, function(x) max(nlevels(x), NCOL(x)), 0)
+  columns <- round(sum(exp(log(widths) %*% holds)))
+  rows <- NROW(variables[[1]])
+  if (columns * rows > most_interaction_values) {
+    fab_stop(
+      "The interactions of `adjust_for` may give at most 2e8 values, not ", with_commas(columns),
+      " columns of ", with_commas(rows), " rows. Leave out an interaction, or merge its levels."
+    )
+  }
+}
+
+# A term of factors alone fits what one factor of its cells would, and that needs no dummies. This
+# gives those factors, named by term, for the terms that are not part of a larger one.
+cell_factors <- function(variables, holds) {
+  is_largest <- rowSums(crossprod(holds, !holds) == 0) == 1
+  lapply(asplit(holds[, is_largest, drop = FALSE], 2), function(term) {
+    factors <- unname(variables[term])
+    cells <- 0
+    for (x in factors) cells <- cells * nlevels(x) + as.integer(x)
+    cells <- match(cells, sort(unique(cells)))
+    first <- match(seq_len(max(cells, na.rm = TRUE)), cells)
+    labels <- do.call(paste, c(lapply(factors, `[`, first), sep = ":"))
+    structure(cells, levels = labels, class = "factor")
+  })
 }
 
 # The columns of some terms, without the intercept, in a list that is named by term.

@@ -61,7 +61,7 @@ input_fields <- c(
   data = "the variables, for the checks that look at unused ones",
   total = "how many rows the data have",
   survey = "the survey design",
-  crossed = "which adjusters are crossed with the arm or the group",
+  average = "if an adjuster is crossed, the row at which estimates are taken, by slope",
   moments = "for plain means, the response's group_moments()",
   rounding = "by group, the spread that the operands of a difference could give by rounding alone",
   is_expected = "whether the exposure is named as an expected count",

@@ -77,11 +77,42 @@ test_that("a product that is hidden in a call gets a warning, and the arm alone 
   expect_refusal(fab(y ~ g, d, effect = ~ arm * age), "adjust_for = ~ arm \\* age")
 })
 
-test_that("adjusted proportions and rates warn of slopes that differ by group", {
+test_that("proportions and rates with their own slopes are those at the average adjusters", {
   set.seed(1)
-  d <- data.frame(g = gl(3, 200), x = rnorm(600), y = rbinom(600, 1, 0.3))
-  for (family in c("binomial", "poisson")) {
-    expect_one_warning(fab(y ~ g, d, family = family, adjust_for = ~ g * x), "needs common")
-    expect_silent(fab(y ~ g, d, family = family, adjust_for = ~x))
+  d <- data.frame(g = gl(3, 400), id = gl(300, 4), sex = factor(sample(2, 1200, TRUE)))
+  d$x <- rnorm(1200, as.integer(d$g) / 2)
+  d$y <- rbinom(1200, 1, plogis(-1 + (as.integer(d$g) - 1.5) * (d$x - 1)))
+  d <- transform(d, centred = x - mean(x), second = (sex == 2) - mean(sex == 2))
+  for (family in list(binomial(), poisson())) {
+    model <- glm(y ~ 0 + g + g:centred + second, family, d, epsilon = 1e-12)
+    expected <- family$linkinv(coef(model)[1:3])
+    for (terms in c(~ g * x + sex, ~ sex + g:x)) {
+      expect_near(coef(fab(y ~ g, d, family = family, adjust_for = terms)), expected, 1e-4)
+      clustered <- fab(y ~ g, d, family = family, adjust_for = terms, cluster = ~id)
+      expect_near(coef(clustered), expected, 1e-4)
+    }
+    skip_if_not_installed("survey")
+    design <- survey::svydesign(~id, weights = ~1, data = d)
+    model <- survey::svyglm(y ~ 0 + g + g:centred + second, design, family = family)
+    se <- survey::SE(model)[1:3] * family$mu.eta(coef(model)[1:3])
+    fit <- fab(y ~ g, design, family = family, adjust_for = ~ g * x + sex)
+    expect_near(fit$table$se, se, 1e-4)
   }
+})
+
+test_that("factors that interact are fitted as one factor of their cells", {
+  d <- transform(crossed_rows(), band = cut(age, c(0, 55, 65, 200)))
+  d <- d[d$band != "(0,55]" | d$sex == "m", ]
+  dummies <- scale(model.matrix(~ interaction(band, sex, drop = TRUE), d)[, -1], scale = FALSE)
+  d$years <- d$age - mean(d$age)
+  expect_coefficients(fab(y ~ g, d, adjust_for = ~ band * sex), lm(y ~ 0 + g + dummies, d), "^g.$")
+  expect_coefficients(
+    fab(y ~ g, d, effect = ~arm, adjust_for = ~ band * sex + arm * age),
+    lm(y ~ 0 + g + g:arm + dummies + years + arm:years, d), "^g.:arm$"
+  )
+})
+
+test_that("interactions that would take too much memory are refused", {
+  d <- data.frame(g = 1:2, level = gl(450, 1000), x = seq_len(450000), y = 0:2)
+  expect_refusal(fab(y ~ g, d, adjust_for = ~ level * x), "at most 2e8 values")
 })
