@@ -21,6 +21,11 @@ timer <- function(run, calls = 1, units = 1, threads = 1) {
   }
 }
 
+# Processor time, which other work on the machine changes less than it does the clock's.
+cpu_seconds <- function(code) {
+  sum(system.time(code, gcFirst = FALSE)[c("user.self", "sys.self")])
+}
+
 with_threads <- function(threads, code) {
   previous <- options(fabint.threads = threads)
   on.exit(options(previous))
