@@ -91,6 +91,9 @@ trial_moments <- function(share, residual, unit = 1) {
 
 # contrast[g, ] . u[i, ] for each row i, where `codes` gives its g.
 row_contrasts <- function(linear, contrast = linear$contrast, codes = linear$place) {
+  if (!is.null(linear$stratum)) {
+    return(contrast[cbind(codes, linear$stratum)] * linear$basis(linear$stratum))
+  }
   total <- 0
   for (k in seq_len(ncol(contrast))) total <- total + contrast[, k][codes] * linear$basis(k)
   total
