@@ -16,8 +16,8 @@ most_growth <- 15
 # A fit is stopped at these limits, and counts as a breach.
 most_seconds <- 8
 invisible(mem.maxVSize(2000))
-# Smaller amounts of memory are mostly the allocator's own.
-least_bytes <- 2e6
+# A smaller amount is not measured well, since the allocator has some memory in hand.
+least_bytes <- 5e6
 
 # Each group has so many `clusters`, each with so many `rows`. So more groups or clusters bring more
 # rows with them, which shows any cost of groups times rows. More levels or strata do not.
