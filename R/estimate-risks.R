@@ -48,7 +48,7 @@ adjusted_proportion_estimator <- function() {
   )
 }
 
-# The law of a sum keeps one number for each trial.
+# A search in one group's law cannot be interrupted, and its time grows as the root of the trials.
 most_risk_trials <- 1e8
 
 # Fits the risks, and tabulates the proportion that each shift in their log odds would give.
@@ -81,24 +81,25 @@ with_risks <- function(groups, input, risk, odds) {
   certain <- total(trials, always)
   possible <- total(events, never) == 0 & total(events, always) == certain
   uncertain <- (groups$n - certain - total(trials, never)) * possible
-  if (sum(uncertain) > most_risk_trials) {
+  if (max(uncertain) > most_risk_trials) {
     fab_stop(
-      "With risks there may be at most 1e8 trials, not ", with_commas(sum(uncertain)),
-      ". For rare events, use family = \"poisson\" with the expected count as `exposure`."
+      "With risks a group may have at most 1e8 trials, but ",
+      first_few(groups$label[uncertain > most_risk_trials]),
+      " has more. For rare events, use family = \"poisson\" with the expected count as `exposure`."
     )
   }
   expected <- .Call(C_totals, trials * risk, place, count)
   place[c(never, always, which(trials == 0))] <- NA
   if (!all(possible)) place[which(!possible[place])] <- NA
-  turn <- order(place, na.last = NA, method = "radix")
-  ratios <- .Call(C_trial_sums, list(
-    trials = trials[turn], odds = pmax(odds[turn], 1e-100), most_trials = max(uncertain),
-    rows_before = cumsum(c(0, tabulate(place, count))), trials_before = cumsum(c(0, uncertain))
+  turn <- order(place, odds, na.last = NA, method = "radix")
+  law <- .Call(C_trial_sums, list(
+    trials = trials[turn], odds = pmax(odds[turn], 1e-100),
+    rows_before = cumsum(c(0, tabulate(place, count)))
   ), engine_control("Summing risks"))
   why <- ifelse(possible, ifelse(groups$n > 0, "certain", "no_trials"), "impossible")
   new_groups(groups,
     expected = expected, certain = certain, outcome = (groups$events - certain) * possible,
-    most_outcome = uncertain, ratios = ratios, ratios_before = cumsum(uncertain) - uncertain,
+    most_outcome = uncertain, ratios = law$ratios, ratios_before = law$ratios_before,
     informs = uncertain > 0, exclusion_status = unname(statuses[why])
   )
 }

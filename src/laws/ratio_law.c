@@ -2,6 +2,7 @@
  * overflows. It runs outwards until the terms are negligible, which takes a few
  * standard deviations. */
 #include "laws/ratio_law.h"
+#include "laws/ratio_table.h"
 #include "numerics/clamp.h"
 #include "numerics/rmath.h"
 #include <math.h>

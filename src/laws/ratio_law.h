@@ -1,7 +1,7 @@
 /* Laws P(k) = c(k) exp(k eta) / Z(eta) that are given by the ratios c(k + 1) /
  * c(k), for outcomes from 0 to `size`. There are two.
  *
- * For a sum of trials (trial_sum.h), `ratios` holds the `size` ratios. If it is
+ * For a sum of trials (trial_sum.h), `ratios` is as in ratio_table.h. If it is
  * null, the law is the noncentral hypergeometric one of a 2 x 2 table given its
  * margins. The table's diagonal is k and k + first, and its other cells are
  * size - k and size - k + second, so

@@ -12,15 +12,23 @@
 
 #include "runtime/tasks.h"
 
-/* Each row is some trials with one odds, which is positive and finite. */
+/* Each row is one or more trials with one odds, which is positive and finite.
+ * The rows are sorted by their odds. */
 typedef struct {
   size_t rows;
   const double *trials, *odds;
 } trial_rows;
 
-/* Writes P(k + 1) / P(k) for k from 0 to the total of the trials, less 1.
- * `scratch` has room for as many. */
-void trial_sum_ratios(const worker *self, trial_rows rows, double *ratios,
-                      double *scratch);
+/* The values are as in ratio_table.h. */
+typedef struct {
+  double *values;
+  size_t length;
+} ratio_table;
+
+size_t trial_sum_scratch_bytes(void);
+
+/* Fills an empty table. Returns false if memory ran out or the work was
+ * stopped. The caller frees the values either way. */
+bool sum_trials(const worker *self, trial_rows rows, ratio_table *table);
 
 #endif

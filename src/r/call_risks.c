@@ -2,6 +2,7 @@
 #include "laws/trial_sum.h"
 #include "r/glue.h"
 #include "summaries/conditional_slopes.h"
+#include <stdlib.h>
 #include <string.h>
 
 static slope_problem slope_problem_in(SEXP list) {
@@ -79,11 +80,14 @@ SEXP fabint_row_predictors(SEXP list) {
   return result;
 }
 
-/* The rows are sorted by group. Each group has so many rows, and so many
- * trials, before it; both vectors end with the total. */
+/* The rows are sorted by group, and then by odds. Each group has so many rows
+ * before it, and that vector ends with the total. */
 typedef struct {
-  const double *trials, *odds, *rows_before, *trials_before;
-  double *ratios;
+  const double *trials, *odds, *rows_before;
+  SEXP control;
+  int groups;
+  ratio_table *tables;
+  bool *is_done;
 } sum_job;
 
 static void run_sum(const worker *self, int group, void *context) {
@@ -91,21 +95,56 @@ static void run_sum(const worker *self, int group, void *context) {
   const size_t first = (size_t)job->rows_before[group];
   const trial_rows rows = {(size_t)job->rows_before[group + 1] - first,
                            job->trials + first, job->odds + first};
-  trial_sum_ratios(self, rows, job->ratios + (size_t)job->trials_before[group],
-                   self->scratch);
+  job->is_done[group] = sum_trials(self, rows, job->tables + group);
+}
+
+static bool run_sums(const engine *settings, void *context) {
+  sum_job *job = context;
+  bool is_done =
+      run_tasks(settings, (task_list){job->groups, trial_sum_scratch_bytes(),
+                                      run_sum, job});
+  for (int group = 0; group < job->groups; group++)
+    is_done = is_done && job->is_done[group];
+  return is_done;
+}
+
+/* The groups' tables end to end, and where each starts. */
+static SEXP joined_tables(void *context) {
+  sum_job *job = context;
+  with_engine(job->control, run_sums, job);
+  const char *names[] = {"ratios", "ratios_before", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *before = new_real_element(result, 1, job->groups);
+  size_t length = 0;
+  for (int group = 0; group < job->groups; group++) {
+    before[group] = (double)length;
+    length += job->tables[group].length;
+  }
+  double *ratios = new_real_element(result, 0, (R_xlen_t)length);
+  for (int group = 0; group < job->groups; group++) {
+    const ratio_table table = job->tables[group];
+    if (table.length > 0)
+      memcpy(ratios + (size_t)before[group], table.values,
+             table.length * sizeof *ratios);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+static void free_tables(void *context) {
+  const sum_job *job = context;
+  for (int group = 0; group < job->groups; group++)
+    free(job->tables[group].values);
 }
 
 SEXP fabint_trial_sums(SEXP rows, SEXP control) {
-  const int groups = (int)length_of(rows, "rows_before") - 1;
-  sum_job job = {reals(rows, "trials"), reals(rows, "odds"),
-                 reals(rows, "rows_before"), reals(rows, "trials_before"),
-                 NULL};
-  SEXP ratios =
-      PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)job.trials_before[groups]));
-  job.ratios = REAL(ratios);
-  const size_t largest = (size_t)*reals(rows, "most_trials");
-  run_tasks_for_r(control, (task_list){groups, (largest + 1) * sizeof(double),
-                                       run_sum, &job});
-  UNPROTECT(1);
-  return ratios;
+  const long groups = (long)length_of(rows, "rows_before") - 1;
+  sum_job job = {reals(rows, "trials"),
+                 reals(rows, "odds"),
+                 reals(rows, "rows_before"),
+                 control,
+                 (int)groups,
+                 (ratio_table *)S_alloc(groups, sizeof(ratio_table)),
+                 (bool *)S_alloc(groups, sizeof(bool))};
+  return R_ExecWithCleanup(joined_tables, &job, free_tables, &job);
 }
