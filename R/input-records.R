@@ -135,8 +135,8 @@ group_fields <- c(
   most_outcome = "the largest value that this count could take",
   diagonal_gaps = "for a 2 by 2 table, a matrix of the differences along its two diagonals",
   log_offset = "for two rates, the log of the ratio of their exposures",
-  ratios = "for unequal risks, all the groups' ratios of successive probabilities",
-  ratios_before = "how many of those come before its own",
+  ratios = "for unequal risks, all the groups' laws, as in src/laws/ratio_table.h",
+  ratios_before = "how many of those numbers come before its own",
   certain = "its events that had a risk of 1", mix = "one case_mix_table()",
   effective = "the counts that stand in for an exact test, as in R/family-bounds.R",
   # For quantiles.

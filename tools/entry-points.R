@@ -41,6 +41,7 @@ calls <- expression(
   confint(fab(y ~ g, quantile = 0.5, frequency = events)), confint(fab(y ~ g, frequency = events)),
   confint(fab(y ~ g, prior = fab_prior(0, 1, robust = TRUE))),
   fab_estimates(many[1:40], 1, prior = "robust", covariates = ~ gl(10, 4))$procedure$centre,
+  confint(fab(y > 0 ~ I(x > 4), family = "binomial", exposure = plogis(z), frequency = 400 * x)),
   # Enough groups for bins, and for two passes to gather them.
   fab_estimates(many, 1 + many / 50, n = 9, folds = 2)$procedure$spread,
   coef(fab(many[1:3000] ~ I(1:3000 %% 600L), quantile = 0.5, folds = 2)),
