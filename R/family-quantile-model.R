@@ -79,6 +79,9 @@ stated_quantile_models <- function(groups, prior) {
     )
   }
   between <- prior$spread / prior$within_sd
+  if (between > largest_value) {
+    fab_stop("For a quantile, the prior's `sd` may be at most 1e150 times its `within_sd`.")
+  }
   knots <- quantile_rows[["first_knot"]]:quantile_rows[["last_knot"]]
   scores <- seq(-8, 8, length.out = length(knots)) * sqrt(between^2 + 0.25)
   centres <- unique(prior$centre)

@@ -15,19 +15,21 @@
 #define NODE_STEP 2.0
 /* The tail's nodes end this far from the centre. */
 #define TAIL_REACH 40.0
+/* eta is held within this, where all of a law is at one end. */
+#define FARTHEST_ETA 300.0
 /* On so coarse a grid the weights can add up to this, rather than 1. Dividing
  * by it keeps Markov's bound on a p-value valid, and changes no test. */
 #define LARGEST_TOTAL_WEIGHT 1.1
 
 static inline double ratio_at(const count_model *counts, double k) {
-  if (counts->ratios) return counts->ratios[(size_t)k];
+  if (counts->ratios) return table_ratio(counts->ratios, counts->size, k);
   const double falling = counts->size - k;
   return falling * (falling + counts->second) /
          ((k + 1) * (k + 1 + counts->first));
 }
 
 static inline double inverse_ratio_at(const count_model *counts, double k) {
-  if (counts->ratios) return 1 / counts->ratios[(size_t)k];
+  if (counts->ratios) return 1 / table_ratio(counts->ratios, counts->size, k);
   const double falling = counts->size - k;
   return (k + 1) * (k + 1 + counts->first) /
          (falling * (falling + counts->second));
@@ -129,7 +131,7 @@ static double target_of(count_model counts, double eta) {
 }
 
 static count_mean mean_at(double eta) {
-  return (count_mean){exp(clamp(eta, -300, 300)), 1};
+  return (count_mean){exp(clamp(eta, -FARTHEST_ETA, FARTHEST_ETA)), 1};
 }
 
 static double last_outcome(count_model counts) {
@@ -235,6 +237,14 @@ static double highest_node(const node_grid *grid, double index) {
   return index;
 }
 
+/* The sum of the body's weights from a node outwards, over that node's own, by
+ * the Euler-Maclaurin formula. With z and h its distance and the step in
+ * standard deviations, the first term left out is about (h z)^3 / 720. */
+static double weights_beyond(const node_grid *grid, double index) {
+  const double h = grid->step / grid->scale, z = fabs(index) * h;
+  return exp(pnorm(z, 0, 1, 0, 1) - dnorm(z, 0, 1, 1)) / h + 0.5 + h * z / 12;
+}
+
 /* g(k) for the body or the tail. The sum runs outwards from the largest term,
  * which is sought from a normal approximation to the posterior mode of eta. */
 static double part_g(const count_prior *prior, bool is_tail, double k) {
@@ -260,6 +270,12 @@ static double part_g(const count_prior *prior, bool is_tail, double k) {
   for (int direction = -1; direction <= 1; direction += 2) {
     double index = peak + direction, term = node_term(&grid, index) - top;
     while (term > LOG_NEGLIGIBLE) {
+      /* Only the last outcome on a side is still likely so far from any centre.
+       * It is certain there, so a vague body need not be walked to its end. */
+      if (direction * index * grid.step > 2 * FARTHEST_ETA) {
+        total += exp(term) * weights_beyond(&grid, index);
+        break;
+      }
       total += exp(term);
       index += direction;
       term = node_term(&grid, index) - top;

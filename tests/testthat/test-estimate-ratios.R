@@ -197,3 +197,16 @@ test_that("a trial without events prints, and a small one simulates every site",
   }
   expect_match(printed(fab_simulate(fit_odds_ratio(transform(d, y = 2)), 50, 1)), "for 4 groups")
 })
+
+test_that("a vague prior gives the ends of the sum over all its nodes", {
+  law <- table_law(6, 5, 4)
+  for (spread in c(150, 2000)) {
+    prior <- list(centre = 0.3, spread = spread, tail_weight = 0.01)
+    g <- reference_node_g(law$log_c, prior$centre, spread, prior$tail_weight)
+    expected <- vapply(0:4, function(y) reference_law_ends(law$log_c, g, y, 0.05), c(0, 0))
+    expect_near(law_ends(law, prior, 0.05), t(expected), 1e-7)
+  }
+  # Half of a body without bounds is at either end.
+  ends_at <- function(spread) law_ends(law, replace(prior, "spread", spread), 0.05)
+  expect_near(ends_at(1e100), ends_at(1e12), 1e-8)
+})

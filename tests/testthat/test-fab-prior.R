@@ -396,3 +396,17 @@ test_that("the advice for keeping the prior of adjusted counts works", {
   later <- fab(died ~ g, years[[2]], family = "binomial", exposure = risk, prior = prior)
   expect_near(coef(later), with(years[[2]], rowsum(died, g) / rowsum(risk, g))[, 1], 1e-12)
 })
+
+test_that("a stated prior at its extremes gives intervals or a refusal, on every route", {
+  is_alone <- function(request) {
+    request$source == "rows" && request$variance == "separate" && !has_slopes(request)
+  }
+  expect_of_requests(chosen = is_alone, function(request, rows) {
+    for (sd in c(1e-100, 1e6, 1e100)) {
+      table <- fit_of_request(request, rows, prior = fab_prior(0.3, sd, within_sd = 1))$table
+      stopifnot(table$lower <= table$upper)
+    }
+  })
+  vague <- fab_prior(0, 1e100, within_sd = 1e-100)
+  expect_refusal(fab(radon ~ county, radon, quantile = 0.5, prior = vague), "at most 1e150 times")
+})
