@@ -9,7 +9,9 @@ largest_value <- 1e150
 
 smallest_df <- 0.1
 
+# Seconds before the progress bar appears, and between its redrawings.
 progress_delay <- 2
+progress_pause <- 0.2
 
 # Linux flags a process that has forked and not started a new program (PF_FORKNOEXEC, in the ninth
 # field of its stat file). Windows does not fork, and the OpenMP of macOS survives one.
@@ -25,7 +27,8 @@ is_forked <- function() {
 }
 
 # The settings that every call into C takes. `stage` names the work on the progress bar.
-engine_control <- function(stage = NULL) {
+engine_control <- function(stage = "Working") {
+  begin_stage(stage)
   threads <- getOption("fabint.threads") %||% default_threads()
   if (!identical(threads, runtime$checked_threads)) {
     if (!is.numeric(threads) || !isTRUE(threads >= 1 & threads < 2^31 & threads %% 1 == 0)) {
@@ -39,9 +42,7 @@ engine_control <- function(stage = NULL) {
   list(
     threads = min(runtime$threads, runtime$most_threads), simd = runtime$simd,
     tabulate = is.null(runtime$direct),
-    progress = if (!is.null(stage) && !is.null(runtime$engine_reports)) {
-      function(share) show_progress(stage, share)
-    },
+    progress = if (!is.null(runtime$engine_reports)) function(share) show_progress(stage, share),
     out_of_memory = stop_out_of_memory
   )
 }
@@ -64,7 +65,7 @@ with_progress <- function(code, by_engine = TRUE) {
     return(code)
   }
   on.exit({
-    if (isTRUE(runtime$drawn)) cat("\r", strrep(" ", 56), "\r", file = stderr())
+    if (!is.null(runtime$drawn)) cat("\r", strrep(" ", 56), "\r", file = stderr())
     runtime$started <- runtime$engine_reports <- runtime$drawn <- NULL
   })
   runtime$started <- proc.time()[["elapsed"]]
@@ -72,10 +73,36 @@ with_progress <- function(code, by_engine = TRUE) {
   code
 }
 
+# The bar has its chance at the start of every stage of a fit, call into C and step of a loop, and
+# each second within C. So it also shows for work that is made of many short parts.
+begin_stage <- function(stage) {
+  if (!is.null(runtime$engine_reports)) show_progress(stage, 0)
+}
+
+# lapply() for a loop that may be long. The bar shows the loop's share, and not that of its parts.
+lapply_with_progress <- function(x, stage, f) {
+  if (is.null(runtime$engine_reports) || !is.null(runtime$loop)) {
+    return(lapply(x, f))
+  }
+  on.exit(runtime$loop <- NULL)
+  done <- -1
+  lapply(x, function(element) {
+    done <<- done + 1
+    runtime$loop <- list(stage = stage, share = done / length(x))
+    begin_stage(stage)
+    f(element)
+  })
+}
+
 show_progress <- function(stage, share) {
-  if (isTRUE(proc.time()[["elapsed"]] - runtime$started >= progress_delay)) {
-    runtime$drawn <- TRUE
-    bar <- strrep("=", round(25 * share))
-    cat(sprintf("\r%-20s [%-25s] %3.0f%%", stage, bar, 100 * share), file = stderr())
+  now <- proc.time()[["elapsed"]]
+  if (isTRUE(now - runtime$started >= progress_delay) &&
+    !isTRUE(now - runtime$drawn < progress_pause)) {
+    runtime$drawn <- now
+    share <- runtime$loop$share %||% share
+    cat(file = stderr(), sprintf(
+      "\r%-20s [%-25s] %3.0f%%", runtime$loop$stage %||% stage, strrep("=", round(25 * share)),
+      100 * share
+    ))
   }
 }

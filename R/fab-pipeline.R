@@ -4,9 +4,12 @@ fit_request <- function(request) {
   with_progress({
     input <- input_readers()[[request$reader]](request)
     kind <- kind_for(input$route)
+    begin_stage("Estimating")
     estimates <- kind$estimate(input, request)
     estimates$replicates <- replicate_estimates(kind, input, request)
+    begin_stage("Finding errors")
     groups <- new_groups(kind$prepare(kind$errors(estimates, input)))
+    begin_stage("Checking the data")
     remarks <- run_checks(input, groups, request)
     scheme <- plan_priors(kind, groups, input$prior_design, request)
     found <- find_intervals(kind, groups, scheme, 1 - request$level)

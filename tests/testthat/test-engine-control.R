@@ -51,6 +51,23 @@ test_that("a progress bar shows after two seconds, and only if wanted", {
   expect_length(bar(FALSE, 3), 0)
 })
 
+test_that("short calls into C and steps of a loop draw the bar, with the outermost share", {
+  bar_of <- function(code) {
+    paste(collapse = "", with_options(list(fabint.progress = TRUE), capture.output(
+      invisible(with_progress(code)),
+      type = "message"
+    )))
+  }
+  age <- function() assign("started", runtime$started - 3, runtime)
+  expect_match(bar_of(c(age(), fab(radon ~ county, radon))), "[A-Z][a-z ]+\\[ {25}\\] +0%")
+  step <- function(i) {
+    if (i == 3) age()
+    lapply_with_progress(1:2, "Inner", function(j) fabzCI(1, 0, 1, 1))
+  }
+  expect_match(bar_of(lapply_with_progress(1:5, "Outer", step)), "^\rOuter +\\[={10} {15}\\] +40%")
+  expect_null(runtime$loop)
+})
+
 test_that("a search that fails is never a silent number", {
   found <- list(value = 1, status = statuses[["no_convergence"]])
   expect_refusal(value_or_stop(found), "did not converge")
