@@ -50,9 +50,11 @@ cluster_dependence <- function(cells, value, count, stratum = rep(1L, max(cells$
     ))
   }
   square <- function(rows, group, value) {
-    table <- matrix(0, max(rows), count)
-    table[cbind(rows, group)] <- value
-    crossprod(table)
+    turn <- order(rows, group, method = "radix")
+    .Call(C_cell_products, list(
+      cluster = as.integer(rows)[turn], group = as.integer(group)[turn], value = value[turn],
+      count = count
+    ), engine_control("Covariance"))
   }
   list(shares = shares, correlation = square(cells$cluster, cells$group, value) -
     square(parts$cluster, parts$group, centring * inverse[parts$group]))

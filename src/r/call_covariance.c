@@ -2,6 +2,7 @@
 #include "linalg/eigen.h"
 #include "linalg/qr_covariance.h"
 #include "r/glue.h"
+#include "summaries/cell_products.h"
 
 typedef struct {
   covariance_root root;
@@ -68,4 +69,27 @@ SEXP fabint_covariance_axes(SEXP covariance, SEXP control) {
   with_engine(control, run_eigen, &problem);
   UNPROTECT(1);
   return problem.converged ? result : R_NilValue;
+}
+
+typedef struct {
+  cell_table table;
+  double *products;
+} product_job;
+
+static void run_products(const worker *self, int task, void *context) {
+  (void)task;
+  const product_job *job = context;
+  sum_cell_products(self, &job->table, job->products);
+}
+
+SEXP fabint_cell_products(SEXP cells, SEXP control) {
+  const int groups = Rf_asInteger(list_element(cells, "count"));
+  SEXP products = PROTECT(Rf_allocMatrix(REALSXP, groups, groups));
+  product_job job = {{length_of(cells, "value"), (size_t)groups,
+                      integers(cells, "cluster"), integers(cells, "group"),
+                      reals(cells, "value")},
+                     REAL(products)};
+  run_tasks_for_r(control, (task_list){1, 0, run_products, &job});
+  UNPROTECT(1);
+  return products;
 }

@@ -92,6 +92,7 @@ SEXP fabint_moderated_pivots(SEXP groups, SEXP prior);
 SEXP fabint_group_priors(SEXP groups, SEXP control);
 SEXP fabint_covariance_root(SEXP qr, SEXP place, SEXP control);
 SEXP fabint_covariance_from_root(SEXP root, SEXP control);
+SEXP fabint_cell_products(SEXP cells, SEXP control);
 SEXP fabint_covariance_axes(SEXP covariance, SEXP control);
 SEXP fabint_coefficient_priors(SEXP coefficients, SEXP control);
 SEXP fabint_intervals(SEXP procedure, SEXP control);

@@ -40,6 +40,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(group_priors, 2),
     ROUTINE(covariance_root, 3),
     ROUTINE(covariance_from_root, 2),
+    ROUTINE(cell_products, 2),
     ROUTINE(covariance_axes, 2),
     ROUTINE(coefficient_priors, 2),
     ROUTINE(intervals, 2),
