@@ -1,9 +1,28 @@
 # The strata and the standard population of a direct standardisation.
 
+# A variable may have so many values. Labelling many more would take long.
+most_strata_values <- 10000
+# So few strata are never taken for the values of a measurement.
+few_strata <- 100
+# A larger table of groups by strata may have at most twice as many cells as there are rows.
+most_sparse_strata_cells <- 2e6
+
+refuse_strata <- function(count, problem) {
+  fab_stop(
+    "With `standard`, each value of `adjust_for` is a stratum. There are ", with_commas(count),
+    ", ", problem, ". To adjust for a measurement by its slope, leave out `standard`. Or make ",
+    "fewer strata, as with cut(), and give `standard` for those."
+  )
+}
+
 # Each row's stratum and its standard population. The attributes are the strata's `labels`, and the
 # codes of those that are `listed` with a positive population.
 read_strata <- function(request) {
   columns <- check_equal_lengths(variable_values(adjuster_terms(request), request$data))
+  values <- max(vapply(columns, function(x) NROW(unique(chosen_values(x, request))), 0), 0)
+  if (values > most_strata_values) {
+    refuse_strata(values, paste("and a variable may have", with_commas(most_strata_values)))
+  }
   grouping <- read_categories(columns, short_text(request$adjust_for[[2]]), request)
   codes <- as.integer(grouping$codes)
   labels <- utf8_text(grouping$labels)
@@ -61,6 +80,24 @@ standard_shares <- function(standard, stratum, labels) {
   size / sum(size)
 }
 
+# Refuses strata that are too many for the rows. Both vectors are by row.
+check_strata_count <- function(stratum, standard, input) {
+  strata <- max(stratum, 0, na.rm = TRUE)
+  # A group needs a row in each stratum that has a population. A gamma interval does with fewer.
+  needed <- sum(tabulate(stratum[standard != 0]) > 0)
+  if (input$route[["law"]] == "gamma") needed <- needed / 2
+  if (strata > few_strata && needed > max(input$groups$used)) {
+    refuse_strata(strata, "which is more than any group has rows")
+  }
+  groups <- length(input$groups$label)
+  if (groups * strata > max(most_sparse_strata_cells, 2 * length(stratum))) {
+    refuse_strata(strata, paste(
+      "which with", with_commas(groups), "groups is a table of over",
+      with_commas(most_sparse_strata_cells), "cells, most of them empty"
+    ))
+  }
+}
+
 # The `strata` and `lost_strata` of an input, from the result of read_columns(). The first has each
 # row's `stratum` among those that have rows, its `cell` in a table of groups by strata, and each
 # stratum's `label` and `share` of the standard.
@@ -71,12 +108,7 @@ row_strata <- function(rows, input) {
   listed <- as.integer(rows$standard[[1]])
   present <- which(tabulate(listed[!is.na(place)]) > 0)
   stratum <- replace(match(listed, present), is.na(place), NA)
-  if (as.double(count) * length(present) > most_dense_cells) {
-    fab_stop(
-      "`adjust_for` makes ", with_commas(length(present)), " strata. With `standard` each of its ",
-      "values is a stratum, so cut() a continuous variable into bands."
-    )
-  }
+  check_strata_count(stratum, rows$standard[[2]], input)
   uncounted <- rows$uncounted[!is.na(rows$grouping$codes[rows$uncounted])]
   suppressed <- setdiff(listed[uncounted], c(present, NA))
   absent <- setdiff(attr(rows$standard, "listed"), c(present, suppressed, NA))
