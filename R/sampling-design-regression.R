@@ -30,6 +30,7 @@ regression_design_errors <- function(linear, groups, input, weight) {
       linear$coupling %*% correlation_root(unname(stats::vcov(total_of(scores))))
     # Domains go to survey a few at a time, since each needs a column as long as the design.
     for (some in split(seq_along(linear$scale), (seq_along(linear$scale) - 1) %/% 20)) {
+      begin_stage("Domains")
       own_terms <- outer(linear$place, some, "==") * influence
       columns <- replace(own_terms, is.na(own_terms), 0) -
         tcrossprod(scores, linear$coupling[some, , drop = FALSE])

@@ -55,14 +55,14 @@ one_stage_errors <- function(design, scores, place, weight, count) {
 
 # The same for any design, from the package survey, with a subset for each domain.
 survey_errors <- function(design, scores, place, count) {
-  with_survey_advice(vapply(seq_len(count), function(domain) {
+  with_survey_advice(do.call(cbind, lapply_with_progress(seq_len(count), "Domains", \(domain) {
     inside <- place %in% domain
     part <- do.call(subset, list(design, inside))
     # Some designs drop the other rows, and some keep them with no weight.
     whole <- nrow(stats::model.frame(part)) == length(scores)
     mean <- survey::svymean(if (whole) scores else scores[inside], part)
-    c(survey::SE(mean), domain_df(part))
-  }, numeric(2)))
+    c(as.vector(survey::SE(mean)), domain_df(part))
+  })))
 }
 
 # Gives survey's errors our class, and each of its warnings once, not once for each domain.

@@ -11,7 +11,7 @@ replicate_estimates <- function(estimator, input, request) {
   weights <- replicate_weights(design)
   largest <- max(design_weights(design))
   factor <- design$scale * rep_len(design$rscales, ncol(weights))
-  groups <- lapply(which(factor > 0), function(replicate) {
+  groups <- lapply_with_progress(which(factor > 0), "Refitting replicates", function(replicate) {
     own <- replicate_input(input, weights[input$row, replicate] / largest)
     Filter(is.numeric, quietly(estimator$linearise(own, request)$groups))
   })
@@ -46,9 +46,9 @@ replicate_errors <- function(linear, input) {
   is_unusable <- rowSums(is.infinite(deviations)) > 0 | lost == ncol(deviations)
   deviations[!is.finite(deviations)] <- 0
   place <- place_of_rows(input)
-  df <- with_survey_advice(vapply(seq_len(count), FUN.VALUE = 0, function(domain) {
+  df <- with_survey_advice(unlist(lapply_with_progress(seq_len(count), "Domains", function(domain) {
     domain_df(do.call(subset, list(input$survey, place %in% domain)))
-  }))
+  })))
   groups <- with_domain_errors(linear, input, apply(deviations, 1, vector_length), df)
   if (linear$form == "regression") {
     groups <- without_unusable_errors(linear, groups, input, linear$replicates$units)
