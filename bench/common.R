@@ -26,6 +26,24 @@ cpu_seconds <- function(code) {
   sum(system.time(code, gcFirst = FALSE)[c("user.self", "sys.self")])
 }
 
+# Runs a fit, and stops it with an error after so much processor time. The refit of a replicate
+# would catch R's own time limit, so each of the fit's stages also looks at the clock.
+within_seconds <- function(seconds, code) {
+  spent <- function() sum(proc.time()[c("user.self", "sys.self")])
+  deadline <- spent() + seconds
+  begin_stage <- fabint:::begin_stage
+  on.exit({
+    setTimeLimit()
+    assignInNamespace("begin_stage", begin_stage, "fabint")
+  })
+  assignInNamespace("begin_stage", ns = "fabint", function(stage) {
+    if (spent() > deadline) invokeRestart("give_up")
+    begin_stage(stage)
+  })
+  setTimeLimit(cpu = seconds)
+  withRestarts(code, give_up = function() stop("reached CPU time limit"))
+}
+
 with_threads <- function(threads, code) {
   previous <- options(fabint.threads = threads)
   on.exit(options(previous))

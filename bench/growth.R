@@ -111,12 +111,9 @@ cost_of <- function(route, size) {
   set.seed(1)
   fit <- route$prepare(size)
   seconds <- function() cpu_seconds(suppressWarnings(fit()))
-  on.exit(setTimeLimit())
-  setTimeLimit(cpu = most_seconds)
   tryCatch(
     {
-      bytes <- extra_peak_bytes(times <- seconds())
-      setTimeLimit()
+      bytes <- extra_peak_bytes(times <- within_seconds(most_seconds, seconds()))
       while (sum(times) < 0.05) times <- c(times, seconds())
       c(seconds = max(median(times), 0.001), bytes = max(bytes, least_bytes))
     },

@@ -4,7 +4,7 @@
 sets <- list(
   speed = c(
     "speed", "peers", "scale", "counts", "quantiles", "adjusted", "regression", "widths",
-    "factors", "growth", "alarms", "interrupt", "nodes"
+    "factors", "cliffs", "growth", "alarms", "interrupt", "nodes"
   ),
   widths = c("medians", "top", "moderated", "rivals", "trials", "overdispersion", "priors")
 )
