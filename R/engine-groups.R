@@ -73,3 +73,8 @@ totals_by <- function(codes, count) {
   force(codes)
   function(values) .Call(C_totals, values, codes, count)
 }
+
+# Numbers the distinct clusters or strata from 1.
+unit_codes <- function(x) {
+  .Call(C_index_groups, if (is.logical(x)) as.integer(x) else x, FALSE)$codes
+}

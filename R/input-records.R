@@ -60,7 +60,7 @@ input_fields <- c(
   # These describe the rows as a whole.
   data = "the variables, for the checks that look at unused ones",
   total = "how many rows the data have",
-  survey = "the survey design",
+  survey = "the survey design", units = "its sampling_units(), or those behind its replicates",
   average = "if an adjuster is crossed, the row at which estimates are taken, by slope",
   moments = "for plain means, the response's group_moments()",
   rounding = "by group, the spread that the operands of a difference could give by rounding alone",

@@ -27,6 +27,11 @@ read_survey <- function(request) {
   if (!is.null(request$subset)) chosen <- subset_rows(request$subset, length(weight))
   request$subset <- chosen[!weight[chosen] %in% 0]
   input <- read_rows(request, design)
+  input$units <- if (inherits(design, "svyrep.design")) {
+    replicate_units(replicate_weights(design))["cluster"]
+  } else {
+    sampling_units(design, input$total)
+  }
   # subset() leaves the probabilities of the stages as they were, so these rows never had a weight.
   stages <- if (!inherits(design, "svyrep.design")) design$allprob
   unweighted <- if (NROW(stages) == length(weight)) {
@@ -84,6 +89,32 @@ domain_df <- function(part) {
   if (is_stated) part$degf <- NULL
   df <- min(as.vector(survey::degf(part)), if (is_stated) stated)
   if (inherits(part, "svyrep.design") && df > 0) min(df, replicate_df(part)) else df
+}
+
+# The first-stage units of a design without replicate weights, or those of its coarser phase.
+# Returns each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R. Each
+# stratum also has the share of its population's units that is `unsampled`.
+sampling_units <- function(design, rows) {
+  phases <- Filter(
+    function(phase) NROW(phase$cluster) == rows && NROW(phase$strata) == rows,
+    list(design, design$phase1$sample, design$phase2)
+  )
+  if (length(phases) == 0) {
+    fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
+  }
+  clusters <- lapply(phases, function(phase) unit_codes(phase$cluster[[1]]))
+  coarsest <- which.min(vapply(clusters, max, 0))
+  phase <- phases[[coarsest]]
+  stratum <- unit_codes(phase$strata[[1]])
+  units <- table_cells(clusters[[coarsest]], stratum)
+  # A subset of a design has lost some of its clusters, which still count.
+  first <- match(seq_len(max(stratum)), stratum)
+  size <- phase$fpc$sampsize[first] %||% tabulate(units$group)
+  unsampled <- 1 - size / (phase$fpc$popsize[first] %||% Inf)
+  list(
+    cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf),
+    unsampled = replace(unsampled, unsampled < 1e-7, 0)
+  )
 }
 
 # The sampling units behind a matrix of replicate weights, as the sets of rows that have their low

@@ -13,11 +13,6 @@ cluster_errors <- function(linear, input) {
   groups
 }
 
-# Numbers the distinct clusters or strata from 1.
-unit_codes <- function(x) {
-  .Call(C_index_groups, if (is.logical(x)) as.integer(x) else x, FALSE)$codes
-}
-
 # The bias-reduced sandwich over each group's own clusters, for a regression.
 regression_errors <- function(linear, input) {
   groups <- sandwich_errors(linear, unit_codes(input$cluster))

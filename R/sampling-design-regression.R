@@ -12,13 +12,13 @@ with_design_values <- function(linear, weight) {
   linear
 }
 
-# Adds the error of the common slopes. `weight` is by row of the design, and `units` are its
-# sampling_units(). Returns the `groups`, and `slopes` for cluster_dependence().
-regression_design_errors <- function(linear, groups, input, weight, units) {
+# Adds the error of the common slopes. `weight` is by row of the design. Returns the `groups`, and
+# `slopes` for cluster_dependence().
+regression_design_errors <- function(linear, groups, input, weight) {
   if (ncol(linear$coupling) == 0) {
     return(list(groups = groups, slopes = linear$coupling))
   }
-  parts <- first_stage_parts(linear, input, units)
+  parts <- first_stage_parts(linear, input)
   slopes <- slope_errors(parts)
   if (is_one_stage(input$survey)) {
     shared <- colSums(parts$column_coupling * parts$shared)
@@ -40,8 +40,9 @@ regression_design_errors <- function(linear, groups, input, weight, units) {
 
 # The sandwich_parts() for the variance of first-stage totals within strata. For n units with the
 # totals t, that is (1 - f) n / (n - 1) times sum(t^2) - sum(t)^2 / n.
-first_stage_parts <- function(linear, input, units) {
-  cluster <- units$cluster[input$row]
+first_stage_parts <- function(linear, input) {
+  units <- input$units
+  cluster <- independent_units(input)
   stratum <- units$stratum[cluster]
   size <- units$stratum_size
   factor <- units$unsampled / (1 - 1 / size)
@@ -72,17 +73,18 @@ survey_regression_errors <- function(linear, total_of, rows) {
   influence <- row_contrasts(linear) * linear$score
   domains <- seq_along(linear$scale)
   at_once <- clamped(5e5 %/% rows, c(1, 20))
-  unlist(use.names = FALSE, lapply(split(domains, (domains - 1) %/% at_once), function(some) {
+  batches <- unname(split(domains, (domains - 1) %/% at_once))
+  unlist(lapply_with_progress(batches, "Domains", function(some) {
     own <- na_as_zero(outer(linear$place, some, "==") * influence)
     as.vector(survey::SE(total_of(own, linear$coupling[some, , drop = FALSE])))
   }))
 }
 
-# Leaves out the domains that cannot have an interval. `units` has each row's `cluster`.
-without_unusable_errors <- function(linear, groups, input, units) {
+# Leaves out the domains that cannot have an interval.
+without_unusable_errors <- function(linear, groups, input) {
   if (!is.null(input$arms)) {
     own_terms <- replace(linear, "coupling", list(linear$coupling[, 0, drop = FALSE]))
-    lone <- sandwich_parts(own_terms, units$cluster[input$row])$lone > 0
+    lone <- sandwich_parts(own_terms, independent_units(input))$lone > 0
     groups <- exclude_groups(groups, lone, "lone_cluster")
   }
   groups$design_se[linear$exact] <- 0

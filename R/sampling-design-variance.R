@@ -2,14 +2,14 @@
 
 # The `se` and `df` of each domain's mean. `y`, `weight` and `place` (the domain, or NA) are by row
 # of the design. `plain` has each domain's unweighted `mean` and `sd`.
-domain_errors <- function(design, y, place, weight, plain) {
+domain_errors <- function(input, y, place, weight, plain) {
   # survey squares the values, so they go to it in a safe origin and unit.
   unit <- ifelse(plain$sd %in% c(0, NaN), 1, plain$sd)
   scores <- replace((y - plain$mean[place]) / unit[place], is.na(place), 0)
-  results <- if (is_one_stage(design)) {
-    one_stage_errors(design, scores, place, weight, length(unit))
+  results <- if (is_one_stage(input$survey)) {
+    one_stage_errors(input$units, scores, place, weight, length(unit))
   } else {
-    survey_errors(design, scores, place, length(unit))
+    survey_errors(input$survey, scores, place, length(unit))
   }
   list(se = results[1, ] * unit, df = results[2, ])
 }
@@ -31,12 +31,11 @@ is_one_stage <- function(design) {
 
 # The standard errors and df of all `count` domains of a one-stage design, in one pass. The result
 # has those two rows, and a column for each domain.
-one_stage_errors <- function(design, scores, place, weight, count) {
+one_stage_errors <- function(units, scores, place, weight, count) {
   by_domain <- totals_by(place, count)
   weight <- weight / max(weight)
   total <- by_domain(weight)
   mean <- by_domain(weight * scores) / total
-  units <- sampling_units(design, length(place))
   cells <- table_cells(units$cluster, place)
   error <- group_totals(weight * (scores - mean[place]), cells) / total[cells$group]
   parts <- table_cells(units$stratum[cells$cluster], cells$group)
@@ -53,14 +52,23 @@ one_stage_errors <- function(design, scores, place, weight, count) {
 
 # The same for any design, from the package survey, with a subset for each domain.
 survey_errors <- function(design, scores, place, count) {
-  with_survey_advice(do.call(cbind, lapply_with_progress(seq_len(count), "Domains", \(domain) {
-    inside <- place %in% domain
-    part <- do.call(subset, list(design, inside))
+  do.call(cbind, for_each_domain(design, place, count, function(part, rows) {
     # Some designs drop the other rows, and some keep them with no weight.
     whole <- nrow(stats::model.frame(part)) == length(scores)
-    mean <- survey::svymean(if (whole) scores else scores[inside], part)
+    mean <- survey::svymean(if (whole) scores else scores[rows], part)
     c(as.vector(survey::SE(mean)), domain_df(part))
-  })))
+  }))
+}
+
+# Calls `f` with each domain's part of the design, and its rows. The results are in a list.
+for_each_domain <- function(design, place, count, f) {
+  domains <- unname(split(seq_along(place), factor(place, seq_len(count))))
+  # subset() passes over all the rows, and survey does not export `[` for its other classes.
+  has_brackets <- inherits(design, c("survey.design2", "svyrep.design"))
+  by_subset <- function(rows) do.call(subset, list(design, seq_along(place) %in% rows))
+  with_survey_advice(lapply_with_progress(domains, "Domains", function(rows) {
+    f(if (has_brackets) design[rows, ] else by_subset(rows), rows)
+  }))
 }
 
 # Gives survey's errors our class, and each of its warnings once, not once for each domain.
@@ -78,30 +86,4 @@ with_survey_advice <- function(code) {
   )
   if (length(seen) > 0) fab_warn("The package survey warned: ", first_few(unique(seen), 2), ".")
   value
-}
-
-# The first-stage units of a design without replicate weights, or those of its coarser phase.
-# Returns each row's `cluster`, and `stratum` and `stratum_size` as in R/engine-dependence.R. Each
-# stratum also has the share of its population's units that is `unsampled`.
-sampling_units <- function(design, rows) {
-  phases <- Filter(
-    function(phase) NROW(phase$cluster) == rows && NROW(phase$strata) == rows,
-    list(design, design$phase1$sample, design$phase2)
-  )
-  if (length(phases) == 0) {
-    fab_stop("Cannot find the sampling units of this design. Make it with survey::svydesign().")
-  }
-  clusters <- lapply(phases, function(phase) unit_codes(phase$cluster[[1]]))
-  coarsest <- which.min(vapply(clusters, max, 0))
-  phase <- phases[[coarsest]]
-  stratum <- unit_codes(phase$strata[[1]])
-  units <- table_cells(clusters[[coarsest]], stratum)
-  # A subset of a design has lost some of its clusters, which still count.
-  first <- match(seq_len(max(stratum)), stratum)
-  size <- phase$fpc$sampsize[first] %||% tabulate(units$group)
-  unsampled <- 1 - size / (phase$fpc$popsize[first] %||% Inf)
-  list(
-    cluster = units$codes, stratum = units$group, stratum_size = replace(size, size == 1, Inf),
-    unsampled = replace(unsampled, unsampled < 1e-7, 0)
-  )
 }

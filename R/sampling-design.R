@@ -12,10 +12,9 @@ design_errors <- function(linear, input) {
 
 # The groups with their errors, for a design that names its sampling units.
 linearised_errors <- function(linear, input) {
-  design <- input$survey
-  weight <- design_weights(design)
+  weight <- design_weights(input$survey)
   scaled <- weight / max(weight)
-  units <- sampling_units(design, input$total)
+  units <- input$units
   # Repeated rows stay in their unit, which is not what a frequency means if rows are the units.
   if (any(input$grouping$frequency > 1, na.rm = TRUE) && !anyDuplicated(units$cluster)) {
     fab_stop(
@@ -26,12 +25,12 @@ linearised_errors <- function(linear, input) {
   place <- place_of_rows(input)
   count <- length(linear$groups$label)
   values <- by_design_row(linear$values, input, place)
-  errors <- domain_errors(design, values, place, weight, linear$moments)
+  errors <- domain_errors(input, values, place, weight, linear$moments)
   groups <- with_domain_errors(linear, input, errors$se, errors$df)
   slopes <- NULL
   if (linear$form == "regression") {
-    errors <- regression_design_errors(linear, groups, input, weight, units)
-    groups <- without_unusable_errors(linear, errors$groups, input, units)
+    errors <- regression_design_errors(linear, groups, input, weight)
+    groups <- without_unusable_errors(linear, errors$groups, input)
     slopes <- errors$slopes * totals_by(place, count)(scaled) / groups$design_se
   }
   influence <- scaled * values / groups$design_se[place]

@@ -17,7 +17,7 @@ replicate_estimates <- function(estimator, input, request) {
   })
   list(
     groups = groups, factor = factor[factor > 0], mse = isTRUE(design$mse),
-    log_scale = estimator$log_scale, units = if (!is.null(input$arms)) replicate_units(weights)
+    log_scale = estimator$log_scale
   )
 }
 
@@ -45,14 +45,9 @@ replicate_errors <- function(linear, input) {
   lost <- rowSums(is.na(deviations))
   is_unusable <- rowSums(is.infinite(deviations)) > 0 | lost == ncol(deviations)
   deviations[!is.finite(deviations)] <- 0
-  place <- place_of_rows(input)
-  df <- with_survey_advice(unlist(lapply_with_progress(seq_len(count), "Domains", function(domain) {
-    domain_df(do.call(subset, list(input$survey, place %in% domain)))
-  })))
+  df <- unlist(for_each_domain(input$survey, place_of_rows(input), count, \(x, rows) domain_df(x)))
   groups <- with_domain_errors(linear, input, apply(deviations, 1, vector_length), df)
-  if (linear$form == "regression") {
-    groups <- without_unusable_errors(linear, groups, input, linear$replicates$units)
-  }
+  if (linear$form == "regression") groups <- without_unusable_errors(linear, groups, input)
   unusable <- is_unusable & groups$df > 0 & groups$informs
   if (any(unusable)) {
     groups <- exclude_groups(groups, unusable, "unusable_se")

@@ -42,14 +42,7 @@ error_parts <- function(linear, input, place = group_places(input)) {
 
 # Each row's cluster or first-stage unit, or NULL if every observation is its own.
 independent_units <- function(input) {
-  design <- input$survey
-  if (is.null(design)) {
-    if (!is.null(input$cluster)) unit_codes(input$cluster)
-  } else if (inherits(design, "svyrep.design")) {
-    replicate_units(replicate_weights(design))$cluster[input$row]
-  } else {
-    sampling_units(design, input$total)$cluster[input$row]
-  }
+  if (is.null(input$cluster)) input$units$cluster[input$row] else unit_codes(input$cluster)
 }
 
 # A function that totals any values of the `parts`, with a row for each group. Its two columns are

@@ -117,7 +117,7 @@ test_that("one pass over a one-stage design gives what survey gives for each dom
     rows <- model.frame(design)
     place <- replace(rows$g, 1:5, NA)
     expect_near(
-      one_stage_errors(design, rows$age, place, weights(design), 12L),
+      one_stage_errors(sampling_units(design, nrow(rows)), rows$age, place, weights(design), 12L),
       survey_errors(design, rows$age, place, 12L), 1e-12
     )
   }
