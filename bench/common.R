@@ -80,6 +80,5 @@ covering <- function(table, truth) {
   )
 }
 
-total_ratio <- function(table) {
-  sum(table$upper - table$lower) / sum(table$standard_upper - table$standard_lower)
-}
+# The mean of the rows' width ratios, which for a fit of ratios are on the log scale.
+mean_ratio <- function(fit) generics::glance(fit)$mean.width.ratio
