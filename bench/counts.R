@@ -74,32 +74,23 @@ few <- lapply(list(c(1e5, 400), c(1e6, 10), c(1e5, 10)), function(size) {
 report_ratio("patients: 10 times the hospitals", million, few[[1]], "<= 10", 3)
 report_ratio("hospitals of 100,000 / of 10,000", few[[2]], few[[3]], "<= 10", 3)
 
-# Only the data of SpatialEpi are needed.
-archive <- download.packages("SpatialEpi", tempdir(), quiet = TRUE)[2]
-untar(archive, "SpatialEpi/data/pennLC.rda", exdir = tempdir())
-lung <- get(load(file.path(tempdir(), "SpatialEpi/data/pennLC.rda")))$data
-state <- tapply(lung$population, lung$age, sum)
-direct <- fab(
-  cases ~ county, lung, family = "poisson", exposure = population, adjust_for = ~age,
-  standard = state
-)
-report("pennLC, direct rates: width / Fay and Feuer's", total_ratio(direct$table), "<= 0.88")
-
 data(api, package = "survey")
 samples <- do.call(rbind, replicate(100, simplify = FALSE, {
   taken <- c(E = 200, H = 100, M = 100)
   rows <- unlist(Map(sample, split(seq_len(nrow(apipop)), apipop$stype), taken))
   schools <- transform(apipop[rows, ], fpc = c(table(apipop$stype))[stype])
   design <- survey::svydesign(~1, strata = ~stype, fpc = ~fpc, data = schools)
-  fab(awards ~ cname, design, family = "binomial")$table
+  with(summary(fab(awards ~ cname, design, family = "binomial")), cbind(table, ratio))
 }))
 truth <- tapply(apipop$awards == "Yes", apipop$cname, mean)[samples$group]
 detail <- with(samples, sprintf(
-  "(%.3f where df > 0; ends from %g to %g; covers %.3f, standard %.3f)",
-  total_ratio(samples[df > 0, ]), min(lower), max(upper), mean(lower <= truth & truth <= upper),
+  "(ends from %g to %g; covers %.3f, standard %.3f)",
+  min(lower), max(upper), mean(lower <= truth & truth <= upper),
   mean(standard_lower <= truth & truth <= standard_upper)
 ))
-report("apipop, awards by county: width / standard", total_ratio(samples), "<= 0.95", detail)
+report(
+  "apipop, awards by county: width / standard", mean(samples$ratio, na.rm = TRUE), "<= 0.95", detail
+)
 
 # Sterne's interval gives up equal tails too, but borrows nothing. It is the hull of the
 # proportions at which the outcomes no likelier than the observed one have a probability of 0.05.
@@ -111,5 +102,5 @@ sterne_width <- function(y, n) {
   diff(range(accepted))
 }
 districts <- fab(use ~ district, mlmRev::Contraception, family = "binomial")$table
-sterne <- with(districts, sum(upper - lower) / sum(mapply(sterne_width, events, n)))
+sterne <- with(districts, mean((upper - lower) / mapply(sterne_width, events, n)))
 report("Contraception, proportions: width / Sterne's", sterne, "none")

@@ -61,7 +61,7 @@ negative <- b_cells("NEG")
 fused <- b_cells("BCR/ABL")
 bladder <- function(type) which(bladderEset$cancer == type)[1:3]
 for (prior in c("normal", "robust")) {
-  ratio <- function(fit) total_ratio(fab(fit, "arm", prior = prior)$table)
+  ratio <- function(fit) mean_ratio(fab(fit, "arm", prior = prior))
   report(
     paste("ALL: width / limma's,", prior), ratio(two_arms(leukaemia, negative[1:3], fused[1:3])),
     "<= 0.84"
@@ -71,8 +71,8 @@ for (prior in c("normal", "robust")) {
 }
 screen <- two_arms(leukaemia, negative[1:3], fused[1:3])
 ratio <- summary(fab(screen, "arm", prior = "robust"))$ratio
-report("ALL, robust: mean of each gene's ratio", mean(ratio), "none")
-report("  of the 20 smallest p-values", mean(ratio[order(screen$p.value[, "arm"])[1:20]]), "none")
+strongest <- order(screen$p.value[, "arm"])[1:20]
+report("ALL, robust: the 20 smallest p-values", mean(ratio[strongest]), "none")
 
 # Arrays of one class are split at random, and a tenth of the genes get effects. The covariate is
 # the estimate from as many other arrays, with the same effects.

@@ -119,12 +119,10 @@ for (kind in c("proportions", "rates")) {
 }
 
 prior <- fab_prior(fit_sids(TRUE))
-later <- as.data.frame(
-  fab(SID79 ~ CNTY.ID + offset(log(BIR79)), sids, family = "poisson", prior = prior)
-)
+later <- fab(SID79 ~ CNTY.ID + offset(log(BIR79)), sids, family = "poisson", prior = prior)
 report(
   "nc.sids in 1979 with the prior of 1974, width over standard",
-  with(later, sum(upper - lower) / sum(standard_upper - standard_lower)), "<= 0.92"
+  summary(later)$widths$mean_ratio, "<= 0.92"
 )
 
 # The checks behind fabtCI()'s warnings, against a version without them. The two run in turn, each

@@ -34,13 +34,13 @@ sets <- sapply(1:3000, simplify = "array", function(set) {
     "lmer (EBLUP)" = lme4::fixef(model) + effects$condval + outer(effects$condsd, c(-1.96, 1.96)),
     ebci = robust$th_eb + outer(reach, c(-1, 1))
   )
+  standard <- ends[[1]][, 2] - ends[[1]][, 1]
   t(vapply(ends, FUN.VALUE = numeric(3), function(own) {
     covered <- own[, 1] <= truth & truth <= own[, 2]
-    c(width = mean(own[, 2] - own[, 1]), coverage = mean(covered), unusual = covered[[1]])
+    ratio <- mean((own[, 2] - own[, 1]) / standard)
+    c(width = ratio, coverage = mean(covered), unusual = covered[[1]])
   }))
 })
 results <- apply(sets, 1:2, mean, na.rm = TRUE)
-results[, 1] <- results[, 1] / results[1, 1]
-colnames(results) <- c("width", "coverage", "unusual")
 print(round(results, 3))
 write.csv(round(results, 3), "vignettes/rivals.csv")

@@ -35,9 +35,9 @@ clustered_trial <- function(effects, clusters, equal = TRUE, shared = FALSE) {
   data.frame(site, arm, class, pre, y)
 }
 
-clustered_table <- function(data, adjusted = FALSE) {
+clustered_fit <- function(data, adjusted = FALSE) {
   adjust_for <- if (adjusted) ~pre
-  as.data.frame(fab(y ~ site, data, effect = ~arm, cluster = ~class, adjust_for = adjust_for))
+  fab(y ~ site, data, effect = ~arm, cluster = ~class, adjust_for = adjust_for)
 }
 
 cat("\nEffects from clusters, 20 sites: coverage, by clusters an arm\n")
@@ -48,7 +48,7 @@ settings <- expand.grid(
 for (setting in split(settings, seq_len(nrow(settings)))) {
   covered <- simulate_covering(function() {
     data <- clustered_trial(effects, setting$clusters, setting$equal, setting$shared)
-    clustered_table(data, setting$adjusted)
+    as.data.frame(clustered_fit(data, setting$adjusted))
   }, effects, draws)
   work <- paste0(
     setting$clusters, if (setting$equal) ", equal" else ", unequal",
@@ -61,7 +61,7 @@ cat("\nEffects from clusters, 20 alike sites, 3 clusters an arm: width over the 
 for (equal in c(TRUE, FALSE)) {
   for (adjusted in c(FALSE, TRUE)) {
     ratios <- replicate(ceiling(draws / 2), {
-      total_ratio(clustered_table(clustered_trial(rnorm(20, 0.3, 0.1), 3, equal), adjusted))
+      mean_ratio(clustered_fit(clustered_trial(rnorm(20, 0.3, 0.1), 3, equal), adjusted))
     })
     work <- paste0(if (equal) "equal" else "unequal", if (adjusted) ", adjusted")
     report(work, mean(ratios), "<= 0.82")
@@ -79,19 +79,18 @@ segmented_trial <- function(segments) {
 }
 
 cat("\nEffects adjusted for a baseline, 30 segments of 40\n")
-mean_width <- function(fit) mean(confint(fit) %*% c(-1, 1))
-widths <- rowMeans(replicate(ceiling(draws / 2), {
+widths_of <- function(fit) confint(fit) %*% c(-1, 1)
+ratios <- rowMeans(replicate(ceiling(draws / 2), {
   data <- segmented_trial(30)
   model <- lm(y ~ 0 + site + site:arm + pre, data)
+  adjusted <- widths_of(fab(y ~ site, data, effect = ~arm, adjust_for = ~pre))
   c(
-    mean_width(fab(y ~ site, data, effect = ~arm, adjust_for = ~pre)),
-    mean_width(fab(model, grep(":", names(coef(model)), value = TRUE))),
-    mean_width(fab(y ~ site, data, effect = ~arm))
+    mean(adjusted / widths_of(fab(model, grep(":", names(coef(model)), value = TRUE)))),
+    mean(adjusted / widths_of(fab(y ~ site, data, effect = ~arm)))
   )
 }))
-report("width, over fab() on the lm() fit", widths[1] / widths[2], "<= 1.02", sprintf(
-  "(%.3f / %.3f; unadjusted %.3f)", widths[1], widths[2], widths[3]
-))
+report("width, over fab() on the lm() fit", ratios[1], "<= 1.02")
+report("width, over the unadjusted effect's", ratios[2], "none")
 
 families <- list(difference = binomial("identity"), ratio = binomial("log"))
 
@@ -124,7 +123,7 @@ for (target in names(families)) {
   }
 }
 
-cat("\nRisk differences and log ratios: total width over the standard, where both are finite\n")
+cat("\nRisk differences and log ratios: width over the standard, where both are finite\n")
 bcg <- with(metadat::dat.bcg, data.frame(
   site = trial, arm = rep(0:1, each = length(trial)), yes = c(cpos, tpos), no = c(cneg, tneg)
 ))
@@ -144,16 +143,9 @@ limits <- 0.015 + rbind(
 for (name in names(real)) {
   for (target in names(families)) {
     fit <- fab(cbind(yes, no) ~ site, real[[name]], family = families[[target]], effect = ~arm)
-    table <- as.data.frame(fit)
-    ends <- table[c("lower", "upper", "standard_lower", "standard_upper")]
-    if (target == "ratio") ends <- log(ends)
-    ends <- ends[is.finite(rowSums(ends)) & table$n_first > 0 & table$n_second > 0, ]
+    sites <- sprintf("(%d sites)", summary(fit)$widths$compared)
     report(
-      paste0(name, ", ", target), total_ratio(ends), sprintf("<= %.3f", limits[name, target]),
-      sprintf(
-        "(%d sites; mean of their ratios %.3f)", nrow(ends),
-        mean((ends$upper - ends$lower) / (ends$standard_upper - ends$standard_lower))
-      )
+      paste0(name, ", ", target), mean_ratio(fit), sprintf("<= %.3f", limits[name, target]), sites
     )
   }
 }

@@ -1,4 +1,4 @@
-# Widths, as FAB over standard unless said otherwise.
+# Widths, as the mean of the groups' ratios of FAB to standard, unless said otherwise.
 # Run from the package root: Rscript bench/widths.R
 source("bench/common.R")
 set.seed(1)
@@ -6,11 +6,11 @@ cat("\nWidths\n")
 relative <- function(fit) summary(fit)$ratio
 robust <- function(...) relative(fab_estimates(..., prior = "robust"))
 
-total <- function(fit) with(summary(fit)$widths, fab / standard)
 data("api", package = "survey")
 real <- list(
   "radon" = fab(radon ~ county, radon),
   "radon with uranium" = fab(radon ~ county, radon, covariates = ~uranium),
+  "radon, robust prior" = fab(radon ~ county, radon, prior = "robust"),
   "radon in pCi/L, medians" = fab(exp(radon) ~ county, radon, quantile = 0.5),
   "apipop's enrolment, medians" = fab(enroll ~ cname, apipop, quantile = 0.5),
   "Hsb82, adjusted, with covariates" =
@@ -19,7 +19,7 @@ real <- list(
   "Mmmec" = fab(deaths ~ county, mlmRev::Mmmec, family = "poisson", exposure = expected),
   "nc.sids" = fab(SID74 ~ CNTY.ID, spData::nc.sids, family = "poisson", exposure = BIR74)
 )
-for (name in names(real)) report(paste0(name, ", total width"), total(real[[name]]), "none")
+for (name in names(real)) report(name, mean_ratio(real[[name]]), "none")
 
 # The common-variance width depends on which counties land in the pool. Labels
 # break the ties in size, so relabelling shows part of that luck.
@@ -45,7 +45,7 @@ cost <- function(n, tau2) {
     se <- if (is.finite(n)) sds * sqrt(rchisq(200, n - 1) / (n - 1)) else 1
     y <- rnorm(200, 0, sqrt(tau2 + sds^2))
     vapply(c("robust", "normal"), function(prior) {
-      summary(fab_estimates(y, se, df = n - 1, prior = prior))$widths$fab
+      mean_ratio(fab_estimates(y, se, df = n - 1, prior = prior))
     }, 0)
   })
   100 * (sum(widths[1, ]) / sum(widths[2, ]) - 1)
