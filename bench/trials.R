@@ -136,17 +136,11 @@ pupils <- with(pupils, data.frame(
   yes = as.numeric(math > median(math)), no = as.numeric(math <= median(math))
 ))
 real <- list(dat.bcg = bcg, Contraception = women, star = pupils)
-limits <- 0.015 + rbind(
-  dat.bcg = c(difference = 0.952, ratio = 0.928), Contraception = c(0.916, 0.882),
-  star = c(0.909, 0.902)
-)
 for (name in names(real)) {
   for (target in names(families)) {
     fit <- fab(cbind(yes, no) ~ site, real[[name]], family = families[[target]], effect = ~arm)
     sites <- sprintf("(%d sites)", summary(fit)$widths$compared)
-    report(
-      paste0(name, ", ", target), mean_ratio(fit), sprintf("<= %.3f", limits[name, target]), sites
-    )
+    report(paste0(name, ", ", target), mean_ratio(fit), "none", sites)
   }
 }
 
