@@ -71,7 +71,7 @@ for_pairs <- function(pairs, measure) {
 
 # The mean ratio of a fit's widths to those of the matrix `ends`, where that has an interval.
 ratio_to <- function(fit, ends, average = mean) {
-  ratios <- with(as.data.frame(fit), upper - lower) / (ends[, 2] - ends[, 1])
+  ratios <- confint(fit) %*% c(-1, 1) / ends %*% c(-1, 1)
   average(ratios[is.finite(ratios)])
 }
 
