@@ -65,9 +65,11 @@ print.fab_simulation <- function(x, ...) {
   error <- format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2)
   narrower <- with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6)))
   total <- counted(count, "group")
+  ratio <- mean(groups$width[, "FAB"] / groups$width[, "Standard"])
   write_lines(
     "", paste0("Monte Carlo standard error of one group's coverage: ", error, "."),
     paste0("FAB is narrower than standard on average in ", narrower, " of ", total, "."),
+    paste0("FAB / standard width averages ", format(ratio, digits = 3), "."),
     "The data were drawn from the fit's own assumptions, so this cannot test them."
   )
   invisible(x)
