@@ -35,7 +35,8 @@ check_repeated <- function(sizes) {
   if (max(sizes, 0) == 1) {
     fab_stop(
       "No group has more than one observation, so no variance can be estimated. If each row is ",
-      "an estimate with a standard error, use fab_estimates(); if it is a count, give `family`."
+      "an estimate with a standard error, use fab_estimates(); if it is a count, give `family`. ",
+      "If each column is a group, use fab(values ~ ind, stack(data))."
     )
   }
 }

@@ -42,12 +42,13 @@ refuse_vcov <- function(vcov, remedy) {
   if (!is.null(vcov)) fab_stop("There is no method for `vcov` with this object. ", remedy)
 }
 
-# Refuses an object that has no estimates, in a message that starts with `opening`.
-refuse_unknown <- function(object, opening = "") {
+# Refuses an object that has no estimates, in a message that starts with `opening`. `advice` may
+# name the right call.
+refuse_unknown <- function(object, opening = "", advice = NULL) {
   fab_stop(
     opening, "fab() takes a formula and a data frame, or a fit from lm(), glm() or another model ",
-    "that answers coef() and vcov(), not ", described(object), ". For estimates with standard ",
-    "errors, use fab_estimates().",
+    "that answers coef() and vcov(), not ", described(object), ".",
+    advice %||% " For estimates with standard errors, use fab_estimates().",
     if (identical(attr(class(object), "package"), "edgeR")) {
       " edgeR has no standard errors: use limma::voom() and lmFit(), and give fab() that fit."
     } else if (all(c("logFC", "adj.P.Val") %in% names(object))) {

@@ -107,7 +107,7 @@ choose_rows <- function(parm, labels, shown = NULL, name = "parm") {
   if (!positions && !(is.logical(parm) && length(parm) == count && !anyNA(parm))) {
     fab_stop(
       "`", name, "` must be labels, positions from 1 to ", count, ", or TRUE or ",
-      "FALSE for each, not ", described(parm), "."
+      "FALSE for each, not ", described(parm), ".", misplaced_level_advice(parm)
     )
   }
   seq_len(count)[as.vector(parm)]

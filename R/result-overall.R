@@ -87,7 +87,8 @@
 #'
 #' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks), by = ~wool)
 #' @export
-fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
+fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL, ...) {
+  check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
   level <- check_level(level)
   sets <- key_sets(fit, by)

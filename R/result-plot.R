@@ -123,5 +123,7 @@ plot.fab <- function(x, type = c("intervals", "funnel", "estimate"), parm = NULL
 check_graphical <- function(dots, passed, own) {
   unknown <- setdiff(names(dots), c("", passed))
   if (length(unknown) > 0) unknown <- setdiff(unknown, names(graphics::par()))
-  if (length(unknown) > 0) fab_stop(unknown_argument(unknown[1], setdiff(own, "...")))
+  if (length(unknown) > 0) {
+    fab_stop(unknown_argument(unknown[1], setdiff(own, "..."), dots[[unknown[1]]]))
+  }
 }
