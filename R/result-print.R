@@ -6,15 +6,15 @@
 #' prior, what coverage rests on, the spread of the priors and of the widths, and the rows where FAB
 #' does worst.
 #'
-#' Widths are compared over the rows where both intervals are finite. A row that gets the whole
-#' range of possible values is left out. The assumptions are in [fab_guarantees].
+#' The gain is the mean of the rows' ratios of FAB width to standard width, over the rows where both
+#' intervals are finite. [fab_questions] explains wide intervals and notes.
 #'
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.
 #' @param digits A whole number: the significant digits of a typical width.
 #' @param reference,by As in [fab_compare()].
 #' @param transform As in [confint.fab()], such as `function(rate) 1e5 * rate`.
-#' @param ... Not used; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return `print()` returns its argument invisibly. `summary()` returns a list
 #'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
 #'   (a list that compares FAB with the standard interval) and `ratio` (each

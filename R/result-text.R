@@ -72,9 +72,8 @@ describe_widths <- function(widths, unit) {
       counted(widths$compared, unit), ", wider in ", with_commas(widths$wider), "."
     ),
     paste0(
-      if (isTRUE(widths$log_scale)) "Mean log width " else "Mean width ", short(widths$fab),
-      " against ", short(widths$standard), "; FAB / standard averages ", short(widths$mean_ratio),
-      ", at worst ", short(widths$largest_ratio), "."
+      "FAB / standard ", if (isTRUE(widths$log_scale)) "log ", "width averages ",
+      short(widths$mean_ratio), ", at worst ", short(widths$largest_ratio), "."
     )
   )
 }
@@ -198,9 +197,10 @@ stretch_note <- function(fit) {
 }
 
 # The advice for a fit with few rows and the default prior. It rests on their number alone, so to
-# follow it keeps coverage. Under three rows get no fitted prior of either kind.
+# follow it keeps coverage. Where no row can have a fitted prior, the choice makes no difference.
 few_rows_note <- function(fit) {
-  if (nrow(fit$table) %in% 3:9 && fit$prior == "normal" && !"prior" %in% names(fit$call)) {
+  is_default <- fit$prior == "normal" && !"prior" %in% names(fit$call)
+  if (nrow(fit$table) < 10 && is_default && !all(is.na(fit$table$prior_mean))) {
     paste0("With fewer than ten ", fit$unit, "s, prior = \"robust\" is the better choice.")
   }
 }

@@ -117,6 +117,11 @@ test_that("a fit with under ten groups and no chosen prior is told of the robust
   expect_false(grepl(advice, printed(fab(weight ~ feed, chickwts, prior = "normal"))))
   expect_false(grepl(advice, printed(fab(radon ~ county, radon))))
   expect_false(grepl(advice, printed(fab(count ~ spray, InsectSprays, quantile = 0.5))))
+  expect_match(printed(fab_estimates(1:9, 1)), advice)
+  expect_false(grepl(advice, printed(fab_estimates(1:10, 1))))
+  expect_match(printed(fab(lm(weight ~ 0 + feed, chickwts))), advice)
+  # Too few residuals leave every coefficient its standard interval, under either prior.
+  expect_false(grepl(advice, printed(fab(lm(mpg ~ wt + hp + qsec, mtcars[1:8, ])))))
 })
 
 test_that("summary() gives the overall value, and counts the unadjusted tests that it cites", {
