@@ -8,13 +8,12 @@
 #' what the common-variance interval of one group is built from, in the order in
 #' which [fabtwzCI()] takes it.
 #'
-#' Rows with a missing response or group are dropped; a group left with none gets
-#' an infinite interval. The assumptions are those of [fab()]. For exact coverage,
-#' a prior from `hhetmodel()` must not have seen the group that it is used for.
+#' Rows with a missing response or group are dropped; a group left with none gets an infinite
+#' interval. A prior from `hhetmodel()` must not have seen the group that it is used for.
 #'
 #' @param y A numeric vector: the response.
 #' @param g A vector of the same length: the group labels.
-#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @inheritParams fabtCI
 #' @param prop A number from 0 to 1: the share of the groups that is pooled to
 #'   scale each interval, rounded up. The rest give the prior its variance.
 #' @param group One of the labels in `g`.
@@ -27,8 +26,7 @@
 #'
 #'   `hhommodel()` gives `c(s2, df, muw, t2w, s2w)`: the pooled variance, its
 #'   degrees of freedom, and the prior's mean, variance and error variance.
-#' @inherit fab references
-#' @seealso [fab()] for new work, and [fabint-fabCI] for the differences from fabCI.
+#' @seealso [fabint-fabCI] for the differences from fabCI.
 #' @examples
 #' head(multifabCI(radon$radon, radon$county))
 #' head(multifabCIhom(radon$radon, radon$county))
@@ -39,7 +37,8 @@
 #'
 #' hhommodel(radon$radon, radon$county, "AITKIN", p1 = 43)
 #' @export
-multifabCI <- function(y, g, alpha = 0.05) {
+multifabCI <- function(y, g, alpha = 0.05, ...) {
+  check_no_dots(substitute(list(...)))
   groups <- summarise_vectors(y, g)
   # The interval (11), with the model (12) fitted to the other groups.
   interval_matrix(groups, new_scheme(groups), check_alpha(alpha))
@@ -47,7 +46,8 @@ multifabCI <- function(y, g, alpha = 0.05) {
 
 #' @rdname multifabCI
 #' @export
-multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5) {
+multifabCIhom <- function(y, g, alpha = 0.05, prop = 0.5, ...) {
+  check_no_dots(substitute(list(...)))
   groups <- summarise_vectors(y, g)
   prop <- check_pure(prop, "prop", 0, 1, "from 0 to 1", single = TRUE)
   scheme <- new_scheme(groups, pool_size = pool_size_for(length(groups$n), prop))
@@ -70,7 +70,8 @@ interval_matrix <- function(groups, scheme, alpha) {
 
 #' @rdname multifabCI
 #' @export
-hhetmodel <- function(y, g) {
+hhetmodel <- function(y, g, ...) {
+  check_no_dots(substitute(list(...)))
   groups <- summarise_vectors(y, g)
   # The model (12), with a = nu0 / 2 and b = nu0 * s20 / 2.
   prior <- overall_prior(groups, new_scheme(groups, folds = Inf))
@@ -83,7 +84,8 @@ hhetmodel <- function(y, g) {
 
 #' @rdname multifabCI
 #' @export
-hhommodel <- function(y, g, group, p1) {
+hhommodel <- function(y, g, group, p1, ...) {
+  check_no_dots(substitute(list(...)))
   groups <- summarise_vectors(y, g)
   label <- group_by_column(check_given(group, "group"), "group")
   own <- match(utf8_text(label$labels[label$codes]), utf8_text(groups$label))
@@ -108,7 +110,8 @@ check_prior_found <- function(status, need) {
 }
 
 summarise_vectors <- function(y, g) {
-  y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
+  y <- with_data_advice(plain_numbers(check_given(y, "y"), "y"), c("y", "g"), parent.frame())
+  check_finite_rows(y, "y")
   grouping <- group_by_column(check_given(g, "g"), "g")
   if (length(y) != length(grouping$codes)) {
     fab_stop(

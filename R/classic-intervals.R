@@ -1,12 +1,10 @@
 # Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
 
-#' FAB intervals for one mean, given a prior
+#' A FAB t-interval for one mean, given a prior
 #'
-#' The intervals of Yu and Hoff (2018, section 2), for a prior that you supply.
-#' `fabzCI()` is Pratt's interval, for a known variance. `fabtCI()` is the
-#' interval of least expected width under a normal prior for the mean and an
-#' inverse-gamma prior for the variance. `fabtzCI()` and `fabtwzCI()` use t
-#' quantiles with the spending that would be best if the variance were known.
+#' The interval of Yu and Hoff (2018, section 2) that has the least expected width under a normal
+#' prior for the mean and an inverse-gamma prior for the variance. For normal data its coverage is
+#' exact, whether or not the prior is right.
 #'
 #' @section Choosing the prior:
 #' **The default prior is centred on 0**, and suits data on the scale of about 10 or less. Far from
@@ -17,70 +15,28 @@
 #' * `t2` is the square of how far off that guess may be. You expect the mean to lie within
 #'   `2 * sqrt(t2)` of `mu`.
 #' * `s20` is your best guess of the variance of one observation.
-#' * `nu0` is how many degrees of freedom that guess is worth, from 1e-4 to `Inf`. Use 2 for a rough
-#'   guess, or 20 if it comes from about 20 earlier values.
+#' * `nu0` is how many degrees of freedom that guess is worth, up to `Inf`. Use 2 for a rough guess,
+#'   or 20 if it comes from about 20 earlier values.
 #'
 #' The paper gives the precision a gamma prior with shape `a` and rate `b`. Those are
 #' `a = nu0 / 2` and `b = nu0 * s20 / 2`. [fab_prior()] takes the same prior as standard
 #' deviations, or keeps one that was fitted to earlier groups.
 #'
-#' @section Assumptions:
-#' The data are normal, and the prior was chosen without looking at them.
-#' Coverage is then exact whether or not the prior is right. The interval is
-#' wider than the standard one when the data are far from the prior mean.
-#'
-#' @param y For `fabzCI()`, a numeric vector of estimates; for `fabtzCI()`, one
-#'   estimate; for the others, a numeric sample, whose `NA`s are dropped.
-#' @param mu,muw A number: the prior mean. `fabzCI()` takes vectors throughout.
-#' @param t2,t2w A number: the prior variance of the mean, from 0 to `Inf`.
-#' @param s2 A positive number. For `fabzCI()`, the variance of `y`. For
-#'   `fabtwzCI()`, an estimate of the variance of one observation.
-#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
-#' @param psi For `fabtCI()`, a result of [fab_prior()], or the numeric vector
-#'   `c(mu, t2, s20, nu0)`, as below. For `fabtzCI()`, a list of the prior's mean `mu` and variance
-#'   `tau2`, and `sigma2`, the squared standard error that you expect.
-#' @param s A positive number: the standard error of `y`.
-#' @param dof,df A number, at least 0.1: the degrees of freedom of `s` or `s2`.
-#' @param s2w A positive number: the variance that the prior expects of one
-#'   observation.
-#' @return The numeric vector `c(lower, upper)`. With vector arguments,
-#'   `fabzCI()` gives a matrix with those two columns. `fabtCI()` gives
-#'   `c(NA, NA)` for fewer than two values, and `fabtwzCI()` for none.
-#' @inherit fab references
-#' @seealso [fab()] learns the prior from other groups. [fabint-fabCI] compares
-#'   these functions with those of the package fabCI.
+#' @param y A numeric sample, whose `NA`s are dropped.
+#' @param psi A result of [fab_prior()], or the numeric vector `c(mu, t2, s20, nu0)`.
+#' @param alpha A number: the error rate, which is 0.05 for a 95% interval.
+#' @param ... Not used.
+#' @return The numeric vector `c(lower, upper)`, or `c(NA, NA)` for fewer than two values.
+#' @seealso [fab()] learns the prior from other groups. [fabzCI()] is for a known variance.
 #' @examples
-#' fabzCI(0.4, mu = 0, t2 = 0.25, s2 = 1)
-#' fabzCI(c(0, 1, 3.2), mu = 0, t2 = 1, s2 = 1)
-#'
 #' y <- c(0.8, 1.9, 0.3, 1.4, 1.1)
 #' fabtCI(y, psi = c(1.3, 0.1, 0.5, 10))
 #' t.test(y)$conf.int
-#'
-#' fabtzCI(1.1, 0.27, dof = 4, psi = list(mu = 1.3, tau2 = 0.1, sigma2 = 0.1))
-#' fabtwzCI(y, s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
 #' @export
-fabzCI <- function(y, mu, t2, s2, alpha = 0.05) {
-  measure <- measure_of(check_given(y, "y"))
-  given <- list(
-    y = check_numbers(y, "y"), mu = check_location(mu, "mu", measure),
-    t2 = check_prior_variance(t2, "t2", measure), s2 = check_variance(s2, "s2", measure),
-    alpha = check_alpha(alpha, single = FALSE)
-  )
-  rows <- common_length(given)
-  se <- sqrt(given$s2)
-  # The interval (3), with the w(theta) of Proposition 2.1.
-  procedure <- new_procedure(given$y, se, Inf, given$mu, sqrt(given$t2), se, rows = rows)
-  ends <- value_or_stop(with_progress(procedure_intervals(procedure, given$alpha)))
-  if (rows > 1) dim(ends) <- c(rows, 2L)
-  ends
-}
-
-#' @rdname fabzCI
-#' @export
-fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
-  sample <- summarise_sample(y)
+fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05, ...) {
+  if (...length() > 0) check_no_dots(substitute(list(...)))
   is_default <- missing(psi)
+  sample <- summarise_sample(y, c("y", if (!is_default) "psi"))
   given <- if (inherits(psi, "fab_prior")) prior_as_psi(psi)
   if (!is_default) psi <- if (is.null(given)) check_t_prior(psi, measure_of(y)) else given$psi
   alpha <- check_alpha(alpha)
@@ -109,9 +65,51 @@ fabtCI <- function(y, psi = c(0, 100, 1, 2), alpha = 0.05) {
   ends
 }
 
+#' FAB intervals for one mean, with the w-function of a known variance
+#'
+#' `fabzCI()` is Pratt's interval, for a known variance. `fabtzCI()` and `fabtwzCI()` use the same
+#' w-function with t quantiles. The assumptions are those of [fabtCI()].
+#'
+#' @param y For `fabzCI()`, a numeric vector of estimates; for `fabtzCI()`, one
+#'   estimate; for `fabtwzCI()`, a numeric sample, whose `NA`s are dropped.
+#' @param mu,muw A number: the prior mean. `fabzCI()` takes vectors throughout.
+#' @param t2,t2w A number: the prior variance of the mean, from 0 to `Inf`.
+#' @param s2 A positive number. For `fabzCI()`, the variance of `y`. For
+#'   `fabtwzCI()`, an estimate of the variance of one observation.
+#' @param psi A list of the prior's mean `mu` and variance `tau2`, and `sigma2`, the squared
+#'   standard error that you expect.
+#' @param s A positive number: the standard error of `y`.
+#' @param dof,df A number: the degrees of freedom of `s` or `s2`.
+#' @param s2w A positive number: the variance that the prior expects of one observation.
+#' @inheritParams fabtCI
+#' @return The numeric vector `c(lower, upper)`. With vector arguments, `fabzCI()` gives a matrix
+#'   with those two columns. `fabtwzCI()` gives `c(NA, NA)` for an empty sample.
+#' @examples
+#' fabzCI(c(0, 1, 3.2), mu = 0, t2 = 1, s2 = 1)
+#' fabtzCI(1.1, 0.27, dof = 4, psi = list(mu = 1.3, tau2 = 0.1, sigma2 = 0.1))
+#' fabtwzCI(c(0.8, 1.9, 0.3), s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
+#' @export
+fabzCI <- function(y, mu, t2, s2, alpha = 0.05, ...) {
+  check_no_dots(substitute(list(...)))
+  measure <- measure_of(check_given(y, "y"))
+  given <- list(
+    y = check_numbers(y, "y"), mu = check_location(mu, "mu", measure),
+    t2 = check_prior_variance(t2, "t2", measure), s2 = check_variance(s2, "s2", measure),
+    alpha = check_alpha(alpha, single = FALSE)
+  )
+  rows <- common_length(given)
+  se <- sqrt(given$s2)
+  # The interval (3), with the w(theta) of Proposition 2.1.
+  procedure <- new_procedure(given$y, se, Inf, given$mu, sqrt(given$t2), se, rows = rows)
+  ends <- value_or_stop(with_progress(procedure_intervals(procedure, given$alpha)))
+  if (rows > 1) dim(ends) <- c(rows, 2L)
+  ends
+}
+
 #' @rdname fabzCI
 #' @export
-fabtzCI <- function(y, s, dof, alpha = 0.05, psi = list(mu = 0, tau2 = 1e5, sigma2 = 1)) {
+fabtzCI <- function(y, s, dof, alpha = 0.05, psi = list(mu = 0, tau2 = 1e5, sigma2 = 1), ...) {
+  check_no_dots(substitute(list(...)))
   measure <- measure_of(check_given(y, "y"))
   prior <- check_z_prior(psi, measure)
   y <- check_numbers(y, "y", single = TRUE)
@@ -142,7 +140,8 @@ warn_default_prior <- function(ends, procedure, alpha, example) {
 
 #' @rdname fabzCI
 #' @export
-fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05) {
+fabtwzCI <- function(y, s2, df, muw, t2w, s2w, alpha = 0.05, ...) {
+  check_no_dots(substitute(list(...)))
   sample <- summarise_sample(y)
   measure <- measure_of(y)
   s2 <- check_variance(s2, "s2", measure, single = TRUE)
@@ -175,11 +174,15 @@ check_t_prior <- function(psi, measure) {
       check_nu0(psi[[4]], "psi[4] (nu0)", TRUE)
     )
   }
-  if (is.list(psi) && length(psi) == 4) psi <- check_each(psi)
-  psi <- plain_numbers(without_measure(psi, "psi"), "psi")
   if (length(psi) != 4) {
-    fab_stop("`psi` must be the four numbers c(mu, t2, s20, nu0), not ", length(psi), ".")
+    fab_stop(
+      "`psi` is the prior, and must be the four numbers c(mu, t2, s20, nu0), not ", described(psi),
+      ".", misplaced_level_advice(psi, "alpha"),
+      if (length(psi) > 4) data_advice(c("y", "psi"), parent.frame())
+    )
   }
+  if (is.list(psi)) psi <- check_each(psi)
+  psi <- plain_numbers(without_measure(psi, "psi"), "psi")
   # Valid input passes this quick test. The slower checks run only to give the error message.
   if (anyNA(psi) || any(psi < lower | psi > upper)) check_each(psi)
   psi
@@ -216,9 +219,13 @@ check_z_prior <- function(psi, measure) {
   )
 }
 
-# The size, mean and standard deviation of one sample, without its NAs.
-summarise_sample <- function(y) {
-  y <- check_finite_rows(plain_numbers(check_given(y, "y"), "y"), "y")
+# The size, mean and standard deviation of one sample, without its NAs. `arguments` are those of the
+# caller that may hold data by mistake.
+summarise_sample <- function(y, arguments = "y") {
+  if (missing(y) || !is.vector(y, "double")) {
+    with_data_advice(plain_numbers(check_given(y, "y"), "y"), arguments, parent.frame())
+  }
+  y <- check_finite_rows(plain_numbers(y, "y"), "y")
   if (length(y) == 0) {
     fab_warn(
       "`y` is empty, so the interval is NA. If it is a selection from `radon`, the counties ",

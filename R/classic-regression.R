@@ -4,14 +4,11 @@
 #' `X`, with a prior centred on zero. `umauregCI()` gives the standard ones.
 #' `ebayes_est()` gives moment estimates of the coefficients' distribution.
 #'
-#' No intercept is added. The errors are assumed independent and normal with one
-#' variance, and the columns of `X` should be on a common scale. A coefficient
-#' that is aliased gets an infinite interval and a warning.
+#' No intercept is added. A coefficient that is aliased gets an infinite interval and a warning.
 #'
 #' @param y A numeric vector: the response, with no missing value.
-#' @param X A numeric matrix with a row for each value of `y`, and at most 10,000
-#'   columns.
-#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @param X A numeric matrix with a row for each value of `y`.
+#' @inheritParams fabtCI
 #' @param dof A whole number: the residual degrees of freedom that scale the
 #'   intervals. The rest estimate the variance for the prior. If either part has
 #'   none, `fabregCI()` gives the standard intervals.
@@ -24,8 +21,7 @@
 #'   degrees of freedom; `sigma2`, the residual variance on the rest; and `tau2`
 #'   and `mu`, the variance and mean of the coefficients. These two use every
 #'   coefficient, so they cannot serve as the prior of an exact interval.
-#' @inherit fab.lm references
-#' @seealso [fab.lm()] for fitted models, and [fabint-fabCI] for the differences from fabCI.
+#' @seealso [fab.lm()] for the assumptions, and [fabint-fabCI] for the differences from fabCI.
 #' @examples
 #' x <- scale(as.matrix(mtcars[-1]))
 #' y <- mtcars$mpg - mean(mtcars$mpg)
@@ -34,9 +30,11 @@
 #' ebayes_est(y, x)
 #' @export
 fabregCI <- function(y, X, alpha = 0.05,
-                     dof = min(50, round(0.5 * (nrow(X) - ncol(X)))), verbose = TRUE) {
+                     dof = min(50, round(0.5 * (nrow(X) - ncol(X)))), verbose = TRUE, ...) {
+  check_no_dots(substitute(list(...)))
   alpha <- check_alpha(alpha)
   verbose <- check_flag(verbose, "verbose")
+  check_response_first(y)
   X <- check_matrix(X)
   parts <- regression_parts(fit_matrix(y, X), seq_len(ncol(X)))
   dof <- check_whole(dof, "dof", 0, length(parts$residuals))
@@ -51,8 +49,10 @@ fabregCI <- function(y, X, alpha = 0.05,
 
 #' @rdname fabregCI
 #' @export
-umauregCI <- function(y, X, alpha = 0.05) {
+umauregCI <- function(y, X, alpha = 0.05, ...) {
+  check_no_dots(substitute(list(...)))
   alpha <- check_alpha(alpha)
+  check_response_first(y)
   X <- check_matrix(X)
   parts <- regression_parts(fit_matrix(y, X), seq_len(ncol(X)))
   pivot <- coefficient_pivot(parts)
@@ -64,8 +64,10 @@ umauregCI <- function(y, X, alpha = 0.05) {
 
 #' @rdname fabregCI
 #' @export
-ebayes_est <- function(y, X, emu = FALSE, dof = min(50, round(0.5 * (nrow(X) - ncol(X))))) {
+ebayes_est <- function(y, X, emu = FALSE, dof = min(50, round(0.5 * (nrow(X) - ncol(X)))), ...) {
+  check_no_dots(substitute(list(...)))
   emu <- check_flag(emu, "emu")
+  check_response_first(y)
   X <- check_matrix(X)
   model <- fit_matrix(y, X)
   residuals <- regression_parts(model, integer())$residuals
@@ -96,6 +98,16 @@ ebayes_est <- function(y, X, emu = FALSE, dof = min(50, round(0.5 * (nrow(X) - n
     s = split$pivot$sd, sigma2 = split$prior$sd^2,
     tau2 = max(excess, 0) / sum(X^2) / unit / unit, mu = mu
   )
+}
+
+# Refuses the arguments of lm() or lm.fit(), which put a formula or the matrix first.
+check_response_first <- function(y) {
+  if (inherits(check_given(y, "y"), c("formula", "lm")) || NCOL(y) > 1 && NROW(y) > 1) {
+    fab_stop(
+      "`y` must be the response, and `X` the matrix of predictors. For a formula or a model, use ",
+      "fab(lm(formula, data))."
+    )
+  }
 }
 
 # The argument `X` as a plain double matrix with at least as many rows as columns.

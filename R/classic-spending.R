@@ -1,11 +1,12 @@
 # Equations have the numbers of the preprint of Yu and Hoff (2018); see docs/engine.md.
 
-#' Optimal spending functions
+#' Optimal w-functions
 #'
 #' A test of the mean `theta` at level `alpha` accepts when the t statistic lies
 #' between its `alpha * w` and `1 - alpha * (1 - w)` quantiles. The standard
 #' test has `w = 1/2`. A FAB interval inverts the tests whose `w` makes
-#' acceptance least likely under the prior.
+#' acceptance least likely under the prior. Yu and Hoff (2018) call `w(theta)` the
+#' w-function. Elsewhere we call it a spending function.
 #'
 #' `sfabz()` is that `w` for a known variance, and `wfabt()` for a sample of
 #' size `n` under the prior of [fabtCI()]. `pppaccept()` is the prior predictive
@@ -13,12 +14,11 @@
 #'
 #' @param theta A numeric vector of hypothesised means.
 #' @param psi A list of `mu`, `tau2` and `sigma2`, as in [fabtzCI()].
-#' @param alpha A number: the error rate, from 1e-8 to 1 - 1e-8.
+#' @inheritParams fabtCI
 #' @param mu,t2,s20,nu0 Numbers: the prior, as in the `psi` of [fabtCI()].
 #' @param n A whole number, at least 2: the sample size.
 #' @param w A numeric vector of shares, from 0 to 1.
 #' @return A numeric vector of values from 0 to 1, as long as `theta` or `w`.
-#' @inherit fab references
 #' @seealso [spending_interval()] inverts any such function.
 #' @examples
 #' sfabz(-2:2, list(mu = 0, tau2 = 1, sigma2 = 1))
@@ -26,7 +26,8 @@
 #' best <- wfabt(1, mu = 0, t2 = 1, s20 = 1, nu0 = 2, n = 5, alpha = 0.05)
 #' pppaccept(c(0.5, best, 1), 1, 0, 1, 1, 2, n = 5, alpha = 0.05)
 #' @export
-sfabz <- function(theta, psi, alpha = 0.05) {
+sfabz <- function(theta, psi, alpha = 0.05, ...) {
+  check_no_dots(substitute(list(...)))
   prior <- check_z_prior(psi, measure_of(check_given(theta, "theta")))
   theta <- check_numbers(theta, "theta")
   # The w(theta) of Proposition 2.1.
@@ -36,7 +37,8 @@ sfabz <- function(theta, psi, alpha = 0.05) {
 
 #' @rdname sfabz
 #' @export
-wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
+wfabt <- function(theta, mu, t2, s20, nu0, n, alpha, ...) {
+  check_no_dots(substitute(list(...)))
   procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
   # The w(theta) that minimises the integral in (8).
   value_or_stop(with_progress(procedure_spending(procedure, check_alpha(alpha))))
@@ -44,7 +46,8 @@ wfabt <- function(theta, mu, t2, s20, nu0, n, alpha) {
 
 #' @rdname sfabz
 #' @export
-pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha) {
+pppaccept <- function(w, theta, mu, t2, s20, nu0, n, alpha, ...) {
+  check_no_dots(substitute(list(...)))
   procedure <- t_test_procedure(theta, mu, t2, s20, nu0, n)
   procedure$w <- check_pure(w, "w", 0, 1, "from 0 to 1")
   procedure$rows <- common_length(list(w = procedure$w, theta = procedure$estimate))

@@ -1,7 +1,7 @@
 #' FAB intervals from estimates and their standard errors
 #'
 #' Does what [fab()] does for people who hold only summaries, such as a published table or the
-#' studies of a meta-analysis. A survey design or a database table goes to [fab()] itself.
+#' studies of a meta-analysis.
 #'
 #' What is given says what is known about the standard errors:
 #'
@@ -12,11 +12,13 @@
 #'   of freedom, and are treated as exchangeable.
 #' * With neither, the standard errors are known.
 #'
-#' Any other row whose `se` is zero (to rounding error), infinite or missing, or whose
-#' `n` or `df` is zero or missing, gets an infinite interval and a warning, and stays out of
-#' the other priors.
-#' Rows with a missing estimate or group are dropped, and `print()` says
-#' how many.
+#' Any other row whose `se` is zero, infinite or missing, or whose `n` or `df` is zero or missing,
+#' gets an infinite interval and stays out of the other priors. Rows with a missing estimate or
+#' group are dropped.
+#'
+#' The estimates must be unbiased and normal, and an estimated standard error independent of its
+#' estimate. So shrunken estimates, such as random effects, are refused where they can be
+#' recognised. So is a result of `survey::svyby()` without `df`: give the design to [fab()].
 #'
 #' @section Correlated estimates:
 #' Estimates that share a control group or a model are not independent, and treating them so
@@ -25,19 +27,8 @@
 #' a triangle of `NA` is filled from the other, and rounding error is forgiven; any other fault
 #' is refused.
 #'
-#' Without `df` or `n` the covariance is known, and coverage is exact. With them it is
-#' approximate, because the same estimated variance shapes the prior and scales the interval. See
-#' [fab_guarantees].
-#'
-#' By default the correlations are taken as known, as they are in `lm()`. For a sample, sandwich or
-#' survey covariance, say `correlations = "estimated"`. Taking noisy correlations as known lets an
-#' estimate's own error into its prior, and loses coverage.
-#'
-#' @section Assumptions:
-#' The estimates are unbiased and normal, and an estimated standard error is
-#' independent of its estimate. Shrunken estimates, such as random effects, are biased and have
-#' no valid interval; they are refused where they can be recognised. So is a result of
-#' `survey::svyby()` without `df`: give the design to [fab()].
+#' With `df` or `n` coverage is approximate, because the same estimated variance shapes the prior
+#' and scales the interval.
 #'
 #' @param estimate A numeric vector. The data may come before it, as in
 #'   `data |> fab_estimates(mean, se, n)`.
@@ -51,22 +42,15 @@
 #'   `covariates` are looked up first. If the estimates come from elsewhere and a column of `data`
 #'   holds their labels, the covariates are matched by it.
 #' @param var `NULL`, or a numeric vector of squared standard errors, in place of `se`.
-#' @param vcov `NULL`, or the covariance matrix of at most 10,000 estimates, in place of `se`.
-#' @param correlations A string: are the correlations in `vcov` `"known"` or `"estimated"`?
-#' @param variance A string: `"separate"`, or `"moderated"` to shrink each estimated variance
-#'   towards the others'. That needs `n` or `df`; see [fab_means].
+#' @param vcov `NULL`, or the covariance matrix of the estimates, in place of `se`.
+#' @param correlations A string: are those in `vcov` known, as they are in `lm()`? For a sample,
+#'   sandwich or survey covariance, say `"estimated"`, or coverage is lost.
+#' @param variance A string; see [fab_means]. `"moderated"` needs `n` or `df`.
 #' @inheritParams fab
-#' @param ... Nothing more is taken; a misspelt argument is refused.
-#' @inherit fab return
-#' @seealso [fab()] for raw data and the choice of prior, and [fab.lm()] for fitted models.
+#' @param ... Not used.
+#' @return An object of class `"fab"`, as from [fab()].
+#' @seealso [fab.lm()] for fitted models.
 #' @examples
-#' schools <- data.frame(
-#'   school = LETTERS[1:8],
-#'   effect = c(28, 8, -3, 7, -1, 1, 18, 12),
-#'   error = c(15, 10, 16, 11, 9, 11, 10, 18)
-#' )
-#' fab_estimates(effect, error, group = school, data = schools)
-#'
 #' sizes <- table(radon$county)
 #' means <- tapply(radon$radon, radon$county, mean)
 #' sds <- tapply(radon$radon, radon$county, sd)
@@ -74,7 +58,7 @@
 #'
 #' # Differences from one control share its error.
 #' model <- lm(count ~ spray, InsectSprays)
-#' fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model))
+#' fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model), prior = "robust")
 #' @export
 fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
                           data = NULL, level = 0.95,
@@ -93,6 +77,7 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   call <- match.call()
   as_written <- match.call(function(...) NULL, envir = parent.frame())
   slots <- argument_slots(frame, as_written, names(call)[-1])
+  holding_data <- slots[intersect(c("estimate", "se", "data"), names(slots))]
   table <- if ("data" %in% names(slots)) {
     as_table(explain_failure(get(slots[["data"]], frame), "Cannot evaluate `data`"))
   }
@@ -100,7 +85,13 @@ fab_estimates <- function(estimate, se, n = NULL, df = NULL, group = NULL,
   slots <- slots[names(slots) %in% c("estimate", "se", "var", "n", "df", "group")]
   written <- lapply(slots, function(slot) do.call(substitute, list(as.name(slot), frame)))
   taken_from <- check_estimate_source(written, table, slots, frame)
-  columns <- lapply(slots, find_argument, check_data(table), frame)
+  read <- function(slots) lapply(slots, find_argument, check_data(table), frame)
+  columns <- c(
+    with_data_advice(read(slots["estimate"]), holding_data), read(slots[names(slots) != "estimate"])
+  )
+  if (is.factor(columns$se) || is.character(columns$se)) {
+    refuse_text(columns$se, "se", data_advice(holding_data))
+  }
   warn_ignored_grouping(table, all.vars(written$group), "`group` with %s in it")
   fit_request(new_request(settings, list(
     call = stored_call(call, "fab_estimates"), data = table, columns = columns, written = written,

@@ -20,27 +20,22 @@
 #' | `adjust_for` and `standard` | standardised mean | standardised proportion | standardised rate |
 #' | `quantile` | median or quantile | no method | no method |
 #'
-#' A link goes in the family, as in `family = binomial("identity")`. An `effect` can be adjusted for
-#' a baseline with `adjust_for`. How the rows were sampled is a separate question: add `cluster`, or
-#' give a survey design as `data`, to any of these but quantiles and known risks. The details are in
-#' [fab_means], [fab_counts] and [fab_clusters], and [fab_guarantees] says how well each covers.
+#' A link goes in the family, as in `family = binomial("identity")`. You may add `cluster`, or give
+#' a survey design as `data`, to any of these but quantiles and known risks. The details are in
+#' [fab_means], [fab_counts] and [fab_clusters].
 #'
 #' @section Choosing the prior:
 #' The prior need not be right: a poor prior costs width, never coverage. Choose `variance`,
 #' `prior`, `covariates` and `folds` before looking at the intervals.
 #'
-#' `prior = "normal"` is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
-#' outlying group's interval stretches back towards the others. `"robust"` has a heavy tail, which
-#' limits that, as Cortinovis and Caron (2024) propose. Its form is this package's own. Choose it
-#' when a few groups may be far from the rest, when most effects may be nil, or when there are fewer
-#' than about ten groups. Counts and quantiles get a heavy tail whichever you choose, except for an
-#' `effect` with `adjust_for`, `cluster` or a survey design. [fab_prior()] states a prior, or keeps
-#' one from an earlier fit.
+#' `prior = "normal"` is the prior of Yu and Hoff (2018), for groups that are alike in kind.
+#' `"robust"` has a heavy tail. Choose it when there are fewer than ten groups, when a few may be
+#' far from the rest, or when most effects may be nil. Counts and quantiles get a heavy tail
+#' whichever you choose, except for an `effect` with `adjust_for`, `cluster` or a survey design.
 #'
-#' `covariates` make the prior mean a regression on variables that describe the groups. Factors and
-#' transformations work, and collinear columns are dropped. If the other groups cannot predict a
-#' group's prior mean, as when it alone has some level of a factor, it gets the standard interval
-#' and a note.
+#' `covariates` may hold factors and transformations, and collinear columns are dropped. If the
+#' other groups cannot predict a group's prior mean, as when it alone has some level of a factor, it
+#' gets the standard interval and a note.
 #'
 #' @section Folds:
 #' Up to 1,000 groups (200 for counts, quantiles, shared clusters, and adjusted values with separate
@@ -62,12 +57,11 @@
 #' @param data A data frame, a survey design, or a database table from dbplyr (see
 #'   `vignette("database", package = "fabint")`). It may also come first, as in
 #'   `data |> fab(y ~ group)`.
-#' @param level A number: the confidence level, from 1e-8 to 1 - 1e-8.
-#' @param variance A string: `"separate"`, `"common"`, `"moderated"` or `"welch"`; see [fab_means].
-#'   The default is `"separate"`. For an adjusted mean, difference or slope from independent rows it
-#'   is `"common"`, unless you give `standard`.
-#' @param prior A string, `"normal"` or `"robust"`, for a prior that is fitted to the other groups;
-#'   or a result of [fab_prior()].
+#' @param level A number: the confidence level.
+#' @param variance A string; see [fab_means]. The default is `"separate"`. For an adjusted mean,
+#'   difference or slope from independent rows it is `"common"`, unless you give `standard`.
+#' @param prior A string, for a prior that is fitted to the other groups, or a result of
+#'   [fab_prior()].
 #' @param covariates `NULL`, or a one-sided formula of group-level variables
 #'   for the prior mean. They must not be computed from the response.
 #' @param folds `NULL`, or a whole number of folds from 2 up. `Inf` leaves out
@@ -76,7 +70,7 @@
 #' @param na.action A function or its name. By default rows with a missing
 #'   response or group are dropped, and `print()` says how many.
 #' @param family `NULL`, or `"gaussian"`, `"binomial"` or `"poisson"`, as a name, a function or a
-#'   family object. With `effect`, its link says how the arms are compared.
+#'   family object.
 #' @param exposure An expression that gives each row's exposure, for a rate, where the default is 1.
 #'   For a yes/no outcome it is each row's known risk.
 #' @param quantile `NULL`, or a number strictly between 0 and 1: the quantile that is
@@ -89,27 +83,23 @@
 #'   a column of `data`, a vector named by the strata of `adjust_for`, or a table of the strata and
 #'   their populations.
 #' @param frequency An expression that gives how many observations each row stands for, such as the
-#'   `Freq` of a table. The result is that of the repeated rows. There is no argument `weights`.
-#' @param ... For the generic, the arguments of a method. The methods take
-#'   nothing more, and refuse a misspelt argument.
+#'   `Freq` of a table. The result is that of the repeated rows.
+#' @param ... For the generic, the arguments of a method. The methods take nothing more.
 #' @return An object of class `"fab"`. It stores summaries of the groups and not the rows, except
 #'   that a fit of quantiles stores the values of the response. [as.data.frame.fab()] describes its
 #'   table of intervals.
 #' @references Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
 #'   intervals with constant coverage. *Biometrika* 105, 319--335.
 #'   \doi{10.1093/biomet/asy009}
-#' @seealso [fab_estimates()] for summaries, [fab.lm()] for models and other
-#'   packages' results, and [fab_compare()], [fab_top()] and [plot.fab()] for a report.
+#' @seealso [fab_guarantees] for coverage, [fab_questions] for surprising results, [fab_estimates()]
+#'   for summaries, [fab.lm()] for models, and [fab_compare()] and [plot.fab()] for a report.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' fit
 #' confint(fit, c("AITKIN", "ANOKA"))
 #'
-#' radon |> fab(radon ~ county, covariates = ~uranium, prior = "robust")
-#'
-#' medians <- fab(exp(radon) ~ county, radon, quantile = 0.5)
-#' adjusted <- fab(radon ~ county, radon, adjust_for = ~floor)
-#' shares <- fab(radon > log(4) ~ county, radon, family = "binomial")
+#' radon |> fab(radon ~ county, covariates = ~uranium)
+#' fab(weight ~ feed, chickwts, prior = "robust")
 #' @export
 fab <- function(...) {
   UseMethod("fab", dispatch_object(...))
@@ -125,7 +115,9 @@ dispatch_object <- function(...) {
   given <- c(names(substitute(list(...)))[-1], character(...length()))[seq_len(...length())]
   places <- c(match(c("formula", "object"), given, 0), which(given == ""), 1L)
   places <- places[places > 0]
-  object <- explain_failure(...elt(places[1]), "In fab()")
+  object <- explain_failure(
+    ...elt(places[1]), "In fab()", " Columns go in a formula, as in fab(y ~ group, data)."
+  )
   is_data <- is.data.frame(object) && is.null(reader_of(object))
   if (!is.object(object) || inherits(object, "formula") || is_data) {
     return(object)
@@ -144,7 +136,7 @@ dispatch_object <- function(...) {
 #' @rdname fab
 #' @export
 fab.formula <- function(formula, data = NULL, level = 0.95,
-                        variance = c("separate", "common"),
+                        variance = c("separate", "common", "moderated", "welch"),
                         prior = c("normal", "robust"), covariates = NULL,
                         folds = NULL, subset = NULL,
                         na.action = getOption("na.action"), family = NULL, exposure = NULL,
@@ -153,15 +145,15 @@ fab.formula <- function(formula, data = NULL, level = 0.95,
   dots <- substitute(list(...))
   weights <- dots[["weights"]] %||% dots[["weight"]]
   if (is.null(weights)) check_no_dots(dots)
-  if (missing(formula) && is.data.frame(data)) refuse_unknown(data, "`formula` is missing. ")
+  if (missing(formula) && is.data.frame(data)) {
+    refuse_unknown(data, "`formula` is missing. ", data_advice("data"))
+  }
+  with_data_advice(check_formula(formula), c("data", "formula", "level"))
   force_arguments(
     "data", "level", "variance", "prior", "covariates", "folds", "family", "quantile", "effect",
     "adjust_for", "cluster"
   )
   level <- check_level(level)
-  if (!inherits(check_given(formula, "formula"), "formula")) {
-    fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
-  }
   reader <- reader_of_data(data)
   if (reader == "frame") data <- check_frame(data)
   variables <- if (reader == "survey") survey_variables(data) else data

@@ -7,18 +7,14 @@
 #' and `lmer()` that is not the profile-likelihood interval of `confint()`.
 #'
 #' **The chosen estimates should be on a common scale**, because the prior treats them as draws from
-#' one distribution. Standardise the predictors, or use `parm` to choose like with like. Otherwise
-#' the intervals are still valid, but can be much wider than the standard ones. For a factor, fit
-#' `y ~ 0 + group`, so that each coefficient is a group's mean. Differences from a reference level
-#' all share its error, and gain less.
+#' one distribution. Standardise the predictors, or use `parm` to choose like with like. For a
+#' factor, fit `y ~ 0 + group`, so that each coefficient is a group's mean. Differences from a
+#' reference level all share its error, and gain less.
 #'
 #' @section Accepted objects:
-#' Only the first row is exact. [fab_guarantees] gives the coverage of the others.
-#'
 #' | Object | Rows of the result |
 #' |---|---|
-#' | `lm()`, `aov()` | coefficients |
-#' | `glm()`, `MASS::glm.nb()`, or a model with a sandwich `vcov` | coefficients |
+#' | `lm()`, `aov()`, `glm()`, `MASS::glm.nb()` | coefficients |
 #' | `emmeans()` and its contrasts | the grid's rows, on the link scale |
 #' | `multcomp::glht()`, or a result of marginaleffects | its rows |
 #' | `metafor::escalc()`, `rma()`, `rma.mv()` | each study's own effect |
@@ -32,7 +28,7 @@
 #' responses, and the parametric terms of `gam()`. Degrees of freedom are those of the model's
 #' summary; a `glm()` with `vcov` has infinite ones. A multiplicity adjustment of emmeans or
 #' multcomp is not applied: see `adjust` in [confint.fab()]. The moderators of `rma()` are the
-#' default `covariates`. A row that cannot be estimated gets an infinite interval and a note.
+#' default `covariates`.
 #'
 #' Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 #' if they differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals
@@ -45,20 +41,18 @@
 #' are matched to it by feature name, and the features that lack one share a prior mean. See
 #' `vignette("screen", package = "fabint")`.
 #'
-#' Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB
-#' interval, and are refused. So is a result of `survey::svyby()`: give the design to [fab()].
+#' Random effects, penalised fits, posterior means and results of `survey::svyby()` are refused; see
+#' [fab_estimates()].
 #'
 #' @section Assumptions:
-#' For a linear model, coverage is exact if the errors are independent and normal with one variance,
-#' after any weights. Every fourth residual degree of freedom estimates the variance for the priors,
-#' and the rest scale the intervals. That split follows the order of the rows, so shuffling them
-#' moves the intervals a little, and **the rows must not be sorted by the response**. With fewer
-#' than 8 residual degrees of freedom, or fewer than 3 coefficients (more with `covariates`), the
-#' intervals are the standard ones and carry a note.
+#' [fab_guarantees] says which fits are exact. In a linear model, every fourth residual degree of
+#' freedom estimates the variance for the priors, and the rest scale the intervals. That split
+#' follows the order of the rows, so shuffling them moves the intervals a little, and **the rows
+#' must not be sorted by the response**. With fewer than 8 residual degrees of freedom, or fewer
+#' than 3 coefficients (more with `covariates`), the intervals are the standard ones.
 #'
-#' The other routes need estimates that are near normal and a covariance that is well estimated, as
-#' their standard intervals do. A `glm()` coefficient with no finite estimate (separation) gets a
-#' note, and stays out of the other priors.
+#' A `glm()` coefficient with no finite estimate (separation) gets a note, and stays out of the
+#' other priors.
 #'
 #' Fit a mixed model with many fixed effects by REML, which is not the default of `glmmTMB()`. Wald
 #' intervals are too narrow if a random effect has few levels, as with four blocks. So we count each
@@ -68,10 +62,10 @@
 #'
 #' @param object A fitted model or other result, as listed below.
 #' @param parm A character vector of names or model terms, a numeric vector of positions, or a
-#'   logical vector. The default is all but the intercept. At most 10,000 correlated estimates may
-#'   be chosen; time grows with the cube of their number.
+#'   logical vector. The default is all but the intercept. Time grows with the cube of the
+#'   number of correlated estimates.
 #' @param covariates `NULL`, or a one-sided formula for the prior mean. The default is
-#'   a constant; `~ 0` centres the prior on zero. They must not be computed from the response.
+#'   a constant; `~ 0` centres the prior on zero. See [fab()].
 #' @param data `NULL`, or a data frame in which `covariates` are looked up first. If a column or
 #'   the row names hold the labels of the chosen rows, or the levels in them, rows are matched by
 #'   that. Otherwise each variable needs a value for each chosen row, in order.
@@ -83,12 +77,9 @@
 #' @param correlations `NULL`, or a string as in [fab_estimates()]. By default they are known for a
 #'   model's own covariance, and estimated for a sandwich, a survey or an unknown class of model.
 #' @inheritParams fab
-#' @inherit fab return
-#' @references Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
-#'   for linear regression coefficients. *Electronic Journal of Statistics* 13,
-#'   94--119. \doi{10.1214/18-EJS1517}
-#' @seealso [fab_estimates()] for estimates with a covariance, and the vignettes "adjusted",
-#'   "arms" and "meta".
+#' @param ... Not used.
+#' @return An object of class `"fab"`, as from [fab()].
+#' @seealso [fabint-package] for sources, and the vignettes "adjusted", "arms" and "meta".
 #' @examples
 #' model <- lm(radon ~ 0 + county + floor, data = radon)
 #' fab(model, parm = "county")
@@ -100,7 +91,9 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
                    prior = c("normal", "robust"), vcov = NULL, df = NULL, folds = NULL,
                    correlations = NULL, ...) {
   if (missing(object)) refuse_unknown(NULL)
-  if (!is.object(object)) refuse_unknown(object)
+  if (!is.object(object) || is.factor(object)) {
+    refuse_unknown(object, advice = data_advice(c("object", "parm", "data")))
+  }
   check_no_dots(substitute(list(...)))
   force_arguments(
     if (!missing(parm)) "parm", "level", "covariates", "data", "prior", "vcov", "df", "folds",
@@ -127,5 +120,6 @@ fab.lm <- function(object, parm, level = 0.95, covariates = NULL, data = NULL,
 }
 
 #' @rdname fab.lm
+#' @usage NULL
 #' @export
 fab.default <- fab.lm

@@ -55,10 +55,12 @@ check_link <- function(request, target, has_offset) {
   }
 }
 
-# The `variance` of fab(), or NULL if it was left at its default.
+# The `variance` of fab(), or NULL if it was left at its default. An older wrapper may pass on only
+# the first two choices.
 check_variance_choice <- function(variance) {
-  if (!identical(variance, c("separate", "common"))) {
-    check_choice(variance, "variance", unique(requests$variance))
+  choices <- c("separate", "common", "moderated", "welch")
+  if (!identical(variance, choices) && !identical(variance, choices[1:2])) {
+    check_choice(variance, "variance", choices)
   }
 }
 

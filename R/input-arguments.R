@@ -72,7 +72,15 @@ check_whole <- function(x, name, lower, upper = .Machine$integer.max) {
 
 check_alpha <- function(alpha, single = TRUE) {
   rule <- "from 1e-8 to 1 - 1e-8 (0.05 for a 95% interval)"
-  check_pure(alpha, "alpha", smallest_alpha, 1 - smallest_alpha, rule, single)
+  alpha <- check_pure(alpha, "alpha", smallest_alpha, 1 - smallest_alpha, rule, single)
+  if (max(alpha) > 0.5) {
+    fab_warn(
+      "`alpha` is the error rate, so ", max(alpha), " asks for a level of ",
+      level_text(1 - max(alpha)), ". Was ", level_text(max(alpha)), " meant? ",
+      level_advice(max(alpha))[["alpha"]]
+    )
+  }
+  alpha
 }
 
 check_level <- function(level) {
@@ -130,25 +138,17 @@ check_no_dots <- function(dots, passed = NULL) {
     meant <- c(known[nchar(known) > 3], "level", "conf.level", "alpha", "type")
     misspelt <- apply(utils::adist(given, meant), 1, min) <= 2
     if (!any(misspelt)) {
-      return(fab_warn(unknown_argument(given[1], known), " It is ignored."))
+      return(fab_warn(unknown_argument(given[1], known, dots[[given[1]]]), " It is ignored."))
     }
     given <- given[misspelt]
   }
   if (!nzchar(given[1])) {
     fab_stop("There are too many arguments. Name them: ", toString(known), ".")
   }
-  fab_stop(unknown_argument(given[1], known), if (!is.null(passed)) " See also confint().")
-}
-
-# The message for an argument that a function does not have.
-unknown_argument <- function(given, known) {
-  distance <- utils::adist(given, known)
-  advice <- if (min(distance) <= 2) {
-    paste0("Is it a misspelling of `", known[which.min(distance)], "`?")
-  } else {
-    paste0("The arguments are ", toString(known), ".")
-  }
-  paste0("There is no argument `", given, "`. ", advice)
+  fab_stop(
+    unknown_argument(given[1], known, dots[[given[1]]]),
+    if (!is.null(passed)) " See also confint()."
+  )
 }
 
 # What R and other packages pass to each generic, for check_no_dots().

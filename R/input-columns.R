@@ -102,7 +102,7 @@ plain_numbers <- function(x, name) {
 }
 
 # Refuses text or a factor where numbers belong, and names the likely cause.
-refuse_text <- function(x, name) {
+refuse_text <- function(x, name, advice = NULL) {
   values <- utf8_text(if (is.factor(x)) levels(droplevels(x)) else unique(as.vector(unclass(x))))
   values <- values[!is.na(values) & nzchar(values)]
   odd <- values[!looks_numeric(values)]
@@ -119,16 +119,15 @@ refuse_text <- function(x, name) {
     )
   } else if (grepl("^ *[<>]", odd[1])) {
     "That looks like a detection limit: replace such values by numbers, and use as.numeric()."
+  } else if (length(odd) < length(values)) {
+    "If that marks a missing value, name it in `na.strings` when reading the file."
   } else {
-    paste(
-      "If that marks a missing value, name it in `na.strings` when reading",
-      "the file. Otherwise check that this is the right column."
-    )
+    "Check that this is the right column."
   }
   fab_stop(
     "`", name, "` must be numeric, but is ", if (is.factor(x)) "a factor" else "text",
     " with values such as ", first_few(utils::head(if (length(odd) > 0) odd else values, 3)),
-    ". ", cause
+    ". ", cause, advice
   )
 }
 

@@ -1,5 +1,12 @@
 # From a formula and a data frame to a response and a grouping.
 
+check_formula <- function(formula) {
+  explain_failure(check_given(formula, "formula"), "Cannot evaluate `formula`")
+  if (!inherits(formula, "formula")) {
+    fab_stop("`formula` must be a formula such as y ~ group, not ", described(formula), ".")
+  }
+}
+
 # The terms of a formula. Refuses a `|`, and an offset unless `offsets` allows it.
 read_terms <- function(formula, data, name, offsets = FALSE) {
   terms <- explain_failure(stats::terms(formula, data = data), paste0("Cannot read `", name, "`"))

@@ -1,6 +1,13 @@
+# The value of `code`, without the warning that an `alpha` above a half may be a level.
+at_any_alpha <- function(code) {
+  withCallingHandlers(code, fabint_warning = function(warning) {
+    if (startsWith(conditionMessage(warning), "`alpha` is the")) invokeRestart("muffleWarning")
+  })
+}
+
 test_that("z-intervals match the reference table", {
   cases <- read_fixture("z-intervals.csv")
-  ends <- with(cases, fabzCI(y, mu, t2, s2, alpha))
+  ends <- with(cases, at_any_alpha(fabzCI(y, mu, t2, s2, alpha)))
   expect_near(ends, c(cases$lower, cases$upper), 1e-9 * sqrt(cases$s2))
 })
 
@@ -13,7 +20,7 @@ test_that("z-intervals match the slow reference over the whole range", {
     t2 <- sd^2 * sample(c(0, 10^runif(9, -12, 4)), 1)
     alpha <- sample(c(1e-8, 0.001, 0.05, 0.5, 0.8, 0.999), 1)
     expected <- ref_z_interval(y, 0, t2, sd^2, alpha)
-    expect_near(fabzCI(y, 0, t2, sd^2, alpha), expected, 1e-9 * sd)
+    expect_near(at_any_alpha(fabzCI(y, 0, t2, sd^2, alpha)), expected, 1e-9 * sd)
   }
 })
 
@@ -28,7 +35,7 @@ test_that("z-intervals have the paper's width, and their limiting forms", {
 test_that("t-intervals match the reference tables on every instruction set", {
   cases <- rbind(read_fixture("t-intervals.csv"), read_fixture("t-intervals-wide.csv"))
   interval <- function(ybar, s, n, mu, t2, s20, nu0, alpha, ...) {
-    fabtCI(sample_with(ybar, s, n), c(mu, t2, s20, nu0), alpha)
+    at_any_alpha(fabtCI(sample_with(ybar, s, n), c(mu, t2, s20, nu0), alpha))
   }
   on_every_path(function() {
     ends <- t(do.call(mapply, c(interval, cases)))
@@ -50,7 +57,7 @@ test_that("t-intervals match the slow reference on fresh cases", {
     )
     alpha <- sample(c(0.001, 0.05, 0.2, 0.5, 0.8), 1)
     expect_near(
-      fabtCI(sample_with(ybar, unit, n), psi, alpha),
+      at_any_alpha(fabtCI(sample_with(ybar, unit, n), psi, alpha)),
       ref_t_interval(ybar, unit, n, psi[1], psi[2], psi[3], psi[4], alpha), 1e-7 * se
     )
   }
@@ -93,7 +100,7 @@ test_that("z-optimal spending with t quantiles matches the slow reference", {
     alpha <- sample(c(0.001, 0.05, 0.5, 0.8), 1)
     psi <- list(mu = 0.3, tau2 = 10^runif(1, -3, 4), sigma2 = exp(rnorm(1)))
     expected <- ref_tz_interval(y, 1.5, dof, alpha, 0.3, psi$tau2, psi$sigma2)
-    expect_near(fabtzCI(y, 1.5, dof, alpha, psi), expected, 1e-7)
+    expect_near(at_any_alpha(fabtzCI(y, 1.5, dof, alpha, psi)), expected, 1e-7)
   }
   expect_near(
     fabtwzCI(c(1, 2, NA, 4, 5), 3, 20, 0.5, 0.4, 2),
@@ -126,8 +133,8 @@ test_that("bad arguments are refused by name", {
 
 test_that("a far interval reaches a sharp prior's centre at any level, and stops there", {
   for (alpha in c(0.6, 0.9, 1 - 1e-6)) {
-    ends <- fabtCI(-8e10 + -1:1, c(0, 7e-4, 2e-9, 5e16), alpha)
+    ends <- at_any_alpha(fabtCI(-8e10 + -1:1, c(0, 7e-4, 2e-9, 5e16), alpha))
     expect_near(ends[2], 0, 1e-6 * 8e10)
-    expect_near(fabtCI(19059 + 0:1, c(0, 7e-17, 1e-12, Inf), alpha)[1], 0, 1e-7)
+    expect_near(at_any_alpha(fabtCI(19059 + 0:1, c(0, 7e-17, 1e-12, Inf), alpha))[1], 0, 1e-7)
   }
 })
