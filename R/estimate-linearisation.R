@@ -24,7 +24,7 @@ linearisation_fields <- c(
   slopes = "if there are any, a function that gives their slope_basis()",
   stratum = "if the terms are strata, each row's only one; `basis` then also takes a k by row",
   score = "each row's residual times its weight",
-  spread = "for independent rows, the root mean square of the residuals of a row's observations",
+  spread = "for independent rows, a root of the mean square of its observations' residuals",
   cubes = "and the mean of their cubes, where they differ",
   means = "for a ratio of two means, the linearisations of their logs",
   exact = "by group: are its residuals all rounding error, so that it has no variance?"
@@ -75,7 +75,7 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
   regression_linearisation(
     groups, gradient / cbind(sqrt(pmax(fit$total, 0)), fit$root), coupling, fit$unit,
     place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
-    score = product_of(fit$residual, rows$weight), spread = abs(fit$residual),
+    score = product_of(fit$residual, rows$weight), spread = fit$residual,
     slopes = function() slope_basis(fit), exact = exact
   )
 }
@@ -85,16 +85,16 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
 slope_basis <- function(fit) {
   within <- fit$within
   fitted <- function(coupling) within$fitted(drop(fit$inverse %*% coupling))
-  if (is.null(within$dummies)) {
+  if (is.null(within$codes)) {
     # Measurements alone are made orthonormal, which loses fewer digits if they are collinear.
     identity <- diag(fit$rank)
     measured <- within$adjusters %*% fit$inverse
     return(list(measured = measured, to_basis = identity, products = identity, fitted = fitted))
   }
-  list(
-    measured = within$adjusters, dummies = within$dummies(), on_terms = within$on_terms,
-    to_basis = fit$inverse, products = within$products, fitted = fitted
-  )
+  c(within[c("codes", "first_columns", "products")], list(
+    measured = within$adjusters, on_terms = t(within$on_terms), to_basis = fit$inverse,
+    fitted = fitted
+  ))
 }
 
 # The `spread` and `cubes` of rows of trials. Each stands for outcomes of 0 or 1, which vary about

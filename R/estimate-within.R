@@ -8,10 +8,10 @@ within_adjusters <- function(response, adjusters, rows) {
   levels <- level_counts(adjusters)
   within <- within_groups(c(list(response), adjusters[levels == 0]), rows)
   x <- within$adjusters
-  weighted <- product_of(x, rows$weight)
   within <- c(within, list(
-    names = names(adjusters)[levels == 0], products = crossprod(x, weighted), tolerance = 1e-13,
-    with_response = crossprod(weighted, within$response),
+    names = names(adjusters)[levels == 0], tolerance = 1e-13,
+    products = crossprod(x, product_of(x, rows$weight)),
+    with_response = crossprod(x, product_of(within$response, rows$weight)),
     fitted = function(slopes) drop(x %*% slopes)
   ))
   varied <- levels > 1
@@ -20,7 +20,7 @@ within_adjusters <- function(response, adjusters, rows) {
 
 # Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
 # levels. This also adds the columns' coefficients `on_terms`, which are each group's orthonormal
-# terms, and a function that gives the `dummies`: for each factor, each row's column or 0.
+# terms, and each factor's `codes` and the first of its columns.
 with_factors <- function(within, factors, levels, rows) {
   codes <- lapply(factors, as.integer)
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)
@@ -77,7 +77,7 @@ with_factors <- function(within, factors, levels, rows) {
     c(within$with_response, with_column(within$response)), 1e-9, cbind(within$means, means),
     cbind(within$slopes, slopes), c(within$scale, rep(1, length(dummies)))
   )
-  within$dummies <- function() Map(\(columns, code) c(0L, columns)[code], of_factor, codes)
+  within[c("codes", "first_columns")] <- list(codes, vapply(of_factor, min, 0L))
   within$fitted <- function(all_slopes) {
     own <- all_slopes[dummies]
     fitted <- of_measurements(all_slopes[measured]) - drop(means %*% own)[rows$place]

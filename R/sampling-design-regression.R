@@ -43,11 +43,9 @@ regression_design_errors <- function(linear, groups, input, weight) {
 first_stage_parts <- function(linear, input) {
   units <- input$units
   cluster <- independent_units(input)
-  stratum <- units$stratum[cluster]
-  size <- units$stratum_size
-  factor <- units$unsampled / (1 - 1 / size)
-  parts <- sandwich_parts(linear, cluster, factor[stratum])
-  means <- sandwich_parts(linear, stratum, (factor / size)[stratum])
+  factor <- units$unsampled / (1 - 1 / units$stratum_size)
+  parts <- sandwich_parts(linear, cluster, factor[units$stratum])
+  means <- sandwich_parts(linear, units$stratum[cluster], factor / units$stratum_size)
   sums <- c("slope_squares", "shared")
   replace(parts, sums, Map(`-`, parts[sums], means[sums]))
 }

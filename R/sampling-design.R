@@ -13,7 +13,6 @@ design_errors <- function(linear, input) {
 # The groups with their errors, for a design that names its sampling units.
 linearised_errors <- function(linear, input) {
   weight <- design_weights(input$survey)
-  scaled <- weight / max(weight)
   units <- input$units
   # Repeated rows stay in their unit, which is not what a frequency means if rows are the units.
   if (any(input$grouping$frequency > 1, na.rm = TRUE) && !anyDuplicated(units$cluster)) {
@@ -31,8 +30,9 @@ linearised_errors <- function(linear, input) {
   if (linear$form == "regression") {
     errors <- regression_design_errors(linear, groups, input, weight)
     groups <- without_unusable_errors(linear, errors$groups, input)
-    slopes <- errors$slopes * totals_by(place, count)(scaled) / groups$design_se
+    slopes <- errors$slopes * totals_by(place, count)(weight) / max(weight) / groups$design_se
   }
+  scaled <- weight / max(weight)
   influence <- scaled * values / groups$design_se[place]
   influence[!is.finite(influence)] <- 0
   cells <- table_cells(units$cluster, place)
@@ -77,7 +77,8 @@ within_range <- function(groups, most) {
 
 # Puts values of the input's rows into the rows of the design, with 0 where a row is not used.
 by_design_row <- function(values, input, place) {
-  y <- numeric(length(place))
-  y[stats::na.omit(input$row)] <- values[!is.na(input$row)]
-  replace(y, is.na(place), 0)
+  if (!identical(input$row, seq_along(place))) {
+    values <- replace(numeric(length(place)), stats::na.omit(input$row), values[!is.na(input$row)])
+  }
+  if (anyNA(place)) replace(values, is.na(place), 0) else values
 }

@@ -44,29 +44,27 @@ sandwich_errors <- function(linear, cluster) {
 }
 
 # The sums that src/summaries/sandwich.h describes, with one `cluster`, `group` and `error` for each
-# cell of the table of clusters by groups. With `copies`, by row, they are those of the plain
+# cell of the table of clusters by groups. With `copies`, by cluster, they are those of the plain
 # sandwich, in which each cluster counts so many times.
 sandwich_parts <- function(linear, cluster, copies = NULL) {
   stratum <- linear$stratum
-  corrected <- is.null(copies)
   keys <- Filter(length, list(cluster = cluster, place = linear$place, stratum = stratum))
   sorted <- do.call(order, c(unname(keys), na.last = NA, method = "radix"))
-  weight <- if (corrected) as.double(linear$weight)
+  weight <- if (is.null(copies)) as.double(linear$weight)
   if (any(weight <= 0, na.rm = TRUE)) sorted <- sorted[weight[sorted] > 0]
   by_row <- if (is.null(cluster)) {
     list(copies = weight, score = linear$spread)
   } else {
-    list(copies = copies, root_weight = if (corrected) sqrt(abs(weight)), score = linear$score)
+    list(copies = copies, weight = weight, score = linear$score)
   }
   terms <- if (is.null(stratum)) seq_len(ncol(linear$contrast)) else list(stratum)
-  slopes <- sorted_slopes(linear, sorted)
-  rows <- c(lapply(c(keys, by_row), `[`, sorted), slopes, list(
-    basis = do.call(cbind, lapply(terms, \(k) linear$basis(k)[sorted])),
-    contrast = linear$contrast, corrected = corrected
+  rows <- c(keys, by_row, if (ncol(linear$coupling) > 0) linear$slopes(), list(
+    order = sorted, basis = lapply(terms, linear$basis), contrast = linear$contrast,
+    coupling = t(linear$coupling), corrected = is.null(copies)
   ))
+  rows$column_coupling <- (rows$to_basis %||% diag(0)) %*% rows$coupling
   parts <- .Call(C_sandwich, rows, engine_control("Summarising clusters"))
-  parts$column_coupling <- slopes$column_coupling %||% parts$shared
-  parts$slope_scale <- if (!is.null(slopes)) sqrt(diag(slopes$inverse))
+  parts <- c(parts, rows[c("column_coupling", "products")])
   if (is.null(stratum) || is.null(cluster)) {
     return(parts)
   }
@@ -75,33 +73,17 @@ sandwich_parts <- function(linear, cluster, copies = NULL) {
   replace(parts, c("cluster", "group"), cells[c("cluster", "group")])
 }
 
-# The slopes of the `sorted` rows, as src/summaries/regression_rows.h has them, or NULL if there are
-# none. Its matrices are by rows, so these are their transposes.
-sorted_slopes <- function(linear, sorted) {
-  if (ncol(linear$coupling) == 0) {
-    return(NULL)
-  }
-  slopes <- linear$slopes()
-  coupling <- t(linear$coupling)
-  list(
-    measured = t(slopes$measured[sorted, , drop = FALSE]),
-    dummy = do.call(rbind, lapply(slopes$dummies, `[`, sorted)),
-    on_terms = if (!is.null(slopes$on_terms)) t(slopes$on_terms), products = slopes$products,
-    to_basis = t(slopes$to_basis), inverse = tcrossprod(slopes$to_basis), coupling = coupling,
-    column_coupling = slopes$to_basis %*% coupling
-  )
-}
-
-# Each group's parts of independent errors that stand for those of the slopes, from a Cholesky root
-# of the `slope_squares` of sandwich_parts().
+# Each group's parts of independent errors that stand for those of the slopes. They come from a
+# Cholesky root of the `slope_squares` of sandwich_parts(), in units of the columns' own lengths.
 slope_errors <- function(parts) {
-  scale <- parts$slope_scale
-  if (is.null(scale)) {
+  if (length(parts$shared) == 0) {
     return(t(parts$shared))
   }
+  lengths <- sqrt(pmax(diag(parts$products), 0))
+  scale <- ifelse(lengths > 0, 1 / lengths, 0)
   root <- suppressWarnings(chol(parts$slope_squares * tcrossprod(scale), pivot = TRUE))
-  root <- root[seq_len(attr(root, "rank")), order(attr(root, "pivot")), drop = FALSE]
-  t(root %*% (parts$column_coupling / pmax(scale, 1e-300)))
+  coupling <- (parts$column_coupling * lengths)[attr(root, "pivot"), , drop = FALSE]
+  t((root %*% coupling)[seq_len(attr(root, "rank")), , drop = FALSE])
 }
 
 # The errors of independent rows that have no exact route: the HC2 variance.

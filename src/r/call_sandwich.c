@@ -24,36 +24,49 @@ static const double *optional_reals(SEXP list, const char *name) {
   return length_of(list, name) > 0 ? reals(list, name) : NULL;
 }
 
-/* The number of rows of a matrix, or 0 if it is absent. */
-static size_t height_of(SEXP list, const char *name) {
-  return length_of(list, name) > 0 ? (size_t)Rf_nrows(list_element(list, name))
+/* The number of columns of a matrix, or 0 if it is absent. */
+static size_t width_of(SEXP list, const char *name) {
+  return length_of(list, name) > 0 ? (size_t)Rf_ncols(list_element(list, name))
                                    : 0;
 }
 
+static const factor_column *factors_in(SEXP list) {
+  const size_t count = length_of(list, "codes");
+  factor_column *factors = (factor_column *)R_alloc(count + 1, sizeof *factors);
+  for (size_t j = 0; j < count; j++)
+    factors[j] = (factor_column){
+        INTEGER(VECTOR_ELT(list_element(list, "codes"), (R_xlen_t)j)),
+        (size_t)integers(list, "first_columns")[j] - 1};
+  return factors;
+}
+
 static regression_rows rows_in(SEXP list) {
-  SEXP contrast = list_element(list, "contrast");
-  const int width = Rf_ncols(list_element(list, "basis"));
-  return (regression_rows){.rows = length_of(list, "place"),
-                           .groups = (size_t)Rf_nrows(contrast),
-                           .strata = (size_t)(Rf_ncols(contrast) / width),
-                           .width = (size_t)width,
-                           .cluster = integers(list, "cluster"),
-                           .group = integers(list, "place"),
-                           .stratum = integers(list, "stratum"),
-                           .root_weight = optional_reals(list, "root_weight"),
-                           .copies = optional_reals(list, "copies"),
-                           .score = reals(list, "score"),
-                           .basis = reals(list, "basis"),
-                           .columns = height_of(list, "inverse"),
-                           .rank = height_of(list, "to_basis"),
-                           .measurements = height_of(list, "measured"),
-                           .factors = height_of(list, "dummy"),
-                           .measured = optional_reals(list, "measured"),
-                           .dummy = integers(list, "dummy"),
-                           .on_terms = optional_reals(list, "on_terms"),
-                           .to_basis = optional_reals(list, "to_basis"),
-                           .products = optional_reals(list, "products"),
-                           .inverse = optional_reals(list, "inverse")};
+  SEXP contrast = list_element(list, "contrast"),
+       basis = list_element(list, "basis");
+  const int width = Rf_length(basis);
+  return (regression_rows){
+      .order = integers(list, "order"),
+      .rows = length_of(list, "order"),
+      .places = length_of(list, "place"),
+      .groups = (size_t)Rf_nrows(contrast),
+      .strata = (size_t)(Rf_ncols(contrast) / width),
+      .width = (size_t)width,
+      .cluster = integers(list, "cluster"),
+      .group = integers(list, "place"),
+      .stratum = integers(list, "stratum"),
+      .weight = optional_reals(list, "weight"),
+      .score = reals(list, "score"),
+      .basis = {REAL(VECTOR_ELT(basis, 0)), REAL(VECTOR_ELT(basis, width - 1))},
+      .copies = optional_reals(list, "copies"),
+      .columns = width_of(list, "products"),
+      .rank = width_of(list, "to_basis"),
+      .measurements = width_of(list, "measured"),
+      .factor_count = length_of(list, "codes"),
+      .measured = optional_reals(list, "measured"),
+      .factors = factors_in(list),
+      .on_terms = optional_reals(list, "on_terms"),
+      .to_basis = optional_reals(list, "to_basis"),
+      .products = optional_reals(list, "products")};
 }
 
 SEXP fabint_sandwich(SEXP list, SEXP control) {

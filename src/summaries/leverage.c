@@ -44,12 +44,12 @@ static cluster_size measure_cluster(const leverage_table *table, size_t first,
   cluster_size size = {0, 0, 0};
   do {
     size.cells += starts_cell(rows, first, first + size.rows++);
-  } while (rows->cluster && first + size.rows < rows->rows &&
-           rows->cluster[first + size.rows] == rows->cluster[first]);
+  } while (first + size.rows < rows->rows &&
+           cluster_at(rows, first + size.rows) == cluster_at(rows, first));
   const double m = (double)size.rows, p = (double)rows->columns;
   const double terms = (double)(size.cells * rows->width);
   const double entries =
-      (double)(rows->measurements + rows->factors + rows->width);
+      (double)(rows->measurements + rows->factor_count + rows->width);
   const double by_rows = PRODUCTS_PER_CELL * larger(terms, entries) *
                          (m * entries + 2 * terms * p);
   const size_t stored = (rows->rank + size.cells * rows->width) * rows->rank;
@@ -79,9 +79,8 @@ leverage_table count_leverages(const regression_rows *rows, bool is_corrected) {
 static void add_to_cell(const regression_rows *rows, size_t row,
                         leverage_cell *cell) {
   const double root = root_weight_at(rows, row);
-  const double first = root * rows->basis[row];
-  const double second =
-      rows->width == 2 ? root * rows->basis[rows->rows + row] : 0;
+  const double first = root * basis_at(rows, row, 0);
+  const double second = rows->width == 2 ? root * basis_at(rows, row, 1) : 0;
   cell->leverage[0] += first * first;
   cell->leverage[1] += first * second;
   cell->leverage[2] += second * second;
@@ -161,9 +160,8 @@ static double cross_from_rows(leverage_table *table,
   for (size_t a = 0; a < 2 && a < rows->width; a++) {
     for (size_t row = cell->first_row; row < cell[1].first_row; row++)
       table->vector[row - cell->first_row] =
-          root_weight_at(rows, row) *
-          (root[a][0] * rows->basis[row] +
-           root[a][1] * rows->basis[a * rows->rows + row]);
+          root_weight_at(rows, row) * (root[a][0] * basis_at(rows, row, 0) +
+                                       root[a][1] * basis_at(rows, row, a));
     add_up_rows(&table->sum, table->vector);
     cross += solve_sum(&table->sum);
   }
@@ -221,14 +219,14 @@ static void add_cluster(leverage_table *table, size_t index) {
   const size_t first = table->cells[cluster->first_cell].first_row;
   const cluster_size size =
       measure_cluster(table, first, cluster->first_stored);
-  cluster->copies = rows->copies ? rows->copies[first] : 1;
+  cluster->copies = rows->copies ? rows->copies[cluster_at(rows, first)] : 1;
   next->first_cell = cluster->first_cell;
   next->first_stored = cluster->first_stored + size.stored;
   for (size_t at = first; at < first + size.rows; at++) {
     if (starts_cell(rows, first, at))
       table->cells[next->first_cell++] =
           (leverage_cell){.cluster = (int)index,
-                          .group = rows->group[at] - 1,
+                          .group = rows->group[place_of(rows, at)] - 1,
                           .first_row = at,
                           .term = term_at(rows, at)};
     if (table->is_corrected)
@@ -245,7 +243,7 @@ static double *zeros(size_t count) {
 bool find_leverages(leverage_table *table) {
   const regression_rows *rows = table->rows;
   const bool has_roots = table->is_corrected && rows->rank > 0;
-  table->sum = (row_sum){.rows = rows, .kernels = table->settings->kernels};
+  table->sum.rows = rows;
   table->vectors.leading = leading_columns(rows);
   table->vectors.columns =
       table->vectors.leading + rows->groups * rows->strata * rows->width;
@@ -259,7 +257,7 @@ bool find_leverages(leverage_table *table) {
       zeros(inverse_root_doubles(has_roots ? table->longest : rows->width));
   if (!table->cells || !table->clusters || !table->stored || !table->vector ||
       !table->other_vector || !table->root_work ||
-      !prepare_row_sum(&table->sum, table->most_cells))
+      !prepare_row_sum(&table->sum, table->settings, table->most_cells))
     return false;
   for (size_t k = 0; k < table->cluster_count && !table->stopped; k++) {
     table->share_done = 0.2 * (double)k / (double)table->cluster_count;

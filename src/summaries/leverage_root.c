@@ -203,7 +203,7 @@ const double *adjust_scores(leverage_table *table, size_t cluster) {
   row_sum *sum = &table->sum;
   const size_t count = choose_cluster(&range);
   for (size_t i = 0, row = sum->first_row; i < count; i++, row++)
-    table->vector[i] = rows->score[row] / root_weight_at(rows, row);
+    table->vector[i] = score_at(rows, row) / root_weight_at(rows, row);
   if (!is_stored(table, cluster)) {
     undo_rows(&range, count);
     return sum->by_term;

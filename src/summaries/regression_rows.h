@@ -11,37 +11,78 @@
 #ifndef FABINT_REGRESSION_ROWS_H
 #define FABINT_REGRESSION_ROWS_H
 
+#include <math.h>
 #include <stddef.h>
 
 typedef struct {
-  size_t rows, groups, strata;
-  size_t width; /* the columns of u, 1 or 2 */
-  /* The rows are sorted by cluster, group and stratum, whose codes are from 1.
-   * If `cluster` is null, each row is one. */
+  const int *levels; /* by row, from 1 */
+  /* The column of the second level. The first has none. */
+  size_t first_column;
+} factor_column;
+
+typedef struct {
+  /* Rows are counted in this order, which has their places from 1. It sorts
+   * them by cluster, group and stratum. */
+  const int *order;
+  size_t rows, places;
+  size_t groups, strata, width; /* the last counts the columns of u, 1 or 2 */
+  /* These are by place. Codes are from 1, and if `cluster` is null each row is
+   * one. A null weight is 1. */
   const int *cluster, *group, *stratum;
-  /* By row. A cluster stands for as many equal ones as its first row's
-   * `copies`. Either of the first two is null if it is always 1. */
-  const double *root_weight, *copies, *score, *basis;
+  const double *weight, *score, *basis[2];
+  /* How many equal clusters each stands for, by its code. Null is 1. */
+  const double *copies;
 
   size_t columns, rank; /* of x and of v; both are 0 if there are strata */
-  size_t measurements, factors;
-  /* For each row in turn, its measurements, which are the first columns of x.
-   * Then for each factor the column of its level, from 1, or 0 for none. */
-  const double *measured;
-  const int *dummy;
-  /* P has a row for each term, and is null if it is zero. All are by rows. */
-  const double *on_terms, *to_basis, *products, *inverse; /* P, B, N and S */
+  size_t measurements, factor_count;
+  const double *measured; /* the first columns of x */
+  const factor_column *factors;
+  /* P by rows, with one for each term, or null if it is zero. */
+  const double *on_terms;
+  const double *to_basis, *products; /* B by columns, and N */
 } regression_rows;
+
+static inline size_t place_of(const regression_rows *rows, size_t row) {
+  return (size_t)rows->order[row] - 1;
+}
+
+static inline size_t cluster_at(const regression_rows *rows, size_t row) {
+  const size_t place = place_of(rows, row);
+  return rows->cluster ? (size_t)rows->cluster[place] - 1 : place;
+}
 
 /* A row's first term, as an index of a table by group. A second term is
  * `groups` places further on. */
 static inline size_t term_at(const regression_rows *rows, size_t row) {
-  const size_t stratum = rows->stratum ? (size_t)rows->stratum[row] - 1 : 0;
-  return (size_t)rows->group[row] - 1 + stratum * rows->groups;
+  const size_t place = place_of(rows, row);
+  const size_t stratum = rows->stratum ? (size_t)rows->stratum[place] - 1 : 0;
+  return (size_t)rows->group[place] - 1 + stratum * rows->groups;
 }
 
 static inline double root_weight_at(const regression_rows *rows, size_t row) {
-  return rows->root_weight ? rows->root_weight[row] : 1;
+  return rows->weight ? sqrt(rows->weight[place_of(rows, row)]) : 1;
+}
+
+static inline double score_at(const regression_rows *rows, size_t row) {
+  return rows->score[place_of(rows, row)];
+}
+
+static inline double basis_at(const regression_rows *rows, size_t row,
+                              size_t term) {
+  return rows->basis[term != 0][place_of(rows, row)];
+}
+
+static inline double measured_at(const regression_rows *rows, size_t row,
+                                 size_t column) {
+  return rows->measured[column * rows->places + place_of(rows, row)];
+}
+
+/* The column of a row's level of a factor, or `columns` if it has none. */
+static inline size_t dummy_at(const regression_rows *rows, size_t row,
+                              size_t factor) {
+  const factor_column *own = rows->factors + factor;
+  const size_t level = (size_t)own->levels[place_of(rows, row)];
+  return level > 1 ? own->first_column + level - 2 : rows->columns;
 }
 
 #endif

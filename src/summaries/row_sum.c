@@ -13,27 +13,35 @@ size_t leading_columns(const regression_rows *rows) {
   return rows->columns + rows_of_p(rows);
 }
 
-/* Adds x'A to `product`, for a matrix A by rows. It passes over zeros of x. */
-static void add_product(const row_sum *sum, const double *x,
-                        const double *matrix, size_t width, double *product) {
-  for (size_t j = 0; j < sum->rows->columns; j++)
-    if (x[j] != 0)
-      sum->kernels->subtract(product, matrix + j * width, width, -x[j]);
+static double *inverse_row(const row_sum *sum, size_t column) {
+  return sum->metric + column * leading_columns(sum->rows);
 }
 
-static void solve_on_terms(row_sum *sum) {
+/* S = BB'. B is a triangle with its rows in another order, so half is zero. */
+static void find_inverse(const row_sum *sum, const engine *settings) {
+  const size_t p = sum->rows->columns;
+  for (size_t j = 0; j < p && !settings->should_stop(0, settings->context); j++)
+    for (size_t k = 0; k < sum->rows->rank; k++) {
+      const double *column = sum->rows->to_basis + k * p;
+      if (column[j] != 0)
+        sum->kernels->subtract(inverse_row(sum, j), column, p, -column[j]);
+    }
+}
+
+/* Finds a group's rows of PS, and its block of PSP'. */
+static void solve_on_terms(row_sum *sum, size_t group) {
   const regression_rows *rows = sum->rows;
   const size_t p = rows->columns, width = rows_of_p(rows);
-  for (size_t group = 0; group < rows->groups; group++) {
-    for (size_t a = 0; a < width; a++) {
-      const size_t at = (group + a * rows->groups) * p;
-      add_product(sum, rows->on_terms + at, rows->inverse, p,
-                  sum->solved_on_terms + at);
-      for (size_t b = 0; b < width; b++)
-        sum->term_products[(group * width + a) * width + b] = sum->kernels->dot(
-            sum->solved_on_terms + at,
-            rows->on_terms + (group + b * rows->groups) * p, p);
-    }
+  for (size_t a = 0; a < width; a++) {
+    const size_t at = (group + a * rows->groups) * p;
+    double *solved = sum->solved_on_terms + at;
+    for (size_t j = 0; j < p; j++)
+      if (rows->on_terms[at + j] != 0)
+        sum->kernels->subtract(solved, inverse_row(sum, j), p,
+                               -rows->on_terms[at + j]);
+    for (size_t b = 0; b < width; b++)
+      sum->term_products[(group * width + a) * width + b] = sum->kernels->dot(
+          solved, rows->on_terms + (group + b * rows->groups) * p, p);
   }
 }
 
@@ -41,10 +49,11 @@ static double *zeros(size_t count) {
   return calloc(count + 1, sizeof(double));
 }
 
-bool prepare_row_sum(row_sum *sum, size_t most_cells) {
+bool prepare_row_sum(row_sum *sum, const engine *settings, size_t most_cells) {
   const regression_rows *rows = sum->rows;
   const size_t p = rows->columns, order = leading_columns(rows);
   const size_t terms = rows->groups * rows_of_p(rows);
+  sum->kernels = settings->kernels;
   sum->used_columns = calloc(p + 1, sizeof(size_t));
   sum->cell_starts = calloc(most_cells + 1, sizeof(size_t));
   sum->is_used = calloc(p + 1, sizeof(bool));
@@ -59,9 +68,11 @@ bool prepare_row_sum(row_sum *sum, size_t most_cells) {
   sum->slopes = sum->by_column + 2 * p;
   sum->solved_terms = sum->by_term + most_cells * rows->width;
   sum->term_products = sum->solved_on_terms + terms * p;
-  for (size_t j = 0; j < p; j++)
-    memcpy(sum->metric + j * order, rows->inverse + j * p, p * sizeof(double));
-  solve_on_terms(sum);
+  find_inverse(sum, settings);
+  for (size_t group = 0; group < rows->groups && rows->on_terms &&
+                         !settings->should_stop(0, settings->context);
+       group++)
+    solve_on_terms(sum, group);
   return true;
 }
 
@@ -92,11 +103,13 @@ void choose_rows(row_sum *sum, size_t first, size_t end) {
     if (row == first || term_at(rows, row) != term_at(rows, row - 1))
       sum->cell_starts[sum->cells++] = row;
   sum->cell_starts[sum->cells] = end;
-  for (size_t at = first * rows->factors; at < end * rows->factors; at++) {
-    const size_t column = (size_t)rows->dummy[at];
-    if (column == 0 || sum->is_used[column - 1]) continue;
-    sum->is_used[column - 1] = true;
-    sum->used_columns[sum->used++] = column - 1;
+  for (size_t factor = 0; factor < rows->factor_count; factor++) {
+    for (size_t row = first; row < end; row++) {
+      const size_t column = dummy_at(rows, row, factor);
+      if (column == rows->columns || sum->is_used[column]) continue;
+      sum->is_used[column] = true;
+      sum->used_columns[sum->used++] = column;
+    }
   }
   for (size_t i = rows->measurements; i < sum->used; i++)
     sum->is_used[sum->used_columns[i]] = false;
@@ -104,7 +117,7 @@ void choose_rows(row_sum *sum, size_t first, size_t end) {
 
 void add_up_rows(row_sum *sum, const double *multiples) {
   const regression_rows *rows = sum->rows;
-  const size_t q = rows->measurements, f = rows->factors, width = rows->width;
+  const size_t width = rows->width;
   for (size_t i = 0; i < sum->used; i++)
     sum->by_column[sum->used_columns[i]] = 0;
   for (size_t cell = 0; cell < sum->cells; cell++) {
@@ -113,13 +126,14 @@ void add_up_rows(row_sum *sum, const double *multiples) {
     for (size_t row = sum->cell_starts[cell]; row < sum->cell_starts[cell + 1];
          row++) {
       const double multiple = *multiples++ * root_weight_at(rows, row);
-      for (size_t j = 0; j < q; j++)
-        sum->by_column[j] += multiple * rows->measured[row * q + j];
-      for (size_t at = row * f; at < (row + 1) * f; at++)
-        if (rows->dummy[at] > 0)
-          sum->by_column[rows->dummy[at] - 1] += multiple;
+      for (size_t j = 0; j < rows->measurements; j++)
+        sum->by_column[j] += multiple * measured_at(rows, row, j);
+      for (size_t factor = 0; factor < rows->factor_count; factor++) {
+        const size_t j = dummy_at(rows, row, factor);
+        if (j < rows->columns) sum->by_column[j] += multiple;
+      }
       for (size_t a = 0; a < width; a++)
-        by_term[a] += multiple * rows->basis[a * rows->rows + row];
+        by_term[a] += multiple * basis_at(rows, row, a);
     }
   }
 }
@@ -127,17 +141,19 @@ void add_up_rows(row_sum *sum, const double *multiples) {
 void spread_over_rows(const row_sum *sum, const double *by_column,
                       const double *by_term, double *values) {
   const regression_rows *rows = sum->rows;
-  const size_t q = rows->measurements, f = rows->factors, width = rows->width;
+  const size_t width = rows->width;
   for (size_t cell = 0; cell < sum->cells; cell++) {
     for (size_t row = sum->cell_starts[cell]; row < sum->cell_starts[cell + 1];
          row++) {
       double value = 0;
-      for (size_t j = 0; j < q; j++)
-        value += by_column[j] * rows->measured[row * q + j];
-      for (size_t at = row * f; at < (row + 1) * f; at++)
-        if (rows->dummy[at] > 0) value += by_column[rows->dummy[at] - 1];
+      for (size_t j = 0; j < rows->measurements; j++)
+        value += by_column[j] * measured_at(rows, row, j);
+      for (size_t factor = 0; factor < rows->factor_count; factor++) {
+        const size_t j = dummy_at(rows, row, factor);
+        if (j < rows->columns) value += by_column[j];
+      }
       for (size_t a = 0; a < width; a++)
-        value += by_term[cell * width + a] * rows->basis[a * rows->rows + row];
+        value += by_term[cell * width + a] * basis_at(rows, row, a);
       *values++ = value * root_weight_at(rows, row);
     }
   }
@@ -148,9 +164,9 @@ void set_from_basis(row_sum *sum, const double *slopes) {
   const regression_rows *rows = sum->rows;
   const size_t p = rows->columns;
   use_first_columns(sum, p);
-  for (size_t j = 0; j < p; j++)
-    sum->slopes[j] =
-        sum->kernels->dot(rows->to_basis + j * rows->rank, slopes, rows->rank);
+  memset(sum->slopes, 0, p * sizeof *sum->slopes);
+  for (size_t k = 0; k < rows->rank; k++)
+    sum->kernels->subtract(sum->slopes, rows->to_basis + k * p, p, -slopes[k]);
   for (size_t j = 0; j < p; j++)
     sum->by_column[j] =
         sum->kernels->dot(rows->products + j * p, sum->slopes, p);
@@ -173,7 +189,7 @@ static void solve_by_lookups(row_sum *sum) {
   const size_t width = sum->cells > 0 ? rows_of_p(rows) : 0;
   const size_t *used = sum->used_columns;
   for (size_t i = 0; i < sum->used; i++) {
-    const double *inverse = rows->inverse + used[i] * rows->columns;
+    const double *inverse = inverse_row(sum, used[i]);
     double total = 0;
     for (size_t l = 0; l < sum->used; l++)
       total += inverse[used[l]] * sum->by_column[used[l]];
@@ -201,8 +217,7 @@ static void solve_in_full(row_sum *sum) {
   double *solved = memset(sum->solved_columns, 0, p * sizeof *solved);
   for (size_t i = 0; i < sum->used; i++) {
     const size_t j = sum->used_columns[i];
-    kernels->subtract(solved, sum->rows->inverse + j * p, p,
-                      -sum->by_column[j]);
+    kernels->subtract(solved, inverse_row(sum, j), p, -sum->by_column[j]);
   }
   for (size_t i = 0; i < sum->cells * width; i++)
     kernels->subtract(
@@ -242,8 +257,10 @@ const double *full_slopes(row_sum *sum) {
 
 void write_in_basis(row_sum *sum, double *slopes) {
   const regression_rows *rows = sum->rows;
-  memset(slopes, 0, rows->rank * sizeof *slopes);
-  add_product(sum, full_slopes(sum), rows->to_basis, rows->rank, slopes);
+  const double *full = full_slopes(sum);
+  for (size_t k = 0; k < rows->rank; k++)
+    slopes[k] = sum->kernels->dot(rows->to_basis + k * rows->columns, full,
+                                  rows->columns);
 }
 
 /* The metric is S, with the border -PS and the corner PSP'. */

@@ -20,13 +20,14 @@ typedef struct {
   double *by_column, *by_term; /* z, in the used columns only, and a */
   double *solved_columns, *solved_terms; /* Ss, likewise, and PSs */
   double *slopes;                        /* s */
-  /* PS by rows; each group's block of PSP'; and the metric of list_slopes(). */
+  /* PS by rows; each group's block of PSP'; and S, with a border for
+   * list_slopes(). */
   double *solved_on_terms, *term_products, *metric;
 } row_sum;
 
-/* Set the first two fields, and the rest to zero. Returns false if memory ran
- * out. Call free_row_sum() either way. */
-bool prepare_row_sum(row_sum *sum, size_t most_cells);
+/* Set `rows`, and the rest to zero. Returns false if memory ran out. Call
+ * free_row_sum() either way. */
+bool prepare_row_sum(row_sum *sum, const engine *settings, size_t most_cells);
 void free_row_sum(row_sum *sum);
 
 /* Chooses the rows, which must be of one cluster. */

@@ -16,10 +16,10 @@ static double record_cell(const sandwich *problem, size_t index,
   double error = 0, magnitude = 0;
   for (size_t a = 0; a < rows->width; a++) {
     const double contrast = problem->contrast[cell->term + a * rows->groups];
-    const double *basis = rows->basis + a * rows->rows;
     error += contrast * scores[a];
     for (size_t row = cell->first_row; row < cell[1].first_row; row++)
-      magnitude += fabs(contrast * rows->score[row] * basis[row]);
+      magnitude +=
+          fabs(contrast * score_at(rows, row) * basis_at(rows, row, a));
     if (contrast != 0 && is_singular_cell(cell)) problem->lone[group] = true;
   }
   problem->cell_cluster[index] = cell->cluster + 1;
