@@ -4,35 +4,27 @@
 #' it is higher or lower than a reference.
 #'
 #' The verdict comes from the standard test unless you ask otherwise. Near the centre of the groups
-#' that is the best test, and **a FAB test there can lose nearly all its power**: an outlying
-#' group's FAB interval reaches back towards the others. So a group can be `"higher"` while its FAB
-#' interval holds the reference. Use `method = "fab"` only for a reference away from the groups,
-#' such as no effect when most effects are positive, and choose before you look. **Even then it can
-#' hide the one harmful site among helpful ones**, because it spends its error rate on the side
-#' where the others lie. In 1,000 simulated trials the FAB test never found the harmful site, and
-#' the standard test found it 850 times.
+#' that is the best test, and **a FAB test there can lose nearly all its power**. Use
+#' `method = "fab"` only for a reference away from the groups, such as no effect when most effects
+#' are positive, and choose before you look. **Even then it can hide the one harmful site among
+#' helpful ones**, because it spends its error rate on the side where the others lie.
+#'
+#' An adjustment for many tests looks far into the tails, where approximations fail. So the test is
+#' corrected for few events, skewness, uncertain degrees of freedom and fitted slopes, in ways that
+#' can only raise a p-value. You get a warning if the data need more than that.
 #'
 #' @section The overall value:
-#' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
-#' weights. For ratios it is the common ratio of all the groups, for differences of means their
-#' mean weighted by size, and for estimates without sample sizes their mean weighted by precision.
-#' A forest plot shows it with its standard interval. A group that has no standard error of its own
-#' counts too, with the variance that the other groups suggest.
-#'
-#' That value has an error of its own, which matters when a large, noisy group makes up much of it.
-#' So each p-value is the larger of two: that of the group's own test, and that of its contrast with
-#' the overall value. Plain counts and quantiles need only the first. With known risks, one odds
-#' ratio is fitted to all the units. Each unit's reference is the ratio of observed to expected
-#' events that this odds ratio predicts for it.
+#' This is the estimate of [fab_overall()]. It has an error of its own, which matters when a large,
+#' noisy group makes up much of it, and the tests allow for that. With known risks, one odds ratio
+#' is fitted to all the units. Each unit's reference is the ratio of observed to expected events
+#' that this odds ratio predicts for it.
 #'
 #' @section Control limits:
-#' `limit_lower` and `limit_upper` let a unit check its own verdict. It is `"higher"` exactly when
-#' its estimate is above `limit_upper`, and `"lower"` exactly when it is below `limit_lower`. They
-#' are the least and the greatest estimate that the same test would accept, given the unit's size or
-#' standard error, the reference and any spread between units. For counts they are whole numbers of
-#' events over the size, so an estimate that equals its limit is `"unclear"`. For clusters, surveys
-#' and directly standardised rates, the effective size is held fixed. With a stepwise `adjust`, such
-#' as Holm's, all the units are held to the error rate of the step at which the method stopped.
+#' A unit is `"higher"` exactly when its estimate is above `limit_upper`, and `"lower"` exactly when
+#' it is below `limit_lower`. These are the most extreme estimates that the same test would accept
+#' from a unit of that size or standard error. For counts they are whole numbers of events over the
+#' size. With a stepwise `adjust`, such as Holm's, all the units are held to the error rate of the
+#' step at which the method stopped.
 #'
 #' A limit is at the end of the range, such as 0 or `Inf`, if no estimate on that side would be
 #' marked. It is `NA` if the test does not depend on the estimate alone: for quantiles, and for
@@ -42,32 +34,13 @@
 #' The default test asks whether a unit **differs** from the reference. Real hospitals and areas
 #' always differ a little, so with large counts it marks many of them. `overdispersion = TRUE` asks
 #' whether a unit is **unusual, given how much the units differ**. It adds a variance between units
-#' to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-#' pick out a few units for a closer look. It changes verdicts and control limits, never
-#' intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
-#' reference as a whole, most may still be marked, so give `reference = "overall"`.
+#' to each unit's own, as Spiegelhalter (2005) does, but with the package's own estimate of that
+#' variance. It changes verdicts and control limits, never intervals.
 #'
-#' Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
-#' refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
-#' by a t distribution. The test is approximate. It takes the units' true values to be near normal
-#' on that scale, needs three units, and can find few outliers among under twenty, as a message
-#' then says.
-#'
-#' @section Corrections to the standard test:
-#' An adjustment for many tests looks far into the tails, where approximations fail. Each
-#' correction can only raise a p-value.
-#' * The score test of a risk difference or ratio gets exact tails when events are few, and
-#'   otherwise a correction for skewness.
-#' * Approximate methods allow for a skewed estimate and for a lift whose mean is near zero, as in
-#'   [fab_means]. A survey's domain with few or unequal units gets fewer degrees of freedom.
-#' * A moderated variance that is fitted to a few small groups gets fewer degrees of freedom.
-#' * Exact methods for means get Hall's (1992) transformation if the rows are plainly skewed. A
-#'   warning says when the skewness is too strong for that.
-#' * Welch's test gets the degrees of freedom of the smaller arm, if that has under 8 rows.
-#' * An adjusted proportion or rate allows for the error of the slopes, if its row has a note on it.
-#'
-#' Nothing corrects for pooled variances that differ, or for groups that share their subjects. If
-#' the fit found either, `fab_compare()` and [fab_top()] warn and say how to fit again.
+#' This test is approximate. It takes the units' true values to be near normal on a
+#' variance-stabilising scale, needs three units, and can find few outliers among under twenty. The
+#' spread is measured about the units' own mean. If they lie to one side of a fixed reference as a
+#' whole, most may still be marked, so give `reference = "overall"`.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param reference `NULL`, `"overall"`, or a numeric vector on the scale of the fit: one value, or
@@ -78,32 +51,24 @@
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   The overall value is found within each of their combinations.
 #' @param adjust A string: a method of [stats::p.adjust()], which is applied to all the rows. With
-#'   `"holm"`, the chance of any false verdict is at most `1 - level`. A funnel plot's default is
-#'   `"none"`, so give both the same.
-#' @param level A number: the confidence level of the intervals and verdicts. The default is the
-#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8` and
-#'   `limit_upper_99.8`.
+#'   `"holm"`, the chance of any false verdict is at most `1 - level`.
+#' @param level A number: the confidence level. The default is the fit's. Further levels, as in
+#'   `c(0.95, 0.998)`, add columns such as `verdict_99.8` and `limit_upper_99.8`.
 #' @param method A string: the test, `"standard"` or `"fab"`.
 #' @param transform `NULL`, or a monotone function for the estimates, intervals, limits and
-#'   reference, such as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses
-#'   the verdicts. `reference` stays on the scale of the fit.
+#'   reference, such as `exp`. One that reverses their order reverses the verdicts.
 #' @param overdispersion `FALSE`; `TRUE` to estimate the standard deviation between units, within
 #'   each set of `by`; or a number that gives it. That is on the scale of the fit, or of the log for
 #'   a ratio of two arms, whatever `transform` is.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return A data frame with a row for each group: the grouping variables, `group`, `estimate`,
 #'   `lower`, `upper`, `reference`, `p_value`, `p_adjusted` and `verdict`, a factor with the levels
-#'   `"lower"`, `"unclear"` and `"higher"`; then the `level`, `n` and `note`, the standard interval,
-#'   any `events` and `expected` counts, the `adjust` that was used, and with `overdispersion` the
-#'   standard deviation between units, `between_sd`. That is rescaled if `transform` multiplies by a
-#'   constant, and otherwise stays on the scale of the fit. Last come the control limits,
-#'   `limit_lower` and `limit_upper`. The intervals are not adjusted. Where one disagrees with its
-#'   verdict, `note` says why.
-#' @references Hall, P. (1992). On the removal of skewness by transformation. *Journal of the Royal
-#'   Statistical Society B* 54, 221--228.
-#'
-#'   Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators. *Quality and
-#'   Safety in Health Care* 14, 347--351.
+#'   `"lower"`, `"unclear"` and `"higher"`; then `level`, `n`, `note`, the standard interval, any
+#'   `events` and `expected` counts, `adjust`, and the control limits. With `overdispersion` it also
+#'   has `between_sd`, which `transform` treats as a standard error. The intervals are not adjusted.
+#'   Where one disagrees with its verdict, `note` says why: see [fab_questions].
+#' @references Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators.
+#'   *Quality and Safety in Health Care* 14, 347--351.
 #' @seealso [fab_top()] for the best few, and [plot.fab()] for the same verdicts in a funnel.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)

@@ -11,15 +11,14 @@
 #'
 #' **One end of a 90% FAB interval is not a 95% bound**, because the interval may spend all its
 #' error rate on that end. For a one-sided bound use `side`. It gives the standard bound, which is
-#' already the best. Where one tail of an approximate method errs too often, the bound is corrected
-#' as the verdicts of [fab_compare()] are, unless `method = "standard"`.
+#' already the best, with the corrections of [fab_compare()] for an approximate method's tails.
 #'
 #' `coef(type = "shrunk")` gives posterior means, or medians for some ratios and counts, under one
 #' prior for all the rows. They predict better on average than the plain estimates, but are biased
 #' for unusual groups. Rows of equal precision and covariates keep their order. If the estimates
-#' vary no more than their errors explain, all are shrunk to the prior's mean, and only their last
-#' digits differ. The coefficients of `lm()` and `glm()` are shrunk as if they were independent,
-#' which is too far for differences from a reference level, so fit `y ~ 0 + group`.
+#' vary no more than their errors explain, all are shrunk to the prior's mean. The coefficients of
+#' `lm()` and `glm()` are shrunk as if they were independent, which is too far for differences from
+#' a reference level, so fit `y ~ 0 + group`.
 #'
 #' @param object,x An object of class `"fab"`.
 #' @param parm A vector of labels, of positions or of logicals. Numbers are
@@ -30,8 +29,7 @@
 #'   is then the limit of the range.
 #' @param adjust A string: `"none"`, or `"bonferroni"` for intervals that hold at once for all the
 #'   fit's rows, whichever of them `parm` shows.
-#' @param type A string: `"direct"` for the plain estimates, or `"shrunk"` for estimates that are
-#'   pulled towards the other groups.
+#' @param type A string: `"direct"` for the plain estimates, or `"shrunk"`.
 #' @param keys A logical: put the grouping variables first, with their own names and types, so that
 #'   the table can be joined? If one of them has the name of a result column, such as `n`, the
 #'   result column is renamed `.n`.
@@ -58,17 +56,16 @@
 #'       it; `NA` and `Inf` if there is none. For a robust prior, the variance is
 #'       that of its main part, without the heavy tail.}
 #'     \item{note}{`NA` unless something needs saying.}
-#'     \item{fab_se, fab_df}{The standard error and degrees of freedom that scale
-#'       the FAB interval. They differ from `se` and `df` under a common variance
-#'       and in regression, where part of the residuals goes to the prior, and with moderated
-#'       variances, whose prior for the variance leaves out the row itself.}
+#'     \item{fab_se, fab_df}{The standard error and degrees of freedom that scale the FAB interval.
+#'       They differ from `se` and `df` where the groups share an estimate of the variance.}
 #'     \item{events, expected}{For counts, the events; `n` is then the trials or exposure. With
 #'       risks or an adjustment, also the events that are expected.}
 #'     \item{n_first, n_second, mean_first, mean_second, events_first, events_second}{For an effect
 #'       of two arms, each arm's size, and its unadjusted mean or its events.}
 #'   }
 #' @inherit fab references
-#' @seealso [tidy.fab()] to join the results to the data, [fab_pvalues()] and [plot.fab()].
+#' @seealso [fab_questions] if an interval is wide, off centre or infinite, and [tidy.fab()] to join
+#'   the results to the data.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' confint(fit, 1:3)

@@ -4,50 +4,34 @@
 #' interval, and a test that the groups' true values are all equal. For effects, that is the test of
 #' interaction.
 #'
-#' @section The interval:
-#' The estimate is the overall value of [fab_compare()] and of the forest plot. The interval is for
-#' these groups, and not for a population from which they were drawn, so it does not widen when they
-#' differ.
-#' * Plain proportions, rates and quantiles get the exact interval of the pooled rows, and directly
-#'   standardised rates get Fay and Feuer's.
-#' * Risk differences and risk ratios are Mantel and Haenszel's, with the variances of Sato and of
-#'   Greenland and Robins. If an arm has effectively under 10 events or non-events, the interval
-#'   also reaches to the corrected score interval of one table with the same weighted risks.
-#' * A ratio of means reaches to Fieller's interval if a pooled mean is near zero.
-#' * Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
-#'   with unequal risks, get the exact interval of a binomial count with the same information.
-#' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
-#' * Anything else gets a t interval, which allows for the fit's correlations. If the weights are
-#'   estimated precisions, it has Meier's correction for that.
+#' @section The overall value:
+#' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
+#' weights. Differences of means are weighted by size, and estimates without sample sizes by
+#' precision. Odds ratios and rate ratios are conditional maximum likelihood estimates, and risk
+#' differences and risk ratios are Mantel and Haenszel's.
 #'
-#' Skewed data make the interval miss too often, so the fit's warning of skewness is given again.
-#' They also bias a mean that is weighted by precision. There is a warning if the estimates and
-#' their standard errors have a rank correlation beyond chance, at the 0.2% level. Then give `n` to
-#' [fab_estimates()].
+#' The interval is for these groups, and not for a population from which they were drawn, so it does
+#' not widen when they differ. Plain proportions, rates and quantiles get the exact interval of the
+#' pooled rows. Other intervals allow for the fit's clusters, design or correlations.
 #'
-#' A survey's domain that has few of the design's sampling units has too small a variance. Both the
-#' interval and the test correct for that.
+#' Skewed data make the interval miss too often. They also bias a mean that is weighted by
+#' precision, so there is a warning if the estimates are related to their standard errors.
 #'
 #' @section The test:
 #' It is the Wald test of equal values, on the log scale for ratios, and allows for the fit's
-#' correlations. With separate variances it is Welch's, as in [stats::oneway.test()]. With a common
-#' variance it is the F test of [stats::anova()], with known ones Cochran's Q, and with shared
-#' clusters Hotelling's. Proportions and rates of independent rows take their variances at the
-#' overall value, which gives Pearson's test. From clusters or a survey they are tested as logits or
-#' logs. A quantile's standard error is read from its 95% interval. A group whose design gives no
-#' standard error, such as one with a single row, is left out, and `note` says so.
+#' correlations. With separate variances it is Welch's (1951), as in [stats::oneway.test()]. With a
+#' common variance it is the F test of [stats::anova()], with known ones Cochran's Q, and with
+#' shared clusters Hotelling's. For proportions and rates of independent rows it is Pearson's. A
+#' group whose design gives no standard error, such as one with a single row, is left out.
 #'
 #' The p-value is `NA`, and `note` says why, where the test would reject too often:
 #' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are
 #'   expected counts, or for two arms the observed ones. Merge the small groups.
-#' * The groups are so many and small, or their estimates so skewed, that the terms which Welch's
-#'   approximation leaves out could take a 5% test past 8%. If the groups are alike in spread, fit
-#'   again with `variance = "common"`.
+#' * The groups are too many and small, or their estimates too skewed, for Welch's approximation.
 #' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
 #' * For a ratio of means, an arm's mean is not positive in some group.
 #' * The covariance is singular, as it is for all pairwise differences.
-#' * The fit warned of overdispersion or of arms with unequal variances, or that a common variance
-#'   is too small for the small groups. Such warnings are given again.
+#' * The fit warned that the data contradict its variances.
 #'
 #' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
 #'
@@ -61,11 +45,9 @@
 #' Without `cluster`, as for a published table of counts, a stack is recognised by its factors
 #' having exactly the same totals. The estimate and interval are then those of one factor too.
 #'
-#' @inheritParams fab_compare
+#' @inheritParams fab_top
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   There is a row for each of their combinations.
-#' @param level A number: the confidence level. The default is the fit's.
-#' @param transform `NULL`, or a monotone function for the estimate and its interval, such as `exp`.
 #' @return A data frame with the variables of `by`, `groups` (how many), `n`, `estimate`, `lower`,
 #'   `upper`, `p_heterogeneity` and `note`; then the totals of any counts that the fit has:
 #'   `events`, `expected`, and each arm's size and events. The ends are `NA` if there is no
@@ -80,12 +62,12 @@
 #'   *Biometrika* 38, 330--336.
 #' @seealso [fab_compare()] for which groups differ.
 #' @examples
-#' fab_overall(fab(weight ~ feed, data = chickwts))
+#' fab_overall(fab(weight ~ feed, data = chickwts, prior = "robust"))
 #'
 #' # Does the effect of the supplement depend on the dose?
-#' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp))
+#' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp, prior = "robust"))
 #'
-#' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks), by = ~wool)
+#' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks, prior = "robust"), by = ~wool)
 #' @export
 fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   fit <- check_fit(fit)

@@ -3,8 +3,8 @@ utils::globalVariables(".data")
 
 #' @rdname plot.fab
 #' @exportS3Method ggplot2::autoplot
-autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate"), parm = NULL,
-                         limits = NULL, labels = 50, standard = TRUE, reference = NULL,
+autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate", "forest", "strength"),
+                         parm = NULL, limits = NULL, labels = 50, standard = TRUE, reference = NULL,
                          transform = NULL, highlight = NULL, level = object$level, by = NULL,
                          adjust = "none", top = NULL, sort = TRUE, overdispersion = FALSE,
                          caption = NULL, ...) {

@@ -4,7 +4,7 @@ plot_arguments <- c(
   "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by",
   "adjust", "top", "sort", "overdispersion", "labels", "caption"
 )
-plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength")
+plot_types <- c("intervals", "funnel", "estimate", "forest", "strength", "group")
 funnel_types <- c("funnel", "strength")
 
 # Checks the `plot_arguments`, which are in the list `asked`, and chooses the rows. The result has:
@@ -72,15 +72,14 @@ with_verdicts <- function(request, tests) {
 type_and_rows <- function(asked, fit) {
   type <- asked$type
   parm <- asked$parm
-  is_default <- identical(type, plot_types[1:3]) && is.null(c(parm, asked$top))
-  # No feature of a large screen could be found among its intervals.
-  if (is_default && kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly) {
-    type <- "strength"
-  }
+  # A default lists several types, and a single one may be abbreviated.
+  is_list <- function(x) length(x) > 1 && is.character(x) && all(x %in% plot_types)
   is_type <- function(x) {
-    identical(x, plot_types[1:3]) || identical(x, c("group", "estimate")) ||
-      is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
+    is_list(x) || is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
   }
+  # No feature of a large screen could be found among its intervals.
+  is_large_screen <- kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly
+  if (is_large_screen && is_list(type) && is.null(c(parm, asked$top))) type <- "strength"
   if (!is_type(type) && (is_type(parm) || is.null(parm) && could_choose_rows(type, fit))) {
     chosen <- type
     type <- parm %||% "intervals"

@@ -3,17 +3,14 @@
 #' The p-values of the tests that a fit's intervals invert (Hoff 2019). A p-value is below `alpha`
 #' exactly when the `1 - alpha` interval excludes `null`.
 #'
-#' The assumptions are those of the fit. Each p-value is valid for its own
-#' group; to control an error rate across groups, pass them to
-#' [stats::p.adjust()]. They depend on one another through the priors, which
-#' Holm's method and `"BY"` allow for.
+#' Each p-value is valid for its own group. To control an error rate across groups, pass them to
+#' [stats::p.adjust()]. They depend on one another through the priors, which Holm's method and
+#' `"BY"` allow for.
 #'
 #' A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
-#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger.
-#'
-#' **Near the centre of the groups, a FAB test can lose nearly all its power.** A group that lies
-#' far from the overall mean can have a p-value of 1 against it. To ask which groups differ from the
-#' rest, use [fab_compare()].
+#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger. **Near the
+#' centre of the groups, a FAB test can lose nearly all its power**, so use [fab_compare()] to ask
+#' which groups differ from the rest.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised values: one, or one for each row. The default is

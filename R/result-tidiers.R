@@ -9,7 +9,8 @@
 #' @param null A numeric vector of hypothesised values, as in [fab_pvalues()]. Without it,
 #'   proportions and rates have `NA` for their tests.
 #' @param exponentiate A logical: give `exp()` of the estimates and intervals?
-#'   `null` and `std.error` stay on the fit's scale. Odds and rate ratios are left as they are.
+#'   `null` and `std.error` stay on the fit's scale. Ratios are left as they are: see
+#'   [fab_questions].
 #' @param keys A logical: put the grouping variables first, as [as.data.frame.fab()] does?
 #' @param transform As in [confint.fab()]. `null` stays on the scale of the fit.
 #' @param data,newdata A data frame that holds the grouping variables. Its rows may be new, and in
@@ -25,8 +26,8 @@
 #'   That of `glance()` has one row: `nobs`, `n.groups`, `n.dropped`,
 #'   `conf.level`, `variance`, `prior`, `n.narrower` (the groups where FAB beats
 #'   the standard interval), `mean.width`, `mean.width.standard`,
-#'   `mean.width.ratio` (of FAB to standard), `exact` (`FALSE` if coverage is approximate) and
-#'   `guarantee`, which says in words how it holds.
+#'   `mean.width.ratio` (the mean of the groups' ratios of FAB to standard width), `exact` (`FALSE`
+#'   if coverage is approximate) and `guarantee`, which says in words how it holds.
 #' @seealso [as.data.frame.fab()] for the whole table.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fab(radon ~ county, data = radon)

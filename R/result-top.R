@@ -2,31 +2,25 @@
 #'
 #' Gives the `k` most extreme estimates, with intervals that allow for their having been chosen.
 #' Whatever the true values are, the expected share of the `k` intervals that miss is at most
-#' `1 - level`. Ordinary intervals lack that, since a winner is usually lucky. Among 100 similar
-#' groups, the standard 95% interval of the highest covers its true value about 30% of the time.
+#' `1 - level`. Ordinary intervals lack that, since a winner is usually lucky.
 #'
 #' Each interval is for that group's own true value, and does not say that the group is truly among
 #' the best. When the groups are alike it moves back towards the others, and may be shorter than
-#' the ordinary one, or lie wholly below its estimate. A tiny or noisy group can win by luck alone,
-#' so its interval can reach far down: look at `n`, and leave such groups out by their size before
-#' you fit. Choose `k` and `which` before looking. To ask whether any arm beats a control, use
-#' [fab_compare()].
-#'
-#' @section Methods:
-#' The `"sharp"` method allows for each group's having had to beat the others to be selected, and
-#' uses its prior with a heavy tail. It is the package's own, and has not been refereed. It is used
-#' for means, their differences and slopes; adjusted means with a common variance; estimates that
-#' are independent or have known correlations (up to 300 coefficients of a model); and plain
-#' proportions and rates. The column `method` says which method was used.
-#'
-#' The `"fallback"` is the FAB interval of level `1 - (1 - level) * k / m`, for `m` rows (Benjamini
-#' and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. If the sharp
-#' method gives a row no interval, that row gets the fallback with a quarter of that error rate.
-#' Welch's effects and plainly skewed estimates always get it, widened by the corrections that
-#' [fab_compare()] describes.
+#' the ordinary one, or lie wholly below its estimate. Choose `k` and `which` before looking. If the
+#' top groups are tiny, see [fab_questions].
 #'
 #' Equal estimates are ranked by their labels, with a note if that decided the choice. A row
-#' without an estimate is not ranked.
+#' without an estimate is not ranked, and nor is one whose estimate is infinite and has no interval.
+#'
+#' @section Methods:
+#' The `"sharp"` method is the package's own. It allows for each group's having had to beat the
+#' others, and uses its prior with a heavy tail. It is used for means, their differences and slopes;
+#' adjusted means with a common variance; estimates that are independent or have known correlations
+#' (up to 300 coefficients of a model); and plain proportions and rates.
+#'
+#' The `"fallback"` is the FAB interval of level `1 - (1 - level) * k / m`, for `m` rows (Benjamini
+#' and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. Welch's
+#' effects and plainly skewed estimates always get it, with the corrections of [fab_compare()].
 #'
 #' @param k A whole number: how many rows are wanted.
 #' @param which A string: `"highest"` or `"lowest"`, on the scale of the fit.
@@ -39,9 +33,10 @@
 #' @references Benjamini, Y. and Yekutieli, D. (2005). False discovery rate-adjusted multiple
 #'   confidence intervals for selected parameters. *Journal of the American Statistical Association*
 #'   100, 71--81. \doi{10.1198/016214504000001907}
-#' @seealso [plot.fab()], whose `top` draws these intervals.
+#' @seealso [plot.fab()], whose `top` draws these intervals, and [fab_compare()] to ask whether any
+#'   arm beats a control.
 #' @examples
-#' fit <- fab(log(weight) ~ feed, data = chickwts)
+#' fit <- fab(log(weight) ~ feed, data = chickwts, prior = "robust")
 #' fab_top(fit, 2, transform = exp)
 #' @export
 fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$level,

@@ -33,7 +33,7 @@ finite_groups <- function(study) {
 
 #' @rdname fab_simulate
 #' @param x An object of class `"fab_simulation"`.
-#' @inheritParams as.data.frame.fab
+#' @param row.names,optional As in [as.data.frame.fab()].
 #' @export
 as.data.frame.fab_simulation <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)

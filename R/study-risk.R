@@ -17,7 +17,6 @@
 #' @param level A number: the confidence level.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return A numeric vector of expected widths, as long as `theta`.
-#' @inherit fab references
 #' @seealso [fab_simulate()] for the gain on data like yours.
 #' @examples
 #' fab_risk(0:4, mu = 0, t2 = 1 / 4, s2 = 1) / (2 * qnorm(0.975))

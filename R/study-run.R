@@ -7,10 +7,9 @@
 #'
 #' The new data follow the fit's own model: normal, binomial or Poisson, or for quantiles the pooled
 #' residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
-#' Memory does not grow with `nsim`. A group of one observation is given the typical variance of the
-#' others. An interval that is always infinite has coverage 1, and is left out of the printed
-#' averages and the plots. A ratio's width is on the log scale, over the data sets where it is
-#' finite.
+#' A group of one observation is given the typical variance of the others. An interval that is
+#' always infinite is left out of the printed averages and the plots. A ratio's width is on the log
+#' scale, over the data sets where it is finite.
 #'
 #' @param fit An object of class `"fab"`, other than one from a plain `lm()` or `glm()`.
 #' @param nsim A whole number, at least 1: the number of data sets.
@@ -33,6 +32,7 @@
 #' study
 #' head(as.data.frame(study))
 #' plot(study)
+#' @order 1
 #' @export
 fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   check_no_dots(substitute(list(...)))

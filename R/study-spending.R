@@ -1,9 +1,9 @@
 #' The interval of any spending function
 #'
-#' Inverts the tests that spend the share `w(theta)` of their error rate on low
-#' estimates and the rest on high ones. For any nondecreasing `w`, the means
-#' that are accepted form an interval with exact coverage (Yu and Hoff 2018,
-#' Lemmas 2.2 and 2.3). `w = 1/2` gives the standard interval.
+#' Inverts the tests that spend the share `w(theta)` of their error rate on low estimates and the
+#' rest on high ones. Yu and Hoff (2018) call this a w-function. For any nondecreasing `w`, the
+#' means that are accepted form an interval with exact coverage (their Lemmas 2.2 and 2.3).
+#' `w = 1/2` gives the standard interval.
 #'
 #' `(estimate - theta) / se` must have a t distribution, and `w` must not depend
 #' on `estimate` or `se`. Its values are checked wherever the search calls it,
