@@ -10,7 +10,7 @@
 #' top groups are tiny, see [fab_questions].
 #'
 #' Equal estimates are ranked by their labels, with a note if that decided the choice. A row
-#' without an estimate is not ranked, and nor is one whose estimate is infinite and has no interval.
+#' without an estimate is not ranked, and nor is a ratio of 0 or infinity that has no interval.
 #'
 #' @section Methods:
 #' The `"sharp"` method is the package's own. It allows for each group's having had to beat the
@@ -82,6 +82,9 @@ top_rows <- function(fit, k, direction, level) {
 # the error rate of the `fallback`.
 select_top <- function(fit, k, direction, alpha) {
   score <- -direction * fit$table$estimate
+  # A ratio of 0 or infinity that has no interval says nothing of how extreme its group is.
+  unbounded <- which(is.infinite(score) | kind_of(fit)$log_scale & score == 0)
+  score[unbounded[is_unestimable(fit$table[unbounded, ], fit)]] <- NA
   score[is_separated(fit$table)] <- NA
   ranked <- !is.na(score)
   count <- sum(ranked)

@@ -127,3 +127,15 @@ test_that("the rows near the rival decide a selection as all the rows do", {
     expect_equal(top_stretches(estimate, selection, selection$rows, slopes, 0.2), expected)
   }
 })
+
+test_that("a ratio of 0 or infinity is ranked only if it has an interval", {
+  d <- expand.grid(row = 1:20, arm = 0:1, g = 1:5)
+  d$y <- (5 + sin(d$row * d$g)) * (1 + d$arm * d$g / 10)
+  d$y[d$g == 2 & d$arm == 0 | d$g == 3 & d$arm == 1] <- 0
+  lifts <- quiet_fab(y ~ g, d[-1], family = gaussian("log"), effect = ~arm)
+  expect_identical(fab_top(lifts, 3)$group, c("5", "4", "1"))
+  expect_identical(fab_top(lifts, 1, "lowest")$group, "1")
+  counts <- data.frame(g = rep(1:3, each = 2), arm = 0:1, y = c(5, 8, 0, 9, 6, 7))
+  exact <- fab(cbind(y, 20 - y) ~ g, counts, family = "binomial", effect = ~arm)
+  expect_identical(fab_top(exact)$group, "2")
+})
