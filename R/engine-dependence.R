@@ -92,63 +92,45 @@ correlation_root <- function(correlation) {
   }
 }
 
-# The variance_of_sum() of errors that have a dependence.
-dependent_variance <- function(dependence, parts) {
-  if (!is.null(dependence$correlation)) {
-    return(sum(parts * dependence$correlation %*% parts))
-  }
-  cells <- dependence$value * parts[dependence$group]
-  clusters <- .Call(C_totals, cells, dependence$cluster, length(dependence$stratum))
-  strata <- .Call(C_totals, clusters, dependence$stratum, length(dependence$stratum_size))
-  sum(clusters^2) - sum(strata^2 / dependence$stratum_size)
-}
-
-# The variance of a sum of the groups' errors, with whatever correlations they have: a `dependence`,
-# the `coupling` of shared slopes, or a known `correlation`. `parts` has the standard deviation of
-# each group's part of the sum, and is 0 for a group that has no standard error.
-variance_of_sum <- function(groups, parts) {
-  correlation <- groups[["correlation"]]
-  if (!is.null(groups$dependence)) {
-    dependent_variance(groups$dependence, parts)
-  } else if (!is.null(groups$coupling)) {
-    used <- parts != 0
-    shared <- groups$coupling[used, , drop = FALSE] * parts[used] / groups$unit_se[used]
-    sum(parts^2) + sum(colSums(shared)^2) - sum(shared^2)
-  } else if (!is.null(correlation)) {
-    known <- parts[groups$informs]
-    sum(parts[!groups$informs]^2) + sum(known * correlation %*% known)
-  } else {
-    sum(parts^2)
-  }
-}
-
-# The correlation matrix of some rows that have standard errors, or NULL if they are independent.
-correlation_of_rows <- function(groups, rows) {
+# The product R x, where R is the correlation matrix of some `rows` and the matrix x has a row for
+# each. The correlations are those of a `dependence`, of the `coupling` of shared slopes, or a known
+# `correlation` among the groups that inform the priors.
+correlations_times <- function(groups, rows, x) {
   dependence <- groups$dependence
   if (!is.null(dependence$correlation)) {
-    dependence$correlation[rows, rows]
+    x <- dependence$correlation[rows, rows, drop = FALSE] %*% x
   } else if (!is.null(dependence)) {
-    correlation_from_cells(dependence, rows)
+    x[] <- sparse_correlations_times(dependence, rows, x)
   } else if (!is.null(groups$coupling)) {
-    shared <- tcrossprod(groups$coupling[rows, , drop = FALSE] / groups$unit_se[rows])
-    replace(shared, row(shared) == col(shared), 1)
+    shared <- groups$coupling[rows, , drop = FALSE] / groups$unit_se[rows]
+    x <- shared %*% crossprod(shared, x) + (1 - rowSums(shared^2)) * x
   } else if (!is.null(groups[["correlation"]])) {
-    places <- cumsum(groups$informs)[rows]
-    groups$correlation[places, places]
+    known <- groups$informs[rows]
+    places <- cumsum(groups$informs)[rows[known]]
+    x[known, ] <- groups$correlation[places, places, drop = FALSE] %*% x[known, , drop = FALSE]
   }
+  x
 }
 
-# The same from a sparse dependence, a column at a time.
-correlation_from_cells <- function(dependence, rows) {
-  kept <- which(dependence$group %in% rows)
-  place <- match(dependence$group[kept], rows)
+# The same from the sparse root of a dependence, a column of x at a time.
+sparse_correlations_times <- function(dependence, rows, x) {
+  place <- match(dependence$group, rows, 0L)
+  kept <- which(place > 0)
+  place <- place[kept]
   cluster <- dependence$cluster[kept]
   value <- dependence$value[kept]
   stratum <- dependence$stratum
   size <- dependence$stratum_size
-  vapply(seq_along(rows), FUN.VALUE = numeric(length(rows)), function(column) {
-    errors <- .Call(C_totals, value * (place == column), cluster, length(stratum))
+  apply(x, 2, function(column) {
+    errors <- .Call(C_totals, value * column[place], cluster, length(stratum))
     errors <- errors - (.Call(C_totals, errors, stratum, length(size)) / size)[stratum]
     .Call(C_totals, value * errors[cluster], place, length(rows))
   })
+}
+
+# The variance of a sum of the errors of some `rows`. `parts` has the standard deviation of each
+# one's part of the sum, and is 0 for a row that has no standard error.
+variance_of_sum <- function(groups, parts, rows = seq_along(parts)) {
+  used <- !parts %in% 0
+  sum(parts[used] * correlations_times(groups, rows[used], matrix(parts[used])))
 }

@@ -106,6 +106,7 @@ sharing_factor <- function(dependence, power) {
   if (!any(dependence$shares) || count == 1) {
     return(1)
   }
-  correlation <- (dependent_variance(dependence, rep(1, count)) / count - 1) / (count - 1)
+  variance <- variance_of_sum(list(dependence = dependence), rep(1, count))
+  correlation <- (variance / count - 1) / (count - 1)
   1 + (count - 1) * abs(correlation)^power
 }

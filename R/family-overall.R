@@ -23,7 +23,8 @@ overall_weights <- function(fit, rows) {
   table <- fit$table
   weight <- (fit$groups[["weight"]] %||% table$n)[rows]
   if (anyNA(weight)) {
-    se <- replace(table$se, !table$se > 0 | is_separated(table), NA)[rows]
+    own <- rows_of(table[c("se", "note")], rows)
+    se <- replace(own$se, !own$se > 0 | is_separated(own), NA)
     weight <- (min(se, Inf, na.rm = TRUE) / se)^2
   }
   used <- which(weight > 0 & is.finite(table$estimate[rows]))
@@ -103,7 +104,7 @@ weighted_mean_error <- function(fit, rows) {
   rows <- rows[known]
   parts <- (weight * se)[known]
   df <- overall_df(fit, rows)
-  variance <- variance_of_sum(fit$groups, replace(numeric(nrow(fit$table)), rows, parts))
+  variance <- variance_of_sum(fit$groups, parts, rows)
   # Groups that share one variance or their clusters have no more degrees of freedom together.
   is_pooled <- !variances[fit$variance, "own"] || any(fit$groups$dependence$shares)
   list(
@@ -147,8 +148,8 @@ pooled_mean_errors <- function(fit, rows) {
   # This is each row's part of the variance of log(second) - log(first), over its own se^2.
   of_ratio <- first * second + (first - second) * (first * errors[, 1] - second * errors[, 2])
   se <- apply(cbind(of_ratio, cbind(first, second)^2 * errors), 2, function(part) {
-    parts <- replace(numeric(nrow(fit$table)), known, sqrt(pmax(part, 0)) * fit$table$se[known])
-    sqrt(max(variance_of_sum(groups, parts), 0) / sum(share(fit$table$n)))
+    parts <- sqrt(pmax(part, 0)) * fit$table$se[known]
+    sqrt(max(variance_of_sum(groups, parts, known), 0) / sum(share(fit$table$n)))
   })
   list(se = se[[1]], mean_errors = t(unname(se[2:3] / se[1])))
 }

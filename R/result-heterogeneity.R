@@ -32,7 +32,7 @@ heterogeneity_test <- function(fit, rows) {
   if (!is.null(reason)) {
     return(untested(reason, fit))
   }
-  correlation <- correlation_of_rows(fit$groups, tested$rows)
+  correlation <- if (is_correlated(fit)) correlations_times(fit$groups, tested$rows, diag(count))
   shares_clusters <- any(fit$groups$dependence$shares[tested$rows]) &&
     any(abs(correlation[upper.tri(correlation)]) > computed_zero)
   reference <- if (shares_clusters) {
@@ -97,10 +97,13 @@ arm_counts <- function(table, kind) {
   }
 }
 
+is_correlated <- function(fit) {
+  any(c("dependence", "coupling", "correlation") %in% names(fit$groups))
+}
+
 # The name of one of `untested_reasons` that the statistic is not needed for, or NULL.
 reason_not_to_test <- function(fit, tested) {
   count <- length(tested$rows)
-  is_correlated <- any(c("dependence", "coupling", "correlation") %in% names(fit$groups))
   applies <- c(
     one = count < 2,
     stacked = length(stacked_sets(fit, tested$rows)) > 1,
@@ -110,7 +113,7 @@ reason_not_to_test <- function(fit, tested) {
       !all(is.finite(tested$estimate + tested$se)),
     constant = any(tested$se <= 0),
     variance = has_wrong_variances(fit, tested),
-    unstored = lacks_correlations(fit), many = is_correlated && count > most_left_out_singly
+    unstored = lacks_correlations(fit), many = is_correlated(fit) && count > most_left_out_singly
   )
   if (any(applies, na.rm = TRUE)) names(which(applies))[1]
 }

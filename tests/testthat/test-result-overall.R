@@ -121,7 +121,8 @@ test_that("correlations from a sparse table are those of its centred columns", {
     stratum_size = c(3, 3)
   )
   expected <- crossprod(apply(table, 2, function(x) x - ave(x, stratum)))
-  expect_equal(correlation_from_cells(dependence, c(1L, 3L, 4L)), expected[-2, -2])
+  found <- correlations_times(list(dependence = dependence), c(1L, 3L, 4L), diag(3))
+  expect_equal(found, expected[-2, -2])
 })
 
 test_that("stacked subgroups have a test for each factor, and count each person once", {
