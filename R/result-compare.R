@@ -121,18 +121,21 @@ check_levels <- function(level) {
 
 # Tests each row against its `reference`. The `null` that is tested differs from it for known risks.
 # The result has the fields of null_tests(), and as `spread` any result of fitted_spreads().
-# `members` has the rows of each set if the reference is their overall value.
+# `contrasts` has the contrast_terms() if the tests allow for the error of the overall value.
 compare_rows <- function(fit, reference, sets, adjust, method = "standard",
                          overdispersion = FALSE) {
   given_spread <- check_overdispersion(overdispersion, fit)
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   kind <- kind_of(fit)
-  members <- if (is_against_overall(fit, reference)) split(seq_along(sets$codes), sets$codes)
+  is_overall <- is_against_overall(fit, reference)
   null <- line <- row_references(fit, reference, sets)
   if (is.null(reference)) warn_default_reference(fit, line)
-  if (!is.null(members)) warn_related_weights(fit, members)
-  if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
-  tests <- null_tests(fit, null, members, method)
+  if (is_overall) warn_related_weights(fit, sets$members)
+  if (is_overall && !is.null(kind$alike)) {
+    for (rows in sets$members) null[rows] <- kind$alike(fit, rows)
+  }
+  contrasts <- if (is_overall && kind$own_variances) contrast_terms(fit, sets$members)
+  tests <- null_tests(fit, null, contrasts, method)
   tests$without_spread <- tests$p_value
   if (!is.null(given_spread)) {
     if (method != "standard") {
@@ -140,30 +143,28 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
     }
     warn_vast_spread(fit, given_spread)
     errors <- stabilised_errors(fit, null, tests$own)
-    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, !is.null(members))
-    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, errors, tests$spread, sets)
+    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, is_overall)
+    if (is.null(reference) && !is_overall) warn_shifted_units(fit, errors, tests$spread, sets)
     tests$p_value <- pmax(tests$p_value, spread_pvalues(errors, tests$spread))
   }
   c(tests, list(
-    reference = line, null = null, members = members, method = method, adjust = adjust,
+    reference = line, null = null, contrasts = contrasts, method = method, adjust = adjust,
     p_adjusted = stats::p.adjust(tests$p_value, adjust)
   ))
 }
 
 # Tests the rows whose `null` is finite. It gives the p-value of each row's `own` test, the
 # `p_value` after all corrections, and the `side` on which the estimate lies. The search for control
-# limits gives a `moved` fit, with other estimates.
-null_tests <- function(fit, null, members, method, moved = fit) {
-  tested <- is.finite(null)
-  distance <- distance_from_null(moved, null)
+# limits gives it a fit with other estimates.
+null_tests <- function(fit, null, contrasts, method) {
+  tested <- which(is.finite(null))
+  distance <- distance_from_null(fit, null)
   own <- rep(NA_real_, length(null))
-  if (any(tested)) own[tested] <- row_pvalues(moved, null[tested], method, which(tested))
-  is_corrected <- method == "standard" || has_unsure_tails(fit)
-  p <- if (is_corrected) cautious_pvalues(moved, own, null) else own
-  for (rows in if (kind_of(fit)$own_variances) members) {
-    if (!any(tested[rows])) next
-    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
-    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
+  if (length(tested) > 0) own[tested] <- row_pvalues(fit, null[tested], method, tested)
+  p <- if (method == "standard" || has_unsure_tails(fit)) cautious_pvalues(fit, own, null) else own
+  if (!is.null(contrasts)) {
+    contrast <- contrast_pvalues(rows_of(contrasts, tested), distance[tested], p[tested])
+    p[tested] <- pmax(p[tested], na_as_zero(contrast))
   }
   # A rate that lacks a stratum is only known to be at least its estimate.
   if (!is.null(fit$groups$strata)) {

@@ -1,35 +1,41 @@
-# The overall value has an error of its own, which the tests against it allow for.
+# The overall value has an error of its own, which the tests against it allow for. With weights w,
+# the contrast between row j and the weighted mean of its set has the variance
+#   (1 - w[j])^2 se[j]^2 + others + shared,
+# where `others` is the sum of (w se)^2 over the other rows, and `shared` comes from any known
+# correlations. Its degrees of freedom are Satterthwaite's.
 
-
-# The p-values of the contrasts between each of some rows and their weighted mean, given their
-# `distance` from it and their own tests' `p`. With weights w, the contrast of row j has the
-# variance se[j]^2 - 2 cov(j, mean) + var(mean). Its degrees of freedom are Satterthwaite's.
-contrast_pvalues <- function(fit, rows, distance, p) {
-  weight <- overall_weights(fit, rows)
-  df <- (fit$groups$tail_df %||% fit$table$df)[rows]
-  df[!has_error(fit, rows)] <- Inf
-  se <- filled_errors(fit, rows, weight)
-  unit <- max(se)
-  se <- se / unit
-  # The row's own test need not be a t-test, so it counts by the error that its p-value implies.
-  implied <- abs(distance) / unit / stats::qt(p / 2, df, lower.tail = FALSE)
-  own_part <- (ifelse(is.finite(implied) & implied > 0, implied, se) * (1 - weight))^2
-  parts <- (weight * se)^2
-  others <- sum_of_others(parts)
-  df <- (own_part + others)^2 / (own_part^2 / df + sum_of_others(parts^2 / df))
-  covariance <- known_covariances(fit, rows, se, weight)
-  variance <- own_part + others + (sum(weight * covariance) - 2 * covariance)
-  2 * stats::pt(-abs(distance) / unit / sqrt(pmax(variance, 0)), df)
+# The terms of that variance, as a table with a row for each of the fit's. `members` has the rows
+# of each set. Errors are in a `unit` for each set, so that their squares cannot overflow.
+contrast_terms <- function(fit, members) {
+  known <- fit$groups[intersect(c("correlation", "informs"), names(fit$groups))]
+  terms <- lapply(members, function(rows) {
+    weight <- overall_weights(fit, rows)
+    df <- replace((fit$groups$tail_df %||% fit$table$df)[rows], !has_error(fit, rows), Inf)
+    se <- filled_errors(fit, rows, weight)
+    unit <- max(se)
+    se <- se / unit
+    part <- weight * se
+    # Each row's covariance with the other rows' part of the mean.
+    covariance <- se * c(correlations_times(known, rows, matrix(part)) - part)
+    cbind(
+      unit, se, df, weight, others = sum_of_others(part^2),
+      others_over_df = sum_of_others(part^4 / df),
+      shared = sum(weight * covariance) - 2 * covariance
+    )
+  })
+  as.data.frame(do.call(rbind, terms)[order(unlist(members)), , drop = FALSE])
 }
 
-# Each row's covariance with the other rows' part of the mean, if the correlations are known.
-known_covariances <- function(fit, rows, se, weight) {
-  correlation <- fit$groups[["correlation"]]
-  if (is.null(correlation)) {
-    return(0)
-  }
-  known <- fit$groups$informs[rows]
-  places <- cumsum(fit$groups$informs)[rows[known]]
-  part <- (weight * se)[known]
-  replace(0 * se, known, correlation[places, places] %*% part - part) * se
+# The p-values of the contrasts of rows with these `terms`, given their `distance` from the mean and
+# their own tests' `p`.
+contrast_pvalues <- function(terms, distance, p) {
+  distance <- abs(distance) / terms$unit
+  se <- terms$se
+  # A row whose own test is not the t-test counts by the error that its p-value implies.
+  other <- which(abs(2 * stats::pt(-distance / se, terms$df) - p) > 1e-12 * p)
+  implied <- distance[other] / stats::qt(p[other] / 2, terms$df[other], lower.tail = FALSE)
+  se[other] <- ifelse(is.finite(implied) & implied > 0, implied, se[other])
+  own <- (se * (1 - terms$weight))^2
+  df <- (own + terms$others)^2 / (own^2 / terms$df + terms$others_over_df)
+  2 * stats::pt(-distance / sqrt(pmax(own + terms$others + terms$shared, 0)), df)
 }

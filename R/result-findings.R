@@ -10,7 +10,7 @@ describe_overall <- function(fit, by, shown) {
   sets <- key_sets(fit, by)
   listed <- utils::head(seq_along(sets$labels), 8)
   lines <- vapply(listed, FUN.VALUE = "", function(set) {
-    row <- transformed_rows(overall_row(fit, which(sets$codes == set), fit$level), shown)
+    row <- transformed_rows(overall_row(fit, sets$members[[set]], fit$level), shown)
     values <- format(c(row$estimate, row$lower, row$upper), digits = 4, trim = TRUE)
     paste0(
       "Overall", if (!is.null(by)) paste(" for", first_few(sets$labels[set])), ": ", values[1],

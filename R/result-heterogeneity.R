@@ -67,34 +67,34 @@ heterogeneity_test <- function(fit, rows) {
 tested_rows <- function(fit, rows) {
   kind <- kind_of(fit)
   groups <- fit$groups
-  table <- fit$table[rows, ]
+  table <- rows_of(fit$table, rows)
+  events <- cbind(table$events_first, table$events_second)
+  has_non_events <- !is.null(events) && kind$outcome == "binomial"
   tested <- list(
     rows = rows, estimate = if (kind$log_scale) log(table$estimate) else table$estimate,
-    se = table$se, df = overall_df(fit, rows), counts = arm_counts(table, kind),
+    se = table$se, df = overall_df(fit, rows),
+    counts = cbind(events, if (has_non_events) cbind(table$n_first, table$n_second) - events),
     excess = 2 * (groups$estimate_skewness[rows] %||% (groups$skewness / sqrt(table$n)))^2
   )
   own <- if (!is.null(kind$tested)) kind$tested(fit, rows)
   tested[names(own)] <- own
   tested$df <- pmin(tested$df, groups$effective_df[rows] %||% Inf)
   tested$se <- product_of(tested$se, groups$widening[rows]) * domain_correction(fit, rows)
-  informs <- rep_len(groups$informs %||% TRUE, nrow(fit$table))[rows]
-  is_sparse <- is_excluded_for(fit, c("few_events", "few_nonzero", "not_positive"))[rows]
+  informs <- at_rows(groups$informs %||% TRUE, rows)
+  is_sparse <- is_excluded_for(fit, rows, c("few_events", "few_nonzero", "not_positive"))
   kept <- which(is_sparse | informs & !is.na(tested$estimate) & tested$df > 0)
   lapply(Filter(length, tested), function(x) if (is.matrix(x)) x[kept, , drop = FALSE] else x[kept])
 }
 
-# Which of a fit's rows are left out of the priors for one of these reasons.
-is_excluded_for <- function(fit, reasons) {
-  status <- rep_len(fit$groups$exclusion_status %||% 0, nrow(fit$table))
-  !(fit$groups$informs %||% TRUE) & status %in% statuses[reasons]
+# Which of these rows are left out of the priors for one of these reasons.
+is_excluded_for <- function(fit, rows, reasons) {
+  status <- at_rows(fit$groups$exclusion_status %||% 0, rows)
+  !at_rows(fit$groups$informs %||% TRUE, rows) & status %in% statuses[reasons]
 }
 
-# The events in each of two arms, and for a yes/no outcome the non-events too.
-arm_counts <- function(table, kind) {
-  events <- cbind(table$events_first, table$events_second)
-  if (!is.null(events)) {
-    cbind(events, if (kind$outcome == "binomial") cbind(table$n_first, table$n_second) - events)
-  }
+# Some rows of a field that may have one value for them all.
+at_rows <- function(field, rows) {
+  if (length(field) == 1) field else field[rows]
 }
 
 is_correlated <- function(fit) {
@@ -107,7 +107,7 @@ reason_not_to_test <- function(fit, tested) {
   applies <- c(
     one = count < 2,
     stacked = length(stacked_sets(fit, tested$rows)) > 1,
-    not_positive = any(is_excluded_for(fit, "not_positive")[tested$rows]),
+    not_positive = any(is_excluded_for(fit, tested$rows, "not_positive")),
     # This is the rule of Cochran (1954).
     counts = any(tested$counts < 1, mean(tested$counts < 5) > 0.2, na.rm = TRUE) ||
       !all(is.finite(tested$estimate + tested$se)),
@@ -132,10 +132,6 @@ has_wrong_variances <- function(fit, tested) {
   excess <- sum((1 - weight / sum(weight)) * (ratio - 1), na.rm = TRUE) -
     stats::qnorm(0.95) * sqrt(sum(2 / df[df > 0]))
   has_warned("unequal_arms") || is_too_shifted(excess, 2 * (length(weight) - 1))
-}
-
-warned_remarks <- function(fit, codes) {
-  Filter(function(remark) remark$code %in% codes && isTRUE(remark$warn), fit$remarks)
 }
 
 # The least value over m of (x - m)' V^-1 (x - m), which is Cochran's Q if the estimates x are

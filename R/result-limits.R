@@ -37,17 +37,17 @@ control_limits <- function(level, fit, tests) {
   }
   critical <- critical_pvalue(level, tests)
   known <- is.finite(tests$null) & is.finite(outcomes$own) & !is.na(fit$table$estimate)
-  verdict <- as.integer(verdicts(tests, level)) - 2
+  verdict <- replace(as.integer(verdicts(tests, level)) - 2, !known, NA)
   # Student's quantile is the answer for a plain t-test, and is near it for the others.
   df <- replace(fit$table$df, !fit$table$df > 0, NA)
   start <- stats::qt(critical / 2, unique(df), lower.tail = FALSE)[match(df, unique(df))]
   ends <- lapply(c(-1, 1), function(side) {
     pvalues_at <- function(outcome, rows) side_pvalues(fit, tests, outcomes, outcome, rows, side)
-    last_accepted(pvalues_at, critical, outcomes, side, ifelse(known, verdict == side, NA), start)
+    last_accepted(pvalues_at, critical, outcomes, side, verdict == side, start)
   })
   estimates <- function(ends) {
-    at <- function(end) replace(outcomes$estimate_at(ifelse(known, end, outcomes$own)), !known, NA)
-    cbind(at(ends[[1]]), at(ends[[2]]))
+    at <- function(end) outcomes$estimate_at(replace(end, !known, outcomes$own[!known]))
+    replace(cbind(at(ends[[1]]), at(ends[[2]])), !known, NA)
   }
   midway <- list(pmax(ends[[1]] - 0.5, 0), pmin(ends[[2]] + 0.5, outcomes$highest))
   limits <- estimates(ends)
@@ -61,7 +61,7 @@ side_pvalues <- function(fit, tests, outcomes, outcome, rows, side) {
   moved <- outcomes$fit_at(outcome)
   moved$table$estimate <- outcomes$estimate_at(outcome)
   null <- replace(rep(NA_real_, length(outcome)), rows, tests$null[rows])
-  found <- null_tests(fit, null, tests$members, tests$method, moved)
+  found <- null_tests(moved, null, tests$contrasts, tests$method)
   p <- found$p_value
   if (any(tests$spread$sd != 0 | is.na(tests$spread$sd))) {
     moved$table$se <- kind_of(fit)$columns(moved$groups, moved$scheme, moved$procedure)$se
@@ -88,7 +88,7 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
   own <- signed(outcomes$own)
   centre <- signed(outcomes$centre)
   edge <- rep_len(signed(if (side > 0) outcomes$highest else outcomes$lowest), length(own))
-  spread <- ifelse(is.finite(outcomes$spread) & outcomes$spread > 0, outcomes$spread, 1)
+  spread <- replace(outcomes$spread, !is.finite(outcomes$spread) | outcomes$spread <= 0, 1)
   inside <- if (whole) floor(centre) else centre
   search <- list2DF(list(
     row = seq_along(own), centre = centre, spread = spread,
@@ -101,7 +101,7 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
   for (step in seq_len(most_limit_steps)) {
     is_open <- search$accepted >= search$farthest
     gap <- if (whole) 1 else limit_tolerance * (search$accepted - search$centre)
-    found[search$row] <- ifelse(is_open, edge[search$row], search$accepted)
+    found[search$row] <- replace(search$accepted, is_open, edge[search$row[is_open]])
     search <- rows_of(search, !is_open & search$rejected - search$accepted > gap)
     if (nrow(search) == 0) break
     tried <- next_outcomes(search, whole)
@@ -111,8 +111,8 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
     move <- excess * if (step == 1) 1 else (distance - search$distance) / (excess - search$excess)
     guess <- if (step < most_secant_steps) distance - move else NA
     search[c("distance", "excess", "guess")] <- list(distance, excess, guess)
-    search$accepted <- ifelse(p >= critical, tried, search$accepted)
-    search$rejected <- ifelse(p < critical, tried, search$rejected)
+    search$accepted[p >= critical] <- tried[p >= critical]
+    search$rejected[p < critical] <- tried[p < critical]
     # A secant step this short lands within the tolerance, and closes the bracket from both ends.
     last_step <- if (step == 1) limit_tolerance else 1000 * limit_tolerance
     roots <- which(!whole & pmax(abs(excess), abs(move)) < last_step)
@@ -127,13 +127,14 @@ last_accepted <- function(pvalues_at, critical, outcomes, side, is_rejected, sta
 next_outcomes <- function(search, whole) {
   near <- pmax(search$accepted - search$centre, 0) / search$spread
   far <- (search$rejected - search$centre) / search$spread
-  reach <- (near + 4)^2
-  middle <- ifelse(far > 4 * (near + 1), sqrt((near + 1) * far), (near + far) / 2)
-  guess <- exp(search$guess)
+  distance <- exp(search$guess)
   # A count may be guessed just outside the bracket, and is then moved into it.
   slack <- whole / search$spread
-  is_usable <- guess > near - slack & guess < far + slack
-  distance <- ifelse(is_usable %in% TRUE, guess, pmin(middle, reach))
+  lost <- which(is.na(distance) | distance <= near - slack | distance >= far + slack)
+  near <- near[lost]
+  far <- far[lost]
+  middle <- ifelse(far > 4 * (near + 1), sqrt((near + 1) * far), (near + far) / 2)
+  distance[lost] <- pmin(middle, (near + 4)^2)
   tried <- pmin(search$centre + search$spread * distance, search$farthest)
   if (whole) pmin(pmax(round(tried), search$accepted + 1), search$rejected - 1) else tried
 }
@@ -153,8 +154,9 @@ shown_limits <- function(limits, null, shown, estimate, verdict) {
     # Rounding must not put an estimate that all but equals its limit on the wrong side of it.
     is_beyond <- as.integer(verdict) - 2 == side
     odd <- which((value > limit) != is_beyond)
+    value <- value[odd]
     below <- pmin(value * (1 - sign(value) * .Machine$double.eps), .Machine$double.xmax) - 1e-320
-    limit[odd] <- ifelse(is_beyond, below, value)[odd]
+    limit[odd] <- ifelse(is_beyond[odd], below, value)
     side * limit
   })
 }

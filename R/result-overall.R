@@ -73,17 +73,17 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   fit <- check_fit(fit)
   level <- check_level(level)
   sets <- key_sets(fit, by)
-  table <- overall_table(fit, sets, level)
+  rows <- lapply(sets$members, overall_row, fit = fit, level = level)
+  table <- list2DF(do.call(Map, c(c, rows)))
   shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
   # The fit may never have been printed, so what contradicts its errors is said again.
   contradicted <- c(
-    "unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects",
-    "few_units", "few_clusters", "few_levels", "skewed_estimates", "skew"
+    wrong_error_codes, "overdispersion", "few_units", "few_clusters", "few_levels",
+    "skewed_estimates", "skew"
   )
   for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
-  warn_related_weights(fit, split(seq_along(sets$codes), sets$codes))
-  first <- match(seq_len(nrow(table)), sets$codes)
-  keys <- lapply(fit$keys[sets$keys], `[`, first)
+  warn_related_weights(fit, sets$members)
+  keys <- lapply(fit$keys[sets$keys], `[`, vapply(sets$members, min, 0))
   with_keys(transformed_rows(table, shown), list(keys = keys))
 }
 
@@ -108,25 +108,18 @@ warn_related_weights <- function(fit, members) {
   }
 }
 
-# The table of fab_overall() for some key_sets(), without its keys and on the scale of the fit.
-overall_table <- function(fit, sets, level) {
-  members <- unname(split(seq_along(sets$codes), sets$codes))
-  rows <- lapply(members, overall_row, fit = fit, level = level)
-  columns <- stats::setNames(nm = names(rows[[1]]))
-  list2DF(lapply(columns, function(name) unlist(lapply(rows, `[[`, name))))
-}
-
 summed_columns <- c(
   "n", "events", "expected", "n_first", "n_second", "events_first", "events_second"
 )
 
+# A row of fab_overall() as a list, without its keys and on the scale of the fit.
 overall_row <- function(fit, rows, level) {
   test <- heterogeneity_test(fit, rows)
   factors <- stacked_sets(fit, rows)
   fullest <- factors[[which.max(vapply(factors, \(set) sum(fit$table$n[set], 0, na.rm = TRUE), 0))]]
   # Only shared clusters show how stacked factors are correlated. Without them, one factor serves.
   interval <- overall_interval(fit, if (any(fit$groups$dependence$shares)) rows else fullest, level)
-  lacking <- if (any(is_excluded_for(fit, "not_positive")[rows])) {
+  lacking <- if (any(is_excluded_for(fit, rows, "not_positive"))) {
     "an arm's mean is not positive"
   } else {
     "the overall value has no usable standard error"

@@ -85,7 +85,7 @@ fitted_spreads <- function(fit, errors, sets, given, is_overall) {
   size <- nrow(fit$table)
   spread <- lapply(list(sd = na_as_zero(given), count = Inf, weight = 0, others = 0), rep, size)
   usable <- is.finite(errors$distance + errors$error)
-  for (set in split(seq_len(size), sets$codes)) {
+  for (set in sets$members) {
     rows <- set[usable[set]]
     if (is.na(given) && length(rows) < least_spread_units) {
       # Units that all have no events, or all events, have no errors, and plainly no spread.
@@ -150,15 +150,14 @@ warn_shifted_units <- function(fit, errors, spread, sets) {
   }
 }
 
-# The variance of each row less a weighted mean of independent rows.
-contrast_variances <- function(variance, weight) {
-  variance * (1 - weight)^2 + sum_of_others(weight^2 * variance)
-}
-
 # Estimates tau from each row's `distance` from the weighted mean (at most 2) and its `own`
 # variance.
 fitted_spread <- function(distance, own, weight) {
-  squares <- function(sd) distance^2 / pmax(contrast_variances(own + sd^2, weight), 1e-300)
+  squares <- function(sd) {
+    # The variance of each row less the weighted mean of independent rows.
+    variance <- (own + sd^2) * (1 - weight)^2 + sum_of_others(weight^2 * (own + sd^2))
+    distance^2 / pmax(variance, 1e-300)
+  }
   solve_for <- function(kept, farthest) {
     beyond <- 2 * stats::pnorm(-farthest)
     clipped <- stats::pchisq(clipped_square, 1, lower.tail = FALSE) - beyond

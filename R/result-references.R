@@ -1,10 +1,11 @@
 # What each row is compared with.
 
-# The sets of rows that `by` makes: each row's `codes`, each set's `labels`, and the `keys` it
-# names.
+# The sets of rows that `by` makes: each row's `codes`, each set's `members` and `labels`, and the
+# `keys` that it names.
 key_sets <- function(fit, by) {
+  rows <- seq_len(nrow(fit$table))
   if (is.null(by)) {
-    return(list(codes = rep(1L, nrow(fit$table)), labels = "", keys = character()))
+    return(list(codes = rep(1L, length(rows)), members = list(rows), labels = "", keys = NULL))
   }
   named <- if (inherits(by, "formula") && length(by) == 2) {
     terms <- term_variables(read_terms(by, as.list(fit$keys), "by"))
@@ -19,8 +20,9 @@ key_sets <- function(fit, by) {
   }
   grouping <- group_by_columns(fit$keys[named])
   present <- intersect(grouping$order, as.integer(grouping$codes))
+  codes <- match(as.integer(grouping$codes), present)
   list(
-    codes = match(as.integer(grouping$codes), present), keys = named,
+    codes = codes, members = unname(split(rows, codes)), keys = named,
     labels = (grouping$shown %||% grouping$labels)[present]
   )
 }
@@ -47,18 +49,16 @@ is_against_overall <- function(fit, reference) {
 }
 
 row_references <- function(fit, reference, sets) {
-  count <- nrow(fit$table)
-  if (!is_against_overall(fit, reference)) {
-    if (is.character(reference)) {
-      fab_stop(
-        "`reference` must be numbers or \"overall\", not ", first_few(reference), ". To compare ",
-        "with one of the groups, fit a model with it as the first level, and pass that to fab()."
-      )
-    }
-    return(rep_len(check_null(reference %||% natural_reference(fit), fit, "reference"), count))
+  if (is_against_overall(fit, reference)) {
+    return(without_nan(vapply(sets$members, kind_of(fit)$overall, 0, fit = fit))[sets$codes])
   }
-  overall <- vapply(split(seq_len(count), sets$codes), kind_of(fit)$overall, 0, fit = fit)
-  without_nan(unname(overall)[sets$codes])
+  if (is.character(reference)) {
+    fab_stop(
+      "`reference` must be numbers or \"overall\", not ", first_few(reference), ". To compare ",
+      "with one of the groups, fit a model with it as the first level, and pass that to fab()."
+    )
+  }
+  rep_len(check_null(reference %||% natural_reference(fit), fit, "reference"), nrow(fit$table))
 }
 
 # Warns where the default reference is not the one that a reader would expect. A rate whose exposure

@@ -89,14 +89,19 @@ with_skewness <- function(score, terms) {
   3 * (score - terms$shift) / (1 + root + root^2)
 }
 
+# The fit's remarks that have one of these `codes`, and were warnings.
+warned_remarks <- function(fit, codes) {
+  Filter(function(remark) remark$code %in% codes && isTRUE(remark$warn), fit$remarks)
+}
+
+# The remarks that say that the standard errors are wrong.
+wrong_error_codes <- c("unequal_spread", "unequal_arms", "lined_up", "repeated_subjects")
+
 # Warns of what makes verdicts and winners err too often. They can be asked for without the fit ever
-# being printed, so its remarks on an assumption that the data contradict are repeated.
+# being printed, so its remarks are repeated. Far in the tails, even mildly wrong errors matter.
 warn_of_tails <- function(fit) {
-  contradicted <- c("unequal_spread", "unequal_arms", "lined_up", "repeated_subjects")
-  remarks <- Filter(x = fit$remarks, function(remark) {
-    remark$code %in% contradicted || remark$code == "skewed_estimates" && remark$warn
-  })
-  for (text in remark_text(remarks, fit)) fab_warn(text)
+  wrong <- Filter(function(remark) remark$code %in% wrong_error_codes, fit$remarks)
+  for (text in remark_text(c(wrong, warned_remarks(fit, "skewed_estimates")), fit)) fab_warn(text)
   # Hall's transformation is of first order. It was measured to hold up to a skewness of 0.4 in the
   # estimate.
   skewness <- fit$groups$skewness %||% 0
