@@ -122,15 +122,12 @@ draw_frame <- function(plot, frame, outer, main, ...) {
 }
 
 draw_marks <- function(layout) {
-  for (style in names(layout$bands)) {
-    band <- layout$bands[[style]]
-    band <- bin_medians(band[c("x", "low", "high")], band$bin)
-    graphics::polygon(
-      c(band$x, rev(band$x)), c(band$low, rev(band$high)),
-      col = band_fills[[style]], border = layout$styles[style, "colour"]
-    )
+  outlines <- if (!is.null(layout$bands)) band_outlines(layout$bands, layout$y$limits)
+  for (style in unique(outlines$style)) {
+    own <- outlines[outlines$style == style, ]
+    graphics::polygon(own, col = band_fills[[style]], border = layout$styles[style, "colour"])
   }
-  if (layout$lines_on_top) draw_points(layout)
+  if (layout$is_funnel) draw_points(layout)
   for (curve in if (!is.null(layout$curves)) split(layout$curves, layout$curves$curve)) {
     style <- layout$styles[curve$style[1], ]
     graphics::lines(curve$x, curve$y, col = style$colour, lty = style$type, lwd = style$width)
@@ -145,7 +142,7 @@ draw_marks <- function(layout) {
       draw(graphics::segments, lty = style$type, lwd = style$width, lend = "butt")
     }
   }
-  if (!layout$lines_on_top) draw_points(layout)
+  if (!layout$is_funnel) draw_points(layout)
   if (!is.null(layout$named)) draw_names(layout$named)
 }
 

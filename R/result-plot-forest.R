@@ -24,7 +24,7 @@ forest_lines <- function(request, rows) {
   tested <- c("p_heterogeneity", "note")
   section <- function(own) {
     code <- own$section[1]
-    overall <- c(overall_of(which(sets$codes == code)), own[nrow(own), c("row", "section")])
+    overall <- c(overall_of(sets$members[[code]]), own[nrow(own), c("row", "section")])
     heading <- line("heading", sets$labels[code], overall[c(tested, "row", "section")])
     # Stacked factors divide the same people in different ways, so they share one total.
     subtotal <- if (!identical(sets$keys, stacking_key(fit))) line("total", "Subtotal", overall)

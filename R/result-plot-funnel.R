@@ -115,19 +115,18 @@ funnel_layout <- function(request, rows) {
   across <- size_axis(request$rows$x[is_placed(request$rows)], request$funnel)
   has_curves <- nrow(rows) > 0 && !is.null(request$funnel$own) && across$span[1] > 0
   curves <- if (has_curves) funnel_curves(request, rows, across$span)
-  edges <- curves$edges
+  path <- curves$path
   marked <- rows$highlighted | rows$style != "estimate"
   extreme <- abs(rank(rows$estimate) - nrow(rows) / 2) > nrow(rows) / 2 - most_points / 50
   sampled <- extreme | rank(golden_ratio_sequence(seq_len(nrow(rows)))) <= most_points
   span <- finite_range(rows$estimate, rows$reference)
-  near <- edges$y[abs(edges$y - mean(span)) < diff(span) | edges$xend == max(edges$xend, 0)]
-  limits <- request$limits %||% padded(range(span, near), request$logged)
+  near <- path$y[abs(path$y - mean(span)) < diff(span) | path$x == max(path$x, 0)]
+  limits <- request$limits %||% padded(finite_range(span, near), request$logged)
   rows <- at_edges(rows, limits)
-  if (any(rows$beyond) && NROW(edges) > 0) {
-    # The limits stop short of the edge, so that a row moved there does not seem to lie on one.
-    reach <- pmax(abs(edges$y - mean(limits)), abs(edges$yend - mean(limits)))
-    edges <- edges[reach < 0.46 * diff(limits), ]
-  }
+  # The curves stop short of the edge, so that a row moved there does not seem to lie on one.
+  reach <- if (any(rows$beyond)) 0.46 * diff(limits) else Inf
+  is_drawn <- (abs(path$y - mean(limits)) < reach) %in% TRUE
+  if (has_curves) path$curve <- cumsum(!is_drawn | path$x == path$x[1])
   drawn <- rows[marked | sampled | rows$beyond, ]
   own <- if (has_curves) own_limit_marks(curves$contradicted, drawn, across, limits)
   is_alarm <- drawn$style %in% c("higher", "lower")
@@ -136,9 +135,8 @@ funnel_layout <- function(request, rows) {
   name_count <- min(sum(marked), max(most_named, sum(rows$highlighted)))
   list(
     x = across[c("limits", "title", "log")], y = list(limits = limits, title = request$title),
-    curves = if (NROW(edges) > 0) joined_curves(edges), segments = own$segments,
-    scale = min(1, (40 / min(request$crowd, most_points))^0.3), lines_on_top = TRUE,
-    points = row_points(drawn),
+    curves = path[is_drawn, ], segments = own$segments,
+    scale = min(1, (40 / min(request$crowd, most_points))^0.3), points = row_points(drawn),
     named = named_points(rbind(drawn[priority, ], own$bars), name_count),
     caption = c(
       verdict_captions(request),
@@ -153,7 +151,7 @@ funnel_layout <- function(request, rows) {
   )
 }
 
-# The curves of a panel over a `span` of sizes, as segments: its `edges`. `contradicted` has the
+# The `path` of a panel's curves, which each run over the `span` of sizes. `contradicted` has the
 # `row`, own `limit` and `level` wherever a curve puts a row on another side than its verdict does.
 funnel_curves <- function(request, rows, span) {
   own <- sort(unique(rows$x[rows$x > 0]))
@@ -161,7 +159,7 @@ funnel_curves <- function(request, rows, span) {
   if (isTRUE(request$funnel$whole)) size <- ceiling(size - 1e-9)
   size <- sort(unique(c(size, own[evenly_spaced(length(own), most_limit_sizes)])))
   last <- length(size)
-  set <- which(request$sets$codes == rows$panel[1])
+  set <- request$sets$members[[rows$panel[1]]]
   estimate <- request$fit$table$estimate[rows$place]
   parts <- lapply(seq_along(request$levels), function(level) {
     ends <- clamped(typical_limits(size, level, request, set), kind_of(request$fit)$range)
@@ -174,17 +172,14 @@ funnel_curves <- function(request, rows, span) {
     is_outside <- cbind(estimate < at(1), estimate > at(2))
     odd <- which(is_outside != cbind(verdict == "lower", verdict == "higher"))
     limit <- request$funnel$own[[level]]$limits[rows$place, , drop = FALSE][odd]
-    ends <- matrix(request$placed(c(ends)), ncol = 2)
     list(
-      edges = marks(limit_styles[level], size[-last], c(ends[-last, ]), size[-1], c(ends[-1, ])),
+      path = marks(limit_styles[level], size, request$placed(c(ends))),
       contradicted = data.frame(
         row = rep(rows$row, 2)[odd], limit = request$placed(limit), level = rep(level, length(odd))
       )
     )
   })
-  curves <- do.call(Map, c(rbind, parts))
-  curves$edges <- curves$edges[is.finite(curves$edges$y + curves$edges$yend), ]
-  curves
+  do.call(Map, c(rbind, parts))
 }
 
 # The `segments` of a bar at each own limit of the `contradicted` rows that are `drawn`, on a stem

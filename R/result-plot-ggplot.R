@@ -58,20 +58,16 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate", "fo
 merged_panels <- function(panels) {
   panels <- Map(function(layout, number) {
     # A segment of no length gives the bands their entry in the legend.
-    if (length(layout$bands) > 0) {
+    if (!is.null(layout$bands)) {
       corner <- marks("fab", layout$x$limits[1], layout$y$limits[1])
       layout$segments <- rbind(layout$segments, corner)
     }
     if (!is.null(layout$y$labels)) layout <- with_discrete_rows(layout, number)
-    for (part in parts_of(layout)) layout[[part]]$first_row <- layout$first_row
+    for (part in setdiff(parts_of(layout), "bands")) layout[[part]]$first_row <- layout$first_row
     layout
   }, unname(panels), seq_along(panels))
   layout <- panels[[1]]
   for (part in mark_parts) layout[[part]] <- do.call(rbind, lapply(panels, `[[`, part))
-  bands <- unlist(lapply(panels, `[[`, "bands"), recursive = FALSE)
-  for (style in unique(names(bands))) {
-    layout$bands[[style]] <- Reduce(rbind, bands[names(bands) == style])
-  }
   gathered <- function(axis, field) unlist(lapply(panels, function(panel) panel[[axis]][[field]]))
   layout$x$limits <- range(gathered("x", "limits"))
   for (field in c("breaks", "labels", "columns", "last_column")) {
@@ -127,8 +123,8 @@ mark_layers <- function(layout, data, keys) {
   lines <- layout$segments
   head <- ggplot2::arrow(length = ggplot2::unit(arrow_inches(layout), "inches"))
   unname(c(
-    lapply(names(layout$bands), band_layer, layout, data),
-    if (layout$lines_on_top) points,
+    if (!is.null(layout$bands)) band_layer(layout, data),
+    if (layout$is_funnel) points,
     layers(layout$curves, function(own) {
       curve <- utils::modifyList(line, ggplot2::aes(group = .data$mark_curve))
       ggplot2::geom_path(curve, own, show.legend = TRUE)
@@ -140,7 +136,7 @@ mark_layers <- function(layout, data, keys) {
       arrows <- utils::modifyList(mark_aes(colour = .data$mark_style), ends)
       ggplot2::geom_segment(arrows, own, arrow = head, show.legend = FALSE)
     }),
-    if (!layout$lines_on_top) points,
+    if (!layout$is_funnel) points,
     layers(layout$named, name_layer),
     layers(layout$blanks, function(own) ggplot2::geom_blank(mark_aes(), own))
   ))
@@ -181,29 +177,27 @@ draw_grid_names <- function(points) {
   }
 }
 
-# A layer for one band, whose medians are found within each facet. ggplot2 is slow to scale very
-# many values, so it is given only each row's place in the band.
-band_layer <- function(style, layout, data) {
-  band <- layout$bands[[style]]
-  colour <- layout$styles[style, "colour"]
-  data$mark_place <- replace(integer(nrow(data)), band$row, seq_along(band$row))
-  medians <- ggplot2::ggproto(
+# The layer of the bands, whose medians are found within each facet. ggplot2 is slow to scale very
+# many values, so it is given only each row's place in the bands.
+band_layer <- function(layout, data) {
+  bands <- layout$bands
+  data$mark_place <- replace(integer(nrow(data)), bands$row, seq_along(bands$row))
+  outlines <- ggplot2::ggproto(
     NULL, ggplot2::Stat,
     required_aes = "place",
     compute_panel = function(data, scales) {
-      place <- data$place[data$place > 0]
-      ends <- lapply(list(along = band$x, low = band$low, high = band$high), `[`, place)
-      middle <- list2DF(bin_medians(ends, band$bin[place]))
-      cbind(middle, data[rep(1, nrow(middle)), c("PANEL", "group")])
+      own <- band_outlines(rows_of(bands, sort(data$place[data$place > 0])), layout$y$limits)
+      group <- match(own$style, names(band_fills))
+      data.frame(along = own$x, end = own$y, group, PANEL = rep(data$PANEL[1], length(group)))
     }
   )
+  borders <- layout$styles[names(band_fills), "colour"]
   mapping <- ggplot2::aes(
-    ggplot2::after_stat(.data$along), ymin = ggplot2::after_stat(.data$low),
-    ymax = ggplot2::after_stat(.data$high), place = .data$mark_place
+    ggplot2::after_stat(.data$along), ggplot2::after_stat(.data$end), place = .data$mark_place,
+    fill = ggplot2::after_scale(band_fills[.data$group]),
+    colour = ggplot2::after_scale(borders[.data$group])
   )
-  ggplot2::geom_ribbon(
-    mapping, data, medians, fill = band_fills[[style]], colour = colour, linewidth = ggplot_width
-  )
+  ggplot2::geom_polygon(mapping, data, outlines, linewidth = ggplot_width, show.legend = FALSE)
 }
 
 # The scales of the axes, and of colour, whose legend shows the `key`.

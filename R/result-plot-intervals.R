@@ -24,12 +24,12 @@ value_limits <- function(request, rows) {
 }
 
 # The layout of one panel's `rows`.
-interval_layout <- function(request, rows, most_labels) {
+interval_layout <- function(request, rows) {
   request$rows <- rows
   units <- paste0(capitalised(request$fit$unit), "s")
   by_rank <- request$type != "estimate"
   is_forest <- request$type == "forest"
-  labelled <- is_forest || by_rank && request$crowd <= min(most_labels, most_drawn_singly)
+  labelled <- is_forest || by_rank && request$crowd <= min(request$most_labels, most_drawn_singly)
   sorted <- request$sort || !by_rank || request$crowd > most_drawn_singly
   if (!labelled) rows <- rows_of(rows, !is.na(rows$estimate))
   # Labelled rows are drawn from the bottom up.
@@ -49,7 +49,6 @@ interval_layout <- function(request, rows, most_labels) {
   layout$y$title <- request$title
   layout$x <- list(
     limits = if (by_rank) c(0.5, count + 0.5) + c(-1, 1) * count / 200 else padded(span),
-    of_values = !by_rank,
     title = if (by_rank) paste0(units, if (sorted) ", ranked by estimate") else "Estimate"
   )
   if (is_forest) layout <- with_forest_columns(layout, request, rows)
@@ -60,13 +59,11 @@ interval_layout <- function(request, rows, most_labels) {
   layout$points <- rbind(layout$points, row_points(rows_of(rows, drawn)))
   if (labelled) {
     layout$x[c("title", "breaks", "labels", "rows")] <- list(NULL, rows$x, rows$label, rows$row)
-    layout$flipped <- TRUE
   } else if (any(rows$highlighted)) {
     near <- rows[drawn, ]
     priority <- order(!near$highlighted, -abs(near$estimate - mean(span)))
     layout$named <- named_points(near[priority, ], sum(near$highlighted))
   }
-  layout$lines_on_top <- FALSE
   layout$caption <- c(interval_captions(request), layout$caption)
   # A forest says "not estimable" in the row itself.
   unestimated <- if (is_forest) 0 else sum(is.na(request$rows$estimate))
@@ -136,11 +133,10 @@ banded_intervals <- function(request, rows) {
   size <- max(20, ceiling(nrow(rows) / most_bands))
   rows$bin <- as.integer(ceiling(seq_len(nrow(rows)) * round(nrow(rows) / size) / nrow(rows)))
   sure <- if (all(rows$infinite)) rows else rows_of(rows, !rows$infinite)
-  middle <- bin_medians(sure[c("estimate", end_columns)], sure$bin)
+  # A sample of the rows is enough to set the scale.
+  some <- rows_of(sure, evenly_spaced(nrow(sure), most_points))
+  middle <- bin_medians(some[c("estimate", end_columns)], some$bin)
   limits <- value_limits(request, lapply(middle, c, rows$estimate[rows$highlighted]))
-  band <- function(low, high) {
-    list2DF(c(sure[c("x", "bin", "row")], lapply(list(low = low, high = high), clamped, limits)))
-  }
   sample <- rows_of(rows, evenly_spaced(nrow(rows), most_points))
   excluded <- rows_of(rows, which(rows$excluded)[evenly_spaced(sum(rows$excluded), most_points)])
   rug <- limits[1] + diff(limits) / 25 * 0:1
@@ -152,10 +148,7 @@ banded_intervals <- function(request, rows) {
       marks("excluded", excluded$x, rug[1], yend = rug[2], row = excluded$row),
       cut_intervals("fab", high, high$lower, high$upper, limits)
     ),
-    bands = c(
-      if (request$standard) list(standard = band(sure$standard_lower, sure$standard_upper)),
-      list(fab = band(sure$lower, sure$upper))
-    ),
+    bands = sure[c("x", "bin", "row", if (request$standard) end_columns else c("lower", "upper"))],
     caption = c(
       paste("The bands are the median ends among every", counted(size, request$fit$unit)),
       if (nrow(excluded) > 0) "The ticks show the intervals that exclude the reference"
@@ -167,4 +160,17 @@ banded_intervals <- function(request, rows) {
 bin_medians <- function(columns, bin) {
   members <- unname(split(seq_along(bin), bin))
   lapply(columns, function(values) vapply(members, function(own) stats::median(values[own]), 0))
+}
+
+# The styles of a layout's `bands`, in the order of drawing.
+band_styles <- function(bands) {
+  c(if (!is.null(bands$standard_lower)) "standard", if (!is.null(bands)) "fab")
+}
+
+# The corners of the polygons that join the median ends of `bands`, within the `limits` of the axis.
+band_outlines <- function(bands, limits) {
+  middle <- bin_medians(bands[setdiff(names(bands), c("bin", "row"))], bands$bin)
+  ends <- c(middle$standard_lower, rev(middle$standard_upper), middle$lower, rev(middle$upper))
+  along <- c(middle$x, rev(middle$x))
+  marks(rep(band_styles(bands), each = length(along)), along, clamped(ends, limits))
 }

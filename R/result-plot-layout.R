@@ -3,19 +3,20 @@
 #                 `breaks`, `labels` and the `rows` that they stand for. A forest adds `columns` of
 #                 text, their `last_column` for a narrow figure, and which labels are `bold` or
 #                 `indented`.
-#   bands         for each style, each row's x, low, high and bin
+#   bands         each row's x, `bin` and ends, from which band_outlines() finds what is drawn
 #   curves        x, y, style and the number of the `curve`
 #   segments      x, y, xend, yend, style, and whether it ends in an `arrow`
 #   points        x, y and style
 #   named         the result of named_points()
 #   blanks        in ggplot2, invisible marks for the labelled rows that have no point
 #   scale         how thick the marks are, from 0 to 1
-#   lines_on_top  whether lines are drawn over the points
+#   styles        the result of styles_for()
+#   is_funnel     a funnel's lines are drawn over its points
 #   caption       sentences that say what the key cannot
 #   omitted       how many rows are not drawn in their place, for each of `omissions`
 # Each mark has the `row` of the request that it stands for, or NA if it is the whole panel's.
 
-mark_parts <- c("curves", "segments", "points", "named", "blanks")
+mark_parts <- c("bands", "curves", "segments", "points", "named", "blanks")
 omissions <- c(
   beyond = "Off the scale, and drawn at its edge", untested = "Cannot be tested, so not drawn",
   unestimated = "Not estimable, so not drawn",
@@ -53,18 +54,12 @@ plot_styles <- utils::read.table(header = TRUE, colClasses = c(type = "character
 # All that a plot draws: the layouts of its `panels`, named by their titles, and their shared `key`
 # and `caption`. There is room for `most_labels` labelled rows in a panel.
 plot_layouts <- function(request, most_labels) {
-  most_labels <- request$most_labels %||% most_labels
+  request$most_labels <- request$most_labels %||% most_labels
   panels <- lapply(split(request$rows$row, request$rows$panel), rows_of, table = request$rows)
   # The fullest panel sets how thick the marks are in all of them.
   request$crowd <- max(vapply(panels, nrow, 0))
   lay_out <- function(rows) {
-    layout <- if (is.null(request$funnel)) {
-      interval_layout(request, rows, most_labels)
-    } else {
-      funnel_layout(request, rows)
-    }
-    if (!request$is_named) layout$named <- NULL
-    layout
+    if (request$is_funnel) funnel_layout(request, rows) else interval_layout(request, rows)
   }
   layouts <- lapply(panels, lay_out)
   # Panels share one range of values, which is known only after a first pass.
@@ -72,8 +67,8 @@ plot_layouts <- function(request, most_labels) {
     request$limits <- range(unlist(lapply(layouts, function(layout) layout$y$limits)))
     layouts <- lapply(panels, lay_out)
   }
-  styles <- styles_for(request, layouts[[1]])
-  layouts <- Map(finished_layout, layouts, panels, list(styles), request$logged)
+  styles <- styles_for(request, layouts[[1]]$scale)
+  layouts <- Map(finished_layout, layouts, panels, list(styles), list(request))
   omitted <- unlist(lapply(unname(layouts), `[[`, "omitted"))
   omitted <- rowsum(omitted, names(omitted))[, 1]
   omitted <- omitted[omitted > 0]
@@ -89,7 +84,7 @@ plot_layouts <- function(request, most_labels) {
 }
 
 # `plot_styles`, with this plot's words for the key and its sizes.
-styles_for <- function(request, layout) {
+styles_for <- function(request, scale) {
   styles <- plot_styles
   levels <- vapply(request$levels, level_text, "")
   at <- function(words, levels) paste0(words, if (length(request$levels) > 1) paste(" at", levels))
@@ -107,36 +102,37 @@ styles_for <- function(request, layout) {
   styles[c("higher_near", "lower_near", "higher", "lower"), "key"] <- at(
     c("Higher", "Lower"), rep(levels[c(1, length(levels))], each = 2)
   )
-  if (layout$lines_on_top) {
-    styles["estimate", "colour"] <- if (layout$scale < 0.5) "grey70" else "grey45"
-  }
-  styles$width <- pmax(layout$scale * styles$width, styles$least_width)
-  styles$size <- pmax(layout$scale * styles$size, styles$least_size)
+  if (request$is_funnel) styles["estimate", "colour"] <- if (scale < 0.5) "grey70" else "grey45"
+  styles$width <- pmax(scale * styles$width, styles$least_width)
+  styles$size <- pmax(scale * styles$size, styles$least_size)
   styles
 }
 
 # Adds the reference line, sorts the marks for drawing, and undoes the logs of a `logged` axis.
-finished_layout <- function(layout, rows, styles, logged) {
+finished_layout <- function(layout, rows, styles, request) {
+  logged <- request$logged
+  if (!request$is_named) layout$named <- NULL
   # The sections of a forest draw their own, if they differ.
   if (length(unique(rows$reference)) == 1 && is.finite(rows$reference[1])) {
     line <- marks("reference", layout$x$limits[1], rows$reference[1], xend = layout$x$limits[2])
     layout$segments <- rbind(layout$segments, line)
   }
-  axes <- c("y"[logged], "x"[logged && isTRUE(layout$x$of_values)])
+  axes <- c("y"[logged], "x"[logged && request$type == "estimate"])
   for (axis in axes) layout[[axis]][c("limits", "log")] <- list(exp(layout[[axis]]$limits), TRUE)
-  unlogged <- function(own) {
-    values <- names(own) %in% c(axes, paste0(axes, "end"), c("low", "high")[logged])
-    own[values] <- lapply(own[values], exp)
-    own
-  }
-  layout$bands <- lapply(layout$bands, unlogged)
   for (part in parts_of(layout)) {
-    own <- unlogged(layout[[part]])
-    turn <- order(match(own$style, rownames(styles)))
-    layout[[part]] <- if (part == "named") with_radius(own, styles) else own[turn, ]
+    own <- layout[[part]]
+    values <- names(own) %in% c(axes, paste0(axes, "end"), end_columns[logged])
+    own[values] <- lapply(own[values], exp)
+    # Names keep their order of priority, and bands have no style.
+    is_styled <- !part %in% c("named", "bands")
+    layout[[part]] <- if (is_styled) own[order(match(own$style, rownames(styles))), ] else own
   }
-  if (isTRUE(layout$flipped)) layout <- flipped(layout)
-  c(layout, list(styles = styles, first_row = rows$row[1]))
+  # The largest marks of size 1 reach about 0.05 inches from their centres, and names keep clear.
+  if (!is.null(layout$named)) {
+    layout$named$radius <- 0.02 + 0.05 * na_as_zero(styles[layout$named$style, "size"])
+  }
+  if (!is.null(layout$x$labels)) layout <- flipped(layout)
+  c(layout, list(styles = styles, first_row = rows$row[1], is_funnel = request$is_funnel))
 }
 
 # Which of the `mark_parts` a layout has.
@@ -147,7 +143,7 @@ parts_of <- function(layout) {
 # The styles that the legend explains. Each has a line or a symbol only if the plot draws one.
 plot_key <- function(layouts, styles) {
   used <- function(part) unique(unlist(lapply(layouts, function(layout) layout[[part]]$style)))
-  bands <- unique(unlist(lapply(layouts, function(layout) names(layout$bands))))
+  bands <- unique(unlist(lapply(layouts, function(layout) band_styles(layout$bands))))
   key <- plot_styles
   key[c("key", "colour")] <- styles[c("key", "colour")]
   key[bands, "width"] <- 7
@@ -155,7 +151,7 @@ plot_key <- function(layouts, styles) {
   key$width[!rownames(key) %in% c(bands, used("curves"), used("segments"))] <- NA
   key$type[is.na(key$width)] <- "blank"
   key$shape[!rownames(key) %in% used("points")] <- NA
-  if (layouts[[1]]$lines_on_top) key["estimate", "key"] <- NA
+  if (layouts[[1]]$is_funnel) key["estimate", "key"] <- NA
   key <- key[c(
     "fab", "standard", "estimate", "reference", limit_styles, own_styles, "excluded",
     "higher_near", "higher", "lower_near", "lower", "infinite", "unsure"
@@ -163,7 +159,7 @@ plot_key <- function(layouts, styles) {
   key[!is.na(key$key) & (!is.na(key$width) | !is.na(key$shape)), ]
 }
 
-# Swaps the axes of a layout.
+# Swaps the axes of a layout, so that labelled rows run up the side.
 flipped <- function(layout) {
   swap <- function(parts) {
     across <- match(names(parts), c("x", "y", "xend", "yend"), 0)

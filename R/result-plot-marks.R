@@ -44,14 +44,6 @@ arrow_inches <- function(layout) {
   0.025 + 0.045 * layout$scale
 }
 
-# Joins consecutive segments into the points of numbered curves, so that their dashes run on.
-joined_curves <- function(segments) {
-  curve <- cumsum(c(TRUE, segments$x[-1] != segments$xend[-nrow(segments)]))
-  do.call(rbind, Map(function(own, curve) {
-    cbind(marks(own$style[1], c(own$x[1], own$xend), c(own$y[1], own$yend)), curve)
-  }, split(segments, curve), unique(curve)))
-}
-
 # Which of `count` rows, in a panel of this height in `inches`, have room for labels of `points`.
 legible_rows <- function(count, inches, points) {
   step <- max(ceiling(count * points / 72 / inches), 1)
@@ -91,7 +83,7 @@ verdict_captions <- function(request) {
   tests <- request$tests
   fit <- request$fit
   sets <- request$sets
-  sd <- tests$spread$sd[match(seq_along(sets$labels), sets$codes)]
+  sd <- tests$spread$sd[vapply(sets$members, min, 0)]
   sd <- signif(shown_spread(sd, fit, request$form), 2)
   spread <- if (length(unique(sd)) > 1) paste0(sd, " (", sets$labels, ")") else sd
   spread <- unique(spread[!is.na(sd)])

@@ -17,13 +17,6 @@ named_points <- function(rows, count) {
   }
 }
 
-# Adds to named points the `radius` in inches that names leave clear round each. The largest marks
-# of size 1 reach about 0.05 inches from their centres.
-with_radius <- function(points, styles) {
-  points$radius <- 0.02 + 0.05 * na_as_zero(styles[points$style, "size"])
-  points
-}
-
 # Places the names, and cuts them shorter if more of the alarms are then named, or named close by.
 # `points` are in shares of a panel of size `inches`, and `width_of()` measures text in inches. The
 # result is NULL, or has each name's centre and the line that leads to it, again in shares.

@@ -31,15 +31,17 @@ plot_request <- function(fit, asked) {
   to_axis <- if (logged) log else identity
   placed <- function(x) to_axis(shown(x))
   request <- list(
-    fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
+    fit = fit, type = asked$type, is_funnel = is_funnel,
+    table = transformed_rows(rows[names(fit$table)], shown),
     rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
     standard = check_flag(asked$standard, "standard"), sets = sets,
     reference_name = if (overall) "Overall" else "Reference", adjust = asked$adjust,
     shown = shown, form = form, top = asked$top, sort = check_flag(asked$sort, "sort"),
     limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form),
-    is_named = !isFALSE(asked$labels), most_labels = most_labels_asked(asked$labels),
-    caption = check_caption(asked$caption)
+    is_named = !isFALSE(asked$labels), caption = check_caption(asked$caption),
+    most_labels = if (is.numeric(asked$labels)) check_whole(asked$labels, "labels", 1)
   )
+  if (!request$is_named) request$most_labels <- 0
   request$rows$reference <- placed(rows$reference)
   # A FAB test has little power against the overall value, so the standard test marks the rows.
   if (is_funnel || asks_for_verdicts(asked) || overall && !all(is.na(reference))) {
@@ -80,7 +82,11 @@ type_and_rows <- function(asked, fit) {
   # No feature of a large screen could be found among its intervals.
   is_large_screen <- kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly
   if (is_large_screen && is_list(type) && is.null(c(parm, asked$top))) type <- "strength"
-  if (!is_type(type) && (is_type(parm) || is.null(parm) && could_choose_rows(type, fit))) {
+  # A single string that is no label is more likely a misspelt type.
+  is_misspelt <- function(x) {
+    is.character(x) && length(x) == 1 && !utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
+  }
+  if (!is_type(type) && (is_type(parm) || is.null(parm) && !is_misspelt(type))) {
     chosen <- type
     type <- parm %||% "intervals"
     parm <- chosen
@@ -179,10 +185,6 @@ with_given_names <- function(labels, groups, given, keys = NULL) {
   ifelse(is.na(text), labels, text)
 }
 
-most_labels_asked <- function(labels) {
-  if (isFALSE(labels)) 0 else if (is.numeric(labels)) check_whole(labels, "labels", 1)
-}
-
 check_caption <- function(caption) {
   if (!is.null(caption) && !isFALSE(caption) && (!is.character(caption) || anyNA(caption))) {
     fab_stop("`caption` must be text, or FALSE for none, not ", described(caption), ".")
@@ -198,11 +200,6 @@ plotted_top <- function(fit, asked, level) {
   top <- check_whole(asked$top, "top", -count, count)
   if (top == 0) fab_stop("`top` must not be 0. Give 5 for the highest five, or -5 for the lowest.")
   top_rows(fit, abs(top), sign(top), level)
-}
-
-# A single string that is no label is more likely a misspelt type.
-could_choose_rows <- function(x, fit) {
-  !is.character(x) || length(x) != 1 || utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
 }
 
 check_limits <- function(limits, measure) {
