@@ -4,6 +4,7 @@
 #                           are centred within the strata
 #   stratum, stratum_size   each cluster's stratum, and each stratum's number of clusters, which is
 #                           infinite if it is not centred
+#   cells                   each group's cells, which a caller adds if it asks about many small sets
 # Either way, `shares` marks the groups whose correlations rest on clusters that they share.
 
 # The largest table of clusters by groups that is made in full, in cells.
@@ -114,12 +115,13 @@ correlations_times <- function(groups, rows, x) {
 
 # The same from the sparse root of a dependence, a column of x at a time.
 sparse_correlations_times <- function(dependence, rows, x) {
-  place <- match(dependence$group, rows, 0L)
-  kept <- which(place > 0)
-  place <- place[kept]
-  cluster <- dependence$cluster[kept]
+  kept <- unlist(dependence$cells[rows], use.names = FALSE) %||%
+    which(dependence$group %in% rows)
+  place <- match(dependence$group[kept], rows)
   value <- dependence$value[kept]
-  stratum <- dependence$stratum
+  clusters <- unique(dependence$cluster[kept])
+  cluster <- match(dependence$cluster[kept], clusters)
+  stratum <- dependence$stratum[clusters]
   size <- dependence$stratum_size
   apply(x, 2, function(column) {
     errors <- .Call(C_totals, value * column[place], cluster, length(stratum))

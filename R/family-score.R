@@ -30,7 +30,10 @@ score_law <- function(estimator) {
       }
       range(ends, fields$intervals(fields$standard_procedure(table), 2 * tail)$value, na.rm = TRUE)
     },
-    tested = function(fit, rows) list(excess = wald_excess(fit$groups, is_ratio)[rows]),
+    tested = function(fit, rows) {
+      arms <- lapply(fit$groups[c("arm_events", "arm_sizes")], function(x) x[rows, , drop = FALSE])
+      list(excess = wald_excess(arms, is_ratio))
+    },
     truth = function(fit) {
       groups <- fit$groups
       risk <- if (is_ratio) inner_risks(groups) else groups$arm_events / pmax(groups$arm_sizes, 1)

@@ -73,6 +73,11 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   fit <- check_fit(fit)
   level <- check_level(level)
   sets <- key_sets(fit, by)
+  # With this index, each set reads only its own cells of a sparse dependence.
+  owner <- fit$groups$dependence$group
+  if (!is.null(owner)) {
+    fit$groups$dependence$cells <- split(seq_along(owner), factor(owner, seq_along(sets$codes)))
+  }
   rows <- lapply(sets$members, overall_row, fit = fit, level = level)
   table <- list2DF(do.call(Map, c(c, rows)))
   shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
