@@ -60,7 +60,7 @@
 #' @param overdispersion `FALSE`; `TRUE` to estimate the standard deviation between units, within
 #'   each set of `by`; or a number that gives it. That is on the scale of the fit, or of the log for
 #'   a ratio of two arms, whatever `transform` is.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A data frame with a row for each group: the grouping variables, `group`, `estimate`,
 #'   `lower`, `upper`, `reference`, `p_value`, `p_adjusted` and `verdict`, a factor with the levels
 #'   `"lower"`, `"unclear"` and `"higher"`; then `level`, `n`, `note`, the standard interval, any

@@ -36,14 +36,11 @@
 #' @param transform `NULL`, or a monotone function for the estimates, the ends and the prior means,
 #'   such as `exp` or `function(rate) 1e5 * rate`. Standard errors are rescaled if it multiplies by
 #'   a constant, and otherwise stay on the scale of the fit.
-#' @param row.names `NULL`, or a character vector of row names.
-#' @param optional A logical; not used.
-#' @param ... For `head()`, `tail()` and `[`, as for a data frame. The others refuse a misspelt
-#'   argument.
-#' @return `confint()` gives a matrix with a row for each group, shaped like that
-#'   of [stats::confint()]. `coef()` gives a named vector.
-#'   `nobs()` gives the number of observations used, or of estimates if
-#'   their sample sizes are unknown.
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... For `head()`, `tail()` and `[`, as for a data frame. Otherwise not used.
+#' @return `confint()` gives a matrix like that of [stats::confint()], and `coef()` a named vector.
+#'   `nobs()` gives the number of observations used, or of estimates if their sample sizes are
+#'   unknown.
 #'
 #'   `as.data.frame()` gives a row for each group or coefficient:
 #'   \describe{

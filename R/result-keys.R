@@ -15,9 +15,10 @@ keys_from_labels <- function(fit) {
   }
 }
 
-# Puts the grouping variables before a table of the fit's rows. A column that has a key's name gets
-# a leading dot. `quiet` omits the warning about what an old fit lacks.
-with_keys <- function(table, fit, quiet = FALSE) {
+# Puts the grouping variables before a table of some of the fit's `rows`, or by default of all. A
+# column that has a key's name gets a leading dot. `quiet` omits the warning about what an old fit
+# lacks.
+with_keys <- function(table, fit, rows = TRUE, quiet = FALSE) {
   if (isTRUE(fit$untyped_keys) && !quiet) {
     fab_warn(
       "This fit was saved by a version that did not keep the grouping variables, so ",
@@ -26,7 +27,7 @@ with_keys <- function(table, fit, quiet = FALSE) {
   }
   clashing <- names(table) %in% names(fit$keys)
   names(table)[clashing] <- paste0(".", names(table)[clashing])
-  list2DF(c(as.list(fit$keys), table))
+  list2DF(c(if (isTRUE(rows)) fit$keys else lapply(fit$keys, `[`, rows), table))
 }
 
 # For each row of `data`, the row of the fit that it belongs to, or NA.

@@ -1,8 +1,7 @@
 #' The overall value, and whether the groups differ
 #'
-#' Gives the last row of a report's table: the value of all the groups together, its standard
-#' interval, and a test that the groups' true values are all equal. For effects, that is the test of
-#' interaction.
+#' Gives the value of all the groups together, its standard interval, and a test that the groups'
+#' true values are all equal. For effects, that is the test of interaction.
 #'
 #' @section The overall value:
 #' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
@@ -38,12 +37,11 @@
 #' @section Subgroups of several factors:
 #' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level`
 #' with `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
-#' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor
-#' that has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`,
-#' so that each person counts equally in the overall value.
+#' Without `by`, the interval allows for the repeats, the counts are those of the fullest factor,
+#' and there is no test. Give a missing level a name, so that each person counts equally.
 #'
-#' Without `cluster`, as for a published table of counts, a stack is recognised by its factors
-#' having exactly the same totals. The estimate and interval are then those of one factor too.
+#' Without `cluster`, a stack is recognised by its factors having exactly the same totals. The
+#' estimate and interval are then those of one factor too.
 #'
 #' @inheritParams fab_top
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
@@ -62,8 +60,6 @@
 #'   *Biometrika* 38, 330--336.
 #' @seealso [fab_compare()] for which groups differ.
 #' @examples
-#' fab_overall(fab(weight ~ feed, data = chickwts, prior = "robust"))
-#'
 #' # Does the effect of the supplement depend on the dose?
 #' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp, prior = "robust"))
 #'
@@ -88,8 +84,8 @@ fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
   )
   for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
   warn_related_weights(fit, sets$members)
-  keys <- lapply(fit$keys[sets$keys], `[`, vapply(sets$members, min, 0))
-  with_keys(transformed_rows(table, shown), list(keys = keys))
+  first_rows <- vapply(sets$members, min, 0)
+  with_keys(transformed_rows(table, shown), list(keys = fit$keys[sets$keys]), first_rows)
 }
 
 # Warns if precision weights bias the overall values of these sets of rows. With normal data an

@@ -14,9 +14,7 @@ autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate", "fo
   wants_all <- !is.null(names(labels)) && is.null(highlight)
   plot <- plot_layouts(request, if (wants_all) most_drawn_singly else 50)
   layout <- merged_panels(plot$panels)
-  fit <- request$fit
-  fit$keys <- lapply(fit$keys, `[`, request$rows$place)
-  data <- with_keys(request$table, fit, quiet = TRUE)
+  data <- with_keys(request$table, request$fit, request$rows$place, quiet = TRUE)
   is_forest <- request$type == "forest"
   is_labelled <- !is.null(layout$y$labels)
   keys <- if (is_forest) character() else request$sets$keys

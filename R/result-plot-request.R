@@ -17,6 +17,7 @@ funnel_types <- c("funnel", "strength")
 #   caption  NULL, or the paragraphs that replace the default caption
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked, fit)
+  asked$type <- check_choice(asked$type, "type", plot_types)
   is_funnel <- asked$type %in% funnel_types
   levels <- if (is_funnel) check_levels(asked$level) else check_level(asked$level)
   sets <- key_sets(fit, asked$by)
@@ -70,28 +71,27 @@ with_verdicts <- function(request, tests) {
   c(request, list(tests = tests))
 }
 
+# Whether `x` is one of the `plot_types`, perhaps abbreviated, or several, as a default is.
+is_plot_type <- function(x) {
+  is.character(x) && length(x) > 0 &&
+    if (length(x) > 1) all(x %in% plot_types) else isTRUE(any(startsWith(plot_types, x)))
+}
+
 # Sorts out `type` and `parm`, which may be given in either order.
 type_and_rows <- function(asked, fit) {
   type <- asked$type
   parm <- asked$parm
-  # A default lists several types, and a single one may be abbreviated.
-  is_list <- function(x) length(x) > 1 && is.character(x) && all(x %in% plot_types)
-  is_type <- function(x) {
-    is_list(x) || is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
+  if (is_plot_type(type)) {
+    is_default <- length(type) > 1 && is.null(c(parm, asked$top))
+    # No feature of a large screen could be found among its intervals.
+    is_large_screen <- kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly
+    return(list(if (is_default && is_large_screen) "strength" else type[1], parm))
   }
-  # No feature of a large screen could be found among its intervals.
-  is_large_screen <- kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly
-  if (is_large_screen && is_list(type) && is.null(c(parm, asked$top))) type <- "strength"
   # A single string that is no label is more likely a misspelt type.
-  is_misspelt <- function(x) {
-    is.character(x) && length(x) == 1 && !utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
-  }
-  if (!is_type(type) && (is_type(parm) || is.null(parm) && !is_misspelt(type))) {
-    chosen <- type
-    type <- parm %||% "intervals"
-    parm <- chosen
-  }
-  list(check_choice(if (is_type(type)) type[1] else type, "type", plot_types), parm)
+  is_misspelt <- is.character(type) && length(type) == 1 &&
+    !utf8_text(type) %in% utf8_text(c(fit$table$group, fit$shown))
+  are_swapped <- is_plot_type(parm) || is.null(parm) && !is_misspelt
+  if (are_swapped) list(parm[1] %||% "intervals", type) else list(type, parm)
 }
 
 # Each row's reference, or NA if none is drawn.

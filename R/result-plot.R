@@ -48,8 +48,7 @@
 #'   a funnel, a ratio, panels or an `adjust`, the default is that of [fab_compare()].
 #' @param transform `NULL`, or a monotone function for the values that are drawn, such as `exp`.
 #' @param highlight `NULL`, or a vector of groups to box and name, as for `parm`.
-#' @param level A number: the confidence level. The default is the fit's. A funnel takes up to
-#'   three, as in `c(0.95, 0.998)`.
+#' @param level A number: the confidence level. A funnel takes up to three.
 #' @param by `NULL`, or a one-sided formula of grouping variables. Each of their combinations gets a
 #'   panel, or a section of a forest, with its own overall value.
 #' @param adjust,overdispersion As in [fab_compare()], for the verdicts and a funnel's limits.
@@ -67,8 +66,7 @@
 #' fit <- fab(radon ~ county, data = radon)
 #' plot(fit, parm = 1:25, reference = log(4), transform = exp)
 #' plot(fit, type = "funnel", level = c(0.95, 0.998))
-#' plot(fit, top = -5)
-#' plot(fit, parm = 1:5, labels = c(AITKIN = "Aitkin"), caption = "Source: a survey of homes.")
+#' plot(fit, "forest", top = -5, caption = "Source: a survey of homes.")
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' ggplot2::autoplot(fit, highlight = "HENNEPIN")
 #' @order 1

@@ -18,10 +18,10 @@
 #'   have no natural one, and warn without it.
 #' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
 #'   invert. For counts and quantiles that is twice the smaller tail.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A numeric vector named by group. A group whose interval is the whole range at every
 #'   level has a p-value of 1.
-#' @seealso [confint.fab()] for the intervals, and [tidy.fab()] for both in one table.
+#' @seealso [tidy.fab()] for p-values and intervals in one table.
 #' @references Hoff, P. D. (2019). Smaller p-values via indirect information. arXiv:1907.12589.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)

@@ -15,7 +15,7 @@
 #' @param transform As in [confint.fab()]. `null` stays on the scale of the fit.
 #' @param data,newdata A data frame that holds the grouping variables. Its rows may be new, and in
 #'   any order. Give one of the two.
-#' @param ... Not used; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A data frame. That of `tidy()` has a row for each group: `term`,
 #'   `estimate`, `std.error`, `df`, the FAB `p.value`, `conf.low`, `conf.high` and
 #'   `statistic`: the estimate less `null`, over its standard error.
@@ -28,7 +28,6 @@
 #'   the standard interval), `mean.width`, `mean.width.standard`,
 #'   `mean.width.ratio` (the mean of the groups' ratios of FAB to standard width), `exact` (`FALSE`
 #'   if coverage is approximate) and `guarantee`, which says in words how it holds.
-#' @seealso [as.data.frame.fab()] for the whole table.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fab(radon ~ county, data = radon)
 #' head(generics::tidy(fit))

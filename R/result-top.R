@@ -45,20 +45,16 @@ fab_top <- function(fit, k = 1, which = c("highest", "lowest"), level = fit$leve
   fit <- check_fit(fit)
   direction <- c(highest = 1, lowest = -1)[[check_choice(which, "which", c("highest", "lowest"))]]
   top <- top_rows(fit, k, direction, check_level(level))
-  rows <- top$rows
-  table <- list2DF(list(
-    group = fit$table$group[rows], estimate = fit$table$estimate[rows],
-    lower = top$ends[seq_along(rows)], upper = top$ends[-seq_along(rows)]
-  ))
+  rows <- rows_of(fit$table, top$rows)
+  rows[c("lower", "upper")] <- top$ends
+  table <- rows[c("group", "estimate", "lower", "upper")]
   table <- transformed_rows(table, checked_transform(transform, unlist(table[-1])))
-  table[c("rank", "method", "exact")] <- list(
-    seq_along(rows), top$method, fit$exact && !has_unsure_tails(fit)
-  )
-  table[c("n", "note")] <- fit$table[rows, c("n", "note")]
-  tied <- fit$table$estimate[rows] %in% fit$table$estimate[top$rival]
+  is_exact <- fit$exact && !has_unsure_tails(fit)
+  table[c("rank", "method", "exact")] <- list(seq_along(top$rows), top$method, is_exact)
+  table[c("n", "note")] <- rows[c("n", "note")]
+  tied <- rows$estimate %in% fit$table$estimate[top$rival]
   table$note[tied] <- "chosen by its label, over a row with the same estimate"
-  fit$keys <- lapply(fit$keys, `[`, rows)
-  with_keys(table, fit, quiet = TRUE)
+  with_keys(table, fit, top$rows, quiet = TRUE)
 }
 
 # The top `rows` and their `rival`, with the `ends` of their intervals and each one's `method`.
@@ -75,7 +71,7 @@ top_rows <- function(fit, k, direction, level) {
     ends[c(falls_back, falls_back)] <- cautious_ends(fit, rows[falls_back], plain, alpha)
   }
   method <- ifelse(falls_back, "fallback", "sharp")
-  list(rows = rows, rival = selection$rival, ends = ends, method = method)
+  list(rows = rows, rival = selection$rival, ends = matrix(ends, ncol = 2), method = method)
 }
 
 # Chooses the rows, and shares out the error rate. Returns a selection (see R/engine-top.R), with

@@ -15,7 +15,7 @@
 #' @param s20,nu0 Both `NULL` for the z-interval, which knows `s2`. Otherwise
 #'   numbers: the t-interval's prior for the variance, as in [fabtCI()].
 #' @param level A number: the confidence level.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A numeric vector of expected widths, as long as `theta`.
 #' @seealso [fab_simulate()] for the gain on data like yours.
 #' @examples

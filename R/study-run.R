@@ -18,8 +18,7 @@
 #'   of threads and any cluster of like machines.
 #' @param cl `NULL`, or a cluster from [parallel::makeCluster()] whose workers
 #'   have fabint installed. Each worker uses one thread.
-#' @param ... For `fab_simulate()`, nothing more is taken. For `plot()`, further
-#'   arguments to [graphics::plot()].
+#' @param ... For `plot()`, further arguments to [graphics::plot()].
 #' @return An object of class `"fab_simulation"`. Its `as.data.frame()` has a
 #'   row for each group and method: `group`, `method` (`"fab"`, `"standard"` or
 #'   `"bayes"`), `coverage`, `coverage_se`, `width` and `width_se`. The `_se`
@@ -30,7 +29,6 @@
 #' @examples
 #' study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
 #' study
-#' head(as.data.frame(study))
 #' plot(study)
 #' @order 1
 #' @export

@@ -15,7 +15,7 @@
 #'   0 to 1. It may jump.
 #' @param df A number, at least 0.1: the degrees of freedom of `se`.
 #' @param level A number: the confidence level.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return The numeric vector `c(lower, upper)`. An end is infinite if `w` is
 #'   always 0, or always 1.
 #' @inherit fab references

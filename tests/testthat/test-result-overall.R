@@ -305,3 +305,16 @@ test_that("the notes name a mean that is not positive, and a common variance whe
   expect_no_test(fab(radon ~ county, radon), "variance = \"common\"")
   expect_false(grepl("variance", fab_overall(fab(weight ~ feed, chickwts, quantile = 0.5))$note))
 })
+
+test_that("among over 1,000 groups that share clusters, each set has its own interval and test", {
+  skip_on_cran()
+  set.seed(4)
+  d <- expand.grid(id = 1:12, arm = 1:3, site = 1:340)
+  d$id <- d$id + 12 * d$site
+  d$y <- rnorm(nrow(d)) + rnorm(max(d$id))[d$id]
+  of_all <- fab_overall(quiet_fab(y ~ site + arm, d, cluster = ~id), by = ~site)
+  y <- matrix(d$y[d$site == 7], 12)
+  expect_equal(c(of_all$lower[7], of_all$upper[7]), c(t.test(rowMeans(y))$conf.int))
+  hotelling <- anova(lm(y[, -1] - y[, 1] ~ 1), test = "Hotelling-Lawley")[["Pr(>F)"]][1]
+  expect_equal(of_all$p_heterogeneity[7], hotelling)
+})

@@ -358,3 +358,19 @@ test_that("features without names are labelled by their annotation", {
   model$genes <- data.frame(length = 1:10, symbol = c(NA, letters[2:10]))
   expect_setequal(layout_of(fab(model, 2))$y$labels, c("1", letters[2:10]))
 })
+
+test_that("bands join the median ends of neighbouring ranks, in both systems", {
+  fit <- fab_estimates(sin(1:400), 1 + 1:400 / 400)
+  ranked <- fit$table[order(coef(fit)), ]
+  medians <- function(end) as.vector(tapply(ranked[[end]], rep(1:20, each = 20), median))
+  expected <- c(
+    medians("standard_lower"), rev(medians("standard_upper")),
+    medians("lower"), rev(medians("upper"))
+  )
+  layout <- layout_of(fit, limits = c(-9, 9))
+  expect_equal(band_outlines(layout$bands, layout$y$limits)$y, expected)
+  skip_if_not_installed("ggplot2", "3.4.0")
+  drawn <- ggplot2::layer_data(ggplot2::autoplot(fit, limits = c(-9, 9)))
+  expect_equal(drawn$y, expected)
+  expect_identical(unname(drawn$fill), rep(unname(band_fills), each = 40))
+})
