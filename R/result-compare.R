@@ -4,35 +4,27 @@
 #' it is higher or lower than a reference.
 #'
 #' The verdict comes from the standard test unless you ask otherwise. Near the centre of the groups
-#' that is the best test, and **a FAB test there can lose nearly all its power**: an outlying
-#' group's FAB interval reaches back towards the others. So a group can be `"higher"` while its FAB
-#' interval holds the reference. Use `method = "fab"` only for a reference away from the groups,
-#' such as no effect when most effects are positive, and choose before you look. **Even then it can
-#' hide the one harmful site among helpful ones**, because it spends its error rate on the side
-#' where the others lie. In 1,000 simulated trials the FAB test never found the harmful site, and
-#' the standard test found it 850 times.
+#' that is the best test, and **a FAB test there can lose nearly all its power**. Use
+#' `method = "fab"` only for a reference away from the groups, such as no effect when most effects
+#' are positive, and choose before you look. **Even then it can hide the one harmful site among
+#' helpful ones**, because it spends its error rate on the side where the others lie.
+#'
+#' An adjustment for many tests looks far into the tails, where approximations fail. So the test is
+#' corrected for few events, skewness, uncertain degrees of freedom and fitted slopes, in ways that
+#' can only raise a p-value. You get a warning if the data need more than that.
 #'
 #' @section The overall value:
-#' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
-#' weights. For ratios it is the common ratio of all the groups, for differences of means their
-#' mean weighted by size, and for estimates without sample sizes their mean weighted by precision.
-#' A forest plot shows it with its standard interval. A group that has no standard error of its own
-#' counts too, with the variance that the other groups suggest.
-#'
-#' That value has an error of its own, which matters when a large, noisy group makes up much of it.
-#' So each p-value is the larger of two: that of the group's own test, and that of its contrast with
-#' the overall value. Plain counts and quantiles need only the first. With known risks, one odds
-#' ratio is fitted to all the units. Each unit's reference is the ratio of observed to expected
-#' events that this odds ratio predicts for it.
+#' This is the estimate of [fab_overall()]. It has an error of its own, which matters when a large,
+#' noisy group makes up much of it, and the tests allow for that. With known risks, one odds ratio
+#' is fitted to all the units. Each unit's reference is the ratio of observed to expected events
+#' that this odds ratio predicts for it.
 #'
 #' @section Control limits:
-#' `limit_lower` and `limit_upper` let a unit check its own verdict. It is `"higher"` exactly when
-#' its estimate is above `limit_upper`, and `"lower"` exactly when it is below `limit_lower`. They
-#' are the least and the greatest estimate that the same test would accept, given the unit's size or
-#' standard error, the reference and any spread between units. For counts they are whole numbers of
-#' events over the size, so an estimate that equals its limit is `"unclear"`. For clusters, surveys
-#' and directly standardised rates, the effective size is held fixed. With a stepwise `adjust`, such
-#' as Holm's, all the units are held to the error rate of the step at which the method stopped.
+#' A unit is `"higher"` exactly when its estimate is above `limit_upper`, and `"lower"` exactly when
+#' it is below `limit_lower`. These are the most extreme estimates that the same test would accept
+#' from a unit of that size or standard error. For counts they are whole numbers of events over the
+#' size. With a stepwise `adjust`, such as Holm's, all the units are held to the error rate of the
+#' step at which the method stopped.
 #'
 #' A limit is at the end of the range, such as 0 or `Inf`, if no estimate on that side would be
 #' marked. It is `NA` if the test does not depend on the estimate alone: for quantiles, and for
@@ -42,32 +34,13 @@
 #' The default test asks whether a unit **differs** from the reference. Real hospitals and areas
 #' always differ a little, so with large counts it marks many of them. `overdispersion = TRUE` asks
 #' whether a unit is **unusual, given how much the units differ**. It adds a variance between units
-#' to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-#' pick out a few units for a closer look. It changes verdicts and control limits, never
-#' intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
-#' reference as a whole, most may still be marked, so give `reference = "overall"`.
+#' to each unit's own, as Spiegelhalter (2005) does, but with the package's own estimate of that
+#' variance. It changes verdicts and control limits, never intervals.
 #'
-#' Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
-#' refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
-#' by a t distribution. The test is approximate. It takes the units' true values to be near normal
-#' on that scale, needs three units, and can find few outliers among under twenty, as a message
-#' then says.
-#'
-#' @section Corrections to the standard test:
-#' An adjustment for many tests looks far into the tails, where approximations fail. Each
-#' correction can only raise a p-value.
-#' * The score test of a risk difference or ratio gets exact tails when events are few, and
-#'   otherwise a correction for skewness.
-#' * Approximate methods allow for a skewed estimate and for a lift whose mean is near zero, as in
-#'   [fab_means]. A survey's domain with few or unequal units gets fewer degrees of freedom.
-#' * A moderated variance that is fitted to a few small groups gets fewer degrees of freedom.
-#' * Exact methods for means get Hall's (1992) transformation if the rows are plainly skewed. A
-#'   warning says when the skewness is too strong for that.
-#' * Welch's test gets the degrees of freedom of the smaller arm, if that has under 8 rows.
-#' * An adjusted proportion or rate allows for the error of the slopes, if its row has a note on it.
-#'
-#' Nothing corrects for pooled variances that differ, or for groups that share their subjects. If
-#' the fit found either, `fab_compare()` and [fab_top()] warn and say how to fit again.
+#' This test is approximate. It takes the units' true values to be near normal on a
+#' variance-stabilising scale, needs three units, and can find few outliers among under twenty. The
+#' spread is measured about the units' own mean. If they lie to one side of a fixed reference as a
+#' whole, most may still be marked, so give `reference = "overall"`.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param reference `NULL`, `"overall"`, or a numeric vector on the scale of the fit: one value, or
@@ -78,32 +51,24 @@
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   The overall value is found within each of their combinations.
 #' @param adjust A string: a method of [stats::p.adjust()], which is applied to all the rows. With
-#'   `"holm"`, the chance of any false verdict is at most `1 - level`. A funnel plot's default is
-#'   `"none"`, so give both the same.
-#' @param level A number: the confidence level of the intervals and verdicts. The default is the
-#'   fit's. Further levels, as in `c(0.95, 0.998)`, add columns such as `verdict_99.8` and
-#'   `limit_upper_99.8`.
+#'   `"holm"`, the chance of any false verdict is at most `1 - level`.
+#' @param level A number: the confidence level. The default is the fit's. Further levels, as in
+#'   `c(0.95, 0.998)`, add columns such as `verdict_99.8` and `limit_upper_99.8`.
 #' @param method A string: the test, `"standard"` or `"fab"`.
 #' @param transform `NULL`, or a monotone function for the estimates, intervals, limits and
-#'   reference, such as `exp` or `function(rate) 1e5 * rate`. One that reverses their order reverses
-#'   the verdicts. `reference` stays on the scale of the fit.
+#'   reference, such as `exp`. One that reverses their order reverses the verdicts.
 #' @param overdispersion `FALSE`; `TRUE` to estimate the standard deviation between units, within
 #'   each set of `by`; or a number that gives it. That is on the scale of the fit, or of the log for
 #'   a ratio of two arms, whatever `transform` is.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A data frame with a row for each group: the grouping variables, `group`, `estimate`,
 #'   `lower`, `upper`, `reference`, `p_value`, `p_adjusted` and `verdict`, a factor with the levels
-#'   `"lower"`, `"unclear"` and `"higher"`; then the `level`, `n` and `note`, the standard interval,
-#'   any `events` and `expected` counts, the `adjust` that was used, and with `overdispersion` the
-#'   standard deviation between units, `between_sd`. That is rescaled if `transform` multiplies by a
-#'   constant, and otherwise stays on the scale of the fit. Last come the control limits,
-#'   `limit_lower` and `limit_upper`. The intervals are not adjusted. Where one disagrees with its
-#'   verdict, `note` says why.
-#' @references Hall, P. (1992). On the removal of skewness by transformation. *Journal of the Royal
-#'   Statistical Society B* 54, 221--228.
-#'
-#'   Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators. *Quality and
-#'   Safety in Health Care* 14, 347--351.
+#'   `"lower"`, `"unclear"` and `"higher"`; then `level`, `n`, `note`, the standard interval, any
+#'   `events` and `expected` counts, `adjust`, and the control limits. With `overdispersion` it also
+#'   has `between_sd`, which `transform` treats as a standard error. The intervals are not adjusted.
+#'   Where one disagrees with its verdict, `note` says why: see [fab_questions].
+#' @references Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators.
+#'   *Quality and Safety in Health Care* 14, 347--351.
 #' @seealso [fab_top()] for the best few, and [plot.fab()] for the same verdicts in a funnel.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
@@ -156,18 +121,21 @@ check_levels <- function(level) {
 
 # Tests each row against its `reference`. The `null` that is tested differs from it for known risks.
 # The result has the fields of null_tests(), and as `spread` any result of fitted_spreads().
-# `members` has the rows of each set if the reference is their overall value.
+# `contrasts` has the contrast_terms() if the tests allow for the error of the overall value.
 compare_rows <- function(fit, reference, sets, adjust, method = "standard",
                          overdispersion = FALSE) {
   given_spread <- check_overdispersion(overdispersion, fit)
   adjust <- check_choice(adjust, "adjust", stats::p.adjust.methods)
   kind <- kind_of(fit)
-  members <- if (is_against_overall(fit, reference)) split(seq_along(sets$codes), sets$codes)
+  is_overall <- is_against_overall(fit, reference)
   null <- line <- row_references(fit, reference, sets)
   if (is.null(reference)) warn_default_reference(fit, line)
-  if (!is.null(members)) warn_related_weights(fit, members)
-  if (!is.null(kind$alike)) for (rows in members) null[rows] <- kind$alike(fit, rows)
-  tests <- null_tests(fit, null, members, method)
+  if (is_overall) warn_related_weights(fit, sets$members)
+  if (is_overall && !is.null(kind$alike)) {
+    for (rows in sets$members) null[rows] <- kind$alike(fit, rows)
+  }
+  contrasts <- if (is_overall && kind$own_variances) contrast_terms(fit, sets$members)
+  tests <- null_tests(fit, null, contrasts, method)
   tests$without_spread <- tests$p_value
   if (!is.null(given_spread)) {
     if (method != "standard") {
@@ -175,30 +143,28 @@ compare_rows <- function(fit, reference, sets, adjust, method = "standard",
     }
     warn_vast_spread(fit, given_spread)
     errors <- stabilised_errors(fit, null, tests$own)
-    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, !is.null(members))
-    if (is.null(reference) && is.null(members)) warn_shifted_units(fit, errors, tests$spread, sets)
+    tests$spread <- fitted_spreads(fit, errors, sets, given_spread, is_overall)
+    if (is.null(reference) && !is_overall) warn_shifted_units(fit, errors, tests$spread, sets)
     tests$p_value <- pmax(tests$p_value, spread_pvalues(errors, tests$spread))
   }
   c(tests, list(
-    reference = line, null = null, members = members, method = method, adjust = adjust,
+    reference = line, null = null, contrasts = contrasts, method = method, adjust = adjust,
     p_adjusted = stats::p.adjust(tests$p_value, adjust)
   ))
 }
 
 # Tests the rows whose `null` is finite. It gives the p-value of each row's `own` test, the
 # `p_value` after all corrections, and the `side` on which the estimate lies. The search for control
-# limits gives a `moved` fit, with other estimates.
-null_tests <- function(fit, null, members, method, moved = fit) {
-  tested <- is.finite(null)
-  distance <- distance_from_null(moved, null)
+# limits gives it a fit with other estimates.
+null_tests <- function(fit, null, contrasts, method) {
+  tested <- which(is.finite(null))
+  distance <- distance_from_null(fit, null)
   own <- rep(NA_real_, length(null))
-  if (any(tested)) own[tested] <- row_pvalues(moved, null[tested], method, which(tested))
-  is_corrected <- method == "standard" || has_unsure_tails(fit)
-  p <- if (is_corrected) cautious_pvalues(moved, own, null) else own
-  for (rows in if (kind_of(fit)$own_variances) members) {
-    if (!any(tested[rows])) next
-    contrast <- contrast_pvalues(fit, rows, distance[rows], p[rows])
-    p[rows] <- ifelse(p[rows] < contrast & !is.na(contrast), contrast, p[rows])
+  if (length(tested) > 0) own[tested] <- row_pvalues(fit, null[tested], method, tested)
+  p <- if (method == "standard" || has_unsure_tails(fit)) cautious_pvalues(fit, own, null) else own
+  if (!is.null(contrasts)) {
+    contrast <- contrast_pvalues(rows_of(contrasts, tested), distance[tested], p[tested])
+    p[tested] <- pmax(p[tested], na_as_zero(contrast))
   }
   # A rate that lacks a stratum is only known to be at least its estimate.
   if (!is.null(fit$groups$strata)) {

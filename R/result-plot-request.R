@@ -4,7 +4,7 @@ plot_arguments <- c(
   "type", "parm", "limits", "standard", "reference", "transform", "highlight", "level", "by",
   "adjust", "top", "sort", "overdispersion", "labels", "caption"
 )
-plot_types <- c("intervals", "funnel", "estimate", "group", "forest", "strength")
+plot_types <- c("intervals", "funnel", "estimate", "forest", "strength", "group")
 funnel_types <- c("funnel", "strength")
 
 # Checks the `plot_arguments`, which are in the list `asked`, and chooses the rows. The result has:
@@ -17,6 +17,7 @@ funnel_types <- c("funnel", "strength")
 #   caption  NULL, or the paragraphs that replace the default caption
 plot_request <- function(fit, asked) {
   asked[c("type", "parm")] <- type_and_rows(asked, fit)
+  asked$type <- check_choice(asked$type, "type", plot_types)
   is_funnel <- asked$type %in% funnel_types
   levels <- if (is_funnel) check_levels(asked$level) else check_level(asked$level)
   sets <- key_sets(fit, asked$by)
@@ -31,15 +32,17 @@ plot_request <- function(fit, asked) {
   to_axis <- if (logged) log else identity
   placed <- function(x) to_axis(shown(x))
   request <- list(
-    fit = fit, type = asked$type, table = transformed_rows(rows[names(fit$table)], shown),
+    fit = fit, type = asked$type, is_funnel = is_funnel,
+    table = transformed_rows(rows[names(fit$table)], shown),
     rows = transformed_rows(rows, placed), placed = placed, logged = logged, levels = levels,
     standard = check_flag(asked$standard, "standard"), sets = sets,
     reference_name = if (overall) "Overall" else "Reference", adjust = asked$adjust,
     shown = shown, form = form, top = asked$top, sort = check_flag(asked$sort, "sort"),
     limits = if (!is.null(limits)) padded(to_axis(limits)), title = axis_title(fit, form),
-    is_named = !isFALSE(asked$labels), most_labels = most_labels_asked(asked$labels),
-    caption = check_caption(asked$caption)
+    is_named = !isFALSE(asked$labels), caption = check_caption(asked$caption),
+    most_labels = if (is.numeric(asked$labels)) check_whole(asked$labels, "labels", 1)
   )
+  if (!request$is_named) request$most_labels <- 0
   request$rows$reference <- placed(rows$reference)
   # A FAB test has little power against the overall value, so the standard test marks the rows.
   if (is_funnel || asks_for_verdicts(asked) || overall && !all(is.na(reference))) {
@@ -68,25 +71,27 @@ with_verdicts <- function(request, tests) {
   c(request, list(tests = tests))
 }
 
+# Whether `x` is one of the `plot_types`, perhaps abbreviated, or several, as a default is.
+is_plot_type <- function(x) {
+  is.character(x) && length(x) > 0 &&
+    if (length(x) > 1) all(x %in% plot_types) else isTRUE(any(startsWith(plot_types, x)))
+}
+
 # Sorts out `type` and `parm`, which may be given in either order.
 type_and_rows <- function(asked, fit) {
   type <- asked$type
   parm <- asked$parm
-  is_default <- identical(type, plot_types[1:3]) && is.null(c(parm, asked$top))
-  # No feature of a large screen could be found among its intervals.
-  if (is_default && kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly) {
-    type <- "strength"
+  if (is_plot_type(type)) {
+    is_default <- length(type) > 1 && is.null(c(parm, asked$top))
+    # No feature of a large screen could be found among its intervals.
+    is_large_screen <- kind_of(fit)$is_screen && nrow(fit$table) > most_drawn_singly
+    return(list(if (is_default && is_large_screen) "strength" else type[1], parm))
   }
-  is_type <- function(x) {
-    identical(x, plot_types[1:3]) || identical(x, c("group", "estimate")) ||
-      is.character(x) && length(x) == 1 && isTRUE(any(startsWith(plot_types, x)))
-  }
-  if (!is_type(type) && (is_type(parm) || is.null(parm) && could_choose_rows(type, fit))) {
-    chosen <- type
-    type <- parm %||% "intervals"
-    parm <- chosen
-  }
-  list(check_choice(if (is_type(type)) type[1] else type, "type", plot_types), parm)
+  # A single string that is no label is more likely a misspelt type.
+  is_misspelt <- is.character(type) && length(type) == 1 &&
+    !utf8_text(type) %in% utf8_text(c(fit$table$group, fit$shown))
+  are_swapped <- is_plot_type(parm) || is.null(parm) && !is_misspelt
+  if (are_swapped) list(parm[1] %||% "intervals", type) else list(type, parm)
 }
 
 # Each row's reference, or NA if none is drawn.
@@ -180,10 +185,6 @@ with_given_names <- function(labels, groups, given, keys = NULL) {
   ifelse(is.na(text), labels, text)
 }
 
-most_labels_asked <- function(labels) {
-  if (isFALSE(labels)) 0 else if (is.numeric(labels)) check_whole(labels, "labels", 1)
-}
-
 check_caption <- function(caption) {
   if (!is.null(caption) && !isFALSE(caption) && (!is.character(caption) || anyNA(caption))) {
     fab_stop("`caption` must be text, or FALSE for none, not ", described(caption), ".")
@@ -199,11 +200,6 @@ plotted_top <- function(fit, asked, level) {
   top <- check_whole(asked$top, "top", -count, count)
   if (top == 0) fab_stop("`top` must not be 0. Give 5 for the highest five, or -5 for the lowest.")
   top_rows(fit, abs(top), sign(top), level)
-}
-
-# A single string that is no label is more likely a misspelt type.
-could_choose_rows <- function(x, fit) {
-  !is.character(x) || length(x) != 1 || utf8_text(x) %in% utf8_text(c(fit$table$group, fit$shown))
 }
 
 check_limits <- function(limits, measure) {

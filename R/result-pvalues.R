@@ -3,17 +3,14 @@
 #' The p-values of the tests that a fit's intervals invert (Hoff 2019). A p-value is below `alpha`
 #' exactly when the `1 - alpha` interval excludes `null`.
 #'
-#' The assumptions are those of the fit. Each p-value is valid for its own
-#' group; to control an error rate across groups, pass them to
-#' [stats::p.adjust()]. They depend on one another through the priors, which
-#' Holm's method and `"BY"` allow for.
+#' Each p-value is valid for its own group. To control an error rate across groups, pass them to
+#' [stats::p.adjust()]. They depend on one another through the priors, which Holm's method and
+#' `"BY"` allow for.
 #'
 #' A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
-#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger.
-#'
-#' **Near the centre of the groups, a FAB test can lose nearly all its power.** A group that lies
-#' far from the overall mean can have a p-value of 1 against it. To ask which groups differ from the
-#' rest, use [fab_compare()].
+#' lie on the same side of `null`. On opposite sides, a small p-value becomes larger. **Near the
+#' centre of the groups, a FAB test can lose nearly all its power**, so use [fab_compare()] to ask
+#' which groups differ from the rest.
 #'
 #' @param fit An object of class `"fab"`.
 #' @param null A numeric vector of hypothesised values: one, or one for each row. The default is
@@ -21,10 +18,10 @@
 #'   have no natural one, and warn without it.
 #' @param method A string: `"fab"`, or `"standard"` for the test that the standard intervals
 #'   invert. For counts and quantiles that is twice the smaller tail.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return A numeric vector named by group. A group whose interval is the whole range at every
 #'   level has a p-value of 1.
-#' @seealso [confint.fab()] for the intervals, and [tidy.fab()] for both in one table.
+#' @seealso [tidy.fab()] for p-values and intervals in one table.
 #' @references Hoff, P. D. (2019). Smaller p-values via indirect information. arXiv:1907.12589.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)

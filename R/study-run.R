@@ -7,10 +7,9 @@
 #'
 #' The new data follow the fit's own model: normal, binomial or Poisson, or for quantiles the pooled
 #' residuals. So the study shows what FAB gains on data like yours, not whether that model is right.
-#' Memory does not grow with `nsim`. A group of one observation is given the typical variance of the
-#' others. An interval that is always infinite has coverage 1, and is left out of the printed
-#' averages and the plots. A ratio's width is on the log scale, over the data sets where it is
-#' finite.
+#' A group of one observation is given the typical variance of the others. An interval that is
+#' always infinite is left out of the printed averages and the plots. A ratio's width is on the log
+#' scale, over the data sets where it is finite.
 #'
 #' @param fit An object of class `"fab"`, other than one from a plain `lm()` or `glm()`.
 #' @param nsim A whole number, at least 1: the number of data sets.
@@ -19,8 +18,7 @@
 #'   of threads and any cluster of like machines.
 #' @param cl `NULL`, or a cluster from [parallel::makeCluster()] whose workers
 #'   have fabint installed. Each worker uses one thread.
-#' @param ... For `fab_simulate()`, nothing more is taken. For `plot()`, further
-#'   arguments to [graphics::plot()].
+#' @param ... For `plot()`, further arguments to [graphics::plot()].
 #' @return An object of class `"fab_simulation"`. Its `as.data.frame()` has a
 #'   row for each group and method: `group`, `method` (`"fab"`, `"standard"` or
 #'   `"bayes"`), `coverage`, `coverage_se`, `width` and `width_se`. The `_se`
@@ -31,8 +29,8 @@
 #' @examples
 #' study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
 #' study
-#' head(as.data.frame(study))
 #' plot(study)
+#' @order 1
 #' @export
 fab_simulate <- function(fit, nsim = 1000, seed = NULL, cl = NULL, ...) {
   check_no_dots(substitute(list(...)))
