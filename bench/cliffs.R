@@ -24,9 +24,10 @@ seconds_to_answer <- function(code) {
 cat("\nDirect standardisation of 20,000 rows in 50 groups\n")
 standardised <- function(strata, family, sampling) {
   d <- transform(diagnoses(2e4, 2, 50), g = rep(1:50, each = 400), band = seq_len(strata))
-  d <- transform(d, id = 100 * d$g + sample(50, 2e4, TRUE), people = d$band)
+  d <- transform(d, id = 100 * d$g + sample(50, 2e4, TRUE))
   if (family != "gaussian") d$y <- rbinom(2e4, 1, 0.3)
   if (sampling == "design") d <- as_design(d)
+  people <- setNames(seq_len(strata), seq_len(strata))
   cluster <- if (sampling == "clusters") ~id
   timer(calls = 3, function() {
     suppressWarnings(

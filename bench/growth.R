@@ -140,10 +140,11 @@ growth_of <- function(route, dimensions, size) {
 }
 
 show_rows <- function(rows) {
-  cat(sep = "", with(rows, sprintf(
+  cat(sep = "", sprintf(
     "  %-56s time x %5.1f  memory x %5.1f  (%.2f s, %.0f MB) %s\n",
-    paste(route, dimension), time, memory, seconds, megabytes, strtrim(reason, 60)
-  )))
+    paste(rows$route, rows$dimension), rows$time, rows$memory, rows$seconds, rows$megabytes,
+    strtrim(rows$reason, 60)
+  ))
 }
 
 cat("\nGrowth in time and memory, with ten times as many of one dimension\n")
