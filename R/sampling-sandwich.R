@@ -52,13 +52,15 @@ sandwich_parts <- function(linear, cluster, copies = NULL) {
   sorted <- do.call(order, c(unname(keys), na.last = NA, method = "radix"))
   weight <- if (is.null(copies)) as.double(linear$weight)
   if (any(weight <= 0, na.rm = TRUE)) sorted <- sorted[weight[sorted] > 0]
+  if (identical(.Call(C_range, as.double(weight)), c(1, 1))) weight <- NULL
   by_row <- if (is.null(cluster)) {
     list(copies = weight, score = linear$spread)
   } else {
     list(copies = copies, weight = weight, score = linear$score)
   }
   terms <- if (is.null(stratum)) seq_len(ncol(linear$contrast)) else list(stratum)
-  rows <- c(keys, by_row, if (ncol(linear$coupling) > 0) linear$slopes(), list(
+  slopes <- if (ncol(linear$coupling) > 0) linear$slopes()
+  rows <- c(lapply(keys, `[`, sorted), by_row, slopes, list(
     order = sorted, basis = lapply(terms, linear$basis), contrast = linear$contrast,
     coupling = t(linear$coupling), corrected = is.null(copies)
   ))

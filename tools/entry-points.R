@@ -36,6 +36,8 @@ calls <- expression(
   fab_pvalues(fab(y > 0 ~ g, family = binomial("log"), effect = ~ I(z > 0))),
   confint(fab(y ~ g, effect = ~ I(z > 0), adjust_for = ~events, cluster = ~ I(1:23 %/% 2))),
   confint(fab(y ~ g, adjust_for = ~ z + events + sin(1:23), cluster = ~ I(1:23 %% 9))),
+  confint(fab(y ~ g, adjust_for = ~ z + factor(1:23 %% 4), cluster = ~ I(1:23 %% 5))),
+  confint(fab(y ~ g, adjust_for = ~ factor(1:23 %% 3), cluster = ~ I(1:23 %/% 2))),
   confint(fab(y ~ g, adjust_for = ~ z + factor(1:23 %% 3))),
   confint(fab(y > 0 ~ g, family = "binomial", adjust_for = ~ z + factor(1:23 %% 3))),
   confint(fab(y ~ g, quantile = 0.5, frequency = events)), confint(fab(y ~ g, frequency = events)),

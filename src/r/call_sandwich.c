@@ -47,7 +47,7 @@ static regression_rows rows_in(SEXP list) {
   return (regression_rows){
       .order = integers(list, "order"),
       .rows = length_of(list, "order"),
-      .places = length_of(list, "place"),
+      .places = length_of(list, "score"),
       .groups = (size_t)Rf_nrows(contrast),
       .strata = (size_t)(Rf_ncols(contrast) / width),
       .width = (size_t)width,

@@ -12,8 +12,8 @@
 /* A gigabyte. Further clusters are not stored, and only take longer. */
 enum { MOST_STORED_DOUBLES = 1 << 27 };
 
-/* About how many products with M a cluster needs for each of its cells. */
-enum { PRODUCTS_PER_CELL = 6 };
+/* About how many products with M a cluster needs for each of its terms. */
+enum { PRODUCTS_PER_TERM = 4, FEW_SLOPES = 16 };
 
 /* A bound on the eigenvalues of C that is below this is not worth improving. */
 #define SMALL_LEVERAGE 0.1
@@ -36,8 +36,8 @@ typedef struct {
   size_t rows, cells, stored;
 } cluster_size;
 
-/* A cluster is stored if forming C costs less than its products by rows would.
- * `earlier` is how much the clusters before it have stored. */
+/* A cluster is stored if that saves work. `earlier` is how much the clusters
+ * before it have stored. */
 static cluster_size measure_cluster(const leverage_table *table, size_t first,
                                     size_t earlier) {
   const regression_rows *rows = table->rows;
@@ -46,14 +46,13 @@ static cluster_size measure_cluster(const leverage_table *table, size_t first,
     size.cells += starts_cell(rows, first, first + size.rows++);
   } while (first + size.rows < rows->rows &&
            cluster_at(rows, first + size.rows) == cluster_at(rows, first));
-  const double m = (double)size.rows, p = (double)rows->columns;
-  const double terms = (double)(size.cells * rows->width);
-  const double entries =
-      (double)(rows->measurements + rows->factor_count + rows->width);
-  const double by_rows = PRODUCTS_PER_CELL * larger(terms, entries) *
-                         (m * entries + 2 * terms * p);
-  const size_t stored = (rows->rank + size.cells * rows->width) * rows->rank;
-  if (table->is_corrected && m >= p && 2 * m * p * p <= by_rows &&
+  const size_t p = rows->columns, terms = size.cells * rows->width;
+  const size_t stored = (rows->rank + terms) * rows->rank;
+  /* Forming C takes p products by rows. The groups without a cell need some
+   * products too, so a few slopes are always worth storing. */
+  const bool saves_work =
+      size.rows > p && p <= PRODUCTS_PER_TERM * terms + FEW_SLOPES;
+  if (table->is_corrected && saves_work &&
       earlier + stored <= MOST_STORED_DOUBLES)
     size.stored = stored;
   return size;
@@ -125,29 +124,31 @@ static double stored_cross(const leverage_table *table,
   return cross;
 }
 
-/* Stores C and E, and finds `cross`. Returns the Frobenius norm of C, which is
- * at least its largest eigenvalue. */
+/* Stores C and E, a slope at a time, and finds `cross`. Returns the Frobenius
+ * norm of C, which is at least its largest eigenvalue. */
 static double store_cluster(leverage_table *table, leverage_cluster *cluster) {
   const regression_rows *rows = table->rows;
-  const simd_kernels *kernels = table->settings->kernels;
-  const size_t rank = rows->rank;
-  double *square = table->stored + cluster->first_stored, *v = table->vector;
-  double *border = square + rank * rank;
-  for (size_t i = cluster->first_cell; i < cluster[1].first_cell; i++) {
-    const leverage_cell *cell = table->cells + i;
-    for (size_t row = cell->first_row;
-         row < cell[1].first_row && may_continue(table, rank * rank); row++) {
-      take_row(table, row);
-      write_in_basis(&table->sum, v);
-      for (size_t j = 0; j < rank; j++)
-        kernels->subtract(square + j * rank, v, rank, -v[j]);
-      for (size_t a = 0; a < rows->width; a++)
-        kernels->subtract(border + a * rank, v, rank, -table->sum.by_term[a]);
-    }
-    cluster->cross += stored_cross(table, cell, border);
-    border += rows->width * rank;
+  const size_t rank = rows->rank, width = rows->width;
+  const leverage_cell *cells = table->cells + cluster->first_cell;
+  const size_t count = cluster[1].first_cell - cluster->first_cell;
+  const size_t first = cells->first_row, end = cells[count].first_row;
+  double *square = table->stored + cluster->first_stored;
+  double *borders = square + rank * rank;
+  row_sum *sum = &table->sum;
+  choose_rows(sum, first, end);
+  for (size_t k = 0; k < rank && may_continue(table, end - first + rank * rank);
+       k++) {
+    memset(sum->by_term, 0, count * width * sizeof *sum->by_term);
+    fit_rows(sum, rows->to_basis + k * rows->columns, table->vector);
+    add_up_rows(sum, table->vector);
+    write_in_basis(sum, square + k * rank);
+    for (size_t i = 0; i < count * width; i++)
+      borders[i * rank + k] = sum->by_term[i];
   }
-  return sqrt(kernels->dot(square, square, rank * rank));
+  for (size_t i = 0; i < count; i++)
+    cluster->cross +=
+        stored_cross(table, cells + i, borders + i * width * rank);
+  return sqrt(table->settings->kernels->dot(square, square, rank * rank));
 }
 
 /* The cell's part of `cross`, from its rows. */
@@ -226,7 +227,7 @@ static void add_cluster(leverage_table *table, size_t index) {
     if (starts_cell(rows, first, at))
       table->cells[next->first_cell++] =
           (leverage_cell){.cluster = (int)index,
-                          .group = rows->group[place_of(rows, at)] - 1,
+                          .group = rows->group[at] - 1,
                           .first_row = at,
                           .term = term_at(rows, at)};
     if (table->is_corrected)

@@ -160,7 +160,6 @@ static double undo_rows(const cell_range *range, size_t count) {
   return dropped;
 }
 
-/* With d the column coupling, Qc is -sqrt(w) (x'd - u'(contrast + Pd)). */
 static cluster_part adjust_contrast_by_rows(const cell_range *range,
                                             const group_contrast *contrast) {
   leverage_table *table = range->table;
@@ -169,15 +168,11 @@ static cluster_part adjust_contrast_by_rows(const cell_range *range,
   row_sum *sum = &table->sum;
   const size_t count = choose_cluster(range);
   const size_t first_cell = table->clusters[range->cluster].first_cell;
-  const double *d = contrast->column_coupling;
+  /* This gives -Qc, since the coupling is the negative of c's slopes. */
   for (size_t cell = 0, at = 0; cell < sum->cells; cell++)
     for (size_t a = 0; a < rows->width; a++)
-      sum->by_term[at++] =
-          -contrast_at(table, contrast, first_cell + cell, a) -
-          (rows->on_terms
-               ? kernels->dot(on_cell_term(sum, cell, a), d, rows->columns)
-               : 0);
-  spread_over_rows(sum, d, sum->by_term, table->vector);
+      sum->by_term[at++] = -contrast_at(table, contrast, first_cell + cell, a);
+  fit_rows(sum, contrast->column_coupling, table->vector);
   for (size_t i = 0; i < count; i++)
     table->vector[i] = -table->vector[i];
   const double whole = kernels->dot(table->vector, table->vector, count);

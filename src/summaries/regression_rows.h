@@ -26,10 +26,10 @@ typedef struct {
   const int *order;
   size_t rows, places;
   size_t groups, strata, width; /* the last counts the columns of u, 1 or 2 */
-  /* These are by place. Codes are from 1, and if `cluster` is null each row is
-   * one. A null weight is 1. */
+  /* The codes are in that order, and from 1. If `cluster` is null, each row is
+   * one. */
   const int *cluster, *group, *stratum;
-  const double *weight, *score, *basis[2];
+  const double *weight, *score, *basis[2]; /* by place; a null weight is 1 */
   /* How many equal clusters each stands for, by its code. Null is 1. */
   const double *copies;
 
@@ -47,16 +47,14 @@ static inline size_t place_of(const regression_rows *rows, size_t row) {
 }
 
 static inline size_t cluster_at(const regression_rows *rows, size_t row) {
-  const size_t place = place_of(rows, row);
-  return rows->cluster ? (size_t)rows->cluster[place] - 1 : place;
+  return rows->cluster ? (size_t)rows->cluster[row] - 1 : place_of(rows, row);
 }
 
 /* A row's first term, as an index of a table by group. A second term is
  * `groups` places further on. */
 static inline size_t term_at(const regression_rows *rows, size_t row) {
-  const size_t place = place_of(rows, row);
-  const size_t stratum = rows->stratum ? (size_t)rows->stratum[place] - 1 : 0;
-  return (size_t)rows->group[place] - 1 + stratum * rows->groups;
+  const size_t stratum = rows->stratum ? (size_t)rows->stratum[row] - 1 : 0;
+  return (size_t)rows->group[row] - 1 + stratum * rows->groups;
 }
 
 static inline double root_weight_at(const regression_rows *rows, size_t row) {

@@ -179,8 +179,17 @@ static size_t term_offset(const row_sum *sum, size_t cell, size_t a) {
          rows->columns;
 }
 
-const double *on_cell_term(const row_sum *sum, size_t cell, size_t a) {
+static const double *on_cell_term(const row_sum *sum, size_t cell, size_t a) {
   return sum->rows->on_terms + term_offset(sum, cell, a);
+}
+
+void fit_rows(row_sum *sum, const double *slopes, double *values) {
+  const size_t width = rows_of_p(sum->rows);
+  for (size_t cell = 0; cell < sum->cells; cell++)
+    for (size_t a = 0; a < width; a++)
+      sum->by_term[cell * width + a] -= sum->kernels->dot(
+          on_cell_term(sum, cell, a), slopes, sum->rows->columns);
+  spread_over_rows(sum, slopes, sum->by_term, values);
 }
 
 /* For one cell, or if P is zero. */

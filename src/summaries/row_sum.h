@@ -40,6 +40,9 @@ void add_up_rows(row_sum *sum, const double *multiples);
 void spread_over_rows(const row_sum *sum, const double *by_column,
                       const double *by_term, double *values);
 
+/* Gives each row sqrt(w) ((x - P'u)'slopes + u'a), for the sum's a. */
+void fit_rows(row_sum *sum, const double *slopes, double *values);
+
 /* Makes the sum one of no rows, whose slopes' part is this vector. */
 void set_from_basis(row_sum *sum, const double *slopes);
 
@@ -51,9 +54,6 @@ const double *full_slopes(row_sum *sum);
 
 /* The slopes' part of the sum, in the orthonormal basis. */
 void write_in_basis(row_sum *sum, double *slopes);
-
-/* The row of P for term `a` of one of the sum's cells. */
-const double *on_cell_term(const row_sum *sum, size_t cell, size_t a);
 
 /* Starts a list for the vectors of one group. Its leading columns are those of
  * x and the group's rows of P, so the sums of that group's rows stay sparse. */

@@ -152,3 +152,22 @@ test_that("an identifier as the group gets the error that rows get", {
   design <- survey::svydesign(~1, weights = ~w, data = data.frame(id = 1:9, y = sin(1:9), w = 2))
   expect_refusal(fab(y ~ id, design), "No group has more than one observation")
 })
+
+test_that("factors among the adjusters have svyglm()'s errors, in one stage or after calibration", {
+  skip_if_not_installed("survey")
+  set.seed(11)
+  d <- random_clusters("mixed", sites = 4, clusters = 30)
+  d <- transform(d, code = factor(sample(20, nrow(d), TRUE)), region = class %% 3)
+  d <- transform(d, weight = times + region, size = 40 + 10 * region)
+  one_stage <- survey::svydesign(~class, strata = ~region, weights = ~weight, fpc = ~size, data = d)
+  designs <- list(
+    one_stage, subset(one_stage, dose > 0),
+    survey::calibrate(one_stage, ~level, c(sum(d$weight), 0))
+  )
+  for (design in designs) {
+    model <- survey::svyglm(y ~ 0 + site + site:arm + code + band + pre, design)
+    fit <- quiet_fab(y ~ site, design, effect = ~arm, adjust_for = ~ code + band + pre)
+    expected <- coef(summary(model))[paste0("site", 1:4, ":arm"), 1:2]
+    expect_near(cbind(coef(fit), fit$table$se), expected, 1e-8)
+  }
+})

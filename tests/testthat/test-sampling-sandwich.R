@@ -76,6 +76,20 @@ test_that("a factor with more levels than a cluster has rows, and one huge clust
   expect_cr2(case$fit, case$reference)
 })
 
+test_that("two factors with common and rare levels have CR2, whatever the clusters", {
+  set.seed(10)
+  for (layout in c("nested", "shared", "mixed", "rows", "pairs")) {
+    d <- random_clusters(if (layout %in% c("rows", "pairs")) "nested" else layout, 3, 40)
+    d$code <- factor(sample(25, nrow(d), TRUE, prob = 1 / (1:25)^1.5))
+    d$arm <- rbinom(nrow(d), 1, 0.5)
+    d$class <- switch(layout, rows = seq_len(nrow(d)), pairs = seq_len(nrow(d)) %/% 2, d$class)
+    case <- effect_case(d, c("code", "pre", "band"))
+    expect_cr2(case$fit, case$reference)
+    correlation <- case$fit$groups$dependence$correlation
+    expect_near(correlation, case$reference$correlation, 1e-6)
+  }
+})
+
 test_that("a cluster's own dummy gets the pseudo-inverse", {
   set.seed(5)
   for (layout in c("nested", "shared")) {
