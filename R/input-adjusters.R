@@ -45,6 +45,20 @@ level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
+# A fit keeps several tables with a row for each group and a column for each level.
+most_group_levels <- 5e7
+
+check_group_levels <- function(adjusters, groups) {
+  levels <- level_counts(adjusters)
+  if (as.double(groups) * sum(levels) > most_group_levels) {
+    fab_stop(
+      "The groups times the levels of `adjust_for` may be at most 5e7, not ", with_commas(groups),
+      " times ", with_commas(sum(levels)), ". Merge levels of `",
+      names(adjusters)[which.max(levels)], "`."
+    )
+  }
+}
+
 # The weighted mean of each slope's column: first the measurements, and then the dummies.
 column_averages <- function(adjusters, weight) {
   levels <- level_counts(adjusters)

@@ -19,6 +19,7 @@ read_rows <- function(request, survey = NULL) {
     is_expected = request$family == "poisson" && is_named_expected(request)
   )
   input <- with_groups(input, operand_noise(rows), request)
+  check_group_levels(input$adjust_for, length(input$groups$label))
   if (!is.null(rows$effect)) {
     input$arms <- read_arms(rows, needs_two = request$family != "gaussian" || request$link == "log")
   }

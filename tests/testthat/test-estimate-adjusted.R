@@ -80,3 +80,8 @@ test_that("what cannot be adjusted for is refused, and few residuals give the st
   exact <- expect_one_warning(fab(I(g + 0.3 * data$x) ~ g, data, adjust_for = ~x), "exactly")
   expect_true(all(widths(exact) == Inf))
 })
+
+test_that("a table of groups by levels that is too large is refused", {
+  d <- data.frame(g = rep(1:60000, each = 2), level = factor(seq_len(120000) %% 900), y = 0:2)
+  expect_refusal(fab(y ~ g, d, adjust_for = ~level), "at most 5e7, not 60,000 times 900")
+})
