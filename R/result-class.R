@@ -47,7 +47,9 @@ interval_table <- function(kind, groups, scheme, found, alpha) {
   )
   # A row with no prior still has any correction of its tails.
   if (!is.null(kind$cautious_procedure(groups, scheme))) {
-    is_wider <- which(ends[[1]] < standard[[1]] | ends[[2]] > standard[[2]])
+    # Rounding must not decide the note.
+    edge <- lapply(standard, function(end) end + 1e-9 * (end - groups$estimate))
+    is_wider <- which(ends[[1]] < edge[[1]] | ends[[2]] > edge[[2]])
     released$note[is_wider] <- sub("; standard", "; equal-tailed", released$note[is_wider])
   }
   columns <- c(released, by_law, groups$columns)
