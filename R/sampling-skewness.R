@@ -22,6 +22,9 @@ linearised_skewness <- function(parts, groups) {
   total <- totals_by_class(parts, groups)
   variance <- total(parts$variance)
   squares <- total(parts$square)
+  # The residuals of a constant arm are rounding error, which has no shape.
+  spread <- squares / variance
+  squares[which(spread < 1e-24 * max(spread, 0, na.rm = TRUE))] <- 0
   # Rounding keeps a whole number of equal units whole.
   n <- na_as_zero(signif(variance^3 / total(parts$variance^1.5)^2, 11)) * groups$informs
   means <- groups$arm_means
