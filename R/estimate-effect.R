@@ -32,7 +32,7 @@ summarise_effects <- function(input, request) {
   lines <- lapply(group_lines(x, y, grouping), by_code, groups$code)
   root <- lines$root_sum_of_squares
   check_arms_vary(!is.na(lines$slope), input$arms$name)
-  columns <- arm_columns(groups$used, lines$x_mean, root, lines$y_mean, lines$slope, x)
+  columns <- arm_columns(input, lines$x_mean, root, lines$y_mean, lines$slope)
   groups <- new_groups(groups,
     n = groups$used, estimate = lines$slope, df = lines$df, informs = !is.na(lines$slope),
     columns = columns, about = effect_words(input$arms, FALSE, !is.null(columns)),
@@ -51,15 +51,16 @@ summarise_adjusted_effects <- function(input, request) {
   fit <- fit_within(input$response, input$adjust_for, rows)
   check_arms_vary(fit$root > 0, input$arms$name)
   groups <- with_common_variance(input, rows, fit)
-  groups$columns <-
-    arm_columns(groups$n, fit$predictor_mean, fit$root, fit$own_mean, fit$own_slope, input$arms$x)
+  groups$columns <- arm_columns(input, fit$predictor_mean, fit$root, fit$own_mean, fit$own_slope)
   groups$about <- c(groups$about, effect_words(input$arms, FALSE, !is.null(groups$columns)))
   groups
 }
 
-# The table's columns for the size and mean of each arm, from each group's line, or NULL if `x` has
-# more than two values. `root` is the root of each group's sum of squares of `x`.
-arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
+# The table's columns for the size and mean of each arm, from each group's line, or NULL if the
+# predictor x has more than two values. `root` is the root of each group's sum of squares of x.
+arm_columns <- function(input, x_mean, root, y_mean, slope) {
+  n <- input$groups$used
+  x <- input$arms$x
   ends <- .Call(C_range, x)
   share <- (x_mean - ends[1]) / diff(ends)
   # Values within two ends have this sum of squares only if they all lie at the ends.
@@ -72,9 +73,23 @@ arm_columns <- function(n, x_mean, root, y_mean, slope, x) {
   step <- na_as_zero(slope) * diff(ends)
   list(
     n_first = n - second, n_second = second,
-    mean_first = replace(y_mean - step * share, second == n, NA),
-    mean_second = replace(y_mean + step * (1 - share), second == 0, NA)
+    mean_first = replace(y_mean - step * share, second == n, NA) + origin_of(input),
+    mean_second = replace(y_mean + step * (1 - share), second == 0, NA) + origin_of(input)
   )
+}
+
+# What has been taken from the response of rows that stand in for a database's sums.
+origin_of <- function(input) {
+  input$summed$origin %||% 0
+}
+
+# How many of each row's observations are not zero. A database's cells are the first rows.
+nonzero_counts <- function(input, frequency) {
+  counts <- input$summed$nonzero
+  if (is.null(counts)) {
+    return(frequency * (input$response != 0))
+  }
+  replace(0 * frequency, seq_along(counts), counts)
 }
 
 least_welch_arm <- 8

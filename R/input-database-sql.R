@@ -34,10 +34,11 @@ dialects <- list(
 # Any other engine is trusted with numbers only.
 standard_dialect <- list(double = "CAST(%s AS DOUBLE PRECISION)", has_dates = FALSE)
 
-# Gives up on the database, so that the rows are fetched. `what` is what it cannot compute.
-needs_rows <- function(what) {
+# Gives up on the database, so that the rows are fetched. `what` is what it cannot compute, as words
+# or as an expression.
+needs_rows <- function(what, cause = paste("The database cannot compute", text, "as R would")) {
   text <- if (is.character(what)) what else paste0("`", short_text(what), "`")
-  stop(errorCondition(text, class = "fabint_needs_rows"))
+  stop(errorCondition(cause, what = what, class = "fabint_needs_rows"))
 }
 
 # Translates an expression, or gives up. `scope` has the `connection`, its `dialect`, a `sample` of
@@ -109,7 +110,7 @@ column_sql <- function(name, scope) {
       c(number, list(hazards = beyond(sql, largest_value, scope)))
     },
     logical = if (known) list(sql = sql, type = "truth"),
-    character = if (known) list(sql = sprintf(scope$dialect$bytes, sql), type = "text"),
+    character = , factor = if (known) list(sql = sprintf(scope$dialect$bytes, sql), type = "text"),
     Date = if (scope$dialect$has_dates) list(sql = sql, type = "date")
   )
 }

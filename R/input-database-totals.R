@@ -1,61 +1,118 @@
 # What a database sums for each cell, where a cell is a group or one of its arms or strata. A plan
 # is a list of these.
 #   values, envs   expressions for each row, and the environment of each
-#   centred        whether the totals use `f_centre`, the mean of the first value in its cell
 #   has_exposure   whether the second value is an exposure that the user gave
-#   totals         the SQL of each total, from `f_value1` and so on (all NULL in an incomplete row)
-#   finish         a function of the cells' totals and of refuse(bad, ...), which stops and names
-#                  the groups of the bad cells. It gives rows with the same sufficient statistics
-#                  (`cell`, `value`, `size` and `frequency`), and what is `summed` for the checks.
+#   size           for counts, the SQL of each row's trials or exposure
+#   steps, totals  as fetch_cells() takes them, from `f_value1` and so on
+#   finish         a function of the cell_source() and of the totals of the cells that are used,
+#                  with their `groups` and `arm`. It gives rows with the same sufficient statistics
+#                  (`cell`, `value`, `size`, `baseline` and `frequency`), each cell's `rounding`,
+#                  and what is `summed`, as in an input.
 
-# The plan for a request, or NULL if its estimates need more than such sums.
-database_plan <- function(request) {
-  is_lift <- request$family == "gaussian" && request$link == "log"
-  is_summed <- length(request$target) == 1 && request$target %in% c("mean", "effect") && !is_lift ||
-    request$family == "poisson" && "standard" %in% request$target
-  if (is_summed && request$sampled_as == "rows") {
-    switch(request$family, gaussian = mean_plan, binomial = binomial_plan, poisson_plan)(request)
+# The plan for a request. It gives up if the estimates need more than such sums.
+database_plan <- function(request, sample) {
+  if (request$sampled_as != "rows") needs_rows(argument_words(request, "cluster"))
+  if (!is.null(request$frequency)) needs_rows("`frequency`")
+  if ("exposure" %in% request$target) needs_rows("the law of each row's known risk")
+  summed <- c(
+    "mean", "effect", if (request$family == "gaussian") "effect+adjust_for",
+    if (request$family == "poisson") "adjust_for+standard"
+  )
+  if (!paste(request$target, collapse = "+") %in% summed) {
+    needs_rows(argument_words(request, utils::tail(setdiff(request$target, "standard"), 1)))
   }
-}
-
-# Powers are taken about each cell's mean, so that data like 1e9 + noise keep their digits.
-mean_plan <- function(request) {
-  response <- request$formula[[2]]
-  operands <- if (has_cancellation(response)) list(operand_expression(response, quote(abs)))
-  gap <- "(f_value1 - f_centre)"
-  list(
-    values = c(list(response), operands), centred = TRUE, has_exposure = FALSE,
-    envs = rep(list(environment(request$terms)), 1 + length(operands)), finish = measured_cells,
-    totals = c(
-      origin = "MIN(f_centre)", least = "MIN(f_value1)", most = "MAX(f_value1)",
-      gaps = paste0("SUM", gap), squares = sprintf("SUM(%1$s * %1$s)", gap),
-      # Some engines stop if a cube overflows or underflows.
-      cubes = sprintf(
-        "SUM(CASE WHEN ABS(%1$s) BETWEEN 1e-101 AND 1e101 THEN %1$s * %1$s * %1$s ELSE 0 END)", gap
-      ),
-      operands = if (length(operands) > 0) "AVG(f_value2)"
-    )
+  switch(request$family,
+    gaussian = mean_plan(request, sample), binomial = binomial_plan(request), poisson_plan(request)
   )
 }
 
-# A cell of n measurements becomes three rows with its mean, sum of squares and sum of cubes.
-measured_cells <- function(totals, refuse) {
-  n <- totals$used
-  mean <- totals$origin + totals$gaps / n
-  varies <- totals$most - totals$least > rounding_range * abs(mean)
-  if (any(varies & !(totals$squares > 1e-290 & totals$squares < 1e305), na.rm = TRUE)) {
-    needs_rows("the square of so small or large a response")
-  }
-  sd <- sqrt(ifelse(varies, pmax(totals$squares - totals$gaps^2 / n, 0), 0) / (n - 1))
-  sd[which(sd <= .Machine$double.eps * totals$operands)] <- 0
-  # Values from 0 to 1 have this sum of squares only if each is 0 or 1.
-  is_binary <- min(totals$least) >= 0 && max(totals$most) == 1 &&
-    all(abs(totals$squares / n - mean * (1 - mean)) < 1e-12)
-  root <- na_as_zero(sd * sqrt(n - 1))
+argument_words <- function(request, name) {
+  paste0("the estimates for `", name, " = ", short_text(request[[name]]), "`")
+}
+
+# Powers are taken about each cell's mean, so that data like 1e9 + noise keep their digits.
+mean_plan <- function(request, sample) {
+  response <- request$formula[[2]]
+  baseline <- if (!is.null(request$adjust_for)) baseline_of(request, sample)
+  operands <- if (has_cancellation(response)) list(operand_expression(response, quote(abs)))
+  values <- c(list(response), baseline, operands)
+  envs <- rep(list(environment(request$terms)), length(values))
+  envs[1 + seq_along(baseline)] <- list(environment(request$adjust_for))
+  k <- seq_len(1 + length(baseline))
+  gap <- sprintf("(f_value%1$d - f_centre%1$d)", k)
+  steps <- list(numbered(sprintf("AVG(f_value%d) OVER (cell)", k), "centre"))
+  of_each <- function(name, template, x = k) numbered(sprintf(template, x), name)
   list(
-    cell = rep(seq_along(n), 3), value = mean + root * three_points(n, totals$cubes / root^3),
-    frequency = c(rep(1, length(n)), n > 1, pmax(n - 2, 0)),
-    summed = list(is_binary = is_binary, sd = without_nan(sd))
+    values = unname(values), envs = envs, has_exposure = FALSE, steps = steps,
+    totals = c(
+      of_each("origin", "MIN(f_centre%d)"), of_each("least", "MIN(f_value%d)"),
+      of_each("most", "MAX(f_value%d)"), of_each("gaps", "SUM%s", gap),
+      of_each("squares", "SUM(%1$s * %1$s)", gap),
+      # Some engines stop if a cube overflows or underflows.
+      cubes = sprintf(
+        "SUM(CASE WHEN ABS(%1$s) BETWEEN 1e-101 AND 1e101 THEN %1$s * %1$s * %1$s ELSE 0 END)",
+        gap[1]
+      ),
+      products = if (length(k) > 1) sprintf("SUM(%s * %s)", gap[1], gap[2]),
+      nonzero = if (request$link == "log") "SUM(CASE WHEN f_value1 <> 0 THEN 1 ELSE 0 END)",
+      operands = if (length(operands) > 0) sprintf("AVG(f_value%d)", length(values))
+    ),
+    finish = function(totals, source) {
+      measured_cells(totals, request, names(baseline), source, steps)
+    }
+  )
+}
+
+# Each cell's `mean` of value `k`, less an `origin`, and the `root` of its sum of squares. With
+# `is_shifted` the origin is the nearest value to zero, and otherwise 0. A range below the share
+# `rounding` of the mean is no spread.
+cell_spreads <- function(totals, k, is_shifted, rounding) {
+  of <- function(name) totals[[paste0(name, k)]]
+  varies <- of("most") - of("least") > rounding * abs(of("origin"))
+  if (any(varies & !(of("squares") > 1e-290 & of("squares") < 1e305), na.rm = TRUE)) {
+    needs_rows("the squares of such small or large values")
+  }
+  origin <- if (is_shifted) clamped(0, range(of("least"), of("most"))) else 0
+  mean <- of("origin") - origin + of("gaps") / totals$used
+  list(
+    origin = origin, mean = pmin(pmax(mean, of("least") - origin), of("most") - origin),
+    root = sqrt(ifelse(varies, pmax(of("squares") - of("gaps")^2 / totals$used, 0), 0))
+  )
+}
+
+# A cell of n measurements becomes three rows with its mean, sum of squares and sum of cubes. With a
+# baseline, which has this `name`, the squares and cubes are those of the residuals.
+measured_cells <- function(totals, request, name, source, steps) {
+  n <- totals$used
+  # A difference does not depend on the origin, and the rows keep more digits without it.
+  y <- cell_spreads(totals, 1, request$link == "identity", rounding_range)
+  noise <- .Machine$double.eps * (totals$operands %||% numeric(length(n)))
+  y$root[y$root <= noise * sqrt(n - 1)] <- 0
+  mean <- y$origin + y$mean
+  # Values from 0 to 1 have this sum of squares only if each is 0 or 1.
+  is_binary <- min(totals$least1) >= 0 && max(totals$most1) == 1 &&
+    all(abs(totals$squares1 / n - mean * (1 - mean)) < 1e-12)
+  if (is.null(name)) {
+    cubes <- totals$cubes - 3 * totals$gaps1 / n * totals$squares1
+    rows <- list(root = y$root, value = y$root * three_points(n, cubes / y$root^3))
+  } else {
+    rows <- baseline_rows(totals, y, request, source, steps)
+    rows$baseline <- stats::setNames(list(rows$baseline), name)
+    rows$rounding <- pmax(noise, rounding_range / 2 * abs(y$origin))
+  }
+  # Two of the three rows hold nearly all the spread, so the average residual looks too small.
+  seems_exact <- is_rounding_noise(rows$root / n, mean) &
+    !is_rounding_noise(rows$root / sqrt(n), mean)
+  if (request$route[["sampling"]] == "residuals" && any(seems_exact)) {
+    needs_rows("a spread that is so small beside the mean")
+  }
+  frequency <- c(rep(1, length(n)), n > 1, pmax(n - 2, 0))
+  list(
+    cell = rep(seq_along(n), 3), value = y$mean + rows$value, frequency = frequency,
+    baseline = rows$baseline, rounding = rows$rounding, summed = list(
+      is_binary = is_binary, sd = without_nan(y$root / sqrt(n - 1)), origin = y$origin,
+      nonzero = totals$nonzero, leverage = rows$leverage
+    )
   )
 }
 
@@ -92,25 +149,27 @@ poisson_plan <- function(request) {
 # `size` is the SQL of each row's trials, if the counts are `bounded`, or else of its exposure.
 count_plan <- function(values, envs, size, bounded, has_exposure = FALSE) {
   both <- c("f_value1", if (length(values) == 1) "(1 - f_value1)" else "f_value2")
-  sized <- function(template) {
-    sprintf(paste("SUM(CASE WHEN %1$s > 0 THEN", template, "ELSE 0 END)"), size)
-  }
   list(
-    values = unname(values), envs = envs, centred = FALSE, has_exposure = has_exposure,
+    values = unname(values), envs = envs, has_exposure = has_exposure, size = size,
     totals = c(
-      events = "SUM(f_value1)", sizes = sprintf("SUM(%s)", size), least = sprintf("MIN(%s)", both),
+      dispersion_sql(size), least = sprintf("MIN(%s)", both),
       # Adding 2^52 rounds a double to a whole number, alike on every engine.
       fraction = sprintf("MAX(ABS(%1$s + 4503599627370496 - 4503599627370496 - %1$s))", both),
-      sized = sized("1"), inverses = sized("1 / %1$s"),
-      squares = sized("f_value1 / %1$s * f_value1"),
-      unexposed = sprintf("SUM(CASE WHEN %s = 0 THEN f_value1 ELSE 0 END)", size)
+      unexposed = sprintf("SUM(CASE WHEN %s = 0 THEN f_value1 ELSE 0 END)", size),
+      uncounted = if (has_exposure) "SUM(f_uncounted)"
     ),
-    finish = function(totals, refuse) counted_cells(totals, refuse, values, bounded)
+    finish = function(totals, source) counted_cells(totals, values, bounded)
   )
 }
 
 # A cell of counts is one row. Its rows must have passed the checks of R/input-count-rows.R.
-counted_cells <- function(totals, refuse, values, bounded) {
+counted_cells <- function(totals, values, bounded) {
+  refuse <- function(bad, ...) {
+    if (any(bad, na.rm = TRUE)) {
+      keys <- lapply(unname(totals$groups), function(x) key_text(x[which(bad)]))
+      fab_stop("In the group ", first_few(unique(do.call(paste, c(keys, sep = ":")))), ", ", ...)
+    }
+  }
   names <- paste0("`", vapply(values, short_text, ""), "`")
   rule <- if (length(values) == 1) " must be 0 or 1." else " must be a whole number, zero or more."
   refuse(totals$least1 < -1e-7 | totals$fraction1 > 1e-7, names[1], rule)
@@ -128,11 +187,11 @@ counted_cells <- function(totals, refuse, values, bounded) {
       )
     }
   }
-  events <- round(totals$events)
-  size <- if (bounded) round(totals$sizes) else totals$sizes
-  sums <- c(list(n = size, events = events, rows = totals$sized), totals[c("squares", "inverses")])
+  totals$events <- round(totals$events)
+  if (bounded) totals$sizes <- round(totals$sizes)
   list(
-    cell = seq_along(size), value = events, size = size - bounded * events,
-    summed = list(dispersion = if (length(values) > 1) sums)
+    cell = seq_along(totals$sizes), value = totals$events,
+    size = totals$sizes - bounded * totals$events,
+    summed = list(dispersion = if (length(values) > 1) as_dispersion_sums(totals))
   )
 }

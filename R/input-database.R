@@ -18,7 +18,7 @@ read_database <- function(request) {
   better <- paste(deparse1(request$formula), "+ %s")
   warn_ignored_keys(dplyr::group_vars(request$data), group_variables(request), better)
   tryCatch(read_summed(request, table, sample), fabint_needs_rows = function(reason) {
-    read_rows(with_fetched_rows(request, table, names(sample), conditionMessage(reason)))
+    read_rows(with_fetched_rows(request, table, names(sample), reason))
   })
 }
 
@@ -27,7 +27,7 @@ from_database <- function(code) {
 }
 
 # The request, with the columns that it uses fetched into memory. `columns` are all those of the
-# table, and `reason` is what the database cannot compute.
+# table, and `reason` is the condition from needs_rows().
 with_fetched_rows <- function(request, table, columns, reason) {
   by_row <- Filter(Negate(is.null), request[c("subset", "exposure", "standard", "frequency")])
   formulas <- request[c("formula", "covariates", "effect", "adjust_for", "cluster")]
@@ -35,23 +35,17 @@ with_fetched_rows <- function(request, table, columns, reason) {
   # A misspelt name needs the others, for its advice.
   absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
   if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
-  most <- getOption("fabint.most_fetched_rows", 1e7)
-  most <- check_whole(most, "fabint.most_fetched_rows", 0, Inf)
   connection <- dbplyr::remote_con(table)
   fetch <- function(what) {
     query <- paste0("SELECT ", toString(what), " FROM (", dbplyr::sql_render(table), ") q")
     from_database(DBI::dbGetQuery(connection, query))
   }
   rows <- as.double(fetch("COUNT(*) AS f_rows")[[1]])
-  cause <- paste0("The database cannot compute ", reason, " as R would")
-  if (rows > most) {
-    fab_stop(
-      cause, ", and its ", with_commas(rows), " rows are more than the ", with_commas(most),
-      " that may be fetched. Make a column of it with dplyr::mutate(), or raise ",
-      "options(fabint.most_fetched_rows = )."
-    )
-  }
-  fab_message(cause, ", so ", counted(rows, "row"), " of ", first_few(columns), " are fetched.")
+  check_fetched_rows(rows, reason, table, environment(request$terms))
+  fab_message(
+    conditionMessage(reason), ", so ", counted(rows, "row"), " of ", first_few(columns),
+    " are fetched."
+  )
   request$data <- fetch(DBI::dbQuoteIdentifier(connection, columns))
   request[names(by_row)] <- lapply(by_row, argument_value, request$data)
   if (!is.null(request$subset) && !is.logical(request$subset)) {

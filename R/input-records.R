@@ -68,7 +68,7 @@ input_fields <- c(
   uncounted = "the rows whose count is missing beside a known exposure",
   lost_strata = "the strata of the standard that have no row, and those `suppressed`",
   weightless = "the labels of a survey's groups that have no weight",
-  summed = "for rows that stand in for a database's sums, what the checks need of the real ones",
+  summed = "for rows that stand in for a database's sums, the summed_fields of the real ones",
   # For estimates from elsewhere.
   covariance = "their covariance matrix",
   reading = "what was read from another package's object, as in R/input-objects.R"
@@ -77,6 +77,16 @@ input_fields <- c(
 new_input <- function(...) {
   new_record(list(...), input_fields)
 }
+
+# What stand-in rows cannot show. A database's cells are the first rows of its input.
+summed_fields <- c(
+  is_binary = "whether every response is 0 or 1", sd = "each cell's standard deviation",
+  origin = "what was taken from every response, where the estimates do not depend on it",
+  nonzero = "for a ratio of means, how many of each cell's responses are not zero",
+  leverage = "for a sandwich with a baseline, the sums that leverage_sums() describes",
+  dispersion = "for counts, the cells' dispersion_sums()", sample = "the table's first rows",
+  within_strata = "a function of some columns' names that asks for their strata_dispersion()"
+)
 
 # The groups. Each stage adds to them, and a fit stores the fields that its law names. A field has a
 # value for each group unless it says otherwise, and is absent where it does not apply.

@@ -140,18 +140,59 @@ draw_call <- function(plain) {
   fit
 }
 
-# The fit or the error, and whether rows were said to be fetched.
+# Experiments of many shapes: tiny and empty arms, long tails, zeros, offsets, and a baseline that
+# differs between the arms.
+draw_experiment <- function() {
+  n <- one_of(40, 150, 600)
+  any_of <- function(values, ...) sample(values, n, replace = TRUE, ...)
+  count <- one_of(2, 6, 15)
+  arm <- any_of(c("control", "new", "other"), prob = one_of(c(1, 1, 1), c(6, 1, 1)))
+  pre <- one_of(rnorm(n), rlnorm(n, 0, 1.5), any_of(0:1), any_of(1:9)) +
+    one_of(0, 0, 2) * (arm == "new")
+  y <- one_of(5 + rnorm(n), rlnorm(n), 5 + rnorm(n) * (1 + 2 * (arm == "new"))) + pre / 2
+  rows <- data.frame(
+    g = any_of(letters[seq_len(count)], prob = seq_len(count)^one_of(0, 2)),
+    arm = one_of(arm, arm, factor(arm)), dose = match(arm, c("new", "control", "other")),
+    pre = pre + one_of(0, 0, 1e9), y = one_of(y, y, y * (runif(n) < 0.4), as.double(y > 5))
+  )
+  rows$y[rows$g == one_of("a", "none")] <- 2
+  for (name in names(rows)) rows[[name]][runif(n) < one_of(0, 0, 0.05)] <- NA
+  rows
+}
+
+draw_comparison <- function() {
+  fit <- one_of(
+    quote(fab(y ~ g, rows, effect = ~ factor(arm, c("control", "new")))),
+    quote(fab(y ~ g, rows, effect = ~ factor(arm, c("other", "control")), subset = pre != 2)),
+    quote(fab(y ~ g, rows, effect = ~arm, subset = arm %in% c("control", "new"))),
+    quote(fab(y ~ g, rows, effect = ~dose, subset = dose %in% 1:2))
+  )
+  if (runif(1) < 0.7) fit$adjust_for <- one_of(~pre, ~pre, ~ I(pre / 4))
+  if (runif(1) < 0.35) {
+    fit$family <- quote(gaussian("log"))
+  } else {
+    fit$variance <- one_of("common", "separate", "separate", "welch")
+    fit[[2]] <- one_of(y ~ g, y ~ g, y + 1e9 ~ g)
+  }
+  fit
+}
+
+# The fit or the error, its warnings, and whether rows were said to be fetched.
 outcome <- function(fit, rows) {
   fetched <- FALSE
+  warnings <- character()
   value <- withCallingHandlers(
     tryCatch(eval(fit, c(constants, list(rows = rows)), environment()), error = identity),
-    warning = function(warning) invokeRestart("muffleWarning"),
+    warning = function(warning) {
+      warnings <<- c(warnings, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    },
     fabint_message = function(message) {
       fetched <<- TRUE
       invokeRestart("muffleMessage")
     }
   )
-  list(value = value, fetched = fetched, fitted = !inherits(value, "error"))
+  list(value = value, warnings = warnings, fetched = fetched, fitted = !inherits(value, "error"))
 }
 
 # NULL if the two agree.
@@ -174,16 +215,33 @@ disagreement <- function(lazy, memory) {
   if (!isTRUE(same)) paste(utils::head(same, 3), collapse = "; ")
 }
 
-run_case <- function(seed) {
+# As disagreement(), for all that is said of two fits, and for their numbers in standard errors.
+fine_disagreement <- function(lazy, memory) {
+  said <- function(x) {
+    c(x$value[c("dropped", "adjusted")], x$value$other_arms$rows, remarks_of(x$value), x$warnings)
+  }
+  same <- all.equal(said(memory), said(lazy))
+  tables <- lapply(list(memory$value, lazy$value), as.data.frame)
+  scale <- if (is.null(memory$value$call$family)) identity else log
+  ends <- lapply(tables, function(x) scale(as.matrix(x[c("estimate", "lower", "upper")])))
+  se <- tables[[1]]$se
+  error <- max((abs(ends[[1]] - ends[[2]]) / se)[which(se > 0), ], 0, na.rm = TRUE)
+  if (!isTRUE(same)) same[1] else if (error > 1e-7) paste("off by", error, "standard errors")
+}
+
+run_case <- function(seed, is_experiment) {
   set.seed(seed)
-  data <- draw_rows()
-  verbs <- draw_verbs()
-  fit <- draw_call(plain = seed %% 5 < 3)
+  data <- if (is_experiment) draw_experiment() else draw_rows()
+  verbs <- if (is_experiment) quote(table) else draw_verbs()
+  fit <- if (is_experiment) draw_comparison() else draw_call(plain = seed %% 5 < 3)
   with_table(data, function(table, connection) {
     rows <- eval(verbs)
     memory <- outcome(fit, suppressWarnings(dplyr::collect(rows)))
     lazy <- outcome(fit, rows)
     problem <- disagreement(lazy$value, memory$value)
+    if (is.null(problem) && is_experiment && memory$fitted) {
+      problem <- fine_disagreement(lazy, memory)
+    }
     report <- if (!is.null(problem)) {
       types <- vapply(data, function(column) class(column)[1], "")
       types <- types[names(types) %in% all.vars(fit)]
@@ -196,11 +254,11 @@ run_case <- function(seed) {
   })
 }
 
-test_that("random fits from a database equal those from its collected rows", {
-  skip_on_cran()
+# At least the share `least_pushed` of the cases must be fitted in the database.
+expect_cases_agree <- function(is_experiment, least_pushed) {
   count <- as.integer(Sys.getenv("FABINT_DATABASE_CASES", 50))
   first <- as.integer(Sys.getenv("FABINT_DATABASE_SEED", 1))
-  cases <- lapply(first - 1L + seq_len(count), run_case)
+  cases <- lapply(first - 1L + seq_len(count), run_case, is_experiment)
   reports <- unlist(lapply(cases, `[[`, "report"))
   heading <- paste(length(reports), "of", count, "failed:")
   expect(length(reports) == 0, paste(c(heading, utils::head(reports, 12)), collapse = "\n"))
@@ -208,8 +266,18 @@ test_that("random fits from a database equal those from its collected rows", {
   if (count >= 30) {
     share <- function(field) mean(vapply(cases, `[[`, NA, field))
     expect_gte(share("fitted"), 0.7, label = "the share of cases with a fit")
-    expect_gte(share("pushed"), 0.3, label = "the share of cases fitted in the database")
+    expect_gte(share("pushed"), least_pushed, label = "the share of cases fitted in the database")
   }
+}
+
+test_that("random fits from a database equal those from its collected rows", {
+  skip_on_cran()
+  expect_cases_agree(is_experiment = FALSE, least_pushed = 0.3)
+})
+
+test_that("so do random experiments, with their warnings", {
+  skip_on_cran()
+  expect_cases_agree(is_experiment = TRUE, least_pushed = 0.9)
 })
 
 daily_rows <- function() {

@@ -120,3 +120,117 @@ test_that("two arms and strata are summed in the database", {
     }
   })
 })
+
+# Three arms and a baseline, with a long tail.
+experiment_rows <- function(n = 3000) {
+  set.seed(11)
+  d <- data.frame(g = letters[1:8], arm = sample(c("control", "new", "other"), n, TRUE))
+  d$pre <- rlnorm(n)
+  d$y <- d$pre + rlnorm(n) * (1 + (d$arm == "new"))
+  d
+}
+
+with_fetch_limit <- function(rows, code) {
+  before <- options(fabint.most_fetched_rows = rows)
+  on.exit(options(before))
+  code
+}
+
+test_that("lifts, baselines and two of several arms need few rows from the database", {
+  d <- experiment_rows()
+  two <- ~ factor(arm, c("control", "new"))
+  calls <- alist(
+    fab(y ~ g, rows, effect = two, family = gaussian("log")),
+    fab(y ~ g, rows, effect = two, adjust_for = ~pre, family = gaussian("log")),
+    fab(y ~ g, rows, effect = two, adjust_for = ~ log(pre), variance = "common"),
+    fab(y + 1e9 ~ g, rows, effect = two, adjust_for = ~ I(pre + 1e9), variance = "separate"),
+    fab(y ~ g, rows, effect = ~arm, subset = arm %in% c("new", "other"), adjust_for = ~pre),
+    fab(y > 3 ~ g, rows, effect = two, family = "binomial")
+  )
+  with_table(d, function(table, connection) {
+    for (call in calls) {
+      fit <- function(rows) suppressWarnings(eval(call))
+      summed <- with_fetch_limit(50, expect_silent(fit(table)))
+      expect_same_fit(summed, fit(dplyr::collect(table)), 1e-7)
+      expect_identical(printed(summed), printed(fit(d)))
+    }
+  })
+})
+
+test_that("the errors from a database's leverages are those of estimatr", {
+  skip_if_not_installed("estimatr")
+  d <- subset(experiment_rows(), arm != "other")
+  model <- estimatr::lm_robust(y ~ 0 + g + g:arm + pre, d, se_type = "HC2")
+  with_table(d, function(table, connection) {
+    fit <- quiet_fab(y ~ g, table, effect = ~arm, adjust_for = ~pre, variance = "separate")
+    expect_near(fit$table$se, tail(model$std.error, 8), 1e-9)
+  })
+})
+
+test_that("a baseline that sums cannot serve is fetched, or refused as in memory", {
+  d <- transform(experiment_rows(600), dose = match(arm, unique(arm)), one = 0.1)
+  d <- transform(d, lone = as.double(seq_along(y) == 1), marks = 0.1 * dose)
+  with_table(d, function(table, connection) {
+    fit <- function(rows, baseline, effect = ~ factor(dose, 1:2)) {
+      suppressWarnings(
+        fab(y ~ g, rows, effect = effect, adjust_for = baseline, variance = "separate")
+      )
+    }
+    fetched <- function(cause, ...) {
+      expect_message(summed <- fit(table, ...), cause, class = "fabint_message")
+      expect_same_fit(summed, fit(d, ...), 1e-7)
+    }
+    fetched("one or two rows", ~lone)
+    fetched("adjust_for = ~pre . lone", ~ pre + lone)
+    fetched("more than two values", ~pre, ~dose)
+    expect_same_fit(expect_silent(fit(table, ~one)), fit(d, ~one), 1e-7)
+    expect_refusal(fit(table, ~marks), "cannot tell `marks` from the effect")
+  })
+})
+
+test_that("the limit holds for cells, and its error gives calls that work", {
+  d <- transform(experiment_rows(600), id = seq_along(y), k = rpois(600, 2))
+  d$dose <- d$pre * (d$id > 100)
+  with_table(d, function(table, connection) {
+    expect_message(quiet_fab(y ~ g, table, effect = ~dose), "each value of `dose`.*600 rows")
+    refusal <- function(code, message) conditionMessage(expect_refusal(code, message))
+    with_fetch_limit(300, {
+      refusal(fab(y ~ g, table, quantile = 0.5), "`quantile = 0.5`")
+      refusal(
+        fab(k ~ g, table, family = "poisson", exposure = pre, adjust_for = ~id, standard = pre),
+        "600 values of `g` by `id`"
+      )
+      expect_no_match(refusal(fab(besselJ(y, 0) ~ g, table), "besselJ"), "mutate")
+      text <- refusal(fab(floor(y) ~ g, table), "`floor.y.`")
+      column <- eval(str2lang(sub(".* fit (.*) with .*", "\\1", text)), list(data = table))
+      expect_same_fit(quiet_fab(value ~ g, column), quiet_fab(floor(y) ~ g, d), 1e-7)
+      text <- refusal(fab(y ~ g, table, effect = ~dose), "508 values of `g` by `dose`")
+      eval(str2lang(sub(".* run (.*)[.]$", "\\1", text)))
+      expect_message(quiet_fab(y ~ g, table, effect = ~dose), class = "fabint_message")
+    })
+  })
+})
+
+test_that("age bands explain overdispersion in a database as they do in memory", {
+  set.seed(12)
+  d <- expand.grid(band = 1:6, arm = 1:3, g = letters[1:12], stringsAsFactors = FALSE)
+  d <- transform(d, people = 2000 + 10 * band, region = g < "e", id = seq_along(g))
+  d$k <- rpois(nrow(d), d$people * 2^ifelse(d$arm == 3, 7 - d$band, d$band) / 1000)
+  d$noisy <- rpois(nrow(d), d$people * 2^d$band / 1000 * rlnorm(nrow(d), 0, 0.5))
+  with_table(d, function(table, connection) {
+    agree <- function(warns, call, columns = setdiff(names(d), c("k", "noisy"))) {
+      rows <- dplyr::select(table, dplyr::all_of(c(columns, all.vars(call[[2]])[1])))
+      for (rows in list(dplyr::collect(rows), rows)) {
+        remarks <- suppressWarnings(eval(call))$remarks
+        expect_identical(Find(\(x) x$code == "overdispersion", remarks)$warn, warns)
+      }
+    }
+    agree(FALSE, quote(fab(k ~ g, rows, family = "poisson", exposure = people)))
+    agree(FALSE, quote(fab(cbind(k, people - k) ~ g, rows, family = "binomial")))
+    agree(FALSE, quote(
+      fab(k ~ g, rows, family = "poisson", exposure = people, effect = ~ factor(arm, 1:2))
+    ))
+    agree(TRUE, quote(fab(noisy ~ g, rows, family = "poisson", exposure = people)))
+    agree(TRUE, quote(fab(k ~ g, rows, family = "poisson", exposure = people)), c("g", "people"))
+  })
+})
