@@ -124,10 +124,10 @@ measured_arms <- function(input, rows, is_ratio) {
     frequency <- input$grouping$frequency %||% rep(1, length(x))
     n <- groups$arm_sizes <- by_arm(frequency)
     weight <- rows$weight %||% frequency
-    mean <- without_nan(by_arm(weight * input$response) / by_arm(weight))
+    mean <- without_nan(by_arm(weight * input$response) / by_arm(weight)) + origin_of(input)
     groups$columns <-
       list(n_first = n[, 1], n_second = n[, 2], mean_first = mean[, 1], mean_second = mean[, 2])
-    if (is_ratio) groups$arm_events <- by_arm(frequency * (input$response != 0))
+    if (is_ratio) groups$arm_events <- by_arm(nonzero_counts(input, frequency))
   }
   new_groups(groups, about = effect_words(input$arms, is_ratio, !is.null(groups$columns)))
 }

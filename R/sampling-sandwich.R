@@ -3,9 +3,8 @@
 
 # Adds each group's standard error, degrees of freedom and dependence. `cluster` is each row's code
 # from 1, or NULL if each observation is its own cluster.
-sandwich_errors <- function(linear, cluster) {
+sandwich_errors <- function(linear, cluster, parts = sandwich_parts(linear, cluster)) {
   groups <- linear$groups
-  parts <- sandwich_parts(linear, cluster)
   # A cluster's part of the error is that of the group's own terms, less that of the slopes.
   own <- .Call(C_totals, parts$error^2, parts$group, length(groups$label))
   slopes <- linear$coupling
@@ -68,7 +67,9 @@ sandwich_parts <- function(linear, cluster) {
 
 # The errors of independent rows that have no exact route: the HC2 variance.
 residual_errors <- function(linear, input) {
-  groups <- sandwich_errors(linear, NULL)
+  sums <- if (ncol(linear$coupling) > 0) input$summed$leverage
+  parts <- if (is.null(sums)) sandwich_parts(linear, NULL) else summed_parts(linear, sums)
+  groups <- sandwich_errors(linear, NULL, parts)
   groups$about[c("variance", "caveat")] <- list("sandwich", "sandwich")
   groups
 }
