@@ -24,8 +24,7 @@ own_slopes_words <- function(remark, fit) {
 # Rows that differ only by stratum, such as an age band, still have a total that varies no more than
 # the model says. So it is a warning only if they vary too much within the strata too.
 find_overdispersion <- function(input, groups, request) {
-  is_summed <- !is.null(input$summed)
-  cells <- if (is_summed) input$summed$dispersion else dispersion_sums(input, groups)
+  cells <- if (is.null(input$summed)) dispersion_sums(input, groups) else input$summed$dispersion
   found <- if (!is.null(cells)) excess_dispersion(cells, input$counts$bounded)
   if (is.null(found)) {
     return(NULL)
@@ -33,12 +32,8 @@ find_overdispersion <- function(input, groups, request) {
   # A database's cells are the first rows of its input.
   place <- cells$place %||% places_of(input, seq_along(cells$n))
   noisy <- unique(place[found$cells])
-  rate <- if (!is_summed) stratum_rates(input, groups, request)
-  left <- if (is.null(rate)) {
-    found
-  } else {
-    excess_dispersion(dispersion_sums(input, groups, rate), input$counts$bounded)
-  }
+  within <- dispersion_within_strata(input, groups, request)
+  left <- if (is.null(within)) found else excess_dispersion(within, input$counts$bounded)
   list(
     noisy = groups$label[noisy], ratio = found$ratio, bounded = input$counts$bounded, noted = noisy,
     note = "its rows vary too much for such counts, so its intervals may be too narrow",
@@ -70,21 +65,35 @@ excess_dispersion <- function(cells, bounded) {
   }
 }
 
-# The rate in each row's stratum over the overall one, or NULL if the data show no strata. They are
-# made by the unused columns that vary within groups, and have no more values than a group has rows.
-stratum_rates <- function(input, groups, request) {
-  place <- group_places(input)
+# The dispersion_sums() given each stratum's rate, or NULL if the data show no strata. They are made
+# by the unused columns that vary within groups, and have no more values than a group has rows.
+dispersion_within_strata <- function(input, groups, request) {
   used <- c(used_variables(request), all.vars(request$written$exposure))
-  columns <- lapply(unused_columns(input, used), function(x) match(x, unique(x))[input$row])
-  is_stratum <- function(x) max(x) <= max(groups$used) && any(x != x[match(place, place)])
-  columns <- Filter(is_stratum, columns)
+  sample <- input$summed$sample
+  if (is.null(sample)) {
+    rate <- stratum_rates(unused_columns(input, used), input, groups)
+    return(if (!is.null(rate)) dispersion_sums(input, groups, rate))
+  }
+  columns <- names(unused_columns(list(data = sample, total = nrow(sample)), used))
   if (length(columns) > 0) {
-    stratum <- Reduce(function(a, b) table_cells(a, b)$codes, columns)
-    total <- totals_by(replace(stratum, is.na(place), NA), max(stratum))
-    events <- total(input$counts$events)
-    size <- total(modelled_sizes(input, groups))
-    # Strata that hardly recur would explain anything.
-    if (2 * max(stratum) <= length(stratum)) (events / size * sum(size) / sum(events))[stratum]
+    tryCatch(input$summed$within_strata(columns), fabint_needs_rows = function(reason) NULL)
+  }
+}
+
+# The rate in each row's stratum over the overall one, or NULL if these `columns` make no strata.
+stratum_rates <- function(columns, input, groups) {
+  place <- group_places(input)
+  rows <- which(!is.na(place))
+  first <- match(place[rows], place[rows])
+  columns <- lapply(columns, function(x) match(x[input$row[rows]], unique(x[input$row[rows]])))
+  columns <- Filter(function(x) max(x) <= max(groups$used) && any(x != x[first]), columns)
+  stratum <- Reduce(function(a, b) table_cells(a, b)$codes, columns)
+  # Strata that hardly recur would explain anything.
+  if (length(columns) > 0 && 2 * max(stratum) <= length(rows)) {
+    total <- totals_by(stratum, max(stratum))
+    events <- total(input$counts$events[rows])
+    size <- total(modelled_sizes(input, groups)[rows])
+    replace(place + 0, rows, (events / size * sum(size) / sum(events))[stratum])
   }
 }
 
