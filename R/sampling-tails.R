@@ -90,5 +90,6 @@ least_errors_from_zero <- 6
 # Which groups have a ratio with a mean that is nearer than that.
 is_near_zero <- function(groups) {
   errors <- groups$mean_errors %||% cbind(0, 0)
-  (pmax(errors[, 1], errors[, 2]) * groups$se > 1 / least_errors_from_zero) %in% TRUE
+  # Counts can give exactly that many, and rounding must not decide.
+  (pmax(errors[, 1], errors[, 2]) * groups$se > (1 + 1e-9) / least_errors_from_zero) %in% TRUE
 }
