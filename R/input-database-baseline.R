@@ -8,7 +8,8 @@ baseline_of <- function(request, sample) {
   variables <- named_variables(adjuster_terms(replace(request, "data", list(sample))))
   columns <- intersect(all.vars(request$adjust_for), names(sample))
   keys <- c(group_variables(request), all.vars(request$effect), all.vars(request$covariates))
-  if (length(variables) > 1 || length(columns) == 0 || any(columns %in% keys)) {
+  has_categories <- inherits(sample[[names(variables)[1]]], c("character", "factor"))
+  if (length(variables) > 1 || has_categories || length(columns) == 0 || any(columns %in% keys)) {
     needs_rows(argument_words(request, "adjust_for"))
   }
   variables

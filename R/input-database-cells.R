@@ -12,7 +12,7 @@ read_summed <- function(request, table, sample) {
     cell_source(table, by, plan, sample, subset, environment(request$terms))
   }
   source <- source_of(table)
-  check_cell_count(source, source_of(utils::head(table, probed_rows)), keys, length(groups))
+  check_cell_count(source, source_of(utils::head(table, probed_rows)), keys, dividers$columns)
   fetched <- fetch_cells(source, plan$totals, plan$steps)
   cells <- stats::setNames(fetched[seq_along(keys)], vapply(keys, deparse1, ""))
   arm <- if (!is.null(dividers$arm)) {

@@ -7,14 +7,14 @@ most_fetched_rows <- function() {
 # To count millions of cells takes seconds, so this many rows are tried first.
 probed_rows <- 1e6
 
-# Gives up, before any cell is fetched, if there are too many. It also does so for an arm, a stratum
-# or a covariate that is really a measurement or an identifier, and so leaves nothing to sum.
-# `probe` is the `source` of the first rows, and the first `groups` of the `keys` make the groups.
-check_cell_count <- function(source, probe, keys, groups) {
+# Gives up, before any cell of these `keys` is fetched, if there are too many. It does so too if one
+# of the `dividers`, an arm or a stratum, is really a measurement or an identifier, and so leaves
+# nothing to sum. `probe` is the `source` of the first rows.
+check_cell_count <- function(source, probe, keys, dividers) {
   names <- paste0("`", vapply(keys, short_text, ""), "`")
   give_up <- function(...) needs_rows("", paste0("The database would give a row for each ", ...))
   check_values <- function(source, most) {
-    for (key in seq_along(keys)[-seq_len(groups)]) {
+    for (key in which(keys %in% dividers)) {
       if (count_cells(source, key)$cells > most) {
         give_up("value of ", names[key], ", which has over ", with_commas(most), " of them")
       }

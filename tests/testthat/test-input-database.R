@@ -190,9 +190,11 @@ test_that("a baseline that sums cannot serve is fetched, or refused as in memory
 
 test_that("the limit holds for cells, and its error gives calls that work", {
   d <- transform(experiment_rows(600), id = seq_along(y), k = rpois(600, 2))
-  d$dose <- d$pre * (d$id > 100)
+  d <- transform(d, dose = pre * (id > 100), pair = id %% 300, size = sqrt(id %% 300))
   with_table(d, function(table, connection) {
     expect_message(quiet_fab(y ~ g, table, effect = ~dose), "each value of `dose`.*600 rows")
+    # A covariate may have as many values as the groups do.
+    expect_message(quiet_fab(y ~ pair, table, covariates = ~size), NA)
     refusal <- function(code, message) conditionMessage(expect_refusal(code, message))
     with_fetch_limit(300, {
       refusal(fab(y ~ g, table, quantile = 0.5), "`quantile = 0.5`")
