@@ -280,6 +280,11 @@ test_that("so do random experiments, with their warnings", {
   expect_cases_agree(is_experiment = TRUE, least_pushed = 0.9)
 })
 
+test_that("rounding decides no note, no skewness of a constant arm, and no mean near zero", {
+  skip_on_cran()
+  for (seed in c(77, 314, 484)) expect_null(run_case(seed, is_experiment = TRUE)$report)
+})
+
 daily_rows <- function() {
   set.seed(1)
   data.frame(
