@@ -20,10 +20,11 @@ linearisation_fields <- c(
   # For a regression.
   contrast = "as above", coupling = "as above", place = "each row's group",
   weight = "each row's working weight, which for independent rows is its number of observations",
-  basis = "a function of k that gives column k of u", slope_basis = "v",
+  basis = "a function of k that gives column k of u",
+  slopes = "if there are any, a function that gives their slope_basis()",
   stratum = "if the terms are strata, each row's only one; `basis` then also takes a k by row",
   score = "each row's residual times its weight",
-  spread = "for independent rows, the root mean square of the residuals of a row's observations",
+  spread = "for independent rows, a root of the mean square of its observations' residuals",
   cubes = "and the mean of their cubes, where they differ",
   means = "for a ratio of two means, the linearisations of their logs",
   exact = "by group: are its residuals all rounding error, so that it has no variance?"
@@ -74,9 +75,26 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
   regression_linearisation(
     groups, gradient / cbind(sqrt(pmax(fit$total, 0)), fit$root), coupling, fit$unit,
     place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
-    score = product_of(fit$residual, rows$weight), spread = abs(fit$residual),
-    slope_basis = fit$within$adjusters %*% fit$inverse, exact = exact
+    score = product_of(fit$residual, rows$weight), spread = fit$residual,
+    slopes = function() slope_basis(fit), exact = exact
   )
+}
+
+# The basis v of the slopes of fit_within(), in the parts that src/summaries/regression_rows.h
+# describes. `fitted` is a function that gives v . coupling, for each row.
+slope_basis <- function(fit) {
+  within <- fit$within
+  fitted <- function(coupling) within$fitted(drop(fit$inverse %*% coupling))
+  if (is.null(within$codes)) {
+    # Measurements alone are made orthonormal, which loses fewer digits if they are collinear.
+    identity <- diag(fit$rank)
+    measured <- within$adjusters %*% fit$inverse
+    return(list(measured = measured, to_basis = identity, products = identity, fitted = fitted))
+  }
+  c(within[c("codes", "first_columns", "products")], list(
+    measured = within$adjusters, on_terms = t(within$on_terms), to_basis = fit$inverse,
+    fitted = fitted
+  ))
 }
 
 # The `spread` and `cubes` of rows of trials. Each stands for outcomes of 0 or 1, which vary about
@@ -91,6 +109,9 @@ trial_moments <- function(share, residual, unit = 1) {
 
 # contrast[g, ] . u[i, ] for each row i, where `codes` gives its g.
 row_contrasts <- function(linear, contrast = linear$contrast, codes = linear$place) {
+  if (!is.null(linear$stratum)) {
+    return(contrast[cbind(codes, linear$stratum)] * linear$basis(linear$stratum))
+  }
   total <- 0
   for (k in seq_len(ncol(contrast))) total <- total + contrast[, k][codes] * linear$basis(k)
   total

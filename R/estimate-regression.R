@@ -1,9 +1,9 @@
 # Least squares with a constant for each group, perhaps a slope in the `effect` for each group, and
 # slopes for `adjust_for` that are common to them all. No group gets a column of its own.
 
-# Fits the regression to `rows` as regression_rows() gives them. A linearisation needs its
-# `adjusters` with_dummies(). `check` refuses an adjuster that is confounded with the estimates.
-# Under a replicate it only marks the groups that are `confounded`, and gives them no estimate.
+# Fits the regression to `rows` as regression_rows() gives them. `check` refuses an adjuster that
+# is confounded with the estimates. Under a replicate it only marks the groups that are
+# `confounded`, and gives them no estimate.
 #
 # The result has each row's `residual`, in the `unit`. Each group has its `total` weight, its
 # `own_mean`, and its `adjusted_mean` at the average adjusters of all the rows. With a predictor it
@@ -42,7 +42,7 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   per_unit <- within$predictor_scale
   own_slope <- replace(unit * within$slopes[, 1] * per_unit, within$squares == 0, NA)
   fit$coupling <- coupling * per_unit
-  if (!is.null(rows$crossed)) {
+  if (!is.null(rows$average)) {
     fit$mean_coupling <- distances %*% inverse
     fit$adjusted_mean <- fit$own_mean - unit * drop(fit$mean_coupling %*% effects)
   }
@@ -52,19 +52,14 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   ))
 }
 
-# Each group's mean adjusters less those of all the rows, in their scaled units. A `crossed` column
-# is 0 at the rows' average, so its own means are the distances. Under a replicate, the average is
-# that of the full sample.
+# Each group's mean adjusters less those of all the rows, in their scaled units. Under a replicate,
+# the average is that of the full sample.
 distances_from_average <- function(within, adjusters, rows) {
   means <- t(within$means[, -1, drop = FALSE])
-  if (is.null(rows$full_weight)) {
-    distances <- (means - means[, which.max(within$total)]) * within$scale[-1]
-    distances <- distances - drop(distances %*% within$total) / sum(within$total)
-  } else {
-    distances <- (means - vapply(adjusters, stats::weighted.mean, 0, rows$full_weight)) *
-      within$scale[-1]
-  }
-  distances[rows$crossed, ] <- (means * within$scale[-1])[rows$crossed, ]
+  origin <- rows$average %||%
+    if (!is.null(rows$full_weight)) column_averages(adjusters, rows$full_weight)
+  distances <- (means - origin %||% means[, which.max(within$total)]) * within$scale[-1]
+  if (is.null(origin)) distances <- distances - drop(distances %*% within$total) / sum(within$total)
   t(distances) * (within$total > 0)
 }
 
@@ -110,7 +105,7 @@ with_root_precision <- function(groups, root) {
 regression_rows <- function(input, size = input$grouping$frequency) {
   list(
     place = group_places(input), count = length(input$groups$label), predictor = input$arms$x,
-    weight = na_as_zero(product_of(size, input$weight)), crossed = input$crossed,
+    weight = na_as_zero(product_of(size, input$weight)), average = input$average,
     full_weight = if (!is.null(input$full_weight)) na_as_zero(product_of(size, input$full_weight))
   )
 }

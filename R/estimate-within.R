@@ -8,10 +8,10 @@ within_adjusters <- function(response, adjusters, rows) {
   levels <- level_counts(adjusters)
   within <- within_groups(c(list(response), adjusters[levels == 0]), rows)
   x <- within$adjusters
-  weighted <- product_of(x, rows$weight)
   within <- c(within, list(
-    names = names(adjusters)[levels == 0], products = crossprod(x, weighted), tolerance = 1e-13,
-    with_response = crossprod(weighted, within$response),
+    names = names(adjusters)[levels == 0], tolerance = 1e-13,
+    products = crossprod(x, product_of(x, rows$weight)),
+    with_response = crossprod(x, product_of(within$response, rows$weight)),
     fitted = function(slopes) drop(x %*% slopes)
   ))
   varied <- levels > 1
@@ -19,7 +19,8 @@ within_adjusters <- function(response, adjusters, rows) {
 }
 
 # Adds factors after the measurements. `factors` has their codes, and `levels` their numbers of
-# levels.
+# levels. This also adds the columns' coefficients `on_terms`, which are each group's orthonormal
+# terms, and each factor's `codes` and the first of its columns.
 with_factors <- function(within, factors, levels, rows) {
   codes <- lapply(factors, as.integer)
   if (anyNA(rows$place)) codes <- lapply(codes, replace, is.na(rows$place), NA)
@@ -40,7 +41,7 @@ with_factors <- function(within, factors, levels, rows) {
   # Fitting each group's own mean and slope subtracts crossprod() of these from the cross-products.
   explained <- function(totals, size) totals / sqrt(replace(size, size <= 0, Inf))
   totals <- by_dummy(weight, rows$place, rows$count)
-  means <- totals / replace(within$total, within$total == 0, Inf)
+  means <- totals / replace(within$total, within$total <= 0, Inf)
   own_terms <- explained(totals, within$total)
   slopes <- NULL
   if (!is.null(rows$predictor)) {
@@ -50,7 +51,8 @@ with_factors <- function(within, factors, levels, rows) {
   }
 
   # This matrix can be larger than the data, so it is filled in place.
-  products <- -crossprod(cbind(matrix(0, nrow(own_terms), length(measured)), own_terms))
+  within$on_terms <- cbind(matrix(0, nrow(own_terms), length(measured)), own_terms)
+  products <- -crossprod(within$on_terms)
   diagonal <- cbind(dummies, dummies)
   counts <- drop(by_dummy(weight))
   products[diagonal] <- products[diagonal] + counts
@@ -75,6 +77,7 @@ with_factors <- function(within, factors, levels, rows) {
     c(within$with_response, with_column(within$response)), 1e-9, cbind(within$means, means),
     cbind(within$slopes, slopes), c(within$scale, rep(1, length(dummies)))
   )
+  within[c("codes", "first_columns")] <- list(codes, vapply(of_factor, min, 0L))
   within$fitted <- function(all_slopes) {
     own <- all_slopes[dummies]
     fitted <- of_measurements(all_slopes[measured]) - drop(means %*% own)[rows$place]

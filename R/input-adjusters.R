@@ -45,16 +45,28 @@ level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
-# Adjusters with a column of 0 and 1 in place of each level but the first.
-with_dummies <- function(adjusters) {
+# A fit keeps several tables with a row for each group and a column for each level.
+most_group_levels <- 5e7
+
+check_group_levels <- function(adjusters, groups) {
   levels <- level_counts(adjusters)
-  if (!any(levels > 0)) {
-    return(adjusters)
+  if (as.double(groups) * sum(levels) > most_group_levels) {
+    fab_stop(
+      "The groups times the levels of `adjust_for` may be at most 5e7, not ", with_commas(groups),
+      " times ", with_commas(sum(levels)), ". Merge levels of `",
+      names(adjusters)[which.max(levels)], "`."
+    )
   }
-  columns <- Map(adjusters, levels, f = function(x, count) {
-    if (count == 0) list(x) else lapply(seq_len(count)[-1], function(level) as_doubles(x == level))
-  })
-  stats::setNames(do.call(c, unname(columns)), rep(names(adjusters), lengths(columns)))
+}
+
+# The weighted mean of each slope's column: first the measurements, and then the dummies.
+column_averages <- function(adjusters, weight) {
+  levels <- level_counts(adjusters)
+  level_shares <- function(x, count) totals_by(as.integer(x), count)(weight)[-1] / sum(weight)
+  c(
+    vapply(adjusters[levels == 0], stats::weighted.mean, 0, weight),
+    unlist(Map(level_shares, adjusters[levels > 1], levels[levels > 1]))
+  )
 }
 
 # Leaves out, with a warning, a few groups that are confounded with a level of an adjuster: all

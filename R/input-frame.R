@@ -8,10 +8,10 @@ read_rows <- function(request, survey = NULL) {
   weight <- if (!is.null(survey)) design_weights(survey, rows$total)
   if (!is.null(weight)) rows$weight <- (weight / max(weight))[rows$row]
   rows <- with_interactions(rows, request)
-  if (is.null(rows$effect)) rows <- without_confounded_groups(rows)
+  if (is.null(rows$effect) && is.null(rows$average)) rows <- without_confounded_groups(rows)
   input <- new_input(
     route = request$route, response = rows$response, grouping = rows$grouping,
-    columns = rows$columns, adjust_for = rows$adjust_for, crossed = rows$crossed,
+    columns = rows$columns, adjust_for = rows$adjust_for, average = rows$average,
     cluster = rows$cluster, weight = rows$weight, row = rows$row, data = request$data,
     total = rows$total, survey = survey, uncounted = rows$uncounted,
     counts = switch(request$family, binomial = row_trials(rows), poisson = row_exposures(rows)),
@@ -19,13 +19,15 @@ read_rows <- function(request, survey = NULL) {
     is_expected = request$family == "poisson" && is_named_expected(request)
   )
   input <- with_groups(input, operand_noise(rows), request)
+  check_group_levels(input$adjust_for, length(input$groups$label))
   if (!is.null(rows$effect)) {
     input$arms <- read_arms(rows, needs_two = request$family != "gaussian" || request$link == "log")
   }
   if (!is.null(rows$standard)) input[c("strata", "lost_strata")] <- row_strata(rows, input)
   if (!is.null(request$covariates)) {
     terms <- covariate_terms(request$covariates, request$data, result_columns(request))
-    input$prior_design <- prior_design(terms, request$data, input$groups, place_of_rows(input))
+    input$prior_design <-
+      prior_design(terms, request$data, input$groups$label, place_of_rows(input))
   }
   input$about <- describe_rows(rows, input$groups, request)
   input

@@ -60,8 +60,8 @@ input_fields <- c(
   # These describe the rows as a whole.
   data = "the variables, for the checks that look at unused ones",
   total = "how many rows the data have",
-  survey = "the survey design",
-  crossed = "which adjusters are crossed with the arm or the group",
+  survey = "the survey design", units = "its sampling_units(), or those behind its replicates",
+  average = "if an adjuster is crossed, the row at which estimates are taken, by slope",
   moments = "for plain means, the response's group_moments()",
   rounding = "by group, the spread that the operands of a difference could give by rounding alone",
   is_expected = "whether the exposure is named as an expected count",
@@ -145,8 +145,8 @@ group_fields <- c(
   most_outcome = "the largest value that this count could take",
   diagonal_gaps = "for a 2 by 2 table, a matrix of the differences along its two diagonals",
   log_offset = "for two rates, the log of the ratio of their exposures",
-  ratios = "for unequal risks, all the groups' ratios of successive probabilities",
-  ratios_before = "how many of those come before its own",
+  ratios = "for unequal risks, all the groups' laws, as in src/laws/ratio_table.h",
+  ratios_before = "how many of those numbers come before its own",
   certain = "its events that had a risk of 1", mix = "one case_mix_table()",
   effective = "the counts that stand in for an exact test, as in R/family-bounds.R",
   # For quantiles.

@@ -1,71 +1,51 @@
 #' The overall value, and whether the groups differ
 #'
-#' Gives the last row of a report's table: the value of all the groups together, its standard
-#' interval, and a test that the groups' true values are all equal. For effects, that is the test of
-#' interaction.
+#' Gives the value of all the groups together, its standard interval, and a test that the groups'
+#' true values are all equal. For effects, that is the test of interaction.
 #'
-#' @section The interval:
-#' The estimate is the overall value of [fab_compare()] and of the forest plot. The interval is for
-#' these groups, and not for a population from which they were drawn, so it does not widen when they
-#' differ.
-#' * Plain proportions, rates and quantiles get the exact interval of the pooled rows, and directly
-#'   standardised rates get Fay and Feuer's.
-#' * Risk differences and risk ratios are Mantel and Haenszel's, with the variances of Sato and of
-#'   Greenland and Robins. If an arm has effectively under 10 events or non-events, the interval
-#'   also reaches to the corrected score interval of one table with the same weighted risks.
-#' * A ratio of means reaches to Fieller's interval if a pooled mean is near zero.
-#' * Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
-#'   with unequal risks, get the exact interval of a binomial count with the same information.
-#' * Proportions and rates from clusters or a survey get Korn and Graubard's interval.
-#' * Anything else gets a t interval, which allows for the fit's correlations. If the weights are
-#'   estimated precisions, it has Meier's correction for that.
+#' @section The overall value:
+#' It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
+#' weights. Differences of means are weighted by size, and estimates without sample sizes by
+#' precision. Odds ratios and rate ratios are conditional maximum likelihood estimates, and risk
+#' differences and risk ratios are Mantel and Haenszel's.
 #'
-#' Skewed data make the interval miss too often, so the fit's warning of skewness is given again.
-#' They also bias a mean that is weighted by precision. There is a warning if the estimates and
-#' their standard errors have a rank correlation beyond chance, at the 0.2% level. Then give `n` to
-#' [fab_estimates()].
+#' The interval is for these groups, and not for a population from which they were drawn, so it does
+#' not widen when they differ. Plain proportions, rates and quantiles get the exact interval of the
+#' pooled rows. Other intervals allow for the fit's clusters, design or correlations.
 #'
-#' A survey's domain that has few of the design's sampling units has too small a variance. Both the
-#' interval and the test correct for that.
+#' Skewed data make the interval miss too often. They also bias a mean that is weighted by
+#' precision, so there is a warning if the estimates are related to their standard errors.
 #'
 #' @section The test:
 #' It is the Wald test of equal values, on the log scale for ratios, and allows for the fit's
-#' correlations. With separate variances it is Welch's, as in [stats::oneway.test()]. With a common
-#' variance it is the F test of [stats::anova()], with known ones Cochran's Q, and with shared
-#' clusters Hotelling's. Proportions and rates of independent rows take their variances at the
-#' overall value, which gives Pearson's test. From clusters or a survey they are tested as logits or
-#' logs. A quantile's standard error is read from its 95% interval. A group whose design gives no
-#' standard error, such as one with a single row, is left out, and `note` says so.
+#' correlations. With separate variances it is Welch's (1951), as in [stats::oneway.test()]. With a
+#' common variance it is the F test of [stats::anova()], with known ones Cochran's Q, and with
+#' shared clusters Hotelling's. For proportions and rates of independent rows it is Pearson's. A
+#' group whose design gives no standard error, such as one with a single row, is left out.
 #'
 #' The p-value is `NA`, and `note` says why, where the test would reject too often:
 #' * A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are
 #'   expected counts, or for two arms the observed ones. Merge the small groups.
-#' * The groups are so many and small, or their estimates so skewed, that the terms which Welch's
-#'   approximation leaves out could take a 5% test past 8%. If the groups are alike in spread, fit
-#'   again with `variance = "common"`.
+#' * The groups are too many and small, or their estimates too skewed, for Welch's approximation.
 #' * Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
 #' * For a ratio of means, an arm's mean is not positive in some group.
 #' * The covariance is singular, as it is for all pairwise differences.
-#' * The fit warned of overdispersion or of arms with unequal variances, or that a common variance
-#'   is too small for the small groups. Such warnings are given again.
+#' * The fit warned that the data contradict its variances.
 #'
 #' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
 #'
 #' @section Subgroups of several factors:
 #' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level`
 #' with `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
-#' Without `by`, the interval allows for the repeats, `n` and the counts are those of the factor
-#' that has the most rows, and there is no test. Give a missing level a name, such as `"unknown"`,
-#' so that each person counts equally in the overall value.
+#' Without `by`, the interval allows for the repeats, the counts are those of the fullest factor,
+#' and there is no test. Give a missing level a name, so that each person counts equally.
 #'
-#' Without `cluster`, as for a published table of counts, a stack is recognised by its factors
-#' having exactly the same totals. The estimate and interval are then those of one factor too.
+#' Without `cluster`, a stack is recognised by its factors having exactly the same totals. The
+#' estimate and interval are then those of one factor too.
 #'
-#' @inheritParams fab_compare
+#' @inheritParams fab_top
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.
 #'   There is a row for each of their combinations.
-#' @param level A number: the confidence level. The default is the fit's.
-#' @param transform `NULL`, or a monotone function for the estimate and its interval, such as `exp`.
 #' @return A data frame with the variables of `by`, `groups` (how many), `n`, `estimate`, `lower`,
 #'   `upper`, `p_heterogeneity` and `note`; then the totals of any counts that the fit has:
 #'   `events`, `expected`, and each arm's size and events. The ends are `NA` if there is no
@@ -80,29 +60,33 @@
 #'   *Biometrika* 38, 330--336.
 #' @seealso [fab_compare()] for which groups differ.
 #' @examples
-#' fab_overall(fab(weight ~ feed, data = chickwts))
-#'
 #' # Does the effect of the supplement depend on the dose?
-#' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp))
+#' fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp, prior = "robust"))
 #'
-#' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks), by = ~wool)
+#' fab_overall(fab(breaks ~ wool + tension, data = warpbreaks, prior = "robust"), by = ~wool)
 #' @export
-fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL) {
+fab_overall <- function(fit, by = NULL, level = fit$level, transform = NULL, ...) {
+  check_no_dots(substitute(list(...)))
   fit <- check_fit(fit)
   level <- check_level(level)
   sets <- key_sets(fit, by)
-  table <- overall_table(fit, sets, level)
+  # With this index, each set reads only its own cells of a sparse dependence.
+  owner <- fit$groups$dependence$group
+  if (!is.null(owner)) {
+    fit$groups$dependence$cells <- split(seq_along(owner), factor(owner, seq_along(sets$codes)))
+  }
+  rows <- lapply(sets$members, overall_row, fit = fit, level = level)
+  table <- list2DF(do.call(Map, c(c, rows)))
   shown <- checked_transform(transform, unlist(table[c("estimate", "lower", "upper")]))
   # The fit may never have been printed, so what contradicts its errors is said again.
   contradicted <- c(
-    "unequal_spread", "unequal_arms", "overdispersion", "lined_up", "repeated_subjects",
-    "few_units", "few_clusters", "few_levels", "skewed_estimates", "skew"
+    wrong_error_codes, "overdispersion", "few_units", "few_clusters", "few_levels",
+    "skewed_estimates", "skew"
   )
   for (text in remark_text(warned_remarks(fit, contradicted), fit)) fab_warn(text)
-  warn_related_weights(fit, split(seq_along(sets$codes), sets$codes))
-  first <- match(seq_len(nrow(table)), sets$codes)
-  keys <- lapply(fit$keys[sets$keys], `[`, first)
-  with_keys(transformed_rows(table, shown), list(keys = keys))
+  warn_related_weights(fit, sets$members)
+  first_rows <- vapply(sets$members, min, 0)
+  with_keys(transformed_rows(table, shown), list(keys = fit$keys[sets$keys]), first_rows)
 }
 
 # Warns if precision weights bias the overall values of these sets of rows. With normal data an
@@ -126,25 +110,18 @@ warn_related_weights <- function(fit, members) {
   }
 }
 
-# The table of fab_overall() for some key_sets(), without its keys and on the scale of the fit.
-overall_table <- function(fit, sets, level) {
-  members <- unname(split(seq_along(sets$codes), sets$codes))
-  rows <- lapply(members, overall_row, fit = fit, level = level)
-  columns <- stats::setNames(nm = names(rows[[1]]))
-  list2DF(lapply(columns, function(name) unlist(lapply(rows, `[[`, name))))
-}
-
 summed_columns <- c(
   "n", "events", "expected", "n_first", "n_second", "events_first", "events_second"
 )
 
+# A row of fab_overall() as a list, without its keys and on the scale of the fit.
 overall_row <- function(fit, rows, level) {
   test <- heterogeneity_test(fit, rows)
   factors <- stacked_sets(fit, rows)
   fullest <- factors[[which.max(vapply(factors, \(set) sum(fit$table$n[set], 0, na.rm = TRUE), 0))]]
   # Only shared clusters show how stacked factors are correlated. Without them, one factor serves.
   interval <- overall_interval(fit, if (any(fit$groups$dependence$shares)) rows else fullest, level)
-  lacking <- if (any(is_excluded_for(fit, "not_positive")[rows])) {
+  lacking <- if (any(is_excluded_for(fit, rows, "not_positive"))) {
     "an arm's mean is not positive"
   } else {
     "the overall value has no usable standard error"

@@ -7,9 +7,9 @@ sandwich_errors <- function(linear, cluster, parts = sandwich_parts(linear, clus
   groups <- linear$groups
   # A cluster's part of the error is that of the group's own terms, less that of the slopes.
   own <- .Call(C_totals, parts$error^2, parts$group, length(groups$label))
-  slopes <- linear$coupling
-  if (ncol(slopes) > 0) slopes <- slopes %*% correlation_root(crossprod(parts$slope_scores))
-  variance <- pmax(own - 2 * rowSums(linear$coupling * parts$shared) + rowSums(slopes^2), 0)
+  slopes <- slope_errors(parts)
+  shared <- colSums(parts$column_coupling * parts$shared)
+  variance <- pmax(own - 2 * shared + rowSums(slopes^2), 0)
   lone <- parts$lone > 0
   if (ncol(linear$contrast) > 1) {
     groups <- exclude_groups(groups, lone, if (is.null(cluster)) "lone_row" else "lone_cluster")
@@ -25,7 +25,7 @@ sandwich_errors <- function(linear, cluster, parts = sandwich_parts(linear, clus
   # Rounding gives groups of one shape the very same number, so that they can share a test.
   groups$df <- replace(signif(pmax(parts$df, 1), 11), unknown, 0)
   groups$clusters <- parts$clusters
-  is_shared <- length(parts$cluster) > nrow(parts$slope_scores)
+  is_shared <- length(parts$cluster) > max(parts$cluster, 0)
   dependence <- if (is_shared) {
     cluster_dependence(parts, parts$error * !unknown[parts$group], length(own), slopes = slopes)
   } else {
@@ -33,7 +33,7 @@ sandwich_errors <- function(linear, cluster, parts = sandwich_parts(linear, clus
   }
   if (!is.null(dependence$correlation) && ncol(slopes) > 0) {
     # A full matrix can also hold the covariance of the own terms' errors with those of the slopes.
-    crossed <- tcrossprod(parts$shared, linear$coupling)
+    crossed <- crossprod(parts$shared, parts$column_coupling)
     covariance <- dependence$correlation * tcrossprod(sqrt(own + rowSums(slopes^2)))
     inverse <- ifelse(unknown | is_noise | variance == 0, 0, 1 / sqrt(variance))
     dependence$correlation <- (covariance - crossed - t(crossed)) * tcrossprod(inverse)
@@ -43,26 +43,48 @@ sandwich_errors <- function(linear, cluster, parts = sandwich_parts(linear, clus
 }
 
 # The sums that src/summaries/sandwich.h describes, with one `cluster`, `group` and `error` for each
-# cell of the table of clusters by groups.
-sandwich_parts <- function(linear, cluster) {
+# cell of the table of clusters by groups. With `copies`, by cluster, they are those of the plain
+# sandwich, in which each cluster counts so many times.
+sandwich_parts <- function(linear, cluster, copies = NULL) {
   stratum <- linear$stratum
   keys <- Filter(length, list(cluster = cluster, place = linear$place, stratum = stratum))
   sorted <- do.call(order, c(unname(keys), na.last = NA, method = "radix"))
-  if (any(linear$weight <= 0, na.rm = TRUE)) sorted <- sorted[linear$weight[sorted] > 0]
-  score <- if (is.null(cluster)) linear$spread else linear$score
+  weight <- if (is.null(copies)) as.double(linear$weight)
+  if (any(weight <= 0, na.rm = TRUE)) sorted <- sorted[weight[sorted] > 0]
+  if (identical(.Call(C_range, as.double(weight)), c(1, 1))) weight <- NULL
+  by_row <- if (is.null(cluster)) {
+    list(copies = weight, score = linear$spread)
+  } else {
+    list(copies = copies, weight = weight, score = linear$score)
+  }
   terms <- if (is.null(stratum)) seq_len(ncol(linear$contrast)) else list(stratum)
-  rows <- c(
-    lapply(c(keys, list(weight = as.double(linear$weight), score = score)), `[`, sorted),
-    list(order = sorted, basis = do.call(cbind, lapply(terms, \(k) linear$basis(k)[sorted]))),
-    linear[c("contrast", "coupling", "slope_basis")]
-  )
+  slopes <- if (ncol(linear$coupling) > 0) linear$slopes()
+  rows <- c(lapply(keys, `[`, sorted), by_row, slopes, list(
+    order = sorted, basis = lapply(terms, linear$basis), contrast = linear$contrast,
+    coupling = t(linear$coupling), corrected = is.null(copies)
+  ))
+  rows$column_coupling <- (rows$to_basis %||% diag(0)) %*% rows$coupling
   parts <- .Call(C_sandwich, rows, engine_control("Summarising clusters"))
+  parts <- c(parts, rows[c("column_coupling", "products")])
   if (is.null(stratum) || is.null(cluster)) {
     return(parts)
   }
   cells <- table_cells(parts$cluster, parts$group)
   parts$error <- group_totals(parts$error, cells)
   replace(parts, c("cluster", "group"), cells[c("cluster", "group")])
+}
+
+# Each group's parts of independent errors that stand for those of the slopes. They come from a
+# Cholesky root of the `slope_squares` of sandwich_parts(), in units of the columns' own lengths.
+slope_errors <- function(parts) {
+  if (length(parts$shared) == 0) {
+    return(t(parts$shared))
+  }
+  lengths <- sqrt(pmax(diag(parts$products), 0))
+  scale <- ifelse(lengths > 0, 1 / lengths, 0)
+  root <- suppressWarnings(chol(parts$slope_squares * tcrossprod(scale), pivot = TRUE))
+  coupling <- (parts$column_coupling * lengths)[attr(root, "pivot"), , drop = FALSE]
+  t((root %*% coupling)[seq_len(attr(root, "rank")), , drop = FALSE])
 }
 
 # The errors of independent rows that have no exact route: the HC2 variance.

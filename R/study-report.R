@@ -33,7 +33,7 @@ finite_groups <- function(study) {
 
 #' @rdname fab_simulate
 #' @param x An object of class `"fab_simulation"`.
-#' @inheritParams as.data.frame.fab
+#' @param row.names,optional As in [as.data.frame.fab()].
 #' @export
 as.data.frame.fab_simulation <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$as.data.frame)
@@ -65,9 +65,11 @@ print.fab_simulation <- function(x, ...) {
   error <- format(sqrt(x$level * (1 - x$level) / x$nsim), digits = 2)
   narrower <- with_commas(sum(groups$width[, "FAB"] < groups$width[, "Standard"] * (1 - 1e-6)))
   total <- counted(count, "group")
+  ratio <- mean(groups$width[, "FAB"] / groups$width[, "Standard"])
   write_lines(
     "", paste0("Monte Carlo standard error of one group's coverage: ", error, "."),
     paste0("FAB is narrower than standard on average in ", narrower, " of ", total, "."),
+    paste0("FAB / standard width averages ", format(ratio, digits = 3), "."),
     "The data were drawn from the fit's own assumptions, so this cannot test them."
   )
   invisible(x)

@@ -21,6 +21,29 @@ timer <- function(run, calls = 1, units = 1, threads = 1) {
   }
 }
 
+# Processor time, which other work on the machine changes less than it does the clock's.
+cpu_seconds <- function(code) {
+  sum(system.time(code, gcFirst = FALSE)[c("user.self", "sys.self")])
+}
+
+# Runs a fit, and stops it with an error after so much processor time. The refit of a replicate
+# would catch R's own time limit, so each of the fit's stages also looks at the clock.
+within_seconds <- function(seconds, code) {
+  spent <- function() sum(proc.time()[c("user.self", "sys.self")])
+  deadline <- spent() + seconds
+  begin_stage <- fabint:::begin_stage
+  on.exit({
+    setTimeLimit()
+    assignInNamespace("begin_stage", begin_stage, "fabint")
+  })
+  assignInNamespace("begin_stage", ns = "fabint", function(stage) {
+    if (spent() > deadline) invokeRestart("give_up")
+    begin_stage(stage)
+  })
+  setTimeLimit(cpu = seconds)
+  withRestarts(code, give_up = function() stop("reached CPU time limit"))
+}
+
 with_threads <- function(threads, code) {
   previous <- options(fabint.threads = threads)
   on.exit(options(previous))
@@ -80,6 +103,5 @@ covering <- function(table, truth) {
   )
 }
 
-total_ratio <- function(table) {
-  sum(table$upper - table$lower) / sum(table$standard_upper - table$standard_lower)
-}
+# The mean of the rows' width ratios, which for a fit of ratios are on the log scale.
+mean_ratio <- function(fit) generics::glance(fit)$mean.width.ratio
