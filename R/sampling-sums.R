@@ -15,7 +15,8 @@ summed_parts <- function(linear, sums) {
   scores <- sums$scores * sum(linear$weight * linear$spread^2, na.rm = TRUE)
   list(
     cluster = cells, group = place, error = m * sqrt(scores[, 1]), clusters = total(n),
-    slope_scores = cbind(sqrt(scores[, 3])), shared = cbind(total(m * scores[, 2])),
+    slope_squares = matrix(sum(scores[, 3])), shared = rbind(total(m * scores[, 2])),
+    column_coupling = t(linear$coupling), products = diag(1),
     uncancelled = total(m^2 * scores[, 1]), lone = total(as.double(n == 1)),
     lost = 0 * total(n), df = summed_df(sums, m, linear$coupling[, 1], place)
   )
