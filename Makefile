@@ -9,7 +9,7 @@ test test-minimal sanitize lint check install-check: export R_VSIZE = 400M
 .PHONY: demo install library test test-long test-minimal test-databases test-newest test-oldest \
 	test-arm64 test-short-double mingw lint typecheck site \
 	tarball check install-check sanitize valgrind gctorture compare-release bench \
-	bench-widths bench-coverage docs clean
+	bench-widths bench-studies bench-coverage docs clean
 
 demo: library
 	@$(WITH_LIBRARY) Rscript -e 'library(fabint); print(fab(radon ~ county, radon), n = Inf)'
@@ -104,6 +104,10 @@ bench: library
 bench-widths: library
 	@tools/setup.sh bench
 	@$(WITH_LIBRARY) Rscript bench/run.R widths
+
+bench-studies: library
+	@tools/setup.sh bench
+	@$(WITH_LIBRARY) Rscript bench/run.R studies
 
 bench-coverage: library
 	@tools/setup.sh test

@@ -14,7 +14,7 @@ reference:
 - title: See what they gain
   contents: [fab_simulate, fab_risk, spending_interval]
 - title: One sample, and scripts written for fabCI or FABInference
-  contents: [fabint-fabCI, fabzCI, sfabz, multifabCI, fabregCI]
+  contents: [fabint-fabCI, fabtCI, fabzCI, sfabz, multifabCI, fabregCI]
 - title: Data, sources, options and limits
   contents: [radon, fabint-package]
 articles:

@@ -12,6 +12,8 @@ golden_step <- rounding_range <- NULL
 # The length of the jackknife's table of t quantiles, and the largest group whose conditional
 # likelihood is computed exactly.
 quantile_steps <- most_conditional_trials <- NULL
+# The limits below which the sandwich's degrees of freedom leave out other groups' parts.
+share_of_other_terms <- share_of_other_clusters <- least_reach <- NULL
 
 load_constants <- function() {
   constants <- .Call(C_constants)

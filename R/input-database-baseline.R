@@ -131,5 +131,5 @@ least_counted_reach <- function(totals, x, group, arm) {
 # The v^2 / (1 - h) above which a row counts towards another group's degrees of freedom. This is the
 # rule of src/summaries/sandwich_df.c, which defines the three sums of that group.
 counted_reach <- function(squares, coupling, exposed) {
-  pmax(1e-2 * squares / (2 * coupling * (coupling + exposed)), 1e-4)
+  pmax(share_of_other_clusters * squares / (2 * coupling * (coupling + exposed)), least_reach)
 }

@@ -21,8 +21,8 @@
 #'   number of threads.
 #' * `fabint.progress` says whether to show a progress bar for work that takes over two seconds. By
 #'   default one is shown when R is interactive.
-#' * `fabint.most_fetched_rows` is the most rows that may be fetched from a database that cannot
-#'   compute a summary itself. The default is 1e7.
+#' * `fabint.most_fetched_rows` is the most rows that may come back from a database, whether they
+#'   are the table's own or its sums by group, arm or stratum. The default is 1e7.
 #'
 #' @section Classes and units:
 #' The class of a column is respected, also in the arithmetic of a formula. Periods and durations
@@ -45,9 +45,14 @@
 #'   further out gets an infinite interval and a warning.
 #' * A group may have at most 1e15 trials or events. For an odds ratio, the smallest margin of its
 #'   2 by 2 table may be at most 1e9.
-#' * With known or fitted risks there may be at most 1e8 trials in all, counting any `frequency`.
+#' * With known or fitted risks a group may have at most 1e8 trials, counting any `frequency`.
 #' * There may be at most 10,000 coefficients or correlated estimates of interest. `covariates` and
 #'   `adjust_for` may each give at most 1,000 columns.
+#' * In `adjust_for`, the levels times the groups may be at most 5e7. The rows times the columns of
+#'   any interactions with a measurement, the arm or the group may be at most 2e8.
+#' * With `standard`, a variable may have at most 10,000 values. Over 100 strata are refused if no
+#'   group has rows enough to fill them. So is a mostly empty table of over 2e6 groups by strata.
+#' * For a quantile, a stated prior's `sd` may be at most 1e150 times its `within_sd`.
 #' @references Burris, K. and Hoff, P. D. (2018). Exact adaptive confidence intervals for small
 #'   areas. arXiv:1809.09159.
 #'

@@ -58,7 +58,7 @@ summed_df <- function(sums, m, k, place) {
 counted_rows <- function(rows, n, least) {
   square <- rows$v^2
   moved <- square / (n[rows$cell] - 1) * (1 + square^2 / (1 - square))
-  rows$has_cell <- moved > pmax(4e-3 * square, least)
+  rows$has_cell <- moved > pmax(share_of_other_terms * square, least)
   rows$w <- ifelse(rows$has_cell, rows$w, 1 / (1 - square))
   lapply(rows, `[`, square * rows$w > least)
 }

@@ -62,25 +62,20 @@ fit's rows, whichever of them \code{parm} shows.}
 such as \code{exp} or \code{function(rate) 1e5 * rate}. Standard errors are rescaled if it multiplies by
 a constant, and otherwise stay on the scale of the fit.}
 
-\item{...}{For \code{head()}, \code{tail()} and \code{[}, as for a data frame. The others refuse a misspelt
-argument.}
+\item{...}{For \code{head()}, \code{tail()} and \code{[}, as for a data frame. Otherwise not used.}
 
-\item{row.names}{\code{NULL}, or a character vector of row names.}
-
-\item{optional}{A logical; not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{keys}{A logical: put the grouping variables first, with their own names and types, so that
 the table can be joined? If one of them has the name of a result column, such as \code{n}, the
 result column is renamed \code{.n}.}
 
-\item{type}{A string: \code{"direct"} for the plain estimates, or \code{"shrunk"} for estimates that are
-pulled towards the other groups.}
+\item{type}{A string: \code{"direct"} for the plain estimates, or \code{"shrunk"}.}
 }
 \value{
-\code{confint()} gives a matrix with a row for each group, shaped like that
-of \code{\link[stats:confint]{stats::confint()}}. \code{coef()} gives a named vector.
-\code{nobs()} gives the number of observations used, or of estimates if
-their sample sizes are unknown.
+\code{confint()} gives a matrix like that of \code{\link[stats:confint]{stats::confint()}}, and \code{coef()} a named vector.
+\code{nobs()} gives the number of observations used, or of estimates if their sample sizes are
+unknown.
 
 \code{as.data.frame()} gives a row for each group or coefficient:
 \describe{
@@ -93,10 +88,8 @@ of freedom of its standard interval.}
 it; \code{NA} and \code{Inf} if there is none. For a robust prior, the variance is
 that of its main part, without the heavy tail.}
 \item{note}{\code{NA} unless something needs saying.}
-\item{fab_se, fab_df}{The standard error and degrees of freedom that scale
-the FAB interval. They differ from \code{se} and \code{df} under a common variance
-and in regression, where part of the residuals goes to the prior, and with moderated
-variances, whose prior for the variance leaves out the row itself.}
+\item{fab_se, fab_df}{The standard error and degrees of freedom that scale the FAB interval.
+They differ from \code{se} and \code{df} where the groups share an estimate of the variance.}
 \item{events, expected}{For counts, the events; \code{n} is then the trials or exposure. With
 risks or an adjustment, also the events that are expected.}
 \item{n_first, n_second, mean_first, mean_second, events_first, events_second}{For an effect
@@ -116,15 +109,14 @@ rarely, and has no width when the fitted variance of the means is zero.
 
 \strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
 error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is
-already the best. Where one tail of an approximate method errs too often, the bound is corrected
-as the verdicts of \code{\link[=fab_compare]{fab_compare()}} are, unless \code{method = "standard"}.
+already the best, with the corrections of \code{\link[=fab_compare]{fab_compare()}} for an approximate method's tails.
 
 \code{coef(type = "shrunk")} gives posterior means, or medians for some ratios and counts, under one
 prior for all the rows. They predict better on average than the plain estimates, but are biased
 for unusual groups. Rows of equal precision and covariates keep their order. If the estimates
-vary no more than their errors explain, all are shrunk to the prior's mean, and only their last
-digits differ. The coefficients of \code{lm()} and \code{glm()} are shrunk as if they were independent,
-which is too far for differences from a reference level, so fit \code{y ~ 0 + group}.
+vary no more than their errors explain, all are shrunk to the prior's mean. The coefficients of
+\code{lm()} and \code{glm()} are shrunk as if they were independent, which is too far for differences from
+a reference level, so fit \code{y ~ 0 + group}.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
@@ -139,5 +131,6 @@ intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
 }
 \seealso{
-\code{\link[=tidy.fab]{tidy.fab()}} to join the results to the data, \code{\link[=fab_pvalues]{fab_pvalues()}} and \code{\link[=plot.fab]{plot.fab()}}.
+\link{fab_questions} if an interval is wide, off centre or infinite, and \code{\link[=tidy.fab]{tidy.fab()}} to join
+the results to the data.
 }

@@ -15,7 +15,7 @@ fab(...)
   formula,
   data = NULL,
   level = 0.95,
-  variance = c("separate", "common"),
+  variance = c("separate", "common", "moderated", "welch"),
   prior = c("normal", "robust"),
   covariates = NULL,
   folds = NULL,
@@ -33,8 +33,7 @@ fab(...)
 )
 }
 \arguments{
-\item{...}{For the generic, the arguments of a method. The methods take
-nothing more, and refuse a misspelt argument.}
+\item{...}{For the generic, the arguments of a method. The methods take nothing more.}
 
 \item{formula}{A formula, \code{response ~ group}. With several variables on the
 right, each observed combination is a group.}
@@ -43,14 +42,13 @@ right, each observed combination is a group.}
 \code{vignette("database", package = "fabint")}). It may also come first, as in
 \code{data |> fab(y ~ group)}.}
 
-\item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
+\item{level}{A number: the confidence level.}
 
-\item{variance}{A string: \code{"separate"}, \code{"common"}, \code{"moderated"} or \code{"welch"}; see \link{fab_means}.
-The default is \code{"separate"}. For an adjusted mean, difference or slope from independent rows it
-is \code{"common"}, unless you give \code{standard}.}
+\item{variance}{A string; see \link{fab_means}. The default is \code{"separate"}. For an adjusted mean,
+difference or slope from independent rows it is \code{"common"}, unless you give \code{standard}.}
 
-\item{prior}{A string, \code{"normal"} or \code{"robust"}, for a prior that is fitted to the other groups;
-or a result of \code{\link[=fab_prior]{fab_prior()}}.}
+\item{prior}{A string, for a prior that is fitted to the other groups, or a result of
+\code{\link[=fab_prior]{fab_prior()}}.}
 
 \item{covariates}{\code{NULL}, or a one-sided formula of group-level variables
 for the prior mean. They must not be computed from the response.}
@@ -64,7 +62,7 @@ one group at a time, however many there are.}
 response or group are dropped, and \code{print()} says how many.}
 
 \item{family}{\code{NULL}, or \code{"gaussian"}, \code{"binomial"} or \code{"poisson"}, as a name, a function or a
-family object. With \code{effect}, its link says how the arms are compared.}
+family object.}
 
 \item{exposure}{An expression that gives each row's exposure, for a rate, where the default is 1.
 For a yes/no outcome it is each row's known risk.}
@@ -84,7 +82,7 @@ a column of \code{data}, a vector named by the strata of \code{adjust_for}, or a
 their populations.}
 
 \item{frequency}{An expression that gives how many observations each row stands for, such as the
-\code{Freq} of a table. The result is that of the repeated rows. There is no argument \code{weights}.}
+\code{Freq} of a table. The result is that of the repeated rows.}
 }
 \value{
 An object of class \code{"fab"}. It stores summaries of the groups and not the rows, except
@@ -113,10 +111,9 @@ argument says what is wanted of each group.\tabular{llll}{
 }
 
 
-A link goes in the family, as in \code{family = binomial("identity")}. An \code{effect} can be adjusted for
-a baseline with \code{adjust_for}. How the rows were sampled is a separate question: add \code{cluster}, or
-give a survey design as \code{data}, to any of these but quantiles and known risks. The details are in
-\link{fab_means}, \link{fab_counts} and \link{fab_clusters}, and \link{fab_guarantees} says how well each covers.
+A link goes in the family, as in \code{family = binomial("identity")}. You may add \code{cluster}, or give
+a survey design as \code{data}, to any of these but quantiles and known risks. The details are in
+\link{fab_means}, \link{fab_counts} and \link{fab_clusters}.
 }
 
 \section{Choosing the prior}{
@@ -124,18 +121,14 @@ give a survey design as \code{data}, to any of these but quantiles and known ris
 The prior need not be right: a poor prior costs width, never coverage. Choose \code{variance},
 \code{prior}, \code{covariates} and \code{folds} before looking at the intervals.
 
-\code{prior = "normal"} is the prior of Yu and Hoff (2018), for groups that are alike in kind. An
-outlying group's interval stretches back towards the others. \code{"robust"} has a heavy tail, which
-limits that, as Cortinovis and Caron (2024) propose. Its form is this package's own. Choose it
-when a few groups may be far from the rest, when most effects may be nil, or when there are fewer
-than about ten groups. Counts and quantiles get a heavy tail whichever you choose, except for an
-\code{effect} with \code{adjust_for}, \code{cluster} or a survey design. \code{\link[=fab_prior]{fab_prior()}} states a prior, or keeps
-one from an earlier fit.
+\code{prior = "normal"} is the prior of Yu and Hoff (2018), for groups that are alike in kind.
+\code{"robust"} has a heavy tail. Choose it when there are fewer than ten groups, when a few may be
+far from the rest, or when most effects may be nil. Counts and quantiles get a heavy tail
+whichever you choose, except for an \code{effect} with \code{adjust_for}, \code{cluster} or a survey design.
 
-\code{covariates} make the prior mean a regression on variables that describe the groups. Factors and
-transformations work, and collinear columns are dropped. If the other groups cannot predict a
-group's prior mean, as when it alone has some level of a factor, it gets the standard interval
-and a note.
+\code{covariates} may hold factors and transformations, and collinear columns are dropped. If the
+other groups cannot predict a group's prior mean, as when it alone has some level of a factor, it
+gets the standard interval and a note.
 }
 
 \section{Folds}{
@@ -164,11 +157,8 @@ fit <- fab(radon ~ county, data = radon)
 fit
 confint(fit, c("AITKIN", "ANOKA"))
 
-radon |> fab(radon ~ county, covariates = ~uranium, prior = "robust")
-
-medians <- fab(exp(radon) ~ county, radon, quantile = 0.5)
-adjusted <- fab(radon ~ county, radon, adjust_for = ~floor)
-shares <- fab(radon > log(4) ~ county, radon, family = "binomial")
+radon |> fab(radon ~ county, covariates = ~uranium)
+fab(weight ~ feed, chickwts, prior = "robust")
 }
 \references{
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
@@ -176,6 +166,6 @@ intervals with constant coverage. \emph{Biometrika} 105, 319--335.
 \doi{10.1093/biomet/asy009}
 }
 \seealso{
-\code{\link[=fab_estimates]{fab_estimates()}} for summaries, \code{\link[=fab.lm]{fab.lm()}} for models and other
-packages' results, and \code{\link[=fab_compare]{fab_compare()}}, \code{\link[=fab_top]{fab_top()}} and \code{\link[=plot.fab]{plot.fab()}} for a report.
+\link{fab_guarantees} for coverage, \link{fab_questions} for surprising results, \code{\link[=fab_estimates]{fab_estimates()}}
+for summaries, \code{\link[=fab.lm]{fab.lm()}} for models, and \code{\link[=fab_compare]{fab_compare()}} and \code{\link[=plot.fab]{plot.fab()}} for a report.
 }

@@ -18,39 +18,25 @@
   correlations = NULL,
   ...
 )
-
-\method{fab}{default}(
-  object,
-  parm,
-  level = 0.95,
-  covariates = NULL,
-  data = NULL,
-  prior = c("normal", "robust"),
-  vcov = NULL,
-  df = NULL,
-  folds = NULL,
-  correlations = NULL,
-  ...
-)
 }
 \arguments{
 \item{object}{A fitted model or other result, as listed below.}
 
 \item{parm}{A character vector of names or model terms, a numeric vector of positions, or a
-logical vector. The default is all but the intercept. At most 10,000 correlated estimates may
-be chosen; time grows with the cube of their number.}
+logical vector. The default is all but the intercept. Time grows with the cube of the
+number of correlated estimates.}
 
-\item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
+\item{level}{A number: the confidence level.}
 
 \item{covariates}{\code{NULL}, or a one-sided formula for the prior mean. The default is
-a constant; \code{~ 0} centres the prior on zero. They must not be computed from the response.}
+a constant; \code{~ 0} centres the prior on zero. See \code{\link[=fab]{fab()}}.}
 
 \item{data}{\code{NULL}, or a data frame in which \code{covariates} are looked up first. If a column or
 the row names hold the labels of the chosen rows, or the levels in them, rows are matched by
 that. Otherwise each variable needs a value for each chosen row, in order.}
 
-\item{prior}{A string, \code{"normal"} or \code{"robust"}, for a prior that is fitted to the other groups;
-or a result of \code{\link[=fab_prior]{fab_prior()}}.}
+\item{prior}{A string, for a prior that is fitted to the other groups, or a result of
+\code{\link[=fab_prior]{fab_prior()}}.}
 
 \item{vcov}{\code{NULL}, a covariance matrix to use in place of the model's, or a function of the
 model that gives one.}
@@ -63,13 +49,10 @@ one, or one for each chosen row.}
 \item{correlations}{\code{NULL}, or a string as in \code{\link[=fab_estimates]{fab_estimates()}}. By default they are known for a
 model's own covariance, and estimated for a sandwich, a survey or an unknown class of model.}
 
-\item{...}{For the generic, the arguments of a method. The methods take
-nothing more, and refuse a misspelt argument.}
+\item{...}{Not used.}
 }
 \value{
-An object of class \code{"fab"}. It stores summaries of the groups and not the rows, except
-that a fit of quantiles stores the values of the response. \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its
-table of intervals.
+An object of class \code{"fab"}, as from \code{\link[=fab]{fab()}}.
 }
 \description{
 Gives an interval for each of a set of related estimates, such as a slope for each school, the
@@ -80,17 +63,14 @@ and \code{lmer()} that is not the profile-likelihood interval of \code{confint()
 }
 \details{
 \strong{The chosen estimates should be on a common scale}, because the prior treats them as draws from
-one distribution. Standardise the predictors, or use \code{parm} to choose like with like. Otherwise
-the intervals are still valid, but can be much wider than the standard ones. For a factor, fit
-\code{y ~ 0 + group}, so that each coefficient is a group's mean. Differences from a reference level
-all share its error, and gain less.
+one distribution. Standardise the predictors, or use \code{parm} to choose like with like. For a
+factor, fit \code{y ~ 0 + group}, so that each coefficient is a group's mean. Differences from a
+reference level all share its error, and gain less.
 }
 \section{Accepted objects}{
-
-Only the first row is exact. \link{fab_guarantees} gives the coverage of the others.\tabular{ll}{
+\tabular{ll}{
    Object \tab Rows of the result \cr
-   \code{lm()}, \code{aov()} \tab coefficients \cr
-   \code{glm()}, \code{MASS::glm.nb()}, or a model with a sandwich \code{vcov} \tab coefficients \cr
+   \code{lm()}, \code{aov()}, \code{glm()}, \code{MASS::glm.nb()} \tab coefficients \cr
    \code{emmeans()} and its contrasts \tab the grid's rows, on the link scale \cr
    \code{multcomp::glht()}, or a result of marginaleffects \tab its rows \cr
    \code{metafor::escalc()}, \code{rma()}, \code{rma.mv()} \tab each study's own effect \cr
@@ -106,7 +86,7 @@ The last row includes fixest's models, \code{lm_robust()}, \code{svyglm()},
 responses, and the parametric terms of \code{gam()}. Degrees of freedom are those of the model's
 summary; a \code{glm()} with \code{vcov} has infinite ones. A multiplicity adjustment of emmeans or
 multcomp is not applied: see \code{adjust} in \code{\link[=confint.fab]{confint.fab()}}. The moderators of \code{rma()} are the
-default \code{covariates}. A row that cannot be estimated gets an infinite interval and a note.
+default \code{covariates}.
 
 Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 if they differ. A result of \code{mice::pool()} has no covariances, so it gets the standard intervals
@@ -119,22 +99,20 @@ A fit of limma gets moderated variances, with its own \code{trend}, \code{robust
 are matched to it by feature name, and the features that lack one share a prior mean. See
 \code{vignette("screen", package = "fabint")}.
 
-Random effects, penalised fits and posterior means are shrunken, so they have no valid FAB
-interval, and are refused. So is a result of \code{survey::svyby()}: give the design to \code{\link[=fab]{fab()}}.
+Random effects, penalised fits, posterior means and results of \code{survey::svyby()} are refused; see
+\code{\link[=fab_estimates]{fab_estimates()}}.
 }
 
 \section{Assumptions}{
 
-For a linear model, coverage is exact if the errors are independent and normal with one variance,
-after any weights. Every fourth residual degree of freedom estimates the variance for the priors,
-and the rest scale the intervals. That split follows the order of the rows, so shuffling them
-moves the intervals a little, and \strong{the rows must not be sorted by the response}. With fewer
-than 8 residual degrees of freedom, or fewer than 3 coefficients (more with \code{covariates}), the
-intervals are the standard ones and carry a note.
+\link{fab_guarantees} says which fits are exact. In a linear model, every fourth residual degree of
+freedom estimates the variance for the priors, and the rest scale the intervals. That split
+follows the order of the rows, so shuffling them moves the intervals a little, and \strong{the rows
+must not be sorted by the response}. With fewer than 8 residual degrees of freedom, or fewer
+than 3 coefficients (more with \code{covariates}), the intervals are the standard ones.
 
-The other routes need estimates that are near normal and a covariance that is well estimated, as
-their standard intervals do. A \code{glm()} coefficient with no finite estimate (separation) gets a
-note, and stays out of the other priors.
+A \code{glm()} coefficient with no finite estimate (separation) gets a note, and stays out of the
+other priors.
 
 Fit a mixed model with many fixed effects by REML, which is not the default of \code{glmmTMB()}. Wald
 intervals are too narrow if a random effect has few levels, as with four blocks. So we count each
@@ -150,12 +128,6 @@ fab(model, parm = "county")
 counties <- aggregate(uranium ~ county, radon, mean)
 fab(model, parm = "county", covariates = ~uranium, data = counties)
 }
-\references{
-Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
-for linear regression coefficients. \emph{Electronic Journal of Statistics} 13,
-94--119. \doi{10.1214/18-EJS1517}
-}
 \seealso{
-\code{\link[=fab_estimates]{fab_estimates()}} for estimates with a covariance, and the vignettes "adjusted",
-"arms" and "meta".
+\link{fabint-package} for sources, and the vignettes "adjusted", "arms" and "meta".
 }

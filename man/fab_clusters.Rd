@@ -4,9 +4,7 @@
 \alias{fab_clusters}
 \title{Clusters and survey designs}
 \description{
-This page describes the calls of \code{\link[=fab]{fab()}} for rows that are not independent. You can add \code{cluster}
-or a survey design to any call, except those for quantiles and known risks. \link{fab_guarantees} says
-how well the intervals cover.
+This page describes the calls of \code{\link[=fab]{fab()}} for rows that are not independent.
 }
 \section{Clusters}{
 
@@ -15,66 +13,41 @@ one group or in several. So different clusters need different labels, even in di
 If classes are numbered from 1 in each school, write \code{cluster = ~school:class}.
 
 For a plain mean, proportion or rate, the standard error is the jackknife estimate over the
-group's own clusters. Its degrees of freedom are the number of those clusters minus one. The
-standard error is increased if the clusters differ much in size. With clusters of equal size, the
-standard interval for a mean is that of \code{t.test()} on the cluster means.
+group's own clusters, and is increased if they differ much in size. Its degrees of freedom are
+the number of those clusters minus one. With equal clusters, the standard interval for a mean is
+that of \code{t.test()} on the cluster means.
 
 With \code{effect} or \code{adjust_for}, the standard error is the bias-reduced sandwich estimate (CR2),
-with the Satterthwaite degrees of freedom of Bell and McCaffrey (2002). For linear models these
-are clubSandwich's, unless \code{adjust_for} fits some cluster's mean exactly. For logistic and
-Poisson models the correction is made on the working scale, that is, to the weighted
-least-squares approximation of the fit. An effect needs at least two clusters in each arm of a
-group, or that group gets the whole range and a note. If most groups have too few, a warning
-shows a mixed model that borrows the variance between clusters from the other groups. That needs
-some groups with a third cluster.
-
-You get a warning if unequal clusters leave the typical group under 4 degrees of freedom, or if
-adjusters that describe whole clusters leave too few clusters to spare. Clusters that are skewed,
-or whose values rise with their sizes, widen the FAB interval on one side, as in \link{fab_means}.
-
-For overdispersed counts, make each row its own cluster. If the other groups show that the
-estimate of a rate will be strongly skewed, that group gets the standard interval.
-}
-
-\section{Groups that share clusters}{
+with the degrees of freedom of Bell and McCaffrey (2002). An effect needs at least two clusters
+in each arm of a group.
 
 Groups that share clusters have correlated errors, as when every condition is tried on the same
 subjects. We estimate that correlation and remove it from each group's prior, so coverage is
-approximate. This correction is the package's own, and has not been refereed. A group that has
-fewer than six clusters, and shares any of them, gets the standard interval.
+approximate.
 }
 
 \section{Survey designs}{
 
 \code{data} may be a design from the package survey. A group's mean and standard error are then those
 of \code{svyby()}, and its degrees of freedom are those of the design within that group. With
-\code{standard}, the estimates are those that follow \code{svystandardize()}. Replicate weights,
-calibration and \code{subset()} work as they do in survey. Replicate weights do not identify the
-clusters, so they can give a small domain too many degrees of freedom. Use a design that names
-the clusters if you can.
+\code{standard}, the estimates are those that follow \code{svystandardize()}. With \code{effect} or
+\code{adjust_for}, the standard errors are those of \code{svyglm()}.
 
-With \code{effect} or \code{adjust_for}, the standard errors are those of \code{svyglm()}.
+These standard errors have no small-sample correction. They are too small when a group has few
+sampling units, or when a few units hold most of its weight. A warning names such groups, and
+their FAB intervals and verdicts use fewer degrees of freedom.
 
-A design's standard errors have no small-sample correction. They are too small when a group has
-few sampling units, or when a few units hold most of its weight. You get a warning that names the
-groups whose standard 95\% intervals are likely to miss over 8\% of the time. Their FAB intervals
-and verdicts use fewer degrees of freedom.
-
-With replicate weights, the estimate is found again under each, as in \code{withReplicates()}. The
-standard population and the rows' average of \code{adjust_for} stay fixed. A replicate that gives a
-group no estimate is left out for that group, with a warning.
+Replicate weights, calibration, \code{subset()} and \code{options(survey.lonely.psu = )} work as they do in
+survey. Replicate weights do not identify the clusters, so they can give a small domain too many
+degrees of freedom. Use a design that names the clusters if you can.
 }
 
 \section{Proportions and rates}{
 
 The standard interval for a proportion is that of Korn and Graubard (1998), which is the
 Clopper-Pearson interval for an effective sample size. The effective sample size never exceeds
-the number of observations, and is reduced when clusters are few. Because of that cap, the
-interval can be wider than that of \code{survey::svyciprop(method = "beta")}. Rates use the same
-method with a Poisson interval.
-
-With one degree of freedom, the interval is nearly the whole range. With none, a proportion
-counts each cluster as one trial, and a rate gets the whole range.
+the number of observations, and is reduced when clusters are few. Rates use the same method with
+a Poisson interval.
 }
 
 \examples{
@@ -93,5 +66,5 @@ small expected number of positive counts estimated from survey data. \emph{Surve
 193--201.
 }
 \seealso{
-\code{\link[=fab]{fab()}} for the arguments, and the vignettes "arms" and "survey".
+\link{fab_guarantees} for coverage, and the vignettes "arms" and "survey".
 }

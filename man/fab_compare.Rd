@@ -29,34 +29,29 @@ is an expected count. Another package's object keeps the null that it states.}
 The overall value is found within each of their combinations.}
 
 \item{adjust}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}, which is applied to all the rows. With
-\code{"holm"}, the chance of any false verdict is at most \code{1 - level}. A funnel plot's default is
-\code{"none"}, so give both the same.}
+\code{"holm"}, the chance of any false verdict is at most \code{1 - level}.}
 
-\item{level}{A number: the confidence level of the intervals and verdicts. The default is the
-fit's. Further levels, as in \code{c(0.95, 0.998)}, add columns such as \code{verdict_99.8} and
-\code{limit_upper_99.8}.}
+\item{level}{A number: the confidence level. The default is the fit's. Further levels, as in
+\code{c(0.95, 0.998)}, add columns such as \code{verdict_99.8} and \code{limit_upper_99.8}.}
 
 \item{method}{A string: the test, \code{"standard"} or \code{"fab"}.}
 
 \item{transform}{\code{NULL}, or a monotone function for the estimates, intervals, limits and
-reference, such as \code{exp} or \code{function(rate) 1e5 * rate}. One that reverses their order reverses
-the verdicts. \code{reference} stays on the scale of the fit.}
+reference, such as \code{exp}. One that reverses their order reverses the verdicts.}
 
 \item{overdispersion}{\code{FALSE}; \code{TRUE} to estimate the standard deviation between units, within
 each set of \code{by}; or a number that gives it. That is on the scale of the fit, or of the log for
 a ratio of two arms, whatever \code{transform} is.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
 A data frame with a row for each group: the grouping variables, \code{group}, \code{estimate},
 \code{lower}, \code{upper}, \code{reference}, \code{p_value}, \code{p_adjusted} and \code{verdict}, a factor with the levels
-\code{"lower"}, \code{"unclear"} and \code{"higher"}; then the \code{level}, \code{n} and \code{note}, the standard interval,
-any \code{events} and \code{expected} counts, the \code{adjust} that was used, and with \code{overdispersion} the
-standard deviation between units, \code{between_sd}. That is rescaled if \code{transform} multiplies by a
-constant, and otherwise stays on the scale of the fit. Last come the control limits,
-\code{limit_lower} and \code{limit_upper}. The intervals are not adjusted. Where one disagrees with its
-verdict, \code{note} says why.
+\code{"lower"}, \code{"unclear"} and \code{"higher"}; then \code{level}, \code{n}, \code{note}, the standard interval, any
+\code{events} and \code{expected} counts, \code{adjust}, and the control limits. With \code{overdispersion} it also
+has \code{between_sd}, which \code{transform} treats as a standard error. The intervals are not adjusted.
+Where one disagrees with its verdict, \code{note} says why: see \link{fab_questions}.
 }
 \description{
 Gives the table for a report: each group's estimate and FAB interval, and a verdict on whether
@@ -64,38 +59,30 @@ it is higher or lower than a reference.
 }
 \details{
 The verdict comes from the standard test unless you ask otherwise. Near the centre of the groups
-that is the best test, and \strong{a FAB test there can lose nearly all its power}: an outlying
-group's FAB interval reaches back towards the others. So a group can be \code{"higher"} while its FAB
-interval holds the reference. Use \code{method = "fab"} only for a reference away from the groups,
-such as no effect when most effects are positive, and choose before you look. \strong{Even then it can
-hide the one harmful site among helpful ones}, because it spends its error rate on the side
-where the others lie. In 1,000 simulated trials the FAB test never found the harmful site, and
-the standard test found it 850 times.
+that is the best test, and \strong{a FAB test there can lose nearly all its power}. Use
+\code{method = "fab"} only for a reference away from the groups, such as no effect when most effects
+are positive, and choose before you look. \strong{Even then it can hide the one harmful site among
+helpful ones}, because it spends its error rate on the side where the others lie.
+
+An adjustment for many tests looks far into the tails, where approximations fail. So the test is
+corrected for few events, skewness, uncertain degrees of freedom and fitted slopes, in ways that
+can only raise a p-value. You get a warning if the data need more than that.
 }
 \section{The overall value}{
 
-It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
-weights. For ratios it is the common ratio of all the groups, for differences of means their
-mean weighted by size, and for estimates without sample sizes their mean weighted by precision.
-A forest plot shows it with its standard interval. A group that has no standard error of its own
-counts too, with the variance that the other groups suggest.
-
-That value has an error of its own, which matters when a large, noisy group makes up much of it.
-So each p-value is the larger of two: that of the group's own test, and that of its contrast with
-the overall value. Plain counts and quantiles need only the first. With known risks, one odds
-ratio is fitted to all the units. Each unit's reference is the ratio of observed to expected
-events that this odds ratio predicts for it.
+This is the estimate of \code{\link[=fab_overall]{fab_overall()}}. It has an error of its own, which matters when a large,
+noisy group makes up much of it, and the tests allow for that. With known risks, one odds ratio
+is fitted to all the units. Each unit's reference is the ratio of observed to expected events
+that this odds ratio predicts for it.
 }
 
 \section{Control limits}{
 
-\code{limit_lower} and \code{limit_upper} let a unit check its own verdict. It is \code{"higher"} exactly when
-its estimate is above \code{limit_upper}, and \code{"lower"} exactly when it is below \code{limit_lower}. They
-are the least and the greatest estimate that the same test would accept, given the unit's size or
-standard error, the reference and any spread between units. For counts they are whole numbers of
-events over the size, so an estimate that equals its limit is \code{"unclear"}. For clusters, surveys
-and directly standardised rates, the effective size is held fixed. With a stepwise \code{adjust}, such
-as Holm's, all the units are held to the error rate of the step at which the method stopped.
+A unit is \code{"higher"} exactly when its estimate is above \code{limit_upper}, and \code{"lower"} exactly when
+it is below \code{limit_lower}. These are the most extreme estimates that the same test would accept
+from a unit of that size or standard error. For counts they are whole numbers of events over the
+size. With a stepwise \code{adjust}, such as Holm's, all the units are held to the error rate of the
+step at which the method stopped.
 
 A limit is at the end of the range, such as 0 or \code{Inf}, if no estimate on that side would be
 marked. It is \code{NA} if the test does not depend on the estimate alone: for quantiles, and for
@@ -107,36 +94,13 @@ ratios and differences of two arms' plain counts.
 The default test asks whether a unit \strong{differs} from the reference. Real hospitals and areas
 always differ a little, so with large counts it marks many of them. \code{overdispersion = TRUE} asks
 whether a unit is \strong{unusual, given how much the units differ}. It adds a variance between units
-to each unit's own, on a variance-stabilising scale, as Spiegelhalter (2005) does. Use it to
-pick out a few units for a closer look. It changes verdicts and control limits, never
-intervals. The spread is measured about the units' own mean. If they lie to one side of a fixed
-reference as a whole, most may still be marked, so give \code{reference = "overall"}.
+to each unit's own, as Spiegelhalter (2005) does, but with the package's own estimate of that
+variance. It changes verdicts and control limits, never intervals.
 
-Spiegelhalter's winsorised estimate of that variance is too small. Ours, which has not been
-refereed, clips the squared scores at 4, corrects for the clipping, and allows for its own error
-by a t distribution. The test is approximate. It takes the units' true values to be near normal
-on that scale, needs three units, and can find few outliers among under twenty, as a message
-then says.
-}
-
-\section{Corrections to the standard test}{
-
-An adjustment for many tests looks far into the tails, where approximations fail. Each
-correction can only raise a p-value.
-\itemize{
-\item The score test of a risk difference or ratio gets exact tails when events are few, and
-otherwise a correction for skewness.
-\item Approximate methods allow for a skewed estimate and for a lift whose mean is near zero, as in
-\link{fab_means}. A survey's domain with few or unequal units gets fewer degrees of freedom.
-\item A moderated variance that is fitted to a few small groups gets fewer degrees of freedom.
-\item Exact methods for means get Hall's (1992) transformation if the rows are plainly skewed. A
-warning says when the skewness is too strong for that.
-\item Welch's test gets the degrees of freedom of the smaller arm, if that has under 8 rows.
-\item An adjusted proportion or rate allows for the error of the slopes, if its row has a note on it.
-}
-
-Nothing corrects for pooled variances that differ, or for groups that share their subjects. If
-the fit found either, \code{fab_compare()} and \code{\link[=fab_top]{fab_top()}} warn and say how to fit again.
+This test is approximate. It takes the units' true values to be near normal on a
+variance-stabilising scale, needs three units, and can find few outliers among under twenty. The
+spread is measured about the units' own mean. If they lie to one side of a fixed reference as a
+whole, most may still be marked, so give \code{reference = "overall"}.
 }
 
 \examples{
@@ -145,11 +109,8 @@ subset(fab_compare(fit, transform = exp), verdict != "unclear")
 table(fab_compare(fit, reference = log(4), adjust = "BH")$verdict)
 }
 \references{
-Hall, P. (1992). On the removal of skewness by transformation. \emph{Journal of the Royal
-Statistical Society B} 54, 221--228.
-
-Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators. \emph{Quality and
-Safety in Health Care} 14, 347--351.
+Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators.
+\emph{Quality and Safety in Health Care} 14, 347--351.
 }
 \seealso{
 \code{\link[=fab_top]{fab_top()}} for the best few, and \code{\link[=plot.fab]{plot.fab()}} for the same verdicts in a funnel.

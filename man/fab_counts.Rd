@@ -4,107 +4,79 @@
 \alias{fab_counts}
 \title{Proportions, rates, and their differences and ratios}
 \description{
-This page describes the calls of \code{\link[=fab]{fab()}} for a yes/no outcome or a count. \link{fab_guarantees} says
-how well each one covers. The standard intervals are the published ones that are named below. The
-FAB intervals for counts are this package's own, and have not been refereed.
+This page describes the calls of \code{\link[=fab]{fab()}} for a yes/no outcome or a count.
 }
 \details{
 With \code{family = "binomial"}, the response is either \code{cbind(events, non_events)} or one outcome in
 each row. An outcome is 0 or 1, a logical, or a factor whose second level is the event. With
 \code{family = "poisson"}, the response is a count. Give its denominator as \code{exposure}, or as
-\code{offset(log(...))} in the formula. If each row stands for several observations, give their number
-as \code{frequency}. \code{covariates} predict the logit of a proportion, or the log of a rate.
+\code{offset(log(...))} in the formula. \code{covariates} predict the logit of a proportion, or the log of
+a rate.
 }
 \section{Proportions and rates}{
 
 The rows of each group are summed. The standard intervals are those of \code{\link[stats:binom.test]{stats::binom.test()}} and
 \code{\link[stats:poisson.test]{stats::poisson.test()}}. If the exposure is an expected count, the result is a standardised
 ratio, such as the SMR. It is labelled as one if the column has a name like \code{expected} or \code{E}.
-
-You get a warning if the rows of a group vary more than binomial or Poisson counts would. To
-allow for that, use \code{cluster}; see \link{fab_clusters}.
 }
 
 \section{Comparing two arms}{
 
-\code{effect = ~arm} compares the second value of \code{arm} with the first. The family's link says how.\tabular{llll}{
-   \code{family} \tab Effect \tab Standard interval \tab Coverage \cr
-   \code{"binomial"} \tab odds ratio \tab \code{\link[stats:fisher.test]{stats::fisher.test()}} \tab at least the level \cr
-   \code{binomial("identity")} \tab risk difference \tab Miettinen and Nurminen (1985) \tab approximate \cr
-   \code{binomial("log")} \tab risk ratio \tab Miettinen and Nurminen (1985) \tab approximate \cr
-   \code{"poisson"} \tab rate ratio \tab two-sample \code{poisson.test()} \tab at least the level \cr
-}
+\code{effect = ~arm} compares the second value of \code{arm} with the first. An odds ratio has the estimate
+and standard interval of \code{\link[stats:fisher.test]{stats::fisher.test()}}, and a rate ratio those of \code{poisson.test()}. A
+risk difference or risk ratio has the score interval of Miettinen and Nurminen (1985), whose
+tails the FAB interval corrects. Zero cells need no correction. For ratios, \code{se}, \code{prior_var} and
+the widths are on the log scale.
 
-
-With few events and unequal arms, one tail of Miettinen and Nurminen's test errs far too often.
-So FAB intervals, verdicts and one-sided bounds use its exact tails, or with many events a
-correction for its skewness. With two or three events, they can be wider than the standard ones.
-
-The odds ratio is the conditional estimate of \code{fisher.test()}. Zero cells need no correction,
-though they can leave one end of a ratio at 0 or infinity. A group with only one arm gets the
-whole range of possible values and a note, and so does a ratio with no events. For ratios, \code{se},
-\code{prior_var} and the widths are on the log scale.
-
-With \code{adjust_for}, \code{cluster} or a survey design, these intervals are replaced by large-sample
-ones, and coverage is approximate. A group with fewer than 5 events in an arm, or fewer than 5
-non-events, then gets the whole range and a note, and there is a warning if most groups do.
-
-Odds ratios and rate ratios are adjusted by logistic and Poisson regression. Risk differences and
-risk ratios are adjusted by a linear model. An adjusted risk ratio compares the two arms' risks
-at the group's own average covariates, which are taken as fixed.
+With \code{adjust_for}, \code{cluster} or a survey design, these are replaced by large-sample intervals.
+Odds ratios and rate ratios are then adjusted by logistic and Poisson regression, and risk
+differences and risk ratios by a linear model. An adjusted risk ratio compares the two arms at
+the group's own average covariates, which are taken as fixed.
 }
 
 \section{Known risks}{
 
 For a yes/no outcome, \code{exposure = risk} or \code{offset(qlogis(risk))} gives each row's risk under a
-published model. The result is the ratio of observed to expected events. Each group is assumed to
-multiply the odds of all its rows by one factor, so an interval never implies more events than
-there are rows. The standard interval is the exact equal-tailed one for a sum of Bernoulli trials
-with unequal risks.
+published model. The result is the ratio of observed to expected events. The standard interval is
+the exact equal-tailed one for a sum of Bernoulli trials with unequal risks, so it never implies
+more events than there are rows.
 }
 
 \section{Adjusting for case mix}{
 
-\code{adjust_for} fits a logistic or Poisson regression with a term for each group. The logistic
-slopes are corrected for the bias that small groups cause. An adjusted proportion is the one that
-the group would have with the case mix of all the rows. An adjusted rate is indirectly
-standardised: it is observed over expected events, times the overall rate.
+\code{adjust_for} fits a logistic or Poisson regression with a term for each group. An adjusted
+proportion is the one that the group would have with the case mix of all the rows. An adjusted
+rate is indirectly standardised: it is observed over expected events, times the overall rate.
 
 The standard interval takes the slopes as known. If their error would add more than a tenth to a
 group's variance, its FAB interval and its verdict allow for that error, and a note says so.
-
-With known or fitted risks, there may be at most 1e8 trials in all, counting any \code{frequency}.
 }
 
 \section{Direct standardisation}{
 
 With \code{standard}, each combination of the variables in \code{adjust_for} is a stratum, and a group's
-rates or proportions in the strata are weighted by a standard population. \code{standard} is a column
-that is constant within each stratum, a vector named by stratum (as in \code{"65+:female"}), or a
-table of the strata and their populations. It is scaled to sum to 1.
+values in the strata are weighted by the standard population, scaled to sum to 1. A column must
+be constant within each stratum, and a vector has names such as \code{"65+:female"}.
 
 For a rate from independent rows, the standard interval is the gamma interval of Fay and Feuer
-(1997). If a group has no exposure in some stratum, that stratum counts as a rate of 0. The group
-then gets a note, and \code{\link[=fab_compare]{fab_compare()}} never calls it lower than the reference.
-
-For a proportion, and for a rate from clusters or a survey, the standard interval uses an
-effective sample size, as in \link{fab_clusters}. A group with no rows in some stratum then gets the
-whole range and a note.
+(1997), as in \code{epitools::ageadjust.direct()}. If a group has no exposure in some stratum, that
+stratum counts as a rate of 0. The group then gets a note, and \code{\link[=fab_compare]{fab_compare()}} never calls it
+lower than the reference. Proportions, and rates from clusters or a survey, use an effective
+sample size, as in \link{fab_clusters}.
 }
 
 \examples{
 applicants <- transform(as.data.frame(UCBAdmissions), admitted = Admit == "Admitted")
 
-# Women against men in each department: odds ratios, and then risk differences.
-fab(admitted ~ Dept, applicants, family = "binomial", effect = ~Gender, frequency = Freq)
-differences <- fab(admitted ~ Dept, applicants,
-  family = binomial("identity"), effect = ~Gender, frequency = Freq
+# The odds ratio of admission for women against men, in each department.
+fab(admitted ~ Dept, applicants,
+  family = "binomial", effect = ~Gender, frequency = Freq, prior = "robust"
 )
-plot(differences, type = "forest")
 
 # The proportion that each department would admit if half its applicants were women.
 fab(admitted ~ Dept, applicants,
-  family = "binomial", adjust_for = ~Gender, standard = c(Male = 1, Female = 1), frequency = Freq
+  family = "binomial", adjust_for = ~Gender, standard = c(Male = 1, Female = 1),
+  frequency = Freq, prior = "robust"
 )
 }
 \references{
@@ -115,5 +87,5 @@ Miettinen, O. and Nurminen, M. (1985). Comparative analysis of two rates. \emph{
 Medicine} 4, 213--226.
 }
 \seealso{
-\code{\link[=fab]{fab()}} for the arguments, and the vignettes "counts", "adjusted" and "arms".
+\link{fab_guarantees} for coverage, and the vignettes "counts", "adjusted" and "arms".
 }

@@ -40,10 +40,10 @@ labels, so give them if the rows are sorted by their results.}
 \code{covariates} are looked up first. If the estimates come from elsewhere and a column of \code{data}
 holds their labels, the covariates are matched by it.}
 
-\item{level}{A number: the confidence level, from 1e-8 to 1 - 1e-8.}
+\item{level}{A number: the confidence level.}
 
-\item{prior}{A string, \code{"normal"} or \code{"robust"}, for a prior that is fitted to the other groups;
-or a result of \code{\link[=fab_prior]{fab_prior()}}.}
+\item{prior}{A string, for a prior that is fitted to the other groups, or a result of
+\code{\link[=fab_prior]{fab_prior()}}.}
 
 \item{covariates}{\code{NULL}, or a one-sided formula of group-level variables
 for the prior mean. They must not be computed from the response.}
@@ -53,23 +53,21 @@ one group at a time, however many there are.}
 
 \item{var}{\code{NULL}, or a numeric vector of squared standard errors, in place of \code{se}.}
 
-\item{vcov}{\code{NULL}, or the covariance matrix of at most 10,000 estimates, in place of \code{se}.}
+\item{vcov}{\code{NULL}, or the covariance matrix of the estimates, in place of \code{se}.}
 
-\item{correlations}{A string: are the correlations in \code{vcov} \code{"known"} or \code{"estimated"}?}
+\item{correlations}{A string: are those in \code{vcov} known, as they are in \code{lm()}? For a sample,
+sandwich or survey covariance, say \code{"estimated"}, or coverage is lost.}
 
-\item{variance}{A string: \code{"separate"}, or \code{"moderated"} to shrink each estimated variance
-towards the others'. That needs \code{n} or \code{df}; see \link{fab_means}.}
+\item{variance}{A string; see \link{fab_means}. \code{"moderated"} needs \code{n} or \code{df}.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
-An object of class \code{"fab"}. It stores summaries of the groups and not the rows, except
-that a fit of quantiles stores the values of the response. \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} describes its
-table of intervals.
+An object of class \code{"fab"}, as from \code{\link[=fab]{fab()}}.
 }
 \description{
 Does what \code{\link[=fab]{fab()}} does for people who hold only summaries, such as a published table or the
-studies of a meta-analysis. A survey design or a database table goes to \code{\link[=fab]{fab()}} itself.
+studies of a meta-analysis.
 }
 \details{
 What is given says what is known about the standard errors:
@@ -82,11 +80,13 @@ of freedom, and are treated as exchangeable.
 \item With neither, the standard errors are known.
 }
 
-Any other row whose \code{se} is zero (to rounding error), infinite or missing, or whose
-\code{n} or \code{df} is zero or missing, gets an infinite interval and a warning, and stays out of
-the other priors.
-Rows with a missing estimate or group are dropped, and \code{print()} says
-how many.
+Any other row whose \code{se} is zero, infinite or missing, or whose \code{n} or \code{df} is zero or missing,
+gets an infinite interval and stays out of the other priors. Rows with a missing estimate or
+group are dropped.
+
+The estimates must be unbiased and normal, and an estimated standard error independent of its
+estimate. So shrunken estimates, such as random effects, are refused where they can be
+recognised. So is a result of \code{survey::svyby()} without \code{df}: give the design to \code{\link[=fab]{fab()}}.
 }
 \section{Correlated estimates}{
 
@@ -96,31 +96,11 @@ are independent of its own estimate. The matrix may be singular. It is reordered
 a triangle of \code{NA} is filled from the other, and rounding error is forgiven; any other fault
 is refused.
 
-Without \code{df} or \code{n} the covariance is known, and coverage is exact. With them it is
-approximate, because the same estimated variance shapes the prior and scales the interval. See
-\link{fab_guarantees}.
-
-By default the correlations are taken as known, as they are in \code{lm()}. For a sample, sandwich or
-survey covariance, say \code{correlations = "estimated"}. Taking noisy correlations as known lets an
-estimate's own error into its prior, and loses coverage.
-}
-
-\section{Assumptions}{
-
-The estimates are unbiased and normal, and an estimated standard error is
-independent of its estimate. Shrunken estimates, such as random effects, are biased and have
-no valid interval; they are refused where they can be recognised. So is a result of
-\code{survey::svyby()} without \code{df}: give the design to \code{\link[=fab]{fab()}}.
+With \code{df} or \code{n} coverage is approximate, because the same estimated variance shapes the prior
+and scales the interval.
 }
 
 \examples{
-schools <- data.frame(
-  school = LETTERS[1:8],
-  effect = c(28, 8, -3, 7, -1, 1, 18, 12),
-  error = c(15, 10, 16, 11, 9, 11, 10, 18)
-)
-fab_estimates(effect, error, group = school, data = schools)
-
 sizes <- table(radon$county)
 means <- tapply(radon$radon, radon$county, mean)
 sds <- tapply(radon$radon, radon$county, sd)
@@ -128,8 +108,8 @@ fab_estimates(means, sds / sqrt(sizes), n = sizes)
 
 # Differences from one control share its error.
 model <- lm(count ~ spray, InsectSprays)
-fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model))
+fab_estimates(coef(model)[-1], vcov = vcov(model), df = df.residual(model), prior = "robust")
 }
 \seealso{
-\code{\link[=fab]{fab()}} for raw data and the choice of prior, and \code{\link[=fab.lm]{fab.lm()}} for fitted models.
+\code{\link[=fab.lm]{fab.lm()}} for fitted models.
 }

@@ -6,99 +6,86 @@
 \description{
 We call a method \strong{exact} if, under its assumptions, every group's interval has the stated
 coverage whatever the true values are. For counts and quantiles, that means at least the stated
-coverage. Any other method is \strong{approximate}. \code{print()} and \code{glance()} say which applies to a
-fit. Coverage is for each group separately, and not for all groups at once.
+coverage. Any other method is \strong{approximate}, and \code{print()} says which applies to a fit.
+Coverage is for each group separately, and not for all groups at once.
 }
 \section{Independence}{
 
 Every method assumes that the rows are independent, within and between groups, unless you
-describe their dependence with \code{cluster}, a survey design or a covariance matrix. Dependence
-within a group lowers the coverage of FAB and standard intervals alike.
+describe their dependence with \code{cluster}, a survey design or a covariance matrix.
 
 \strong{Dependence between groups can lower the coverage of FAB intervals even where standard intervals
-keep theirs.} The other groups then share a group's own error, and carry it into its prior. With
-16 conditions on the same 10 subjects, a correlation of 0.5 and no \code{cluster}, FAB covered 0.916
-and the standard interval 0.950. The coverage of a 95\% FAB interval never falls below that of the
-90\% standard interval, because neither tail of a FAB test can hold more than 5\%.
-
-A prior from \code{\link[=fab_prior]{fab_prior()}} must be independent of the rows that it is used on.
+keep theirs.} The other groups then share a group's own error, and carry it into its prior. Even
+so, a 95\% FAB interval never covers less often than the 90\% standard interval.
 }
 
 \section{The exact methods}{
-\tabular{ll}{
-   Method \tab It is exact if \cr
-   means and effects; means of equal clusters that groups do not share \tab the errors are normal \cr
-   \code{variance = "common"}, adjusted or not; \code{lm()} \tab the errors are normal, with one variance \cr
-   quantiles \tab a group's values come from one distribution \cr
-   proportions, rates, odds ratios, rate ratios \tab each group, or each arm, has one risk or rate \cr
-   observed over expected events \tab a group multiplies the odds of all its rows by one factor \cr
-   \code{\link[=fab_estimates]{fab_estimates()}} \tab the estimates are normal, and independent or of known covariance \cr
+
+Clusters and survey designs make a method approximate, except for the means of equal clusters
+that groups do not share. With independent rows, these methods are exact.
+\itemize{
+\item Unadjusted means, differences and slopes are exact if the errors are normal, except with
+Welch's or moderated variances.
+\item \code{variance = "common"}, adjusted or not, and fits of \code{lm()} are exact if the errors are normal
+with one variance.
+\item Quantiles are exact if a group's values come from one distribution, even with ties.
+\item Unadjusted proportions, rates, odds ratios and rate ratios are exact if each group, or each
+arm, has one risk or rate.
+\item Observed over expected events are exact if a group multiplies all its known odds by one factor.
+\item \code{\link[=fab_estimates]{fab_estimates()}} is exact for normal estimates that are independent or of known covariance.
 }
 }
 
 \section{The approximate methods}{
 
-The other methods make the same approximations as their standard intervals. Those are fitted
-slopes that are taken as known, Welch's or Satterthwaite's degrees of freedom, a sandwich
-variance, a score test, an effective sample size, or an estimate that is taken as normal. A Wald
-estimate from fewer than about ten events is far from normal, and FAB then covers less often than
-the standard interval.
-
-A standard interval can get by with one tail that errs too often and one that errs too rarely. A
-FAB test may spend all its error rate on either tail, so each must hold alone. FAB intervals,
-verdicts and one-sided bounds are therefore corrected for few events, a skewed estimate, a lift
-whose mean is near zero, and a survey's unequal units. They can then be wider than the standard
-ones, which stay as they were published. \link{fab_means}, \link{fab_counts} and \link{fab_clusters} say how.
-
-Where an approximation does not hold, a group gets a safer interval and a note. It gets the
-standard interval if it has fewer than six clusters and shares them with other groups, or if it
-is a rate from a few clusters that vary greatly. A large-sample interval for an effect is the
-whole range of possible values if an arm has fewer than 5 events or non-events.
-
-With moderated variances, coverage holds whatever a group's mean is, but only on average over the
-variances. A group with twice the typical standard deviation has a coverage of about 0.85, as it
-does with limma. If the variance rises with the mean, an outlying group's coverage is about 0.8.
+The other methods make the same approximations as their standard intervals, such as a sandwich
+variance, a score test or an effective sample size. A standard interval can get by with one tail
+that errs too often and one that errs too rarely, but a FAB test may spend all its error rate on
+either. So FAB intervals, verdicts and one-sided bounds are corrected for few events, skewness,
+a lift whose mean is near zero, and a survey's unequal units. Some limits remain.
+\itemize{
+\item With \code{adjust_for}, \code{cluster} or a survey design, an effect on a yes/no outcome or a count needs
+at least 5 events in each arm, and 5 non-events. A group with fewer gets the whole range.
+\item A group gets the standard interval if it has fewer than six clusters and shares any with other
+groups, or if it is a rate from a few clusters that vary greatly.
+\item A model's estimate from fewer than about ten events is far from normal, and FAB then covers
+less often than the standard interval.
+\item With moderated variances, coverage holds only on average over the variances. A group with twice
+the typical standard deviation has a coverage of about 0.85, as it does with limma. If the
+variance rises with the mean, an outlying group's coverage is about 0.8.
+}
 }
 
-\section{When the data contradict an assumption}{
+\section{The package's own methods}{
 
-\code{fab()} checks each assumption that it can, for every method that makes it. If what it finds is
-likely to take the error rate of some 95\% interval past 0.08, you get a warning. A milder finding
-is a note, which \code{print()} shows. A row that a check singles out also gets a \code{note} in the table.
-No check changes an interval, and none can prove that an assumption holds.\tabular{ll}{
-   The check finds \tab The remedy is \cr
-   a skewed or 0/1 response \tab a transformation, \code{quantile}, or \code{family = "binomial"} \cr
-   unequal variances that are pooled \tab \code{variance = "separate"}, or \code{"welch"} for two arms \cr
-   counts that vary too much, or subjects that recur \tab \code{cluster} \cr
-   few clusters, sampling units or levels \tab \code{df}, or larger groups \cr
-   most groups get the whole range \tab no \code{adjust_for}, or larger groups \cr
-   totals, copies or frequencies among the rows \tab \code{subset}, or \code{frequency} \cr
+\link{fabint-package} credits the published methods. The following \strong{have not been refereed}, and the
+evidence for them is the package's tests and the simulations below.
+\itemize{
+\item The FAB intervals and priors for proportions, rates, their differences and ratios, and
+quantiles, and the form of the robust prior.
+\item The use of FAB for ratios of means, standardised means, adjusted means with separate variances,
+moderated variances, clusters and survey designs.
+\item The corrections for estimated correlations, unequal clusters and the error of common slopes.
+\item How skewness is measured on the other groups, and the risks at which the exact tail of a score
+test is taken.
+\item The "sharp" intervals of \code{\link[=fab_top]{fab_top()}}.
+\item In \code{\link[=fab_compare]{fab_compare()}}, the estimate of overdispersion and the allowance for the error of the
+overall value. In \code{\link[=fab_overall]{fab_overall()}}, the rule for when groups are too small for a test.
 }
 }
 
 \section{How to read the table}{
 
-The table comes from one study of \code{\link[=confint.fab]{confint.fab()}}, \code{\link[=fab_compare]{fab_compare()}}, \code{\link[=fab_top]{fab_top()}} and
-\code{\link[=fab_overall]{fab_overall()}} at the 95\% level. For plain counts and quantiles, the error of intervals was
-computed exactly, under good and bad priors. Every method was also simulated in random settings,
-which varied the groups, arms, rates, skewness, clusters, weights and adjusters. The worst
-settings were then run again on new data.
+Every method was simulated at the 95\% level in random settings, and the worst were run again.
+Each figure is the largest \strong{error rate without a warning} in those runs, so 0.05 is the target.
+The Monte Carlo error is in brackets, and a figure without one is exact. The largest of many
+rates lies above 0.05 by chance alone.
 
-Each figure is the largest \strong{error rate without a warning} in those runs, so 0.05 is the target
-and smaller is safer. Only a warning about a fault that the data really had counts. The Monte
-Carlo error is in brackets, and a figure without one is exact. The largest of many rates lies
-above 0.05 by chance alone.
-\itemize{
-\item \strong{Intervals} is the share of intervals that miss, among ordinary groups or among unusual ones.
-\item \strong{Any verdict} is the chance of any false verdict, after Holm's adjustment.
-\item \strong{Winner} is the chance that the interval of \code{fab_top()} for the most extreme group misses.
-\item \strong{Overall} is the chance that the interval of \code{fab_overall()} misses, or that its test finds
-groups to differ that do not, whichever is greater.
-}
-
-We hold the methods to a rule. Intervals may err 0.01 more often than the greater of 0.05 and
-the standard interval's rate. Nothing may err over 0.08 without a warning. A "!" marks a breach,
-beyond Monte Carlo error, in some setting. Data unlike any that were tried may do worse.
+The columns are for a group's interval, any false verdict of \code{fab_compare()}, the first interval
+of \code{fab_top()}, and the interval or test of \code{fab_overall()}. A "!" means that in some setting the
+rate was clearly over 0.08 without a warning, or that intervals erred over 0.01 more than both
+0.05 and the standard ones. Data unlike any that were tried may do worse. The whole study is in
+\code{docs/coverage.md}, in the package's source repository.
 }
 
 \section{The largest error rates without a warning}{
@@ -122,6 +109,6 @@ beyond Monte Carlo error, in some setting. Data unlike any that were tried may d
 }
 
 \seealso{
-\code{\link[=fab]{fab()}} for the calls, \link{fabint-package} for the sources of the methods, and
-\code{vignette("when", package = "fabint")} for widths, skewed data and selection.
+\link{fab_questions} for the warnings, and \code{vignette("when", package = "fabint")} for skewed
+data and selection.
 }

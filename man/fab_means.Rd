@@ -4,113 +4,78 @@
 \alias{fab_means}
 \title{Means, quantiles, effects and adjusted means}
 \description{
-This page describes the calls of \code{\link[=fab]{fab()}} for a numeric response. \link{fab_guarantees} says how well
-each one covers, and \link{fabint-package} says which methods are the package's own.
+This page describes the calls of \code{\link[=fab]{fab()}} for a numeric response.
 }
 \section{Choosing the variance}{
 
-\code{variance = "separate"} estimates each group's variance from that group alone, as \code{t.test()}
-does. A group with one observation, or with identical values in each arm, then gets an infinite
-interval. This is the default, except as the next paragraph says.
-
-\code{variance = "common"} assumes that all groups have the same variance, as \code{lm()} does. Small
-groups get much narrower intervals, but coverage depends on that assumption. This is the default
-with \code{adjust_for}, for a mean, difference or slope from independent rows without \code{standard}.
-
-\code{variance = "moderated"} shrinks each group's variance towards those of the others, as limma does
-(Smyth 2004). Tiny groups then get finite and much narrower intervals. Coverage holds whatever
-a group's mean is, but only on average over the variances, so an unusually noisy group is covered
-less often. The standard interval is the moderated t-interval.
+\itemize{
+\item \code{"separate"} estimates each group's variance from that group alone, as \code{t.test()} does.
+\item \code{"common"} assumes that all groups have the same variance, as \code{lm()} does. Small groups get
+much narrower intervals, but coverage depends on that assumption.
+\item \code{"moderated"} shrinks each group's variance towards those of the others, as limma does. Tiny
+groups get much narrower intervals, but an unusually noisy group is covered less often. The
+standard interval is the moderated t-interval.
+\item \code{"welch"} gives each arm of an \code{effect} its own variance, as \code{t.test()} does.
+}
 }
 
 \section{Medians and other quantiles}{
 
-With \code{quantile}, coverage is at least the stated level for any distribution, even with ties. The
-values in a group must be independent and come from one distribution. The groups must be
-independent too, because each group's prior is fitted to the ranks of the others.
-
-The estimate is that of \code{\link[stats:quantile]{stats::quantile()}}. The standard interval is the equal-tailed interval
-between two order statistics. If a group is too small to give a bound, that end is infinite, and
-a note says how many values are needed. For a median at 95\%, the FAB interval needs five and the
-standard interval six. At some sample sizes no narrower interval is possible, and the FAB
-interval is the standard one. The fit stores each group's sorted values, and has no standard
-errors.
+With \code{quantile}, the estimate is that of \code{\link[stats:quantile]{stats::quantile()}}, and has no standard error. The
+standard interval is the equal-tailed interval between two order statistics. At some sample sizes
+no narrower interval is possible, and the FAB interval is the standard one.
 }
 
 \section{Effects}{
 
 \code{effect = ~arm} gives each group's own treatment effect or slope, as \code{lm(y ~ arm)} would within
 that group. \code{arm} is numeric or logical, or has two levels. The effect is then the second level
-minus the first, and the table includes each arm's size and mean. \code{variance} works as it does
-for means. In addition, \code{variance = "welch"} gives each arm its own variance, as \code{t.test()} does.
-To choose two of several arms, write \code{effect = ~factor(arm, c("control", "new"))}. Arms that are
-coded 0, 1 and 2 would give a slope.
+minus the first. To choose two of several arms, write
+\code{effect = ~factor(arm, c("control", "new"))}. Arms that are coded 0, 1 and 2 would give a slope.
 
 Add \code{adjust_for = ~baseline} for an analysis of covariance, in which the baseline has the same
 slope in every group. By default the standard interval is that of
-\code{lm(y ~ 0 + group + group:arm + baseline)}, and coverage is exact for normal data. With
-\code{variance = "separate"} it is approximate.
+\code{lm(y ~ 0 + group + group:arm + baseline)}.
 }
 
 \section{Relative lift}{
 
 With \code{effect} and \code{family = gaussian("log")}, the result is the second arm's mean divided by the
 first's. Both means must be positive. The standard interval uses the delta method on the log
-scale, with a sandwich variance, so coverage is approximate. To show it as a percentage lift, use
-\code{transform = function(ratio) 100 * (ratio - 1)} in a table or plot.
-
-The delta method fails when a mean is near zero. So if either mean is within six standard errors
-of zero, the standard interval is widened to hold Fieller's, and the row gets a note. An end can
-then be 0 or infinite. FAB intervals and verdicts allow for this in every group.
-
-With \code{adjust_for}, the two means come from a linear model, and are compared at the group's own
-average covariates. That average is taken as fixed, so its sampling error is not in the interval.
+scale, with a sandwich variance. If either mean is within six standard errors of zero, it is
+widened to hold Fieller's interval. With \code{adjust_for}, the two means come from a linear model,
+and are compared at the group's own average covariates, which are taken as fixed.
 }
 
 \section{Adjusted and standardised means}{
 
 \code{adjust_for = ~x} gives each group's mean at the average \code{x} of all the rows, as
 \code{lm(y ~ 0 + group + x)} would with \code{x} centred. It assumes one slope for all groups, and by
-default one variance. With \code{variance = "separate"}, coverage is approximate. Each prior then
-leaves out only its own group if there are at most 200 groups, and otherwise a fold of groups.
-
-With \code{standard} as well, no slope is fitted. Each combination of the variables in \code{adjust_for} is
-a stratum, and the result is the group's stratum means, weighted by a standard population.
-\link{fab_counts} says how to give that population. A group with no rows in some stratum gets no
-estimate.
-}
-
-\section{Skewed data}{
-
-One tail of a t-test errs too often if the estimate is skewed, as it is for costs in small groups
-or for revenue in unequal arms. The approximate methods for means and differences measure that
-skewness on the other groups. They widen the FAB interval on that side by the first term of
-Edgeworth's expansion, and the row gets a note. Verdicts and one-sided bounds follow, and the
-standard interval stays as it is. If the skewness may lie on either side, the FAB interval is the
-standard one, with a warning. The methods that are exact for normal data, moderated
-variances, and fits with a prior from \code{\link[=fab_prior]{fab_prior()}} keep their intervals, and only warn.
+default one variance. With \code{standard} as well, no slope is fitted, and the group's means in the
+strata are weighted by a standard population, as in \link{fab_counts}.
 }
 
 \section{Slopes that differ between arms or groups}{
 
-A term of \code{adjust_for} may cross an adjuster with the arm or the group, as in \code{~ arm * age} or
-\code{~ site * age}. The estimate is then that at the average age of all the rows that are used, so it
-does not depend on the origin of \code{age}. That holds for effects of every family, and a ratio takes
-both arms at that average. The average counts frequencies, trials and survey weights, but not
-exposures. It is taken as fixed, so its sampling error is not in the interval.
+In any family, a term of \code{adjust_for} may cross an adjuster with the arm or the group, as in
+\code{~ arm * age} or \code{~ site * age}. The estimate is then that at the average age of all the rows
+that are used. The average counts frequencies, trials and survey weights, but not exposures. It
+is taken as fixed, so its sampling error is not in the interval.
+}
 
-Adjusted proportions and rates are the exception. They need common slopes, so crossing an
-adjuster with the group biases them, and gets a warning.
+\section{Skewed data}{
+
+The approximate methods measure an estimate's skewness on the other groups, and widen the FAB
+interval on that side. If the skewness may lie on either side, the group gets the standard
+interval and a warning. The methods that are exact for normal data, moderated variances, and fits
+with a prior from \code{\link[=fab_prior]{fab_prior()}} keep their intervals, and only warn.
 }
 
 \section{Frequencies}{
 
-\code{frequency = Freq} says that each row stands for \code{Freq} identical observations. The result is
-the same as if the rows were repeated. Frequencies must be whole numbers, and may be 0. They are
-not sampling weights, for which you need a survey design (see \link{fab_clusters}).
-
-A row that is the mean of several observations needs \code{cluster} as well, since those are not
-identical. For revenue per order, with a row for each user, write
+Frequencies must be whole numbers, and may be 0. They are not sampling weights, for which you
+need a survey design. A row that is the mean of several observations needs \code{cluster} as well,
+since those are not identical. For revenue per order, with a row for each user, write
 \code{fab(revenue / orders ~ market, users, frequency = orders, cluster = ~user)}.
 }
 
@@ -123,11 +88,6 @@ fab(radon ~ county, radon, adjust_for = ~floor)
 fab(len ~ dose, ToothGrowth, effect = ~supp, prior = "robust")
 fab(len ~ dose, ToothGrowth, effect = ~supp, family = gaussian("log"), prior = "robust")
 }
-\references{
-Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
-differential expression in microarray experiments. \emph{Statistical Applications in Genetics and
-Molecular Biology} 3, article 3.
-}
 \seealso{
-\code{\link[=fab]{fab()}} for the arguments, and the vignettes "adjusted" and "arms".
+\link{fab_guarantees} for coverage, and the vignettes "adjusted" and "arms".
 }

@@ -4,7 +4,7 @@
 \alias{fab_overall}
 \title{The overall value, and whether the groups differ}
 \usage{
-fab_overall(fit, by = NULL, level = fit$level, transform = NULL)
+fab_overall(fit, by = NULL, level = fit$level, transform = NULL, ...)
 }
 \arguments{
 \item{fit}{An object of class \code{"fab"}.}
@@ -14,7 +14,9 @@ There is a row for each of their combinations.}
 
 \item{level}{A number: the confidence level. The default is the fit's.}
 
-\item{transform}{\code{NULL}, or a monotone function for the estimate and its interval, such as \code{exp}.}
+\item{transform}{\code{NULL}, or a monotone function for the estimates and intervals, such as \code{exp}.}
+
+\item{...}{Not used.}
 }
 \value{
 A data frame with the variables of \code{by}, \code{groups} (how many), \code{n}, \code{estimate}, \code{lower},
@@ -23,60 +25,41 @@ A data frame with the variables of \code{by}, \code{groups} (how many), \code{n}
 interval.
 }
 \description{
-Gives the last row of a report's table: the value of all the groups together, its standard
-interval, and a test that the groups' true values are all equal. For effects, that is the test of
-interaction.
+Gives the value of all the groups together, its standard interval, and a test that the groups'
+true values are all equal. For effects, that is the test of interaction.
 }
-\section{The interval}{
+\section{The overall value}{
 
-The estimate is the overall value of \code{\link[=fab_compare]{fab_compare()}} and of the forest plot. The interval is for
-these groups, and not for a population from which they were drawn, so it does not widen when they
-differ.
-\itemize{
-\item Plain proportions, rates and quantiles get the exact interval of the pooled rows, and directly
-standardised rates get Fay and Feuer's.
-\item Risk differences and risk ratios are Mantel and Haenszel's, with the variances of Sato and of
-Greenland and Robins. If an arm has effectively under 10 events or non-events, the interval
-also reaches to the corrected score interval of one table with the same weighted risks.
-\item A ratio of means reaches to Fieller's interval if a pooled mean is near zero.
-\item Odds ratios and rate ratios are conditional maximum likelihood estimates. They, and proportions
-with unequal risks, get the exact interval of a binomial count with the same information.
-\item Proportions and rates from clusters or a survey get Korn and Graubard's interval.
-\item Anything else gets a t interval, which allows for the fit's correlations. If the weights are
-estimated precisions, it has Meier's correction for that.
-}
+It is the mean, proportion, rate or quantile of all the rows, with the fit's own adjustment or
+weights. Differences of means are weighted by size, and estimates without sample sizes by
+precision. Odds ratios and rate ratios are conditional maximum likelihood estimates, and risk
+differences and risk ratios are Mantel and Haenszel's.
 
-Skewed data make the interval miss too often, so the fit's warning of skewness is given again.
-They also bias a mean that is weighted by precision. There is a warning if the estimates and
-their standard errors have a rank correlation beyond chance, at the 0.2\% level. Then give \code{n} to
-\code{\link[=fab_estimates]{fab_estimates()}}.
+The interval is for these groups, and not for a population from which they were drawn, so it does
+not widen when they differ. Plain proportions, rates and quantiles get the exact interval of the
+pooled rows. Other intervals allow for the fit's clusters, design or correlations.
 
-A survey's domain that has few of the design's sampling units has too small a variance. Both the
-interval and the test correct for that.
+Skewed data make the interval miss too often. They also bias a mean that is weighted by
+precision, so there is a warning if the estimates are related to their standard errors.
 }
 
 \section{The test}{
 
 It is the Wald test of equal values, on the log scale for ratios, and allows for the fit's
-correlations. With separate variances it is Welch's, as in \code{\link[stats:oneway.test]{stats::oneway.test()}}. With a common
-variance it is the F test of \code{\link[stats:anova]{stats::anova()}}, with known ones Cochran's Q, and with shared
-clusters Hotelling's. Proportions and rates of independent rows take their variances at the
-overall value, which gives Pearson's test. From clusters or a survey they are tested as logits or
-logs. A quantile's standard error is read from its 95\% interval. A group whose design gives no
-standard error, such as one with a single row, is left out, and \code{note} says so.
+correlations. With separate variances it is Welch's (1951), as in \code{\link[stats:oneway.test]{stats::oneway.test()}}. With a
+common variance it is the F test of \code{\link[stats:anova]{stats::anova()}}, with known ones Cochran's Q, and with
+shared clusters Hotelling's. For proportions and rates of independent rows it is Pearson's. A
+group whose design gives no standard error, such as one with a single row, is left out.
 
 The p-value is \code{NA}, and \code{note} says why, where the test would reject too often:
 \itemize{
 \item A count is under 1, or over a fifth of the counts are under 5 (Cochran 1954). These are
 expected counts, or for two arms the observed ones. Merge the small groups.
-\item The groups are so many and small, or their estimates so skewed, that the terms which Welch's
-approximation leaves out could take a 5\% test past 8\%. If the groups are alike in spread, fit
-again with \code{variance = "common"}.
+\item The groups are too many and small, or their estimates too skewed, for Welch's approximation.
 \item Shared clusters leave the test under 4 degrees of freedom (Tipton 2015).
 \item For a ratio of means, an arm's mean is not positive in some group.
 \item The covariance is singular, as it is for all pairwise differences.
-\item The fit warned of overdispersion or of arms with unequal variances, or that a common variance
-is too small for the small groups. Such warnings are given again.
+\item The fit warned that the data contradict its variances.
 }
 
 Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
@@ -86,21 +69,18 @@ Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of
 
 Stack the data, so that each person has one row for each factor, and fit \code{y ~ factor + level}
 with \verb{effect = ~arm, cluster = ~id}. Then \code{by = ~factor} gives each factor's test of interaction.
-Without \code{by}, the interval allows for the repeats, \code{n} and the counts are those of the factor
-that has the most rows, and there is no test. Give a missing level a name, such as \code{"unknown"},
-so that each person counts equally in the overall value.
+Without \code{by}, the interval allows for the repeats, the counts are those of the fullest factor,
+and there is no test. Give a missing level a name, so that each person counts equally.
 
-Without \code{cluster}, as for a published table of counts, a stack is recognised by its factors
-having exactly the same totals. The estimate and interval are then those of one factor too.
+Without \code{cluster}, a stack is recognised by its factors having exactly the same totals. The
+estimate and interval are then those of one factor too.
 }
 
 \examples{
-fab_overall(fab(weight ~ feed, data = chickwts))
-
 # Does the effect of the supplement depend on the dose?
-fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp))
+fab_overall(fab(len ~ dose, data = ToothGrowth, effect = ~supp, prior = "robust"))
 
-fab_overall(fab(breaks ~ wool + tension, data = warpbreaks), by = ~wool)
+fab_overall(fab(breaks ~ wool + tension, data = warpbreaks, prior = "robust"), by = ~wool)
 }
 \references{
 Cochran, W. G. (1954). Some methods for strengthening the common chi-squared tests.

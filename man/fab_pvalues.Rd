@@ -16,7 +16,7 @@ have no natural one, and warn without it.}
 \item{method}{A string: \code{"fab"}, or \code{"standard"} for the test that the standard intervals
 invert. For counts and quantiles that is twice the smaller tail.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
 A numeric vector named by group. A group whose interval is the whole range at every
@@ -27,17 +27,14 @@ The p-values of the tests that a fit's intervals invert (Hoff 2019). A p-value i
 exactly when the \code{1 - alpha} interval excludes \code{null}.
 }
 \details{
-The assumptions are those of the fit. Each p-value is valid for its own
-group; to control an error rate across groups, pass them to
-\code{\link[stats:p.adjust]{stats::p.adjust()}}. They depend on one another through the priors, which
-Holm's method and \code{"BY"} allow for.
+Each p-value is valid for its own group. To control an error rate across groups, pass them to
+\code{\link[stats:p.adjust]{stats::p.adjust()}}. They depend on one another through the priors, which Holm's method and
+\code{"BY"} allow for.
 
 A FAB p-value can be as little as half the standard one, when the estimate and the prior mean
-lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger.
-
-\strong{Near the centre of the groups, a FAB test can lose nearly all its power.} A group that lies
-far from the overall mean can have a p-value of 1 against it. To ask which groups differ from the
-rest, use \code{\link[=fab_compare]{fab_compare()}}.
+lie on the same side of \code{null}. On opposite sides, a small p-value becomes larger. \strong{Near the
+centre of the groups, a FAB test can lose nearly all its power}, so use \code{\link[=fab_compare]{fab_compare()}} to ask
+which groups differ from the rest.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
@@ -48,5 +45,5 @@ head(sort(p.adjust(p, "holm")))
 Hoff, P. D. (2019). Smaller p-values via indirect information. arXiv:1907.12589.
 }
 \seealso{
-\code{\link[=confint.fab]{confint.fab()}} for the intervals, and \code{\link[=tidy.fab]{tidy.fab()}} for both in one table.
+\code{\link[=tidy.fab]{tidy.fab()}} for p-values and intervals in one table.
 }

@@ -21,7 +21,7 @@ numbers: the t-interval's prior for the variance, as in \code{\link[=fabtCI]{fab
 
 \item{level}{A number: the confidence level.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
 A numeric vector of expected widths, as long as \code{theta}.
@@ -38,11 +38,6 @@ variance \code{s2}. With \code{t2 = Inf} the result is that of the standard inte
 \examples{
 fab_risk(0:4, mu = 0, t2 = 1 / 4, s2 = 1) / (2 * qnorm(0.975))
 fab_risk(0, mu = 0, t2 = 1, s2 = 10, n = 10, s20 = 10, nu0 = 2)
-}
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
 }
 \seealso{
 \code{\link[=fab_simulate]{fab_simulate()}} for the gain on data like yours.

@@ -24,7 +24,7 @@ fab_top(
 
 \item{transform}{\code{NULL}, or a monotone function for the estimates and intervals, such as \code{exp}.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
 A data frame with \code{k} rows, the most extreme first: the grouping variables, \code{group},
@@ -34,37 +34,31 @@ the fit's coverage is approximate, \code{n} and \code{note}.
 \description{
 Gives the \code{k} most extreme estimates, with intervals that allow for their having been chosen.
 Whatever the true values are, the expected share of the \code{k} intervals that miss is at most
-\code{1 - level}. Ordinary intervals lack that, since a winner is usually lucky. Among 100 similar
-groups, the standard 95\% interval of the highest covers its true value about 30\% of the time.
+\code{1 - level}. Ordinary intervals lack that, since a winner is usually lucky.
 }
 \details{
 Each interval is for that group's own true value, and does not say that the group is truly among
 the best. When the groups are alike it moves back towards the others, and may be shorter than
-the ordinary one, or lie wholly below its estimate. A tiny or noisy group can win by luck alone,
-so its interval can reach far down: look at \code{n}, and leave such groups out by their size before
-you fit. Choose \code{k} and \code{which} before looking. To ask whether any arm beats a control, use
-\code{\link[=fab_compare]{fab_compare()}}.
+the ordinary one, or lie wholly below its estimate. Choose \code{k} and \code{which} before looking. If the
+top groups are tiny, see \link{fab_questions}.
+
+Equal estimates are ranked by their labels, with a note if that decided the choice. A row
+without an estimate is not ranked, and nor is a ratio of 0 or infinity that has no interval.
 }
 \section{Methods}{
 
-The \code{"sharp"} method allows for each group's having had to beat the others to be selected, and
-uses its prior with a heavy tail. It is the package's own, and has not been refereed. It is used
-for means, their differences and slopes; adjusted means with a common variance; estimates that
-are independent or have known correlations (up to 300 coefficients of a model); and plain
-proportions and rates. The column \code{method} says which method was used.
+The \code{"sharp"} method is the package's own. It allows for each group's having had to beat the
+others, and uses its prior with a heavy tail. It is used for means, their differences and slopes;
+adjusted means with a common variance; estimates that are independent or have known correlations
+(up to 300 coefficients of a model); and plain proportions and rates.
 
 The \code{"fallback"} is the FAB interval of level \code{1 - (1 - level) * k / m}, for \code{m} rows (Benjamini
-and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. If the sharp
-method gives a row no interval, that row gets the fallback with a quarter of that error rate.
-Welch's effects and plainly skewed estimates always get it, widened by the corrections that
-\code{\link[=fab_compare]{fab_compare()}} describes.
-
-Equal estimates are ranked by their labels, with a note if that decided the choice. A row
-without an estimate is not ranked.
+and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. Welch's
+effects and plainly skewed estimates always get it, with the corrections of \code{\link[=fab_compare]{fab_compare()}}.
 }
 
 \examples{
-fit <- fab(log(weight) ~ feed, data = chickwts)
+fit <- fab(log(weight) ~ feed, data = chickwts, prior = "robust")
 fab_top(fit, 2, transform = exp)
 }
 \references{
@@ -73,5 +67,6 @@ confidence intervals for selected parameters. \emph{Journal of the American Stat
 100, 71--81. \doi{10.1198/016214504000001907}
 }
 \seealso{
-\code{\link[=plot.fab]{plot.fab()}}, whose \code{top} draws these intervals.
+\code{\link[=plot.fab]{plot.fab()}}, whose \code{top} draws these intervals, and \code{\link[=fab_compare]{fab_compare()}} to ask whether any
+arm beats a control.
 }

@@ -6,9 +6,9 @@
 \alias{FABInference}
 \title{Coming from the packages fabCI and FABInference}
 \description{
-A script that was written for fabCI runs once you change its \code{library()} line. A script for
-FABInference needs new calls, which are shown below. For new work, use \code{\link[=fab]{fab()}}. It gives the
-intervals of \code{\link[=multifabCI]{multifabCI()}}, with p-values, plots and notes.
+A script that was written for fabCI runs once you change its \code{library()} line, unless it relies
+on the layout of \code{radon}, as described below. A script for FABInference needs new calls. For new
+work, use \code{\link[=fab]{fab()}}.
 }
 \section{Replacing lmFAB() and glmFAB()}{
 
@@ -46,21 +46,20 @@ All 14 have been compared with those of fabCI 0.3, and the radon results also wi
 \describe{
 \item{\code{radon}}{In both packages, the first two columns are the county and the log radon level.
 In fabCI it is a matrix sorted by county, and \strong{the counties are numbers}. Here it is a data
-frame and the counties are names, so \code{radon[, 1] == 1} selects nothing. Use
-\code{as.integer(radon$county)} for numbers. St Louis is county 70 there and 73 here, so the three
-counties between them are numbered differently too.}
+frame and the counties are a factor of names, so \code{radon[, 1] == 1} selects nothing. Write
+\code{as.integer(radon[, 1]) == 1}, or start the script with \code{radon <- data.matrix(radon)}. St
+Louis is county 70 there and 73 here, so the three counties between them are numbered
+differently too.}
 \item{Precision}{Our endpoints are accurate to 1e-7 standard errors, whatever the unit of the
 data. For data near the prior mean, those of fabCI differ from about the fifth digit. For
 data far from it they can be wrong in the first digit: in one case fabCI gives 65.7 where the
 right value is 46.4.}
 \item{Hard cases}{We give the right answer for \code{fabzCI(3.2, 0, 1, 1)}, and for data whose
 fitted \code{t2} is 0 or whose \code{nu0} is infinite, such as lme4's Dyestuff and Dyestuff2.}
-\item{The default prior}{We warn if the default prior, which is centred on zero, has made an
-interval more than twice as wide as the standard one. Use \code{\link[=fab_prior]{fab_prior()}} to state your own.}
 \item{\code{hhetmodel()}, \code{multifabCI()}}{We estimate each group's variance as section 3.2 of Yu and
 Hoff (2018) does. fabCI uses a posterior mode, and pairs the means with the wrong variances
 when a group has one observation. For radon, \code{t2} is 0.108 here and 0.143 there. With over
-1,000 groups, each of our priors leaves out a fold of groups and not just its own.}
+1,000 groups we use folds, as \code{\link[=fab]{fab()}} does.}
 \item{\code{fabtwzCI()}}{We divide \code{s2w} by the sample size, as the paper does. To match fabCI, pass
 \code{s2w * length(y)}.}
 \item{\code{hhommodel()}, \code{multifabCIhom()}}{The groups' sums of squares are divided between the
@@ -69,27 +68,19 @@ gives narrower intervals on average. We also choose different groups to pool.}
 \item{\code{fabregCI()}, \code{ebayes_est()}}{The residuals are divided between the prior and the t
 statistic. Any division is valid, and ours is not that of fabCI, so the intervals, \code{s} and
 \code{sigma2} do not match. Our \code{fabregCI()} fits each prior by restricted maximum likelihood, and
-conditions it on the other estimates. Its \code{verbose} allows a progress bar, and prints nothing
-else.}
+conditions it on the other estimates.}
 \item{\code{ebayes_est(emu = TRUE)}}{Our \code{tau2} is the variance of the coefficients about \code{mu}. That
 of fabCI is larger by about \code{mu^2}, and its \code{mu} is noisier. We simulated 300 data sets with
 ten coefficients of mean 2 and variance 0.25. \code{tau2} averaged 0.25 here and 5.0 there, and
 \code{mu} had a standard deviation of 0.17 here and 1.2 there.}
-\item{Invalid input}{We stop with an error of class \code{fabint_error}.}
+\item{Mistakes}{We refuse invalid input. We warn of an \code{alpha} above 0.5, and if the default
+prior has doubled an interval's width.}
 }
 }
 
 \examples{
-y <- radon[, 2]
-g <- radon[, 1]
-head(multifabCI(y, g))
-head(confint(fab(y ~ g)))
-
 # In place of lmFAB(mpg ~ wt, X):
 X <- scale(mtcars[c("cyl", "disp", "hp", "drat", "qsec", "gear", "carb")])
-fit <- fab(lm(mpg ~ wt + X, mtcars), "X")
+fit <- fab(lm(mpg ~ wt + X, mtcars), "X", prior = "robust")
 cbind(confint(fit), p = fab_pvalues(fit))
-}
-\seealso{
-\code{\link[=fab]{fab()}}, \code{\link[=fab.lm]{fab.lm()}} and \link{radon}.
 }

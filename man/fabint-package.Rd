@@ -6,10 +6,8 @@
 \alias{fabint-package}
 \title{fabint: narrower confidence intervals for many groups}
 \description{
-Start with \code{\link[=fab]{fab()}}, or with \code{\link[=fab_estimates]{fab_estimates()}} if you have only estimates and standard errors.
-For one sample, use \code{\link[=fabtCI]{fabtCI()}} with a \code{\link[=fab_prior]{fab_prior()}}. \code{vignette("fabint")} is an introduction, and
-\link{fab_guarantees} says when coverage is exact and when it is approximate. \link{fabint-fabCI} is for
-users of the packages fabCI and FABInference.
+Start with \code{\link[=fab]{fab()}} and \code{vignette("fabint")}. \link{fab_guarantees} says what each method assumes, and
+which methods are the package's own. \link{fab_questions} explains surprising results and warnings.
 }
 \section{Published methods}{
 
@@ -22,31 +20,7 @@ to Hoff (2019). Burris and Hoff (2018) proposed FAB intervals for small areas.
 \item Cortinovis and Caron (2024) showed that, under a heavy-tailed prior, the interval for an
 outlier returns to the standard one. That is the idea behind \code{prior = "robust"}.
 \item Moderated variances are those of Smyth (2004).
-\item \code{\link[=fab_top]{fab_top()}} controls the false coverage rate of Benjamini and Yekutieli (2005), and its
-fallback uses their adjusted level.
-\item The allowance for overdispersion uses the additive model of Spiegelhalter (2005).
-\item \link{fab_counts} and \link{fab_clusters} give the sources of the standard intervals for counts, clusters
-and surveys.
-}
-}
-
-\section{The package's own methods}{
-
-The following were worked out for this package, and \strong{have not been refereed}. The evidence for
-them is the package's tests and the simulations in \link{fab_guarantees}.
-\itemize{
-\item The FAB intervals for proportions, rates, their differences and ratios, and quantiles, and the
-priors that they use.
-\item The particular heavy-tailed prior of \code{prior = "robust"}, and how it is fitted.
-\item The use of FAB for ratios of means, standardised means and adjusted means with separate
-variances, and with moderated variances, clusters and survey designs. That includes the
-correction for estimated correlations between groups, the widening for clusters of unequal
-size, and the allowance for the error of common slopes.
-\item How the skewness of an estimate is measured on the other groups, and the risks at which the
-exact tail of a score test is taken.
-\item The intervals of \code{\link[=fab_top]{fab_top()}} that it calls "sharp", which allow for selection.
-\item In \code{\link[=fab_compare]{fab_compare()}}, the estimate of overdispersion and the allowance for the error of the
-overall value. In \code{\link[=fab_overall]{fab_overall()}}, the rule for when groups are too small for a test.
+\item \code{\link[=fab_top]{fab_top()}}, \code{\link[=fab_compare]{fab_compare()}}, \link{fab_counts} and \link{fab_clusters} give their own sources.
 }
 }
 
@@ -59,8 +33,8 @@ forked process, such as a worker of \code{\link[parallel:mclapply]{parallel::mcl
 number of threads.
 \item \code{fabint.progress} says whether to show a progress bar for work that takes over two seconds. By
 default one is shown when R is interactive.
-\item \code{fabint.most_fetched_rows} is the most rows that may be fetched from a database that cannot
-compute a summary itself. The default is 1e7.
+\item \code{fabint.most_fetched_rows} is the most rows that may come back from a database, whether they
+are the table's own or its sums by group, arm or stratum. The default is 1e7.
 }
 }
 
@@ -71,10 +45,6 @@ are converted to seconds, and \code{difftime} and \code{units} columns keep thei
 codes of SPSS files count as missing. An argument that must have the unit of the data is
 converted to that unit, and a plain number is assumed to be in it already. Groups with value
 labels are named by their codes, and displayed with their labels.
-
-A standard deviation below about 4e-15 times the size of the values is treated as rounding error,
-and so as zero. For a difference in a formula, such as \code{post - pre}, the size of the two terms
-counts too.
 }
 
 \section{Conditions}{
@@ -94,19 +64,20 @@ Input beyond these limits is refused, with a message that states the limit.
 further out gets an infinite interval and a warning.
 \item A group may have at most 1e15 trials or events. For an odds ratio, the smallest margin of its
 2 by 2 table may be at most 1e9.
-\item With known or fitted risks there may be at most 1e8 trials in all, counting any \code{frequency}.
+\item With known or fitted risks a group may have at most 1e8 trials, counting any \code{frequency}.
 \item There may be at most 10,000 coefficients or correlated estimates of interest. \code{covariates} and
 \code{adjust_for} may each give at most 1,000 columns.
+\item In \code{adjust_for}, the levels times the groups may be at most 5e7. The rows times the columns of
+any interactions with a measurement, the arm or the group may be at most 2e8.
+\item With \code{standard}, a variable may have at most 10,000 values. Over 100 strata are refused if no
+group has rows enough to fill them. So is a mostly empty table of over 2e6 groups by strata.
+\item For a quantile, a stated prior's \code{sd} may be at most 1e150 times its \code{within_sd}.
 }
 }
 
 \references{
-Benjamini, Y. and Yekutieli, D. (2005). False discovery rate-adjusted multiple
-confidence intervals for selected parameters. \emph{Journal of the American Statistical Association}
-100, 71--81. \doi{10.1198/016214504000001907}
-
-Burris, K. and Hoff, P. D. (2018). Exact adaptive confidence intervals for small areas.
-arXiv:1809.09159.
+Burris, K. and Hoff, P. D. (2018). Exact adaptive confidence intervals for small
+areas. arXiv:1809.09159.
 
 Cortinovis, S. and Caron, F. (2024). Bayes-assisted confidence regions: focal point estimator
 and bounded-influence priors. arXiv:2410.20169.
@@ -123,14 +94,8 @@ Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing dif
 expression in microarray experiments. \emph{Statistical Applications in Genetics and Molecular
 Biology} 3, article 3. \doi{10.2202/1544-6115.1027}
 
-Spiegelhalter, D. J. (2005). Handling over-dispersion of performance indicators. \emph{Quality and
-Safety in Health Care} 14, 347--351. \doi{10.1136/qshc.2005.013755}
-
 Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence intervals with constant coverage.
 \emph{Biometrika} 105, 319--335. \doi{10.1093/biomet/asy009}
-}
-\seealso{
-\code{\link[=fab]{fab()}}, \code{\link[=fab_estimates]{fab_estimates()}} and \code{\link[=fab.lm]{fab.lm()}}.
 }
 \author{
 \strong{Maintainer}: fabint developers \email{fabint@example.org} [copyright holder]

@@ -11,26 +11,34 @@ fabregCI(
   X,
   alpha = 0.05,
   dof = min(50, round(0.5 * (nrow(X) - ncol(X)))),
-  verbose = TRUE
+  verbose = TRUE,
+  ...
 )
 
-umauregCI(y, X, alpha = 0.05)
+umauregCI(y, X, alpha = 0.05, ...)
 
-ebayes_est(y, X, emu = FALSE, dof = min(50, round(0.5 * (nrow(X) - ncol(X)))))
+ebayes_est(
+  y,
+  X,
+  emu = FALSE,
+  dof = min(50, round(0.5 * (nrow(X) - ncol(X)))),
+  ...
+)
 }
 \arguments{
 \item{y}{A numeric vector: the response, with no missing value.}
 
-\item{X}{A numeric matrix with a row for each value of \code{y}, and at most 10,000
-columns.}
+\item{X}{A numeric matrix with a row for each value of \code{y}.}
 
-\item{alpha}{A number: the error rate, from 1e-8 to 1 - 1e-8.}
+\item{alpha}{A number: the error rate, which is 0.05 for a 95\% interval.}
 
 \item{dof}{A whole number: the residual degrees of freedom that scale the
 intervals. The rest estimate the variance for the prior. If either part has
 none, \code{fabregCI()} gives the standard intervals.}
 
 \item{verbose}{A logical: may a progress bar appear?}
+
+\item{...}{Not used.}
 
 \item{emu}{A logical: estimate the coefficients' mean, or take it as 0?}
 }
@@ -49,9 +57,7 @@ coefficient, so they cannot serve as the prior of an exact interval.
 \code{ebayes_est()} gives moment estimates of the coefficients' distribution.
 }
 \details{
-No intercept is added. The errors are assumed independent and normal with one
-variance, and the columns of \code{X} should be on a common scale. A coefficient
-that is aliased gets an infinite interval and a warning.
+No intercept is added. A coefficient that is aliased gets an infinite interval and a warning.
 }
 \examples{
 x <- scale(as.matrix(mtcars[-1]))
@@ -60,11 +66,6 @@ fabregCI(y, x)
 umauregCI(y, x)
 ebayes_est(y, x)
 }
-\references{
-Hoff, P. D. and Yu, C. (2019). Exact adaptive confidence intervals
-for linear regression coefficients. \emph{Electronic Journal of Statistics} 13,
-94--119. \doi{10.1214/18-EJS1517}
-}
 \seealso{
-\code{\link[=fab.lm]{fab.lm()}} for fitted models, and \link{fabint-fabCI} for the differences from fabCI.
+\code{\link[=fab.lm]{fab.lm()}} for the assumptions, and \link{fabint-fabCI} for the differences from fabCI.
 }

@@ -2,22 +2,26 @@
 % Please edit documentation in R/classic-intervals.R
 \name{fabzCI}
 \alias{fabzCI}
-\alias{fabtCI}
 \alias{fabtzCI}
 \alias{fabtwzCI}
-\title{FAB intervals for one mean, given a prior}
+\title{FAB intervals for one mean, with the w-function of a known variance}
 \usage{
-fabzCI(y, mu, t2, s2, alpha = 0.05)
+fabzCI(y, mu, t2, s2, alpha = 0.05, ...)
 
-fabtCI(y, psi = c(0, 100, 1, 2), alpha = 0.05)
+fabtzCI(
+  y,
+  s,
+  dof,
+  alpha = 0.05,
+  psi = list(mu = 0, tau2 = 1e+05, sigma2 = 1),
+  ...
+)
 
-fabtzCI(y, s, dof, alpha = 0.05, psi = list(mu = 0, tau2 = 1e+05, sigma2 = 1))
-
-fabtwzCI(y, s2, df, muw, t2w, s2w, alpha = 0.05)
+fabtwzCI(y, s2, df, muw, t2w, s2w, alpha = 0.05, ...)
 }
 \arguments{
 \item{y}{For \code{fabzCI()}, a numeric vector of estimates; for \code{fabtzCI()}, one
-estimate; for the others, a numeric sample, whose \code{NA}s are dropped.}
+estimate; for \code{fabtwzCI()}, a numeric sample, whose \code{NA}s are dropped.}
 
 \item{mu, muw}{A number: the prior mean. \code{fabzCI()} takes vectors throughout.}
 
@@ -26,74 +30,29 @@ estimate; for the others, a numeric sample, whose \code{NA}s are dropped.}
 \item{s2}{A positive number. For \code{fabzCI()}, the variance of \code{y}. For
 \code{fabtwzCI()}, an estimate of the variance of one observation.}
 
-\item{alpha}{A number: the error rate, from 1e-8 to 1 - 1e-8.}
+\item{alpha}{A number: the error rate, which is 0.05 for a 95\% interval.}
 
-\item{psi}{For \code{fabtCI()}, a result of \code{\link[=fab_prior]{fab_prior()}}, or the numeric vector
-\code{c(mu, t2, s20, nu0)}, as below. For \code{fabtzCI()}, a list of the prior's mean \code{mu} and variance
-\code{tau2}, and \code{sigma2}, the squared standard error that you expect.}
+\item{...}{Not used.}
 
 \item{s}{A positive number: the standard error of \code{y}.}
 
-\item{dof, df}{A number, at least 0.1: the degrees of freedom of \code{s} or \code{s2}.}
+\item{dof, df}{A number: the degrees of freedom of \code{s} or \code{s2}.}
 
-\item{s2w}{A positive number: the variance that the prior expects of one
-observation.}
+\item{psi}{A list of the prior's mean \code{mu} and variance \code{tau2}, and \code{sigma2}, the squared
+standard error that you expect.}
+
+\item{s2w}{A positive number: the variance that the prior expects of one observation.}
 }
 \value{
-The numeric vector \code{c(lower, upper)}. With vector arguments,
-\code{fabzCI()} gives a matrix with those two columns. \code{fabtCI()} gives
-\code{c(NA, NA)} for fewer than two values, and \code{fabtwzCI()} for none.
+The numeric vector \code{c(lower, upper)}. With vector arguments, \code{fabzCI()} gives a matrix
+with those two columns. \code{fabtwzCI()} gives \code{c(NA, NA)} for an empty sample.
 }
 \description{
-The intervals of Yu and Hoff (2018, section 2), for a prior that you supply.
-\code{fabzCI()} is Pratt's interval, for a known variance. \code{fabtCI()} is the
-interval of least expected width under a normal prior for the mean and an
-inverse-gamma prior for the variance. \code{fabtzCI()} and \code{fabtwzCI()} use t
-quantiles with the spending that would be best if the variance were known.
+\code{fabzCI()} is Pratt's interval, for a known variance. \code{fabtzCI()} and \code{fabtwzCI()} use the same
+w-function with t quantiles. The assumptions are those of \code{\link[=fabtCI]{fabtCI()}}.
 }
-\section{Choosing the prior}{
-
-\strong{The default prior is centred on 0}, and suits data on the scale of about 10 or less. Far from
-it the interval still covers, but can be many times wider than that of \code{\link[=t.test]{t.test()}}, and a warning
-says so. Choose the four numbers of \code{psi} before you look at the data.
-\itemize{
-\item \code{mu} is your best guess of the mean.
-\item \code{t2} is the square of how far off that guess may be. You expect the mean to lie within
-\code{2 * sqrt(t2)} of \code{mu}.
-\item \code{s20} is your best guess of the variance of one observation.
-\item \code{nu0} is how many degrees of freedom that guess is worth, from 1e-4 to \code{Inf}. Use 2 for a rough
-guess, or 20 if it comes from about 20 earlier values.
-}
-
-The paper gives the precision a gamma prior with shape \code{a} and rate \code{b}. Those are
-\code{a = nu0 / 2} and \code{b = nu0 * s20 / 2}. \code{\link[=fab_prior]{fab_prior()}} takes the same prior as standard
-deviations, or keeps one that was fitted to earlier groups.
-}
-
-\section{Assumptions}{
-
-The data are normal, and the prior was chosen without looking at them.
-Coverage is then exact whether or not the prior is right. The interval is
-wider than the standard one when the data are far from the prior mean.
-}
-
 \examples{
-fabzCI(0.4, mu = 0, t2 = 0.25, s2 = 1)
 fabzCI(c(0, 1, 3.2), mu = 0, t2 = 1, s2 = 1)
-
-y <- c(0.8, 1.9, 0.3, 1.4, 1.1)
-fabtCI(y, psi = c(1.3, 0.1, 0.5, 10))
-t.test(y)$conf.int
-
 fabtzCI(1.1, 0.27, dof = 4, psi = list(mu = 1.3, tau2 = 0.1, sigma2 = 0.1))
-fabtwzCI(y, s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
-}
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
-}
-\seealso{
-\code{\link[=fab]{fab()}} learns the prior from other groups. \link{fabint-fabCI} compares
-these functions with those of the package fabCI.
+fabtwzCI(c(0.8, 1.9, 0.3), s2 = 0.6, df = 40, muw = 1.3, t2w = 0.1, s2w = 0.5)
 }

@@ -7,20 +7,22 @@
 \alias{hhommodel}
 \title{FAB intervals and priors from two vectors}
 \usage{
-multifabCI(y, g, alpha = 0.05)
+multifabCI(y, g, alpha = 0.05, ...)
 
-multifabCIhom(y, g, alpha = 0.05, prop = 0.5)
+multifabCIhom(y, g, alpha = 0.05, prop = 0.5, ...)
 
-hhetmodel(y, g)
+hhetmodel(y, g, ...)
 
-hhommodel(y, g, group, p1)
+hhommodel(y, g, group, p1, ...)
 }
 \arguments{
 \item{y}{A numeric vector: the response.}
 
 \item{g}{A vector of the same length: the group labels.}
 
-\item{alpha}{A number: the error rate, from 1e-8 to 1 - 1e-8.}
+\item{alpha}{A number: the error rate, which is 0.05 for a 95\% interval.}
+
+\item{...}{Not used.}
 
 \item{prop}{A number from 0 to 1: the share of the groups that is pooled to
 scale each interval, rounded up. The rest give the prior its variance.}
@@ -47,9 +49,8 @@ what the common-variance interval of one group is built from, in the order in
 which \code{\link[=fabtwzCI]{fabtwzCI()}} takes it.
 }
 \details{
-Rows with a missing response or group are dropped; a group left with none gets
-an infinite interval. The assumptions are those of \code{\link[=fab]{fab()}}. For exact coverage,
-a prior from \code{hhetmodel()} must not have seen the group that it is used for.
+Rows with a missing response or group are dropped; a group left with none gets an infinite
+interval. A prior from \code{hhetmodel()} must not have seen the group that it is used for.
 }
 \examples{
 head(multifabCI(radon$radon, radon$county))
@@ -61,11 +62,6 @@ fabtCI(radon$radon[radon$county == "AITKIN"], psi)
 
 hhommodel(radon$radon, radon$county, "AITKIN", p1 = 43)
 }
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
-}
 \seealso{
-\code{\link[=fab]{fab()}} for new work, and \link{fabint-fabCI} for the differences from fabCI.
+\link{fabint-fabCI} for the differences from fabCI.
 }

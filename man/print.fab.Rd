@@ -21,7 +21,7 @@
 
 \item{transform}{As in \code{\link[=confint.fab]{confint.fab()}}, such as \code{function(rate) 1e5 * rate}.}
 
-\item{...}{Not used; a misspelt argument is refused.}
+\item{...}{Not used.}
 
 \item{reference, by}{As in \code{\link[=fab_compare]{fab_compare()}}.}
 }
@@ -39,8 +39,8 @@ prior, what coverage rests on, the spread of the priors and of the widths, and t
 does worst.
 }
 \details{
-Widths are compared over the rows where both intervals are finite. A row that gets the whole
-range of possible values is left out. The assumptions are in \link{fab_guarantees}.
+The gain is the mean of the rows' ratios of FAB width to standard width, over the rows where both
+intervals are finite. \link{fab_questions} explains wide intervals and notes.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)

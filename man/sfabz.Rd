@@ -4,20 +4,22 @@
 \alias{sfabz}
 \alias{wfabt}
 \alias{pppaccept}
-\title{Optimal spending functions}
+\title{Optimal w-functions}
 \usage{
-sfabz(theta, psi, alpha = 0.05)
+sfabz(theta, psi, alpha = 0.05, ...)
 
-wfabt(theta, mu, t2, s20, nu0, n, alpha)
+wfabt(theta, mu, t2, s20, nu0, n, alpha, ...)
 
-pppaccept(w, theta, mu, t2, s20, nu0, n, alpha)
+pppaccept(w, theta, mu, t2, s20, nu0, n, alpha, ...)
 }
 \arguments{
 \item{theta}{A numeric vector of hypothesised means.}
 
 \item{psi}{A list of \code{mu}, \code{tau2} and \code{sigma2}, as in \code{\link[=fabtzCI]{fabtzCI()}}.}
 
-\item{alpha}{A number: the error rate, from 1e-8 to 1 - 1e-8.}
+\item{alpha}{A number: the error rate, which is 0.05 for a 95\% interval.}
+
+\item{...}{Not used.}
 
 \item{mu, t2, s20, nu0}{Numbers: the prior, as in the \code{psi} of \code{\link[=fabtCI]{fabtCI()}}.}
 
@@ -32,7 +34,8 @@ A numeric vector of values from 0 to 1, as long as \code{theta} or \code{w}.
 A test of the mean \code{theta} at level \code{alpha} accepts when the t statistic lies
 between its \code{alpha * w} and \code{1 - alpha * (1 - w)} quantiles. The standard
 test has \code{w = 1/2}. A FAB interval inverts the tests whose \code{w} makes
-acceptance least likely under the prior.
+acceptance least likely under the prior. Yu and Hoff (2018) call \code{w(theta)} the
+w-function. Elsewhere we call it a spending function.
 }
 \details{
 \code{sfabz()} is that \code{w} for a known variance, and \code{wfabt()} for a sample of
@@ -44,11 +47,6 @@ sfabz(-2:2, list(mu = 0, tau2 = 1, sigma2 = 1))
 
 best <- wfabt(1, mu = 0, t2 = 1, s20 = 1, nu0 = 2, n = 5, alpha = 0.05)
 pppaccept(c(0.5, best, 1), 1, 0, 1, 1, 2, n = 5, alpha = 0.05)
-}
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
 }
 \seealso{
 \code{\link[=spending_interval]{spending_interval()}} inverts any such function.

@@ -18,17 +18,17 @@ spending_interval(estimate, se, w, df = Inf, level = 0.95, ...)
 
 \item{level}{A number: the confidence level.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 }
 \value{
 The numeric vector \code{c(lower, upper)}. An end is infinite if \code{w} is
 always 0, or always 1.
 }
 \description{
-Inverts the tests that spend the share \code{w(theta)} of their error rate on low
-estimates and the rest on high ones. For any nondecreasing \code{w}, the means
-that are accepted form an interval with exact coverage (Yu and Hoff 2018,
-Lemmas 2.2 and 2.3). \code{w = 1/2} gives the standard interval.
+Inverts the tests that spend the share \code{w(theta)} of their error rate on low estimates and the
+rest on high ones. Yu and Hoff (2018) call this a w-function. For any nondecreasing \code{w}, the
+means that are accepted form an interval with exact coverage (their Lemmas 2.2 and 2.3).
+\code{w = 1/2} gives the standard interval.
 }
 \details{
 \code{(estimate - theta) / se} must have a t distribution, and \code{w} must not depend

@@ -39,13 +39,14 @@ glance.fab(x, ...)
 proportions and rates have \code{NA} for their tests.}
 
 \item{exponentiate}{A logical: give \code{exp()} of the estimates and intervals?
-\code{null} and \code{std.error} stay on the fit's scale. Odds and rate ratios are left as they are.}
+\code{null} and \code{std.error} stay on the fit's scale. Ratios are left as they are: see
+\link{fab_questions}.}
 
 \item{keys}{A logical: put the grouping variables first, as \code{\link[=as.data.frame.fab]{as.data.frame.fab()}} does?}
 
 \item{transform}{As in \code{\link[=confint.fab]{confint.fab()}}. \code{null} stays on the scale of the fit.}
 
-\item{...}{Not used; a misspelt argument is refused.}
+\item{...}{Not used.}
 
 \item{data, newdata}{A data frame that holds the grouping variables. Its rows may be new, and in
 any order. Give one of the two.}
@@ -61,8 +62,8 @@ or \code{NA} if the fit has no such group.
 That of \code{glance()} has one row: \code{nobs}, \code{n.groups}, \code{n.dropped},
 \code{conf.level}, \code{variance}, \code{prior}, \code{n.narrower} (the groups where FAB beats
 the standard interval), \code{mean.width}, \code{mean.width.standard},
-\code{mean.width.ratio} (of FAB to standard), \code{exact} (\code{FALSE} if coverage is approximate) and
-\code{guarantee}, which says in words how it holds.
+\code{mean.width.ratio} (the mean of the groups' ratios of FAB to standard width), \code{exact} (\code{FALSE}
+if coverage is approximate) and \code{guarantee}, which says in words how it holds.
 }
 \description{
 Methods for \code{tidy()}, \code{glance()} and \code{augment()} of the generics package, with the column
@@ -75,7 +76,4 @@ head(generics::tidy(fit))
 generics::glance(fit)
 head(generics::augment(fit, radon))
 \dontshow{\}) # examplesIf}
-}
-\seealso{
-\code{\link[=as.data.frame.fab]{as.data.frame.fab()}} for the whole table.
 }

@@ -7,6 +7,7 @@
 #include "r/glue.h"
 #include "summaries/conditional_slopes.h"
 #include "summaries/group_fits.h"
+#include "summaries/sandwich.h"
 
 typedef struct {
   const char *name; /* null ends a list */
@@ -78,6 +79,9 @@ SEXP fabint_constants(void) {
                          "rounding_range",
                          "quantile_steps",
                          "most_conditional_trials",
+                         "share_of_other_terms",
+                         "share_of_other_clusters",
+                         "least_reach",
                          ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const named_code *codes[] = {STATUSES,     LAWS,          SPENDINGS,
@@ -88,8 +92,14 @@ SEXP fabint_constants(void) {
   double *sds = new_real_element(result, index++, MIXTURE_PARTS);
   for (int part = 0; part < MIXTURE_PARTS; part++)
     sds[part] = mixture_part_sd(part);
-  const double numbers[] = {RUNG_RATIO, GOLDEN_STEP, ROUNDING_RANGE,
-                            QUANTILE_STEPS, MOST_CONDITIONAL_TRIALS};
+  const double numbers[] = {RUNG_RATIO,
+                            GOLDEN_STEP,
+                            ROUNDING_RANGE,
+                            QUANTILE_STEPS,
+                            MOST_CONDITIONAL_TRIALS,
+                            SHARE_OF_OTHER_TERMS,
+                            SHARE_OF_OTHER_CLUSTERS,
+                            LEAST_REACH};
   for (size_t j = 0; j < sizeof numbers / sizeof *numbers; j++)
     *new_real_element(result, index++, 1) = numbers[j];
   UNPROTECT(1);

@@ -1,3 +1,4 @@
+/* Sums rows, and multiplies the sums by the inverse of the cross-products. */
 #include "summaries/row_sum.h"
 #include "numerics/clamp.h"
 #include "simd/kernels.h"

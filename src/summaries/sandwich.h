@@ -12,6 +12,14 @@
 
 #include "summaries/leverage_root.h"
 
+/* sandwich_df.c leaves out small parts. These keep the error of the degrees of
+ * freedom under 2%. */
+#define SHARE_OF_OTHER_TERMS 4e-3
+#define SHARE_OF_OTHER_CLUSTERS 1e-2
+/* Other groups' clusters of less reach are never counted, which limits their
+ * number. Together they move 1 / df by under twice this. */
+#define LEAST_REACH 1e-4
+
 /* What is found must start as zero. */
 typedef struct {
   leverage_table table;

@@ -19,13 +19,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* These keep the error of the degrees of freedom under 2%. */
-#define SHARE_OF_OTHER_TERMS 4e-3
-#define SHARE_OF_OTHER_CLUSTERS 1e-2
-/* Other groups' clusters of less reach are never counted, which limits their
- * number. Together they move 1 / df by under twice this. */
-#define LEAST_REACH 1e-4
-
 /* Clusters are put in classes by the power of 2 below their reach. */
 enum { REACH_CLASSES = 64 };
 
@@ -66,15 +59,48 @@ static bool keep_taken(const cell_range *range, size_t group,
   return true;
 }
 
+/* The cell's c'Dc. */
+static double cell_variance(const leverage_table *table,
+                            const leverage_cell *cell, const double *contrast) {
+  const double *c = contrast + cell->term, *d = cell->leverage;
+  const double second = table->rows->width == 2 ? c[table->rows->groups] : 0;
+  return c[0] * (d[0] * c[0] + 2 * d[1] * second) + d[2] * second * second;
+}
+
+/* Whether the terms of the cluster's other groups count, given G[k, k] and the
+ * squared length of the slopes of t[k]. */
+static bool counts_other_terms(const leverage_cluster *cluster,
+                               const df_sums *sums, double variance,
+                               double moved) {
+  return cluster->cross * (sums->coupling + moved) >
+         larger(SHARE_OF_OTHER_TERMS * variance, sums->ignored);
+}
+
+/* An upper bound on G[k, k], by the triangle inequality. With slopes, a group
+ * has at most one cell in a cluster. */
+static double most_variance(const cell_range *range, const df_sums *sums) {
+  const leverage_table *table = range->table;
+  const double own = range->end > range->first
+                         ? cell_variance(table, table->cells + range->first,
+                                         sums->contrast.terms)
+                         : 0;
+  const double reach = smaller(table->clusters[range->cluster].reach, 1);
+  const double root = sqrt(larger(own, 0)) + sqrt(sums->coupling * reach);
+  return root * root;
+}
+
 /* Adds the cluster in which the group has this range of cells, if any. */
 static bool add_part(cell_range range, df_sums *sums) {
   leverage_table *table = range.table;
   const leverage_cluster *cluster = table->clusters + range.cluster;
   const cell_range all = all_cells(table, range.cluster);
-  cluster_part part = adjust_contrast(&range, &sums->contrast);
-  const double others = cluster->cross * (sums->coupling + part.moved);
+  /* The bound often shows that the others count, which saves a root. */
   if (range.end - range.first < all.end - all.first &&
-      others > larger(SHARE_OF_OTHER_TERMS * part.variance, sums->ignored)) {
+      counts_other_terms(cluster, sums, most_variance(&range, sums), 0))
+    range = all;
+  cluster_part part = adjust_contrast(&range, &sums->contrast);
+  if (range.end - range.first < all.end - all.first &&
+      counts_other_terms(cluster, sums, part.variance, part.moved)) {
     range = all;
     part = adjust_contrast(&range, &sums->contrast);
   }
@@ -93,11 +119,8 @@ static double own_trace(const df_work *work, size_t group) {
   for (size_t at = work->cells.starts[group];
        at < work->cells.starts[group + 1]; at++) {
     const leverage_cell *cell = table->cells + work->cells.members[at];
-    const double *c = work->problem->contrast + cell->term, *d = cell->leverage;
-    const double second = table->rows->width == 2 ? c[table->rows->groups] : 0;
-    trace +=
-        table->clusters[cell->cluster].copies *
-        (c[0] * (d[0] * c[0] + 2 * d[1] * second) + d[2] * second * second);
+    trace += table->clusters[cell->cluster].copies *
+             cell_variance(table, cell, work->problem->contrast);
   }
   return trace;
 }
