@@ -1,4 +1,16 @@
-# Checks that counts vary as binomial or Poisson ones would.
+# Checks that counts vary as binomial or Poisson ones would, and that their slopes are well known.
+
+# The standard interval takes the slopes as known, which a group's own slope is far from being.
+find_own_slopes <- function(input, groups, request) {
+  if (!is.null(input$average) && any(is_too_narrow(groups$widening^2))) list(warn = TRUE)
+}
+
+own_slopes_words <- function(remark, fit) {
+  paste(
+    "`adjust_for` gives groups their own slopes. The FAB intervals and verdicts allow for their",
+    "errors, but `se` and the standard intervals do not, and are too narrow. Report the FAB ones."
+  )
+}
 
 # Rows that differ only by stratum, such as an age band, still have a total that varies no more than
 # the model says. So it is a warning only if they vary too much within the strata too.

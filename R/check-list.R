@@ -21,6 +21,7 @@ all_checks <- function() {
     repeated_subjects = new_check("independent_groups", find_subjects, subjects_words, subjects),
     lined_up = new_check("independent_groups", find_lined_up, lined_up_words, subjects),
     overdispersion = new_check("count_variance", find_overdispersion, overdispersion_words),
+    own_slopes = new_check("count_variance", find_own_slopes, own_slopes_words),
     lone_clusters = new_check("many_units", find_lone_clusters, lone_clusters_words),
     spent_clusters = new_check("many_units", find_spent_clusters, spent_clusters_words),
     few_units = new_check("many_units", find_few_units, few_units_words),

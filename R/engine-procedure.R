@@ -11,8 +11,8 @@
 # is best if `noise` is right. With "t" it is that of equation (8), which averages over the prior
 # for the variance. A robust prior adds `mixtures` and `fold`.
 #
-# The numbers are those of the equations in the preprint of Yu and Hoff (2018); see
-# docs/engine/paper.md.
+# The numbers are those of the equations in the preprint of Yu and Hoff (2018), as
+# docs/engine/paper.md gives them.
 
 new_procedure <- function(estimate, se, df, centre, spread, noise, nu0 = Inf,
                           spending = spendings[["z"]], rows = length(estimate)) {

@@ -12,8 +12,8 @@ negligible_slope_error <- 0.1
 # It is centred at its median or, with crossed adjusters, at that of the average row. The
 # `widening` is the factor by which the slopes' error raises each group's standard error, or NULL if
 # it is negligible. `rows` has each row's `events` and `size`, and is `weighted` if those include
-# survey weights. `groups` has each group's `label`, size `n` and crude `estimate`. Slopes that are
-# separated or confounded are refused, except under a replicate.
+# survey weights. `groups` has each group's `label`, size `n`, `events` and crude `estimate`.
+# Slopes that are separated or confounded are refused, except under a replicate.
 case_mix <- function(input, rows, place, groups) {
   x <- input$adjust_for
   counts <- slope_counts(x)
@@ -49,6 +49,8 @@ case_mix <- function(input, rows, place, groups) {
     )
   }
   added <- problem$errors$slopes / problem$errors$own
+  # Their test then runs at so small an error rate that it rejects next to nothing.
+  if (!is.null(input$average)) added[lacks_own_slope(input, groups)] <- 1e6
   matters <- added > negligible_slope_error
   is_unused <- if (check) is.na(place) else input$full_weight == 0
   predictor <- replace(.Call(C_row_predictors, problem), is_unused, NA)
@@ -63,10 +65,18 @@ case_mix <- function(input, rows, place, groups) {
 # A predictor is held within this of its centre, so that no risk rounds to 0 or 1.
 predictor_range <- c(-30, 30)
 
-# The predictors of the rows at whose case mix the groups are compared. With crossed adjusters, each
-# is the average row.
+# The groups are compared at the case mix of all the rows, or with crossed adjusters at the average
+# row. This gives the predictors of that mix.
 mix_predictor <- function(predictor, input) {
   if (is.null(input$average)) predictor else 0 * predictor
+}
+
+# Which groups have too few events, or non-events, for a slope of their own. Their value at the
+# average adjusters could then be anything.
+lacks_own_slope <- function(input, groups) {
+  events <- groups$events
+  if (input$counts$bounded) events <- pmin(events, groups$n - events)
+  !is.null(input$average) & events < least_events
 }
 
 # A bias of this many standard errors leaves a 95% interval covering 0.945.

@@ -102,7 +102,9 @@ linearise_levels <- function(input, request) {
   groups$expected <- total(expected)
   groups$precision <- groups$kish_size
   slope <- (level_at(cells$term + 1e-4) - level_at(cells$term - 1e-4)) / 2e-4
-  linearise_cells(exclude_groups(groups, is.na(slope), "no_trials"), input, cells, cbind(slope))
+  groups <- exclude_groups(groups, is.na(slope), "no_trials")
+  groups <- exclude_groups(groups, lacks_own_slope(input, groups), "few_for_slope")
+  linearise_cells(groups, input, cells, cbind(slope))
 }
 
 # As linearise_fit(), for the `cells` of fit_cells().

@@ -21,10 +21,10 @@ linearisation_fields <- c(
   contrast = "as above", coupling = "as above", place = "each row's group",
   weight = "each row's working weight, which for independent rows is its number of observations",
   basis = "a function of k that gives column k of u",
-  slopes = "if there are any, a function that gives their slope_basis()",
+  within = "if there are slopes, the result of within_adjusters(), from which v follows",
   stratum = "if the terms are strata, each row's only one; `basis` then also takes a k by row",
   score = "each row's residual times its weight",
-  spread = "for independent rows, a root of the mean square of its observations' residuals",
+  spread = "for independent rows, the root mean square of its observations' residuals, of any sign",
   cubes = "and the mean of their cubes, where they differ",
   means = "for a ratio of two means, the linearisations of their logs",
   exact = "by group: are its residuals all rounding error, so that it has no variance?"
@@ -76,25 +76,8 @@ linearise_fit <- function(groups, fit, rows, gradient, exact) {
     groups, gradient / cbind(sqrt(pmax(fit$total, 0)), fit$root), coupling, fit$unit,
     place = rows$place, weight = rows$weight %||% rep(1, length(rows$place)), basis = basis,
     score = product_of(fit$residual, rows$weight), spread = fit$residual,
-    slopes = function() slope_basis(fit), exact = exact
+    within = fit$within, exact = exact
   )
-}
-
-# The basis v of the slopes of fit_within(), in the parts that src/summaries/regression_rows.h
-# describes. `fitted` is a function that gives v . coupling, for each row.
-slope_basis <- function(fit) {
-  within <- fit$within
-  fitted <- function(coupling) within$fitted(drop(fit$inverse %*% coupling))
-  if (is.null(within$codes)) {
-    # Measurements alone are made orthonormal, which loses fewer digits if they are collinear.
-    identity <- diag(fit$rank)
-    measured <- within$adjusters %*% fit$inverse
-    return(list(measured = measured, to_basis = identity, products = identity, fitted = fitted))
-  }
-  c(within[c("codes", "first_columns", "products")], list(
-    measured = within$adjusters, on_terms = t(within$on_terms), to_basis = fit$inverse,
-    fitted = fitted
-  ))
 }
 
 # The `spread` and `cubes` of rows of trials. Each stands for outcomes of 0 or 1, which vary about

@@ -13,11 +13,12 @@
 fit_within <- function(response, adjusters, rows, check = TRUE) {
   within <- within_adjusters(response, adjusters, rows)
   products <- within$products
-  inverse <- inverse_root(products, sum(within$total), within$tolerance)
+  inverse <- within$inverse
   effects <- crossprod(inverse, within$with_response)
   has_slope <- !is.null(rows$predictor)
   delayedAssign("distances", distances_from_average(within, adjusters, rows))
-  between <- if (has_slope) within$slopes[, -1, drop = FALSE] else distances
+  slopes <- within$slopes[, -1, drop = FALSE]
+  between <- if (has_slope) in_free_columns(within, slopes) else distances
   confounded <- FALSE
   if (check && ncol(inverse) < ncol(products)) {
     # A column that the others explain within the groups must be explained alike between them.
@@ -31,10 +32,9 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   unit <- 1 / within$scale[[1]]
   fit <- list(
     total = within$total, own_mean = within$means[, 1], unit = unit, rank = ncol(inverse),
-    residual = within$response, within = within, inverse = inverse, coupling = coupling,
-    confounded = confounded
+    residual = within$response, within = within, coupling = coupling, confounded = confounded
   )
-  if (fit$rank > 0) fit$residual <- fit$residual - within$fitted(drop(inverse %*% effects))
+  if (fit$rank > 0) fit$residual <- fit$residual - fitted_adjusters(within, inverse %*% effects)
   shift <- replace(unit * drop(coupling %*% effects), confounded, NA)
   if (!has_slope) {
     return(c(fit, list(adjusted_mean = fit$own_mean - shift)))
@@ -52,7 +52,7 @@ fit_within <- function(response, adjusters, rows, check = TRUE) {
   ))
 }
 
-# Each group's mean adjusters less those of all the rows, in their scaled units. Under a replicate,
+# Each group's mean adjusters less those of all the rows, in the free columns. Under a replicate,
 # the average is that of the full sample.
 distances_from_average <- function(within, adjusters, rows) {
   means <- t(within$means[, -1, drop = FALSE])
@@ -60,13 +60,13 @@ distances_from_average <- function(within, adjusters, rows) {
     if (!is.null(rows$full_weight)) column_averages(adjusters, rows$full_weight)
   distances <- (means - origin %||% means[, which.max(within$total)]) * within$scale[-1]
   if (is.null(origin)) distances <- distances - drop(distances %*% within$total) / sum(within$total)
-  t(distances) * (within$total > 0)
+  in_free_columns(within, t(distances) * (within$total > 0))
 }
 
 # A matrix B for which X B is orthonormal, with a column for each dimension of X. `products` is X'X
 # for columns whose ranges are near 1, and `total` is the weight of the rows. A column is dropped if
 # the others explain all but the share `tolerance` of its sum of squares.
-inverse_root <- function(products, total, tolerance = 1e-13) {
+inverse_root <- function(products, total, tolerance) {
   varies <- diag(products) > 1e-18 * total
   if (!any(varies)) {
     return(matrix(0, nrow(products), 0))

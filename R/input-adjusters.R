@@ -45,6 +45,32 @@ level_counts <- function(adjusters) {
   lengths(attr(adjusters, "levels") %||% vector("list", length(adjusters)))
 }
 
+# In the result of read_columns(), replaces each measurement that the earlier ones nearly explain,
+# such as the cube of a year, by its residual. The model is the same, and its cross-products keep
+# their digits. Any coefficients would do, so a few thousand rows give them.
+with_distinct_measurements <- function(rows) {
+  measured <- which(level_counts(rows$adjust_for) == 0)
+  used <- if (length(measured) > 1) which(!is.na(rows$response))
+  if (length(used) <= length(measured)) {
+    return(rows)
+  }
+  columns <- rows$adjust_for[measured]
+  average <- rows$average[measured]
+  sample <- lapply(columns, `[`, used[evenly_spaced(length(used), 5000)])
+  centres <- vapply(sample, mean, 0)
+  scales <- column_scales(sample, 1L)$scale
+  standardised <- function(x) Map(\(x, centre, scale) (x - centre) * scale, x, centres, scales)
+  fit <- qr(do.call(cbind, standardised(sample)))
+  root <- qr.R(fit)[seq_len(fit$rank), seq_len(fit$rank), drop = FALSE]
+  for (j in which(diag(root)^2 < 1e-4 * colSums(root^2))) {
+    weights <- backsolve(root, replace(numeric(j), j, 1), j)
+    residual <- function(x) Reduce(`+`, Map(`*`, standardised(x)[fit$pivot[seq_len(j)]], weights))
+    rows$adjust_for[[measured[fit$pivot[j]]]] <- residual(columns)
+    if (!is.null(average)) rows$average[fit$pivot[j]] <- residual(average)
+  }
+  rows
+}
+
 # A fit keeps several tables with a row for each group and a column for each level.
 most_group_levels <- 5e7
 

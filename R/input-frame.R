@@ -7,7 +7,7 @@ read_rows <- function(request, survey = NULL) {
   rows <- read_columns(request)
   weight <- if (!is.null(survey)) design_weights(survey, rows$total)
   if (!is.null(weight)) rows$weight <- (weight / max(weight))[rows$row]
-  rows <- with_interactions(rows, request)
+  rows <- with_distinct_measurements(with_interactions(rows, request))
   if (is.null(rows$effect) && is.null(rows$average)) rows <- without_confounded_groups(rows)
   input <- new_input(
     route = request$route, response = rows$response, grouping = rows$grouping,

@@ -124,8 +124,8 @@ check_interaction_size <- function(variables, holds) {
   }
 }
 
-# A term of factors alone fits what one factor of its cells would, and that needs no dummies. This
-# gives those factors, named by term, for the terms that are not part of a larger one.
+# A term of factors alone is fitted as one factor of its cells, which needs no dummies. This gives
+# those factors, named by term, for the terms that are not part of a larger one.
 cell_factors <- function(variables, holds) {
   is_largest <- rowSums(crossprod(holds, !holds) == 0) == 1
   lapply(asplit(holds[, is_largest, drop = FALSE], 2), function(term) {
@@ -133,7 +133,7 @@ cell_factors <- function(variables, holds) {
     cells <- 0
     for (x in factors) cells <- cells * nlevels(x) + as.integer(x)
     cells <- match(cells, sort(unique(cells)))
-    first <- match(seq_len(max(cells, na.rm = TRUE)), cells)
+    first <- match(seq_len(max(cells, 0, na.rm = TRUE)), cells)
     labels <- do.call(paste, c(lapply(factors, `[`, first), sep = ":"))
     structure(cells, levels = labels, class = "factor")
   })

@@ -50,10 +50,10 @@ first_stage_parts <- function(linear, input) {
   replace(parts, sums, Map(`-`, parts[sums], means[sums]))
 }
 
-# A function that gives survey's totals of some influences. It takes a matrix, or 0, for the parts
-# of the domains' own terms, and a row of coupling for each column of that.
+# A function that gives survey's totals of some estimates' influences, which are `own` less the
+# score times v . coupling. `own` has a column for each estimate, and `coupling` a row.
 influence_totals <- function(linear, input, weight) {
-  fitted <- linear$slopes()$fitted
+  fitted <- function(coupling) fitted_adjusters(linear$within, linear$within$inverse %*% coupling)
   score <- replace(linear$score, is.na(linear$place), 0)
   read <- !is.na(input$row)
   function(own, coupling) {

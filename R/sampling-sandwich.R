@@ -58,12 +58,15 @@ sandwich_parts <- function(linear, cluster, copies = NULL) {
     list(copies = copies, weight = weight, score = linear$score)
   }
   terms <- if (is.null(stratum)) seq_len(ncol(linear$contrast)) else list(stratum)
-  slopes <- if (ncol(linear$coupling) > 0) linear$slopes()
+  within <- if (ncol(linear$coupling) > 0) linear$within
+  slopes <- c(within[c("adjusters", "codes", "dummies", "products", "inverse")], list(
+    on_terms = if (length(within$codes) > 0) t(within$on_terms)
+  ))
   rows <- c(lapply(keys, `[`, sorted), by_row, slopes, list(
     order = sorted, basis = lapply(terms, linear$basis), contrast = linear$contrast,
     coupling = t(linear$coupling), corrected = is.null(copies)
   ))
-  rows$column_coupling <- (rows$to_basis %||% diag(0)) %*% rows$coupling
+  rows$column_coupling <- (within$inverse %||% diag(0)) %*% rows$coupling
   parts <- .Call(C_sandwich, rows, engine_control("Summarising clusters"))
   parts <- c(parts, rows[c("column_coupling", "products")])
   if (is.null(stratum) || is.null(cluster)) {
@@ -74,8 +77,8 @@ sandwich_parts <- function(linear, cluster, copies = NULL) {
   replace(parts, c("cluster", "group"), cells[c("cluster", "group")])
 }
 
-# Each group's parts of independent errors that stand for those of the slopes. They come from a
-# Cholesky root of the `slope_squares` of sandwich_parts(), in units of the columns' own lengths.
+# A matrix L with a row for each group, for which LL' is the covariance that the slopes give the
+# estimates. It comes from a Cholesky root of the `slope_squares` of sandwich_parts().
 slope_errors <- function(parts) {
   if (length(parts$shared) == 0) {
     return(t(parts$shared))

@@ -1,5 +1,6 @@
-/* There are three ways, and none subtracts the terms (a'Aa)^2, which may be
- * vast. Each vector a is first multiplied by A, to give its image.
+/* There are three ways to sum the squared products, and none subtracts the
+ * terms (a'Aa)^2, which may be vast. Each vector a is first multiplied by A, to
+ * give its image.
  *   - Few vectors are multiplied pair by pair.
  *   - If they outnumber the columns, each vector adds (Aa)'Ua, where U is the
  *     sum of b (Ab)' over the earlier vectors b.

@@ -36,7 +36,9 @@ static const factor_column *factors_in(SEXP list) {
   for (size_t j = 0; j < count; j++)
     factors[j] = (factor_column){
         INTEGER(VECTOR_ELT(list_element(list, "codes"), (R_xlen_t)j)),
-        (size_t)integers(list, "first_columns")[j] - 1};
+        (size_t)*INTEGER(
+            VECTOR_ELT(list_element(list, "dummies"), (R_xlen_t)j)) -
+            1};
   return factors;
 }
 
@@ -47,7 +49,7 @@ static regression_rows rows_in(SEXP list) {
   return (regression_rows){
       .order = integers(list, "order"),
       .rows = length_of(list, "order"),
-      .places = length_of(list, "score"),
+      .data_rows = length_of(list, "score"),
       .groups = (size_t)Rf_nrows(contrast),
       .strata = (size_t)(Rf_ncols(contrast) / width),
       .width = (size_t)width,
@@ -59,13 +61,13 @@ static regression_rows rows_in(SEXP list) {
       .basis = {REAL(VECTOR_ELT(basis, 0)), REAL(VECTOR_ELT(basis, width - 1))},
       .copies = optional_reals(list, "copies"),
       .columns = width_of(list, "products"),
-      .rank = width_of(list, "to_basis"),
-      .measurements = width_of(list, "measured"),
+      .rank = width_of(list, "inverse"),
+      .measurements = width_of(list, "adjusters"),
       .factor_count = length_of(list, "codes"),
-      .measured = optional_reals(list, "measured"),
+      .measured = optional_reals(list, "adjusters"),
       .factors = factors_in(list),
       .on_terms = optional_reals(list, "on_terms"),
-      .to_basis = optional_reals(list, "to_basis"),
+      .to_basis = optional_reals(list, "inverse"),
       .products = optional_reals(list, "products")};
 }
 

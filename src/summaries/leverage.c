@@ -48,8 +48,8 @@ static cluster_size measure_cluster(const leverage_table *table, size_t first,
            cluster_at(rows, first + size.rows) == cluster_at(rows, first));
   const size_t p = rows->columns, terms = size.cells * rows->width;
   const size_t stored = (rows->rank + terms) * rows->rank;
-  /* Forming C takes p products by rows. The groups without a cell need some
-   * products too, so a few slopes are always worth storing. */
+  /* To form C costs as much as p products with QQ'. A cluster needs a few for
+   * each of its terms, and some more if other groups count it. */
   const bool saves_work =
       size.rows > p && p <= PRODUCTS_PER_TERM * terms + FEW_SLOPES;
   if (table->is_corrected && saves_work &&
@@ -201,7 +201,7 @@ static bool bound_from_rows(leverage_table *table, leverage_cluster *cluster,
   return had_memory;
 }
 
-/* The slopes' block of (I - M)^-1 is (I - N)^-1, for N = C + E'(I - D)^-1 E. */
+/* The slopes' block of (I - M)^-1 is (I - F)^-1, for F = C + E'(I - D)^-1 E. */
 static bool find_reach(leverage_table *table, size_t index) {
   leverage_cluster *cluster = table->clusters + index;
   double largest = 0;

@@ -28,7 +28,8 @@ typedef struct {
   /* Where C starts. Each cell's E follows it, and all are by rows. */
   size_t first_stored;
   double copies;
-  /* The trace of E'(I - D)^-1 E, which says how far the slopes move the cells'
+  /* By the next two, sandwich_df.c decides what it may leave out. The first is
+   * the trace of E'(I - D)^-1 E, which says how far the slopes move the cells'
    * terms. */
   double cross;
   /* A bound on the eigenvalues of the slopes' block of M (I - M)^-1. */

@@ -48,7 +48,7 @@ static bool multiply_stored(const void *context, const double *x,
   return may_continue(table, (rank + term_count(range)) * (rank + 10));
 }
 
-static double undo_together(const cell_range *range, double *x) {
+static double root_together(const cell_range *range, double *x) {
   const leverage_table *table = range->table;
   const symmetric_map map = {table->rows->rank + term_count(range),
                              multiply_stored, range};
@@ -58,7 +58,7 @@ static double undo_together(const cell_range *range, double *x) {
 
 /* A regular 2 by 2 matrix A with the determinant d has the inverse root
  * (adjugate(A) + sqrt(d) I) / sqrt(d (trace(A) + 2 sqrt(d))). */
-static void undo_cell(const leverage_cell *cell, size_t width, double *x) {
+static void root_of_cell(const leverage_cell *cell, size_t width, double *x) {
   const double first = 1 - cell->leverage[0], second = 1 - cell->leverage[2];
   if (width == 1) {
     x[0] /= sqrt(first);
@@ -72,10 +72,10 @@ static void undo_cell(const leverage_cell *cell, size_t width, double *x) {
 }
 
 /* As apply_inverse_root(). */
-static double undo_stored(const cell_range *range, double *x) {
+static double root_when_stored(const cell_range *range, double *x) {
   leverage_table *table = range->table;
   if (table->rows->rank > 0) {
-    const double dropped = undo_together(range, x);
+    const double dropped = root_together(range, x);
     set_from_basis(&table->sum, x);
     return dropped;
   }
@@ -85,9 +85,9 @@ static double undo_stored(const cell_range *range, double *x) {
   for (size_t i = range->first; i < range->end; i++, x += width) {
     const cell_range alone = {table, range->cluster, i, i + 1};
     if (is_singular_cell(table->cells + i))
-      dropped += undo_together(&alone, x);
+      dropped += root_together(&alone, x);
     else
-      undo_cell(table->cells + i, width, x);
+      root_of_cell(table->cells + i, width, x);
   }
   return dropped;
 }
@@ -104,7 +104,8 @@ static cluster_part adjust_stored_contrast(const cell_range *range,
     for (size_t a = 0; a < table->rows->width; a++)
       c[at++] = contrast_at(table, contrast, i, a);
   multiply_stored(range, c, t);
-  const double whole = kernels->dot(c, t, length), lost = undo_stored(range, t);
+  const double whole = kernels->dot(c, t, length),
+               lost = root_when_stored(range, t);
   return (cluster_part){larger(whole - lost, 0), lost,
                         kernels->dot(t, t, length),
                         rank > 0 ? kernels->dot(t, t, rank) : 0, t + rank};
@@ -128,8 +129,9 @@ static size_t first_term(const cell_range *range) {
          table->rows->width;
 }
 
-/* With s as in row_sum.h, QQ'x is sqrt(w) (x'Ss + u'(a - PSs)) in each row. The
- * a of cells outside the range is left out. */
+/* Sums the rows by the vector, as in row_sum.h. Its product with QQ' is then
+ * sqrt(w) (x'Sy + u'(a - PSy)) in each row. Cells outside the range have no a.
+ */
 static bool multiply_rows(const void *context, const double *x,
                           double *product) {
   const cell_range *range = context;
@@ -149,7 +151,7 @@ static bool multiply_rows(const void *context, const double *x,
 
 /* Turns the table's vector x into (I - QQ')^(-1/2) x, and sums the rows by it.
  */
-static double undo_rows(const cell_range *range, size_t count) {
+static double root_by_rows(const cell_range *range, size_t count) {
   leverage_table *table = range->table;
   const symmetric_map map = {count, multiply_rows, range};
   const double dropped =
@@ -176,7 +178,7 @@ static cluster_part adjust_contrast_by_rows(const cell_range *range,
   for (size_t i = 0; i < count; i++)
     table->vector[i] = -table->vector[i];
   const double whole = kernels->dot(table->vector, table->vector, count);
-  const double lost = undo_rows(range, count), moved = solve_sum(sum);
+  const double lost = root_by_rows(range, count), moved = solve_sum(sum);
   const double *terms = sum->by_term + first_term(range);
   return (cluster_part){larger(whole - lost, 0), lost,
                         moved + kernels->dot(terms, terms, term_count(range)),
@@ -200,13 +202,13 @@ const double *adjust_scores(leverage_table *table, size_t cluster) {
   for (size_t i = 0, row = sum->first_row; i < count; i++, row++)
     table->vector[i] = score_at(rows, row) / root_weight_at(rows, row);
   if (!is_stored(table, cluster)) {
-    undo_rows(&range, count);
+    root_by_rows(&range, count);
     return sum->by_term;
   }
   add_up_rows(sum, table->vector);
   if (rows->rank > 0) write_in_basis(sum, table->vector);
   double *terms = table->vector + rows->rank;
   memcpy(terms, sum->by_term, term_count(&range) * sizeof *terms);
-  undo_stored(&range, table->vector);
+  root_when_stored(&range, table->vector);
   return terms;
 }

@@ -1,9 +1,11 @@
 /* The rows of a regression with terms for each group and slopes that are common
  * to them all.
  *
- * As in R/estimate-linearisation.R, a row has the weight w, its group's own
- * terms u and the slopes' terms v, which together are orthonormal. But v is
- * never formed, since a factor would give it a column for each level. It is
+ * A group's terms are its intercept and perhaps its slope, or else its mean in
+ * each stratum of a standard population. As in R/estimate-linearisation.R, a
+ * row has the weight w, a basis u of its group's terms and a basis v of the
+ * slopes, which together are orthonormal. But v is never formed, since a factor
+ * would give it a column for each level. It is
  *   v = B'(x - P'u),
  * where x has the row's measurements and dummies, and so is mostly zero. P has
  * the coefficients of x on the groups' terms. If N has the cross-products of
@@ -21,16 +23,17 @@ typedef struct {
 } factor_column;
 
 typedef struct {
-  /* Rows are counted in this order, which has their places from 1. It sorts
-   * them by cluster, group and stratum. */
+  /* Rows are counted in this order, which has their positions in the data,
+   * from 1. It sorts them by cluster, group and stratum. */
   const int *order;
-  size_t rows, places;
+  size_t rows, data_rows;
   size_t groups, strata, width; /* the last counts the columns of u, 1 or 2 */
   /* The codes are in that order, and from 1. If `cluster` is null, each row is
    * one. */
   const int *cluster, *group, *stratum;
-  const double *weight, *score, *basis[2]; /* by place; a null weight is 1 */
-  /* How many equal clusters each stands for, by its code. Null is 1. */
+  /* These are in the data's order. Without `weight`, each row's is 1. */
+  const double *weight, *score, *basis[2];
+  /* How many equal clusters each stands for, by its code, if not 1. */
   const double *copies;
 
   size_t columns, rank; /* of x and of v; both are 0 if there are strata */
@@ -42,45 +45,46 @@ typedef struct {
   const double *to_basis, *products; /* B by columns, and N */
 } regression_rows;
 
-static inline size_t place_of(const regression_rows *rows, size_t row) {
+static inline size_t position_of(const regression_rows *rows, size_t row) {
   return (size_t)rows->order[row] - 1;
 }
 
 static inline size_t cluster_at(const regression_rows *rows, size_t row) {
-  return rows->cluster ? (size_t)rows->cluster[row] - 1 : place_of(rows, row);
+  return rows->cluster ? (size_t)rows->cluster[row] - 1
+                       : position_of(rows, row);
 }
 
 /* A row's first term, as an index of a table by group. A second term is
- * `groups` places further on. */
+ * `groups` entries further on. */
 static inline size_t term_at(const regression_rows *rows, size_t row) {
   const size_t stratum = rows->stratum ? (size_t)rows->stratum[row] - 1 : 0;
   return (size_t)rows->group[row] - 1 + stratum * rows->groups;
 }
 
 static inline double root_weight_at(const regression_rows *rows, size_t row) {
-  return rows->weight ? sqrt(rows->weight[place_of(rows, row)]) : 1;
+  return rows->weight ? sqrt(rows->weight[position_of(rows, row)]) : 1;
 }
 
 static inline double score_at(const regression_rows *rows, size_t row) {
-  return rows->score[place_of(rows, row)];
+  return rows->score[position_of(rows, row)];
 }
 
 static inline double basis_at(const regression_rows *rows, size_t row,
                               size_t term) {
-  return rows->basis[term != 0][place_of(rows, row)];
+  return rows->basis[term != 0][position_of(rows, row)];
 }
 
 static inline double measured_at(const regression_rows *rows, size_t row,
                                  size_t column) {
-  return rows->measured[column * rows->places + place_of(rows, row)];
+  return rows->measured[column * rows->data_rows + position_of(rows, row)];
 }
 
 /* The column of a row's level of a factor, or `columns` if it has none. */
 static inline size_t dummy_at(const regression_rows *rows, size_t row,
                               size_t factor) {
   const factor_column *own = rows->factors + factor;
-  const size_t level = (size_t)own->levels[place_of(rows, row)];
-  return level > 1 ? own->first_column + level - 2 : rows->columns;
+  const size_t code = (size_t)own->levels[position_of(rows, row)];
+  return code > 1 ? own->first_column + code - 2 : rows->columns;
 }
 
 #endif

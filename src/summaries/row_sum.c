@@ -160,7 +160,7 @@ void spread_over_rows(const row_sum *sum, const double *by_column,
   }
 }
 
-/* B'NB = I, so s = NB times the vector. */
+/* B'NB = I, so y = NB times the vector. */
 void set_from_basis(row_sum *sum, const double *slopes) {
   const regression_rows *rows = sum->rows;
   const size_t p = rows->columns;

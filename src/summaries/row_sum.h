@@ -1,7 +1,9 @@
-/* A sum of some rows' (v, u), in the notation of regression_rows.h, that is
- * kept as the sum z of their x and the sum a of their u. Its slopes' part is
- * B's, for s = z - P'a. So its product with another's is a matter of look-ups
- * in S, and costs no more for the levels that these rows do not have. */
+/* A weighted sum of some rows' (v, u), in the notation of regression_rows.h.
+ *
+ * It is kept as the sum z of their x, and the sum a of their u. With
+ * y = z - P'a, the sum of their v is B' y. The product of two such is y' S y.
+ * That needs only look-ups in S and PS, and none for the levels that the rows
+ * do not have. */
 #ifndef FABINT_ROW_SUM_H
 #define FABINT_ROW_SUM_H
 
@@ -18,10 +20,10 @@ typedef struct {
   size_t *used_columns, *cell_starts;
   bool *is_used;
   double *by_column, *by_term; /* z, in the used columns only, and a */
-  double *solved_columns, *solved_terms; /* Ss, likewise, and PSs */
-  double *slopes;                        /* s */
-  /* PS by rows; each group's block of PSP'; and S, with a border for
-   * list_slopes(). */
+  double *solved_columns, *solved_terms; /* Sy, likewise, and PSy */
+  double *slopes;                        /* y */
+  /* PS by rows; each group's block of PSP'; and S, with spare rows and
+   * columns that start_slope_list() fills. */
   double *solved_on_terms, *term_products, *metric;
 } row_sum;
 
@@ -46,10 +48,10 @@ void fit_rows(row_sum *sum, const double *slopes, double *values);
 /* Makes the sum one of no rows, whose slopes' part is this vector. */
 void set_from_basis(row_sum *sum, const double *slopes);
 
-/* Finds Ss and PSs, and returns the squared length of the slopes' part. */
+/* Finds Sy and PSy, and returns the squared length of the slopes' part. */
 double solve_sum(row_sum *sum);
 
-/* Finds s, in all the columns. */
+/* Finds y, in all the columns. */
 const double *full_slopes(row_sum *sum);
 
 /* The slopes' part of the sum, in the orthonormal basis. */

@@ -1,12 +1,13 @@
 /* The bias-reduced sandwich (CR2) of Bell and McCaffrey (2002), for whole
  * clusters, and its Satterthwaite degrees of freedom.
  *
- * A group's estimate is the contrast c = (-coupling, contrast) of the terms in
- * leverage.h. If cluster k has the leverage M and the scores s, its part of the
- * error is e[k] = c'(I - M)^(-1/2) s, and the variance is the sum of e[k]^2.
- * Under the working model the e[k] have the covariance G, with
- *   G[k, k] = c'Mc,    G[k, l] = -t[k]'t[l],    t[k] = (I - M)^(-1/2) Mc,
- * and the degrees of freedom are trace(G)^2 / trace(G^2). */
+ * A group's estimate is c'b, where b has the coefficients of (v, u) in
+ * regression_rows.h. The slopes' part of c is minus the `coupling`, and the
+ * rest is the `contrast`. If cluster k has the leverage M and the scores s, its
+ * part of the error is e[k] = c'(I - M)^(-1/2) s, and the variance is the sum
+ * of e[k]^2. Under the working model the e[k] have the covariance G, with G[k,
+ * k] = c'Mc,    G[k, l] = -t[k]'t[l],    t[k] = (I - M)^(-1/2) Mc, and the
+ * degrees of freedom are trace(G)^2 / trace(G^2). */
 #ifndef FABINT_SANDWICH_H
 #define FABINT_SANDWICH_H
 
@@ -20,7 +21,7 @@
  * number. Together they move 1 / df by under twice this. */
 #define LEAST_REACH 1e-4
 
-/* What is found must start as zero. */
+/* The results must be set to zero before the search. */
 typedef struct {
   leverage_table table;
   const double *contrast; /* by columns, with a row for each group */
@@ -31,7 +32,7 @@ typedef struct {
    * times the root of the cluster's copies. */
   int *cell_cluster, *cell_group;
   double *error;
-  /* Let the slopes' part of (I - M)^(-1/2) s be B'y. These are the sums over
+  /* Let the slopes' part of (I - M)^(-1/2) s be B' y. These are the sums over
    * clusters of yy' and, for each group in turn, of y times its `error`. */
   double *slope_squares, *shared;
   /* For each group: its number of clusters; its variance if no scores cancelled

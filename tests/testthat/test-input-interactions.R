@@ -87,7 +87,7 @@ test_that("proportions and rates with their own slopes are those at the average 
     model <- glm(y ~ 0 + g + g:centred + second, family, d, epsilon = 1e-12)
     expected <- family$linkinv(coef(model)[1:3])
     for (terms in c(~ g * x + sex, ~ sex + g:x)) {
-      expect_near(coef(fab(y ~ g, d, family = family, adjust_for = terms)), expected, 1e-4)
+      expect_near(coef(quiet_fab(y ~ g, d, family = family, adjust_for = terms)), expected, 1e-4)
       clustered <- fab(y ~ g, d, family = family, adjust_for = terms, cluster = ~id)
       expect_near(coef(clustered), expected, 1e-4)
     }
@@ -98,6 +98,27 @@ test_that("proportions and rates with their own slopes are those at the average 
     fit <- fab(y ~ g, design, family = family, adjust_for = ~ g * x + sex)
     expect_near(fit$table$se, se, 1e-4)
   }
+})
+
+test_that("a group with too few events for its own slope could have any value at the average", {
+  set.seed(1)
+  d <- data.frame(g = gl(3, 60), x = rnorm(180, rep(c(-3, 0, 0), each = 60), 0.5), id = gl(90, 2))
+  d$y <- rbinom(180, 1, 0.3) * (d$g != 1)
+  for (cluster in list(NULL, ~id)) {
+    fit <- quiet_fab(y ~ g, d, family = "binomial", adjust_for = ~ g * x, cluster = cluster)
+    expect_near(confint(fit)[1, ], c(0, 1), 1e-3)
+    expect_false(is.na(fit$table$note[1]))
+    expect_identical(as.character(suppressWarnings(fab_compare(fit))$verdict[1]), "unclear")
+  }
+  expect_one_warning(
+    fab(y ~ g, d, family = "binomial", adjust_for = ~ g * x), "standard intervals do not"
+  )
+})
+
+test_that("interacting factors that no row has together are refused", {
+  d <- transform(crossed_rows(), band = ifelse(sex == "m", NA, c("a", "b")))
+  d$name[d$sex == "f"] <- NA
+  expect_refusal(fab(y ~ g, d, adjust_for = ~ band * name), "no rows")
 })
 
 test_that("factors that interact are fitted as one factor of their cells", {
