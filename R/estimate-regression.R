@@ -66,7 +66,7 @@ distances_from_average <- function(within, adjusters, rows) {
 # A matrix B for which X B is orthonormal, with a column for each dimension of X. `products` is X'X
 # for columns whose ranges are near 1, and `total` is the weight of the rows. A column is dropped if
 # the others explain all but the share `tolerance` of its sum of squares.
-inverse_root <- function(products, total, tolerance) {
+inverse_root <- function(products, total, tolerance = 1e-13) {
   varies <- diag(products) > 1e-18 * total
   if (!any(varies)) {
     return(matrix(0, nrow(products), 0))

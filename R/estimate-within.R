@@ -33,7 +33,7 @@ free_measurements <- function(within, weight) {
   }
   products <- crossprod(x, product_of(x, weight))
   varies <- diag(products) > 1e-13 * squares
-  root <- inverse_root(products * tcrossprod(varies), sum(within$total), 1e-13)
+  root <- inverse_root(products * tcrossprod(varies), sum(within$total))
   is_free <- rowSums(root != 0) > 0
   within$mixing <- diag(ncol(x)) - root %*% crossprod(root, products)
   within$mixing[, is_free] <- root
