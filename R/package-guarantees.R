@@ -35,7 +35,9 @@
 #' a lift whose mean is near zero, and a survey's unequal units. Some limits remain.
 #'
 #' * With `adjust_for`, `cluster` or a survey design, an effect on a yes/no outcome or a count needs
-#'   at least 5 events in each arm, and 5 non-events. A group with fewer gets the whole range.
+#'   at least 5 events in each arm, and 5 non-events. An adjusted proportion or rate needs as many
+#'   in each group, if the groups have their own slopes. A group with fewer gets the whole range of
+#'   possible values, or nearly so.
 #' * A group gets the standard interval if it has fewer than six clusters and shares any with other
 #'   groups, or if it is a rate from a few clusters that vary greatly.
 #' * A model's estimate from fewer than about ten events is far from normal, and FAB then covers

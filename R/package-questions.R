@@ -85,7 +85,8 @@
 #' @section I got a warning:
 #' `fab()` checks each assumption that it can. It warns if what it finds is likely to make some 95%
 #' interval miss over 8% of the time, and `print()` shows a milder finding as a note. No check
-#' changes an interval, and none can prove that an assumption holds.
+#' changes an interval, and none can prove that an assumption holds. A warning that is not listed
+#' here names its own remedy.
 #'
 #' * **A skewed response.** The groups at one extreme are covered too rarely. Use a logarithm,
 #'   `quantile` or larger groups. For a 0/1 response, give `family = "binomial"`.

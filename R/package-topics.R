@@ -109,6 +109,10 @@ NULL
 #' The standard interval takes the slopes as known. If their error would add more than a tenth to a
 #' group's variance, its FAB interval and its verdict allow for that error, and a note says so.
 #'
+#' With each group's own slope, as in `adjust_for = ~ site * age`, the proportion or rate is instead
+#' that at the average age (see [fab_means]). For independent rows, a warning then says that `se`
+#' and the standard interval ignore the error of that slope, so report the FAB interval.
+#'
 #' @section Direct standardisation:
 #' With `standard`, each combination of the variables in `adjust_for` is a stratum, and a group's
 #' values in the strata are weighted by the standard population, scaled to sum to 1. A column must
