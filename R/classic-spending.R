@@ -2,11 +2,10 @@
 
 #' Optimal w-functions
 #'
-#' A test of the mean `theta` at level `alpha` accepts when the t statistic lies
-#' between its `alpha * w` and `1 - alpha * (1 - w)` quantiles. The standard
-#' test has `w = 1/2`. A FAB interval inverts the tests whose `w` makes
-#' acceptance least likely under the prior. Yu and Hoff (2018) call `w(theta)` the
-#' w-function. Elsewhere we call it a spending function.
+#' A test of the mean `theta` at level `alpha` accepts when the t statistic lies between its
+#' `alpha * w` and `1 - alpha * (1 - w)` quantiles. The standard test has `w = 1/2`. A FAB interval
+#' inverts the tests whose `w` makes acceptance least likely under the prior. Yu and Hoff (2018)
+#' call `w(theta)` the w-function.
 #'
 #' `sfabz()` is that `w` for a known variance, and `wfabt()` for a sample of
 #' size `n` under the prior of [fabtCI()]. `pppaccept()` is the prior predictive

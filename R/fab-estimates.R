@@ -3,7 +3,7 @@
 #' Does what [fab()] does for people who hold only summaries, such as a published table or the
 #' studies of a meta-analysis.
 #'
-#' What is given says what is known about the standard errors:
+#' How the standard errors are treated depends on what else you give:
 #'
 #' * With `n`, each `se` is a sample standard deviation over `sqrt(n)`, and `df`
 #'   defaults to `n - 1`. The result is that of [fab()] on the raw data. A row
@@ -27,17 +27,17 @@
 #' a triangle of `NA` is filled from the other, and rounding error is forgiven; any other fault
 #' is refused.
 #'
-#' With `df` or `n` coverage is approximate, because the same estimated variance shapes the prior
-#' and scales the interval.
+#' If you also give `df` or `n`, coverage is approximate, because the same estimated variance shapes
+#' the prior and scales the interval.
 #'
 #' @param estimate A numeric vector. The data may come before it, as in
 #'   `data |> fab_estimates(mean, se, n)`.
 #' @param se A numeric vector of standard errors, or one for all rows.
 #' @param n `NULL`, or a numeric vector of sample sizes, at least 1.
 #' @param df `NULL`, or a numeric vector of degrees of freedom, at least 0.1.
-#' @param group `NULL`, or a vector of distinct labels. The default is the names
-#'   of `estimate`, the row names of `data`, or the row numbers. Folds follow the
-#'   labels, so give them if the rows are sorted by their results.
+#' @param group `NULL`, or a vector of distinct labels. The default is the names of `estimate`, the
+#'   row names of `data`, or the row numbers. Give labels if the rows are sorted by their results,
+#'   because the folds of [fab()] must not depend on those.
 #' @param data `NULL`, or a data frame in which the arguments above and
 #'   `covariates` are looked up first. If the estimates come from elsewhere and a column of `data`
 #'   holds their labels, the covariates are matched by it.

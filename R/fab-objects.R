@@ -32,10 +32,11 @@
 #'
 #' Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 #' if they differ. A result of `mice::pool()` has no covariances, so it gets the standard intervals
-#' and a note. Give the analyses instead. A function as `vcov` is applied to each before pooling.
+#' and a note. Give the analyses instead. If `vcov` is a function, it is applied to each before
+#' pooling.
 #'
 #' Tests and verdicts keep the null that an object states: the `hypothesis` of marginaleffects, the
-#' `rhs` of `glht()` or the `null` of a grid. Without one, their ratios are compared with 1.
+#' `rhs` of `glht()` or the `null` of a grid. If it states none, a ratio is compared with 1.
 #'
 #' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates
 #' are matched to it by feature name, and the features that lack one share a prior mean. See

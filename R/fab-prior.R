@@ -32,8 +32,7 @@
 #'   vague, and gains less. A quantile needs it, and counts do not.
 #' @param within_df `NULL`, or a positive number: how many degrees of freedom that guess is worth.
 #'   The default is 2.
-#' @param robust A logical: give the prior a heavy tail? Counts and quantiles have one in any case,
-#'   with the exception that [fab()] gives.
+#' @param robust A logical: give the prior a heavy tail? [fab()] says which fits have one anyway.
 #' @param x An object of class `"fab_prior"`.
 #' @param ... Nothing more is taken; a misspelt argument is refused.
 #' @return An object of class `"fab_prior"`. It is plain data, which [saveRDS()] can store.

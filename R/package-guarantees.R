@@ -20,7 +20,7 @@
 #' * Unadjusted means, differences and slopes are exact if the errors are normal, except with
 #'   Welch's or moderated variances.
 #' * `variance = "common"`, adjusted or not, and fits of `lm()` are exact if the errors are normal
-#'   with one variance.
+#'   with one variance, after any weights.
 #' * Quantiles are exact if a group's values come from one distribution, even with ties.
 #' * Unadjusted proportions, rates, odds ratios and rate ratios are exact if each group, or each
 #'   arm, has one risk or rate.
@@ -68,10 +68,10 @@
 #' rates lies above 0.05 by chance alone.
 #'
 #' The columns are for a group's interval, any false verdict of `fab_compare()`, the first interval
-#' of `fab_top()`, and the interval or test of `fab_overall()`. A "!" means that in some setting the
-#' rate was clearly over 0.08 without a warning, or that intervals erred over 0.01 more than both
-#' 0.05 and the standard ones. Data unlike any that were tried may do worse. The whole study is in
-#' `docs/coverage.md`, in the package's source repository.
+#' of `fab_top()`, and the interval or test of `fab_overall()`. A "!" marks a setting in which the
+#' rate was clearly over 0.08 without a warning. It also marks one in which FAB's rate exceeded both
+#' 0.05 and the standard interval's by over 0.01. Data unlike any that were tried may do worse. The
+#' whole study is in `docs/coverage.md`, in the package's source repository.
 #' @seealso [fab_questions] for the warnings, and `vignette("when", package = "fabint")` for skewed
 #'   data and selection.
 #' @name fab_guarantees

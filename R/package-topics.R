@@ -31,7 +31,7 @@
 #' first's. Both means must be positive. The standard interval uses the delta method on the log
 #' scale, with a sandwich variance. If either mean is within six standard errors of zero, it is
 #' widened to hold Fieller's interval. With `adjust_for`, the two means come from a linear model,
-#' and are compared at the group's own average covariates, which are taken as fixed.
+#' and are compared at the group's own averages of those variables, which are taken as fixed.
 #'
 #' @section Adjusted and standardised means:
 #' `adjust_for = ~x` gives each group's mean at the average `x` of all the rows, as
@@ -40,7 +40,7 @@
 #' strata are weighted by a standard population, as in [fab_counts].
 #'
 #' @section Slopes that differ between arms or groups:
-#' In any family, a term of `adjust_for` may cross an adjuster with the arm or the group, as in
+#' In any family, a term of `adjust_for` may cross a variable with the arm or the group, as in
 #' `~ arm * age` or `~ site * age`. The estimate is then that at the average age of all the rows
 #' that are used. The average counts frequencies, trials and survey weights, but not exposures. It
 #' is taken as fixed, so its sampling error is not in the interval.
@@ -93,7 +93,7 @@ NULL
 #' With `adjust_for`, `cluster` or a survey design, these are replaced by large-sample intervals.
 #' Odds ratios and rate ratios are then adjusted by logistic and Poisson regression, and risk
 #' differences and risk ratios by a linear model. An adjusted risk ratio compares the two arms at
-#' the group's own average covariates, which are taken as fixed.
+#' the group's own averages of `adjust_for`, which are taken as fixed.
 #'
 #' @section Known risks:
 #' For a yes/no outcome, `exposure = risk` or `offset(qlogis(risk))` gives each row's risk under a

@@ -11,7 +11,8 @@
 #'
 #' **One end of a 90% FAB interval is not a 95% bound**, because the interval may spend all its
 #' error rate on that end. For a one-sided bound use `side`. It gives the standard bound, which is
-#' already the best, with the corrections of [fab_compare()] for an approximate method's tails.
+#' already the best. For an approximate method, the bound is corrected as the tests of
+#' [fab_compare()] are, unless `method = "standard"`.
 #'
 #' `coef(type = "shrunk")` gives posterior means, or medians for some ratios and counts, under one
 #' prior for all the rows. They predict better on average than the plain estimates, but are biased

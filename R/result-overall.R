@@ -37,11 +37,12 @@
 #' @section Subgroups of several factors:
 #' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level`
 #' with `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
-#' Without `by`, the interval allows for the repeats, the counts are those of the fullest factor,
-#' and there is no test. Give a missing level a name, so that each person counts equally.
+#' Without `by`, the interval allows for the repeats, the counts are those of the factor with the
+#' most people, and there is no test. Give a missing level a name, so that each person counts
+#' equally.
 #'
-#' Without `cluster`, a stack is recognised by its factors having exactly the same totals. The
-#' estimate and interval are then those of one factor too.
+#' Without `cluster`, stacked data are recognised if their factors have exactly the same totals. The
+#' estimate and interval then come from one factor alone.
 #'
 #' @inheritParams fab_top
 #' @param by `NULL`, or a one-sided formula of some of the grouping variables, such as `~period`.

@@ -3,11 +3,11 @@
 #' `plot()` draws with base graphics, and `autoplot()` draws the same with ggplot2.
 #'
 #' `type = "intervals"` sorts the groups by estimate, and draws each FAB interval as a thin line
-#' over the thick grey standard one. Above 250 groups, bands show the typical intervals.
-#' `"estimate"` is the same with the estimates in place of their ranks. The FAB intervals that
-#' exclude the `reference` are marked. Against the overall value, or with an `adjust`, the marks are
-#' the verdicts of [fab_compare()] instead. Overlap between two intervals is not a test of their
-#' difference.
+#' over the thick grey standard one. A hollow point has no interval. Above 250 groups, bands show
+#' the typical intervals. `"estimate"` is the same with the estimates in place of their ranks. The
+#' FAB intervals that exclude the `reference` are marked. Against the overall value, or with an
+#' `adjust`, the marks are the verdicts of [fab_compare()] instead. Overlap between two intervals is
+#' not a test of their difference.
 #'
 #' `type = "funnel"` draws each estimate against its size. For proportions and rates that is its
 #' expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
@@ -38,9 +38,10 @@
 #' @param main,xlab,ylab `NULL`, or strings: the titles.
 #' @param labels A character vector or factor of the names to show, as in
 #'   `setNames(data$name, data$id)`. It is named by group, or by the values of one grouping
-#'   variable. `FALSE` shows no names. A whole number labels every row if there are at most that
-#'   many. Otherwise `plot()` labels every row if there is room, so try a taller figure.
-#'   `autoplot()` does so for up to 50 rows, or up to 250 if you give names and no `highlight`.
+#'   variable. Names may repeat, and a group without one keeps its label. `FALSE` shows no names. A
+#'   whole number labels every row if there are at most that many. Otherwise `plot()` labels as many
+#'   as fit, so try a taller figure. `autoplot()` labels up to 50 rows, or up to 250 if you give
+#'   names and no `highlight`.
 #' @param caption `NULL` for the default caption, `FALSE` for none, or a character vector of
 #'   paragraphs to replace it.
 #' @param standard A logical: draw the standard intervals, or limits?

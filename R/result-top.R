@@ -2,7 +2,8 @@
 #'
 #' Gives the `k` most extreme estimates, with intervals that allow for their having been chosen.
 #' Whatever the true values are, the expected share of the `k` intervals that miss is at most
-#' `1 - level`. Ordinary intervals lack that, since a winner is usually lucky.
+#' `1 - level`. Ordinary intervals miss more often, since a winner is usually lucky.
+#' `docs/performance.md`, in the source repository, says how often.
 #'
 #' Each interval is for that group's own true value, and does not say that the group is truly among
 #' the best. When the groups are alike it moves back towards the others, and may be shorter than

@@ -12,7 +12,7 @@
 #' scale, over the data sets where it is finite.
 #'
 #' @param fit An object of class `"fab"`, other than one from a plain `lm()` or `glm()`.
-#' @param nsim A whole number, at least 1: the number of data sets.
+#' @param nsim A whole number, at least 1: the number of data sets. Memory does not grow with it.
 #' @param seed `NULL` to draw from R's random stream, or a whole number, which
 #'   leaves that stream untouched. A seed gives the same result for any number
 #'   of threads and any cluster of like machines.

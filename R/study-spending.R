@@ -1,4 +1,4 @@
-#' The interval of any spending function
+#' The interval of any w-function
 #'
 #' Inverts the tests that spend the share `w(theta)` of their error rate on low estimates and the
 #' rest on high ones. Yu and Hoff (2018) call this a w-function. For any nondecreasing `w`, the
@@ -19,7 +19,7 @@
 #' @return The numeric vector `c(lower, upper)`. An end is infinite if `w` is
 #'   always 0, or always 1.
 #' @inherit fab references
-#' @seealso [sfabz()] and [wfabt()] are the optimal spending functions.
+#' @seealso [sfabz()] and [wfabt()] are the optimal w-functions.
 #' @examples
 #' spending_interval(1.2, se = 0.5, w = function(theta) 0.5, df = 9)
 #' spending_interval(1.2, se = 0.5, w = plogis, df = 9)
