@@ -42,8 +42,7 @@
 #' are matched to it by feature name, and the features that lack one share a prior mean. See
 #' `vignette("screen", package = "fabint")`.
 #'
-#' Random effects, penalised fits, posterior means and results of `survey::svyby()` are refused; see
-#' [fab_estimates()].
+#' Random effects, penalised fits, posterior means and results of `survey::svyby()` are refused.
 #'
 #' @section Assumptions:
 #' [fab_guarantees] says which fits are exact. In a linear model, every fourth residual degree of

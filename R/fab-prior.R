@@ -43,6 +43,7 @@
 #' kept
 #' fab(radon ~ county, radon[north, ], prior = kept)
 #'
+#' # Birth weights, whose mean you expected to be 3,200 g, give or take 200 g.
 #' fabtCI(c(3120, 3480, 2950, 3300, 3610), fab_prior(3200, 200, within_sd = 300, within_df = 10))
 #' @export
 fab_prior <- function(mean, sd, within_sd = NULL, within_df = NULL, robust = FALSE, ...) {

@@ -23,7 +23,7 @@
 #' @section Why is the estimate not in the middle?:
 #' The estimate is the ordinary one, and the interval leans towards the other groups. Read it like
 #' any confidence interval, as the values that the data do not reject. Report the estimate and both
-#' ends, and not "plus or minus". For a one-sided bound, use `side` in [confint.fab()].
+#' ends, and not "plus or minus".
 #'
 #' @section Why is an interval infinite, or the whole range?:
 #' The group's own data cannot bound its value. These are the usual causes.
@@ -44,13 +44,13 @@
 #' The verdicts of [fab_compare()] use the standard test, and allow for the number of tests. The
 #' intervals are FAB intervals, each for one group alone. An outlying group's FAB interval reaches
 #' back towards the others, so the group can be "higher" while its interval holds the overall value.
-#' For the same reason, a FAB test has little power against that value. Go by the verdict.
+#' Go by the verdict.
 #'
 #' @section Why do a table and a figure mark different groups?:
 #' * By default `fab_compare()` makes Holm's adjustment, and a plot makes none. Give both the same
 #'   `adjust`, `level`, `by` and `overdispersion`.
 #' * A plot of intervals marks the FAB intervals that exclude `reference`. Against the overall
-#'   value, or with an `adjust`, it marks the verdicts. Its caption says which.
+#'   value, or with an `adjust`, it marks the verdicts.
 #' * A funnel's curves are the limits of a typical group of each size. A group's own limits are in
 #'   the table, and can differ, as when it has few degrees of freedom. Where a curve would
 #'   contradict a mark, a short bar shows the group's own limit, or an arrow if that is off the
@@ -58,9 +58,8 @@
 #'
 #' @section Why are the top groups tiny?:
 #' [fab_top()] ranks the plain estimates, and a tiny or noisy group can win by luck alone. Its
-#' interval allows for that, so it can reach far down, or lie wholly below the estimate. It does not
-#' say that the group is truly among the best. Look at `n`, and leave such groups out by their size
-#' before you fit.
+#' interval allows for that, so it can reach far down. Look at `n`, and leave such groups out by
+#' their size before you fit.
 #'
 #' @section What should I check in a published table?:
 #' `fab()` warns of the plain cases, but it does not clean data.

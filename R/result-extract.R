@@ -61,7 +61,6 @@
 #'     \item{n_first, n_second, mean_first, mean_second, events_first, events_second}{For an effect
 #'       of two arms, each arm's size, and its unadjusted mean or its events.}
 #'   }
-#' @inherit fab references
 #' @seealso [fab_questions] if an interval is wide, off centre or infinite, and [tidy.fab()] to join
 #'   the results to the data.
 #' @examples

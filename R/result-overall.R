@@ -35,11 +35,10 @@
 #' Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of a linear model.
 #'
 #' @section Subgroups of several factors:
-#' Stack the data, so that each person has one row for each factor, and fit `y ~ factor + level`
-#' with `effect = ~arm, cluster = ~id`. Then `by = ~factor` gives each factor's test of interaction.
-#' Without `by`, the interval allows for the repeats, the counts are those of the factor with the
-#' most people, and there is no test. Give a missing level a name, so that each person counts
-#' equally.
+#' If the factors are stacked as in `vignette("arms")`, `by = ~key` gives each factor's test of
+#' interaction. Without `by`, the interval allows for the repeats, the counts are those of the
+#' factor with the most people, and there is no test. Give a missing level a name, so that each
+#' person counts equally.
 #'
 #' Without `cluster`, stacked data are recognised if their factors have exactly the same totals. The
 #' estimate and interval then come from one factor alone.

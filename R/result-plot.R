@@ -13,11 +13,7 @@
 #' expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
 #' with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
 #' [fab_compare()] calls higher or lower, at the same `level` and `adjust`, are marked, and named as
-#' far as there is room.
-#'
-#' The curves are the control limits of a typical group of each size. Where a curve would contradict
-#' a group's mark, a short bar shows that group's own limit. Quantiles and two-by-two tables have no
-#' such limits, so their curves are only a guide.
+#' far as there is room. [fab_questions] explains the curves and the short bars.
 #'
 #' `type = "forest"` puts the table beside the intervals, or in a narrow figure only the estimates.
 #' Its last row is that of [fab_overall()]. `by` divides it into sections on one axis, each with its

@@ -21,8 +21,7 @@
 #' @param ... Not used.
 #' @return A numeric vector named by group. A group whose interval is the whole range at every
 #'   level has a p-value of 1.
-#' @seealso [tidy.fab()] for p-values and intervals in one table.
-#' @references Hoff, P. D. (2019). Smaller p-values via indirect information. arXiv:1907.12589.
+#' @seealso [tidy.fab()] for p-values and intervals in one table, and [fabint-package] for sources.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' p <- fab_pvalues(fit, null = log(2))

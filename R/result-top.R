@@ -14,10 +14,10 @@
 #' without an estimate is not ranked, and nor is a ratio of 0 or infinity that has no interval.
 #'
 #' @section Methods:
-#' The `"sharp"` method is the package's own. It allows for each group's having had to beat the
-#' others, and uses its prior with a heavy tail. It is used for means, their differences and slopes;
-#' adjusted means with a common variance; estimates that are independent or have known correlations
-#' (up to 300 coefficients of a model); and plain proportions and rates.
+#' The `"sharp"` method allows for each group's having had to beat the others, and uses its prior
+#' with a heavy tail. It is used for means, their differences and slopes; adjusted means with a
+#' common variance; estimates that are independent or have known correlations (up to 300
+#' coefficients of a model); and plain proportions and rates.
 #'
 #' The `"fallback"` is the FAB interval of level `1 - (1 - level) * k / m`, for `m` rows (Benjamini
 #' and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. Welch's

@@ -24,7 +24,6 @@
 #'   `"bayes"`), `coverage`, `coverage_se`, `width` and `width_se`. The `_se`
 #'   columns are Monte Carlo standard errors. `print()` and `plot()` return
 #'   their argument invisibly.
-#' @inherit fab references
 #' @seealso [fab_risk()] for the expected width under a given prior.
 #' @examples
 #' study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)

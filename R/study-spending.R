@@ -18,7 +18,6 @@
 #' @param ... Not used.
 #' @return The numeric vector `c(lower, upper)`. An end is infinite if `w` is
 #'   always 0, or always 1.
-#' @inherit fab references
 #' @seealso [sfabz()] and [wfabt()] are the optimal w-functions.
 #' @examples
 #' spending_interval(1.2, se = 0.5, w = function(theta) 0.5, df = 9)
