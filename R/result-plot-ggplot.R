@@ -2,7 +2,8 @@
 utils::globalVariables(".data")
 
 #' @rdname plot.fab
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot fab
+#' @exportS3Method ggplot2::autoplot fab
 autoplot.fab <- function(object, type = c("intervals", "funnel", "estimate", "forest", "strength"),
                          parm = NULL, limits = NULL, labels = 50, standard = TRUE, reference = NULL,
                          transform = NULL, highlight = NULL, level = object$level, by = NULL,

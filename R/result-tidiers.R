@@ -33,7 +33,8 @@
 #' head(generics::tidy(fit))
 #' generics::glance(fit)
 #' head(generics::augment(fit, radon))
-#' @exportS3Method generics::tidy
+#' @method tidy fab
+#' @exportS3Method generics::tidy fab
 tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
                      exponentiate = FALSE, keys = FALSE, transform = NULL, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
@@ -59,7 +60,8 @@ tidy.fab <- function(x, conf.int = TRUE, conf.level = x$level, null = NULL,
 }
 
 #' @rdname tidy.fab
-#' @exportS3Method generics::augment
+#' @method augment fab
+#' @exportS3Method generics::augment fab
 augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, transform = NULL,
                         ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
@@ -85,7 +87,8 @@ augment.fab <- function(x, data = NULL, newdata = NULL, conf.level = x$level, tr
 }
 
 #' @rdname tidy.fab
-#' @exportS3Method generics::glance
+#' @method glance fab
+#' @exportS3Method generics::glance fab
 glance.fab <- function(x, ...) {
   check_no_dots(substitute(list(...)), ignored_arguments$tidy)
   widths <- compare_widths(shown_table(check_fit(x)))
