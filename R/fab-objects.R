@@ -39,8 +39,7 @@
 #' `rhs` of `glht()` or the `null` of a grid. If it states none, a ratio is compared with 1.
 #'
 #' A fit of limma gets moderated variances, with its own `trend`, `robust` and weights. Covariates
-#' are matched to it by feature name, and the features that lack one share a prior mean. See
-#' `vignette("screen", package = "fabint")`.
+#' are matched to it by feature name, and the features that lack one share a prior mean.
 #'
 #' Random effects, penalised fits, posterior means and results of `survey::svyby()` are refused.
 #'
@@ -79,7 +78,7 @@
 #' @inheritParams fab
 #' @param ... Not used.
 #' @return An object of class `"fab"`, as from [fab()].
-#' @seealso [fabint-package] for sources, and the vignettes "adjusted", "arms" and "meta".
+#' @seealso [fabint-package] for sources, and the vignettes "adjusted", "arms", "meta" and "screen".
 #' @examples
 #' model <- lm(radon ~ 0 + county + floor, data = radon)
 #' fab(model, parm = "county")

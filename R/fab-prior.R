@@ -34,7 +34,7 @@
 #'   The default is 2.
 #' @param robust A logical: give the prior a heavy tail? [fab()] says which fits have one anyway.
 #' @param x An object of class `"fab_prior"`.
-#' @param ... Nothing more is taken; a misspelt argument is refused.
+#' @param ... Not used.
 #' @return An object of class `"fab_prior"`. It is plain data, which [saveRDS()] can store.
 #' @seealso [fab()], and `vignette("counts", package = "fabint")` for a yearly report.
 #' @examples

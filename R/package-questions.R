@@ -38,7 +38,7 @@
 #' * It has no rows in some stratum of `standard`, so use wider strata.
 #' * Its given standard error is zero, infinite or missing, or the model cannot estimate it.
 #'
-#' Such a group is left out when widths are compared, and a forest plot calls it "not estimable".
+#' A forest plot calls such a group "not estimable".
 #'
 #' @section Why does a verdict disagree with the interval beside it?:
 #' The verdicts of [fab_compare()] use the standard test, and allow for the number of tests. The

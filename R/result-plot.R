@@ -3,17 +3,17 @@
 #' `plot()` draws with base graphics, and `autoplot()` draws the same with ggplot2.
 #'
 #' `type = "intervals"` sorts the groups by estimate, and draws each FAB interval as a thin line
-#' over the thick grey standard one. A hollow point has no interval. Above 250 groups, bands show
-#' the typical intervals. `"estimate"` is the same with the estimates in place of their ranks. The
-#' FAB intervals that exclude the `reference` are marked. Against the overall value, or with an
-#' `adjust`, the marks are the verdicts of [fab_compare()] instead. Overlap between two intervals is
-#' not a test of their difference.
+#' over the thick grey standard one. A hollow point's interval is the whole range. Above 250 groups,
+#' bands show the typical intervals. `"estimate"` is the same with the estimates in place of their
+#' ranks. The FAB intervals that exclude the `reference` are marked. Against the overall value, or
+#' with an `adjust`, the marks are the verdicts of [fab_compare()] instead. Overlap between two
+#' intervals is not a test of their difference.
 #'
 #' `type = "funnel"` draws each estimate against its size. For proportions and rates that is its
 #' expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
 #' with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
 #' [fab_compare()] calls higher or lower, at the same `level` and `adjust`, are marked, and named as
-#' far as there is room. [fab_questions] explains the curves and the short bars.
+#' far as there is room.
 #'
 #' `type = "forest"` puts the table beside the intervals, or in a narrow figure only the estimates.
 #' Its last row is that of [fab_overall()]. `by` divides it into sections on one axis, each with its
@@ -58,7 +58,7 @@
 #'   Where verdicts are marked it also has the `verdict`, at the lowest level. A funnel's has each
 #'   row's horizontal position, `size`. You can facet the plot by any of these columns. With
 #'   `scales = "free_y"`, each facet labels only its own rows.
-#' @seealso [fab_questions] if a figure and a table disagree.
+#' @seealso [fab_questions] explains a funnel's curves and short bars, and why a table may disagree.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' plot(fit, parm = 1:25, reference = log(4), transform = exp)

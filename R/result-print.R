@@ -7,7 +7,7 @@
 #' does worst.
 #'
 #' The gain is the mean of the rows' ratios of FAB width to standard width, over the rows where both
-#' intervals are finite. [fab_questions] explains wide intervals and notes.
+#' intervals are finite.
 #'
 #' @param x,object An object of class `"fab"`, or its summary.
 #' @param n A whole number, or `Inf`: how many rows to show.
@@ -19,7 +19,7 @@
 #'   of class `"summary.fab"` with the `table` of [as.data.frame.fab()], `widths`
 #'   (a list that compares FAB with the standard interval) and `ratio` (each
 #'   row's FAB width over its standard width).
-#' @seealso [as.data.frame.fab()] for the whole table, and [plot.fab()].
+#' @seealso [as.data.frame.fab()] for the whole table, and [fab_questions] for the notes.
 #' @examples
 #' fit <- fab(radon ~ county, data = radon)
 #' print(fit, n = 3)
