@@ -109,7 +109,8 @@ rarely, and has no width when the fitted variance of the means is zero.
 
 \strong{One end of a 90\% FAB interval is not a 95\% bound}, because the interval may spend all its
 error rate on that end. For a one-sided bound use \code{side}. It gives the standard bound, which is
-already the best, with the corrections of \code{\link[=fab_compare]{fab_compare()}} for an approximate method's tails.
+already the best. For an approximate method, the bound is corrected as the tests of
+\code{\link[=fab_compare]{fab_compare()}} are, unless \code{method = "standard"}.
 
 \code{coef(type = "shrunk")} gives posterior means, or medians for some ratios and counts, under one
 prior for all the rows. They predict better on average than the plain estimates, but are biased
@@ -124,11 +125,6 @@ confint(fit, 1:3)
 confint(fit, "AITKIN", level = 0.8, method = "bayes")
 confint(fit, "AITKIN", side = "upper")
 head(as.data.frame(fit, keys = TRUE))
-}
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
 }
 \seealso{
 \link{fab_questions} if an interval is wide, off centre or infinite, and \code{\link[=tidy.fab]{tidy.fab()}} to join

@@ -90,17 +90,16 @@ default \code{covariates}.
 
 Where an object reports its own Wald intervals, we check ours against them, and refuse the object
 if they differ. A result of \code{mice::pool()} has no covariances, so it gets the standard intervals
-and a note. Give the analyses instead. A function as \code{vcov} is applied to each before pooling.
+and a note. Give the analyses instead. If \code{vcov} is a function, it is applied to each before
+pooling.
 
 Tests and verdicts keep the null that an object states: the \code{hypothesis} of marginaleffects, the
-\code{rhs} of \code{glht()} or the \code{null} of a grid. Without one, their ratios are compared with 1.
+\code{rhs} of \code{glht()} or the \code{null} of a grid. If it states none, a ratio is compared with 1.
 
 A fit of limma gets moderated variances, with its own \code{trend}, \code{robust} and weights. Covariates
-are matched to it by feature name, and the features that lack one share a prior mean. See
-\code{vignette("screen", package = "fabint")}.
+are matched to it by feature name, and the features that lack one share a prior mean.
 
-Random effects, penalised fits, posterior means and results of \code{survey::svyby()} are refused; see
-\code{\link[=fab_estimates]{fab_estimates()}}.
+Random effects, penalised fits, posterior means and results of \code{survey::svyby()} are refused.
 }
 
 \section{Assumptions}{
@@ -129,5 +128,5 @@ counties <- aggregate(uranium ~ county, radon, mean)
 fab(model, parm = "county", covariates = ~uranium, data = counties)
 }
 \seealso{
-\link{fabint-package} for sources, and the vignettes "adjusted", "arms" and "meta".
+\link{fabint-package} for sources, and the vignettes "adjusted", "arms", "meta" and "screen".
 }

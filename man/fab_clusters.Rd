@@ -18,8 +18,7 @@ the number of those clusters minus one. With equal clusters, the standard interv
 that of \code{t.test()} on the cluster means.
 
 With \code{effect} or \code{adjust_for}, the standard error is the bias-reduced sandwich estimate (CR2),
-with the degrees of freedom of Bell and McCaffrey (2002). An effect needs at least two clusters
-in each arm of a group.
+with the degrees of freedom of Bell and McCaffrey (2002).
 
 Groups that share clusters have correlated errors, as when every condition is tried on the same
 subjects. We estimate that correlation and remove it from each group's prior, so coverage is
@@ -53,9 +52,6 @@ a Poisson interval.
 \examples{
 # The mean weight at each time. The same chicks are weighed every time.
 fab(weight ~ Time, ChickWeight, cluster = ~Chick, covariates = ~Time)
-
-# The daily gain in weight on each diet.
-fab(weight ~ Diet, ChickWeight, effect = ~Time, cluster = ~Chick, prior = "robust")
 }
 \references{
 Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear

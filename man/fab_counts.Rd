@@ -31,7 +31,7 @@ the widths are on the log scale.
 With \code{adjust_for}, \code{cluster} or a survey design, these are replaced by large-sample intervals.
 Odds ratios and rate ratios are then adjusted by logistic and Poisson regression, and risk
 differences and risk ratios by a linear model. An adjusted risk ratio compares the two arms at
-the group's own average covariates, which are taken as fixed.
+the group's own averages of \code{adjust_for}, which are taken as fixed.
 }
 
 \section{Known risks}{
@@ -50,6 +50,10 @@ rate is indirectly standardised: it is observed over expected events, times the 
 
 The standard interval takes the slopes as known. If their error would add more than a tenth to a
 group's variance, its FAB interval and its verdict allow for that error, and a note says so.
+
+With each group's own slope, as in \code{adjust_for = ~ site * age}, the proportion or rate is instead
+that at the average age (see \link{fab_means}). For independent rows, a warning then says that \code{se}
+and the standard interval ignore the error of that slope, so report the FAB interval.
 }
 
 \section{Direct standardisation}{

@@ -32,9 +32,9 @@ fab_estimates(
 
 \item{df}{\code{NULL}, or a numeric vector of degrees of freedom, at least 0.1.}
 
-\item{group}{\code{NULL}, or a vector of distinct labels. The default is the names
-of \code{estimate}, the row names of \code{data}, or the row numbers. Folds follow the
-labels, so give them if the rows are sorted by their results.}
+\item{group}{\code{NULL}, or a vector of distinct labels. The default is the names of \code{estimate}, the
+row names of \code{data}, or the row numbers. Give labels if the rows are sorted by their results,
+because the folds of \code{\link[=fab]{fab()}} must not depend on those.}
 
 \item{data}{\code{NULL}, or a data frame in which the arguments above and
 \code{covariates} are looked up first. If the estimates come from elsewhere and a column of \code{data}
@@ -70,7 +70,7 @@ Does what \code{\link[=fab]{fab()}} does for people who hold only summaries, suc
 studies of a meta-analysis.
 }
 \details{
-What is given says what is known about the standard errors:
+How the standard errors are treated depends on what else you give:
 \itemize{
 \item With \code{n}, each \code{se} is a sample standard deviation over \code{sqrt(n)}, and \code{df}
 defaults to \code{n - 1}. The result is that of \code{\link[=fab]{fab()}} on the raw data. A row
@@ -96,8 +96,8 @@ are independent of its own estimate. The matrix may be singular. It is reordered
 a triangle of \code{NA} is filled from the other, and rounding error is forgiven; any other fault
 is refused.
 
-With \code{df} or \code{n} coverage is approximate, because the same estimated variance shapes the prior
-and scales the interval.
+If you also give \code{df} or \code{n}, coverage is approximate, because the same estimated variance shapes
+the prior and scales the interval.
 }
 
 \examples{

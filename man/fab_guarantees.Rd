@@ -27,7 +27,7 @@ that groups do not share. With independent rows, these methods are exact.
 \item Unadjusted means, differences and slopes are exact if the errors are normal, except with
 Welch's or moderated variances.
 \item \code{variance = "common"}, adjusted or not, and fits of \code{lm()} are exact if the errors are normal
-with one variance.
+with one variance, after any weights.
 \item Quantiles are exact if a group's values come from one distribution, even with ties.
 \item Unadjusted proportions, rates, odds ratios and rate ratios are exact if each group, or each
 arm, has one risk or rate.
@@ -45,7 +45,9 @@ either. So FAB intervals, verdicts and one-sided bounds are corrected for few ev
 a lift whose mean is near zero, and a survey's unequal units. Some limits remain.
 \itemize{
 \item With \code{adjust_for}, \code{cluster} or a survey design, an effect on a yes/no outcome or a count needs
-at least 5 events in each arm, and 5 non-events. A group with fewer gets the whole range.
+at least 5 events in each arm, and 5 non-events. An adjusted proportion or rate needs as many
+in each group, if the groups have their own slopes. A group with fewer gets the whole range of
+possible values, or nearly so.
 \item A group gets the standard interval if it has fewer than six clusters and shares any with other
 groups, or if it is a rate from a few clusters that vary greatly.
 \item A model's estimate from fewer than about ten events is far from normal, and FAB then covers
@@ -82,10 +84,10 @@ The Monte Carlo error is in brackets, and a figure without one is exact. The lar
 rates lies above 0.05 by chance alone.
 
 The columns are for a group's interval, any false verdict of \code{fab_compare()}, the first interval
-of \code{fab_top()}, and the interval or test of \code{fab_overall()}. A "!" means that in some setting the
-rate was clearly over 0.08 without a warning, or that intervals erred over 0.01 more than both
-0.05 and the standard ones. Data unlike any that were tried may do worse. The whole study is in
-\code{docs/coverage.md}, in the package's source repository.
+of \code{fab_top()}, and the interval or test of \code{fab_overall()}. A "!" marks a setting in which the
+rate was clearly over 0.08 without a warning. It also marks one in which FAB's rate exceeded both
+0.05 and the standard interval's by over 0.01. Data unlike any that were tried may do worse. The
+whole study is in \code{docs/coverage.md}, in the package's source repository.
 }
 
 \section{The largest error rates without a warning}{

@@ -44,7 +44,7 @@ With \code{effect} and \code{family = gaussian("log")}, the result is the second
 first's. Both means must be positive. The standard interval uses the delta method on the log
 scale, with a sandwich variance. If either mean is within six standard errors of zero, it is
 widened to hold Fieller's interval. With \code{adjust_for}, the two means come from a linear model,
-and are compared at the group's own average covariates, which are taken as fixed.
+and are compared at the group's own averages of those variables, which are taken as fixed.
 }
 
 \section{Adjusted and standardised means}{
@@ -57,7 +57,7 @@ strata are weighted by a standard population, as in \link{fab_counts}.
 
 \section{Slopes that differ between arms or groups}{
 
-In any family, a term of \code{adjust_for} may cross an adjuster with the arm or the group, as in
+In any family, a term of \code{adjust_for} may cross a variable with the arm or the group, as in
 \code{~ arm * age} or \code{~ site * age}. The estimate is then that at the average age of all the rows
 that are used. The average counts frequencies, trials and survey weights, but not exposures. It
 is taken as fixed, so its sampling error is not in the interval.

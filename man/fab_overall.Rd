@@ -67,13 +67,13 @@ Nor is there a test of over 1,000 correlated groups, or over 300 coefficients of
 
 \section{Subgroups of several factors}{
 
-Stack the data, so that each person has one row for each factor, and fit \code{y ~ factor + level}
-with \verb{effect = ~arm, cluster = ~id}. Then \code{by = ~factor} gives each factor's test of interaction.
-Without \code{by}, the interval allows for the repeats, the counts are those of the fullest factor,
-and there is no test. Give a missing level a name, so that each person counts equally.
+If the factors are stacked as in \code{vignette("arms")}, \code{by = ~key} gives each factor's test of
+interaction. Without \code{by}, the interval allows for the repeats, the counts are those of the
+factor with the most people, and there is no test. Give a missing level a name, so that each
+person counts equally.
 
-Without \code{cluster}, a stack is recognised by its factors having exactly the same totals. The
-estimate and interval are then those of one factor too.
+Without \code{cluster}, stacked data are recognised if their factors have exactly the same totals. The
+estimate and interval then come from one factor alone.
 }
 
 \examples{

@@ -23,10 +23,9 @@ vague, and gains less. A quantile needs it, and counts do not.}
 \item{within_df}{\code{NULL}, or a positive number: how many degrees of freedom that guess is worth.
 The default is 2.}
 
-\item{robust}{A logical: give the prior a heavy tail? Counts and quantiles have one in any case,
-with the exception that \code{\link[=fab]{fab()}} gives.}
+\item{robust}{A logical: give the prior a heavy tail? \code{\link[=fab]{fab()}} says which fits have one anyway.}
 
-\item{...}{Nothing more is taken; a misspelt argument is refused.}
+\item{...}{Not used.}
 
 \item{x}{An object of class \code{"fab_prior"}.}
 }
@@ -66,6 +65,7 @@ kept <- fab_prior(fab(radon ~ county, radon[!north, ], covariates = ~uranium))
 kept
 fab(radon ~ county, radon[north, ], prior = kept)
 
+# Birth weights, whose mean you expected to be 3,200 g, give or take 200 g.
 fabtCI(c(3120, 3480, 2950, 3300, 3610), fab_prior(3200, 200, within_sd = 300, within_df = 10))
 }
 \seealso{

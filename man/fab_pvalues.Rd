@@ -41,9 +41,6 @@ fit <- fab(radon ~ county, data = radon)
 p <- fab_pvalues(fit, null = log(2))
 head(sort(p.adjust(p, "holm")))
 }
-\references{
-Hoff, P. D. (2019). Smaller p-values via indirect information. arXiv:1907.12589.
-}
 \seealso{
-\code{\link[=tidy.fab]{tidy.fab()}} for p-values and intervals in one table.
+\code{\link[=tidy.fab]{tidy.fab()}} for p-values and intervals in one table, and \link{fabint-package} for sources.
 }

@@ -31,7 +31,7 @@ Do not switch to whichever interval is narrower, because that lowers coverage.
 
 The estimate is the ordinary one, and the interval leans towards the other groups. Read it like
 any confidence interval, as the values that the data do not reject. Report the estimate and both
-ends, and not "plus or minus". For a one-sided bound, use \code{side} in \code{\link[=confint.fab]{confint.fab()}}.
+ends, and not "plus or minus".
 }
 
 \section{Why is an interval infinite, or the whole range?}{
@@ -49,7 +49,7 @@ mean near zero, can leave one end of a ratio at 0 or infinity.
 \item Its given standard error is zero, infinite or missing, or the model cannot estimate it.
 }
 
-Such a group is left out when widths are compared, and a forest plot calls it "not estimable".
+A forest plot calls such a group "not estimable".
 }
 
 \section{Why does a verdict disagree with the interval beside it?}{
@@ -57,7 +57,7 @@ Such a group is left out when widths are compared, and a forest plot calls it "n
 The verdicts of \code{\link[=fab_compare]{fab_compare()}} use the standard test, and allow for the number of tests. The
 intervals are FAB intervals, each for one group alone. An outlying group's FAB interval reaches
 back towards the others, so the group can be "higher" while its interval holds the overall value.
-For the same reason, a FAB test has little power against that value. Go by the verdict.
+Go by the verdict.
 }
 
 \section{Why do a table and a figure mark different groups?}{
@@ -66,7 +66,7 @@ For the same reason, a FAB test has little power against that value. Go by the v
 \item By default \code{fab_compare()} makes Holm's adjustment, and a plot makes none. Give both the same
 \code{adjust}, \code{level}, \code{by} and \code{overdispersion}.
 \item A plot of intervals marks the FAB intervals that exclude \code{reference}. Against the overall
-value, or with an \code{adjust}, it marks the verdicts. Its caption says which.
+value, or with an \code{adjust}, it marks the verdicts.
 \item A funnel's curves are the limits of a typical group of each size. A group's own limits are in
 the table, and can differ, as when it has few degrees of freedom. Where a curve would
 contradict a mark, a short bar shows the group's own limit, or an arrow if that is off the
@@ -77,9 +77,8 @@ scale. For quantiles and two-by-two tables, the curves are only a guide.
 \section{Why are the top groups tiny?}{
 
 \code{\link[=fab_top]{fab_top()}} ranks the plain estimates, and a tiny or noisy group can win by luck alone. Its
-interval allows for that, so it can reach far down, or lie wholly below the estimate. It does not
-say that the group is truly among the best. Look at \code{n}, and leave such groups out by their size
-before you fit.
+interval allows for that, so it can reach far down. Look at \code{n}, and leave such groups out by
+their size before you fit.
 }
 
 \section{What should I check in a published table?}{
@@ -111,7 +110,8 @@ log scale, so show the intervals instead.
 
 \code{fab()} checks each assumption that it can. It warns if what it finds is likely to make some 95\%
 interval miss over 8\% of the time, and \code{print()} shows a milder finding as a note. No check
-changes an interval, and none can prove that an assumption holds.
+changes an interval, and none can prove that an assumption holds. A warning that is not listed
+here names its own remedy.
 \itemize{
 \item \strong{A skewed response.} The groups at one extreme are covered too rarely. Use a logarithm,
 \code{quantile} or larger groups. For a 0/1 response, give \code{family = "binomial"}.

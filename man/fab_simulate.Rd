@@ -18,7 +18,7 @@ fab_simulate(fit, nsim = 1000, seed = NULL, cl = NULL, ...)
 \arguments{
 \item{fit}{An object of class \code{"fab"}, other than one from a plain \code{lm()} or \code{glm()}.}
 
-\item{nsim}{A whole number, at least 1: the number of data sets.}
+\item{nsim}{A whole number, at least 1: the number of data sets. Memory does not grow with it.}
 
 \item{seed}{\code{NULL} to draw from R's random stream, or a whole number, which
 leaves that stream untouched. A seed gives the same result for any number
@@ -60,11 +60,6 @@ scale, over the data sets where it is finite.
 study <- fab_simulate(fab(radon ~ county, data = radon), nsim = 200, seed = 1)
 study
 plot(study)
-}
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
 }
 \seealso{
 \code{\link[=fab_risk]{fab_risk()}} for the expected width under a given prior.

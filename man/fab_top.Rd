@@ -34,7 +34,8 @@ the fit's coverage is approximate, \code{n} and \code{note}.
 \description{
 Gives the \code{k} most extreme estimates, with intervals that allow for their having been chosen.
 Whatever the true values are, the expected share of the \code{k} intervals that miss is at most
-\code{1 - level}. Ordinary intervals lack that, since a winner is usually lucky.
+\code{1 - level}. Ordinary intervals miss more often, since a winner is usually lucky.
+\code{docs/performance.md}, in the source repository, says how often.
 }
 \details{
 Each interval is for that group's own true value, and does not say that the group is truly among
@@ -47,10 +48,10 @@ without an estimate is not ranked, and nor is a ratio of 0 or infinity that has 
 }
 \section{Methods}{
 
-The \code{"sharp"} method is the package's own. It allows for each group's having had to beat the
-others, and uses its prior with a heavy tail. It is used for means, their differences and slopes;
-adjusted means with a common variance; estimates that are independent or have known correlations
-(up to 300 coefficients of a model); and plain proportions and rates.
+The \code{"sharp"} method allows for each group's having had to beat the others, and uses its prior
+with a heavy tail. It is used for means, their differences and slopes; adjusted means with a
+common variance; estimates that are independent or have known correlations (up to 300
+coefficients of a model); and plain proportions and rates.
 
 The \code{"fallback"} is the FAB interval of level \code{1 - (1 - level) * k / m}, for \code{m} rows (Benjamini
 and Yekutieli 2005). It is wider, and holds for any kind of data and any dependence. Welch's

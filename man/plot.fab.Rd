@@ -28,7 +28,7 @@
   ...
 )
 
-autoplot.fab(
+\method{autoplot}{fab}(
   object,
   type = c("intervals", "funnel", "estimate", "forest", "strength"),
   parm = NULL,
@@ -83,9 +83,10 @@ intervals of \code{\link[=fab_top]{fab_top()}}. A negative number gives the lowe
 
 \item{labels}{A character vector or factor of the names to show, as in
 \code{setNames(data$name, data$id)}. It is named by group, or by the values of one grouping
-variable. \code{FALSE} shows no names. A whole number labels every row if there are at most that
-many. Otherwise \code{plot()} labels every row if there is room, so try a taller figure.
-\code{autoplot()} does so for up to 50 rows, or up to 250 if you give names and no \code{highlight}.}
+variable. Names may repeat, and a group without one keeps its label. \code{FALSE} shows no names. A
+whole number labels every row if there are at most that many. Otherwise \code{plot()} labels as many
+as fit, so try a taller figure. \code{autoplot()} labels up to 50 rows, or up to 250 if you give
+names and no \code{highlight}.}
 
 \item{caption}{\code{NULL} for the default caption, \code{FALSE} for none, or a character vector of
 paragraphs to replace it.}
@@ -104,21 +105,17 @@ row's horizontal position, \code{size}. You can facet the plot by any of these c
 }
 \details{
 \code{type = "intervals"} sorts the groups by estimate, and draws each FAB interval as a thin line
-over the thick grey standard one. Above 250 groups, bands show the typical intervals.
-\code{"estimate"} is the same with the estimates in place of their ranks. The FAB intervals that
-exclude the \code{reference} are marked. Against the overall value, or with an \code{adjust}, the marks are
-the verdicts of \code{\link[=fab_compare]{fab_compare()}} instead. Overlap between two intervals is not a test of their
-difference.
+over the thick grey standard one. A hollow point's interval is the whole range. Above 250 groups,
+bands show the typical intervals. \code{"estimate"} is the same with the estimates in place of their
+ranks. The FAB intervals that exclude the \code{reference} are marked. Against the overall value, or
+with an \code{adjust}, the marks are the verdicts of \code{\link[=fab_compare]{fab_compare()}} instead. Overlap between two
+intervals is not a test of their difference.
 
 \code{type = "funnel"} draws each estimate against its size. For proportions and rates that is its
 expected count if the fit has one, and otherwise its trials or exposure. For quantiles, and means
 with a common variance, it is the sample size. Other fits use 1 / standard error. The groups that
 \code{\link[=fab_compare]{fab_compare()}} calls higher or lower, at the same \code{level} and \code{adjust}, are marked, and named as
 far as there is room.
-
-The curves are the control limits of a typical group of each size. Where a curve would contradict
-a group's mark, a short bar shows that group's own limit. Quantiles and two-by-two tables have no
-such limits, so their curves are only a guide.
 
 \code{type = "forest"} puts the table beside the intervals, or in a narrow figure only the estimates.
 Its last row is that of \code{\link[=fab_overall]{fab_overall()}}. \code{by} divides it into sections on one axis, each with its
@@ -141,5 +138,5 @@ ggplot2::autoplot(fit, highlight = "HENNEPIN")
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{fab_questions} if a figure and a table disagree.
+\link{fab_questions} explains a funnel's curves and short bars, and why a table may disagree.
 }

@@ -40,7 +40,7 @@ does worst.
 }
 \details{
 The gain is the mean of the rows' ratios of FAB width to standard width, over the rows where both
-intervals are finite. \link{fab_questions} explains wide intervals and notes.
+intervals are finite.
 }
 \examples{
 fit <- fab(radon ~ county, data = radon)
@@ -48,5 +48,5 @@ print(fit, n = 3)
 summary(fit)
 }
 \seealso{
-\code{\link[=as.data.frame.fab]{as.data.frame.fab()}} for the whole table, and \code{\link[=plot.fab]{plot.fab()}}.
+\code{\link[=as.data.frame.fab]{as.data.frame.fab()}} for the whole table, and \link{fab_questions} for the notes.
 }

@@ -31,11 +31,10 @@ pppaccept(w, theta, mu, t2, s20, nu0, n, alpha, ...)
 A numeric vector of values from 0 to 1, as long as \code{theta} or \code{w}.
 }
 \description{
-A test of the mean \code{theta} at level \code{alpha} accepts when the t statistic lies
-between its \code{alpha * w} and \code{1 - alpha * (1 - w)} quantiles. The standard
-test has \code{w = 1/2}. A FAB interval inverts the tests whose \code{w} makes
-acceptance least likely under the prior. Yu and Hoff (2018) call \code{w(theta)} the
-w-function. Elsewhere we call it a spending function.
+A test of the mean \code{theta} at level \code{alpha} accepts when the t statistic lies between its
+\code{alpha * w} and \code{1 - alpha * (1 - w)} quantiles. The standard test has \code{w = 1/2}. A FAB interval
+inverts the tests whose \code{w} makes acceptance least likely under the prior. Yu and Hoff (2018)
+call \code{w(theta)} the w-function.
 }
 \details{
 \code{sfabz()} is that \code{w} for a known variance, and \code{wfabt()} for a sample of

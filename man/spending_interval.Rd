@@ -2,7 +2,7 @@
 % Please edit documentation in R/study-spending.R
 \name{spending_interval}
 \alias{spending_interval}
-\title{The interval of any spending function}
+\title{The interval of any w-function}
 \usage{
 spending_interval(estimate, se, w, df = Inf, level = 0.95, ...)
 }
@@ -39,11 +39,6 @@ and on a grid around the interval; a decrease elsewhere goes unseen.
 spending_interval(1.2, se = 0.5, w = function(theta) 0.5, df = 9)
 spending_interval(1.2, se = 0.5, w = plogis, df = 9)
 }
-\references{
-Yu, C. and Hoff, P. D. (2018). Adaptive multigroup confidence
-intervals with constant coverage. \emph{Biometrika} 105, 319--335.
-\doi{10.1093/biomet/asy009}
-}
 \seealso{
-\code{\link[=sfabz]{sfabz()}} and \code{\link[=wfabt]{wfabt()}} are the optimal spending functions.
+\code{\link[=sfabz]{sfabz()}} and \code{\link[=wfabt]{wfabt()}} are the optimal w-functions.
 }

@@ -6,7 +6,7 @@
 \alias{glance.fab}
 \title{Tidy a FAB fit}
 \usage{
-tidy.fab(
+\method{tidy}{fab}(
   x,
   conf.int = TRUE,
   conf.level = x$level,
@@ -17,7 +17,7 @@ tidy.fab(
   ...
 )
 
-augment.fab(
+\method{augment}{fab}(
   x,
   data = NULL,
   newdata = NULL,
@@ -26,7 +26,7 @@ augment.fab(
   ...
 )
 
-glance.fab(x, ...)
+\method{glance}{fab}(x, ...)
 }
 \arguments{
 \item{x}{An object of class \code{"fab"}.}
