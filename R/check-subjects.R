@@ -88,7 +88,9 @@ best_subjects <- function(subjects, keys, residual, cell) {
       subject_correlation(residual, value_codes(own * (max(key) + 1) + key), cell)
     }, 0)
     if (max(found) > best$correlation + 0.01) {
-      columns <- c(names(keys)[setdiff(which.max(found), 1)], names(subjects)[i])
+      # Merging subjects who only share a number would leave under half of the correlation.
+      key <- if (found[1] < max(found) / 2) names(keys)[which.max(found)]
+      columns <- c(key, names(subjects)[i])
       best <- list(correlation = max(found), columns = columns)
     }
   }

@@ -71,6 +71,9 @@ random_outcomes <- function(procedure, target) {
 # Doubles count exactly up to 9e15.
 most_events <- 1e15
 
+# A test that is widened this much rejects next to nothing.
+unbounded_widening <- 1000
+
 # The error rate at which a test must run to have the rate `alpha`, if the true standard error is
 # `widening` times the one that it uses. The reciprocal of that factor corrects a p-value.
 widened_alpha <- function(alpha, widening) {

@@ -45,7 +45,7 @@ notes <- c(
   few_nonzero = "an arm's mean rests on under 5 values that are not zero; the whole range",
   unsure_correlations = "its correlations are too uncertain for a prior; standard interval",
   unsure_skewness = "its estimate may be skewed to either side; standard interval",
-  few_for_slope = "under 5 events or non-events, too few for a slope of its own; the whole range"
+  few_for_slope = "under 5 events or non-events, too few for a slope of its own; any value may hold"
 )
 
 # These also raise a warning, which ends with the advice.

@@ -49,8 +49,7 @@ case_mix <- function(input, rows, place, groups) {
     )
   }
   added <- problem$errors$slopes / problem$errors$own
-  # Their test then runs at so small an error rate that it rejects next to nothing.
-  if (!is.null(input$average)) added[lacks_own_slope(input, groups)] <- 1e6
+  if (!is.null(input$average)) added[lacks_own_slope(input, groups)] <- unbounded_widening^2
   matters <- added > negligible_slope_error
   is_unused <- if (check) is.na(place) else input$full_weight == 0
   predictor <- replace(.Call(C_row_predictors, problem), is_unused, NA)

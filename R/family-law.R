@@ -54,7 +54,8 @@ default_fields <- function(law) {
     # Each row's status, given what find_intervals() found, and the note for each status.
     explain = function(found, groups, scheme) {
       widened <- which(groups$widening > 1 & found$status == 0)
-      with_exclusions(replace(found$status, widened, statuses[["unsure_slopes"]]), groups)
+      why <- ifelse(groups$widening[widened] < unbounded_widening, "unsure_slopes", "few_for_slope")
+      with_exclusions(replace(found$status, widened, statuses[why]), groups)
     },
     notes = function(status, groups, alpha) note_for(status),
     # The ends of the standard interval. A caller that has the `columns` may save work with them.

@@ -46,29 +46,32 @@ read_arms <- function(rows, needs_two) {
   }
   present <- if (is.null(categories)) sort(unique(x)) else which(tabulate(x) > 0)
   labels <- categories[present] %||% present
-  if (length(present) != 2) refuse_arms(name, labels)
+  if (length(present) != 2) refuse_arms(name, labels, count_other_arms(rows)$labels)
   list(name = name, x = as_doubles(x == present[2]), labels = as.character(labels))
 }
 
 # Refuses any number of arms but two. It shows how to choose two, or to get slopes if the `labels`
-# look like a measurement.
-refuse_arms <- function(name, labels) {
+# look like a measurement. `left_out` has the arms that a call of factor() did not name.
+refuse_arms <- function(name, labels, left_out = NULL) {
+  opening <- paste0("`effect` must have two values here, but `", name, "` has ", length(labels))
+  if (is.numeric(labels) && length(labels) > 10) {
+    fab_stop(
+      opening, ". For each group's slope on a measurement, fit glm(y ~ 0 + group + group:", name,
+      ") with this family and a factor of groups. Then call fab(model, parm = \"group:", name,
+      "\")."
+    )
+  }
   fab_stop(
-    "`effect` must have two values here, but `", name, "` has ", length(labels), ".",
-    if (is.numeric(labels) && length(labels) > 10) {
-      paste0(
-        " For each group's slope on a measurement, fit glm(y ~ 0 + group + group:", name,
-        ") with this family and a factor of groups. Then call fab(model, parm = \"group:", name,
-        "\")."
-      )
-    } else if (length(labels) > 2) {
+    opening, ": ", first_few(labels), ".",
+    if (length(labels) > 2) {
       paste0(
         " Compare two at a time with effect = ~factor(", name, ", c(...)), naming the control and ",
         "then the treatment. If their order is already right, subset = ", name, " %in% c(...) ",
         "does the same."
       )
-    },
-    " It has ", first_few(labels), "."
+    } else if (length(left_out) > 0) {
+      paste0(" Check the spelling, since `effect` leaves out ", first_few(left_out), ".")
+    }
   )
 }
 

@@ -15,6 +15,7 @@ read_database <- function(request) {
   sample <- from_database(dplyr::collect(utils::head(table, 100)))
   if (nrow(sample) == 0) fab_stop("`data` is empty: it has no rows.")
   request$terms <- grouped_terms(request$formula, sample, takes_offsets(request), request$call)
+  check_names_exist(request, sample)
   better <- paste(deparse1(request$formula), "+ %s")
   warn_ignored_keys(dplyr::group_vars(request$data), group_variables(request), better)
   tryCatch(read_summed(request, table, sample), fabint_needs_rows = function(reason) {
@@ -26,15 +27,37 @@ from_database <- function(code) {
   as.data.frame(explain_failure(code, "Cannot read `data` from the database"))
 }
 
+# The arguments that are unevaluated_argument()s.
+row_arguments <- function(request) {
+  Filter(Negate(is.null), request[c("subset", "exposure", "standard", "frequency")])
+}
+
+formula_arguments <- function(request) {
+  Filter(is.language, request[c("formula", "covariates", "effect", "adjust_for", "cluster")])
+}
+
+# Evaluates on the `sample` whatever names no column or value, so that a misspelt name is refused
+# before any rows are fetched.
+check_names_exist <- function(request, sample) {
+  check <- function(expression, env) {
+    names <- setdiff(all.vars(expression), c(names(sample), "."))
+    is_value <- vapply(names, \(name) exists(name, env) && !is.function(get(name, env)), TRUE)
+    if (!all(is_value)) suppressWarnings(find_column(expression, sample, env))
+  }
+  for (argument in row_arguments(request)) check(argument$expression, argument$env)
+  for (formula in formula_arguments(request)) {
+    variables <- quietly(attr(stats::terms(formula, data = sample), "variables"))
+    lapply(as.list(variables)[-1], check, environment(formula))
+  }
+}
+
 # The request, with the columns that it uses fetched into memory. `columns` are all those of the
 # table, and `reason` is the condition from needs_rows().
 with_fetched_rows <- function(request, table, columns, reason) {
-  by_row <- Filter(Negate(is.null), request[c("subset", "exposure", "standard", "frequency")])
-  formulas <- request[c("formula", "covariates", "effect", "adjust_for", "cluster")]
-  used <- unlist(lapply(c(formulas, lapply(by_row, `[[`, "expression")), all.vars))
-  # A misspelt name needs the others, for its advice.
-  absent <- Filter(function(name) !exists(name, environment(request$terms)), setdiff(used, columns))
-  if (length(absent) == 0 && any(used %in% columns)) columns <- intersect(columns, used)
+  by_row <- row_arguments(request)
+  expressions <- c(formula_arguments(request), lapply(by_row, `[[`, "expression"))
+  used <- unlist(lapply(expressions, all.vars))
+  if (!"." %in% used && any(used %in% columns)) columns <- intersect(columns, used)
   connection <- dbplyr::remote_con(table)
   fetch <- function(what) {
     query <- paste0("SELECT ", toString(what), " FROM (", dbplyr::sql_render(table), ") q")

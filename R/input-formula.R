@@ -48,8 +48,15 @@ grouped_terms <- function(formula, data, offsets, call = quote(fab(formula, data
   terms
 }
 
-# The call that gives one value for all the rows, by putting them in one group.
+# The call that gives one value for all the rows, by putting them in one group. Columns that are
+# bound together, and are no counts, are meant as the groups.
 overall_advice <- function(formula, call) {
+  if (is_call_to(formula[[2]], "cbind") && is.null(call$family)) {
+    columns <- replace(formula[[2]], 1, list(quote(data.frame)))
+    if (!is.null(call$data)) columns <- call("with", call$data, columns)
+    stacked <- deparse1(call("stack", columns))
+    return(paste0(" If each column is a group, use fab(values ~ ind, ", stacked, ")."))
+  }
   everyone <- bquote(rep("all", NROW(.(formula[[2]]))))
   formula[[3]] <- if (identical(formula[[3]], 1)) everyone else call("+", everyone, formula[[3]])
   # A pipe puts the data first.

@@ -89,6 +89,15 @@ with_data_advice <- function(code, arguments, frame = parent.frame()) {
 # The call of fab() for data that came in another form, as text that ends a message, or NULL.
 # `arguments` names those of the function running in `frame` that hold the data.
 data_advice <- function(arguments, frame = parent.frame()) {
+  advice <- call_advice(arguments, frame)
+  is_given <- function(name) name %in% names(frame) && !eval(call("missing", as.name(name)), frame)
+  level <- quietly(if (is_given("alpha")) 1 - frame$alpha else if (is_given("level")) frame$level)
+  has_level <- is.numeric(level) && length(level) == 1 && any(grepl(" fab(", advice, fixed = TRUE))
+  if (has_level) paste0(advice, " Add level = ", level, ".") else advice
+}
+
+# The same, without the level.
+call_advice <- function(arguments, frame) {
   written <- lapply(arguments, function(name) do.call(substitute, list(as.name(name), frame)))
   text <- vapply(written, short_text, "")
   values <- lapply(arguments, function(name) quietly(get(name, frame)))

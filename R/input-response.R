@@ -7,7 +7,8 @@ read_response <- function(request) {
   if (is.matrix(x) && ncol(x) == 2 && nrow(x) > 1) {
     fab_stop(
       "`", name, "` must be one column, but has dimensions ", nrow(x), " by 2. For events and ",
-      "non-events, add ", binomial_call(request), ".", amount_advice(request)
+      "non-events, add ", binomial_call(request), ". For two responses, fit each in turn.",
+      amount_advice(request)
     )
   }
   if (is.factor(x) && nlevels(x) == 2 && !any(grepl("[0-9]", utf8_text(levels(x))))) {

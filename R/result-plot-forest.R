@@ -51,7 +51,9 @@ with_forest_columns <- function(layout, request, lines) {
   layout$segments <- rbind(layout$segments, section_references(request$rows, lines))
   totals <- sum(lines$role == "total")
   layout$caption <- c(
-    layout$caption, if (totals == 1) "The overall value has its standard interval",
+    layout$caption,
+    if (!is.null(request$fit$adjusted)) "The estimates are adjusted, and the other figures are not",
+    if (totals == 1) "The overall value has its standard interval",
     if (totals > 1) "The totals have their standard intervals",
     section_notes(lines[rev(which(lines$role == "heading")), ], request$fit),
     if (totals > 0 && nrow(request$rows) < nrow(request$fit$table)) {

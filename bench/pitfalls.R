@@ -1,10 +1,10 @@
-# The figures with which the help pages show what goes wrong.
+# What goes wrong without the remedies that the manual advises.
 # Run from the package root: Rscript bench/pitfalls.R
 source("bench/common.R")
 set.seed(1)
 
 # With equal true values this is 0.975^100 - 0.025^100, or 0.080.
-cat("\n?fab_top: how often the standard interval of the highest of 100 covers\n")
+cat("\nHow often the standard interval of the highest of 100 covers\n")
 for (spread in c(0, 0.5, 1, 2)) {
   covered <- replicate(40000, {
     errors <- rnorm(100)
@@ -14,7 +14,7 @@ for (spread in c(0, 0.5, 1, 2)) {
 }
 
 # The standard test's power is pnorm(3 - qnorm(0.975)), or 0.851.
-cat("\n?fab_compare: how often one site at -3 standard errors is found among 19 at 3\n")
+cat("\nHow often one site at -3 standard errors is found among 19 at 3\n")
 found <- rowMeans(replicate(1000, {
   fit <- fab_estimates(rnorm(20, c(-3, rep(3, 19))), 1)
   verdict <- function(method) fab_compare(fit, 0, adjust = "none", method = method)$verdict[1]
@@ -22,7 +22,7 @@ found <- rowMeans(replicate(1000, {
 }))
 for (method in names(found)) report(method, found[[method]], "none")
 
-cat("\n?fab_guarantees: coverage of 16 equal conditions on the same 10 subjects, correlation 0.5\n")
+cat("\nCoverage of 16 equal conditions on the same 10 subjects, correlation 0.5\n")
 condition <- gl(16, 10)
 covered <- replicate(3000, {
   y <- rep(rnorm(10), 16) + rnorm(160)

@@ -244,7 +244,7 @@ static double *zeros(size_t count) {
 bool find_leverages(leverage_table *table) {
   const regression_rows *rows = table->rows;
   const bool has_roots = table->is_corrected && rows->rank > 0;
-  table->sum.rows = rows;
+  table->sum = (row_sum){.rows = rows, .kernels = table->settings->kernels};
   table->vectors.leading = leading_columns(rows);
   table->vectors.columns =
       table->vectors.leading + rows->groups * rows->strata * rows->width;
@@ -258,8 +258,9 @@ bool find_leverages(leverage_table *table) {
       zeros(inverse_root_doubles(has_roots ? table->longest : rows->width));
   if (!table->cells || !table->clusters || !table->stored || !table->vector ||
       !table->other_vector || !table->root_work ||
-      !prepare_row_sum(&table->sum, table->settings, table->most_cells))
+      !prepare_row_sum(&table->sum, table->most_cells))
     return false;
+  if (has_roots) prepare_lookups(&table->sum, table->settings);
   for (size_t k = 0; k < table->cluster_count && !table->stopped; k++) {
     table->share_done = 0.2 * (double)k / (double)table->cluster_count;
     add_cluster(table, k);

@@ -46,15 +46,23 @@ static void solve_on_terms(row_sum *sum, size_t group) {
   }
 }
 
+void prepare_lookups(row_sum *sum, const engine *settings) {
+  const regression_rows *rows = sum->rows;
+  find_inverse(sum, settings);
+  for (size_t group = 0; group < rows->groups && rows->on_terms &&
+                         !settings->should_stop(0, settings->context);
+       group++)
+    solve_on_terms(sum, group);
+}
+
 static double *zeros(size_t count) {
   return calloc(count + 1, sizeof(double));
 }
 
-bool prepare_row_sum(row_sum *sum, const engine *settings, size_t most_cells) {
+bool prepare_row_sum(row_sum *sum, size_t most_cells) {
   const regression_rows *rows = sum->rows;
   const size_t p = rows->columns, order = leading_columns(rows);
   const size_t terms = rows->groups * rows_of_p(rows);
-  sum->kernels = settings->kernels;
   sum->used_columns = calloc(p + 1, sizeof(size_t));
   sum->cell_starts = calloc(most_cells + 1, sizeof(size_t));
   sum->is_used = calloc(p + 1, sizeof(bool));
@@ -69,11 +77,6 @@ bool prepare_row_sum(row_sum *sum, const engine *settings, size_t most_cells) {
   sum->slopes = sum->by_column + 2 * p;
   sum->solved_terms = sum->by_term + most_cells * rows->width;
   sum->term_products = sum->solved_on_terms + terms * p;
-  find_inverse(sum, settings);
-  for (size_t group = 0; group < rows->groups && rows->on_terms &&
-                         !settings->should_stop(0, settings->context);
-       group++)
-    solve_on_terms(sum, group);
   return true;
 }
 

@@ -27,10 +27,13 @@ typedef struct {
   double *solved_on_terms, *term_products, *metric;
 } row_sum;
 
-/* Set `rows`, and the rest to zero. Returns false if memory ran out. Call
- * free_row_sum() either way. */
-bool prepare_row_sum(row_sum *sum, const engine *settings, size_t most_cells);
+/* Set the first two fields, and the rest to zero. Returns false if memory ran
+ * out. Call free_row_sum() either way. */
+bool prepare_row_sum(row_sum *sum, size_t most_cells);
 void free_row_sum(row_sum *sum);
+
+/* Finds S and PS, which solve_sum() and the lists need. */
+void prepare_lookups(row_sum *sum, const engine *settings);
 
 /* Chooses the rows, which must be of one cluster. */
 void choose_rows(row_sum *sum, size_t first, size_t end);

@@ -48,3 +48,16 @@ test_that("groups that begin after the searched rows do not disturb the search",
   expect_silent(fab(y ~ site + year, d))
   expect_silent(fab(y ~ cell, transform(d, cell = site + 4 * year)))
 })
+
+test_that("people who are stacked under several factors are named alone, and not within a key", {
+  skip_if_not_installed("survival")
+  people <- subset(survival::colon, etype == 1 & rx != "Lev")
+  factors <- lapply(people[c("sex", "obstruct", "adhere", "node4")], factor)
+  stacked <- data.frame(
+    people[c("id", "rx", "status")], key = gl(4, nrow(people)), level = unlist(factors),
+    row.names = NULL
+  )
+  fit <- quiet_fab(status ~ key + level, stacked, family = binomial("log"), effect = ~rx)
+  expect_match(printed(fit), "cluster = ~id", fixed = TRUE)
+  expect_false(grepl("level:id", printed(fit)))
+})

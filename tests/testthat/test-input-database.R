@@ -236,3 +236,14 @@ test_that("age bands explain overdispersion in a database as they do in memory",
     agree(TRUE, quote(fab(k ~ g, rows, family = "poisson", exposure = people)), c("g", "people"))
   })
 })
+
+test_that("a misspelt name is refused before any rows are fetched", {
+  d <- data.frame(g = rep(letters[1:3], 8), arm = 0:1, pre = sin(1:24), y = cos(1:24))
+  with_table(d, function(table, connection) {
+    calls <- alist(
+      fab(log(yy) ~ g, table), fab(y ~ g, table, effect = ~arm, adjust_for = ~pree),
+      fab(y ~ g, table, subset = ar == 1), fab(y ~ g, table, cluster = ~idd)
+    )
+    for (call in calls) expect_silent(expect_refusal(eval(call), "no column .*\"arm\", \"pre\""))
+  })
+})

@@ -107,7 +107,7 @@ test_that("a group with too few events for its own slope could have any value at
   for (cluster in list(NULL, ~id)) {
     fit <- quiet_fab(y ~ g, d, family = "binomial", adjust_for = ~ g * x, cluster = cluster)
     expect_near(confint(fit)[1, ], c(0, 1), 1e-3)
-    expect_false(is.na(fit$table$note[1]))
+    expect_match(fit$table$note[1], "too few for a slope")
     expect_identical(as.character(suppressWarnings(fab_compare(fit))$verdict[1]), "unclear")
   }
   expect_one_warning(

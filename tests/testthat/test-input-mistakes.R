@@ -101,3 +101,16 @@ test_that("a wrapper's older default for `variance` is still the default", {
   adjusted <- function(...) fab(len ~ dose, ToothGrowth, adjust_for = ~supp, ...)
   expect_same_intervals(adjusted(variance = c("separate", "common")), adjusted(variance = "common"))
 })
+
+test_that("advice keeps the level, and takes bound columns for groups", {
+  expect_refusal(multifabCI(weight ~ feed, chickwts, alpha = 0.1), "Add level = 0.9[.]")
+  expect_refusal(fab(chickwts$weight, chickwts$feed, level = 0.8), "Add level = 0.8[.]")
+  error <- tryCatch(fab(cbind(mpg, wt, qsec) ~ 1, mtcars), fabint_error = conditionMessage)
+  fit <- suppressWarnings(eval(str2lang(sub(".* use (fab.*)[.]$", "\\1", error))))
+  expect_equal(coef(fit), colMeans(mtcars[c("mpg", "wt", "qsec")]))
+})
+
+test_that("a misspelt arm shows the arms that were left out", {
+  d <- data.frame(g = gl(2, 6), arm = c("control", "green", "red"), y = 1:12)
+  expect_refusal(fab(y ~ g, d, effect = ~ factor(arm, c("control", "Green"))), "leaves out .green")
+})
