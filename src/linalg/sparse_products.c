@@ -16,6 +16,9 @@ enum { OPERATIONS_PER_CHECK = 1000000 };
 
 enum { FEW_VECTORS = 16 };
 
+/* A shorter run of entries is not worth a call of the vector kernel. */
+enum { LEAST_DENSE_RUN = 8 };
+
 bool reserve_vector(vector_list *list, size_t entries) {
   if (!list->number_of_column) {
     list->number_of_column = calloc(list->columns, sizeof(size_t));
@@ -53,19 +56,15 @@ static size_t first_entry(const vector_list *list, size_t k) {
 }
 
 void end_vector(vector_list *list, double copies) {
-  size_t at = first_entry(list, list->count);
-  while (at < list->entries && list->numbers[at] < list->leading)
-    at++;
-  list->vectors[list->count++] = (sparse_vector){at, list->entries, copies};
-}
-
-/* The product of some entries with a full vector. */
-static double product_with(const vector_list *list, size_t first, size_t end,
-                           const double *full) {
-  double sum = 0;
-  for (size_t i = first; i < end; i++)
-    sum += list->values[i] * full[list->numbers[i]];
-  return sum;
+  const size_t first = first_entry(list, list->count);
+  sparse_vector own = {0, first, list->entries, copies};
+  while (own.leading_end < own.end &&
+         list->numbers[own.leading_end] < list->leading)
+    own.leading_end++;
+  while (first + own.in_order < own.leading_end &&
+         list->numbers[first + own.in_order] == own.in_order)
+    own.in_order++;
+  list->vectors[list->count++] = own;
 }
 
 /* A link from an entry to the one before it in its column, counted from 1. */
@@ -83,6 +82,19 @@ typedef struct {
   size_t *last_entry; /* by column */
   double *linked;     /* by vector: zeros */
 } product_work;
+
+/* The product of vector k's entries, up to this end, with a full vector. */
+static double product_with(const product_work *work, size_t k, size_t end,
+                           const double *full) {
+  const vector_list *list = work->list;
+  const size_t first = first_entry(list, k), run = list->vectors[k].in_order;
+  const size_t dense = run >= LEAST_DENSE_RUN ? run : 0;
+  double sum =
+      dense > 0 ? work->kernels->dot(list->values + first, full, dense) : 0;
+  for (size_t i = first + dense; i < end; i++)
+    sum += list->values[i] * full[list->numbers[i]];
+  return sum;
+}
 
 /* The image must be zero outside the leading columns. */
 static void find_image(const product_work *work, size_t k) {
@@ -104,8 +116,8 @@ static double by_pairs(const product_work *work, size_t k) {
   const vector_list *list = work->list;
   double sum = 0;
   for (size_t l = 0; l < k; l++) {
-    const double product = product_with(list, first_entry(list, l),
-                                        list->vectors[l].end, work->image);
+    const double product =
+        product_with(work, l, list->vectors[l].end, work->image);
     sum += list->vectors[l].copies * product * product;
   }
   return sum;
@@ -119,12 +131,11 @@ static double by_columns(const product_work *work, size_t k) {
   const size_t end = order > list->leading ? own->end : own->leading_end;
   double sum = 0;
   for (size_t j = 0; j < list->leading; j++)
-    sum += work->image[j] *
-           product_with(list, first, end, work->square + j * order);
-  for (size_t i = own->leading_end; i < end; i++)
     sum +=
-        list->values[i] *
-        product_with(list, first, end, work->square + list->numbers[i] * order);
+        work->image[j] * product_with(work, k, end, work->square + j * order);
+  for (size_t i = own->leading_end; i < end; i++)
+    sum += list->values[i] *
+           product_with(work, k, end, work->square + list->numbers[i] * order);
   for (size_t i = first; i < end; i++) {
     double *row = work->square + list->numbers[i] * order;
     const double multiple = own->copies * list->values[i];
@@ -155,8 +166,7 @@ static double by_links(const product_work *work, size_t k) {
       const double linked = work->linked[l];
       if (linked == 0) continue;
       const double leading =
-          product_with(list, first_entry(list, l), list->vectors[l].leading_end,
-                       work->image);
+          product_with(work, l, list->vectors[l].leading_end, work->image);
       sum += list->vectors[l].copies * linked * (linked + 2 * leading);
       work->linked[l] = 0;
     }
@@ -175,7 +185,7 @@ static double sum_over_vectors(const engine *settings, double share_done,
     const size_t first = first_entry(list, k), entries = own->end - first;
     find_image(work, k);
     const double with_copy =
-        own->copies == 1 ? 0 : product_with(list, first, own->end, work->image);
+        own->copies == 1 ? 0 : product_with(work, k, own->end, work->image);
     sum += own->copies * (2 * with_earlier(work, k) +
                           (own->copies - 1) * with_copy * with_copy);
     for (size_t i = own->leading_end; i < own->end; i++)

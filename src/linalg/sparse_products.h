@@ -6,6 +6,7 @@
 #include "runtime/tasks.h"
 
 typedef struct {
+  size_t in_order; /* how many of its entries are the first columns, in order */
   size_t leading_end, end; /* of its leading entries, and of them all */
   double copies;           /* how many equal vectors it stands for */
 } sparse_vector;

@@ -186,7 +186,9 @@ static bool bound_from_rows(leverage_table *table, leverage_cluster *cluster,
     *bound += leverage;
     squares += leverage * leverage;
   }
-  if (*bound < SMALL_LEVERAGE || end - first == 1) return true;
+  /* The bound only spares work for groups that have no cell here. */
+  const bool has_all = (size_t)(last - cells) == table->rows->groups;
+  if (*bound < SMALL_LEVERAGE || end - first == 1 || has_all) return true;
   start_slope_list(&table->sum, cells->term, &table->vectors);
   for (size_t row = first; row < end; row++) {
     take_row(table, row);
