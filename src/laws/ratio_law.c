@@ -21,14 +21,17 @@
  * by it keeps Markov's bound on a p-value valid, and changes no test. */
 #define LARGEST_TOTAL_WEIGHT 1.1
 
-static inline double ratio_at(const count_model *counts, double k) {
+/* These two are the inner loop of a 2 x 2 table, and must not become calls. */
+static inline __attribute__((always_inline)) double
+ratio_at(const count_model *counts, double k) {
   if (counts->ratios) return table_ratio(counts->ratios, counts->size, k);
   const double falling = counts->size - k;
   return falling * (falling + counts->second) /
          ((k + 1) * (k + 1 + counts->first));
 }
 
-static inline double inverse_ratio_at(const count_model *counts, double k) {
+static inline __attribute__((always_inline)) double
+inverse_ratio_at(const count_model *counts, double k) {
   if (counts->ratios) return 1 / table_ratio(counts->ratios, counts->size, k);
   const double falling = counts->size - k;
   return (k + 1) * (k + 1 + counts->first) /
