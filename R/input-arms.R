@@ -62,7 +62,7 @@ refuse_arms <- function(name, labels, left_out = NULL) {
     )
   }
   fab_stop(
-    opening, ": ", first_few(labels), ".",
+    opening, ".",
     if (length(labels) > 2) {
       paste0(
         " Compare two at a time with effect = ~factor(", name, ", c(...)), naming the control and ",
@@ -70,8 +70,9 @@ refuse_arms <- function(name, labels, left_out = NULL) {
         "does the same."
       )
     } else if (length(left_out) > 0) {
-      paste0(" Check the spelling, since `effect` leaves out ", first_few(left_out), ".")
-    }
+      paste0(" Check the spelling, since it leaves out ", first_few(left_out), ".")
+    },
+    " It has ", first_few(labels), "."
   )
 }
 
