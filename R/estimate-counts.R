@@ -58,3 +58,7 @@ total_counts <- function(input) {
   }
   new_groups(groups, n = n, events = events, estimate = without_nan(events / n), informs = n > 0)
 }
+
+# A large-sample interval needs this many events in each arm, and as many non-events. The whole
+# range holds every value, so giving it for a group's own few events can only raise coverage.
+least_events <- 5

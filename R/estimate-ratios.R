@@ -53,10 +53,6 @@ totals_by_arm <- function(input, arm = input$arms$x) {
   function(values) matrix(total(values), count)
 }
 
-# A large-sample interval needs this many events in each arm, and as many non-events. The whole
-# range holds every value, so giving it for a group's own few events can only raise coverage.
-least_events <- 5
-
 # Leaves out the groups with too few events, or too few non-events if the counts are `bounded`.
 without_few_events <- function(groups, bounded) {
   events <- groups$arm_events
