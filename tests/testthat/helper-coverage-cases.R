@@ -99,6 +99,17 @@ simulate_centre <- function() {
   list(fit = fab(y ~ g, family = "binomial", adjust_for = ~x), truth = rep(mean(risk), 151))
 }
 
+# Ten groups have their own slopes, and one value at the average x. The first lies far from that.
+simulate_own_slopes <- function(family, ...) {
+  g <- gl(10, 150)
+  x <- stats::rnorm(g, c(-1.5, seq(-0.6, 0.6, length.out = 9))[g])
+  mean <- family$linkinv(-1 + c(0.8, 0.1)[2 - as.integer(g) %% 2] * (x - mean(x)))
+  y <- if (family$family == "binomial") stats::rbinom(g, 1, mean) else stats::rpois(g, mean)
+  rows <- data.frame(g, x, y, id = gl(500, 3))
+  fit <- fab(y ~ g, rows, family = family, adjust_for = ~ g * x, ...)
+  list(fit = fit, truth = rep(family$linkinv(-1), 10))
+}
+
 simulate_moderated <- function(groups, n) {
   sd <- sqrt(4 / stats::rchisq(groups, 4) / n)
   se <- sd * sqrt(stats::rchisq(groups, n - 1) / (n - 1))
@@ -138,6 +149,12 @@ case_routes <- function() {
       "few_clusters", packages = "lme4", effort = 0.1
     ),
     case_route("a large centre among small units", 151, simulate_centre, "few_events", copies = 1),
+    case_route("proportions with own slopes", 10, \() simulate_own_slopes(binomial()), copies = 1),
+    case_route("rates with own slopes", 10, \() simulate_own_slopes(poisson()), copies = 1),
+    case_route(
+      "proportions with own slopes, clusters", 10,
+      \() simulate_own_slopes(binomial(), cluster = ~id), copies = 1
+    ),
     case_route("moderated, 3 groups of 2", 3, \() simulate_moderated(3, 2), effort = 1),
     case_route("moderated, 15 groups of 2", 15, \() simulate_moderated(15, 2), effort = 1),
     case_route("moderated, 1,000 groups of 3", 1000, \() simulate_moderated(1000, 3)),
