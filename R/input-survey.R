@@ -25,7 +25,7 @@ read_survey <- function(request) {
   # subset() of a calibrated design keeps the other rows, with no weight.
   chosen <- seq_along(weight)
   if (!is.null(request$subset)) chosen <- subset_rows(request$subset, length(weight))
-  request$subset <- chosen[!weight[chosen] %in% 0]
+  if (any(weight == 0, na.rm = TRUE)) request$subset <- chosen[!weight[chosen] %in% 0]
   input <- read_rows(request, design)
   input$units <- if (inherits(design, "svyrep.design")) {
     replicate_units(replicate_weights(design))["cluster"]
@@ -39,7 +39,7 @@ read_survey <- function(request) {
   } else {
     is.null(design$prob) && is.null(design$phase1)
   }
-  weightless <- intersect(chosen, which(weight == 0 & unweighted))
+  weightless <- chosen[which((weight == 0 & unweighted)[chosen])]
   if (length(weightless) > 0) {
     terms <- grouped_terms(request$formula, request$data, TRUE)
     grouping <- group_by_columns(variable_values(terms, request$data))
