@@ -15,7 +15,7 @@
 #' | Effects from a survey | 0.072 (0.013) | 0.025 (0.018) | 0.005 (0.004) | 0.074 (0.017) |
 #' | Skewed measurements, by any approximate method | 0.111 (0.013) ! | 0.312 (0.054) ! | 0.028 (0.012) | 0.072 (0.019) |
 #' | Estimates and models from other packages | 0.068 (0.018) | 0.100 (0.036) | 0.086 (0.024) | 0.107 (0.018) |
-#' | Hard cases, and the calls that warnings recommend | 0.069 (0.006) | 0.136 (0.029) | 0.107 (0.026) | 0.121 (0.028) |
+#' | Hard cases, and the calls that warnings recommend | 0.074 (0.036) | 0.136 (0.029) | 0.107 (0.026) | 0.121 (0.028) |
 #' | Data that break an assumption of the method | 0.073 (0.007) | 0.123 (0.026) | 0.113 (0.025) | 0.207 (0.029) ! |
 #'
 #' @name fab_guarantees

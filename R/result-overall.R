@@ -139,12 +139,20 @@ overall_row <- function(fit, rows, level) {
   ), totals[-1])
 }
 
+# The errors of common slopes cancel in the overall value, but those of the groups' own slopes do
+# not. This is the factor by which they raise its standard error, or NULL.
+overall_widening <- function(fit, rows) {
+  if (!is.null(fit$slopes_by) && !is.null(fit$groups$widening)) {
+    sqrt(stats::weighted.mean(fit$groups$widening[rows]^2, fit$groups$events[rows] + 1))
+  }
+}
+
 # The overall value of some rows, and the ends of its standard interval, which are NA if it has
 # none.
 overall_interval <- function(fit, rows, level) {
   kind <- kind_of(fit)
   estimate <- without_nan(unname(kind$overall(fit, rows)))
-  tail <- (1 - level) / 2
+  tail <- widened_alpha(1 - level, overall_widening(fit, rows)) / 2
   ends <- if (is.na(estimate)) {
     NA
   } else if (is.null(kind$overall_ends)) {

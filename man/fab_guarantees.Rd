@@ -105,7 +105,7 @@ whole study is in \code{docs/coverage.md}, in the package's source repository.
    Effects from a survey \tab 0.072 (0.013) \tab 0.025 (0.018) \tab 0.005 (0.004) \tab 0.074 (0.017) \cr
    Skewed measurements, by any approximate method \tab 0.111 (0.013) ! \tab 0.312 (0.054) ! \tab 0.028 (0.012) \tab 0.072 (0.019) \cr
    Estimates and models from other packages \tab 0.068 (0.018) \tab 0.100 (0.036) \tab 0.086 (0.024) \tab 0.107 (0.018) \cr
-   Hard cases, and the calls that warnings recommend \tab 0.069 (0.006) \tab 0.136 (0.029) \tab 0.107 (0.026) \tab 0.121 (0.028) \cr
+   Hard cases, and the calls that warnings recommend \tab 0.074 (0.036) \tab 0.136 (0.029) \tab 0.107 (0.026) \tab 0.121 (0.028) \cr
    Data that break an assumption of the method \tab 0.073 (0.007) \tab 0.123 (0.026) \tab 0.113 (0.025) \tab 0.207 (0.029) ! \cr
 }
 }
