@@ -111,12 +111,21 @@ check_named_order <- function(given, labels, what) {
 
 most_design_columns <- 1000
 
+# Each variable's number of columns, with one for every level of a factor.
+variable_widths <- function(variables) {
+  vapply(variables, function(x) max(nlevels(x), NCOL(x)), 0)
+}
+
+# The most columns that some terms can give. `holds` says which variables each term has.
+count_term_columns <- function(variables, holds) {
+  if (length(holds) > 0) round(sum(exp(log(variable_widths(variables)) %*% holds))) else 0
+}
+
 # Refuses a model frame whose model matrix would be too wide.
 check_design_size <- function(frame, name) {
-  widths <- vapply(frame, function(x) max(nlevels(x), NCOL(x)), 0)
-  factors <- attr(attr(frame, "terms"), "factors")
-  columns <- if (length(factors) > 0) sum(exp(log(widths) %*% (factors > 0))) else 0
-  if (round(columns) > most_design_columns) {
+  columns <- count_term_columns(frame, attr(attr(frame, "terms"), "factors") > 0)
+  if (columns > most_design_columns) {
+    widths <- variable_widths(frame)
     fab_stop(
       "`", name, "` may give at most 1,000 columns, not ", with_commas(columns), ". Check that `",
       names(frame)[which.max(widths)], "` is not an identifier, or numbers read as text."

@@ -113,8 +113,7 @@ centred_variables <- function(variables, holds) {
 most_interaction_values <- 2e8
 
 check_interaction_size <- function(variables, holds) {
-  widths <- vapply(variables, function(x) max(nlevels(x), NCOL(x)), 0)
-  columns <- round(sum(exp(log(widths) %*% holds)))
+  columns <- count_term_columns(variables, holds)
   rows <- NROW(variables[[1]])
   if (columns * rows > most_interaction_values) {
     fab_stop(
